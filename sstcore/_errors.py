@@ -1,0 +1,5 @@
+"""The one exception that a user's mistake raises."""
+
+
+class InputError(ValueError):
+    """Data or a setting that cannot be used. The message names the cause and the cure."""

@@ -1,0 +1,1 @@
+"""Robust local regression on a polynomial and daily harmonics."""

@@ -1,0 +1,35 @@
+"""The times of Level 3."""
+
+import numpy as np
+
+from sstcore._times import DAY, HOUR, TIME, Times, format_time
+
+_LONG_GAP = 30 * DAY
+_MOST_EMPTY_TIME = 3653 * DAY
+_REACH = 2 * DAY
+
+
+def hours_of(time: Times) -> tuple[Times, str | None]:
+    """Each top of the hour from the first observation to the last, and a note if any is left out.
+
+    One stray timestamp can add millions of hours that could have no estimate. So when gaps of over
+    30 days add up to more than ten years, the hours deep inside them are left out.
+    """
+    steps = np.diff(time)
+    gaps = np.flatnonzero(steps > _LONG_GAP)
+    if steps[gaps].sum() <= _MOST_EMPTY_TIME:
+        return _hours_between(time[0], time[-1]), None
+    starts = np.r_[time[0], time[gaps + 1] - _REACH]
+    ends = np.r_[time[gaps] + _REACH, time[-1]]
+    longest = steps.argmax()
+    note = (
+        f"The record has no data from {format_time(time[longest])} to "
+        f"{format_time(time[longest + 1])}, which suggests a stray timestamp. "
+        "Hours inside gaps of over 30 days are left out."
+    )
+    return np.concatenate([_hours_between(*span) for span in zip(starts, ends, strict=True)]), note
+
+
+def _hours_between(start: np.datetime64, end: np.datetime64) -> Times:
+    first = (start - np.timedelta64(1, "us")).astype("datetime64[h]") + HOUR
+    return np.arange(first, end.astype("datetime64[h]") + HOUR).astype(TIME)

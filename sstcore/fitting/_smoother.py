@@ -1,0 +1,96 @@
+"""One record made ready for the kernel, which can then be estimated with any weights."""
+
+import sys
+import threading
+from typing import Any
+
+import numpy as np
+from numba.core import event
+
+from sstcore._times import HOUR, Floats, Times
+from sstcore.fitting import _kernel
+from sstcore.fitting._moments import MICROSECONDS_PER_DAY
+from sstcore.fitting._parameters import Parameters
+from sstcore.fitting._threads import run_in_shares
+
+
+class Smoother:
+    """Local regression on one sorted series."""
+
+    def __init__(self, time: Times, sst: Floats, parameters: Parameters, threads: int) -> None:
+        self.time, self.sst, self.parameters, self._threads = time, sst, parameters, threads
+        # Whole microseconds from here are exact in float64 for 285 years either way.
+        self._origin = time[len(time) // 2]
+        self._clock = self._to_clock(time)
+        self._waves = self._tabulate(self._clock, 2 * parameters.harmonics)
+
+    def totals(self, weights: Floats) -> Floats:
+        """The total estimate at each observation's time, NaN where there is none."""
+        totals: Floats = self._run(weights, self._clock, self._waves, rows=1)[0]
+        return totals
+
+    def solutions(self, weights: Floats, at: Times | None = None) -> Floats:
+        """The kernel's full output at the sorted times `at`, or at the observations' own."""
+        rows = _kernel.COEFFICIENTS + self.parameters.coefficients
+        if at is None:
+            return self._run(weights, self._clock, self._waves, rows)
+        clock = self._to_clock(at)
+        return self._run(weights, clock, self._tabulate(clock, self.parameters.harmonics), rows)
+
+    def _to_clock(self, time: Times) -> Floats:
+        return (time - self._origin).astype(np.float64)
+
+    def _tabulate(self, clock: Floats, harmonics: int) -> Floats:
+        # The kernel reads columns four at a time.
+        waves = np.empty((len(clock), (2 * harmonics + 5) // 4 * 4))
+
+        def work(begin: int, end: int) -> None:
+            _kernel.tabulate_waves(clock[begin:end], waves[begin:end])
+
+        run_in_shares(work, len(clock), self._threads)
+        return waves
+
+    def _run(self, weights: Floats, targets: Floats, waves: Floats, rows: int) -> Floats:
+        record = (self._clock, self.sst, weights, self._waves)
+        live = np.zeros(len(weights) + 1, np.int64)
+        np.cumsum(weights > 0, out=live[1:])
+        order, harmonics = self.parameters.order, self.parameters.harmonics
+        bandwidth = float(round(self.parameters.bandwidth * MICROSECONDS_PER_DAY))
+        out = np.empty((rows, len(targets)))
+
+        def work(begin: int, end: int) -> None:
+            out[:, begin:end] = np.nan
+            _kernel.estimate(
+                record, live, order, harmonics, bandwidth, targets, waves, begin, end, out
+            )
+
+        run_in_shares(work, len(targets), self._threads)
+        return out
+
+
+class _CompileNotice(event.Listener):
+    """Speaks once, and only if Numba finds nothing in its cache."""
+
+    spoken = False
+
+    def on_start(self, _: Any) -> None:
+        if not self.spoken:
+            self.spoken = True
+            message = "sstcore: compiling the fit for this computer. This happens once."
+            print(message, file=sys.stderr, flush=True)
+
+    def on_end(self, _: Any) -> None:
+        pass
+
+
+_compiling = threading.Lock()
+
+
+def warm_up() -> None:
+    """Load the compiled fit, compiling it first if this computer has not yet done so."""
+    with _compiling:
+        if _kernel.estimate.signatures:
+            return
+        with event.install_listener("numba:compile", _CompileNotice()):
+            time = np.datetime64("2000-01-01", "us") + np.arange(2) * HOUR
+            Smoother(time, np.zeros(2), Parameters(), threads=1).totals(np.ones(2))

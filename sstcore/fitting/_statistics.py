@@ -1,0 +1,26 @@
+"""The two statistics by which the paper compares models."""
+
+import numpy as np
+
+from sstcore._times import Floats
+
+
+def weighted_rms(values: Floats, weights: Floats) -> float:
+    """√(Σ δ r² / Σ δ) over the values that exist."""
+    values, weights = _counted(values, weights)
+    return float(np.sqrt(np.average(values**2, weights=weights))) if len(values) else np.nan
+
+
+def weighted_median(values: Floats, weights: Floats) -> float:
+    """The smallest value at or below which half of the weight lies."""
+    values, weights = _counted(values, weights)
+    if not len(values):
+        return np.nan
+    order = np.argsort(values)
+    below = np.cumsum(weights[order])
+    return float(values[order[np.searchsorted(below, below[-1] / 2)]])
+
+
+def _counted(values: Floats, weights: Floats) -> tuple[Floats, Floats]:
+    counts = ~np.isnan(values) & (weights > 0)
+    return values[counts], weights[counts]

@@ -1,0 +1,16 @@
+"""Where test data lives. Real drifter data is read in place and is never part of the project."""
+
+import os
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parent.parent
+DATA = ROOT / "tests" / "data"
+SHARED = Path(os.environ.get("SSTCORE_SHARED", ROOT.parent / "shared"))
+DRIFTERS = SHARED / "drifters"
+PAPER = DRIFTERS / "paper" / "level0_sst_data_drifter_id55366.mat"
+
+needs_real_data = pytest.mark.skipif(
+    not DRIFTERS.is_dir(), reason="real drifter files are absent; set SSTCORE_SHARED to their folder"
+)
