@@ -44,7 +44,7 @@ def as_times(values: Any) -> Times:
 
 def as_time(value: Any) -> np.datetime64:
     """Convert one date to UTC."""
-    time: np.datetime64 = as_times([value])[0]
+    time: np.datetime64 = as_times(value if isinstance(value, np.datetime64) else [value])[0]
     if np.isnat(time):
         raise InputError("A time is missing. Write it as 2021-03-01 12:00.")
     return time

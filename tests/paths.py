@@ -12,5 +12,6 @@ DRIFTERS = SHARED / "drifters"
 PAPER = DRIFTERS / "paper" / "level0_sst_data_drifter_id55366.mat"
 
 needs_real_data = pytest.mark.skipif(
-    not DRIFTERS.is_dir(), reason="real drifter files are absent; set SSTCORE_SHARED to their folder"
+    not DRIFTERS.is_dir(),
+    reason="real drifter files are absent; set SSTCORE_SHARED to their folder",
 )

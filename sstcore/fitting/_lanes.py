@@ -163,7 +163,7 @@ def _setitem(block, index, value):  # type: ignore[no-untyped-def]
 
 def _define_arithmetic(instruction: str, *operators: Any) -> None:
     def emit(builder: Any, left: Any, right: Any) -> Any:
-        # "contract" allows fused multiply-add and, unlike fastmath, keeps NaN and the order of sums.
+        # "contract" fuses multiply and add. Unlike fastmath, it keeps NaN and the order of sums.
         return getattr(builder, instruction)(left, right, flags=("contract",))
 
     apply = intrinsic(lambda _, left, right: _lanewise(emit, left, right))

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from sstcore._errors import InputError
-from sstcore._times import Floats, Times, as_times
+from sstcore._times import Floats, Mask, Times, as_times
 
 # No thermometer reports this; it is a fill such as -1e34, and would swamp every sum it entered.
 _FILL_MAGNITUDE = 1e9
@@ -14,12 +14,12 @@ _FILL_MAGNITUDE = 1e9
 
 def clean_series(time: Any, sst: Any) -> tuple[Times, Floats]:
     """Drop missing values and sort by time, keeping the order of equal times."""
-    times, values = as_times(time), _as_temperatures(sst)
+    times, values = as_times(time), as_temperatures(sst)
     if len(times) != len(values):
         raise InputError(
             f"There are {len(times)} times but {len(values)} temperatures. Give one of each."
         )
-    present = ~np.isnat(times) & (np.abs(values) < _FILL_MAGNITUDE)
+    present = is_present(times, values)
     times, values = times[present], values[present]
     if np.any(times[1:] < times[:-1]):
         order = np.argsort(times, kind="stable")
@@ -35,7 +35,11 @@ def clean_series(time: Any, sst: Any) -> tuple[Times, Floats]:
     return times, values
 
 
-def _as_temperatures(sst: Any) -> Floats:
+def is_present(times: Times, sst: Floats) -> Mask:
+    return ~np.isnat(times) & (np.abs(sst) < _FILL_MAGNITUDE)
+
+
+def as_temperatures(sst: Any) -> Floats:
     if np.ma.isMaskedArray(sst):
         sst = np.where(np.ma.getmaskarray(sst), np.nan, sst.data)
     array = np.atleast_1d(np.asarray(sst))

@@ -1,0 +1,67 @@
+"""One visitor's page."""
+
+from html import escape
+from typing import Any
+
+import panel as pn
+import panel_material_ui as pmui
+from panel.util import edit_readonly
+
+from dashboard._browser import Browser
+from dashboard._link import LINKED, read_query, write_query
+from dashboard._state import State
+from dashboard.views._inspect import Inspect
+from dashboard.views._picker import Picker
+from dashboard.views._settings import Settings
+from dashboard.views._widgets import button, html
+from sstcore import Fleet
+
+_THEME = {
+    "palette": {"primary": {"main": "#0b4f79"}},
+    "typography": {"fontSize": 13, "button": {"textTransform": "none"}},
+}
+
+
+def make_page(fleet: Fleet) -> Any:
+    query = {
+        key: values[-1].decode(errors="replace") for key, values in pn.state.session_args.items()
+    }
+    state = State(fleet, **read_query(query, fleet))
+    browser = Browser(query=write_query(state), width=0, height=0, margin=0)
+    state.param.watch(lambda *_: setattr(browser, "query", write_query(state)), list(LINKED))
+    page = pmui.Page(
+        title="Drifter SST",
+        sidebar=[Picker(state), Settings(state), browser],
+        sidebar_width=280,
+        main=[_notice(state), Inspect(state)],
+        theme_config=_THEME,
+        theme_toggle=False,
+        dark_theme=False,
+        busy_indicator=None,
+    )
+    # Page follows a server-wide busy flag, and walks all of its models whenever any visitor acts.
+    with edit_readonly(page):
+        page.busy = False
+    return page
+
+
+def _notice(state: State) -> Any:
+    """Floats over the page, so that a message never moves a plot under the pointer."""
+    text = html(css_classes=["notice"], align="center")
+    box = pn.Row(
+        text,
+        button("Dismiss", lambda: state.tell(""), variant="text"),
+        width=620,
+        styles={
+            "position": "fixed", "bottom": "16px", "left": "calc(50% - 170px)", "z-index": "1300",
+            "background": "#fff4e5", "border-radius": "6px", "box-shadow": "0 2px 10px #0006",
+        },
+    )  # fmt: skip
+
+    def show(*_: Any) -> None:
+        text.object = f'<div role="alert">{escape(state.notice)}</div>'
+        box.visible = bool(state.notice)
+
+    show()
+    state.param.watch(show, "notice")
+    return box

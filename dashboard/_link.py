@@ -1,0 +1,67 @@
+"""The state as a URL's query, and back."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+from urllib.parse import urlencode
+
+import numpy as np
+
+from dashboard._state import State
+from sstcore import Fleet
+from sstcore._times import as_time
+
+# Key in the URL: the state's parameter, and how to read it. Released links rely on these keys.
+_KEYS: dict[str, tuple[str, Callable[[str], Any]]] = {
+    "drifter": ("drifter_id", str),
+    "P": ("order", int),
+    "N": ("harmonics", int),
+    "D": ("outlier_factor", float),
+    "h": ("bandwidth", float),
+    "iterations": ("iterations", int),
+    "resolution": ("resolution", float),
+    "band": ("band", float),
+    "level": ("level", int),
+    "flag": ("least_flag", int),
+}
+_ALWAYS_WRITTEN = ("drifter", "P", "N", "D", "h")
+LINKED = (*(name for name, _ in _KEYS.values()), "view")
+
+
+def write_query(state: State) -> str:
+    query = {
+        key: f"{value:.10g}" if isinstance(value, float) else value
+        for key, (name, _) in _KEYS.items()
+        if (value := getattr(state, name)) != State.param[name].default or key in _ALWAYS_WRITTEN
+    }
+    if state.view is not None:
+        query["start"], query["end"] = (np.datetime_as_string(edge, "s") for edge in state.view)
+    return urlencode(query, safe=":")
+
+
+def read_query(query: Mapping[str, str], fleet: Fleet) -> dict[str, Any]:
+    """The state's starting values. What makes no sense is left at its default, with a notice."""
+    choices: dict[str, Any] = {}
+    refused = []
+    for key, (name, convert) in _KEYS.items():
+        if key not in query:
+            continue
+        try:
+            value = convert(query[key])
+            State.param[name]._validate(value)
+            if value != value or (name == "drifter_id" and value not in fleet):
+                raise ValueError(value)
+            choices[name] = value
+        except ValueError:
+            refused.append(key)
+    if ("start" in query or "end" in query) and "drifter" not in refused:
+        try:
+            start, end = as_time(query.get("start", "")), as_time(query.get("end", ""))
+            if start >= end:
+                raise ValueError(start)
+            choices["view"] = (start, end)
+        except ValueError:
+            refused += [key for key in ("start", "end") if key in query]
+    if refused:
+        listed = ", ".join(f"{key}={query[key][:40]}" for key in refused)
+        choices["notice"] = f"This link's {listed} could not be used, so defaults are shown."
+    return choices

@@ -1,0 +1,161 @@
+"""One visitor's choices, and the fit that follows from them. No widgets here."""
+
+from collections.abc import Callable
+from dataclasses import asdict, dataclass, fields
+from functools import cache, partial
+from typing import Any
+
+import numpy as np
+import param
+
+import sstcore
+from dashboard._background import Latest, Page, explain_error
+from sstcore import Drifter, FitResult, Fleet, InputError, Parameters
+from sstcore._times import HOUR, as_time, format_time
+from sstcore.figures._curves import opening_view, whole_view
+
+_PAPER = Parameters()
+SETTINGS = tuple(field.name for field in fields(Parameters))
+
+
+@dataclass(frozen=True, eq=False)
+class Fitted:
+    """A drifter with its fit, or with the reason that it has none."""
+
+    drifter: Drifter
+    result: FitResult | None = None
+    problem: str = ""
+
+
+class State(param.Parameterized):
+    fleet = param.Parameter()
+    drifter_id = param.String()
+
+    order = param.Integer(_PAPER.order, bounds=(0, 3))
+    harmonics = param.Integer(_PAPER.harmonics, bounds=(0, 6))
+    outlier_factor = param.Number(_PAPER.outlier_factor, bounds=(2, 30))
+    bandwidth = param.Number(_PAPER.bandwidth, bounds=(0.25, 2), inclusive_bounds=(True, False))
+    iterations = param.Integer(_PAPER.iterations, bounds=(0, 10))
+    resolution = param.Number(None, bounds=(0, 10), doc="°C, or None to estimate it")
+
+    band = param.Selector(default=2.0, objects={"±1 error": 1.0, "±1.96": 1.96, "±2": 2.0})
+    level = param.Selector(default=3, objects={"Level 3: hourly": 3, "Level 2: at observations": 2})
+    least_flag = param.Selector(
+        default=0, objects={"Hide none": 0} | {f"Below flag {flag}": flag for flag in range(2, 6)}
+    )
+    view = param.Parameter(doc="The first and last time shown")
+
+    fitted = param.Parameter(doc="The latest Fitted, or None if no drifter could be read")
+    pinned = param.Parameter(doc="A FitResult kept for comparison")
+    notice = param.String(doc="A message for the visitor")
+
+    def __init__(self, fleet: Fleet, **choices: Any) -> None:
+        choices.setdefault("drifter_id", next(iter(fleet), ""))
+        super().__init__(fleet=fleet, **choices)
+        self.page = Page()
+        self._fits = Latest(self.page, self._show_unreadable)
+        self._outlier_shown: np.datetime64 | None = None
+        self._forget_drifter()
+        self.param.watch(self._refit, ["fleet", "drifter_id", "resolution", *SETTINGS])
+        # The first fit is made at once, so that the page arrives with its plots drawn.
+        try:
+            self._show(self._fit_job()())
+        except Exception as error:
+            self._show_unreadable(explain_error(error))
+
+    @property
+    def parameters(self) -> Parameters:
+        return Parameters(**{name: getattr(self, name) for name in SETTINGS})
+
+    @property
+    def drifter(self) -> Drifter | None:
+        return self.fitted.drifter if self.fitted else None
+
+    @property
+    def result(self) -> FitResult | None:
+        return self.fitted.result if self.fitted else None
+
+    def use_paper_settings(self) -> None:
+        self.param.update(**asdict(_PAPER))
+
+    def toggle_pin(self) -> None:
+        self.pinned = None if self.pinned else self.result
+
+    def tell(self, message: str) -> None:
+        self.notice = ""
+        self.notice = message
+
+    def show_whole_record(self) -> None:
+        if self.drifter:
+            self.view = whole_view(self.drifter.time)
+
+    def go_to(self, text: str) -> None:
+        """Centre the view on a date."""
+        if not self.drifter:
+            return
+        try:
+            moment = as_time(text)
+        except InputError:
+            self.tell(
+                f"Cannot read {text!r} as a date. Write it as 2021-03-01 or 2021-03-01 12:00."
+            )
+            return
+        first, last = self.drifter.time[[0, -1]]
+        if not first.astype("datetime64[D]") <= moment <= last:
+            self.tell(f"This record runs from {format_time(first)} to {format_time(last)} UTC.")
+        self.centre_on(min(max(moment, first), last))
+
+    def step_to_outlier(self, direction: int) -> None:
+        """Centre the view on the next outlier (1) or the previous one (-1)."""
+        if not self.result:
+            return
+        observed = self.result.observed
+        times = observed.time.values[observed.outlier.values]
+        start, end = self.view
+        shown = self._outlier_shown
+        if shown is None or not start <= shown <= end:
+            shown = start if direction > 0 else end
+        beyond = times[times > shown] if direction > 0 else times[times < shown][::-1]
+        if not len(beyond):
+            self.tell(f"There is no {'later' if direction > 0 else 'earlier'} outlier.")
+            return
+        self._outlier_shown = beyond[0]
+        self.centre_on(beyond[0])
+
+    def centre_on(self, moment: np.datetime64) -> None:
+        """Move the view, keeping the zoom unless it is too wide to show a single day's shape."""
+        half = min((self.view[1] - self.view[0]) // 2, 15 * 24 * HOUR)
+        self.view = (moment - half, moment + half)
+
+    def _forget_drifter(self) -> None:
+        """The drifter is read by the next fit, and not again until another is chosen."""
+        self._load = cache(partial(self.fleet.__getitem__, self.drifter_id))
+
+    def _refit(self, *events: Any) -> None:
+        if any(event.name in ("fleet", "drifter_id") for event in events):
+            self._forget_drifter()
+        self._fits.submit(self._fit_job(), self._show)
+
+    def _fit_job(self) -> Any:
+        return partial(_fit, self._load, self.parameters, self.resolution)
+
+    def _show(self, fitted: Fitted) -> None:
+        changes: dict[str, Any] = {"fitted": fitted}
+        switched = self.fitted is not None and self.fitted.drifter.id != fitted.drifter.id
+        if switched or self.view is None:
+            changes |= {"view": opening_view(fitted.drifter.time), "pinned": None}
+        self.param.update(**changes)
+
+    def _show_unreadable(self, message: str) -> None:
+        self.param.update(fitted=None, pinned=None, view=None)
+        self.tell(message)
+
+
+def _fit(load: Callable[[], Drifter], parameters: Parameters, resolution: float | None) -> Fitted:
+    drifter = load()
+    if not len(drifter.time):
+        raise InputError(f"Drifter {drifter.id} has no valid temperature.")
+    try:
+        return Fitted(drifter, sstcore.fit(drifter.time, drifter.sst, parameters, resolution))
+    except InputError as error:
+        return Fitted(drifter, problem=f"This drifter cannot be fitted. {error}")

@@ -1,0 +1,122 @@
+"""Things drawn on a time plot. Each owns its sources and takes new data through `show`."""
+
+from typing import Any
+
+import numpy as np
+from bokeh.core.serialization import Serializable, Serializer
+from bokeh.models import ColumnDataSource, LinearColorMapper
+
+from dashboard.plots import _pixels
+from dashboard.plots._pixels import Span, to_clock
+from sstcore._times import Floats
+from sstcore.figures import _palette as palette
+from sstcore.figures._curves import Columns
+
+NOTHING = np.empty(0)
+
+
+class _Inline(np.ndarray[Any, Any], Serializable):
+    """An array that travels inside its message.
+
+    Bokeh sends each array as two more websocket frames, and a refit has sixty small arrays.
+    """
+
+    def to_serializable(self, serializer: Any) -> Any:
+        return Serializer(deferred=False).encode(np.asarray(self))
+
+
+def new_source(name: str, *columns: str) -> Any:
+    return ColumnDataSource(dict.fromkeys(columns, NOTHING), name=name)
+
+
+def fill(source: Any, data: dict[str, Any] | None = None) -> None:
+    """Replace a source's data, or empty it. An empty source that stays empty sends nothing."""
+    data = data or dict.fromkeys(source.data, NOTHING)
+    if any(len(next(iter(columns.values()))) for columns in (data, source.data)):
+        source.data = {
+            name: values.view(_Inline) if isinstance(values, np.ndarray) else values
+            for name, values in data.items()
+        }
+
+
+class Line:
+    """A line that breaks at gaps, with a band if asked."""
+
+    def __init__(
+        self, plot: Any, name: str, colour: str, banded: bool = False, **style: Any
+    ) -> None:
+        self._band = new_source(f"{name}_band", "x", "y") if banded else None
+        self._source = new_source(name, "x", "y")
+        self._width = style.setdefault("line_width", 1.8)
+        self.renderers = []
+        if banded:
+            self.renderers.append(
+                plot.patch("x", "y", source=self._band, color=colour, alpha=0.25, line_color=None)
+            )
+        self.renderers.append(plot.line("x", "y", source=self._source, color=colour, **style))
+
+    def show(self, x: Floats, y: Floats, span: Span, half: Floats | None = None) -> None:
+        fill(self._source, _pixels.line(x, y, span))
+        # A hairline paints several times faster, and is easier to read where the line is dense.
+        self.renderers[-1].glyph.line_width = self._width if len(x) <= 2 * _pixels.BINS else 1
+        if half is not None:
+            fill(self._band, _pixels.band(x, y - half, y + half, span))
+
+    def clear(self) -> None:
+        self.show(NOTHING, NOTHING, (0, 1), NOTHING if self._band else None)
+
+
+class Dots:
+    """Hoverable markers while few are in view, and an image of them otherwise."""
+
+    def __init__(
+        self, plot: Any, name: str, colour: str, rows: int, size: float = 3.5, extra: Any = ()
+    ) -> None:
+        self._rows, self._extra = rows, extra
+        self._markers = new_source(name, "x", "y", *extra)
+        self._image = new_source(f"{name}_image", "image", "x", "y", "dw", "dh")
+        colours = LinearColorMapper(["#00000000", colour], low=0, high=1)
+        self.renderers = [
+            plot.scatter("x", "y", source=self._markers, size=size, color=colour, line_color=None),
+            plot.image(source=self._image, color_mapper=colours, global_alpha=0.55),
+        ]
+        self._log = type(plot.y_scale).__name__ == "LogScale"
+
+    def show(self, points: Columns, y: Floats, span: Span, y_span: Span) -> None:
+        x = to_clock(points["time"])
+        if len(x) <= _pixels.MOST_MARKERS:
+            fill(self._markers, {"x": x, "y": y} | {name: points[name] for name in self._extra})
+            fill(self._image)
+            return
+        scale: Any = np.log if self._log else np.asarray
+        image = _pixels.raster(x, scale(y), span, tuple(scale(y_span)), self._rows)
+        place = {"x": span[0], "y": y_span[0], "dw": span[1] - span[0], "dh": y_span[1] - y_span[0]}
+        fill(self._markers)
+        fill(self._image, {"image": [image]} | {key: [value] for key, value in place.items()})
+
+
+class Outliers:
+    """Rings, or triangles on the plot's edge for those beyond it."""
+
+    _EXTRA = ("sst", "residual", "weight")
+
+    def __init__(self, plot: Any, name: str) -> None:
+        self._source = new_source(name, "x", "y", "marker", "alpha", *self._EXTRA)
+        self.renderers = [
+            plot.scatter(
+                "x", "y", source=self._source, marker="marker", size=9,
+                color=palette.OUTLIER, fill_alpha="alpha", line_width=1.5,
+            )
+        ]  # fmt: skip
+
+    def show(self, points: Columns, column: str, span: Span, y_span: Span) -> None:
+        rows = np.flatnonzero(points["outlier"] & ~np.isnan(points[column]))
+        x, y = to_clock(points["time"][rows]), points[column][rows]
+        inset = 0.035 * (y_span[1] - y_span[0])
+        side = (y > y_span[1]).astype(int) - (y < y_span[0])
+        y = np.choose(side + 1, [y_span[0] + inset, y, y_span[1] - inset])
+        drawn = _pixels.distinct(x, y, span, y_span)
+        markers = np.array(["circle", "triangle", "inverted_triangle"])[side[drawn]]
+        data = {"x": x[drawn], "y": y[drawn], "marker": markers.tolist()}
+        data["alpha"] = np.abs(side[drawn]).astype(float)
+        fill(self._source, data | {name: points[name][rows[drawn]] for name in self._EXTRA})

@@ -1,0 +1,1 @@
+"""Views: each reads the state and calls its methods."""

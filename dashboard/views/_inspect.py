@@ -1,0 +1,150 @@
+"""The Inspect tab."""
+
+from functools import partial
+from html import escape
+from typing import Any
+
+import numpy as np
+import panel as pn
+import panel_material_ui as pmui
+
+from dashboard._state import State
+from dashboard.plots._figures import stacked
+from dashboard.plots._fit_plots import FitPlots, Scene
+from dashboard.plots._linked_range import LinkedRange
+from dashboard.plots._overview import Overview
+from dashboard.views._widgets import button, hint, html, swatch, warning
+from sstcore import Drifter, FitResult
+from sstcore.figures import _palette as palette
+from sstcore.figures._curves import fit_curves, fit_points, no_curves, raw_points
+
+
+class Inspect(pn.viewable.Viewer):
+    def __init__(self, state: State) -> None:
+        super().__init__()
+        self._state = state
+        self._range = LinkedRange(state.page, "time", partial(setattr, state, "view"))
+        self._overview, self._plots = Overview(self._range.model), FitPlots(self._range.model)
+        self._summary = html(css_classes=["summary"], min_height=20)
+        self._pin = button("Pin this fit", state.toggle_pin, icon="push_pin")
+        self._drawn: Drifter | None = None
+        self._redraw()
+        state.param.watch(self._redraw, ["fitted", "pinned", "band", "level", "least_flag", "view"])
+
+    def _make_scene(self) -> Scene:
+        state, nothing = self._state, no_curves()
+        curves, pinned = (
+            fit_curves(result, state.level, state.least_flag) if result else nothing
+            for result in (state.result, state.pinned)
+        )
+        if state.result:
+            points = fit_points(state.result)
+        elif state.drifter:
+            points = raw_points(state.drifter.time, state.drifter.sst)
+        else:
+            points = raw_points(nothing["time"], nothing["sst"])
+        return Scene(points, curves, pinned, state.band)
+
+    def _redraw(self, *events: Any) -> None:
+        state = self._state
+        view = state.view or (np.datetime64(0, "us"), np.datetime64(1, "D"))
+        with pn.io.hold():
+            if {event.name for event in events} != {"view"}:
+                self._scene = self._make_scene()
+                if state.drifter is not self._drawn:
+                    self._drawn = state.drifter
+                    self._overview.show_record(self._scene.points)
+                self._overview.show_outliers(self._scene.points)
+                self._summary.object = self._describe()
+                self._pin.param.update(
+                    label="Unpin" if state.pinned else "Pin this fit",
+                    disabled=not (state.result or state.pinned),
+                )
+            self._range.show(view)
+            self._plots.show(self._scene, view)
+
+    def _describe(self) -> str:
+        state = self._state
+        if not state.drifter:
+            return warning("No drifter is open. Pick another, or open a file.")
+        name = f"<b>{escape(state.drifter.id)}</b>"
+        if state.drifter.simulated:
+            name += " (simulated data)"
+        if not state.result:
+            return (
+                f"{name} · {len(state.drifter.time):,} observations{warning(state.fitted.problem)}"
+            )
+        lines = [f"{name} · {state.result.observed.sizes['time']:,} observations · "]
+        lines[0] += _statistics(state.result) + f" · resolution {state.result.resolution:g} °C"
+        if state.pinned:
+            lines += [
+                f"<b>{label}</b> {result.parameters} · {_statistics(result)} · "
+                f"root median variance {_degrees(result.root_median_variance)}"
+                for label, result in (("Present:", state.result), ("Pinned:", state.pinned))
+            ]
+        return "<br>".join(lines) + "".join(warning(note) for note in state.result.notes)
+
+    def _toolbar(self) -> Any:
+        state = self._state
+        date = pmui.TextInput(
+            label="Go to date (UTC)", placeholder="YYYY-MM-DD", size="small", width=160,
+            margin=(4, 4), align="center",
+        )  # fmt: skip
+
+        def go(_: Any) -> None:
+            if date.value_input.strip():
+                state.go_to(date.value_input)
+
+        date.param.watch(go, "enter_pressed")
+        return pn.Row(
+            button("Previous outlier", partial(state.step_to_outlier, -1), icon="chevron_left"),
+            button("Next outlier", partial(state.step_to_outlier, 1), end_icon="chevron_right"),
+            date,
+            button("Whole record", state.show_whole_record, icon="zoom_out_map"),
+            self._pin,
+            hint("Scroll to zoom, drag to pan.", align="center"),
+            sizing_mode="stretch_width",
+            margin=(4, 6, 0, 6),
+        )
+
+    def __panel__(self) -> Any:
+        grid = stacked([(self._overview.plot, "72px"), *self._plots.rows])
+        return pn.Column(
+            self._toolbar(),
+            self._summary,
+            pn.pane.Bokeh(grid, sizing_mode="stretch_both", min_height=440),
+            html(_flag_legend(), size=12, margin=(0, 10, 4, 90)),
+            sizing_mode="stretch_both",
+        )
+
+
+def _degrees(value: float) -> str:
+    return "unknown" if np.isnan(value) else f"{value:.3f} °C"
+
+
+def _statistics(result: FitResult) -> str:
+    observed, errors = result.observed, result.hourly.err_sst.values
+    outliers = int(observed.outlier.values.sum())
+    unfitted = int(np.sum((observed.flg_sst.values == 0) & ~observed.outlier.values))
+    errors = errors[~np.isnan(errors)]
+    parts = [
+        f"{outliers:,} outlier{'s' * (outliers != 1)}",
+        f"{unfitted:,} with no estimate" if unfitted else "",
+        f"WRMSE {_degrees(result.wrmse)}",
+        f"median error {_degrees(float(np.median(errors)) if len(errors) else np.nan)}",
+    ]
+    return " · ".join(filter(None, parts))
+
+
+def _flag_legend() -> str:
+    rows = {"Total, non-diurnal": palette.RANGE_FLAG_LABELS, "Diurnal": palette.DIURNAL_FLAG_LABELS}
+    cells = "".join(
+        f"<b>{name} flags</b>"
+        + "".join(
+            f"<span>{swatch(colour)} {flag} {label}</span>"
+            for flag, (colour, label) in enumerate(zip(palette.FLAGS, labels, strict=True))
+        )
+        for name, labels in rows.items()
+    )
+    layout = "display:grid;grid-template-columns:repeat(7,max-content);column-gap:14px"
+    return f'<div style="{layout}">{cells}</div>'

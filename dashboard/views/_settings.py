@@ -1,0 +1,81 @@
+"""The four sliders, and the rarer options."""
+
+from typing import Any
+
+import panel as pn
+import panel_material_ui as pmui
+
+from dashboard._state import State
+from dashboard.views._widgets import button, folded, hint, select
+
+_SLIDER = {
+    "sx": {"& .MuiSlider-thumb, & .MuiSlider-track": {"transition": "none"}},
+    "sizing_mode": "stretch_width",
+    "size": "small",
+    "margin": (6, 16, 0, 16),
+}
+
+
+class Settings(pn.viewable.Viewer):
+    def __init__(self, state: State) -> None:
+        super().__init__()
+        self._state = state
+
+    def _slider(self, kind: Any, name: str, label: str, help: str, **options: Any) -> list[Any]:
+        slider = kind.from_param(self._state.param[name], label=label, **_SLIDER, **options)
+        # Refits already drop the values that they cannot keep up with, so a short wait will do.
+        slider._debounce = 15
+        slider.css_classes = [f"slider-{name}"]
+        return [slider, hint(help, margin=(-8, 16, 4, 16))]
+
+    def _resolution(self) -> Any:
+        state = self._state
+        field = pmui.TextInput(
+            label="Resolution (°C)", helper_text="Leave empty to estimate it.", size="small",
+            value="" if state.resolution is None else f"{state.resolution:g}",
+            sizing_mode="stretch_width", margin=(8, 10),
+        )  # fmt: skip
+
+        def apply(event: Any) -> None:
+            text = event.new.strip().replace(",", ".")
+            try:
+                state.resolution = float(text) if text else None
+                field.param.update(error_state=False, helper_text="Leave empty to estimate it.")
+            except ValueError:
+                field.param.update(error_state=True, helper_text="Give a number from 0 to 10.")
+
+        field.param.watch(apply, "value")
+        return field
+
+    def _options(self) -> list[Any]:
+        choices = self._state.param
+        return [
+            *self._slider(
+                pmui.IntSlider, "iterations", "Robust iterations", "0 keeps every observation."
+            ),
+            self._resolution(),
+            select(choices.band, "Band width"),
+            select(choices.level, "Level"),
+            select(choices.least_flag, "Hide estimates"),
+        ]
+
+    def __panel__(self) -> Any:
+        state, whole, real = self._state, pmui.IntSlider, pmui.FloatSlider
+        return pn.Column(
+            *self._slider(whole, "order", "Polynomial order P", "Higher follows faster changes."),
+            *self._slider(whole, "harmonics", "Daily harmonics N", "More fit sharper daily peaks."),
+            *self._slider(
+                real, "outlier_factor", "Outlier factor D", "Lower rejects more observations.",
+                step=1, format="0[.]0",
+            ),
+            *self._slider(
+                real, "bandwidth", "Bandwidth h (days)", "Half the window. Wider is smoother.",
+                step=0.05, end=1.95, format="0.00",
+            ),
+            button(
+                "Paper's settings", state.use_paper_settings,
+                sizing_mode="stretch_width", margin=(8, 10),
+            ),
+            folded("More options", self._options),
+            sizing_mode="stretch_width",
+        )  # fmt: skip

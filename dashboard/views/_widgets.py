@@ -1,0 +1,73 @@
+"""Small pieces that every view uses."""
+
+from collections.abc import Callable
+from html import escape
+from typing import Any
+
+import panel as pn
+import panel_material_ui as pmui
+import param
+from panel.custom import JSComponent
+
+MUTED = "#555555"
+
+
+class Markup(JSComponent):
+    """Our own HTML. Unlike Panel's pane, a change does not make every plot lay itself out again."""
+
+    object = param.String()
+
+    _esm = """
+    export function render({ model, el }) {
+      const show = () => { el.innerHTML = model.object }
+      model.on("object", show)
+      show()
+    }
+    """
+
+
+def html(markup: str = "", size: int = 13, **options: Any) -> Any:
+    """Whatever came from a file or a user must go through `escape` before it comes here."""
+    defaults = {"sizing_mode": "stretch_width", "margin": (2, 10)}
+    styles = {"font-size": f"{size}px", "overflow-wrap": "anywhere"} | options.pop("styles", {})
+    return Markup(object=markup, styles=styles, **(defaults | options))
+
+
+def hint(text: str, **options: Any) -> Any:
+    styles = {"font-size": "12px", "color": MUTED}
+    return pn.pane.HTML(escape(text), styles=styles, sizing_mode="stretch_width", **options)
+
+
+def button(label: str, action: Callable[[], Any], **options: Any) -> Any:
+    defaults = {"variant": "outlined", "size": "small", "margin": (4, 4), "align": "center"}
+    return pmui.Button(label=label, on_click=lambda _: action(), **(defaults | options))
+
+
+def select(parameter: Any, label: str, **options: Any) -> Any:
+    defaults = {"size": "small", "sizing_mode": "stretch_width", "margin": (8, 10)}
+    return pmui.Select.from_param(parameter, label=label, **(defaults | options))
+
+
+def folded(title: str, contents: Callable[[], list[Any]]) -> Any:
+    """Rarer things behind a heading. They are made when it first opens, to keep the start quick."""
+    details = pmui.Details(
+        title=title, collapsed=True, sizing_mode="stretch_width", margin=(4, 10),
+        scrollable_height=None,
+    )  # fmt: skip
+
+    def fill(_: Any) -> None:
+        if not details.objects:
+            details.objects = contents()
+
+    details.param.watch(fill, "collapsed")
+    return details
+
+
+def warning(text: str) -> str:
+    style = "background:#fff4e5;color:#663c00;padding:4px 8px;border-radius:4px;margin-top:2px"
+    return f'<div role="status" style="{style}">{escape(text)}</div>'
+
+
+def swatch(colour: str) -> str:
+    box = "display:inline-block;width:11px;height:11px;border:1px solid #999;vertical-align:-2px"
+    return f'<span style="{box};background:{colour}"></span>'

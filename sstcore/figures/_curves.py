@@ -1,0 +1,137 @@
+"""The lines, points and axis limits of a plot of one fit."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from sstcore._times import DAY, HOUR, TIME, Floats, Times
+from sstcore.figures._palette import PARTS
+from sstcore.fitting._fit import FitResult
+
+Columns = dict[str, Any]
+
+_OPENING_SPAN = 10 * DAY
+_LONGEST_JOINED_STEP = 6 * HOUR
+
+
+def fit_curves(result: FitResult, level: int = 3, least_flag: int = 0) -> Columns:
+    """Time, estimates, errors, σ and flags, with NaN wherever a line must break."""
+    dataset = result.hourly if level == 3 else result.observed
+    curves = dataset_curves(dataset, least_flag)
+    curves["sigma"] = np.sqrt(dataset.error_variance.values) + 0 * curves["sst"]
+    if level == 2:
+        hourly = result.hourly
+        empty_hours = hourly.time.values[hourly.flg_sst.values == 0]
+        crosses_gap = np.diff(np.searchsorted(empty_hours, curves["time"])) > 0
+        return _break_after(curves, crosses_gap | _long_steps(curves["time"]))
+    return curves
+
+
+def dataset_curves(dataset: xr.Dataset, least_flag: int = 0) -> Columns:
+    curves = {"time": dataset.time.values}
+    for part in PARTS:
+        flags = curves[f"flg_{part}"] = dataset[f"flg_{part}"].values
+        for name in (part, f"err_{part}"):
+            curves[name] = np.where(flags >= least_flag, dataset[name].values, np.nan)
+    return curves
+
+
+def _long_steps(time: Times) -> Any:
+    steps = np.diff(time)
+    return steps > max(_LONGEST_JOINED_STEP, 3 * np.median(steps))
+
+
+def _break_after(curves: Columns, breaks: Any) -> Columns:
+    """Put an empty row just inside each end of the marked steps."""
+    after = np.flatnonzero(breaks)
+    time = curves["time"]
+    margin = np.minimum(HOUR, (time[after + 1] - time[after]) // 3)
+    blanks = {name: 0 if name.startswith("flg") else np.nan for name in curves}
+    edges = np.column_stack([time[after] + margin, time[after + 1] - margin]).ravel()
+    return {
+        name: np.insert(values, np.repeat(after + 1, 2), edges if name == "time" else blanks[name])
+        for name, values in curves.items()
+    }
+
+
+def fit_points(result: FitResult) -> Columns:
+    """The observations, and what the fit made of each."""
+    observed = result.observed
+    sst = observed.observation.values
+    return {
+        "time": observed.time.values,
+        "sst": sst,
+        "anomaly": sst - observed.sst1.values,
+        "residual": observed.residual.values,
+        "weight": observed.weight.values,
+        "outlier": observed.outlier.values,
+    }
+
+
+def raw_points(time: Times, sst: Floats) -> Columns:
+    """The same columns for a record that has no fit."""
+    unknown = dict.fromkeys(("anomaly", "residual", "weight"), np.full(len(sst), np.nan))
+    return {"time": time, "sst": sst, "outlier": np.zeros(len(sst), bool)} | unknown
+
+
+def between(columns: Columns, start: Any, end: Any, margin: int = 0) -> Columns:
+    """The rows from `start` to `end`, and `margin` more on each side."""
+    first = max(int(np.searchsorted(columns["time"], start)) - margin, 0)
+    last = int(np.searchsorted(columns["time"], end, "right")) + margin
+    return {name: values[first:last] for name, values in columns.items()}
+
+
+def limits(*series: Floats, least_span: float = 0.2) -> tuple[float, float] | None:
+    """A padded range around every finite value, or None if there is none."""
+    values = np.concatenate(series)
+    values = values[np.isfinite(values)]
+    if not len(values):
+        return None
+    low, high = float(values.min()), float(values.max())
+    half = max(high - low, least_span) * 0.58
+    return (low + high) / 2 - half, (low + high) / 2 + half
+
+
+def part_limits(
+    curves: Columns, points: Columns, column: str, parts: tuple[str, ...], band: float
+) -> tuple[float, float] | None:
+    """A y range that follows the fit and the observations it kept, whatever the spikes do."""
+    series = [points[column][~points["outlier"]]]
+    for part in parts:
+        values, half = curves[part], band * curves[f"err_{part}"]
+        known = half[np.isfinite(half)]
+        # The band flares at the edge of a gap, which must not flatten the rest of the plot.
+        half = np.minimum(half, 3 * np.median(known)) if len(known) else half
+        series += [values, values - half, values + half]
+    return limits(*series) or limits(points[column])
+
+
+def error_limits(curves: Columns) -> tuple[float, float]:
+    """A range for the log axis of errors, in whole decades."""
+    values = np.concatenate([curves[name] for name in ("sigma", "err_sst", "err_sst1")])
+    values = values[values > 0]
+    if not len(values):
+        return 1e-3, 1.0
+    low, high = np.floor(np.log10(values.min())), np.ceil(np.log10(values.max() * 2))
+    return 10.0 ** max(min(low, high - 2), high - 5), 10.0**high
+
+
+def opening_view(time: Times) -> tuple[np.datetime64, np.datetime64]:
+    """The first ten days that hold a fair share of data. Over longer spans the bands vanish."""
+    if time[-1] - time[0] <= _OPENING_SPAN + 2 * DAY:
+        return whole_view(time)
+    counts = np.searchsorted(time, time + _OPENING_SPAN) - np.arange(len(time))
+    start = time[np.argmax(counts >= np.median(counts) / 2)]
+    return start - 2 * HOUR, start - 2 * HOUR + _OPENING_SPAN
+
+
+def whole_view(time: Times) -> tuple[np.datetime64, np.datetime64]:
+    margin = max((time[-1] - time[0]) // 100, HOUR)
+    return time[0] - margin, time[-1] + margin
+
+
+def no_curves() -> Columns:
+    """The columns of `fit_curves`, with no rows."""
+    names = [prefix + part for part in PARTS for prefix in ("", "err_", "flg_")]
+    return dict.fromkeys([*names, "sigma"], np.empty(0)) | {"time": np.empty(0, TIME)}

@@ -1,0 +1,30 @@
+"""What each colour means, in every plot. They come from Okabe and Ito's and Tol's safe sets."""
+
+OBSERVATION = "#3d3d3d"
+OUTLIER = "#D55E00"
+TOTAL = "#0072B2"
+NON_DIURNAL = "#E69F00"
+DIURNAL = "#009E73"
+SIGMA = "#CC79A7"
+RESIDUAL = "#9a9a9a"
+COMPARISON = "#000000"
+FLAGS = ("#e8e8e8", "#222222", "#AA3377", "#CCBB44", "#4477AA", "#b5d9ee")
+
+PARTS = {"sst": TOTAL, "sst1": NON_DIURNAL, "sst2": DIURNAL}
+PART_NAMES = {"sst": "total", "sst1": "non-diurnal", "sst2": "diurnal"}
+RANGE_FLAG_LABELS = (
+    "no estimate",
+    "no error",
+    "outside −2 to 50 °C",
+    "just outside",
+    "just inside",
+    "inside",
+)
+DIURNAL_FLAG_LABELS = (
+    "no estimate",
+    "no error",
+    "within its error",
+    "error ≥ 1 °C",
+    "significant, n ≤ 24",
+    "significant",
+)

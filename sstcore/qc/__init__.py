@@ -1,0 +1,1 @@
+"""Quality control: failure windows, their detection, and decisions on them."""

@@ -1,0 +1,1 @@
+"""Simulated drifters whose true temperature is known."""

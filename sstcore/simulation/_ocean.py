@@ -1,0 +1,83 @@
+"""The truth: a track, and the temperature along it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.random import Generator
+
+from sstcore._times import Floats
+
+_KM_PER_DEGREE = 111.2
+_FREEZING = -1.8
+_DAYS_BETWEEN_FRONTS = 14
+
+
+def _afternoon_warming(solar_days: Floats) -> Floats:
+    """A day's warming, from 0 to 1: it rises fast, peaks near 14:00 and fades through the night."""
+    angle = 2 * np.pi * (solar_days - 14.3 / 24)
+    return np.exp(1.7 * (np.cos(angle + 0.3 * (np.cos(angle) - 1)) - 1))
+
+
+_MEAN_WARMING = _afternoon_warming(np.arange(240) / 240).mean()
+
+
+@dataclass(frozen=True)
+class Ocean:
+    """What one drifter meets, on an hourly grid of days since its start."""
+
+    days: Floats
+    latitude: Floats
+    longitude: Floats
+    night_sst: Floats
+    warming: Floats
+    start_of_day: float
+
+    def position(self, days: Floats) -> tuple[Floats, Floats]:
+        return np.interp(days, self.days, self.latitude), np.interp(days, self.days, self.longitude)
+
+    def solar_days(self, days: Floats) -> Floats:
+        return days + self.start_of_day + np.interp(days, self.days, self.longitude) / 360
+
+    def temperature(self, days: Floats) -> tuple[Floats, Floats]:
+        """Non-diurnal SST, and the diurnal anomaly, which averages to zero over a day."""
+        warming = np.interp(days, self.days, self.warming)
+        steady = np.interp(days, self.days, self.night_sst) + warming * _MEAN_WARMING
+        return steady, warming * (_afternoon_warming(self.solar_days(days)) - _MEAN_WARMING)
+
+
+def make_ocean(
+    rng: Generator, start: np.datetime64, length: float, north: float, east: float, warming: float
+) -> Ocean:
+    days = np.arange(int(length * 24) + 2) / 24
+    latitude, longitude = _track(rng, days, north, east)
+    day_of_year = (start - start.astype("datetime64[Y]")) / np.timedelta64(1, "D")
+    sine = np.sin(np.radians(latitude))
+    season = (
+        3.0 * np.sin(2 * np.arcsin(sine)) * np.cos(2 * np.pi * (day_of_year + days - 232) / 365)
+    )
+    sst = 28.3 - 22 * sine**2 - 16 * sine**4 + season + 0.25 * _wander(rng, len(days), hours=40)
+    for when in rng.uniform(0, length, rng.poisson(length / _DAYS_BETWEEN_FRONTS)):
+        since = days - when
+        # The water beyond a front gives way to the regional mean over a few weeks.
+        fading = np.exp(-np.maximum(since, 0) / 20)
+        sst += rng.normal(0, 0.7) * fading * (1 + np.tanh(since / rng.uniform(0.1, 0.4))) / 2
+    # Calm, sunny days warm several times as much as windy ones.
+    daily = warming * np.exp(0.6 * _wander(rng, len(days), hours=20))
+    return Ocean(days, latitude, longitude, np.maximum(sst, _FREEZING), daily, day_of_year % 1)
+
+
+def _track(rng: Generator, days: Floats, north: float, east: float) -> tuple[Floats, Floats]:
+    """A steady current, eddies and inertial circles."""
+    eddies = _wander(rng, len(days), hours=60) + 1j * _wander(rng, len(days), hours=60)
+    inertial = np.exp(-4j * np.pi * np.sin(np.radians(north)) * days)
+    km_per_hour = 0.3 + 0.45 * eddies + 0.3 * inertial
+    latitude = np.clip(north + np.cumsum(km_per_hour.imag) / _KM_PER_DEGREE, -85, 85)
+    eastward = km_per_hour.real / (_KM_PER_DEGREE * np.cos(np.radians(latitude)))
+    return latitude, east + np.cumsum(eastward)
+
+
+def _wander(rng: Generator, count: int, hours: int) -> Floats:
+    """Smooth hourly noise of unit variance."""
+    kernel = np.hanning(4 * hours)
+    kernel /= np.sqrt(kernel @ kernel)
+    return np.convolve(rng.normal(size=count + len(kernel) - 1), kernel, "valid")

@@ -1,0 +1,84 @@
+"""The fit against two baselines, and at other settings, samplings and lengths."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import tracemalloc
+from functools import partial
+
+from statsmodels.nonparametric.smoothers_lowess import lowess
+
+import sstcore
+from sstcore import Parameters
+from tests.benchmarks.measure import benchmark_drifter, repeated, row, seconds
+from tests.plain_fit import plain_fit
+from tests.series import days
+
+
+def compile_seconds():
+    script = (
+        "import sstcore, time; start = time.perf_counter(); sstcore.warm_up(); "
+        "print(time.perf_counter() - start)"
+    )
+    with tempfile.TemporaryDirectory() as empty:
+        environment = os.environ | {"NUMBA_CACHE_DIR": empty}
+        return float(subprocess.check_output([sys.executable, "-c", script], env=environment))
+
+
+def compare_with_baselines(drifter):
+    time, sst = drifter.time, drifter.sst
+    hours = sstcore.fit(time, sst).hourly.time.values
+    ours = seconds(lambda: sstcore.fit(time, sst), 61)
+    alone = seconds(lambda: sstcore.fit(time, sst, threads=1), 61)
+    theirs = seconds(lambda: lowess(sst, days(time), frac=52 / len(sst), it=3), 5)
+    plain = seconds(lambda: plain_fit(days(time), sst, days(hours), Parameters(), 0.05))
+    row(f"Drifter {drifter.id}, {len(sst):,} observations", "Time", "Times ours")
+    for name, taken in {
+        "sstcore.fit": ours,
+        "sstcore.fit, one thread": alone,
+        "statsmodels lowess": theirs,
+        "plain NumPy": plain,
+    }.items():
+        row(name, f"{taken * 1e3:,.1f} ms", f"{taken / ours:.1f}")
+
+
+def compare_cases(drifter):
+    def simulated(**options):
+        drifter = sstcore.simulate(1, **options).drifter
+        return drifter.time, drifter.sst
+
+    record = drifter.time, drifter.sst
+    cases = {
+        "defaults": record,
+        "10 times as long": repeated(drifter, 10),
+        "100 times as long": repeated(drifter, 100),
+        "P 3, N 6, h 0.25": (*record, Parameters(3, 6, bandwidth=0.25)),
+        "P 3, N 6, h 0.25, 10 iterations": (*record, Parameters(3, 6, 14, 0.25, 10)),
+        "P 3, N 6, h 1.95": (*record, Parameters(3, 6, bandwidth=1.95)),
+        "simulated, every 10 minutes": simulated(days=74, sampling="iridium", interval=10),
+        "simulated, 1 day on, 2 off": simulated(days=1224, interval=55, duty_cycle=(24, 48)),
+        "simulated, 8 hours on, 16 off": simulated(days=1224, interval=55, duty_cycle=(8, 16)),
+        "simulated, 16 hours on, 20 off": simulated(days=920, interval=55, duty_cycle=(16, 20)),
+    }
+    row("Case", "Time", "Cost per observation", "Peak bytes per observation", "Hours widened")
+    default = None
+    for name, arguments in cases.items():
+        work, count = partial(sstcore.fit, *arguments), len(arguments[0])
+        taken = seconds(work, 15 if count < 50_000 else 3)
+        default = default or taken / count
+        tracemalloc.start()
+        result = work()
+        peak = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        widened = 1 - (result.hourly.bandwidth == result.parameters.bandwidth).mean()
+        cost = taken / count / default
+        row(name, f"{taken * 1e3:,.0f} ms", f"{cost:.1f}", f"{peak / count:.0f}", f"{widened:.0%}")
+
+
+def main():
+    drifter = benchmark_drifter()
+    compare_with_baselines(drifter)
+    print()
+    compare_cases(drifter)
+    print(f"\nOne-time compile: {compile_seconds():.1f} s")

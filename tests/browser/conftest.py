@@ -1,0 +1,30 @@
+import os
+
+import pytest
+
+from tests.browser.driver import CHROMIUM, Visit, chromium
+
+
+@pytest.fixture(scope="session")
+def browser():
+    if CHROMIUM is None:
+        if os.environ.get("CI"):
+            pytest.fail("CI must have Chromium on PATH")
+        pytest.skip("no Chromium on PATH")
+    with chromium() as browser:
+        yield browser
+
+
+@pytest.fixture
+def visit(browser):
+    """Opens pages, and fails the test on a console error or a request to another host."""
+    visits = []
+
+    def open_page(url, **options):
+        visits.append(Visit(browser, url, **options))
+        return visits[-1]
+
+    yield open_page
+    for each in visits:
+        each.close()
+    assert [fault for each in visits for fault in each.faults] == []

@@ -1,0 +1,166 @@
+"""Start the real command, and read what the real page shows."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+from playwright.sync_api import sync_playwright
+
+CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "chrome"))), None)
+_QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-gpu"]
+_MODEL = "Bokeh.documents[0].get_model_by_name"
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+class Server:
+    """`sst-dashboard` on a free loopback port, with its own folders for data and cache."""
+
+    def __init__(self, *arguments, port=None, command=None, cwd=None):
+        self.port = port or free_port()
+        self.url = f"http://127.0.0.1:{self.port}/"
+        self._home = tempfile.TemporaryDirectory()
+        self._log = Path(self._home.name) / "log"
+        command = command or Path(sys.executable).with_name("sst-dashboard")
+        folders = dict.fromkeys(("XDG_DATA_HOME", "XDG_CACHE_HOME"), self._home.name)
+        with self._log.open("w") as log:
+            self.process = subprocess.Popen(
+                [command, *map(str, arguments), "--port", str(self.port), "--no-browser"],
+                stdout=log, stderr=log, cwd=cwd, env=os.environ | folders,
+            )  # fmt: skip
+        deadline = time.monotonic() + 120
+        while self.process.poll() is None and time.monotonic() < deadline:
+            with socket.socket() as probe:
+                if probe.connect_ex(("127.0.0.1", self.port)) == 0:
+                    return
+            time.sleep(0.03)
+        self.process.kill()
+        raise RuntimeError(f"The server did not start:\n{self.log}")
+
+    @property
+    def log(self):
+        return self._log.read_text()
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self.process.kill()
+        self.process.wait()
+        log = self.log
+        self._home.cleanup()
+        assert "Traceback" not in log, log
+
+
+@contextmanager
+def chromium():
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=CHROMIUM, args=_QUIET)
+        yield browser
+        browser.close()
+
+
+class Visit:
+    """One visitor. Console errors and requests to other hosts gather in `faults`."""
+
+    def __init__(self, browser, url, size=(1440, 900), ready="temperature", **options):
+        viewport = {"width": size[0], "height": size[1]}
+        self.page = browser.new_context(viewport=viewport, **options).new_page()
+        self.page.set_default_timeout(15_000)
+        self.faults = []
+        self.page.on("pageerror", lambda error: self.faults.append(str(error)))
+        self.page.on("console", self._note_message)
+        self.page.on("request", self._note_request)
+        self.page.goto(url)
+        if ready:
+            self.wait_for_plot(ready)
+            self.wait_until_idle()
+
+    def wait_until_idle(self):
+        self.page.wait_for_function("Bokeh.documents[0].is_idle")
+        self.page.locator("#loader").wait_for(state="hidden")
+
+    def _note_message(self, message):
+        if message.type == "error":
+            self.faults.append(message.text)
+
+    def _note_request(self, request):
+        if not request.url.startswith(("http://127.0.0.1:", "data:", "blob:")):
+            self.faults.append(f"asked another host: {request.url}")
+
+    def close(self):
+        self.page.context.close()
+
+    def wait_for_plot(self, name):
+        self.page.wait_for_function(
+            f"""name => {{
+                const model = window.Bokeh?.documents?.[0] && {_MODEL}(name)
+                return model && Bokeh.index.find_one(model)?.has_finished()
+            }}""",
+            arg=name,
+        )
+
+    def column(self, source, name):
+        script = f"([source, name]) => Array.from({_MODEL}(source).data[name])"
+        return np.array(self.page.evaluate(script, [source, name]))
+
+    def span(self, name="time"):
+        edges = self.page.evaluate(f"name => [{_MODEL}(name).start, {_MODEL}(name).end]", name)
+        return np.round(edges).astype("datetime64[ms]")
+
+    def y_span(self, plot):
+        script = f"name => [{_MODEL}(name).y_range.start, {_MODEL}(name).y_range.end]"
+        return self.page.evaluate(script, plot)
+
+    def point(self, plot, x, y):
+        """Where on the screen a plot shows the data point (x, y)."""
+        if isinstance(x, np.datetime64):
+            x = x.astype("datetime64[ms]").astype(float)
+        return self.page.evaluate(
+            f"""([name, x, y]) => {{
+                const view = Bokeh.index.find_one({_MODEL}(name))
+                const box = view.canvas_view.el.getBoundingClientRect()
+                const frame = view.frame
+                return [box.left + frame.x_scale.compute(x), box.top + frame.y_scale.compute(y)]
+            }}""",
+            [plot, float(x), float(y)],
+        )
+
+    def drag(self, start, end, steps=8):
+        self.page.mouse.move(*start)
+        self.page.mouse.down()
+        self.page.mouse.move(*end, steps=steps)
+        self.page.mouse.up()
+
+    def slider(self, name):
+        return self.page.locator(f".slider-{name} input[type=range]")
+
+    def click(self, label):
+        self.page.get_by_role("button", name=label, exact=True).click()
+
+    def choose(self, label, option):
+        self.page.get_by_role("combobox", name=label).click()
+        self.page.get_by_role("menuitem", name=option, exact=True).click()
+
+    def eventually(self, check):
+        """Retry an assertion until the page has caught up."""
+        deadline = time.monotonic() + 10
+        while True:
+            try:
+                assert check() not in (False, np.False_)
+                return
+            except AssertionError:
+                if time.monotonic() > deadline:
+                    raise
+            self.page.wait_for_timeout(50)

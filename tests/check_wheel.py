@@ -1,0 +1,37 @@
+"""Install the built wheel, or the pip requirement given, afresh and open it from another folder."""
+
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from playwright.sync_api import expect
+
+from tests.browser.driver import Server, Visit, chromium
+from tests.paths import ROOT
+
+
+def main():
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        if len(sys.argv) > 1:
+            requirement = sys.argv[1]
+        else:
+            subprocess.run([sys.executable, "-m", "build", "-q", "-o", folder, ROOT], check=True)
+            (requirement,) = folder.glob("*.whl")
+        subprocess.run([sys.executable, "-m", "venv", folder / "venv"], check=True)
+        programs = folder / "venv" / "bin"
+        subprocess.run([programs / "pip", "install", "-qq", requirement], check=True)
+        with (
+            Server(command=programs / "sst-dashboard", cwd=folder) as server,
+            chromium() as browser,
+        ):
+            tab = Visit(browser, server.url)
+            expect(tab.page.locator(".summary")).to_contain_text("simulated-1")
+            assert len(tab.column("sst", "y")) > 200
+            assert tab.faults == []
+    print("The installed package serves its samples.")
+
+
+if __name__ == "__main__":
+    main()
