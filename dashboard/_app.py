@@ -8,13 +8,17 @@ import panel_material_ui as pmui
 from panel.util import edit_readonly
 
 from dashboard._browser import Browser
+from dashboard._files import Files
 from dashboard._link import LINKED, read_query, write_query
 from dashboard._state import State
 from dashboard.views._inspect import Inspect
+from dashboard.views._opening import Opening
 from dashboard.views._picker import Picker
+from dashboard.views._reading import Chooser, reading_section
+from dashboard.views._saving import saving_section
 from dashboard.views._settings import Settings
 from dashboard.views._widgets import button, html
-from sstcore import Fleet
+from sstcore import Fleet, ReadOptions
 
 _THEME = {
     "palette": {"primary": {"main": "#0b4f79"}},
@@ -22,18 +26,28 @@ _THEME = {
 }
 
 
-def make_page(fleet: Fleet) -> Any:
+def make_page(fleet: Fleet, options: ReadOptions) -> Any:
     query = {
         key: values[-1].decode(errors="replace") for key, values in pn.state.session_args.items()
     }
     state = State(fleet, **read_query(query, fleet))
     browser = Browser(query=write_query(state), width=0, height=0, margin=0)
     state.param.watch(lambda *_: setattr(browser, "query", write_query(state)), list(LINKED))
+    files = Files(state, options)
+    opening = Opening(state, files)
     page = pmui.Page(
         title="Drifter SST",
-        sidebar=[Picker(state), Settings(state), browser],
+        sidebar=[
+            Picker(state),
+            opening,
+            Settings(state),
+            saving_section(state, files, browser),
+            reading_section(state, files),
+            opening.download_section(),
+            browser,
+        ],
         sidebar_width=280,
-        main=[_notice(state), Inspect(state)],
+        main=[_notice(state), Chooser(files), Inspect(state)],
         theme_config=_THEME,
         theme_toggle=False,
         dark_theme=False,

@@ -1,15 +1,19 @@
 """Work off the server's event loop, so that one visitor's wait is nobody else's."""
 
 import logging
+import threading
+import time
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from functools import partial
 from typing import Any
 
 import panel as pn
+import param
 from panel.io.state import set_curdoc
 
 from sstcore import InputError
+from sstcore._progress import Progress
 
 _log = logging.getLogger(__name__)
 _QUICK = ThreadPoolExecutor(4, thread_name_prefix="dashboard")
@@ -30,6 +34,7 @@ class Page:
         document = pn.state.curdoc
         self._document = document if document is not None and document.session_context else None
         self.closed = False
+        self._on_close: list[Callable[[], None]] = []
         if self._document is not None:
             self._document.on_session_destroyed(self._close)
 
@@ -55,8 +60,13 @@ class Page:
         else:
             document.add_next_tick_callback(run)
 
+    def on_close(self, action: Callable[[], None]) -> None:
+        self._on_close.append(action)
+
     def _close(self, _: Any) -> None:
         self.closed, self._document = True, None
+        while self._on_close:
+            self._on_close.pop()()
 
 
 class Latest:
@@ -91,3 +101,58 @@ class Latest:
         finally:
             self._running = False
             self._start()
+
+
+class _Abandoned(BaseException):
+    """Unwinds work that nobody is waiting for any more."""
+
+
+class Job(param.Parameterized):
+    """Long work with progress, on its own thread. Starting again abandons the earlier work."""
+
+    label = param.String(doc="What is being done, or nothing")
+    share = param.Number(None, doc="How much is done, 0 to 1, if that is known")
+
+    def __init__(self, page: Page, failed: Callable[[str], None]) -> None:
+        super().__init__()
+        self._page, self._failed = page, failed
+        self._current: object = None
+
+    def start(
+        self, label: str, work: Callable[[Progress], Any], done: Callable[[Any], None]
+    ) -> None:
+        token = self._current = object()
+        self.param.update(label=label, share=None)
+        told_at = time.monotonic()
+
+        def if_current(action: Callable[[], Any]) -> None:
+            self._page.call(lambda: action() if self._current is token else None)
+
+        def tell(count: int, total: int) -> None:
+            nonlocal told_at
+            if self._current is not token or self._page.closed:
+                raise _Abandoned
+            if total and time.monotonic() > told_at + 0.2:
+                told_at = time.monotonic()
+                if_current(partial(setattr, self, "share", count / total))
+
+        def run() -> None:
+            try:
+                outcome = partial(done, work(tell))
+            except _Abandoned:
+                return
+            except Exception as error:
+                outcome = partial(self._failed, explain_error(error))
+            if_current(partial(self._finish, outcome))
+
+        if self._page.served:
+            threading.Thread(target=run, daemon=True).start()
+        else:
+            run()
+
+    def stop(self) -> None:
+        self._current, self.label = None, ""
+
+    def _finish(self, outcome: Callable[[], None]) -> None:
+        self.stop()
+        outcome()

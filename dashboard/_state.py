@@ -43,6 +43,7 @@ class State(param.Parameterized):
     least_flag = param.Selector(
         default=0, objects={"Hide none": 0} | {f"Below flag {flag}": flag for flag in range(2, 6)}
     )
+    published = param.Boolean(True)
     view = param.Parameter(doc="The first and last time shown")
 
     fitted = param.Parameter(doc="The latest Fitted, or None if no drifter could be read")
@@ -66,6 +67,11 @@ class State(param.Parameterized):
     @property
     def parameters(self) -> Parameters:
         return Parameters(**{name: getattr(self, name) for name in SETTINGS})
+
+    @property
+    def scene_choices(self) -> dict[str, Any]:
+        names = ("pinned", "band", "level", "least_flag", "published")
+        return {name: getattr(self, name) for name in names}
 
     @property
     def drifter(self) -> Drifter | None:
@@ -129,7 +135,7 @@ class State(param.Parameterized):
 
     def _forget_drifter(self) -> None:
         """The drifter is read by the next fit, and not again until another is chosen."""
-        self._load = cache(partial(self.fleet.__getitem__, self.drifter_id))
+        self._load = cache(partial(_load, self.fleet, self.drifter_id))
 
     def _refit(self, *events: Any) -> None:
         if any(event.name in ("fleet", "drifter_id") for event in events):
@@ -141,14 +147,21 @@ class State(param.Parameterized):
 
     def _show(self, fitted: Fitted) -> None:
         changes: dict[str, Any] = {"fitted": fitted}
-        switched = self.fitted is not None and self.fitted.drifter.id != fitted.drifter.id
+        switched = self.fitted is not None and self.fitted.drifter is not fitted.drifter
         if switched or self.view is None:
             changes |= {"view": opening_view(fitted.drifter.time), "pinned": None}
         self.param.update(**changes)
 
     def _show_unreadable(self, message: str) -> None:
         self.param.update(fitted=None, pinned=None, view=None)
-        self.tell(message)
+        if message:
+            self.tell(message)
+
+
+def _load(fleet: Fleet, id: str) -> Drifter:
+    if id not in fleet:
+        raise InputError("")
+    return fleet[id]
 
 
 def _fit(load: Callable[[], Drifter], parameters: Parameters, resolution: float | None) -> Fitted:

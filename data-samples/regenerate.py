@@ -23,7 +23,7 @@ SAMPLES: dict[str, dict[str, Any]] = {
                                       Failure("noise", 36, 40, 0.8), Failure("step", 52, 59, -3)]},
     "6-near-freezing": {"seed": 6, "days": 40, "start": "2021-10-01", "latitude": -62,
                         "longitude": 150, "warming": 0.05, "sampling": "iridium"},
-    "7-date-line-10-minutes": {"seed": 7, "days": 14, "latitude": 5, "longitude": 179.6,
+    "7-date-line-10-minutes": {"seed": 7, "days": 14, "latitude": 5, "longitude": -179.9,
                                "sampling": "iridium", "interval": 10, "resolution": 0.01,
                                "warming": 0.9, "burst": 3, "spikes": 0.002},
 }  # fmt: skip

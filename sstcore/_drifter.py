@@ -1,6 +1,8 @@
 """One drifter's Level-1 record."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any, Self
 
 import numpy as np
@@ -24,6 +26,8 @@ class Drifter:
         drogue_lost: When the drogue came off, if it did and that is known.
         drogue_known: Whether the source says anything of the drogue.
         published: The estimates and flags of a file that was already fitted.
+        files: The files that it was read from.
+        skipped: How many of its rows were left out on loading, by reason.
     """
 
     id: str
@@ -34,6 +38,8 @@ class Drifter:
     drogue_lost: np.datetime64 | None = None
     drogue_known: bool = False
     published: xr.Dataset | None = field(default=None, repr=False)
+    files: tuple[Path, ...] = field(default=(), repr=False)
+    skipped: Mapping[str, int] = field(default_factory=dict, repr=False)
 
     def __post_init__(self) -> None:
         # Every visitor to a dashboard sees the same arrays.

@@ -1,6 +1,5 @@
 """The four linked plots of a fit: temperature, diurnal anomaly, errors and flags."""
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -14,11 +13,12 @@ from bokeh.models import (
 
 from dashboard.plots import _pixels
 from dashboard.plots._figures import TIME_TOOLTIP, add_hover, time_figure
-from dashboard.plots._layers import Dots, Line, Outliers, fill, new_source
-from dashboard.plots._legend import Entries, legend_markup, new_legend
+from dashboard.plots._layers import Dots, DrogueLoss, Line, Outliers, fill, new_source
+from dashboard.plots._legend import legend_markup, new_legend
 from dashboard.plots._pixels import Span, to_clock
 from sstcore.figures import _palette as palette
-from sstcore.figures._curves import Columns, between, error_limits, part_limits
+from sstcore.figures._curves import error_limits, part_limits
+from sstcore.figures._scene import ERROR_ENTRIES, ERROR_LINES, Scene
 
 _POINT_COLUMNS = ("sst", "residual", "weight")
 _POINT_TOOLTIPS = [
@@ -27,16 +27,6 @@ _POINT_TOOLTIPS = [
     ("residual", "@residual{+0.000} °C"),
     ("weight", "@weight{0.00}"),
 ]
-
-
-@dataclass(frozen=True)
-class Scene:
-    """Everything that the plots show, for the whole record."""
-
-    points: Columns
-    curves: Columns
-    pinned: Columns
-    band: float
 
 
 def add_navigation(plot: Any) -> None:
@@ -76,26 +66,15 @@ class _Readout:
 class _PartsPlot:
     """Observations with the estimates that follow them, and their bands."""
 
-    def __init__(
-        self, name: str, y_label: str, x_range: Any, column: str, dots_label: str, parts: Any
-    ) -> None:
+    def __init__(self, name: str, y_label: str, x_range: Any, column: str, parts: Any) -> None:
         plot = self.plot = time_figure(name, y_label, x_range, labelled=False)
         self._column, self._parts = column, parts
         self._dots = Dots(plot, f"{name}_dots", palette.OBSERVATION, 100, extra=_POINT_COLUMNS)
         self._lines = {part: Line(plot, part, palette.PARTS[part], banded=True) for part in parts}
-        self._pinned = {
-            part: Line(
-                plot,
-                f"pinned_{part}",
-                palette.COMPARISON,
-                line_width=1.2,
-                line_dash=[4, 3],
-                alpha=0.6,
-            )
-            for part in parts
-        }
+        self._others: dict[tuple[str, str], Line] = {}
         self._outliers = Outliers(plot, f"{name}_outliers")
-        self.legend, self._dots_label = new_legend(), dots_label
+        self._drogue = DrogueLoss(plot)
+        self.legend = new_legend()
         self.readout_rows = {palette.PART_NAMES[part]: (part, f"err_{part}") for part in parts}
         markers = [self._dots.renderers[0], *self._outliers.renderers]
         add_hover(plot, markers, _POINT_TOOLTIPS, attachment="left", limit=1)
@@ -106,24 +85,25 @@ class _PartsPlot:
         self.plot.y_range.update(start=y_span[0], end=y_span[1])
         self._dots.show(points, points[self._column], span, y_span)
         self._outliers.show(points, self._column, span, y_span)
-        x, pinned_x = to_clock(curves["time"]), to_clock(scene.pinned["time"])
+        self._drogue.show(scene.drogue_lost)
+        x = to_clock(curves["time"])
         for part, line in self._lines.items():
             line.show(x, curves[part], span, scene.band * curves[f"err_{part}"])
-            self._pinned[part].show(pinned_x, scene.pinned[part], span)
-        self.legend.text = legend_markup(self._entries(scene))
+        self._show_others(scene, span)
+        self.legend.text = legend_markup(scene.legend(self._column, self._parts))
 
-    def _entries(self, scene: Scene) -> Entries:
-        entries = {
-            self._dots_label: ("dot", palette.OBSERVATION),
-            "outlier": ("ring", palette.OUTLIER),
-            "outlier off the scale": ("edge", palette.OUTLIER),
-        }
-        width = f"± {scene.band:g} error{'s' * (scene.band > 1)}"
-        for part in reversed(self._parts):
-            entries[f"{palette.PART_NAMES[part]} {width}"] = ("band", palette.PARTS[part])
-        if len(scene.pinned["time"]):
-            entries["pinned fit"] = ("dash", palette.COMPARISON)
-        return entries
+    def _show_others(self, scene: Scene, span: Span) -> None:
+        # Most visits compare with nothing, so these lines are made on first use.
+        for name, other in scene.others.items():
+            for part in set(self._parts) & set(other):
+                if (name, part) not in self._others:
+                    source, colour = f"{name.split()[0]}_{part}", palette.COMPARISONS[name]
+                    line = Line(self.plot, source, colour, line_width=1.3, line_dash=[4, 3])
+                    self._others[name, part] = line
+                self._others[name, part].show(to_clock(other["time"]), other[part], span)
+        for (name, _), line in self._others.items():
+            if name not in scene.others:
+                line.clear()
 
 
 class _ErrorsPlot:
@@ -135,16 +115,12 @@ class _ErrorsPlot:
         )
         plot.yaxis.formatter = CustomJSTickFormatter(code="return String(+tick.toPrecision(1))")
         self._residuals = Dots(plot, "residuals", palette.RESIDUAL, 60, size=2.5)
-        labels = {f"err_{part}": f"error of {name}" for part, name in palette.PART_NAMES.items()}
-        labels["sigma"] = "σ, one observation's noise"
-        colours = [*palette.PARTS.values(), palette.SIGMA]
         self._lines = {
             name: Line(plot, name, colour, line_width=1.5)
-            for name, colour in reversed(list(zip(labels, colours, strict=True)))
+            for name, (_, colour) in reversed(ERROR_LINES.items())
         }
-        entries = {label: ("line", c) for label, c in zip(labels.values(), colours, strict=True)}
-        self.legend = new_legend({"|residual|": ("dot", palette.RESIDUAL)} | entries)
-        self.readout_rows = {label: (name,) for name, label in labels.items()}
+        self.legend = new_legend(ERROR_ENTRIES)
+        self.readout_rows = {label: (name,) for name, (label, _) in ERROR_LINES.items()}
 
     def show(self, scene: Scene, span: Span) -> None:
         y_span = error_limits(scene.curves)
@@ -158,12 +134,11 @@ class _ErrorsPlot:
 
 class _FlagsPlot:
     def __init__(self, x_range: Any) -> None:
-        plot = self.plot = time_figure("flags", "", x_range, labelled=True)
+        plot = self.plot = time_figure(
+            "flags", "", x_range, labelled=True, sizing_mode="stretch_width"
+        )
         plot.xaxis.axis_label = "Time (UTC)"
         plot.xaxis.axis_label_standoff = 0
-        plot.y_range.update(start=2.5, end=-0.5)
-        plot.yaxis.ticker = FixedTicker(ticks=[0, 1, 2])
-        plot.yaxis.major_label_overrides = dict(enumerate(palette.PART_NAMES.values()))
         plot.grid.visible = False
         self._source = new_source("flag_runs", "left", "right", "row", "flag", "meaning")
         colour = {
@@ -176,13 +151,18 @@ class _FlagsPlot:
         add_hover(plot, [bars], [("flag", "@flag: @meaning"), ("from", "@left{%F %H:%M} UTC")])
 
     def show(self, scene: Scene, span: Span) -> None:
+        rows = scene.flag_rows()
         runs = [
-            _pixels.flag_runs(scene.curves["time"], scene.curves[f"flg_{part}"], span)
-            for part in palette.PARTS
+            _pixels.flag_runs(each["time"], each[f"flg_{part}"], span) for _, part, each in rows
         ]
         left, right, flag = (np.concatenate(column) for column in zip(*runs, strict=True))
-        row = np.repeat(np.arange(3, dtype=np.int8), [len(run[0]) for run in runs])
-        labels = np.array([palette.RANGE_FLAG_LABELS] * 2 + [palette.DIURNAL_FLAG_LABELS])
+        row = np.repeat(np.arange(len(rows), dtype=np.int8), [len(run[0]) for run in runs])
+        labels = np.array([palette.FLAG_LABELS[part] for _, part, _ in rows])
+        names = {number: name for number, (name, *_) in enumerate(rows)}
+        if self.plot.yaxis[0].major_label_overrides != names:
+            self.plot.y_range.update(start=len(rows) - 0.5, end=-0.5)
+            self.plot.yaxis[0].update(ticker=list(names), major_label_overrides=names)
+            self.plot.height = 63 + 15 * len(rows)
         data = {"left": left, "right": right, "row": row, "flag": flag.astype(np.int8)}
         fill(self._source, data | {"meaning": labels[row, flag.astype(int)].tolist()})
 
@@ -192,13 +172,12 @@ class FitPlots:
 
     def __init__(self, x_range: Any) -> None:
         self._panels: list[Any] = [
-            _PartsPlot("temperature", "SST (°C)", x_range, "sst", "observation", ("sst1", "sst")),
+            _PartsPlot("temperature", "SST (°C)", x_range, "sst", ("sst1", "sst")),
             _PartsPlot(
                 "diurnal",
                 "Anomaly (°C)",
                 x_range,
                 "anomaly",
-                "observation − non-diurnal",
                 ("sst2",),
             ),
             _ErrorsPlot(x_range),
@@ -210,18 +189,13 @@ class FitPlots:
         for panel, height in zip(self._panels, ("5fr", "3fr", "2.4fr"), strict=False):
             self.rows += [(panel.legend, "max-content"), (panel.plot, height)]
             readout.attach(panel.plot, panel.readout_rows)
-        self.rows.append((self.plots[-1], "108px"))
+        self.rows.append((self.plots[-1], "max-content"))
         self._panels.append(readout)
         for plot in self.plots:
             add_navigation(plot)
 
     def show(self, scene: Scene, view: Any) -> None:
         start, end = to_clock(view).tolist()
-        visible = Scene(
-            between(scene.points, *view),
-            between(scene.curves, view[0], view[1], margin=1),
-            between(scene.pinned, view[0], view[1], margin=1),
-            scene.band,
-        )
+        visible = scene.within(*view)
         for panel in self._panels:
             panel.show(visible, (start, end))

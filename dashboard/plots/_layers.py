@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from bokeh.core.serialization import Serializable, Serializer
 from bokeh.models import ColumnDataSource, LinearColorMapper
+from bokeh.models import Span as Rule
 
 from dashboard.plots import _pixels
 from dashboard.plots._pixels import Span, to_clock
@@ -120,3 +121,19 @@ class Outliers:
         data = {"x": x[drawn], "y": y[drawn], "marker": markers.tolist()}
         data["alpha"] = np.abs(side[drawn]).astype(float)
         fill(self._source, data | {name: points[name][rows[drawn]] for name in self._EXTRA})
+
+
+class DrogueLoss:
+    """A vertical rule at the time when the drogue came off."""
+
+    def __init__(self, plot: Any) -> None:
+        self._rule = Rule(
+            name=f"{plot.name}_drogue", dimension="height", visible=False,
+            line_color=palette.DROGUE, line_width=2, line_dash="dotted",
+        )  # fmt: skip
+        plot.add_layout(self._rule)
+
+    def show(self, time: np.datetime64 | None) -> None:
+        self._rule.update(
+            visible=time is not None, location=0 if time is None else float(to_clock(time))
+        )

@@ -5,17 +5,18 @@ from typing import Any
 
 from bokeh.models import Div
 
+from sstcore.figures._scene import Entries
+
 _SHAPES = {
     "dot": '<circle cx="9" cy="6" r="2.2" fill="{0}"/>',
     "ring": '<circle cx="9" cy="6" r="4" fill="none" stroke="{0}" stroke-width="1.5"/>',
     "edge": '<path d="M4 10 9 1 14 10Z" fill="{0}"/>',
     "line": '<path d="M0 6H18" stroke="{0}" stroke-width="2"/>',
     "dash": '<path d="M0 6H18" stroke="{0}" stroke-width="1.5" stroke-dasharray="4 3"/>',
+    "rule": '<path d="M9 0V12" stroke="{0}" stroke-width="2" stroke-dasharray="2 2"/>',
     "area": '<path d="M0 0H18V12H0Z" fill="{0}" opacity=".3"/>',
 }
 _SHAPES["band"] = _SHAPES["area"] + _SHAPES["line"]
-
-Entries = dict[str, tuple[str, str]]
 
 
 def legend_markup(entries: Entries) -> str:

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from sstcore._times import Floats, Times
+from sstcore.figures._curves import cell_edges
 
 # Bins across a plot; about one for every two screen pixels.
 BINS = 500
@@ -88,8 +89,7 @@ def flag_runs(time: Times, flags: Any, span: Span) -> tuple[Floats, Floats, Any]
     x = to_clock(time)
     if not len(x):
         return x, x, flags
-    half_hour = 1_800_000
-    edges = np.r_[x[0] - half_hour, (x[1:] + x[:-1]) / 2, x[-1] + half_hour]
+    edges = to_clock(cell_edges(time))
     if len(x) > 2 * BINS:
         starts = _group_starts(_bins(x, span))
         counts = np.add.reduceat(flags[:, None] == np.arange(6), starts, dtype=np.int32)

@@ -10,13 +10,13 @@ import panel_material_ui as pmui
 
 from dashboard._state import State
 from dashboard.plots._figures import stacked
-from dashboard.plots._fit_plots import FitPlots, Scene
+from dashboard.plots._fit_plots import FitPlots
 from dashboard.plots._linked_range import LinkedRange
 from dashboard.plots._overview import Overview
 from dashboard.views._widgets import button, hint, html, swatch, warning
 from sstcore import Drifter, FitResult
 from sstcore.figures import _palette as palette
-from sstcore.figures._curves import fit_curves, fit_points, no_curves, raw_points
+from sstcore.figures._scene import make_scene
 
 
 class Inspect(pn.viewable.Viewer):
@@ -27,34 +27,30 @@ class Inspect(pn.viewable.Viewer):
         self._overview, self._plots = Overview(self._range.model), FitPlots(self._range.model)
         self._summary = html(css_classes=["summary"], min_height=20)
         self._pin = button("Pin this fit", state.toggle_pin, icon="push_pin")
+        self._published = pmui.Checkbox.from_param(
+            state.param.published,
+            label="Show published estimates",
+            size="small",
+            align="center",
+            margin=(0, 4),
+        )
         self._drawn: Drifter | None = None
         self._redraw()
-        state.param.watch(self._redraw, ["fitted", "pinned", "band", "level", "least_flag", "view"])
-
-    def _make_scene(self) -> Scene:
-        state, nothing = self._state, no_curves()
-        curves, pinned = (
-            fit_curves(result, state.level, state.least_flag) if result else nothing
-            for result in (state.result, state.pinned)
+        state.param.watch(
+            self._redraw, ["fitted", "pinned", "band", "level", "least_flag", "published", "view"]
         )
-        if state.result:
-            points = fit_points(state.result)
-        elif state.drifter:
-            points = raw_points(state.drifter.time, state.drifter.sst)
-        else:
-            points = raw_points(nothing["time"], nothing["sst"])
-        return Scene(points, curves, pinned, state.band)
 
     def _redraw(self, *events: Any) -> None:
         state = self._state
         view = state.view or (np.datetime64(0, "us"), np.datetime64(1, "D"))
         with pn.io.hold():
             if {event.name for event in events} != {"view"}:
-                self._scene = self._make_scene()
+                self._scene = make_scene(state.drifter, state.result, **state.scene_choices)
                 if state.drifter is not self._drawn:
                     self._drawn = state.drifter
-                    self._overview.show_record(self._scene.points)
+                    self._overview.show_record(self._scene.points, self._scene.drogue_lost)
                 self._overview.show_outliers(self._scene.points)
+                self._published.visible = bool(state.drifter and state.drifter.published)
                 self._summary.object = self._describe()
                 self._pin.param.update(
                     label="Unpin" if state.pinned else "Pin this fit",
@@ -70,6 +66,8 @@ class Inspect(pn.viewable.Viewer):
         name = f"<b>{escape(state.drifter.id)}</b>"
         if state.drifter.simulated:
             name += " (simulated data)"
+        if state.drifter.published is not None:
+            name += " (already fitted: the points are estimates, best refitted with 0 iterations)"
         if not state.result:
             return (
                 f"{name} · {len(state.drifter.time):,} observations{warning(state.fitted.problem)}"
@@ -102,6 +100,7 @@ class Inspect(pn.viewable.Viewer):
             date,
             button("Whole record", state.show_whole_record, icon="zoom_out_map"),
             self._pin,
+            self._published,
             hint("Scroll to zoom, drag to pan.", align="center"),
             sizing_mode="stretch_width",
             margin=(4, 6, 0, 6),

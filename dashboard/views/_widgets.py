@@ -1,6 +1,6 @@
 """Small pieces that every view uses."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from html import escape
 from typing import Any
 
@@ -9,7 +9,10 @@ import panel_material_ui as pmui
 import param
 from panel.custom import JSComponent
 
+from dashboard._background import Job
+
 MUTED = "#555555"
+WIDE = {"sizing_mode": "stretch_width", "margin": (4, 10)}
 
 
 class Markup(JSComponent):
@@ -50,17 +53,17 @@ def select(parameter: Any, label: str, **options: Any) -> Any:
 
 def folded(title: str, contents: Callable[[], list[Any]]) -> Any:
     """Rarer things behind a heading. They are made when it first opens, to keep the start quick."""
-    details = pmui.Details(
-        title=title, collapsed=True, sizing_mode="stretch_width", margin=(4, 10),
-        scrollable_height=None,
+    body = pn.Column(visible=False, sizing_mode="stretch_width")
+
+    def toggle() -> None:
+        body.param.update(objects=body.objects or contents(), visible=not body.visible)
+        heading.icon = "expand_more" if body.visible else "chevron_right"
+
+    heading = button(
+        title, toggle, icon="chevron_right", variant="text", size="medium", margin=(0, 6),
+        sizing_mode="stretch_width", sx={"justifyContent": "flex-start"},
     )  # fmt: skip
-
-    def fill(_: Any) -> None:
-        if not details.objects:
-            details.objects = contents()
-
-    details.param.watch(fill, "collapsed")
-    return details
+    return pn.Column(heading, body, sizing_mode="stretch_width")
 
 
 def warning(text: str) -> str:
@@ -71,3 +74,29 @@ def warning(text: str) -> str:
 def swatch(colour: str) -> str:
     box = "display:inline-block;width:11px;height:11px;border:1px solid #999;vertical-align:-2px"
     return f'<span style="{box};background:{colour}"></span>'
+
+
+def table(header: Iterable[Any], rows: Iterable[Iterable[Any]]) -> str:
+    """A small table whose cells are all text."""
+
+    def line(cells: Iterable[Any], tag: str) -> str:
+        style = "padding:2px 8px;text-align:left;white-space:nowrap;border-bottom:1px solid #ddd"
+        marked = (f'<{tag} style="{style}">{escape(str(cell))}</{tag}>' for cell in cells)
+        return f"<tr>{''.join(marked)}</tr>"
+
+    body = "".join(line(row, "td") for row in rows)
+    return f'<table style="border-collapse:collapse">{line(header, "th")}{body}</table>'
+
+
+def job_progress(job: Job) -> Any:
+    """A bar that shows while the job runs."""
+    bar = html(size=12, margin=(0, 10))
+
+    def show(*_: Any) -> None:
+        value = "" if job.share is None else f'value="{job.share:.3f}"'
+        meter = f'<progress {value} style="display:block;width:100%"></progress>'
+        bar.object = f"<label>{escape(job.label)}…{meter}</label>" if job.label else ""
+
+    show()
+    job.param.watch(show, ["label", "share"])
+    return bar

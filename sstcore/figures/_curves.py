@@ -135,3 +135,11 @@ def no_curves() -> Columns:
     """The columns of `fit_curves`, with no rows."""
     names = [prefix + part for part in PARTS for prefix in ("", "err_", "flg_")]
     return dict.fromkeys([*names, "sigma"], np.empty(0)) | {"time": np.empty(0, TIME)}
+
+
+def cell_edges(time: Times) -> Times:
+    """Where each estimate's flag gives way to the next one's."""
+    half_hour = np.timedelta64(30, "m")
+    return np.concatenate(
+        [time[:1] - half_hour, time[:-1] + np.diff(time) // 2, time[-1:] + half_hour]
+    )

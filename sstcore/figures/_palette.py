@@ -7,7 +7,8 @@ NON_DIURNAL = "#E69F00"
 DIURNAL = "#009E73"
 SIGMA = "#CC79A7"
 RESIDUAL = "#9a9a9a"
-COMPARISON = "#000000"
+DROGUE = "#882255"
+COMPARISONS = {"pinned fit": "#555555", "published": "#AA4499"}
 FLAGS = ("#e8e8e8", "#222222", "#AA3377", "#CCBB44", "#4477AA", "#b5d9ee")
 
 PARTS = {"sst": TOTAL, "sst1": NON_DIURNAL, "sst2": DIURNAL}
@@ -28,3 +29,4 @@ DIURNAL_FLAG_LABELS = (
     "significant, n ≤ 24",
     "significant",
 )
+FLAG_LABELS = {"sst": RANGE_FLAG_LABELS, "sst1": RANGE_FLAG_LABELS, "sst2": DIURNAL_FLAG_LABELS}

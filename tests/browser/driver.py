@@ -153,6 +153,16 @@ class Visit:
         self.page.get_by_role("combobox", name=label).click()
         self.page.get_by_role("menuitem", name=option, exact=True).click()
 
+    def upload(self, name, content):
+        file = {"name": name, "mimeType": "application/octet-stream", "buffer": content}
+        self.page.locator("input[type=file]:enabled").first.set_input_files(file)
+
+    def download(self, label, folder):
+        with self.page.expect_download() as started:
+            self.click(label)
+        started.value.save_as(folder / started.value.suggested_filename)
+        return folder / started.value.suggested_filename
+
     def eventually(self, check):
         """Retry an assertion until the page has caught up."""
         deadline = time.monotonic() + 10

@@ -1,0 +1,73 @@
+"""What a visitor leaves with: a file, a figure, or code that repeats the fit."""
+
+import tempfile
+from collections.abc import Callable
+from dataclasses import asdict
+from functools import partial
+from pathlib import Path
+
+import sstcore
+from dashboard._files import Files, safe_name
+from dashboard._state import State
+from sstcore import InputError
+
+# Label: the end of the file's name, and the level if it holds data.
+EXPORTS = {
+    "Hourly NetCDF": ("hourly.nc", 3),
+    "Hourly CSV": ("hourly.csv", 3),
+    "Level 2 NetCDF": ("level2.nc", 2),
+    "Level 2 CSV": ("level2.csv", 2),
+    "PNG": ("figure.png", None),
+    "SVG": ("figure.svg", None),
+    "PDF": ("figure.pdf", None),
+}
+
+
+def file_bytes(name: str, write: Callable[[Path], object]) -> tuple[str, bytes]:
+    with tempfile.TemporaryDirectory() as folder:
+        write(Path(folder) / name)
+        return name, (Path(folder) / name).read_bytes()
+
+
+def export_job(state: State, label: str) -> Callable[[], tuple[str, bytes]]:
+    """Capture what is shown now. The returned work can run on any thread."""
+    (ending, level), drifter, result = EXPORTS[label], state.drifter, state.result
+    if drifter is None or (level and result is None):
+        raise InputError("There is no fit to save.")
+    write: Callable[[Path], None]
+    if level and result:
+        write = partial(sstcore.write, drifter=drifter, result=result, level=level)
+    else:
+        start, end = state.view
+        write = partial(
+            sstcore.save_figure, drifter=drifter, result=result, start=start, end=end,
+            **state.scene_choices,
+        )  # fmt: skip
+    return partial(file_bytes, f"{safe_name(drifter.id)}-{ending}", write)
+
+
+def snippet(state: State, files: Files) -> str:
+    drifter, result = state.drifter, state.result
+    if drifter is None or result is None:
+        return "# There is no fit to repeat."
+    reports = [report for report in state.fleet.reports if report.path in drifter.files]
+    paths = [path.name if files.is_upload(path) else str(path) for path in drifter.files]
+    chosen = asdict(files.options_for(drifter.files[0])) if drifter.files else {}
+    options = ", ".join(f"{name}={value!r}" for name, value in chosen.items() if value)
+    arguments = repr(paths[0] if len(paths) == 1 else paths)
+    arguments += f", sstcore.ReadOptions({options})" * bool(options)
+    # The fleet may have labelled the id, to tell it from one in a file that is not read here.
+    id = max(
+        (id for report in reports for id in report.ids if drifter.id.startswith(id)),
+        key=len,
+        default=drifter.id,
+    )
+    source = f"sstcore.read({arguments})" if paths else "fleet"
+    if drifter.simulated and id in sstcore.samples():
+        source = "sstcore.samples()"
+    return (
+        "import sstcore\n\n"
+        f"drifter = {source}[{id!r}]\n"
+        f"parameters = sstcore.{result.parameters!r}\n"
+        f"result = sstcore.fit(drifter.time, drifter.sst, parameters, {result.resolution!r})\n"
+    )

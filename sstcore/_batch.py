@@ -1,0 +1,59 @@
+"""Fit a whole fleet into one product."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from sstcore._errors import InputError
+from sstcore._fleet import Fleet, input_files
+from sstcore._progress import progress_bar
+from sstcore.fitting._fit import fit
+from sstcore.fitting._parameters import Parameters
+from sstcore.io._product import Track, checked_level, make_track
+from sstcore.io._read import PathName
+from sstcore.io._source import describe_skipped
+from sstcore.io._write import write_tracks
+
+
+@dataclass
+class BatchReport:
+    """The ids that were written, the reason for each that was not, and the fits' notes."""
+
+    fitted: list[str] = field(default_factory=list)
+    failed: dict[str, str] = field(default_factory=dict)
+    notes: dict[str, list[str]] = field(default_factory=dict)
+
+
+def fit_fleet(
+    fleet: Fleet,
+    path: PathName,
+    parameters: Parameters | None = None,
+    *,
+    resolution: float | None = None,
+    level: int = 3,
+) -> BatchReport:
+    """Fit every drifter and write one .nc or .csv file."""
+    report = BatchReport()
+
+    def tracks() -> Iterator[Track]:
+        with progress_bar("Fitting", "drifter") as tell:
+            for number, id in enumerate(fleet):
+                tell(number, len(fleet))
+                try:
+                    drifter = fleet[id]
+                    result = fit(drifter.time, drifter.sst, parameters, resolution)
+                    if not result.observed.flg_sst.any():
+                        raise InputError(" ".join(result.notes))
+                except InputError as error:
+                    report.failed[id] = str(error)
+                    continue
+                if notes := [*describe_skipped(drifter.skipped), *result.notes]:
+                    report.notes[id] = notes
+                report.fitted.append(id)
+                yield make_track(drifter, result, level)
+        if not report.fitted:
+            id, reason = next(iter(report.failed.items()))
+            raise InputError(f"No drifter could be fitted, so nothing was written. {id}: {reason}")
+
+    write_tracks(Path(path), tracks(), checked_level(level), input_files(fleet))
+    return report

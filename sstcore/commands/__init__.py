@@ -1,0 +1,1 @@
+"""The `sstcore` command, one module per subcommand."""

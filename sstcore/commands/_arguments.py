@@ -1,0 +1,99 @@
+"""Options that several commands share."""
+
+import sys
+from argparse import ArgumentParser, Namespace
+from dataclasses import fields
+
+from sstcore._errors import InputError
+from sstcore._fleet import Fleet, subset
+from sstcore.fitting._parameters import Parameters
+from sstcore.io._options import DATE_ORDERS, UNITS, ReadOptions
+from sstcore.io._read import read
+
+
+def add_reading(parser: ArgumentParser) -> None:
+    group = parser.add_argument_group("reading, for what a file does not say itself")
+    group.add_argument("--time-column", metavar="NAME", help="or DATE+HOUR for two columns")
+    for role in ("sst", "id", "latitude", "longitude"):
+        group.add_argument(
+            f"--{role}-column", metavar="NAME", help=None if role == "sst" else "or none"
+        )
+    group.add_argument("--units", type=str.upper, choices=UNITS)
+    group.add_argument("--date-order", choices=DATE_ORDERS)
+    group.add_argument("--time-zone", metavar="ZONE", help="Europe/Paris, or UTC-05:00")
+    group.add_argument("--time-units", metavar="UNITS", help="such as 'days since 1950-01-01'")
+    group.add_argument("--encoding", metavar="NAME", help="such as cp1251")
+
+
+def read_options(options: Namespace) -> ReadOptions:
+    return ReadOptions(
+        **{field.name: getattr(options, field.name) for field in fields(ReadOptions)}
+    )
+
+
+def add_inputs(parser: ArgumentParser) -> None:
+    parser.add_argument("paths", nargs="+", metavar="PATH", help="files or folders")
+    parser.add_argument("--id", action="append", help="only this drifter; can be repeated")
+    add_reading(parser)
+
+
+def chosen(fleet: Fleet, ids: list[str] | None) -> Fleet:
+    for id in ids or []:
+        if id not in fleet:
+            some = ", ".join(list(fleet)[:5]) + ", …" * (len(fleet) > 5)
+            raise InputError(f"There is no drifter {id!r}. The ids are {some}; see sstcore info.")
+    return subset(fleet, ids) if ids else fleet
+
+
+def open_inputs(options: Namespace) -> Fleet:
+    """Read the inputs, and tell of anything that was left out."""
+    fleet = read(options.paths, read_options(options))
+    tell_omissions(fleet)
+    return chosen(fleet, options.id)
+
+
+def tell_omissions(fleet: Fleet) -> None:
+    for report in fleet.reports:
+        name = report.path.name if report.path else ""
+        if report.error:
+            tell(f"{name} was not opened. {report.error}")
+            continue
+        for reason, count in report.skipped.items():
+            tell(f"{name}: skipped {count:,} row{'s' * (count > 1)}: {reason}.")
+        for sentence in report.assumed:
+            if any(
+                words in sentence
+                for words in ("bare numbers", "already fitted", "not read", "as unknown")
+            ):
+                tell(f"{name}: {sentence}")
+
+
+def printable(text: str) -> str:
+    """Keep control characters in a file's text from acting on the terminal."""
+    return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text)
+
+
+def tell(message: str) -> None:
+    print(f"sstcore: {printable(message)}", file=sys.stderr)
+
+
+def add_model(parser: ArgumentParser) -> None:
+    group, paper = parser.add_argument_group("the model"), Parameters()
+    for flags, kind, meaning in (
+        (("-P", "--order"), int, "polynomial order, 0 to 3"),
+        (("-N", "--harmonics"), int, "daily harmonics, 0 to 6"),
+        (("-D", "--outlier-factor"), float, "outlier factor, 2 to 30"),
+        (("--bandwidth",), float, "half-width of the window, 0.25 to under 2 days"),
+        (("--iterations",), int, "robust passes, 0 to 10"),
+    ):
+        default = getattr(paper, flags[-1][2:].replace("-", "_"))
+        group.add_argument(
+            *flags, type=kind, default=default, metavar="X", help=f"{meaning} ({default:g})"
+        )
+    group.add_argument(
+        "--resolution", type=float, metavar="X", help="the sensor's step, °C (estimated)"
+    )
+
+
+def parameters(options: Namespace) -> Parameters:
+    return Parameters(**{field.name: getattr(options, field.name) for field in fields(Parameters)})

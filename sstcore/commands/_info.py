@@ -1,0 +1,43 @@
+"""Say what was read, assumed and skipped."""
+
+from argparse import ArgumentParser, Namespace
+
+from sstcore._errors import InputError
+from sstcore._times import format_time
+from sstcore.commands._arguments import add_inputs, chosen, printable, read_options
+from sstcore.io._read import checked, open_fleet
+from sstcore.io._source import describe_skipped
+
+_MOST_LISTED = 200
+
+
+def configure(parser: ArgumentParser) -> None:
+    add_inputs(parser)
+    parser.add_argument("--all", action="store_true", help=f"list over {_MOST_LISTED} drifters")
+
+
+def run(options: Namespace) -> None:
+    fleet = checked(open_fleet(options.paths, read_options(options)))
+    for report in fleet.reports:
+        print(printable(f"{report.path}: {'not opened' if report.error else report.format}"))
+        for line in report.describe():
+            print(f"  {printable(line)}")
+    ids = list(chosen(fleet, options.id))
+    print(f"\n{len(ids):,} drifter{'s' * (len(ids) > 1)}; times are UTC")
+    for id in ids if options.all else ids[:_MOST_LISTED]:
+        try:
+            drifter = fleet[id]
+        except InputError as error:
+            print(printable(f"{id}: {error}"))
+            continue
+        facts = [f"{len(drifter.sst):,} observations"]
+        if len(drifter.sst):
+            first, last = (format_time(time, "s") for time in drifter.time[[0, -1]])
+            facts += [f"{first} to {last}", f"{drifter.sst.min():g} to {drifter.sst.max():g} °C"]
+        if drifter.drogue_lost is not None:
+            facts.append(f"drogue lost {format_time(drifter.drogue_lost)}")
+        print(
+            printable(" ".join([f"{id}: {', '.join(facts)}.", *describe_skipped(drifter.skipped)]))
+        )
+    if len(ids) > _MOST_LISTED and not options.all:
+        print(f"… and {len(ids) - _MOST_LISTED:,} more; --all lists them.")

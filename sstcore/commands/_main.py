@@ -1,0 +1,36 @@
+"""Dispatch to a subcommand, and turn a user's mistake into one line."""
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+from importlib.metadata import version
+
+from sstcore._errors import InputError
+from sstcore.commands import _download, _fit, _info, _plot
+from sstcore.commands._arguments import tell
+
+_COMMANDS = {"info": _info, "fit": _fit, "plot": _plot, "download": _download}
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    parser = argparse.ArgumentParser(
+        prog="sstcore", description="Hourly sea surface temperature from drifting buoys."
+    )
+    parser.add_argument("--version", action="version", version=version("sstcore"))
+    commands = parser.add_subparsers(dest="command", required=True)
+    for name, module in _COMMANDS.items():
+        module.configure(commands.add_parser(name, help=module.__doc__, description=module.__doc__))
+    options = parser.parse_args(arguments)
+    try:
+        _COMMANDS[options.command].run(options)
+    except InputError as error:
+        tell(str(error))
+        return 1
+    except KeyboardInterrupt:
+        tell("Interrupted.")
+        return 130
+    except BrokenPipeError:
+        # The reader, such as `head`, has seen enough.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    return 0

@@ -1,0 +1,30 @@
+"""Draw one drifter's fit as a PNG, SVG or PDF."""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from sstcore._errors import InputError
+from sstcore._fleet import input_files
+from sstcore.commands._arguments import add_inputs, add_model, open_inputs, parameters
+from sstcore.figures._save import save_figure
+from sstcore.fitting._fit import fit
+from sstcore.io._atomic import check_target
+
+
+def configure(parser: ArgumentParser) -> None:
+    add_inputs(parser)
+    add_model(parser)
+    parser.add_argument("-o", "--output", required=True, metavar="OUT", help=".png, .svg or .pdf")
+    parser.add_argument("--start", metavar="TIME", help="UTC; the record's start by default")
+    parser.add_argument("--end", metavar="TIME", help="UTC; ten days later by default")
+
+
+def run(options: Namespace) -> None:
+    fleet = open_inputs(options)
+    if len(fleet) > 1:
+        raise InputError(f"There are {len(fleet):,} drifters. Choose one with --id.")
+    check_target(Path(options.output), input_files(fleet))
+    (drifter,) = fleet.values()
+    result = fit(drifter.time, drifter.sst, parameters(options), options.resolution)
+    save_figure(options.output, drifter, result, options.start, options.end, published=True)
+    print(f"Wrote {options.output}.")

@@ -1,0 +1,142 @@
+"""Draw a scene with Matplotlib."""
+
+from pathlib import Path
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib.colors import ListedColormap
+from matplotlib.dates import ConciseDateFormatter, date2num
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from sstcore.figures import _palette as palette
+from sstcore.figures._curves import cell_edges, error_limits, part_limits
+from sstcore.figures._scene import ERROR_ENTRIES, ERROR_LINES, Entries, Scene
+
+_STYLE: Any = {
+    "font.size": 9,
+    "text.parse_math": False,
+    "timezone": "UTC",
+    "pdf.fonttype": 42,
+    "svg.fonttype": "none",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "grid.color": "#eeeeee",
+    "legend.frameon": False,
+    "legend.fontsize": 8,
+    "legend.borderaxespad": 0,
+    "legend.columnspacing": 1.2,
+    "legend.handletextpad": 0.4,
+}
+_MARKS: dict[str, dict[str, Any]] = {
+    "dot": {"marker": ".", "markersize": 3.5, "linestyle": "none", "markeredgewidth": 0.5},
+    "ring": {"marker": "o", "markersize": 6, "linestyle": "none", "markerfacecolor": "none"},
+    "edge": {"marker": "^", "markersize": 5, "linestyle": "none"},
+    "line": {"linewidth": 1.1},
+    "dash": {"linewidth": 0.9, "linestyle": "--"},
+    "rule": {"linewidth": 1.3, "linestyle": ":"},
+}
+# More points than this would bloat a vector file.
+_MOST_VECTOR_POINTS = 5000
+
+
+def draw(scene: Scene, view: Any, title: str, path: Path, format: str) -> None:
+    with mpl.rc_context(_STYLE):
+        figure = Figure(figsize=(10, 7.5), layout="constrained")
+        heights = [5, 3, 2.4, 0.35 * len(scene.flag_rows())]
+        axes = figure.subplots(4, sharex=True, height_ratios=heights)
+        figure.suptitle(title, fontsize=11)
+        _draw_parts(axes[0], scene, "sst", ("sst1", "sst"), "SST (°C)")
+        _draw_parts(axes[1], scene, "anomaly", ("sst2",), "Anomaly (°C)")
+        _draw_errors(axes[2], scene)
+        _draw_flags(axes[3], scene)
+        axes[3].set(xlim=view, xlabel="Time (UTC)")
+        axes[3].xaxis.set_major_formatter(ConciseDateFormatter(axes[3].xaxis.get_major_locator()))
+        figure.align_ylabels(axes[:3])
+        _add_flag_legend(figure)
+        figure.savefig(path, format=format, dpi=300)
+
+
+def _mark(axes: Any, time: Any, values: Any, shape: str, colour: str, **more: Any) -> None:
+    dense = shape == "dot" and len(time) > _MOST_VECTOR_POINTS
+    axes.plot(time, values, color=colour, rasterized=dense, **(_MARKS[shape] | more))
+
+
+def _add_legend(axes: Any, entries: Entries) -> None:
+    def handle(shape: str, colour: str) -> Any:
+        area = Patch(color=colour, alpha=0.25, linewidth=0)
+        if shape == "band":
+            return area, handle("line", colour)
+        return area if shape == "area" else Line2D([], [], color=colour, **_MARKS[shape])
+
+    handles = [handle(*style) for style in entries.values()]
+    axes.legend(handles, list(entries), loc="lower left", bbox_to_anchor=(0, 1), ncols=6)
+
+
+def _draw_parts(axes: Any, scene: Scene, column: str, parts: tuple[str, ...], label: str) -> None:
+    points, curves = scene.points, scene.curves
+    low, high = part_limits(curves, points, column, parts, scene.band) or (-1, 1)
+    _mark(axes, points["time"], points[column], "dot", palette.OBSERVATION)
+    for part in parts:
+        values, half = curves[part], scene.band * curves[f"err_{part}"]
+        colour = palette.PARTS[part]
+        axes.fill_between(
+            curves["time"], values - half, values + half, color=colour, alpha=0.25, lw=0
+        )
+        _mark(axes, curves["time"], values, "line", colour)
+        for name, other in scene.others.items():
+            _mark(axes, other["time"], other[part], "dash", palette.COMPARISONS[name])
+    time, values = points["time"][points["outlier"]], points[column][points["outlier"]]
+    inset = 0.025 * (high - low)
+    _mark(axes, time, values, "ring", palette.OUTLIER)
+    for beyond, edge, marker in (
+        (values > high, high - inset, "^"),
+        (values < low, low + inset, "v"),
+    ):
+        _mark(
+            axes, time[beyond], np.full(beyond.sum(), edge), "edge", palette.OUTLIER, marker=marker
+        )
+    if scene.drogue_lost is not None:
+        axes.axvline(scene.drogue_lost, color=palette.DROGUE, **_MARKS["rule"])
+    axes.set(ylim=(low, high), ylabel=label)
+    _add_legend(axes, scene.legend(column, parts))
+
+
+def _draw_errors(axes: Any, scene: Scene) -> None:
+    axes.set(ylim=error_limits(scene.curves), yscale="log", ylabel="Error (°C)")
+    axes.yaxis.set_major_formatter("{x:g}")
+    _mark(axes, scene.points["time"], np.abs(scene.points["residual"]), "dot", palette.RESIDUAL)
+    for name, (_, colour) in reversed(ERROR_LINES.items()):
+        _mark(axes, scene.curves["time"], scene.curves[name], "line", colour)
+    _add_legend(axes, ERROR_ENTRIES)
+
+
+def _draw_flags(axes: Any, scene: Scene) -> None:
+    rows = scene.flag_rows()
+    for row, (_, part, curves) in enumerate(rows):
+        if len(curves["time"]):
+            axes.pcolormesh(
+                date2num(cell_edges(curves["time"])), [row - 0.42, row + 0.42],
+                curves[f"flg_{part}"][None], cmap=ListedColormap(palette.FLAGS),
+                vmin=-0.5, vmax=5.5, rasterized=True,
+            )  # fmt: skip
+    axes.set_yticks(range(len(rows)), [label for label, *_ in rows])
+    axes.set(ylim=(len(rows) - 0.5, -0.5))
+    axes.grid(False)
+
+
+def _add_flag_legend(figure: Any) -> None:
+    pairs = zip(palette.RANGE_FLAG_LABELS, palette.DIURNAL_FLAG_LABELS, strict=True)
+    labels = [f"{flag} " + " /\n".join(dict.fromkeys(pair)) for flag, pair in enumerate(pairs)]
+    figure.legend(
+        [Patch(facecolor=colour, edgecolor="#999999", linewidth=0.5) for colour in palette.FLAGS],
+        labels,
+        title="Flags: total and non-diurnal / diurnal",
+        title_fontsize=8,
+        loc="outside lower center",
+        ncols=6,
+    )

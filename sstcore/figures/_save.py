@@ -1,0 +1,66 @@
+"""A fit as a figure for a paper or a slide."""
+
+import threading
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from sstcore._drifter import Drifter
+from sstcore._errors import InputError
+from sstcore._times import as_time
+from sstcore.figures._curves import opening_view
+from sstcore.figures._scene import make_scene
+from sstcore.fitting._fit import FitResult
+from sstcore.io._atomic import replacing
+from sstcore.io._read import PathName
+
+# Matplotlib's settings are global.
+_drawing = threading.Lock()
+
+
+def save_figure(
+    path: PathName,
+    drifter: Drifter,
+    result: FitResult | None,
+    start: Any = None,
+    end: Any = None,
+    *,
+    band: float = 2,
+    level: int = 3,
+    least_flag: int = 0,
+    pinned: FitResult | None = None,
+    published: bool = False,
+) -> None:
+    """Draw the Inspect tab's four plots into a .png, .svg or .pdf file.
+
+    Args:
+        path: The file to write.
+        drifter: The record.
+        result: Its fit, or None for the observations alone.
+        start: The first time shown; by default the record's start.
+        end: The last time shown; by default ten days after `start`.
+        band: The bands' half-width in standard errors.
+        level: 3 to draw hourly estimates, or 2 for those at the observations.
+        least_flag: Hide estimates whose flag is lower.
+        pinned: A second fit to compare with.
+        published: Also draw the estimates of a file that was already fitted.
+    """
+    from sstcore.figures._drawing import draw  # Matplotlib is slow to import.
+
+    path = Path(path)
+    format = path.suffix.lower().removeprefix(".")
+    if format not in ("png", "svg", "pdf"):
+        raise InputError(f"Cannot tell the format of {path.name}. End it in .png, .svg or .pdf.")
+    first, last = opening_view(drifter.time)
+    if start is not None:
+        first, last = as_time(start), as_time(start) + np.timedelta64(10, "D")
+    last = last if end is None else as_time(end)
+    if last <= first:
+        raise InputError("The figure's end must come after its start.")
+    scene = make_scene(drifter, result, pinned, band, level, least_flag, published)
+    title = f"Drifter {drifter.id}" + " (simulated data)" * drifter.simulated
+    title += f":  {result.parameters}" if result else ""
+    title += f"   (pinned: {pinned.parameters})" if pinned else ""
+    with _drawing, replacing(path, drifter.files) as draft:
+        draw(scene.within(first, last), (first, last), title, draft, format)

@@ -1,0 +1,102 @@
+"""Safe access to NetCDF files and their variables, however loosely they follow the conventions."""
+
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+import netCDF4
+import numpy as np
+
+from sstcore._errors import InputError
+from sstcore._times import Floats
+
+# The NetCDF library is not thread-safe.
+LOCK = threading.RLock()
+_DAMAGED = "It is a damaged or cut NetCDF file ({}). Download or copy it again."
+
+
+@contextmanager
+def open_netcdf(path: Path) -> Iterator[Any]:
+    """Open for as short a time as possible, so that the file can be replaced between uses."""
+    try:
+        with LOCK, netCDF4.Dataset(path) as dataset:
+            dataset.set_auto_maskandscale(False)
+            dataset.set_auto_chartostring(False)
+            yield dataset
+    except (OSError, RuntimeError) as error:
+        raise InputError(_DAMAGED.format(getattr(error, "strerror", None) or error)) from None
+
+
+def check_complete(path: Path, dataset: Any) -> None:
+    """The library reads the missing end of a classic-format file as zeros, without complaint."""
+    if not dataset.data_model.startswith("NETCDF3"):
+        return
+    needed = sum(each.size * each.dtype.itemsize for each in dataset.variables.values())
+    complete = path.stat().st_size > needed
+    if complete and dataset.data_model != "NETCDF3_64BIT_DATA":
+        from scipy.io import netcdf_file  # Slow to import, and seldom needed.
+
+        try:
+            netcdf_file(path, mmap=True).close()
+        except (ValueError, TypeError, IndexError):
+            complete = False
+    if not complete:
+        raise InputError(_DAMAGED.format("it is shorter than its header says"))
+
+
+def attribute(holder: Any, name: str) -> str:
+    return str(getattr(holder, name, "")).strip()
+
+
+def _declared_numbers(variable: Any, name: str) -> list[float]:
+    """An attribute's numbers, which some providers write as text such as "-1.e+34f"."""
+    found = []
+    for value in np.atleast_1d(getattr(variable, name, [])):
+        with suppress(ValueError):
+            found.append(float(value.rstrip("fF")) if isinstance(value, str) else float(value))
+    return found
+
+
+def numbers(variable: Any, raw: Any, bounded: bool = False) -> Floats:
+    """Unpack raw values, with NaN for fills and, if `bounded`, outside the valid range."""
+    raw = np.asarray(raw)
+    fills = _declared_numbers(variable, "_FillValue") + _declared_numbers(variable, "missing_value")
+    if raw.dtype.itemsize > 1:
+        fills.append(float(netCDF4.default_fillvals[raw.dtype.str[1:]]))
+    values = raw.astype(np.float64)
+    with np.errstate(over="ignore"):
+        missing = np.isin(
+            raw, np.array(fills).astype(raw.dtype if raw.dtype.kind == "f" else float)
+        )
+    if bounded:
+        limits = _declared_numbers(variable, "valid_range")
+        low, high = (
+            _declared_numbers(variable, "valid_min"),
+            _declared_numbers(variable, "valid_max"),
+        )
+        missing |= values < (limits[:1] or low or [-np.inf])[0]
+        missing |= values > (limits[1:] or high or [np.inf])[0]
+    values[missing | (np.abs(values) > 1e30)] = np.nan
+    for scale in _declared_numbers(variable, "scale_factor"):
+        values *= float(f"{scale:.7g}") if _is_single(variable.scale_factor) else scale
+    for offset in _declared_numbers(variable, "add_offset"):
+        values += float(f"{offset:.7g}") if _is_single(variable.add_offset) else offset
+    return values
+
+
+def _is_single(value: Any) -> bool:
+    return bool(np.asarray(value).dtype == np.float32)
+
+
+def texts(variable: Any) -> list[str]:
+    """A variable of characters, strings or whole numbers, as a flat list of text."""
+    raw = np.asarray(variable[...])
+    if raw.dtype == "S1" and raw.ndim:
+        raw = np.ascontiguousarray(raw).view(f"S{raw.shape[-1]}")
+    items = raw.ravel().tolist()
+    if raw.dtype.kind == "f":
+        return [f"{item:.0f}" if item % 1 == 0 else str(item) for item in items]
+    decoded = (item.decode(errors="replace") if isinstance(item, bytes) else item for item in items)
+    return [str(item).strip("\0 ") for item in decoded]

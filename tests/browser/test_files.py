@@ -1,0 +1,86 @@
+import runpy
+
+import numpy as np
+import pytest
+import xarray as xr
+from numpy.testing import assert_allclose
+from playwright.sync_api import expect
+
+import sstcore
+from tests.browser.driver import Server
+from tests.erddap import erddap
+from tests.io.test_tables import CLEAN, EARLY, IMEI, csv
+from tests.paths import DRIFTERS, needs_real_data
+
+MARKUP = "<img src=x onerror=alert(1)>"
+
+
+@pytest.fixture(scope="module")
+def server(browser):
+    with pytest.MonkeyPatch.context() as patch, erddap(patch), Server() as server:
+        yield server
+
+
+def test_upload_asks_when_unsure_and_keeps_markup_as_text(server, visit, tmp_path):
+    tab = visit(server.url)
+    summary = tab.page.locator(".summary")
+    tab.upload("early.csv", EARLY.encode())
+    expect(tab.page.get_by_text("day or the month")).to_be_visible()
+    expect(tab.page.get_by_role("cell", name="10/03/2021 01:30")).to_be_visible()
+    tab.choose("Date order", "day, month, year")
+    tab.click("Read the file")
+    expect(summary).to_contain_text(f"{IMEI} · 40 observations")
+    assert_allclose(tab.column("temperature_dots", "y"), CLEAN.sst[:40])
+    tab.page.get_by_text("How it was read").click()
+    expect(tab.page.get_by_text("Dates are day, month, year")).to_be_visible()
+
+    tab.upload(f"../{MARKUP}.csv", csv(id=MARKUP).encode())
+    expect(summary).to_contain_text(MARKUP)
+    tab.upload("empty.nc", b" ")
+    expect(tab.page.get_by_role("alert")).to_contain_text("empty.nc was not opened")
+    with (tmp_path / "large.csv").open("wb") as large:
+        large.truncate(200_000_001)
+    tab.page.locator("input[type=file]").set_input_files(large.name)
+    expect(tab.page.get_by_role("alert")).to_contain_text("limit of 200 MB")
+
+
+def test_saving_data_figure_and_code(server, visit, tmp_path):
+    tab = visit(server.url + "?drifter=simulated-3-duty-cycle&P=2")
+    tab.page.get_by_text("Save", exact=True).click()
+    result = runpy.run_path(tab.download("Save as Python script", tmp_path))["result"]
+    assert result.parameters.order == 2
+    assert_allclose(tab.column("sst", "y")[:20], result.hourly.sst[:20])
+    with xr.open_dataset(tab.download("Hourly NetCDF", tmp_path)) as file:
+        assert_allclose(file.sst - 273.15, result.hourly.sst, atol=5.1e-4)
+    (again,) = sstcore.read(tab.download("Level 2 CSV", tmp_path)).values()
+    assert_allclose(again.sst, result.observed.observation)
+    assert "P = 2" in tab.download("SVG", tmp_path).read_text()
+
+
+def test_downloading_shows_published_estimates_or_the_cause(server, visit):
+    tab = visit(server.url)
+    tab.page.get_by_text("Download a drifter").click()
+    tab.page.get_by_label("Id or number").fill("404")
+    tab.click("Download")
+    expect(tab.page.get_by_role("alert")).to_contain_text("no data for GDP id 404")
+    tab.page.get_by_label("Id or number").fill("77")
+    tab.click("Download")
+    expect(tab.page.locator(".summary")).to_contain_text("77 (already fitted")
+    assert len(tab.column("published_sst", "y")) > 100
+    assert set(tab.column("flag_runs", "row")) == set(range(6))
+    tab.click("Get the paper's drifter")
+    expect(tab.page.get_by_role("alert")).to_contain_text("checksum", timeout=15_000)
+
+
+@needs_real_data
+def test_real_files_by_upload_and_drogue_loss(server, visit):
+    tab = visit(server.url)
+    for name, shown in {
+        "paper/level0_sst_data_drifter_id55366.mat": "105 outliers",
+        "awi/2016P28_300234062787480_proc.csv.gz": "50,505 observations",
+        "coriolis/craid_1010001.nc": "1,881 observations",
+    }.items():
+        tab.upload(name.split("/")[1], (DRIFTERS / name).read_bytes())
+        expect(tab.page.locator(".summary")).to_contain_text(shown, timeout=15_000)
+    lost = tab.page.evaluate("Bokeh.documents[0].get_model_by_name('temperature_drogue').location")
+    assert np.datetime64(int(lost), "ms") == np.datetime64("1980-10-23T17:31")

@@ -1,0 +1,63 @@
+from functools import cache
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import sstcore
+from tests.paths import DRIFTERS, needs_real_data
+
+pytestmark = needs_real_data
+EXPECTED = pd.read_csv(DRIFTERS / "expected.csv", dtype={"id": str}) if DRIFTERS.is_dir() else None
+SIX_HOURLY = DRIFTERS / "gdp-6-hourly" / "buoydata_1_5000_test.dat"
+
+
+@cache
+def whole_folder():
+    return sstcore.read(DRIFTERS)
+
+
+@pytest.mark.parametrize("file", [None] if EXPECTED is None else EXPECTED.file.unique())
+def test_matches_the_expected_readings(file):
+    fleet, lines = sstcore.read(DRIFTERS / file), EXPECTED[EXPECTED.file == file]
+    assert sorted(fleet) == sorted(lines.id)
+    for line in lines.itertuples():
+        drifter = fleet[line.id]
+        assert len(drifter.sst) == line.count
+        assert drifter.time[[0, -1]].astype("datetime64[s]").astype(str).tolist() == [
+            line.first,
+            line.last,
+        ]
+        assert drifter.sst.mean() == pytest.approx(line.mean_sst, abs=5.1e-5)
+        medians = [pd.Series(degrees).median() for degrees in (drifter.latitude, drifter.longitude)]
+        expected = [line.median_latitude, line.median_longitude]
+        assert medians == pytest.approx(expected, abs=5.1e-3, nan_ok=True)
+
+
+def test_a_file_with_no_temperature_says_so():
+    with pytest.raises(sstcore.InputError, match="No temperature column"):
+        sstcore.read(DRIFTERS / "coriolis" / "drifting-buoys-4402657.csv")
+
+
+def test_a_folder_reports_its_bad_files_and_opens_the_rest():
+    fleet = whole_folder()
+    errors = {report.path.name: report.error for report in fleet.reports if report.error}
+    assert "grid" in errors.pop("sst.ltm.1971-2000_skos.nc")
+    assert set(errors) == {
+        "drifting-buoys-4402657.csv",
+        "expected.csv",
+        "failures.csv",
+        "sources.csv",
+    }
+    assert set(EXPECTED.id) <= set(fleet)
+
+
+def test_a_kriged_product_is_not_joined_to_the_raw_reports():
+    fleet = whole_folder()
+    assert (len(fleet["35927"].sst), len(fleet["35927 (6-hourly)"].sst)) == (1129, 240)
+
+
+def test_a_directory_file_supplies_drogue_loss():
+    fleet = sstcore.read([SIX_HOURLY, DRIFTERS / "gdp-metadata"])
+    assert fleet["7702986"].drogue_lost == np.datetime64("1988-08-26")
+    assert not sstcore.read(SIX_HOURLY)["7702986"].drogue_known
