@@ -10,15 +10,19 @@ from panel.util import edit_readonly
 from dashboard._browser import Browser
 from dashboard._files import Files
 from dashboard._link import LINKED, read_query, write_query
+from dashboard._reviewing import Reviewing
+from dashboard._site import Site
 from dashboard._state import State
 from dashboard.views._inspect import Inspect
 from dashboard.views._opening import Opening
 from dashboard.views._picker import Picker
 from dashboard.views._reading import Chooser, reading_section
+from dashboard.views._review import ReviewTab
 from dashboard.views._saving import saving_section
 from dashboard.views._settings import Settings
+from dashboard.views._tabs import Tabs
 from dashboard.views._widgets import button, html
-from sstcore import Fleet, ReadOptions
+from sstcore import Decisions
 
 _THEME = {
     "palette": {"primary": {"main": "#0b4f79"}},
@@ -26,15 +30,22 @@ _THEME = {
 }
 
 
-def make_page(fleet: Fleet, options: ReadOptions) -> Any:
+def make_page(site: Site) -> Any:
     query = {
         key: values[-1].decode(errors="replace") for key, values in pn.state.session_args.items()
     }
-    state = State(fleet, **read_query(query, fleet))
+    state = State(site.fleet, Decisions(site.decisions), **read_query(query, site.fleet))
     browser = Browser(query=write_query(state), width=0, height=0, margin=0)
     state.param.watch(lambda *_: setattr(browser, "query", write_query(state)), list(LINKED))
-    files = Files(state, options)
+    files = Files(state, site.options)
     opening = Opening(state, files)
+    tabs = Tabs(
+        state,
+        {
+            "inspect": lambda: Inspect(state),
+            "review": lambda: ReviewTab(Reviewing(state, site), browser),
+        },
+    )
     page = pmui.Page(
         title="Drifter SST",
         sidebar=[
@@ -47,7 +58,8 @@ def make_page(fleet: Fleet, options: ReadOptions) -> Any:
             browser,
         ],
         sidebar_width=280,
-        main=[_notice(state), Chooser(files), Inspect(state)],
+        main=[_notice(state), Chooser(files), tabs],
+        header=[tabs.menu],
         theme_config=_THEME,
         theme_toggle=False,
         dark_theme=False,

@@ -51,14 +51,21 @@ class Page:
             action()
             return
 
-        def run() -> None:
-            with set_curdoc(document), pn.io.hold(document):
-                action()
-
+        run = partial(self._run, action)
         if delay:
             document.add_timeout_callback(run, delay)
         else:
             document.add_next_tick_callback(run)
+
+    def repeat(self, action: Callable[[], Any], period: int) -> None:
+        """Run `action` every `period` ms while the page is open."""
+        if self._document is not None:
+            self._document.add_periodic_callback(partial(self._run, action), period)
+
+    def _run(self, action: Callable[[], Any]) -> None:
+        if self._document is not None:
+            with set_curdoc(self._document), pn.io.hold(self._document):
+                action()
 
     def on_close(self, action: Callable[[], None]) -> None:
         self._on_close.append(action)
@@ -119,8 +126,13 @@ class Job(param.Parameterized):
         self._current: object = None
 
     def start(
-        self, label: str, work: Callable[[Progress], Any], done: Callable[[Any], None]
+        self,
+        label: str,
+        work: Callable[[Progress], Any],
+        done: Callable[[Any], None],
+        pace: float = 0,
     ) -> None:
+        """`pace` is the least time between reports of progress, in seconds."""
         token = self._current = object()
         self.param.update(label=label, share=None)
         told_at = time.monotonic()
@@ -132,7 +144,7 @@ class Job(param.Parameterized):
             nonlocal told_at
             if self._current is not token or self._page.closed:
                 raise _Abandoned
-            if total and time.monotonic() > told_at + 0.2:
+            if total and time.monotonic() > told_at + 0.2 + pace:
                 told_at = time.monotonic()
                 if_current(partial(setattr, self, "share", count / total))
 

@@ -36,7 +36,9 @@ def export_job(state: State, label: str) -> Callable[[], tuple[str, bytes]]:
         raise InputError("There is no fit to save.")
     write: Callable[[Path], None]
     if level and result:
-        write = partial(sstcore.write, drifter=drifter, result=result, level=level)
+        write = partial(
+            sstcore.write, drifter=drifter, result=result, level=level, windows=state.fitted.windows
+        )
     else:
         start, end = state.view
         write = partial(
@@ -65,9 +67,14 @@ def snippet(state: State, files: Files) -> str:
     source = f"sstcore.read({arguments})" if paths else "fleet"
     if drifter.simulated and id in sstcore.samples():
         source = "sstcore.samples()"
+    windows = "".join(
+        f"bad = sstcore.Window('{each.start}', '{each.end}')\n"
+        "drifter = drifter.select(~bad.covers(drifter.time))\n"
+        for each in state.fitted.windows
+    )
     return (
         "import sstcore\n\n"
-        f"drifter = {source}[{id!r}]\n"
+        f"drifter = {source}[{id!r}]\n{windows}"
         f"parameters = sstcore.{result.parameters!r}\n"
         f"result = sstcore.fit(drifter.time, drifter.sst, parameters, {result.resolution!r})\n"
     )

@@ -4,8 +4,15 @@ from argparse import ArgumentParser, Namespace
 
 import sstcore
 from dashboard._server import serve
+from dashboard._site import Site
 from sstcore import Fleet
-from sstcore.commands._arguments import add_reading, read_options, tell_omissions
+from sstcore.commands._arguments import (
+    add_climatology,
+    add_decisions,
+    add_reading,
+    read_options,
+    tell_omissions,
+)
 from sstcore.io._read import checked, open_fleet
 
 
@@ -18,6 +25,8 @@ def parser() -> ArgumentParser:
     )
     parser.add_argument("--port", type=int, default=5006, metavar="N", help="default: 5006")
     parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
+    add_decisions(parser, "the SQLite file of QC decisions; by default in your data folder")
+    add_climatology(parser)
     add_reading(parser)
     return parser
 
@@ -34,4 +43,7 @@ def _open(options: Namespace) -> Fleet:
 
 
 def launch(options: Namespace) -> None:
-    serve(_open(options), read_options(options), options.port, show=not options.no_browser)
+    decisions = sstcore.Decisions(options.decisions or None)
+    climatology = sstcore.Climatology(options.climatology) if options.climatology else None
+    site = Site(_open(options), read_options(options), decisions.path, climatology)
+    serve(site, options.port, show=not options.no_browser)

@@ -13,6 +13,7 @@ from sstcore._times import as_time
 # Key in the URL: the state's parameter, and how to read it. Released links rely on these keys.
 _KEYS: dict[str, tuple[str, Callable[[str], Any]]] = {
     "drifter": ("drifter_id", str),
+    "tab": ("tab", str),
     "P": ("order", int),
     "N": ("harmonics", int),
     "D": ("outlier_factor", float),

@@ -1,6 +1,7 @@
 """One visitor's choices, and the fit that follows from them. No widgets here."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import asdict, dataclass, fields
 from functools import cache, partial
 from typing import Any
@@ -10,11 +11,13 @@ import param
 
 import sstcore
 from dashboard._background import Latest, Page, explain_error
-from sstcore import Drifter, FitResult, Fleet, InputError, Parameters
+from sstcore import Decisions, Drifter, FitResult, Fleet, InputError, Parameters, Review, Window
 from sstcore._times import HOUR, as_time, format_time
 from sstcore.figures._curves import opening_view, whole_view
+from sstcore.qc._checked_fit import fit_without
 
 _PAPER = Parameters()
+TABS = ["inspect", "review"]
 SETTINGS = tuple(field.name for field in fields(Parameters))
 
 
@@ -25,11 +28,17 @@ class Fitted:
     drifter: Drifter
     result: FitResult | None = None
     problem: str = ""
+    windows: tuple[Window, ...] = ()
+    # The fit with nothing left out, if something is.
+    before: FitResult | None = None
 
 
 class State(param.Parameterized):
     fleet = param.Parameter()
     drifter_id = param.String()
+    tab = param.Selector(objects=TABS)
+    review = param.Parameter(Review(), doc="The decisions in force on this drifter")
+    revision = param.Integer(doc="Changes when anyone decides anything")
 
     order = param.Integer(_PAPER.order, bounds=(0, 3))
     harmonics = param.Integer(_PAPER.harmonics, bounds=(0, 6))
@@ -50,14 +59,17 @@ class State(param.Parameterized):
     pinned = param.Parameter(doc="A FitResult kept for comparison")
     notice = param.String(doc="A message for the visitor")
 
-    def __init__(self, fleet: Fleet, **choices: Any) -> None:
+    def __init__(self, fleet: Fleet, decisions: Decisions, **choices: Any) -> None:
         choices.setdefault("drifter_id", next(iter(fleet), ""))
         super().__init__(fleet=fleet, **choices)
-        self.page = Page()
+        self.page, self.decisions = Page(), decisions
+        self.read_decisions()
+        self.page.repeat(self._poll_decisions, 1500)
         self._fits = Latest(self.page, self._show_unreadable)
         self._outlier_shown: np.datetime64 | None = None
         self._forget_drifter()
         self.param.watch(self._refit, ["fleet", "drifter_id", "resolution", *SETTINGS])
+        self.param.watch(self._refit_if_excluded, "review")
         # The first fit is made at once, so that the page arrives with its plots drawn.
         try:
             self._show(self._fit_job()())
@@ -71,7 +83,10 @@ class State(param.Parameterized):
     @property
     def scene_choices(self) -> dict[str, Any]:
         names = ("pinned", "band", "level", "least_flag", "published")
-        return {name: getattr(self, name) for name in names}
+        checked = (
+            {"windows": self.fitted.windows, "before": self.fitted.before} if self.fitted else {}
+        )
+        return {name: getattr(self, name) for name in names} | checked
 
     @property
     def drifter(self) -> Drifter | None:
@@ -80,6 +95,19 @@ class State(param.Parameterized):
     @property
     def result(self) -> FitResult | None:
         return self.fitted.result if self.fitted else None
+
+    def read_decisions(self) -> None:
+        try:
+            revision = self.decisions.revision()
+            self.param.update(review=self.decisions.review(self.drifter_id), revision=revision)
+        except InputError as error:
+            self.notice = str(error)
+
+    def _poll_decisions(self) -> None:
+        """Pick up what other tabs and processes have decided."""
+        with suppress(InputError):
+            if self.decisions.revision() != self.revision:
+                self.read_decisions()
 
     def use_paper_settings(self) -> None:
         self.param.update(**asdict(_PAPER))
@@ -140,10 +168,15 @@ class State(param.Parameterized):
     def _refit(self, *events: Any) -> None:
         if any(event.name in ("fleet", "drifter_id") for event in events):
             self._forget_drifter()
+            self.read_decisions()
         self._fits.submit(self._fit_job(), self._show)
 
+    def _refit_if_excluded(self, event: Any) -> None:
+        if event.old.exclusions != event.new.exclusions:
+            self._refit()
+
     def _fit_job(self) -> Any:
-        return partial(_fit, self._load, self.parameters, self.resolution)
+        return partial(_fit, self._load, self.review, self.parameters, self.resolution)
 
     def _show(self, fitted: Fitted) -> None:
         changes: dict[str, Any] = {"fitted": fitted}
@@ -164,11 +197,18 @@ def _load(fleet: Fleet, id: str) -> Drifter:
     return fleet[id]
 
 
-def _fit(load: Callable[[], Drifter], parameters: Parameters, resolution: float | None) -> Fitted:
+def _fit(
+    load: Callable[[], Drifter], review: Review, parameters: Parameters, resolution: float | None
+) -> Fitted:
     drifter = load()
     if not len(drifter.time):
         raise InputError(f"Drifter {drifter.id} has no valid temperature.")
+    windows, before = tuple(review.windows_for(drifter)), None
     try:
-        return Fitted(drifter, sstcore.fit(drifter.time, drifter.sst, parameters, resolution))
+        if windows:
+            before = sstcore.fit(drifter.time, drifter.sst, parameters, resolution)
+        return Fitted(
+            drifter, fit_without(drifter, windows, parameters, resolution), "", windows, before
+        )
     except InputError as error:
-        return Fitted(drifter, problem=f"This drifter cannot be fitted. {error}")
+        return Fitted(drifter, None, f"This drifter cannot be fitted. {error}", windows, before)

@@ -17,29 +17,41 @@ from sstcore.io._options import ReadOptions
 from sstcore.io._read import read
 from sstcore.io._source import FileReport
 from sstcore.io._write import write
+from sstcore.qc._climatology import Climatology
+from sstcore.qc._decisions import Decisions
+from sstcore.qc._exchange import export_decisions, import_decisions
+from sstcore.qc._marks import Mark, Review
+from sstcore.qc._suggest import suggest
 from sstcore.qc._window import Window
 from sstcore.simulation._failures import Failure
 from sstcore.simulation._simulate import Simulation, simulate
 
 __all__ = [
     "BatchReport",
+    "Climatology",
+    "Decisions",
     "Drifter",
     "Failure",
     "FileReport",
     "FitResult",
     "Fleet",
     "InputError",
+    "Mark",
     "Parameters",
     "ReadOptions",
+    "Review",
     "Simulation",
     "Window",
     "download",
+    "export_decisions",
     "fit",
     "fit_fleet",
+    "import_decisions",
     "read",
     "samples",
     "save_figure",
     "simulate",
+    "suggest",
     "warm_up",
     "write",
 ]

@@ -8,3 +8,7 @@ import platformdirs
 def cache_folder(name: str) -> Path:
     """For what can be made again."""
     return platformdirs.user_cache_path("sstcore") / name
+
+
+def default_decisions() -> Path:
+    return platformdirs.user_data_path("sstcore") / "decisions.sqlite"

@@ -17,7 +17,7 @@ from dashboard.plots._layers import Dots, DrogueLoss, Line, Outliers, fill, new_
 from dashboard.plots._legend import legend_markup, new_legend
 from dashboard.plots._pixels import Span, to_clock
 from sstcore.figures import _palette as palette
-from sstcore.figures._curves import error_limits, part_limits
+from sstcore.figures._curves import error_limits
 from sstcore.figures._scene import ERROR_ENTRIES, ERROR_LINES, Scene
 
 _POINT_COLUMNS = ("sst", "residual", "weight")
@@ -70,6 +70,9 @@ class _PartsPlot:
         plot = self.plot = time_figure(name, y_label, x_range, labelled=False)
         self._column, self._parts = column, parts
         self._dots = Dots(plot, f"{name}_dots", palette.OBSERVATION, 100, extra=_POINT_COLUMNS)
+        self._marked = (
+            Dots(plot, f"{name}_marked", palette.MARKED, 100) if column == "sst" else None
+        )
         self._lines = {part: Line(plot, part, palette.PARTS[part], banded=True) for part in parts}
         self._others: dict[tuple[str, str], Line] = {}
         self._outliers = Outliers(plot, f"{name}_outliers")
@@ -81,10 +84,12 @@ class _PartsPlot:
 
     def show(self, scene: Scene, span: Span) -> None:
         points, curves = scene.points, scene.curves
-        y_span = part_limits(curves, points, self._column, self._parts, scene.band) or (-1, 1)
+        y_span = scene.y_limits(self._column, self._parts)
         self.plot.y_range.update(start=y_span[0], end=y_span[1])
         self._dots.show(points, points[self._column], span, y_span)
         self._outliers.show(points, self._column, span, y_span)
+        if self._marked:
+            self._marked.show(scene.marked, scene.marked["sst"], span, y_span)
         self._drogue.show(scene.drogue_lost)
         x = to_clock(curves["time"])
         for part, line in self._lines.items():

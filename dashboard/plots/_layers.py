@@ -71,21 +71,28 @@ class Dots:
     """Hoverable markers while few are in view, and an image of them otherwise."""
 
     def __init__(
-        self, plot: Any, name: str, colour: str, rows: int, size: float = 3.5, extra: Any = ()
+        self,
+        plot: Any,
+        name: str,
+        colour: str,
+        rows: int,
+        size: float = 3.5,
+        extra: Any = (),
+        most: int = _pixels.MOST_MARKERS,
     ) -> None:
-        self._rows, self._extra = rows, extra
+        self._rows, self._extra, self._most = rows, extra, most
         self._markers = new_source(name, "x", "y", *extra)
         self._image = new_source(f"{name}_image", "image", "x", "y", "dw", "dh")
         colours = LinearColorMapper(["#00000000", colour], low=0, high=1)
         self.renderers = [
             plot.scatter("x", "y", source=self._markers, size=size, color=colour, line_color=None),
-            plot.image(source=self._image, color_mapper=colours, global_alpha=0.55),
+            plot.image(source=self._image, color_mapper=colours, global_alpha=0.8),
         ]
         self._log = type(plot.y_scale).__name__ == "LogScale"
 
     def show(self, points: Columns, y: Floats, span: Span, y_span: Span) -> None:
         x = to_clock(points["time"])
-        if len(x) <= _pixels.MOST_MARKERS:
+        if len(x) <= self._most:
             fill(self._markers, {"x": x, "y": y} | {name: points[name] for name in self._extra})
             fill(self._image)
             return

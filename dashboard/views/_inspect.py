@@ -16,6 +16,7 @@ from dashboard.plots._overview import Overview
 from dashboard.views._widgets import button, hint, html, swatch, warning
 from sstcore import Drifter, FitResult
 from sstcore.figures import _palette as palette
+from sstcore.figures._curves import raw_points
 from sstcore.figures._scene import make_scene
 
 
@@ -37,10 +38,13 @@ class Inspect(pn.viewable.Viewer):
         self._drawn: Drifter | None = None
         self._redraw()
         state.param.watch(
-            self._redraw, ["fitted", "pinned", "band", "level", "least_flag", "published", "view"]
+            self._redraw,
+            ["fitted", "pinned", "band", "level", "least_flag", "published", "view", "tab"],
         )
 
     def _redraw(self, *events: Any) -> None:
+        if self._state.tab != "inspect":
+            return
         state = self._state
         view = state.view or (np.datetime64(0, "us"), np.datetime64(1, "D"))
         with pn.io.hold():
@@ -48,7 +52,12 @@ class Inspect(pn.viewable.Viewer):
                 self._scene = make_scene(state.drifter, state.result, **state.scene_choices)
                 if state.drifter is not self._drawn:
                     self._drawn = state.drifter
-                    self._overview.show_record(self._scene.points, self._scene.drogue_lost)
+                    self._overview.show_record(
+                        raw_points(state.drifter.time, state.drifter.sst)
+                        if state.drifter
+                        else self._scene.points,
+                        self._scene.drogue_lost,
+                    )
                 self._overview.show_outliers(self._scene.points)
                 self._published.visible = bool(state.drifter and state.drifter.published)
                 self._summary.object = self._describe()
@@ -74,6 +83,8 @@ class Inspect(pn.viewable.Viewer):
             )
         lines = [f"{name} · {state.result.observed.sizes['time']:,} observations · "]
         lines[0] += _statistics(state.result) + f" · resolution {state.result.resolution:g} °C"
+        if marked := len(self._scene.marked["time"]):
+            lines[0] += f" · {marked:,} more marked as bad"
         if state.pinned:
             lines += [
                 f"<b>{label}</b> {result.parameters} · {_statistics(result)} · "

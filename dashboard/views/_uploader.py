@@ -36,7 +36,10 @@ class Uploader(JSComponent):
       const input = Object.assign(document.createElement("input"), { type: "file", multiple: true })
       let answered
       model.on("msg:custom", answer => answered(answer))
-      const send = message => new Promise(resolve => { answered = resolve; model.send_msg(message) })
+      const send = message => new Promise(resolve => {
+        answered = resolve
+        model.send_msg(message)
+      })
 
       async function upload(files) {
         const size = files.reduce((sum, file) => sum + file.size, 0)

@@ -9,6 +9,7 @@ from sstcore._fleet import Fleet, subset
 from sstcore.fitting._parameters import Parameters
 from sstcore.io._options import DATE_ORDERS, UNITS, ReadOptions
 from sstcore.io._read import read
+from sstcore.qc._decisions import Decisions
 
 
 def add_reading(parser: ArgumentParser) -> None:
@@ -97,3 +98,23 @@ def add_model(parser: ArgumentParser) -> None:
 
 def parameters(options: Namespace) -> Parameters:
     return Parameters(**{field.name: getattr(options, field.name) for field in fields(Parameters)})
+
+
+def add_climatology(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--climatology", metavar="FILE", help="NOAA OI SST V2 monthly means, in place of the atlas"
+    )
+
+
+def add_decisions(parser: ArgumentParser, help: str) -> None:
+    parser.add_argument("--decisions", nargs="?", const="", metavar="FILE", help=help)
+
+
+def existing_decisions(option: str | None) -> Decisions | None:
+    """None without the option, and the user's own file if it is given bare."""
+    if option is None:
+        return None
+    decisions = Decisions(option or None)
+    if not decisions.path.exists():
+        raise InputError(f"The decisions file {decisions.path} does not exist. Check the path.")
+    return decisions

@@ -3,12 +3,21 @@
 from argparse import ArgumentParser, Namespace
 
 from sstcore._batch import fit_fleet
-from sstcore.commands._arguments import add_inputs, add_model, open_inputs, parameters, tell
+from sstcore.commands._arguments import (
+    add_decisions,
+    add_inputs,
+    add_model,
+    existing_decisions,
+    open_inputs,
+    parameters,
+    tell,
+)
 
 
 def configure(parser: ArgumentParser) -> None:
     add_inputs(parser)
     add_model(parser)
+    add_decisions(parser, "apply the QC decisions in this file, or in your own if bare")
     parser.add_argument("-o", "--output", required=True, metavar="OUT", help="a .nc or .csv file")
     parser.add_argument(
         "--level", type=int, choices=(2, 3), default=3,
@@ -24,6 +33,7 @@ def run(options: Namespace) -> None:
         model,
         resolution=options.resolution,
         level=options.level,
+        decisions=existing_decisions(options.decisions),
     )
     for id, notes in report.notes.items():
         tell(f"{id}: {' '.join(notes)}")

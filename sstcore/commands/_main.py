@@ -7,10 +7,17 @@ from collections.abc import Sequence
 from importlib.metadata import version
 
 from sstcore._errors import InputError
-from sstcore.commands import _download, _fit, _info, _plot
+from sstcore.commands import _decisions, _download, _fit, _info, _plot, _suggest
 from sstcore.commands._arguments import tell
 
-_COMMANDS = {"info": _info, "fit": _fit, "plot": _plot, "download": _download}
+_COMMANDS = {
+    "info": _info,
+    "fit": _fit,
+    "plot": _plot,
+    "suggest": _suggest,
+    "decisions": _decisions,
+    "download": _download,
+}
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

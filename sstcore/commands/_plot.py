@@ -5,15 +5,23 @@ from pathlib import Path
 
 from sstcore._errors import InputError
 from sstcore._fleet import input_files
-from sstcore.commands._arguments import add_inputs, add_model, open_inputs, parameters
+from sstcore.commands._arguments import (
+    add_decisions,
+    add_inputs,
+    add_model,
+    existing_decisions,
+    open_inputs,
+    parameters,
+)
 from sstcore.figures._save import save_figure
-from sstcore.fitting._fit import fit
 from sstcore.io._atomic import check_target
+from sstcore.qc._checked_fit import fit_without
 
 
 def configure(parser: ArgumentParser) -> None:
     add_inputs(parser)
     add_model(parser)
+    add_decisions(parser, "apply the QC decisions in this file, or in your own if bare")
     parser.add_argument("-o", "--output", required=True, metavar="OUT", help=".png, .svg or .pdf")
     parser.add_argument("--start", metavar="TIME", help="UTC; the record's start by default")
     parser.add_argument("--end", metavar="TIME", help="UTC; ten days later by default")
@@ -25,6 +33,10 @@ def run(options: Namespace) -> None:
         raise InputError(f"There are {len(fleet):,} drifters. Choose one with --id.")
     check_target(Path(options.output), input_files(fleet))
     (drifter,) = fleet.values()
-    result = fit(drifter.time, drifter.sst, parameters(options), options.resolution)
-    save_figure(options.output, drifter, result, options.start, options.end, published=True)
+    decisions = existing_decisions(options.decisions)
+    windows = decisions.review(drifter.id).windows_for(drifter) if decisions else []
+    result = fit_without(drifter, windows, parameters(options), options.resolution)
+    save_figure(
+        options.output, drifter, result, options.start, options.end, published=True, windows=windows
+    )
     print(f"Wrote {options.output}.")

@@ -12,7 +12,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from sstcore.figures import _palette as palette
-from sstcore.figures._curves import cell_edges, error_limits, part_limits
+from sstcore.figures._curves import cell_edges, error_limits
 from sstcore.figures._scene import ERROR_ENTRIES, ERROR_LINES, Entries, Scene
 
 _STYLE: Any = {
@@ -79,7 +79,8 @@ def _add_legend(axes: Any, entries: Entries) -> None:
 
 def _draw_parts(axes: Any, scene: Scene, column: str, parts: tuple[str, ...], label: str) -> None:
     points, curves = scene.points, scene.curves
-    low, high = part_limits(curves, points, column, parts, scene.band) or (-1, 1)
+    low, high = scene.y_limits(column, parts)
+    _mark(axes, scene.marked["time"], scene.marked[column], "dot", palette.MARKED)
     _mark(axes, points["time"], points[column], "dot", palette.OBSERVATION)
     for part in parts:
         values, half = curves[part], scene.band * curves[f"err_{part}"]

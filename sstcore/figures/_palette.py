@@ -8,7 +8,10 @@ DIURNAL = "#009E73"
 SIGMA = "#CC79A7"
 RESIDUAL = "#9a9a9a"
 DROGUE = "#882255"
-COMPARISONS = {"pinned fit": "#555555", "published": "#AA4499"}
+COMPARISONS = {"pinned fit": "#555555", "published": "#AA4499", "before QC": "#8c6d31"}
+MARKED = "#bdbdbd"
+SUGGESTED = "#CC79A7"
+REFERENCE = "#56B4E9"
 FLAGS = ("#e8e8e8", "#222222", "#AA3377", "#CCBB44", "#4477AA", "#b5d9ee")
 
 PARTS = {"sst": TOTAL, "sst1": NON_DIURNAL, "sst2": DIURNAL}

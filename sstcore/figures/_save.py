@@ -1,6 +1,7 @@
 """A fit as a figure for a paper or a slide."""
 
 import threading
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,7 @@ from sstcore.figures._scene import make_scene
 from sstcore.fitting._fit import FitResult
 from sstcore.io._atomic import replacing
 from sstcore.io._read import PathName
+from sstcore.qc._window import Window
 
 # Matplotlib's settings are global.
 _drawing = threading.Lock()
@@ -31,6 +33,8 @@ def save_figure(
     least_flag: int = 0,
     pinned: FitResult | None = None,
     published: bool = False,
+    windows: Sequence[Window] = (),
+    before: FitResult | None = None,
 ) -> None:
     """Draw the Inspect tab's four plots into a .png, .svg or .pdf file.
 
@@ -45,6 +49,8 @@ def save_figure(
         least_flag: Hide estimates whose flag is lower.
         pinned: A second fit to compare with.
         published: Also draw the estimates of a file that was already fitted.
+        windows: QC windows, whose observations are drawn in grey.
+        before: The fit from before those were left out.
     """
     from sstcore.figures._drawing import draw  # Matplotlib is slow to import.
 
@@ -58,7 +64,7 @@ def save_figure(
     last = last if end is None else as_time(end)
     if last <= first:
         raise InputError("The figure's end must come after its start.")
-    scene = make_scene(drifter, result, pinned, band, level, least_flag, published)
+    scene = make_scene(drifter, result, pinned, band, level, least_flag, published, windows, before)
     title = f"Drifter {drifter.id}" + " (simulated data)" * drifter.simulated
     title += f":  {result.parameters}" if result else ""
     title += f"   (pinned: {pinned.parameters})" if pinned else ""

@@ -1,5 +1,6 @@
 """Everything that the four plots of a fit show, and their legends."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -13,10 +14,13 @@ from sstcore.figures._curves import (
     dataset_curves,
     fit_curves,
     fit_points,
+    limits,
     no_curves,
+    part_limits,
     raw_points,
 )
 from sstcore.fitting._fit import FitResult
+from sstcore.qc._window import Window, covered
 
 # A legend: each label's shape and colour.
 Entries = dict[str, tuple[str, str]]
@@ -40,16 +44,25 @@ class Scene:
     others: dict[str, Columns]
     band: float
     drogue_lost: np.datetime64 | None
+    marked: Columns
 
     def within(self, start: Any, end: Any) -> "Scene":
         return replace(
             self,
             points=between(self.points, start, end),
+            marked=between(self.marked, start, end),
             curves=between(self.curves, start, end, margin=1),
             others={
                 name: between(each, start, end, margin=1) for name, each in self.others.items()
             },
         )
+
+    def y_limits(self, column: str, parts: tuple[str, ...]) -> tuple[float, float]:
+        """Follow the fit. Where most of the view is marked as bad, show what was marked too."""
+        span = part_limits(self.curves, self.points, column, parts, self.band)
+        if span is None or len(self.marked["time"]) > len(self.points["time"]):
+            span = limits(self.marked[column], np.array(span or [])) or span
+        return span or (-1, 1)
 
     def legend(self, column: str, parts: tuple[str, ...]) -> Entries:
         entries = {
@@ -57,6 +70,8 @@ class Scene:
             "outlier": ("ring", palette.OUTLIER),
             "outlier off the scale": ("edge", palette.OUTLIER),
         }
+        if len(self.marked["time"]) and column == "sst":
+            entries["marked as bad"] = ("dot", palette.MARKED)
         width = f"± {self.band:g} error{'s' * (self.band > 1)}"
         for part in reversed(parts):
             entries[f"{palette.PART_NAMES[part]} {width}"] = ("band", palette.PARTS[part])
@@ -83,17 +98,24 @@ def make_scene(
     level: int = 3,
     least_flag: int = 0,
     published: bool = False,
+    windows: Sequence[Window] = (),
+    before: FitResult | None = None,
 ) -> Scene:
     nothing = no_curves()
     if drifter is None:
-        return Scene(raw_points(nothing["time"], nothing["sst"]), nothing, {}, band, None)
+        no_points = raw_points(nothing["time"], nothing["sst"])
+        return Scene(no_points, nothing, {}, band, None, no_points)
+    bad = covered(drifter.time, windows)
     others = {"pinned fit": fit_curves(pinned, level, least_flag)} if pinned else {}
+    if before:
+        others["before QC"] = fit_curves(before, level, least_flag)
     if published and drifter.published is not None:
         others["published"] = dataset_curves(drifter.published, least_flag)
     return Scene(
-        fit_points(result) if result else raw_points(drifter.time, drifter.sst),
+        fit_points(result) if result else raw_points(drifter.time[~bad], drifter.sst[~bad]),
         fit_curves(result, level, least_flag) if result else nothing,
         others,
         band,
         drifter.drogue_lost,
+        raw_points(drifter.time[bad], drifter.sst[bad]),
     )

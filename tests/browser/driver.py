@@ -153,6 +153,15 @@ class Visit:
         self.page.get_by_role("combobox", name=label).click()
         self.page.get_by_role("menuitem", name=option, exact=True).click()
 
+    def open_tab(self, label, plot=None):
+        self.page.get_by_role("tab", name=label, exact=True).click()
+        if plot:
+            self.wait_for_plot(plot)
+
+    def leave(self):
+        """Go before the server stops, so that the lost connection is no fault."""
+        self.page.goto("about:blank")
+
     def upload(self, name, content):
         file = {"name": name, "mimeType": "application/octet-stream", "buffer": content}
         self.page.locator("input[type=file]:enabled").first.set_input_files(file)

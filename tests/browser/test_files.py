@@ -46,7 +46,7 @@ def test_upload_asks_when_unsure_and_keeps_markup_as_text(server, visit, tmp_pat
 
 def test_saving_data_figure_and_code(server, visit, tmp_path):
     tab = visit(server.url + "?drifter=simulated-3-duty-cycle&P=2")
-    tab.page.get_by_text("Save", exact=True).click()
+    tab.click("Save")
     result = runpy.run_path(tab.download("Save as Python script", tmp_path))["result"]
     assert result.parameters.order == 2
     assert_allclose(tab.column("sst", "y")[:20], result.hourly.sst[:20])

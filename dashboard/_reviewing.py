@@ -1,0 +1,279 @@
+"""One operator's work on the Review tab: suggestions, the window being edited, and the queue."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import param
+
+from dashboard._background import Job, Latest
+from dashboard._site import Site
+from dashboard._state import State
+from sstcore import Drifter, InputError, Mark, Window
+from sstcore._progress import Progress
+from sstcore._times import DAY, Floats, as_time, format_time
+from sstcore.figures._curves import whole_view
+from sstcore.qc._climatology import default_climatology
+from sstcore.qc._marks import DONE, TO_DO, WINDOW
+from sstcore.qc._queue import queue_table, screen
+
+
+@dataclass(frozen=True, eq=False)
+class Examined:
+    drifter: Drifter
+    usual: Floats
+    suggestions: list[Window]
+
+
+class Reviewing(param.Parameterized):
+    examined = param.Parameter(doc="The drifter on show, with its climatology and suggestions")
+    pending = param.List(doc="Its suggestions that still need a decision")
+    current = param.Parameter(doc="The suggestion that the keys act on")
+    view = param.Parameter()
+
+    start = param.String()
+    end = param.String()
+    reason = param.String()
+    note = param.String()
+    editing = param.Parameter(doc="The saved decision that the fields show")
+    saved = param.String(doc="What was last written to disk")
+    queue = param.Parameter()
+
+    def __init__(self, state: State, site: Site) -> None:
+        super().__init__()
+        self.state, self._site = state, site
+        self.climatology = site.climatology or default_climatology()
+        # The queue as the operator has sorted and filtered it.
+        self.order: Callable[[], list[str]] = lambda: self.queue.drifter.tolist()
+        self.scan = Job(state.page, state.tell)
+        self._examinations = Latest(state.page, state.tell)
+        self._asked: Drifter | None = None
+        self._start_scan()
+        self._examine()
+        state.param.watch(self._start_scan, "fleet")
+        state.param.watch(self._examine, ["fitted", "tab"])
+        state.param.watch(self._follow_decisions, ["review", "revision"])
+        self.scan.param.watch(self._update_queue, "share")
+
+    @property
+    def draft(self) -> Window | None:
+        """The window in the fields, if they hold one."""
+        with suppress(InputError):
+            return Window(as_time(self.start), as_time(self.end))
+        return None
+
+    def select(self, start: np.datetime64, end: np.datetime64) -> None:
+        """Fill the fields from the plot. A selection elsewhere starts a new window."""
+        if self.editing and not (
+            self.editing.kind == WINDOW and start <= self.editing.end and end >= self.editing.start
+        ):
+            self.clear()
+        self.param.update(start=format_time(start, "s"), end=format_time(end, "s"))
+
+    def edit(self, key: str) -> None:
+        mark = next((mark for mark in self.state.review.marks if mark.key == key), None)
+        if mark:
+            # An end between seconds is shown rounded up, so that saving again loses no observation.
+            last = None if mark.end is None else mark.end + np.timedelta64(999_999, "us")
+            start, end = (
+                "" if edge is None else format_time(edge, "s") for edge in (mark.start, last)
+            )
+            self.param.update(
+                editing=mark, start=start, end=end, reason=mark.reason, note=mark.note
+            )
+
+    def clear(self) -> None:
+        self.param.update(editing=None, start="", end="", reason="", note="")
+
+    def next_suggestion(self) -> None:
+        if not self.pending:
+            self.state.tell("This drifter has no open suggestion. Press D when it is done.")
+            return
+        at = self.pending.index(self.current) if self.current in self.pending else -1
+        self.current = self.pending[(at + 1) % len(self.pending)]
+        self.zoom_to_suggestion()
+
+    def zoom_to_suggestion(self) -> None:
+        if window := self.current:
+            margin = max(window.end - window.start, 3 * DAY)
+            first, last = whole_view(self.examined.drifter.time)
+            self.view = (max(window.start - margin, first), min(window.end + margin, last))
+
+    def show_whole_record(self) -> None:
+        if self.examined:
+            self.view = whole_view(self.examined.drifter.time)
+
+    def next_drifter(self) -> None:
+        """Open the next one in the queue that is still to do, or else simply the next."""
+        order, here = self.order(), self.state.drifter_id
+        at = order.index(here) + 1 if here in order else 0
+        later = [id for id in order[at:] + order[:at] if id != here]
+        to_do = set(self.queue.drifter[self.queue.status == TO_DO])
+        if later:
+            self.state.drifter_id = next((id for id in later if id in to_do), later[0])
+
+    def accept(self) -> None:
+        self._settle("Accepted", self.state.decisions.mark)
+
+    def reject(self) -> None:
+        self._settle("Rejected", self.state.decisions.reject)
+
+    def _settle(self, verb: str, decide: Callable[..., Mark]) -> None:
+        if not (suggestion := self.current):
+            return
+        note = "" if self.editing else self.note
+        if mark := self._save(verb, lambda drifter: decide(drifter, suggestion, note)):
+            self.clear()
+            self.zoom_to_suggestion()
+            if mark.kind == WINDOW and not self.current:
+                self.edit(mark.key)
+
+    def save_window(self) -> None:
+        def write(drifter: Drifter) -> Mark:
+            if not (self.start.strip() and self.end.strip()):
+                raise InputError("Drag across the plot, or type both times, first.")
+            window = Window(as_time(self.start), as_time(self.end), self.reason.strip())
+            if not window.covers(drifter.time).any():
+                raise InputError(
+                    "That window holds no observation of this drifter. Check its times."
+                )
+            if self.editing and self.editing.kind == WINDOW:
+                return self.state.decisions.adjust(self.editing, window, self.note)
+            return self.state.decisions.mark(drifter, window, self.note)
+
+        if self._save("Saved", write):
+            self.clear()
+
+    def delete(self) -> None:
+        def withdraw(_: Drifter) -> Mark:
+            self.state.decisions.delete(mark)
+            return mark
+
+        if (mark := self.editing) and self._save("Deleted", withdraw):
+            self.clear()
+
+    def set_first_good(self) -> None:
+        self._set_end(self.state.decisions.set_first_good, self.start, "Start")
+
+    def set_last_good(self) -> None:
+        self._set_end(self.state.decisions.set_last_good, self.end, "End")
+
+    def _set_end(self, decide: Callable[..., Mark], text: str, field: str) -> None:
+        if not text.strip():
+            self.state.tell(f"Put the time in {field} first, or drag across the good part.")
+        else:
+            self._save("Saved", lambda drifter: decide(drifter, text, self.note))
+
+    def set_all_bad(self) -> None:
+        decide = partial(self.state.decisions.set_all_bad, reason=self.reason, note=self.note)
+        if self._save("Saved", decide):
+            self.clear()
+
+    def set_status(self, status: str) -> bool:
+        return bool(self._save("Saved", partial(self.state.decisions.set_status, status=status)))
+
+    def finish(self, status: str = DONE) -> None:
+        if self.set_status(status):
+            self.next_drifter()
+
+    def undo(self) -> None:
+        self._save("Undid", lambda _: self.state.decisions.undo())
+
+    def redo(self) -> None:
+        self._save("Redid", lambda _: self.state.decisions.redo())
+
+    def _save(self, verb: str, write: Callable[[Drifter], Mark]) -> Mark | None:
+        # A key pressed while the next drifter loads must not land on the one before.
+        if not self.examined or self.examined.drifter.id != self.state.drifter_id:
+            return None
+        try:
+            mark = write(self.examined.drifter)
+        except InputError as error:
+            self.saved = "Not saved."
+            self.state.tell(str(error))
+            return None
+        finally:
+            self.state.read_decisions()
+        what = "suggestion" if verb in ("Accepted", "Rejected") else mark.kind
+        self.state.notice = ""
+        self.saved = f"{verb} {what} on {mark.drifter}. It is on disk."
+        return mark
+
+    def _examine(self, *_: Any) -> None:
+        drifter = self.state.drifter
+        if self.state.tab != "review" or drifter is self._asked:
+            return
+        self._asked = drifter
+
+        def work() -> Examined | None:
+            if drifter is None:
+                return None
+            return Examined(
+                drifter,
+                self.climatology.along(drifter),
+                screen(drifter, self.climatology).suggestions,
+            )
+
+        self._examinations.submit(work, self._show)
+
+    def _show(self, examined: Examined | None) -> None:
+        self.clear()
+        view = whole_view(examined.drifter.time) if examined else None
+        self.param.update(examined=examined, view=view, current=None)
+        self._follow_decisions()
+
+    def _follow_decisions(self, *_: Any) -> None:
+        self._update_queue()
+        if self.examined and self.examined.drifter.id != self.state.drifter_id:
+            return
+        pending = self.state.review.pending(self.examined.suggestions if self.examined else [])
+        later = [each for each in pending if not self.current or each.start >= self.current.start]
+        self.param.update(pending=pending, current=next(iter(later or pending), None))
+        if self.editing and self.editing not in self.state.review.marks:
+            key = self.editing.key
+            self.clear()
+            self.edit(key)
+
+    def _start_scan(self, *_: Any) -> None:
+        fleet, climatology = self.state.fleet, self.climatology
+        found = self._screenings = self._site.screenings if fleet is self._site.fleet else {}
+
+        def work(tell: Progress) -> None:
+            for number, id in enumerate(fleet):
+                tell(number, len(fleet))
+                if id not in found:
+                    # A drifter that cannot be read says why when it is opened.
+                    with suppress(InputError):
+                        found[id] = screen(fleet[id], climatology)
+
+        self._update_queue()
+        self.scan.start("Screening the drifters", work, self._update_queue, pace=len(fleet) / 4000)
+
+    def _update_queue(self, *_: Any) -> None:
+        with suppress(InputError):
+            self.queue = queue_table(
+                self.state.fleet, self._screenings, self.state.decisions.reviews()
+            )
+
+    def history(self) -> pd.DataFrame:
+        entries = self.state.decisions.history(self.state.drifter_id)
+        rows = [
+            (
+                each.number,
+                format_time(mark.at, "s"),
+                mark.who,
+                f"{each.action} {mark.kind}",
+                mark.times,
+                mark.reason,
+                mark.note,
+            )
+            for each in reversed(entries)
+            if (mark := each.mark).at is not None
+        ]
+        return pd.DataFrame(
+            rows, columns=["number", "when", "who", "what", "times", "reason", "note"]
+        )

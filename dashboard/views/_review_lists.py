@@ -1,0 +1,129 @@
+"""The Review tab's tables: the queue, this drifter's decisions, and their history."""
+
+from contextlib import suppress
+from functools import partial
+from typing import Any
+
+import pandas as pd
+import panel as pn
+import panel_material_ui as pmui
+
+import sstcore
+from dashboard._browser import Browser
+from dashboard._exports import file_bytes
+from dashboard._reviewing import Reviewing
+from dashboard.views._grid import Grid
+from dashboard.views._widgets import button, html, job_progress
+from sstcore import InputError
+from sstcore.qc._marks import DONE, SECOND_LOOK, STATUS
+
+_QUEUE = {
+    "drifter": ("Drifter", ""),
+    "status": ("Status", ""),
+    "open": ("Open", ".0f"),
+    "suspect": ("% suspect", ".1f"),
+    "reasons": ("Suggested", ""),
+}
+_DECIDED = {"kind": "Decision", "times": "Times (UTC)", "reason": "Reason", "note": "Note"}
+_HISTORY = {"when": "When (UTC)", "who": "Who", "what": "What"} | {
+    name: _DECIDED[name] for name in ("times", "reason", "note")
+}
+
+
+def _words(headings: dict[str, str]) -> dict[str, tuple[str, str]]:
+    return {name: (heading, "") for name, heading in headings.items()}
+
+
+class ReviewLists(pn.viewable.Viewer):
+    def __init__(self, work: Reviewing, browser: Browser) -> None:
+        super().__init__()
+        self._work, self._browser = work, browser
+        state = work.state
+        self._queue = Grid(
+            _QUEUE, "drifter", partial(setattr, state, "drifter_id"),
+            search_label="Filter by id, status or reason", css_classes=["queue"],
+        )  # fmt: skip
+        self._decided = Grid(
+            _words(_DECIDED),
+            "key",
+            work.edit,
+            "No decision on this drifter yet.",
+            css_classes=["decided"],
+        )
+        self._history = Grid(_words(_HISTORY), "number", css_classes=["history"])
+        self._progress = html(size=12, css_classes=["progress"])
+        work.order = self._queue.keys
+        self._show_queue()
+        self._show_decisions()
+        work.param.watch(self._show_queue, "queue")
+        state.param.watch(self._show_decisions, ["review", "revision", "drifter_id"])
+        work.param.watch(self._show_decisions, "editing")
+
+    def _show_queue(self, *_: Any) -> None:
+        queue = self._work.queue
+        self._queue.show(queue)
+        done, again = ((queue.status == status).sum() for status in (DONE, SECOND_LOOK))
+        self._progress.object = (
+            f'<progress value="{done}" max="{len(queue)}" aria-label="Drifters done"></progress> '
+            f"{done:,} of {len(queue):,} done" + f", {again:,} for a second look" * bool(again)
+        )
+
+    def _show_decisions(self, *_: Any) -> None:
+        work = self._work
+        marks = [mark for mark in work.state.review.marks if mark.kind != STATUS]
+        names = ["key", *_DECIDED]
+        table = pd.DataFrame(
+            [[getattr(mark, name) for name in names] for mark in marks], columns=names
+        )
+        self._decided.show(table.sort_values("times"))
+        self._decided.selected = work.editing.key if work.editing else ""
+        self._queue.selected = work.state.drifter_id
+        with suppress(InputError):
+            self._history.show(work.history())
+
+    def _export(self, name: str, history: bool = False) -> None:
+        state, left_out = self._work.state, list[str]()
+        try:
+            made = file_bytes(
+                name,
+                lambda path: left_out.extend(
+                    sstcore.export_decisions(state.decisions, path, history)
+                ),
+            )
+        except InputError as error:
+            state.tell(str(error))
+            return
+        self._browser.save(*made)
+        more = f" {len(left_out) - 3} more were too; the CSV holds them all." * (len(left_out) > 3)
+        state.tell(" ".join(left_out[:3]) + more)
+
+    def __panel__(self) -> Any:
+        exports = pn.Row(
+            button("Export CSV", partial(self._export, "decisions.csv")),
+            button("Export tmpfl30.dat", partial(self._export, "tmpfl30.dat")),
+            button("Export history", partial(self._export, "history.csv", True)),
+            margin=(0, 6),
+        )
+        pages = [
+            pn.Column(
+                self._progress,
+                job_progress(self._work.scan),
+                self._queue,
+                sizing_mode="stretch_both",
+            ),
+            pn.Column(self._decided, exports, sizing_mode="stretch_both", visible=False),
+            pn.Column(self._history, sizing_mode="stretch_both", visible=False),
+        ]
+        menu = pmui.TabMenu(
+            items=[{"label": label} for label in ("Queue", "Decisions", "History")],
+            active=0,
+            margin=(0, 10),
+            sx={"minHeight": 32, "& .MuiTab-root": {"minHeight": 32, "padding": "4px 12px"}},
+        )
+
+        def turn(event: Any) -> None:
+            for number, page in enumerate(pages):
+                page.visible = number == event.new
+
+        menu.param.watch(turn, "active")
+        return pn.Column(menu, *pages, sizing_mode="stretch_both")

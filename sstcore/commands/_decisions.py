@@ -1,0 +1,53 @@
+"""List, export or import QC decisions."""
+
+from argparse import ArgumentParser, Namespace
+
+from sstcore._errors import InputError
+from sstcore._times import format_time
+from sstcore.commands._arguments import add_decisions, existing_decisions, printable, tell
+from sstcore.qc._decisions import Decisions
+from sstcore.qc._exchange import export_decisions, import_decisions
+from sstcore.qc._marks import Mark
+
+
+def configure(parser: ArgumentParser) -> None:
+    parser.add_argument("action", nargs="?", choices=("list", "export", "import"), default="list")
+    parser.add_argument("file", nargs="?", metavar="FILE", help="a .csv, or a tmpfl30 .dat")
+    parser.add_argument("--history", action="store_true", help="every change, not only what stands")
+    parser.add_argument("--id", help="list only this drifter")
+    add_decisions(parser, "the SQLite file; by default the one in your data folder")
+
+
+def run(options: Namespace) -> None:
+    if options.action != "list" and not options.file:
+        raise InputError(f"Name the file to {options.action}.")
+    if options.action == "import":
+        added = import_decisions(Decisions(options.decisions or None), options.file)
+        print(f"New decisions imported: {added:,}.")
+        return
+    decisions = existing_decisions(options.decisions) or Decisions()
+    if options.action == "export":
+        for sentence in export_decisions(decisions, options.file, options.history):
+            tell(sentence)
+        print(f"Wrote {options.file}.")
+        return
+    if options.history:
+        lines = [_line(each.mark, each.action) for each in decisions.history(options.id)]
+    else:
+        reviews = [decisions.review(options.id)] if options.id else decisions.reviews().values()
+        lines = [_line(mark) for review in reviews for mark in review.marks]
+    print("\n".join(lines) or f"There are no decisions in {decisions.path}.")
+
+
+def _line(mark: Mark, action: str = "") -> str:
+    when = "" if mark.at is None else format_time(mark.at, "s")
+    parts = (
+        mark.drifter,
+        action,
+        mark.kind,
+        mark.times,
+        mark.reason,
+        mark.note,
+        f"[{mark.who}, {when} UTC]",
+    )
+    return printable("  ".join(filter(None, parts)))

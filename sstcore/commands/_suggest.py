@@ -1,0 +1,60 @@
+"""List the windows in which a sensor seems to have failed. Nothing is applied."""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from sstcore._errors import InputError
+from sstcore._fleet import input_files
+from sstcore._times import format_time
+from sstcore.commands._arguments import (
+    add_climatology,
+    add_decisions,
+    add_inputs,
+    existing_decisions,
+    open_inputs,
+    printable,
+    tell,
+)
+from sstcore.io._atomic import check_target, replacing
+from sstcore.qc._climatology import Climatology
+from sstcore.qc._exchange import csv_text
+from sstcore.qc._marks import WINDOW, Review
+from sstcore.qc._suggest import suggest
+
+
+def configure(parser: ArgumentParser) -> None:
+    add_inputs(parser)
+    add_climatology(parser)
+    add_decisions(parser, "leave out the suggestions that this file has decided")
+    parser.add_argument(
+        "-o",
+        "--output",
+        type=Path,
+        metavar="OUT.csv",
+        help="also write them, in the form that 'decisions import' takes",
+    )
+
+
+def run(options: Namespace) -> None:
+    fleet, climatology = open_inputs(options), Climatology(options.climatology)
+    decisions = existing_decisions(options.decisions)
+    reviews = decisions.reviews() if decisions else {}
+    inputs = [*input_files(fleet), *([decisions.path] if decisions else [])]
+    if options.output:
+        check_target(options.output, inputs)
+    rows = []
+    for id in fleet:
+        try:
+            found = reviews.get(id, Review()).pending(suggest(fleet[id], climatology))
+        except InputError as error:
+            tell(f"{id} was not checked. {error}")
+            continue
+        for each in found:
+            times = f"{format_time(each.start, 's')} to {format_time(each.end, 's')}"
+            print(printable(f"{id}  {times}  {each.reason}: {each.evidence}"))
+            rows.append((id, WINDOW, each.start, each.end, each.reason, each.evidence))
+    print(f"Suggestions: {len(rows):,}. Drifters checked: {len(fleet):,}. Times are UTC.")
+    if options.output:
+        header = ["drifter", "kind", "start", "end", "reason", "evidence"]
+        with replacing(options.output, inputs) as draft:
+            draft.write_text(csv_text(header, rows), encoding="utf-8", newline="")

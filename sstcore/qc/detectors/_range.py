@@ -1,0 +1,54 @@
+"""Temperatures that seawater cannot have."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from sstcore.qc.detectors._record import DRY, RANGE, STUCK, Finding, Record, clusters
+
+# Seawater freezes at -1.9 °C; the rest allows for a sensor's bias. The warmest gulfs reach 36.
+_TOO_COLD, _TOO_WARM = -2.5, 37.0
+_POLAR_WATER = 3.0
+
+
+def find(record: Record) -> Iterator[Finding]:
+    sst = record.sst
+    impossible = (sst < _TOO_COLD) | (sst > _TOO_WARM)
+    on_ice = np.zeros(record.count, bool)
+    # A mild spell can warm a buoy on ice to the sea's own temperature for days.
+    for group in clusters(record.despiked < _TOO_COLD, record.hours, within=120):
+        first, last = group[0], group[-1]
+        around = record.despiked[
+            record.index(record.hours[first] - 24) : record.index(record.hours[last] + 24) + 1
+        ]
+        varies = len(np.unique(sst[group])) > 2
+        if (
+            len(group) >= 4
+            and record.lasting(first, last) >= 3
+            and (varies or around.max() < _POLAR_WATER)
+            and np.quantile(around, 0.75) < _POLAR_WATER
+        ):
+            on_ice[first : last + 1] = True
+            yield Finding(
+                first, last, DRY,
+                f"On ice or in cold air for {record.duration(first, last)}: it reads down to "
+                f"{sst[group].min():.1f} °C, and seawater freezes at −1.9 °C.",
+            )  # fmt: skip
+    for group in clusters(impossible & ~on_ice, record.hours, within=24):
+        first, last = group[0], group[-1]
+        # Fewer or sparser than this, they are spikes, which the robust fit handles.
+        if len(group) < 4 or len(group) < (last - first + 1) / 5:
+            continue
+        values, counts = np.unique(sst[group], return_counts=True)
+        repeated = counts >= max(4, len(group) / 5)
+        share = f"{len(group):,} of {last - first + 1:,} readings in {record.duration(first, last)}"
+        if counts[repeated].sum() > 0.7 * len(group):
+            limits = " or ".join(f"{value:g}" for value in values[repeated])
+            yield Finding(
+                first, last, STUCK, f"{share} are impossible, most at a limit of {limits} °C."
+            )
+        else:
+            worst = values[np.abs(values - 17).argmax()]
+            yield Finding(
+                first, last, RANGE, f"{share} are outside −2.5 to 37 °C, reaching {worst:.1f} °C."
+            )

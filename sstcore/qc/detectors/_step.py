@@ -1,0 +1,128 @@
+"""An offset that comes between one reading and the next.
+
+A drifter moves with the water, so it crosses a front over several readings, among eddies.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from sstcore.qc.detectors._record import DRY, STEP, Finding, Record
+
+_SMALLEST, _BEYOND_MOST_FRONTS = 1.0, 1.8
+_SIDE = 4
+_LONGEST_WAIT_HOURS = 8
+_ON_DECK_HOURS = 48
+
+
+@dataclass(frozen=True)
+class _Jump:
+    """Just after observation `at`. `unrest` is the range of the readings before and after it."""
+
+    at: int
+    size: float
+    wait: float
+    unrest: tuple[float, float]
+
+    def is_clean(self, ratio: float) -> bool:
+        return self.wait <= _LONGEST_WAIT_HOURS and abs(self.size) > ratio * max(self.unrest)
+
+
+def _jumps(record: Record) -> list[_Jump]:
+    level = record.despiked
+    ranges = np.ptp(sliding_window_view(np.pad(level, _SIDE, "edge"), _SIDE), axis=1)
+    sizes, waits = np.diff(level), np.diff(record.hours)
+    return [
+        _Jump(at, sizes[at], waits[at], (ranges[at + 1], ranges[at + 1 + _SIDE]))
+        for at in np.flatnonzero(np.abs(sizes) >= _SMALLEST).tolist()
+    ]
+
+
+def find(record: Record) -> Iterator[Finding]:
+    jumps = _jumps(record)
+    paired: set[int] = set()
+    pairs = [
+        (jump, back)
+        for number, jump in enumerate(jumps)
+        for back in jumps[number + 1 : number + 8]
+        if _undoes(jump, back, record)
+    ]
+    for jump, back in sorted(pairs, key=lambda pair: pair[1].at - pair[0].at):
+        if paired & {jump.at, back.at}:
+            continue
+        paired |= {jump.at, back.at}
+        # A patch of warm water, or a run of spikes, is over within hours.
+        if back.at - jump.at > _SIDE and record.lasting(jump.at, back.at) >= 12:
+            yield Finding(
+                jump.at + 1, back.at, STEP,
+                f"It jumps by {jump.size:+.1f} °C between two readings, and by "
+                f"{back.size:+.1f} °C {record.duration(jump.at, back.at)} later.",
+            )  # fmt: skip
+    for jump in jumps:
+        if jump.at not in paired and (found := _at_an_end(jump, record) or _lasting(jump, record)):
+            yield found
+
+
+def _undoes(jump: _Jump, back: _Jump, record: Record) -> bool:
+    """Two sharp fronts can cancel by chance, the more so the smaller and further apart they are."""
+    pair, days = (jump, back), record.lasting(jump.at, back.at) / 24
+    small, large = sorted(abs(each.size) for each in pair)
+    if jump.size * back.size > 0 or small < 0.55 * large:
+        return False
+    # In patchy water, such as on a shelf, jumps nearly as large come every few days.
+    around = slice(
+        record.index(record.hours[jump.at] - 72), record.index(record.hours[back.at] + 72)
+    )
+    if np.sum(np.abs(np.diff(record.despiked[around])) > 0.4 * small) > 6 + days / 3:
+        return False
+    if large >= _BEYOND_MOST_FRONTS and days <= 15:
+        return any(each.is_clean(2) for each in pair) and all(
+            abs(each.size) > max(each.unrest) for each in pair
+        )
+    soon_enough = days <= (365 if small >= _BEYOND_MOST_FRONTS else 15)
+    return soon_enough and small > 0.75 * large and all(each.is_clean(4) for each in pair)
+
+
+def _at_an_end(jump: _Jump, record: Record) -> Finding | None:
+    """A buoy that is switched on aboard, or taken out, changes at once to or from calm water."""
+    ends = (
+        (0, jump.at, jump.unrest[1], "before"),
+        (jump.at + 1, record.count - 1, jump.unrest[0], "after"),
+    )
+    for first, last, unrest, side in ends:
+        brief = (
+            2 <= last - first < record.count / 4
+            and 1 <= record.lasting(first, last) < _ON_DECK_HOURS
+        )
+        water = record.despiked[jump.at + (side == "before")]
+        apart = brief and abs(np.median(record.sst[first : last + 1]) - water) > 2
+        if apart and abs(jump.size) > max(2, 5 * unrest):
+            return Finding(
+                first, last, DRY,
+                f"Probably on deck {side} its time at sea: it changes by {jump.size:+.1f} °C "
+                f"between two readings, {record.duration(first, last)} from the record's end.",
+            )  # fmt: skip
+    return None
+
+
+def _lasting(jump: _Jump, record: Record) -> Finding | None:
+    """With no jump back, the offset must hold, and the side further from climatology is wrong."""
+    if abs(jump.size) < _BEYOND_MOST_FRONTS or not jump.is_clean(4):
+        return None
+    hour, split = record.hours[jump.at], jump.at + 1
+    near = slice(record.index(hour - 72), split), slice(split, record.index(hour + 72) + 1)
+    before, after = (np.median(record.sst[side]) for side in near)
+    if min(split, record.count - split) < 2 * _SIDE or not 0.7 < (after - before) / jump.size < 1.3:
+        return None
+    anomaly = record.sst - record.usual
+    wrong_before = False
+    if not any(np.isnan(anomaly[side]).all() for side in near):
+        earlier, later = (abs(np.nanmedian(anomaly[side])) for side in near)
+        wrong_before = bool(earlier > later + 0.8 * abs(jump.size))
+    first, last = (0, jump.at) if wrong_before else (split, record.count - 1)
+    change = "towards the climatology" if wrong_before else "and does not come back"
+    return Finding(
+        first, last, STEP, f"It jumps by {jump.size:+.1f} °C between two readings, {change}."
+    )

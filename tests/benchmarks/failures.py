@@ -1,0 +1,110 @@
+"""`suggest` beside ioos_qc's QARTOD tests, on the same real drifters and injected failures."""
+
+import logging
+import warnings
+from functools import partial
+
+import numpy as np
+from ioos_qc import qartod
+
+import sstcore
+from sstcore.qc._climatology import default_climatology
+from tests.benchmarks.measure import row, seconds
+from tests.paths import DRIFTERS
+from tests.qc import scoring
+
+# For each tunable test, thresholds from the most to the least sensitive.
+_THRESHOLDS = {
+    "flat hours": (12, 18, 24, 36, 48, 72),
+    "spike": (0.2, 0.3, 0.5, 1, 2),
+    "degrees an hour": (0.5, 1, 2, 4, 8, 16),
+    "anomaly": (1.5, 2, 2.5, 3, 4, 5, 6),
+}
+
+
+def _test(name, threshold, drifter):
+    sst, time = drifter.sst, drifter.time.astype("M8[ns]")
+    if name == "flat hours":
+        flags = qartod.flat_line_test(sst, time, threshold * 3600, threshold * 3600, 0.001)
+    elif name == "spike":
+        flags = qartod.spike_test(sst, threshold, threshold)
+    elif name == "degrees an hour":
+        flags = qartod.rate_of_change_test(sst, time, threshold / 3600)
+    else:
+        # QARTOD's climatology test is for a fixed station, so it gets our along-track anomaly.
+        anomaly = np.nan_to_num(sst - default_climatology().along(drifter))
+        flags = qartod.gross_range_test(anomaly, (-threshold, threshold))
+    return np.isin(flags, (3, 4))
+
+
+def tuned(drifters):
+    """The most sensitive threshold of each test that alone stays within the false-alarm budget."""
+    return {
+        name: next(
+            (
+                each
+                for each in choices
+                if scoring.false_alarms(partial(_test, name, each), drifters) <= 0.005
+            ),
+            choices[-1],
+        )
+        for name, choices in _THRESHOLDS.items()
+    }
+
+
+def qartod_flags(thresholds, drifter):
+    """QARTOD flags points, so they are joined into windows as ours are, and lone ones dropped."""
+    flagged = np.isin(qartod.gross_range_test(drifter.sst, (-2.5, 37)), (3, 4))
+    for name, threshold in thresholds.items():
+        found = _test(name, threshold, drifter)
+        if name == "flat hours":
+            # The test fires only once a run has lasted; give it the run's start too.
+            runs = np.cumsum(np.diff(drifter.sst, prepend=0) != 0)
+            found = np.isin(runs, runs[found])
+        flagged |= found
+    rows, joined = np.flatnonzero(flagged), np.zeros(len(flagged), bool)
+    for group in np.split(
+        rows, np.flatnonzero(np.diff(drifter.time[rows]) > np.timedelta64(12, "h")) + 1
+    ):
+        if len(group) > 3:
+            joined[group[0] : group[-1] + 1] = True
+    return joined
+
+
+def main():
+    if not DRIFTERS.is_dir():
+        print("Skipped: this needs the real drifter files.")
+        return
+    warnings.simplefilter("ignore")
+    logging.disable(logging.WARNING)
+    drifters = scoring.archive()
+    thresholds = tuned(drifters)
+    print(f"QARTOD thresholds: {thresholds}\n")
+    flags = (scoring.suggested, partial(qartod_flags, thresholds))
+    shares = [scoring.labelled_shares(flag) for flag in flags]
+    row("", "sstcore", "QARTOD")
+    row(
+        "Least cover of a bad stretch",
+        *(f"{each.share[each.label == 'bad'].min():.1%}" for each in shares),
+    )
+    row(
+        "Most cover of a good stretch",
+        *(f"{each.share[each.label == 'good'].max():.1%}" for each in shares),
+    )
+    row("False alarms", *(f"{scoring.false_alarms(flag, drifters):.2%}" for flag in flags))
+    cases = [*scoring.SIZES.items(), *(("drift", (size, size)) for size in (1, 2, 3, 5, 8))]
+    for kind, sizes in cases:
+        found = (
+            np.concatenate(
+                [scoring.overlaps(flag, drifters, kind, sizes, seed) for seed in (11, 12, 13)]
+            )
+            for flag in flags
+        )
+        row(
+            f"{kind} {sizes}",
+            *(f"{np.mean(each > 0.7):.0%} ({np.mean(each > 0.1):.0%})" for each in found),
+        )
+    for minutes in (60, 10):
+        year = sstcore.simulate(1, days=365, interval=minutes).drifter
+        taken = seconds(partial(sstcore.suggest, year), 5)
+        print(f"A drifter-year of reports every {minutes} minutes: {taken:.3f} s")

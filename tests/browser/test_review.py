@@ -1,0 +1,118 @@
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_array_equal
+from playwright.sync_api import expect
+
+import sstcore
+from tests.browser.driver import Server
+from tests.paths import DRIFTERS, needs_real_data
+from tests.series import DAY, HOUR
+
+FAILING = "simulated-5-failing-sensor"
+
+
+@pytest.fixture
+def store(browser, tmp_path):
+    return sstcore.Decisions(tmp_path / "decisions.sqlite")
+
+
+def open_review(visit, server, id="", **options):
+    tab = visit(f"{server.url}?tab=review" + f"&drifter={id}" * bool(id), ready="record", **options)
+    expect(tab.page.locator(".status")).to_contain_text("·")
+    return tab
+
+
+def press(tab, key, said):
+    tab.page.keyboard.press(key)
+    expect(tab.page.locator(".status")).to_contain_text(said)
+
+
+@needs_real_data
+def test_an_operators_round(visit, store, tmp_path):
+    arguments = (DRIFTERS / "erddap", "--decisions", store.path)
+    with Server(*arguments) as server:
+        tab = open_review(visit, server)
+        suggestion = tab.page.locator(".suggestion")
+        expect(suggestion).to_contain_text("1 of 2")
+        press(tab, "r", "Rejected")
+        expect(suggestion).to_contain_text("38.92")
+        press(tab, "a", "Accepted")
+        tab.eventually(lambda: (tab.column("record_marked", "y") == 38.92).sum() > 25)
+        tab.page.get_by_label("End (UTC)").fill("2022-09-07 06:00")
+        tab.page.get_by_label("Note").fill("and the <b>floor</b> after")
+        tab.click("Save changes (M)")
+        expect(tab.page.locator(".status")).to_contain_text("Saved window")
+        view = tab.span("review_time")
+        press(tab, "u", "Undid")
+        assert store.review("206903").exclusions[0].end < np.datetime64("2022-09-06")
+        press(tab, "y", "Redid")
+        assert_array_equal(tab.span("review_time"), view)
+        tab.open_tab("Inspect", "temperature")
+        expect(tab.page.locator(".summary")).to_contain_text("marked as bad")
+        assert len(tab.column("before_sst", "y")) > 100
+        tab.leave()
+    with Server(*arguments) as server:
+        tab = open_review(visit, server)
+        expect(tab.page.locator(".suggestion")).to_contain_text("No open suggestion")
+        tab.open_tab("History")
+        expect(tab.page.locator(".history tbody tr")).to_have_count(5)
+        expect(tab.page.locator(".history")).to_contain_text("and the <b>floor</b> after")
+        tab.open_tab("Decisions")
+        exported = pd.read_csv(tab.download("Export CSV", tmp_path))
+        assert exported.kind.tolist() == ["rejected", "window"]
+        assert exported.end[1] == "2022-09-07T06:00:00Z"
+        tab.leave()
+
+
+def test_two_tabs_in_two_time_zones(visit, store):
+    with Server("--decisions", store.path) as server:
+        one = open_review(visit, server, FAILING, timezone_id="Pacific/Auckland")
+        two = open_review(visit, server, FAILING, timezone_id="America/Denver")
+        start, level = np.datetime64("2021-06-10"), np.mean(one.y_span("record"))
+        one.drag(*(one.point("record", start + day * DAY, level) for day in (0, 3)))
+        field = one.page.get_by_label("End (UTC)")
+        one.eventually(lambda: field.input_value().startswith("2021-06-1"))
+        one.drag(*(one.point("record", start + day * DAY, level) for day in (3, 6)))
+        one.eventually(lambda: abs(np.datetime64(field.input_value()) - start - 6 * DAY) < 4 * HOUR)
+        one.page.wait_for_timeout(300)
+        shown = [
+            np.datetime64(one.page.get_by_label(name).input_value())
+            for name in ("Start (UTC)", "End (UTC)")
+        ]
+        assert len(one.column("map_selected", "x")) > 100
+        press(one, "m", "Saved window")
+        (mark,) = store.review(FAILING).marks
+        assert [mark.start, mark.end] == shown
+        assert abs(mark.start - start) < 4 * HOUR
+
+        press(two, "a", "Accepted")
+        for tab in (one, two):
+            tab.eventually(lambda tab=tab: len(tab.column("marked_windows", "left")) == 2)
+        press(one, "u", "Undid")
+        assert [mark.reason for mark in store.review(FAILING).marks] == ["out of the water"]
+        one.leave(), two.leave()
+
+
+def test_the_queue(visit, store):
+    with Server("--decisions", store.path) as server:
+        tab = open_review(visit, server)
+        rows = tab.page.locator(".queue tbody tr")
+        expect(rows.first).to_contain_text(FAILING)
+        tab.click("Drifter")
+        tab.click("Drifter ▲")
+        expect(rows.first).to_contain_text("simulated-7")
+        rows.first.click()
+        expect(tab.page.locator(".status")).to_contain_text("simulated-7")
+        tab.eventually(
+            lambda: (
+                np.ptp(tab.column("map_track", "x")) < 5
+                and abs(tab.column("map_track", "x")[0]) > 179
+            )
+        )
+        press(tab, "d", "simulated-6")
+        expect(tab.page.locator(".progress")).to_contain_text("1 of 7 done")
+        tab.page.get_by_label("Filter by id").fill("done")
+        expect(rows).to_have_count(1)
+        assert list(store.reviews()) == ["simulated-7-date-line-10-minutes"]
+        tab.leave()

@@ -1,0 +1,111 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import sstcore
+from sstcore import Drifter, Failure, simulate, suggest
+from tests.paths import DRIFTERS, needs_real_data
+from tests.qc import scoring
+from tests.series import DAY, HOUR
+
+
+def unplaced(drifter):
+    return Drifter.from_arrays(drifter.id, drifter.time, drifter.sst)
+
+
+@pytest.mark.parametrize("strip", [lambda drifter: drifter, unplaced], ids=["placed", "unplaced"])
+@pytest.mark.parametrize(
+    ("failure", "reason"),
+    [
+        (Failure("stuck", 10, 14), "stuck sensor"),
+        (Failure("stuck", 22, 30), "stuck sensor"),
+        (Failure("noise", 10, 14, 0.6), "noise burst"),
+        (Failure("step", 10, 14, -2.5), "step offset"),
+        (Failure("step", 20, 30, 3), "step offset"),
+        (Failure("step", 10, 14, 20), "out of range"),
+        (Failure("air", 0, 4, 4), "out of the water"),
+        (Failure("air", 12, 16, 3), "out of the water"),
+    ],
+)
+def test_each_failure_is_found_and_named(failure, reason, strip):
+    simulation = simulate(2, failures=[failure])
+    (window,) = suggest(strip(simulation.drifter))
+    assert window.reason == reason
+    assert abs(window.start - simulation.failures[0].start) < 14 * HOUR
+    assert abs(window.end - simulation.failures[0].end) < 14 * HOUR
+    assert any(letter.isdigit() for letter in window.evidence)
+
+
+def test_slow_drift_from_the_climatology():
+    drifter = simulate(1, days=90).drifter
+    days = (drifter.time - drifter.time[0]) / DAY
+    sst = sstcore.Climatology().along(drifter) + 0.3 * np.sin(days) + np.maximum(days - 40, 0) / 10
+    (window,) = suggest(replace(drifter, sst=sst.round(2)))
+    assert (window.reason, window.end) == ("slow drift", drifter.time[-1])
+    assert abs(window.start - drifter.time[0] - 40 * DAY) < 4 * DAY
+
+
+def test_picked_up_by_a_ship():
+    drifter = simulate(1).drifter
+    aboard = np.maximum((drifter.time - drifter.time[-1]) / DAY + 2, 0)
+    (window,) = suggest(replace(drifter, latitude=drifter.latitude + 4.5 * aboard))
+    assert "ship" in window.evidence
+    assert window.end == drifter.time[-1]
+
+
+def test_neighbouring_failures_merge():
+    failures = [Failure("noise", 8, 11, 1), Failure("stuck", 11.2, 15)]
+    assert len(suggest(simulate(2, failures=failures).drifter)) == 1
+
+
+@pytest.mark.parametrize("id", [id for id in sstcore.samples() if "failing" not in id])
+def test_fronts_warming_freezing_coarseness_spikes_and_stale_fixes_are_no_failures(id):
+    drifter = sstcore.samples()[id]
+    rows = np.arange(len(drifter.sst))
+    stale = np.where((rows > 100) & (rows < 400), 100, rows)
+    assert suggest(drifter) == []
+    assert (
+        suggest(
+            replace(drifter, latitude=drifter.latitude[stale], longitude=drifter.longitude[stale])
+        )
+        == []
+    )
+
+
+@pytest.mark.parametrize("count", range(12))
+def test_very_short_records(count):
+    drifter = simulate(1).drifter
+    assert suggest(drifter.select(np.arange(len(drifter.sst)) < count)) == []
+
+
+@needs_real_data
+def test_the_model_labelled_stretches():
+    shares = scoring.labelled_shares(scoring.suggested)
+    assert shares.share[shares.label == "bad"].min() >= 0.9
+    assert shares.share[shares.label == "good"].max() <= 0.02
+
+
+@needs_real_data
+def test_false_alarms_and_injected_failures_on_edited_drifters():
+    drifters = scoring.archive()
+    assert scoring.false_alarms(scoring.suggested, drifters) <= 0.005
+    for kind, sizes in scoring.SIZES.items():
+        overlaps = scoring.overlaps(scoring.suggested, drifters, kind, sizes, seed=1)
+        assert np.mean(overlaps > 0.7) >= 0.9, kind
+
+
+def test_the_climatology_is_continuous_and_reaches_the_coast():
+    usual = sstcore.Climatology()
+    times = ["2020-12-31T23:59", "2021-01-01T00:01"]
+    assert np.ptp(usual.at(times, [0, 0], [179.99, -179.99])) < 0.01
+    assert np.ptp(usual.at(times, [-40, -40], [20.49, 20.51])) < 0.05
+    assert 15 < usual.at("2021-08-15", 38.2, -76.0) < 29
+    assert np.isnan(usual.at("2021-08-15", 45, 90))
+
+
+@needs_real_data
+def test_oi_sst_agrees_with_the_atlas():
+    noaa = sstcore.Climatology(DRIFTERS / "climatology" / "sst.ltm.1971-2000_skos.nc")
+    drifter = simulate(1, days=365, latitude=35, longitude=-150).drifter
+    assert np.abs(noaa.along(drifter) - sstcore.Climatology().along(drifter)).mean() < 0.6
