@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any, ClassVar
 
 import pandas as pd
+import panel as pn
 import param
 from panel.custom import JSComponent
 
@@ -130,7 +131,8 @@ class Grid(JSComponent):
     def _handle_msg(self, message: dict[str, str]) -> None:
         if "key" in message:
             if self._clicked and message["key"] in self.keys():
-                self._clicked(message["key"])
+                with pn.io.hold():
+                    self._clicked(message["key"])
             return
         if message.get("sort") in self._columns:
             self._ascending = message["sort"] != self._sort or not self._ascending

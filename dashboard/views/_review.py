@@ -16,7 +16,7 @@ from dashboard.plots._review_plots import ReviewPlots
 from dashboard.views._review_controls import ReviewControls
 from dashboard.views._review_lists import ReviewLists
 from dashboard.views._widgets import MUTED, html
-from sstcore import Drifter, Window
+from sstcore import Window
 from sstcore.figures._curves import fit_curves
 from sstcore.qc._window import covered
 
@@ -39,7 +39,7 @@ class ReviewTab(pn.viewable.Viewer):
         work, state = self._work, self._work.state
         if state.tab != "review" or not work.examined or work.examined.drifter is not state.drifter:
             return
-        drifter: Drifter = work.examined.drifter
+        drifter: Any = work.examined.drifter
         usual, fitted = work.examined.usual, state.fitted
         record = {"time": drifter.time, "sst": drifter.sst, "anomaly": drifter.sst - usual}
         record["marked"] = covered(drifter.time, fitted.windows)

@@ -43,7 +43,13 @@ def hint(text: str, **options: Any) -> Any:
 
 def button(label: str, action: Callable[[], Any], **options: Any) -> Any:
     defaults = {"variant": "outlined", "size": "small", "margin": (4, 4), "align": "center"}
-    return pmui.Button(label=label, on_click=lambda _: action(), **(defaults | options))
+
+    def click(_: Any) -> None:
+        # A click can arrive without the document's lock, which plots need unless changes are held.
+        with pn.io.hold():
+            action()
+
+    return pmui.Button(label=label, on_click=click, **(defaults | options))
 
 
 def select(parameter: Any, label: str, **options: Any) -> Any:

@@ -23,7 +23,11 @@ _THRESHOLDS = {
 
 
 def _test(name, threshold, drifter):
-    sst, time = drifter.sst, drifter.time.astype("M8[ns]")
+    # QARTOD needs distinct times, so rows that share one share a flag.
+    time, firsts, shared = np.unique(
+        drifter.time.astype("M8[ns]"), return_index=True, return_inverse=True
+    )
+    sst = drifter.sst[firsts]
     if name == "flat hours":
         flags = qartod.flat_line_test(sst, time, threshold * 3600, threshold * 3600, 0.001)
     elif name == "spike":
@@ -32,9 +36,9 @@ def _test(name, threshold, drifter):
         flags = qartod.rate_of_change_test(sst, time, threshold / 3600)
     else:
         # QARTOD's climatology test is for a fixed station, so it gets our along-track anomaly.
-        anomaly = np.nan_to_num(sst - default_climatology().along(drifter))
+        anomaly = np.nan_to_num(sst - default_climatology().along(drifter)[firsts])
         flags = qartod.gross_range_test(anomaly, (-threshold, threshold))
-    return np.isin(flags, (3, 4))
+    return np.isin(flags, (3, 4))[shared]
 
 
 def tuned(drifters):
