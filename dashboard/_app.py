@@ -13,7 +13,9 @@ from dashboard._link import LINKED, read_query, write_query
 from dashboard._reviewing import Reviewing
 from dashboard._site import Site
 from dashboard._state import State
+from dashboard.views._diagnose import Diagnose
 from dashboard.views._inspect import Inspect
+from dashboard.views._learn import Learn
 from dashboard.views._opening import Opening
 from dashboard.views._picker import Picker
 from dashboard.views._reading import Chooser, reading_section
@@ -44,6 +46,8 @@ def make_page(site: Site) -> Any:
         {
             "inspect": lambda: Inspect(state),
             "review": lambda: ReviewTab(Reviewing(state, site), browser),
+            "diagnose": lambda: Diagnose(state),
+            "learn": lambda: Learn(state),
         },
     )
     page = pmui.Page(
@@ -57,6 +61,7 @@ def make_page(site: Site) -> Any:
             opening.download_section(),
             browser,
         ],
+        sidebar_open=state.tab != "learn",
         sidebar_width=280,
         main=[_notice(state), Chooser(files), tabs],
         header=[tabs.menu],
@@ -68,6 +73,8 @@ def make_page(site: Site) -> Any:
     # Page follows a server-wide busy flag, and walks all of its models whenever any visitor acts.
     with edit_readonly(page):
         page.busy = False
+    # The lesson has its own data and controls, and needs the room.
+    state.param.watch(lambda event: setattr(page, "sidebar_open", event.new != "learn"), "tab")
     return page
 
 

@@ -19,6 +19,8 @@ _KEYS: dict[str, tuple[str, Callable[[str], Any]]] = {
     "D": ("outlier_factor", float),
     "h": ("bandwidth", float),
     "iterations": ("iterations", int),
+    "outliers": ("outliers", str),
+    "step": ("step", int),
     "resolution": ("resolution", float),
     "band": ("band", float),
     "level": ("level", int),

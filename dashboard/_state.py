@@ -17,7 +17,7 @@ from sstcore.figures._curves import opening_view, whole_view
 from sstcore.qc._checked_fit import fit_without
 
 _PAPER = Parameters()
-TABS = ["inspect", "review"]
+TABS = ["inspect", "review", "diagnose", "learn"]
 SETTINGS = tuple(field.name for field in fields(Parameters))
 
 
@@ -45,6 +45,10 @@ class State(param.Parameterized):
     outlier_factor = param.Number(_PAPER.outlier_factor, bounds=(2, 30))
     bandwidth = param.Number(_PAPER.bandwidth, bounds=(0.25, 2), inclusive_bounds=(True, False))
     iterations = param.Integer(_PAPER.iterations, bounds=(0, 10))
+    outliers = param.Selector(
+        objects={"Published": "published", "Local: keeps sharp peaks": "local"}
+    )
+    step = param.Integer(1, bounds=(1, 9), doc="The lesson's step")
     resolution = param.Number(None, bounds=(0, 10), doc="°C, or None to estimate it")
 
     band = param.Selector(default=2.0, objects={"±1 error": 1.0, "±1.96": 1.96, "±2": 2.0})
@@ -57,6 +61,7 @@ class State(param.Parameterized):
 
     fitted = param.Parameter(doc="The latest Fitted, or None if no drifter could be read")
     pinned = param.Parameter(doc="A FitResult kept for comparison")
+    asked = param.Parameter(doc="The time whose local fit is open")
     notice = param.String(doc="A message for the visitor")
 
     def __init__(self, fleet: Fleet, decisions: Decisions, **choices: Any) -> None:
@@ -155,6 +160,22 @@ class State(param.Parameterized):
             return
         self._outlier_shown = beyond[0]
         self.centre_on(beyond[0])
+        if self.asked is not None:
+            self.asked = beyond[0]
+
+    def ask_about(self, moment: np.datetime64) -> None:
+        """Open the local fit of an outlier close to a click, or else of the nearest estimate."""
+        if not self.result:
+            return
+        observed, reach = self.result.observed, (self.view[1] - self.view[0]) // 150
+        outliers = observed.time.values[observed.outlier.values]
+        close = outliers[np.abs(outliers - moment) <= reach]
+        times = (
+            close
+            if len(close)
+            else (observed if self.level == 2 else self.result.hourly).time.values
+        )
+        self.asked = times[np.abs(times - moment).argmin()] if len(times) else moment
 
     def centre_on(self, moment: np.datetime64) -> None:
         """Move the view, keeping the zoom unless it is too wide to show a single day's shape."""
@@ -182,7 +203,7 @@ class State(param.Parameterized):
         changes: dict[str, Any] = {"fitted": fitted}
         switched = self.fitted is not None and self.fitted.drifter is not fitted.drifter
         if switched or self.view is None:
-            changes |= {"view": opening_view(fitted.drifter.time), "pinned": None}
+            changes |= {"view": opening_view(fitted.drifter.time), "pinned": None, "asked": None}
         self.param.update(**changes)
 
     def _show_unreadable(self, message: str) -> None:

@@ -3,6 +3,7 @@
 The names in `__all__` are the public interface. Modules that start with an underscore are private.
 """
 
+from sstcore import diagnostics
 from sstcore._batch import BatchReport, fit_fleet
 from sstcore._drifter import Drifter
 from sstcore._errors import InputError
@@ -42,6 +43,7 @@ __all__ = [
     "Review",
     "Simulation",
     "Window",
+    "diagnostics",
     "download",
     "export_decisions",
     "fit",

@@ -10,6 +10,8 @@ from bokeh.models import (
 )
 from bokeh.plotting import figure
 
+from dashboard.plots._pixels import Span, from_clock
+
 FONT = "Roboto, Helvetica, Arial, sans-serif"
 TIME_TOOLTIP = ("time", "@x{%F %H:%M} UTC")
 
@@ -49,19 +51,25 @@ def styled_figure(name: str, y_label: str, **options: Any) -> Any:
 def time_figure(name: str, y_label: str, x_range: Any, labelled: bool, **options: Any) -> Any:
     plot = styled_figure(name, y_label, x_range=x_range, x_axis_type="datetime", **options)
     plot.xaxis.visible = labelled
-    plot.xaxis.ticker.desired_num_ticks = 8
+    plot.xaxis.ticker.desired_num_ticks = 7
     plot.xaxis.formatter = DatetimeTickFormatter(
         seconds="%H:%M:%S",
         minsec="%H:%M:%S",
-        minutes="%e %b %Y %H:%M",
-        hourmin="%e %b %Y %H:%M",
-        hours="%e %b %Y %H:%M",
-        days="%e %b %Y",
+        minutes="%e %b %H:%M",
+        hourmin="%e %b %H:%M",
+        hours="%e %b %H:%M",
+        days="%e %b",
         months="%b %Y",
         years="%Y",
         boundary_scaling=False,
     )
     return plot
+
+
+def time_label(span: Span) -> str:
+    """The ticks have no room for the year."""
+    years = dict.fromkeys(str(from_clock(edge))[:4] for edge in span)
+    return f"Time (UTC), {' to '.join(years)}"
 
 
 def stacked(rows: list[tuple[Any, str]]) -> Any:

@@ -1,8 +1,10 @@
 """The four linked plots of a fit: temperature, diurnal anomaly, errors and flags."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+from bokeh.events import Tap
 from bokeh.models import (
     CustomJSTickFormatter,
     FixedTicker,
@@ -12,8 +14,8 @@ from bokeh.models import (
 )
 
 from dashboard.plots import _pixels
-from dashboard.plots._figures import TIME_TOOLTIP, add_hover, time_figure
-from dashboard.plots._layers import Dots, DrogueLoss, Line, Outliers, fill, new_source
+from dashboard.plots._figures import TIME_TOOLTIP, add_hover, time_figure, time_label
+from dashboard.plots._layers import Dots, Line, Moment, Outliers, fill, new_source
 from dashboard.plots._legend import legend_markup, new_legend
 from dashboard.plots._pixels import Span, to_clock
 from sstcore.figures import _palette as palette
@@ -76,7 +78,7 @@ class _PartsPlot:
         self._lines = {part: Line(plot, part, palette.PARTS[part], banded=True) for part in parts}
         self._others: dict[tuple[str, str], Line] = {}
         self._outliers = Outliers(plot, f"{name}_outliers")
-        self._drogue = DrogueLoss(plot)
+        self._drogue = Moment(plot)
         self.legend = new_legend()
         self.readout_rows = {palette.PART_NAMES[part]: (part, f"err_{part}") for part in parts}
         markers = [self._dots.renderers[0], *self._outliers.renderers]
@@ -142,7 +144,6 @@ class _FlagsPlot:
         plot = self.plot = time_figure(
             "flags", "", x_range, labelled=True, sizing_mode="stretch_width"
         )
-        plot.xaxis.axis_label = "Time (UTC)"
         plot.xaxis.axis_label_standoff = 0
         plot.grid.visible = False
         self._source = new_source("flag_runs", "left", "right", "row", "flag", "meaning")
@@ -156,6 +157,7 @@ class _FlagsPlot:
         add_hover(plot, [bars], [("flag", "@flag: @meaning"), ("from", "@left{%F %H:%M} UTC")])
 
     def show(self, scene: Scene, span: Span) -> None:
+        self.plot.xaxis.axis_label = time_label(span)
         rows = scene.flag_rows()
         runs = [
             _pixels.flag_runs(each["time"], each[f"flg_{part}"], span) for _, part, each in rows
@@ -189,6 +191,7 @@ class FitPlots:
             _FlagsPlot(x_range),
         ]
         self.plots = [panel.plot for panel in self._panels]
+        self._pointer = Moment(self.plots[0], "asked", palette.SIGMA)
         readout = _Readout()
         self.rows: list[tuple[Any, str]] = []
         for panel, height in zip(self._panels, ("5fr", "3fr", "2.4fr"), strict=False):
@@ -198,6 +201,13 @@ class FitPlots:
         self._panels.append(readout)
         for plot in self.plots:
             add_navigation(plot)
+
+    def on_click(self, clicked: Callable[[np.datetime64], None]) -> None:
+        for plot in self.plots:
+            plot.on_event(Tap, lambda event: clicked(_pixels.from_clock(event.x)))
+
+    def point_at(self, time: np.datetime64 | None) -> None:
+        self._pointer.show(time)
 
     def show(self, scene: Scene, view: Any) -> None:
         start, end = to_clock(view).tolist()

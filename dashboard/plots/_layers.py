@@ -27,12 +27,12 @@ class _Inline(np.ndarray[Any, Any], Serializable):
 
 
 def new_source(name: str, *columns: str) -> Any:
-    return ColumnDataSource(dict.fromkeys(columns, NOTHING), name=name)
+    return ColumnDataSource({column: [] for column in columns}, name=name)
 
 
 def fill(source: Any, data: dict[str, Any] | None = None) -> None:
     """Replace a source's data, or empty it. An empty source that stays empty sends nothing."""
-    data = data or dict.fromkeys(source.data, NOTHING)
+    data = data or {column: [] for column in source.data}
     if any(len(next(iter(columns.values()))) for columns in (data, source.data)):
         source.data = {
             name: values.view(_Inline) if isinstance(values, np.ndarray) else values
@@ -130,13 +130,13 @@ class Outliers:
         fill(self._source, data | {name: points[name][rows[drawn]] for name in self._EXTRA})
 
 
-class DrogueLoss:
-    """A vertical rule at the time when the drogue came off."""
+class Moment:
+    """A vertical rule at one time, by default that at which the drogue came off."""
 
-    def __init__(self, plot: Any) -> None:
+    def __init__(self, plot: Any, name: str = "drogue", colour: str = palette.DROGUE) -> None:
         self._rule = Rule(
-            name=f"{plot.name}_drogue", dimension="height", visible=False,
-            line_color=palette.DROGUE, line_width=2, line_dash="dotted",
+            name=f"{plot.name}_{name}", dimension="height", visible=False,
+            line_color=colour, line_width=2, line_dash="dotted",
         )  # fmt: skip
         plot.add_layout(self._rule)
 

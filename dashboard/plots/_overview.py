@@ -6,7 +6,7 @@ import numpy as np
 from bokeh.models import Range1d, RangeTool
 
 from dashboard.plots._figures import time_figure
-from dashboard.plots._layers import Dots, DrogueLoss, fill, new_source
+from dashboard.plots._layers import Dots, Moment, fill, new_source
 from dashboard.plots._pixels import BINS, to_clock
 from sstcore.figures import _palette as palette
 from sstcore.figures._curves import Columns, limits, whole_view
@@ -20,7 +20,7 @@ class Overview:
         self._dots = Dots(plot, "overview_dots", palette.OBSERVATION, rows=32, size=1.5)
         self._outliers = new_source("overview_outliers", "x", "low", "high")
         plot.segment("x", "low", "x", "high", source=self._outliers, color=palette.OUTLIER)
-        self._drogue = DrogueLoss(plot)
+        self._drogue = Moment(plot)
         tool = RangeTool(x_range=linked_range, start_gesture="pan")
         tool.overlay.update(fill_color=palette.TOTAL, fill_alpha=0.15, line_color=palette.TOTAL)
         tool.overlay.update(line_dash="solid", line_width=1)

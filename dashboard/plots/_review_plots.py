@@ -7,8 +7,8 @@ import numpy as np
 from bokeh.events import SelectionGeometry
 from bokeh.models import BoxAnnotation, BoxSelectTool, Node, WheelZoomTool
 
-from dashboard.plots._figures import TIME_TOOLTIP, add_hover, stacked, time_figure
-from dashboard.plots._layers import NOTHING, Dots, DrogueLoss, Line, fill, new_source
+from dashboard.plots._figures import TIME_TOOLTIP, add_hover, stacked, time_figure, time_label
+from dashboard.plots._layers import NOTHING, Dots, Line, Moment, fill, new_source
 from dashboard.plots._legend import legend_markup, new_legend
 from dashboard.plots._pixels import Span, from_clock, to_clock
 from sstcore import Window
@@ -32,7 +32,6 @@ class ReviewPlots:
         self._selected, self._moving = selected, False
         upper = time_figure("record", "SST (°C)", x_range, labelled=False, min_border_left=64)
         lower = time_figure("anomaly", "Anomaly (°C)", x_range, labelled=True, min_border_left=64)
-        lower.xaxis.axis_label = "Time (UTC)"
         lower.xaxis.ticker.desired_num_ticks = upper.xaxis.ticker.desired_num_ticks = 5
         lower.hspan(y=[0], line_color=palette.REFERENCE)
         self._plots = {"sst": upper, "anomaly": lower}
@@ -51,7 +50,7 @@ class ReviewPlots:
             )
             for label, (shape, colour) in _LINES.items()
         }
-        self._drogue = DrogueLoss(upper)
+        self._drogue = Moment(upper)
         self._legend = new_legend()
         self._legend.margin = (2, 0, 0, 64)
         self.layout = stacked([(self._legend, "max-content"), (upper, "3fr"), (lower, "2.2fr")])
@@ -124,6 +123,7 @@ class ReviewPlots:
     def show(self, record: Columns, lines: dict[str, Columns], drogue_lost: Any, view: Any) -> None:
         """`record` has time, sst, anomaly and marked; each of `lines` has time and sst."""
         span: Span = tuple(to_clock(view).tolist())
+        self._plots["anomaly"].xaxis.axis_label = time_label(span)
         record = between(record, *view)
         lines = {label: between(line, view[0], view[1], margin=1) for label, line in lines.items()}
         for column, plot in self._plots.items():

@@ -13,8 +13,10 @@ from dashboard.plots._figures import stacked
 from dashboard.plots._fit_plots import FitPlots
 from dashboard.plots._linked_range import LinkedRange
 from dashboard.plots._overview import Overview
+from dashboard.views._why import Why
 from dashboard.views._widgets import button, hint, html, swatch, warning
 from sstcore import Drifter, FitResult
+from sstcore.diagnostics import doubts
 from sstcore.figures import _palette as palette
 from sstcore.figures._curves import raw_points
 from sstcore.figures._scene import make_scene
@@ -35,6 +37,8 @@ class Inspect(pn.viewable.Viewer):
             align="center",
             margin=(0, 4),
         )
+        self._plots.on_click(state.ask_about)
+        state.param.watch(lambda event: self._plots.point_at(event.new), "asked")
         self._drawn: Drifter | None = None
         self._redraw()
         state.param.watch(
@@ -91,7 +95,7 @@ class Inspect(pn.viewable.Viewer):
                 f"root median variance {_degrees(result.root_median_variance)}"
                 for label, result in (("Present:", state.result), ("Pinned:", state.pinned))
             ]
-        return "<br>".join(lines) + "".join(warning(note) for note in state.result.notes)
+        return "<br>".join(lines) + "".join(warning(note) for note in doubts(state.result))
 
     def _toolbar(self) -> Any:
         state = self._state
@@ -112,7 +116,7 @@ class Inspect(pn.viewable.Viewer):
             button("Whole record", state.show_whole_record, icon="zoom_out_map"),
             self._pin,
             self._published,
-            hint("Scroll to zoom, drag to pan.", align="center"),
+            hint("Scroll to zoom, drag to pan, click to ask why.", align="center"),
             sizing_mode="stretch_width",
             margin=(4, 6, 0, 6),
         )
@@ -122,7 +126,12 @@ class Inspect(pn.viewable.Viewer):
         return pn.Column(
             self._toolbar(),
             self._summary,
-            pn.pane.Bokeh(grid, sizing_mode="stretch_both", min_height=440),
+            pn.Row(
+                pn.pane.Bokeh(grid, sizing_mode="stretch_both"),
+                Why(self._state),
+                sizing_mode="stretch_both",
+                min_height=440,
+            ),
             html(_flag_legend(), size=12, margin=(0, 10, 4, 90)),
             sizing_mode="stretch_both",
         )

@@ -6,14 +6,13 @@ from typing import Any
 
 import pandas as pd
 import panel as pn
-import panel_material_ui as pmui
 
 import sstcore
 from dashboard._browser import Browser
 from dashboard._exports import file_bytes
 from dashboard._reviewing import Reviewing
 from dashboard.views._grid import Grid
-from dashboard.views._widgets import button, html, job_progress
+from dashboard.views._widgets import button, html, job_progress, section_menu
 from sstcore import InputError
 from sstcore.qc._marks import DONE, SECOND_LOOK, STATUS
 
@@ -114,12 +113,7 @@ class ReviewLists(pn.viewable.Viewer):
             pn.Column(self._decided, exports, sizing_mode="stretch_both", visible=False),
             pn.Column(self._history, sizing_mode="stretch_both", visible=False),
         ]
-        menu = pmui.TabMenu(
-            items=[{"label": label} for label in ("Queue", "Decisions", "History")],
-            active=0,
-            margin=(0, 10),
-            sx={"minHeight": 32, "& .MuiTab-root": {"minHeight": 32, "padding": "4px 12px"}},
-        )
+        menu = section_menu(("Queue", "Decisions", "History"))
 
         def turn(event: Any) -> None:
             for number, page in enumerate(pages):

@@ -72,9 +72,10 @@ class Settings(pn.viewable.Viewer):
                 real, "bandwidth", "Bandwidth h (days)", "Half the window. Wider is smoother.",
                 step=0.05, end=1.95, format="0.00",
             ),
+            select(state.param.outliers, "Outlier rule", margin=(12, 10, 2, 10)),
             button(
                 "Paper's settings", state.use_paper_settings,
-                sizing_mode="stretch_width", margin=(8, 10),
+                sizing_mode="stretch_width", margin=(4, 10),
             ),
             folded("More options", self._options),
             sizing_mode="stretch_width",

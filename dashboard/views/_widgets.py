@@ -57,6 +57,17 @@ def select(parameter: Any, label: str, **options: Any) -> Any:
     return pmui.Select.from_param(parameter, label=label, **(defaults | options))
 
 
+def section_menu(labels: Iterable[str]) -> Any:
+    """Small tabs inside a tab."""
+    return pmui.TabMenu(
+        items=[{"label": label} for label in labels],
+        active=0,
+        margin=(0, 10),
+        align=("start", "center"),
+        sx={"minHeight": 34, "& .MuiTab-root": {"minHeight": 34, "padding": "4px 12px"}},
+    )
+
+
 def folded(title: str, contents: Callable[[], list[Any]]) -> Any:
     """Rarer things behind a heading. They are made when it first opens, to keep the start quick."""
     body = pn.Column(visible=False, sizing_mode="stretch_width")
@@ -94,9 +105,9 @@ def table(header: Iterable[Any], rows: Iterable[Iterable[Any]]) -> str:
     return f'<table style="border-collapse:collapse">{line(header, "th")}{body}</table>'
 
 
-def job_progress(job: Job) -> Any:
+def job_progress(job: Job, **options: Any) -> Any:
     """A bar that shows while the job runs."""
-    bar = html(size=12, margin=(0, 10))
+    bar = html(size=12, margin=(0, 10), **options)
 
     def show(*_: Any) -> None:
         value = "" if job.share is None else f'value="{job.share:.3f}"'

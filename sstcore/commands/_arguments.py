@@ -6,7 +6,7 @@ from dataclasses import fields
 
 from sstcore._errors import InputError
 from sstcore._fleet import Fleet, subset
-from sstcore.fitting._parameters import Parameters
+from sstcore.fitting._parameters import OUTLIER_RULES, Parameters
 from sstcore.io._options import DATE_ORDERS, UNITS, ReadOptions
 from sstcore.io._read import read
 from sstcore.qc._decisions import Decisions
@@ -91,6 +91,12 @@ def add_model(parser: ArgumentParser) -> None:
         group.add_argument(
             *flags, type=kind, default=default, metavar="X", help=f"{meaning} ({default:g})"
         )
+    group.add_argument(
+        "--outliers",
+        choices=OUTLIER_RULES,
+        default=paper.outliers,
+        help="the outlier rule (published)",
+    )
     group.add_argument(
         "--resolution", type=float, metavar="X", help="the sensor's step, °C (estimated)"
     )

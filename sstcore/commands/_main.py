@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from importlib.metadata import version
 
 from sstcore._errors import InputError
-from sstcore.commands import _decisions, _download, _fit, _info, _plot, _suggest
+from sstcore.commands import _decisions, _download, _fit, _info, _models, _plot, _suggest
 from sstcore.commands._arguments import tell
 
 _COMMANDS = {
@@ -16,6 +16,7 @@ _COMMANDS = {
     "plot": _plot,
     "suggest": _suggest,
     "decisions": _decisions,
+    "models": _models,
     "download": _download,
 }
 

@@ -18,7 +18,7 @@ from sstcore.io._read import PathName
 from sstcore.qc._window import Window
 
 # Matplotlib's settings are global.
-_drawing = threading.Lock()
+DRAWING = threading.Lock()
 
 
 def save_figure(
@@ -68,5 +68,5 @@ def save_figure(
     title = f"Drifter {drifter.id}" + " (simulated data)" * drifter.simulated
     title += f":  {result.parameters}" if result else ""
     title += f"   (pinned: {pinned.parameters})" if pinned else ""
-    with _drawing, replacing(path, drifter.files) as draft:
+    with DRAWING, replacing(path, drifter.files) as draft:
         draw(scene.within(first, last), (first, last), title, draft, format)

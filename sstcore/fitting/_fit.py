@@ -1,6 +1,5 @@
 """`fit` and its result."""
 
-from collections import deque
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -11,7 +10,7 @@ from sstcore._errors import InputError
 from sstcore._times import Floats, as_times
 from sstcore.fitting._hours import hours_of
 from sstcore.fitting._parameters import Parameters
-from sstcore.fitting._robust import robust_passes
+from sstcore.fitting._robust import final_pass
 from sstcore.fitting._series import clean_series
 from sstcore.fitting._smoother import Smoother, warm_up
 from sstcore.fitting._statistics import weighted_median, weighted_rms
@@ -110,7 +109,7 @@ def fit(
     step = checked_resolution(
         estimate_resolution(smoother.sst) if resolution is None else resolution
     )
-    last = next(iter(deque(robust_passes(smoother), maxlen=1)), None)
+    last = final_pass(smoother)
     weight: Floats = last.weight if last else np.ones(count)
 
     observed = name_solutions(smoother.solutions(weight), settings, step)

@@ -8,6 +8,7 @@ from sstcore._errors import InputError
 MAX_ORDER = 3
 MAX_HARMONICS = 6
 MAX_BANDWIDTH = 2.0
+OUTLIER_RULES = ("published", "local")
 
 
 @dataclass(frozen=True)
@@ -20,6 +21,7 @@ class Parameters:
         outlier_factor: D, 2 to 30. A residual of D median residuals gets no weight.
         bandwidth: h, the window's half-width in days, from 0.25 to under 2.
         iterations: The number of robust passes, 0 to 10.
+        outliers: "published" for the paper's rule, or "local" for one that keeps sharp real peaks.
 
     >>> Parameters(order=2).coefficients
     9
@@ -30,6 +32,7 @@ class Parameters:
     outlier_factor: float = 14.0
     bandwidth: float = 1.0
     iterations: int = 3
+    outliers: str = "published"
 
     def __post_init__(self) -> None:
         for name, most in (("order", MAX_ORDER), ("harmonics", MAX_HARMONICS), ("iterations", 10)):
@@ -41,6 +44,8 @@ class Parameters:
             raise self._refusal("outlier_factor", "a number from 2 to 30")
         if not 0.25 <= self._number("bandwidth") < MAX_BANDWIDTH:
             raise self._refusal("bandwidth", "a number of days from 0.25 to under 2")
+        if self.outliers not in OUTLIER_RULES:
+            raise self._refusal("outliers", " or ".join(map(repr, OUTLIER_RULES)))
         for name in ("outlier_factor", "bandwidth"):
             object.__setattr__(self, name, self._number(name))
 
@@ -54,6 +59,7 @@ class Parameters:
             f"P = {self.order}, N = {self.harmonics}, D = {self.outlier_factor:g}, "
             f"h = {self.bandwidth:g} d"
             + (f", iterations = {self.iterations}" if self.iterations != 3 else "")
+            + (", local outlier rule" if self.outliers == "local" else "")
         )
 
     def _number(self, name: str) -> float:

@@ -24,18 +24,14 @@ class Smoother:
         self._clock = self._to_clock(time)
         self._waves = self._tabulate(self._clock, 2 * parameters.harmonics)
 
-    def totals(self, weights: Floats) -> Floats:
-        """The total estimate at each observation's time, NaN where there is none."""
-        totals: Floats = self._run(weights, self._clock, self._waves, rows=1)[0]
+    def totals(self, weights: Floats, at: Times | None = None) -> Floats:
+        """The total estimate, or NaN, at the sorted times `at` or at the observations' own."""
+        totals: Floats = self._run(weights, at, rows=1)[0]
         return totals
 
     def solutions(self, weights: Floats, at: Times | None = None) -> Floats:
-        """The kernel's full output at the sorted times `at`, or at the observations' own."""
-        rows = _kernel.COEFFICIENTS + self.parameters.coefficients
-        if at is None:
-            return self._run(weights, self._clock, self._waves, rows)
-        clock = self._to_clock(at)
-        return self._run(weights, clock, self._tabulate(clock, self.parameters.harmonics), rows)
+        """The kernel's full output at the same times."""
+        return self._run(weights, at, _kernel.COEFFICIENTS + self.parameters.coefficients)
 
     def _to_clock(self, time: Times) -> Floats:
         return (time - self._origin).astype(np.float64)
@@ -50,7 +46,9 @@ class Smoother:
         run_in_shares(work, len(clock), self._threads)
         return waves
 
-    def _run(self, weights: Floats, targets: Floats, waves: Floats, rows: int) -> Floats:
+    def _run(self, weights: Floats, at: Times | None, rows: int) -> Floats:
+        targets = self._clock if at is None else self._to_clock(at)
+        waves = self._waves if at is None else self._tabulate(targets, self.parameters.harmonics)
         record = (self._clock, self.sst, weights, self._waves)
         live = np.zeros(len(weights) + 1, np.int64)
         np.cumsum(weights > 0, out=live[1:])

@@ -2,7 +2,7 @@ import os
 
 import pytest
 
-from tests.browser.driver import CHROMIUM, Visit, chromium
+from tests.browser.driver import CHROMIUM, Server, Visit, chromium
 
 
 @pytest.fixture(scope="session")
@@ -13,6 +13,13 @@ def browser():
         pytest.skip("no Chromium on PATH")
     with chromium() as browser:
         yield browser
+
+
+@pytest.fixture(scope="session")
+def server(browser):
+    """The samples, for tests that store nothing."""
+    with Server() as server:
+        yield server
 
 
 @pytest.fixture

@@ -1,6 +1,5 @@
 import numpy as np
 import psutil
-import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from playwright.sync_api import expect
 
@@ -10,12 +9,6 @@ from tests.paths import PAPER, needs_real_data
 from tests.series import DAY
 
 SAMPLE = sstcore.samples()["simulated-1-afternoon-warming"]
-
-
-@pytest.fixture(scope="module")
-def server(browser):
-    with Server() as server:
-        yield server
 
 
 def fit_sample(resolution=None, **settings):

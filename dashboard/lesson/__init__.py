@@ -1,0 +1,1 @@
+"""The Learn tab's lesson: its words, and a live picture for each step."""

@@ -1,0 +1,45 @@
+"""HoloViews plots in the dashboard's style, rendered off the event loop."""
+
+import threading
+from typing import Any
+
+import holoviews as hv
+import holoviews.plotting.bokeh  # Registers the backend without touching Panel's settings.
+
+hv.Store.set_current_backend("bokeh")
+# HoloViews keeps each plot's options in one global store.
+building = threading.RLock()
+
+
+def render(plot: Any, name: str, title: str, **options: Any) -> Any:
+    """A Bokeh figure. The title is ours: HoloViews would read braces in it as a format."""
+    style: dict[str, Any] = {
+        "responsive": True,
+        "show_grid": True,
+        "toolbar": None,
+        "default_tools": [],
+        "active_tools": [],
+    }
+    style |= {"fontsize": {"labels": 9, "ticks": 9, "legend": 9, "title": 10}, "shared_axes": False}
+    figure = hv.render(plot.opts(**(style | options)), backend="bokeh")
+    figure.update(
+        name=name,
+        title=title,
+        sizing_mode="stretch_both",
+        min_width=200,
+        min_height=170,
+        max_height=480,
+    )
+    figure.axis.axis_label_text_font_style = "normal"
+    figure.axis.minor_tick_line_color = None
+    figure.toolbar.update(active_drag=None, active_scroll=None)
+    for legend in figure.legend:
+        legend.update(
+            padding=3,
+            spacing=0,
+            margin=3,
+            label_height=13,
+            glyph_height=13,
+            background_fill_alpha=0.7,
+        )
+    return figure

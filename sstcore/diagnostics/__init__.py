@@ -1,0 +1,46 @@
+"""Questions to ask of a fit: why this estimate, which model, and whether to trust it."""
+
+from sstcore.diagnostics._doubts import doubts
+from sstcore.diagnostics._explain import Explanation, explain
+from sstcore.diagnostics._fleet_models import compare_fleet_models
+from sstcore.diagnostics._models import (
+    MODELS,
+    average_models,
+    compare_models,
+    confidence_ellipse,
+    held_out_error,
+    held_out_residuals,
+    sweep,
+)
+from sstcore.diagnostics._summaries import (
+    ResidualShape,
+    covers_truth,
+    daily_cycle,
+    flag_counts,
+    median_errors,
+    residual_shape,
+    sampling_intervals,
+    temperature_steps,
+)
+
+__all__ = [
+    "MODELS",
+    "Explanation",
+    "ResidualShape",
+    "average_models",
+    "compare_fleet_models",
+    "compare_models",
+    "confidence_ellipse",
+    "covers_truth",
+    "daily_cycle",
+    "doubts",
+    "explain",
+    "flag_counts",
+    "held_out_error",
+    "held_out_residuals",
+    "median_errors",
+    "residual_shape",
+    "sampling_intervals",
+    "sweep",
+    "temperature_steps",
+]

@@ -1,0 +1,40 @@
+"""Plain warnings about a fit."""
+
+import numpy as np
+
+from sstcore.fitting._fit import FitResult
+
+
+def doubts(result: FitResult) -> list[str]:
+    """A sentence on each reason not to take the fit at face value, its own notes first."""
+    observed, hourly, found = result.observed, result.hourly, list(result.notes)
+    estimated = hourly.flg_sst.values > 0
+    if not estimated.any():
+        return found
+    if (share := observed.outlier.values.mean()) > 0.1:
+        found.append(
+            f"{share:.0%} of the observations are outliers; the paper's settings reject 1 to 4%. "
+            "Raise D, try the local rule, or look for a sensor failure on Review."
+        )
+    used = hourly.bandwidth.values[estimated]
+    if (share := np.mean(used > result.parameters.bandwidth + 1e-6)) > 0.5:
+        found.append(
+            f"The window had to be widened at {share:.0%} of the hours, typically to "
+            f"{np.median(used):.2f} days, so a smaller bandwidth changes little."
+        )
+    if (share := np.mean(observed.flg_sst.values == 0)) > 0.1:
+        found.append(
+            f"{share:.0%} of the observations have no estimate. Fewer harmonics need less data."
+        )
+    if (share := np.mean(hourly.flg_sst.values[estimated] == 1)) > 0.1:
+        found.append(
+            f"{share:.0%} of the estimates have no error, as their windows are flat or hold too "
+            "little data."
+        )
+    if (dof := np.median(hourly.dof.values[estimated])) < 2:
+        found.append(
+            f"A typical window leaves {max(dof, 0):.1f} degrees of freedom, so the curve nearly "
+            "passes "
+            "through the data and its errors are unreliable."
+        )
+    return found
