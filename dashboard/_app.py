@@ -14,6 +14,7 @@ from dashboard._reviewing import Reviewing
 from dashboard._site import Site
 from dashboard._state import State
 from dashboard.views._diagnose import Diagnose
+from dashboard.views._fleet import FleetTab
 from dashboard.views._inspect import Inspect
 from dashboard.views._learn import Learn
 from dashboard.views._opening import Opening
@@ -36,7 +37,9 @@ def make_page(site: Site) -> Any:
     query = {
         key: values[-1].decode(errors="replace") for key, values in pn.state.session_args.items()
     }
-    state = State(site.fleet, Decisions(site.decisions), **read_query(query, site.fleet))
+    state = State(
+        site.fleet, Decisions(site.decisions), grids=site.grids, **read_query(query, site.fleet)
+    )
     browser = Browser(query=write_query(state), width=0, height=0, margin=0)
     state.param.watch(lambda *_: setattr(browser, "query", write_query(state)), list(LINKED))
     files = Files(state, site.options)
@@ -47,6 +50,7 @@ def make_page(site: Site) -> Any:
             "inspect": lambda: Inspect(state),
             "review": lambda: ReviewTab(Reviewing(state, site), browser),
             "diagnose": lambda: Diagnose(state),
+            "fleet": lambda: FleetTab(state, browser),
             "learn": lambda: Learn(state),
         },
     )

@@ -9,6 +9,7 @@ from sstcore import Fleet
 from sstcore.commands._arguments import (
     add_climatology,
     add_decisions,
+    add_grid,
     add_reading,
     read_options,
     tell_omissions,
@@ -27,6 +28,7 @@ def parser() -> ArgumentParser:
     parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
     add_decisions(parser, "the SQLite file of QC decisions; by default in your data folder")
     add_climatology(parser)
+    add_grid(parser)
     add_reading(parser)
     return parser
 
@@ -45,5 +47,6 @@ def _open(options: Namespace) -> Fleet:
 def launch(options: Namespace) -> None:
     decisions = sstcore.Decisions(options.decisions or None)
     climatology = sstcore.Climatology(options.climatology) if options.climatology else None
-    site = Site(_open(options), read_options(options), decisions.path, climatology)
+    grids = sstcore.DailyGrids(options.grid) if options.grid else None
+    site = Site(_open(options), read_options(options), decisions.path, climatology, grids)
     serve(site, options.port, show=not options.no_browser)

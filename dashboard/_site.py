@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from sstcore import Climatology, Fleet, ReadOptions
+from sstcore import Climatology, DailyGrids, Fleet, ReadOptions
 from sstcore.qc._queue import Screening
 
 
@@ -13,5 +13,6 @@ class Site:
     options: ReadOptions
     decisions: Path
     climatology: Climatology | None = None
+    grids: DailyGrids | None = None
     # Filled as visitors open the Review tab, so that the fleet is screened only once.
     screenings: dict[str, Screening] = field(default_factory=dict)

@@ -10,14 +10,14 @@ import numpy as np
 import param
 
 import sstcore
-from dashboard._background import Latest, Page, explain_error
+from dashboard._background import Job, Latest, Page, explain_error
 from sstcore import Decisions, Drifter, FitResult, Fleet, InputError, Parameters, Review, Window
 from sstcore._times import HOUR, as_time, format_time
 from sstcore.figures._curves import opening_view, whole_view
 from sstcore.qc._checked_fit import fit_without
 
 _PAPER = Parameters()
-TABS = ["inspect", "review", "diagnose", "learn"]
+TABS = ["inspect", "review", "diagnose", "fleet", "learn"]
 SETTINGS = tuple(field.name for field in fields(Parameters))
 
 
@@ -61,6 +61,8 @@ class State(param.Parameterized):
 
     fitted = param.Parameter(doc="The latest Fitted, or None if no drifter could be read")
     pinned = param.Parameter(doc="A FitResult kept for comparison")
+    grids = param.Parameter(doc="The DailyGrids that the server was given")
+    grid = param.Parameter(doc="Their values along this drifter's track")
     asked = param.Parameter(doc="The time whose local fit is open")
     notice = param.String(doc="A message for the visitor")
 
@@ -71,6 +73,7 @@ class State(param.Parameterized):
         self.read_decisions()
         self.page.repeat(self._poll_decisions, 1500)
         self._fits = Latest(self.page, self._show_unreadable)
+        self.collocation = Job(self.page, self.tell)
         self._outlier_shown: np.datetime64 | None = None
         self._forget_drifter()
         self.param.watch(self._refit, ["fleet", "drifter_id", "resolution", *SETTINGS])
@@ -87,7 +90,7 @@ class State(param.Parameterized):
 
     @property
     def scene_choices(self) -> dict[str, Any]:
-        names = ("pinned", "band", "level", "least_flag", "published")
+        names = ("pinned", "band", "level", "least_flag", "published", "grid")
         checked = (
             {"windows": self.fitted.windows, "before": self.fitted.before} if self.fitted else {}
         )
@@ -203,8 +206,17 @@ class State(param.Parameterized):
         changes: dict[str, Any] = {"fitted": fitted}
         switched = self.fitted is not None and self.fitted.drifter is not fitted.drifter
         if switched or self.view is None:
-            changes |= {"view": opening_view(fitted.drifter.time), "pinned": None, "asked": None}
+            changes |= {
+                "view": opening_view(fitted.drifter.time),
+                "pinned": None,
+                "asked": None,
+                "grid": None,
+            }
+        new = self.drifter is not fitted.drifter
         self.param.update(**changes)
+        if new and self.grids:
+            work = partial(self.grids.along, fitted.drifter)
+            self.collocation.start("Reading the grids", work, partial(setattr, self, "grid"))
 
     def _show_unreadable(self, message: str) -> None:
         self.param.update(fitted=None, pinned=None, view=None)

@@ -4,7 +4,6 @@ The names in `__all__` are the public interface. Modules that start with an unde
 """
 
 from sstcore import diagnostics
-from sstcore._batch import BatchReport, fit_fleet
 from sstcore._drifter import Drifter
 from sstcore._errors import InputError
 from sstcore._fleet import Fleet
@@ -13,6 +12,11 @@ from sstcore.figures._save import save_figure
 from sstcore.fitting._fit import FitResult, fit
 from sstcore.fitting._parameters import Parameters
 from sstcore.fitting._smoother import warm_up
+from sstcore.fleetwide._batch import BatchReport, fit_fleet
+from sstcore.fleetwide._daily_grids import DailyGrids
+from sstcore.fleetwide._models import compare_fleet_models
+from sstcore.fleetwide._summary import FleetSummary
+from sstcore.fleetwide._validation import Validation, validate
 from sstcore.io._download import download
 from sstcore.io._options import ReadOptions
 from sstcore.io._read import read
@@ -30,19 +34,23 @@ from sstcore.simulation._simulate import Simulation, simulate
 __all__ = [
     "BatchReport",
     "Climatology",
+    "DailyGrids",
     "Decisions",
     "Drifter",
     "Failure",
     "FileReport",
     "FitResult",
     "Fleet",
+    "FleetSummary",
     "InputError",
     "Mark",
     "Parameters",
     "ReadOptions",
     "Review",
     "Simulation",
+    "Validation",
     "Window",
+    "compare_fleet_models",
     "diagnostics",
     "download",
     "export_decisions",
@@ -54,6 +62,7 @@ __all__ = [
     "save_figure",
     "simulate",
     "suggest",
+    "validate",
     "warm_up",
     "write",
 ]

@@ -13,6 +13,7 @@ from sstcore._times import Mask
 from sstcore.figures import _palette as palette
 from sstcore.qc._coastline import coastline
 
+COAST = "#7a6a53"
 _MOST_FIXES = 3000
 
 
@@ -50,7 +51,7 @@ class TrackMap:
             for name in ("coast", "track", "view", "selected", "start")
         }
         for name, colour, width in (
-            ("coast", "#7a6a53", 1),
+            ("coast", COAST, 1),
             ("track", palette.MARKED, 1.5),
             ("view", palette.TOTAL, 1.5),
         ):

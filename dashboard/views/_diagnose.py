@@ -13,19 +13,12 @@ from bokeh.models import GridBox
 
 from dashboard._background import Job
 from dashboard._state import Fitted, State
-from dashboard.views._widgets import hint, html, job_progress, section_menu, table, warning
-from sstcore import Drifter, FitResult, diagnostics
+from dashboard.views._tables import error_table, flag_table, side_by_side
+from dashboard.views._widgets import hint, html, job_progress, section_menu, warning
+from sstcore import Drifter, FitResult, compare_fleet_models, diagnostics
 from sstcore._progress import Progress
-from sstcore.figures import _palette as palette
 
 _SECTIONS = ("Models", "Residuals and errors", "Daily cycle")
-ERROR_NAMES = {
-    "sigma1": "σ₁, residuals",
-    "sigma": "σ, with quantisation",
-    "err_sst1": "non-diurnal",
-    "err_sst2": "diurnal",
-    "err_sst": "total",
-}
 # Where each plot goes: row, column, rows, columns.
 _PLACES = (
     [(0, 0, 3, 3), (0, 3, 3, 3), (3, 0, 2, 2), (3, 2, 2, 2), (3, 4, 2, 2)],
@@ -34,7 +27,7 @@ _PLACES = (
 )
 
 
-def plot_grid(figures: list[Any], places: list[tuple[int, int, int, int]]) -> Any:
+def _plot_grid(figures: list[Any], places: list[tuple[int, int, int, int]]) -> Any:
     rows, columns = (max(place[axis] + place[axis + 2] for place in places) for axis in (0, 1))
     return GridBox(
         children=[(figure, *place) for figure, place in zip(figures, places, strict=False)],
@@ -120,7 +113,7 @@ class Diagnose(pn.viewable.Viewer):
                 figures = _diagnostic_plots.residual_plots(result)
             else:
                 figures = _diagnostic_plots.cycle_plots(fitted.drifter, result)
-        return plot_grid(figures, _PLACES[section])
+        return _plot_grid(figures, _PLACES[section])
 
     def _compare(
         self, fitted: Fitted, result: FitResult, whole: bool, tell: Progress
@@ -136,11 +129,12 @@ class Diagnose(pn.viewable.Viewer):
         any_model = replace(settings, order=1, harmonics=3)
         if whole:
             work = partial(
-                diagnostics.compare_fleet_models,
+                compare_fleet_models,
                 state.fleet,
                 settings,
                 resolution,
                 decisions=state.decisions,
+                jobs=1,
                 progress=part(0, 95),
             )
             models = self._keep("fleet", (state.fleet, state.revision, any_model, resolution), work)
@@ -191,28 +185,6 @@ class Diagnose(pn.viewable.Viewer):
             self._tables,
             sizing_mode="stretch_both",
         )
-
-
-def flag_table(counts: pd.DataFrame) -> str:
-    total = counts.sum().clip(lower=1)
-    rows = [
-        (flag, *(f"{row[part]:,} ({row[part] / total[part]:.1%})" for part in counts))
-        for flag, row in counts.iterrows()
-    ]
-    return table(("Flag", *palette.PART_NAMES.values()), rows)
-
-
-def error_table(errors: pd.DataFrame, heading: str) -> str:
-    rows = [
-        (ERROR_NAMES[name], *("–" if pd.isna(each) else f"{each:.3f}" for each in row))
-        for name, row in errors.iterrows()
-    ]
-    return table((heading, *errors.columns), rows)
-
-
-def side_by_side(*markup: str) -> str:
-    cells = "".join(f"<div>{each}</div>" for each in markup)
-    return f'<div style="display:flex;flex-wrap:wrap;gap:10px 30px;margin:10px 0">{cells}</div>'
 
 
 def _error_tables(drifter: Drifter, result: FitResult) -> str:

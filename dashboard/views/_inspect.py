@@ -14,7 +14,7 @@ from dashboard.plots._fit_plots import FitPlots
 from dashboard.plots._linked_range import LinkedRange
 from dashboard.plots._overview import Overview
 from dashboard.views._why import Why
-from dashboard.views._widgets import button, hint, html, swatch, warning
+from dashboard.views._widgets import button, hint, html, job_progress, swatch, warning
 from sstcore import Drifter, FitResult
 from sstcore.diagnostics import doubts
 from sstcore.figures import _palette as palette
@@ -43,7 +43,7 @@ class Inspect(pn.viewable.Viewer):
         self._redraw()
         state.param.watch(
             self._redraw,
-            ["fitted", "pinned", "band", "level", "least_flag", "published", "view", "tab"],
+            ["fitted", "pinned", "band", "level", "least_flag", "published", "grid", "view", "tab"],
         )
 
     def _redraw(self, *events: Any) -> None:
@@ -126,6 +126,7 @@ class Inspect(pn.viewable.Viewer):
         return pn.Column(
             self._toolbar(),
             self._summary,
+            job_progress(self._state.collocation),
             pn.Row(
                 pn.pane.Bokeh(grid, sizing_mode="stretch_both"),
                 Why(self._state),

@@ -3,6 +3,7 @@
 import sys
 from argparse import ArgumentParser, Namespace
 from dataclasses import fields
+from typing import Any
 
 from sstcore._errors import InputError
 from sstcore._fleet import Fleet, subset
@@ -124,3 +125,30 @@ def existing_decisions(option: str | None) -> Decisions | None:
     if not decisions.path.exists():
         raise InputError(f"The decisions file {decisions.path} does not exist. Check the path.")
     return decisions
+
+
+def add_grid(parser: ArgumentParser, required: bool = False) -> None:
+    parser.add_argument(
+        "--grid",
+        action="append",
+        required=required,
+        metavar="PATH",
+        help="daily gridded SST: a file or a folder; can be repeated",
+    )
+
+
+def add_fitting(parser: ArgumentParser) -> None:
+    """Everything that a command needs to fit a fleet."""
+    add_inputs(parser)
+    add_model(parser)
+    add_decisions(parser, "apply the QC decisions in this file, or in your own if bare")
+    parser.add_argument("--jobs", type=int, metavar="N", help="cores to use; all by default")
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+
+
+def fleet_options(options: Namespace) -> dict[str, Any]:
+    passed = {name: getattr(options, name) for name in ("resolution", "jobs", "scheduler")}
+    return passed | {
+        "parameters": parameters(options),
+        "decisions": existing_decisions(options.decisions),
+    }

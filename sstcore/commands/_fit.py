@@ -2,22 +2,12 @@
 
 from argparse import ArgumentParser, Namespace
 
-from sstcore._batch import fit_fleet
-from sstcore.commands._arguments import (
-    add_decisions,
-    add_inputs,
-    add_model,
-    existing_decisions,
-    open_inputs,
-    parameters,
-    tell,
-)
+from sstcore.commands._arguments import add_fitting, fleet_options, open_inputs, tell
+from sstcore.fleetwide._batch import fit_fleet
 
 
 def configure(parser: ArgumentParser) -> None:
-    add_inputs(parser)
-    add_model(parser)
-    add_decisions(parser, "apply the QC decisions in this file, or in your own if bare")
+    add_fitting(parser)
     parser.add_argument("-o", "--output", required=True, metavar="OUT", help="a .nc or .csv file")
     parser.add_argument(
         "--level", type=int, choices=(2, 3), default=3,
@@ -26,15 +16,10 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> None:
-    model = parameters(options)
-    report = fit_fleet(
-        open_inputs(options),
-        options.output,
-        model,
-        resolution=options.resolution,
-        level=options.level,
-        decisions=existing_decisions(options.decisions),
-    )
+    settings = fleet_options(options)
+    report = fit_fleet(open_inputs(options), options.output, level=options.level, **settings)
+    if report.resumed:
+        tell(f"Resumed: {report.resumed:,} drifters were already fitted.")
     for id, notes in report.notes.items():
         tell(f"{id}: {' '.join(notes)}")
     for id, reason in report.failed.items():

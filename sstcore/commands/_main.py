@@ -7,7 +7,17 @@ from collections.abc import Sequence
 from importlib.metadata import version
 
 from sstcore._errors import InputError
-from sstcore.commands import _decisions, _download, _fit, _info, _models, _plot, _suggest
+from sstcore.commands import (
+    _decisions,
+    _download,
+    _fit,
+    _info,
+    _models,
+    _plot,
+    _suggest,
+    _summary,
+    _validate,
+)
 from sstcore.commands._arguments import tell
 
 _COMMANDS = {
@@ -17,6 +27,8 @@ _COMMANDS = {
     "suggest": _suggest,
     "decisions": _decisions,
     "models": _models,
+    "summary": _summary,
+    "validate": _validate,
     "download": _download,
 }
 
@@ -36,7 +48,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         tell(str(error))
         return 1
     except KeyboardInterrupt:
-        tell("Interrupted.")
+        tell("Interrupted." + " Run the same command to resume." * (options.command == "fit"))
         return 130
     except BrokenPipeError:
         # The reader, such as `head`, has seen enough.

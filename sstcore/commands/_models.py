@@ -2,29 +2,18 @@
 
 from argparse import ArgumentParser, Namespace
 
-from sstcore.commands._arguments import (
-    add_decisions,
-    add_inputs,
-    add_model,
-    existing_decisions,
-    open_inputs,
-    parameters,
-)
-from sstcore.diagnostics._fleet_models import compare_fleet_models
+from sstcore.commands._arguments import add_fitting, fleet_options, open_inputs
 from sstcore.diagnostics._models import STATISTICS
+from sstcore.fleetwide._models import compare_fleet_models
 
 
 def configure(parser: ArgumentParser) -> None:
-    add_inputs(parser)
-    add_model(parser)
-    add_decisions(parser, "apply the QC decisions in this file, or in your own if bare")
+    add_fitting(parser)
 
 
 def run(options: Namespace) -> None:
-    fleet, decisions = open_inputs(options), existing_decisions(options.decisions)
-    table = compare_fleet_models(
-        fleet, parameters(options), options.resolution, decisions=decisions
-    )
+    fleet = open_inputs(options)
+    table = compare_fleet_models(fleet, **fleet_options(options))
     print(
         table[["model", "order", "harmonics", *STATISTICS]].to_string(
             index=False, float_format="%.4f"

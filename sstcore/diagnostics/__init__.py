@@ -2,7 +2,6 @@
 
 from sstcore.diagnostics._doubts import doubts
 from sstcore.diagnostics._explain import Explanation, explain
-from sstcore.diagnostics._fleet_models import compare_fleet_models
 from sstcore.diagnostics._models import (
     MODELS,
     average_models,
@@ -28,7 +27,6 @@ __all__ = [
     "Explanation",
     "ResidualShape",
     "average_models",
-    "compare_fleet_models",
     "compare_models",
     "confidence_ellipse",
     "covers_truth",

@@ -90,7 +90,8 @@ def _draw_parts(axes: Any, scene: Scene, column: str, parts: tuple[str, ...], la
         )
         _mark(axes, curves["time"], values, "line", colour)
         for name, other in scene.others.items():
-            _mark(axes, other["time"], other[part], "dash", palette.COMPARISONS[name])
+            if part in other:
+                _mark(axes, other["time"], other[part], "dash", palette.COMPARISONS[name])
     time, values = points["time"][points["outlier"]], points[column][points["outlier"]]
     inset = 0.025 * (high - low)
     _mark(axes, time, values, "ring", palette.OUTLIER)

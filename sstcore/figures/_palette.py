@@ -8,7 +8,12 @@ DIURNAL = "#009E73"
 SIGMA = "#CC79A7"
 RESIDUAL = "#9a9a9a"
 DROGUE = "#882255"
-COMPARISONS = {"pinned fit": "#555555", "published": "#AA4499", "before QC": "#8c6d31"}
+COMPARISONS = {
+    "pinned fit": "#555555",
+    "published": "#AA4499",
+    "before QC": "#8c6d31",
+    "grid analysis": "#117733",
+}
 MARKED = "#bdbdbd"
 SUGGESTED = "#CC79A7"
 REFERENCE = "#56B4E9"

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import xarray as xr
 
 from sstcore._drifter import Drifter
 from sstcore._errors import InputError
@@ -35,6 +36,7 @@ def save_figure(
     published: bool = False,
     windows: Sequence[Window] = (),
     before: FitResult | None = None,
+    grid: xr.Dataset | None = None,
 ) -> None:
     """Draw the Inspect tab's four plots into a .png, .svg or .pdf file.
 
@@ -51,6 +53,7 @@ def save_figure(
         published: Also draw the estimates of a file that was already fitted.
         windows: QC windows, whose observations are drawn in grey.
         before: The fit from before those were left out.
+        grid: A gridded analysis along the track, from `DailyGrids.along`.
     """
     from sstcore.figures._drawing import draw  # Matplotlib is slow to import.
 
@@ -64,7 +67,9 @@ def save_figure(
     last = last if end is None else as_time(end)
     if last <= first:
         raise InputError("The figure's end must come after its start.")
-    scene = make_scene(drifter, result, pinned, band, level, least_flag, published, windows, before)
+    scene = make_scene(
+        drifter, result, pinned, band, level, least_flag, published, windows, before, grid
+    )
     title = f"Drifter {drifter.id}" + " (simulated data)" * drifter.simulated
     title += f":  {result.parameters}" if result else ""
     title += f"   (pinned: {pinned.parameters})" if pinned else ""

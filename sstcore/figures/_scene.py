@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+import xarray as xr
 
 from sstcore._drifter import Drifter
 from sstcore.figures import _palette as palette
@@ -60,6 +61,9 @@ class Scene:
     def y_limits(self, column: str, parts: tuple[str, ...]) -> tuple[float, float]:
         """Follow the fit. Where most of the view is marked as bad, show what was marked too."""
         span = part_limits(self.curves, self.points, column, parts, self.band)
+        if span and column == "sst" and "grid analysis" in self.others:
+            grid = limits(self.others["grid analysis"]["sst"]) or span
+            span = (min(span[0], grid[0]), max(span[1], grid[1]))
         if span is None or len(self.marked["time"]) > len(self.points["time"]):
             span = limits(self.marked[column], np.array(span or [])) or span
         return span or (-1, 1)
@@ -75,7 +79,11 @@ class Scene:
         width = f"± {self.band:g} error{'s' * (self.band > 1)}"
         for part in reversed(parts):
             entries[f"{palette.PART_NAMES[part]} {width}"] = ("band", palette.PARTS[part])
-        entries |= {name: ("dash", palette.COMPARISONS[name]) for name in self.others}
+        entries |= {
+            name: ("dash", palette.COMPARISONS[name])
+            for name, other in self.others.items()
+            if parts[-1] in other
+        }
         if self.drogue_lost is not None and column == "sst":
             entries["drogue lost"] = ("rule", palette.DROGUE)
         return entries
@@ -100,6 +108,7 @@ def make_scene(
     published: bool = False,
     windows: Sequence[Window] = (),
     before: FitResult | None = None,
+    grid: xr.Dataset | None = None,
 ) -> Scene:
     nothing = no_curves()
     if drifter is None:
@@ -107,6 +116,8 @@ def make_scene(
         return Scene(no_points, nothing, {}, band, None, no_points)
     bad = covered(drifter.time, windows)
     others = {"pinned fit": fit_curves(pinned, level, least_flag)} if pinned else {}
+    if grid is not None and grid.sst.notnull().any():
+        others["grid analysis"] = {"time": grid.time.values, "sst": grid.sst.values}
     if before:
         others["before QC"] = fit_curves(before, level, least_flag)
     if published and drifter.published is not None:

@@ -6,6 +6,8 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+import psutil
+
 from sstcore._errors import InputError
 
 
@@ -19,11 +21,19 @@ def check_target(path: Path, inputs: Iterable[Path]) -> None:
 
 
 @contextmanager
-def replacing(path: Path, inputs: Iterable[Path] = ()) -> Iterator[Path]:
-    """Yield a hidden name to write to, which takes the place of `path` only on success."""
+def replacing(
+    path: Path, inputs: Iterable[Path] = (), drafts: Path | None = None
+) -> Iterator[Path]:
+    """Yield a hidden name to write to, which takes the place of `path` only on success.
+
+    It lies beside `path`, or in the folder `drafts` on the same disk.
+    """
     check_target(path, inputs)
-    draft = path.with_name(f".{path.name[:100]}.{uuid.uuid4().hex[:8]}.part")
+    draft = (
+        drafts or path.parent
+    ) / f".{path.name[:100]}.{os.getpid()}.{uuid.uuid4().hex[:8]}.part"
     try:
+        draft.parent.mkdir(exist_ok=True)
         draft.touch()
         yield draft
         with draft.open("rb+") as file:
@@ -34,3 +44,8 @@ def replacing(path: Path, inputs: Iterable[Path] = ()) -> Iterator[Path]:
     finally:
         if draft.exists():
             draft.unlink()
+
+
+def is_abandoned(draft: Path) -> bool:
+    """Whether the process that was writing this draft has gone."""
+    return not psutil.pid_exists(int(draft.name.split(".")[-3]))

@@ -17,16 +17,45 @@ LOCK = threading.RLock()
 _DAMAGED = "It is a damaged or cut NetCDF file ({}). Download or copy it again."
 
 
+_thread = threading.local()
+
+
+@contextmanager
+def keeping_open() -> Iterator[None]:
+    """Within this block, the file that this thread read last stays open, with its chunk cache."""
+    _thread.kept = {}
+    try:
+        yield
+    finally:
+        with LOCK:
+            for dataset in _thread.__dict__.pop("kept").values():
+                dataset.close()
+
+
 @contextmanager
 def open_netcdf(path: Path) -> Iterator[Any]:
     """Open for as short a time as possible, so that the file can be replaced between uses."""
+    kept = getattr(_thread, "kept", None)
     try:
-        with LOCK, netCDF4.Dataset(path) as dataset:
-            dataset.set_auto_maskandscale(False)
-            dataset.set_auto_chartostring(False)
-            yield dataset
+        with LOCK:
+            if kept is None:
+                with _open(path) as dataset:
+                    yield dataset
+                return
+            if path not in kept:
+                while kept:
+                    kept.popitem()[1].close()
+                kept[path] = _open(path)
+            yield kept[path]
     except (OSError, RuntimeError) as error:
         raise InputError(_DAMAGED.format(getattr(error, "strerror", None) or error)) from None
+
+
+def _open(path: Path) -> Any:
+    dataset = netCDF4.Dataset(path)
+    dataset.set_auto_maskandscale(False)
+    dataset.set_auto_chartostring(False)
+    return dataset
 
 
 def check_complete(path: Path, dataset: Any) -> None:

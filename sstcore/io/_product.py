@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -12,7 +11,7 @@ from sstcore._errors import InputError
 from sstcore._times import format_time
 from sstcore.fitting._fit import FitResult
 from sstcore.fitting._parameters import Parameters
-from sstcore.io._source import PUBLISHED
+from sstcore.io._source import PUBLISHED, describe_skipped
 from sstcore.qc._window import Window
 
 CITATION = (
@@ -35,7 +34,7 @@ class Track:
     drogue_lost: np.datetime64 | None
     drogue_known: bool
     simulated: bool
-    files: tuple[Path, ...]
+    notes: tuple[str, ...]
 
 
 def checked_level(level: int) -> int:
@@ -66,5 +65,6 @@ def make_track(
     )
     return Track(
         drifter.id, columns, result.parameters, result.resolution, excluded,
-        drifter.drogue_lost, drifter.drogue_known, drifter.simulated, drifter.files,
+        drifter.drogue_lost, drifter.drogue_known, drifter.simulated,
+        (*describe_skipped(drifter.skipped), *result.notes),
     )  # fmt: skip

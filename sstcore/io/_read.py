@@ -77,8 +77,7 @@ def open_fleet(
     index_folder: Path | None = None,
 ) -> Fleet:
     """As `read`, but the fleet may be empty."""
-    given = [Path(paths)] if isinstance(paths, str | PathLike) else list(map(Path, paths))
-    files = list(dict.fromkeys(chain.from_iterable(map(_files_at, given))))
+    files = files_at(paths)
     beside = (found for folder in {file.parent for file in files} for found in _directories(folder))
     files = list(dict.fromkeys([*files, *sorted(beside)]))
     sizes = [file.stat().st_size for file in files]
@@ -93,6 +92,11 @@ def open_fleet(
             done += size
             tell(done, total)
     return Fleet(sources)
+
+
+def files_at(paths: PathName | Iterable[PathName]) -> list[Path]:
+    given = [Path(paths)] if isinstance(paths, str | PathLike) else map(Path, paths)
+    return list(dict.fromkeys(chain.from_iterable(map(_files_at, given))))
 
 
 def _files_at(path: Path) -> Iterator[Path]:

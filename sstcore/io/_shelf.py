@@ -148,7 +148,7 @@ class Shelf:
     def _source(self, report: FileReport, kind: str) -> Source:
         parts = [_Part(id, self._path, self._names, held, []) for id, held in self._held.items()]
         parts += [
-            _Part(id, self._path, self._names, self._records, runs)
+            _Part(id, self._path, self._names, self._records, [(at, count) for at, count in runs])
             for id, runs in self._runs.items()
         ]
         return Source(report, [(part.id, part) for part in parts], kind)

@@ -21,10 +21,16 @@ def writer_for(path: Path) -> Callable[[Path, int], CsvWriter | NetcdfWriter]:
     return NetcdfWriter if path.suffix.lower() == ".nc" else CsvWriter
 
 
-def write_tracks(path: Path, tracks: Iterable[Track], level: int, inputs: Iterable[Path]) -> None:
+def write_tracks(
+    path: Path,
+    tracks: Iterable[Track],
+    level: int,
+    inputs: Iterable[Path],
+    drafts: Path | None = None,
+) -> None:
     make_writer = writer_for(path)
     try:
-        with replacing(path, inputs) as draft, closing(make_writer(draft, level)) as writer:
+        with replacing(path, inputs, drafts) as draft, closing(make_writer(draft, level)) as writer:
             for track in tracks:
                 writer.add(track)
     except RuntimeError as error:

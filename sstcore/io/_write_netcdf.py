@@ -84,7 +84,7 @@ class NetcdfWriter:
                 if not self._tracks:
                     self._create(name, encoded.dtype, min(max(count, 1024), _CHUNK))
                 self._dataset[name][self._rows : self._rows + count] = encoded
-        self._tracks.append(replace(track, columns={}, files=()))
+        self._tracks.append(replace(track, columns={}, notes=()))
         self._sizes.append(count)
         self._rows += count
 

@@ -3,6 +3,6 @@
 import importlib
 import sys
 
-for name in sys.argv[1:] or ("fit", "browser", "reading", "failures", "outliers"):
+for name in sys.argv[1:] or ("fit", "browser", "reading", "failures", "outliers", "batch"):
     print(f"\n## {name}\n", flush=True)
     importlib.import_module(f"tests.benchmarks.{name}").main()

@@ -111,6 +111,9 @@ class Visit:
             arg=name,
         )
 
+    def wait_for_model(self, name):
+        self.page.wait_for_function(f"name => !!{_MODEL}(name)", arg=name)
+
     def column(self, source, name):
         script = f"([source, name]) => Array.from({_MODEL}(source).data[name])"
         return np.array(self.page.evaluate(script, [source, name]))

@@ -1,0 +1,35 @@
+"""Print the paper's summaries of a fleet, and write its maps or its table of drifters."""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from sstcore._errors import InputError
+from sstcore._fleet import input_files
+from sstcore.commands._arguments import add_fitting, fleet_options, open_inputs, tell
+from sstcore.fleetwide._summary import FleetSummary
+from sstcore.fleetwide._summary_files import write_summary
+from sstcore.io._atomic import check_target
+
+
+def configure(parser: ArgumentParser) -> None:
+    add_fitting(parser)
+    parser.add_argument("--degrees", type=float, default=0.5, help="the maps' bin size (0.5)")
+    parser.add_argument(
+        "-o", "--output", type=Path, metavar="OUT", help=".nc for the maps, .csv for the table"
+    )
+
+
+def run(options: Namespace) -> None:
+    fleet = open_inputs(options)
+    if options.output:
+        if options.output.suffix.lower() not in (".nc", ".csv"):
+            raise InputError("End the output's name in .nc for the maps, or .csv for the table.")
+        check_target(options.output, input_files(fleet))
+    summary = FleetSummary(fleet, options.degrees).fill(**fleet_options(options))
+    for row in summary.drifters().dropna(subset="problem").itertuples():
+        tell(f"{row.drifter} was not fitted. {row.problem}")
+    print(f"Hourly estimates by flag\n{summary.flags().to_string()}\n")
+    print(f"Errors in °C\n{summary.errors().to_string(float_format='%.4f')}")
+    if options.output:
+        write_summary(summary, options.output)
+        print(f"\nWrote {options.output}.")

@@ -1,0 +1,21 @@
+"""Compare hourly estimates with a daily gridded analysis."""
+
+from argparse import ArgumentParser, Namespace
+
+from sstcore.commands._arguments import add_fitting, add_grid, fleet_options, open_inputs, tell
+from sstcore.fleetwide._daily_grids import DailyGrids
+from sstcore.fleetwide._validation import validate
+
+
+def configure(parser: ArgumentParser) -> None:
+    add_fitting(parser)
+    add_grid(parser, required=True)
+
+
+def run(options: Namespace) -> None:
+    found = validate(open_inputs(options), DailyGrids(options.grid), **fleet_options(options))
+    for id, reason in found.failed.items():
+        tell(f"{id} was not fitted. {reason}")
+    print("Drifter minus grid, °C")
+    for table in (found.statistics, found.by_solar_hour):
+        print(f"\n{table.to_string(float_format='%.4f')}")

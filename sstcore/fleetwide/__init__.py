@@ -1,0 +1,1 @@
+"""Work on every drifter of a fleet: fitting, summaries, models and validation."""

@@ -1,0 +1,102 @@
+"""Fit a whole fleet into one product."""
+
+from collections.abc import Generator
+from contextlib import closing, suppress
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+
+from sstcore._drifter import Drifter
+from sstcore._errors import InputError
+from sstcore._fleet import Fleet, input_files
+from sstcore._progress import Progress
+from sstcore.fitting._parameters import Parameters
+from sstcore.fleetwide._checkpoints import Checkpoints
+from sstcore.fleetwide._tasks import Model, counted, make_tasks
+from sstcore.fleetwide._workers import Workers
+from sstcore.io._atomic import check_target
+from sstcore.io._product import Track, checked_level, make_track
+from sstcore.io._read import PathName
+from sstcore.io._write import write_tracks, writer_for
+from sstcore.qc._decisions import Decisions
+from sstcore.qc._window import Window
+
+
+@dataclass
+class BatchReport:
+    """What `fit_fleet` did.
+
+    Attributes:
+        fitted: The ids that were written.
+        failed: The reason for each that was not.
+        notes: Sentences on rows skipped and on anything unusual, by id.
+        resumed: How many drifters were taken from an interrupted run.
+    """
+
+    fitted: list[str] = field(default_factory=list)
+    failed: dict[str, str] = field(default_factory=dict)
+    notes: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    resumed: int = 0
+
+
+def _fit_one(model: Model, level: int, drifter: Drifter, windows: list[Window]) -> Track:
+    return make_track(drifter, model.fit(drifter, windows), level, windows)
+
+
+def fit_fleet(
+    fleet: Fleet,
+    path: PathName,
+    parameters: Parameters | None = None,
+    *,
+    resolution: float | None = None,
+    level: int = 3,
+    decisions: Decisions | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+) -> BatchReport:
+    """Fit every drifter and write one .nc or .csv file. An interrupted run resumes.
+
+    Args:
+        fleet: The drifters.
+        path: The file to write.
+        parameters: The model; the paper's by default.
+        resolution: The sensors' step in °C; estimated for each by default.
+        level: 3 for hourly estimates, or 2 for those at the observations.
+        decisions: QC decisions to apply and record.
+        jobs: How many cores to use; all by default.
+        scheduler: The address of a Dask cluster to use instead. Its workers need sstcore, and the
+            input files at the same paths.
+        progress: Called with the drifters done and their number, in place of a progress bar.
+    """
+    path, inputs, report = Path(path), input_files(fleet), BatchReport()
+    writer_for(path)
+    check_target(path, [*inputs, *([decisions.path] if decisions else [])])
+    work = partial(_fit_one, Model(parameters or Parameters(), resolution), checked_level(level))
+    tasks, workers = make_tasks(fleet, work, decisions), Workers(jobs, scheduler)
+    checkpoints = Checkpoints(path, inputs)
+
+    def tracks() -> Generator[Track]:
+        with closing(checkpoints.run(tasks, workers)) as results:
+            for id, track in counted(results, tasks, "Fitting", progress):
+                if isinstance(track, InputError):
+                    report.failed[id] = str(track)
+                    continue
+                report.fitted.append(id)
+                if track.notes:
+                    report.notes[id] = track.notes
+                yield track
+        if not report.fitted:
+            reasons = " ".join(f"{id}: {reason}" for id, reason in list(report.failed.items())[:3])
+            raise InputError(f"No drifter could be fitted, so nothing was written. {reasons}")
+
+    try:
+        with closing(tracks()) as stream:
+            write_tracks(path, stream, level, inputs, drafts=checkpoints.folder)
+    finally:
+        # This succeeds only if there is nothing to resume from.
+        with suppress(OSError):
+            checkpoints.folder.rmdir()
+    checkpoints.remove()
+    report.resumed = checkpoints.resumed
+    return report

@@ -1,0 +1,110 @@
+"""Finished tasks, kept beside the output until it is whole, so that a run can resume.
+
+Each file is named for everything that went into its task. Changed inputs, settings or decisions
+therefore find no file, and are fitted again.
+"""
+
+import hashlib
+import io
+import json
+import pickle
+import shutil
+import zipfile
+from collections.abc import Generator
+from contextlib import closing
+from dataclasses import replace
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from sstcore._times import as_time
+from sstcore.fitting._parameters import Parameters
+from sstcore.fleetwide._tasks import Outcome, Task
+from sstcore.fleetwide._workers import Workers
+from sstcore.io._atomic import is_abandoned
+from sstcore.io._product import Track
+
+
+class Checkpoints:
+    def __init__(self, output: Path, inputs: list[Path]) -> None:
+        self.folder = output.with_name(f".{output.name}.resume")
+        stamps = [
+            (str(path), path.stat().st_size, path.stat().st_mtime_ns)
+            for path in inputs
+            if path.exists()
+        ]
+        self._context = repr((version("sstcore"), stamps)).encode()
+        self.resumed = 0
+
+    def _path(self, task: Task) -> Path:
+        content = io.BytesIO()
+        pickler = pickle.Pickler(content)
+        # Without the memo, equal tasks give equal bytes whichever objects they share.
+        pickler.fast = True
+        pickler.dump(task)
+        return self.folder / f"{hashlib.sha256(self._context + content.getvalue()).hexdigest()}.npz"
+
+    def run(self, tasks: list[Task], workers: Workers) -> Generator[list[Outcome]]:
+        """Each task's outcomes in order: from disk if it was done before, and else fitted."""
+        paths = [self._path(task) for task in tasks]
+        found = set(self.folder.glob("*"))
+        for stale in found.difference(paths):
+            if stale.suffix != ".part" or is_abandoned(stale):
+                stale.unlink(missing_ok=True)
+        left = [task for task, path in zip(tasks, paths, strict=True) if path not in found]
+        with closing(workers.run(left, len(left))) as fresh:
+            for task, path in zip(tasks, paths, strict=True):
+                if path not in found:
+                    yield _save(path, next(fresh))
+                    continue
+                outcomes = dict(_load(path))
+                self.resumed += len(outcomes)
+                missing = tuple(each for each in task.drifters if each[0].id not in outcomes)
+                outcomes |= replace(task, drifters=missing)()
+                yield [(recipe.id, outcomes[recipe.id]) for recipe, _ in task.drifters]
+
+    def remove(self) -> None:
+        shutil.rmtree(self.folder, ignore_errors=True)
+
+
+def _save(path: Path, outcomes: list[Outcome]) -> list[Outcome]:
+    # A failure may pass, as when a disk was not mounted, so only fitted drifters are kept.
+    tracks = [track for _, track in outcomes if isinstance(track, Track)]
+    arrays = {
+        f"{number} {name}": values
+        for number, track in enumerate(tracks)
+        for name, values in track.columns.items()
+    }
+    details = [
+        vars(track) | {"columns": list(track.columns), "parameters": vars(track.parameters)}
+        for track in tracks
+    ]
+    draft = path.with_suffix(".writing")
+    with draft.open("wb") as file:
+        np.savez(file, details=json.dumps(details, default=str), **arrays)
+    draft.replace(path)
+    return outcomes
+
+
+def _load(path: Path) -> list[Outcome]:
+    """Nothing if the file is damaged, as after a power cut."""
+    try:
+        with np.load(path) as file:
+            return [
+                (each["id"], _track(file, number, each))
+                for number, each in enumerate(json.loads(file["details"].item()))
+            ]
+    except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
+        return []
+
+
+def _track(file: Any, number: int, details: dict[str, Any]) -> Track:
+    restored: dict[str, Any] = {
+        "columns": {name: file[f"{number} {name}"] for name in details["columns"]},
+        "parameters": Parameters(**details["parameters"]),
+        "drogue_lost": details["drogue_lost"] and as_time(details["drogue_lost"]),
+        "notes": tuple(details["notes"]),
+    }
+    return Track(**(details | restored))

@@ -1,0 +1,234 @@
+"""The paper's summaries of a fleet's hourly estimates, gathered drifter by drifter."""
+
+import threading
+from collections import Counter, defaultdict
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from sstcore._drifter import Drifter
+from sstcore._errors import InputError
+from sstcore._fleet import Fleet
+from sstcore._progress import Progress
+from sstcore._times import Floats, format_time
+from sstcore.diagnostics._summaries import ERRORS, drogue_states, error_columns, flag_counts
+from sstcore.fitting._parameters import Parameters
+from sstcore.fleetwide._tally import Tally
+from sstcore.fleetwide._tasks import Model, make_tasks, run_tasks
+from sstcore.fleetwide._workers import Workers
+from sstcore.qc._decisions import Decisions
+from sstcore.qc._window import Window
+
+_TRACK_POINTS = 60
+_COLUMNS = [
+    "drifter",
+    "start",
+    "days",
+    "observations",
+    "outliers",
+    "mean_sst",
+    "wrmse",
+    "median_error",
+    "problem",
+]
+MAPS = {
+    "count": ("Hourly estimates", "1"),
+    "mean": ("Mean SST", "degree_Celsius"),
+    "std": ("Standard deviation of SST", "K"),
+    "diurnal_std": ("Standard deviation of the diurnal anomaly", "K"),
+    "mean_error": ("Mean standard error", "K"),
+}
+
+
+@dataclass(frozen=True)
+class _Digest:
+    """One drifter's share of the summaries."""
+
+    row: dict[str, Any]
+    track: Floats
+    cells: Any = None
+    sums: Any = None
+    days: Any = None
+    flags: Any = None
+    errors: Any = None
+
+
+def _digest(model: Model, degrees: float, drifter: Drifter, windows: list[Window]) -> _Digest:
+    row: dict[str, Any] = {"observations": len(drifter.time)}
+    fixes = np.flatnonzero(~np.isnan(drifter.latitude))
+    fixes = fixes[
+        np.unique(np.linspace(0, len(fixes) - 1, _TRACK_POINTS * bool(len(fixes))).astype(int))
+    ]
+    track = np.array([drifter.longitude[fixes], drifter.latitude[fixes]])
+    try:
+        result = model.fit(drifter, windows)
+    except InputError as error:
+        return _Digest(row | {"problem": str(error)}, track)
+    hourly, time = result.hourly, result.hourly.time.values
+    sst, anomaly, errors = hourly.sst.values, hourly.sst2.values, error_columns(hourly)
+    good, daily = hourly.flg_sst.values == 5, hourly.flg_sst2.values == 5
+    row |= {
+        "start": format_time(drifter.time[0], "D"),
+        "days": (drifter.time[-1] - drifter.time[0]) / np.timedelta64(1, "D"),
+        "outliers": 100 * result.observed.outlier.values.mean(),
+        "mean_sst": pd.Series(sst[good]).mean(),
+        "wrmse": result.wrmse,
+        "median_error": pd.Series(errors["err_sst"]).median(),
+    }
+    north, east = drifter.position_at(time)
+    placed, rows = ~np.isnan(north), round(180 / degrees)
+    cell = ((north[placed] + 90) // degrees).clip(0, rows - 1) * 2 * rows + (
+        (east[placed] + 180) // degrees
+    ) % (2 * rows)
+    cells, which = np.unique(cell.astype(int), return_inverse=True)
+    terms = [
+        (good, 1),
+        (good, sst),
+        (good, sst**2),
+        (good, errors["err_sst"]),
+        (daily, 1),
+        (daily, anomaly),
+        (daily, anomaly**2),
+    ]
+    sums = [
+        np.bincount(which, np.where(use, values, 0)[placed], len(cells)) for use, values in terms
+    ]
+    days = np.unique(
+        time[hourly.flg_sst.values > 0].astype("datetime64[D]").astype(int), return_counts=True
+    )
+    states = {"all": slice(None)} | drogue_states(drifter, time)
+    by_state = {
+        (state, name): values[rows]
+        for state, rows in states.items()
+        for name, values in errors.items()
+    }
+    return _Digest(row, track, cells, np.array(sums), days, flag_counts(result), by_state)
+
+
+class FleetSummary:
+    """Statistics of a fleet's fits. It can be read, from any thread, while `fill` is running.
+
+    Args:
+        fleet: The drifters.
+        degrees: The size of the maps' bins.
+    """
+
+    def __init__(self, fleet: Fleet, degrees: float = 0.5) -> None:
+        if not 0.1 <= degrees <= 30 or abs(180 / degrees - round(180 / degrees)) > 1e-6:
+            raise InputError(f"Bins must be 0.1 to 30 degrees and divide 180, not {degrees!r}.")
+        self._fleet, self.degrees, self._lock = fleet, degrees, threading.Lock()
+        self._rows: dict[str, dict[str, Any]] = {}
+        self._tracks: dict[str, Floats] = {}
+        self._sums = np.zeros((7, 2 * round(180 / degrees) ** 2))
+        self._days = Counter[int]()
+        self._flags = pd.DataFrame(0, range(6), ["sst", "sst1", "sst2"])
+        self._errors: dict[tuple[str, str], Tally] = defaultdict(Tally)
+
+    def fill(
+        self,
+        parameters: Parameters | None = None,
+        *,
+        resolution: float | None = None,
+        decisions: Decisions | None = None,
+        jobs: int | None = None,
+        scheduler: str | None = None,
+        progress: Progress | None = None,
+    ) -> "FleetSummary":
+        """Fit every drifter, once, and return this summary. Options are as for `fit_fleet`."""
+        if self._rows:
+            raise InputError("This summary is already filled. Make a new one for other settings.")
+        work = partial(_digest, Model(parameters, resolution), self.degrees)
+        tasks = make_tasks(self._fleet, work, decisions)
+        for id, digest in run_tasks(tasks, Workers(jobs, scheduler), "Summarising", progress):
+            with self._lock:
+                self._add(id, digest)
+        return self
+
+    def _add(self, id: str, digest: _Digest | InputError) -> None:
+        if isinstance(digest, InputError):
+            self._rows[id] = {"problem": str(digest)}
+            return
+        self._rows[id] = digest.row
+        if digest.track.size:
+            self._tracks[id] = digest.track
+        if digest.cells is not None:
+            self._sums[:, digest.cells] += digest.sums
+            self._days.update(dict(zip(*(each.tolist() for each in digest.days), strict=True)))
+            self._flags = self._flags + digest.flags
+            for key, values in digest.errors.items():
+                self._errors[key].add(values)
+
+    def drifters(self) -> pd.DataFrame:
+        """A row per drifter: `outliers` in per cent, temperatures in °C, or its `problem`."""
+        rows = [{"drifter": id} | self._rows.get(id, {}) for id in self._fleet]
+        return pd.DataFrame(rows, columns=_COLUMNS).astype({"start": object, "problem": object})
+
+    def tracks(self) -> dict[str, Floats]:
+        """Up to 60 longitudes and latitudes of each drifter that has any."""
+        with self._lock:
+            return dict(self._tracks)
+
+    def maps(self) -> xr.Dataset:
+        """Count, mean, std, diurnal_std and mean_error of the estimates with flag 5."""
+        rows = round(180 / self.degrees)
+        with self._lock, np.errstate(invalid="ignore", divide="ignore"):
+            count, total, squares, error, daily, daily_total, daily_squares = self._sums
+            fields: tuple[Any, ...] = (
+                count.astype(np.int32),
+                total / count,
+                _deviation(count, total, squares),
+                _deviation(daily, daily_total, daily_squares),
+                error / count,
+            )
+        centres = (np.arange(2 * rows) + 0.5) * self.degrees
+        return xr.Dataset(
+            {
+                name: (
+                    ("latitude", "longitude"),
+                    field.reshape(rows, -1),
+                    {"long_name": title, "units": units},
+                )
+                for (name, (title, units)), field in zip(MAPS.items(), fields, strict=True)
+            },
+            {
+                "latitude": ("latitude", centres[:rows] - 90, {"units": "degrees_north"}),
+                "longitude": ("longitude", centres - 180, {"units": "degrees_east"}),
+            },
+        )
+
+    def estimates_per_day(self) -> "pd.Series[int]":
+        """Hourly estimates on each day that has any."""
+        with self._lock:
+            days = np.array(list(self._days), "datetime64[D]")
+            return pd.Series(list(self._days.values()), days, dtype=int).sort_index()
+
+    def flags(self) -> pd.DataFrame:
+        """Hourly estimates by flag (rows 0 to 5) and part (columns)."""
+        return self._flags.copy()
+
+    def errors(self) -> pd.DataFrame:
+        """Median and mode of each error in °C: of all, and of drogued and undrogued if known."""
+        with self._lock:
+            states = [
+                state
+                for state in ("all", "drogued", "undrogued")
+                if (state, ERRORS[0]) in self._errors
+            ]
+            columns = {
+                f"{statistic.__name__}, {state}": [
+                    statistic(self._errors[state, name]) for name in ERRORS
+                ]
+                for statistic in (Tally.median, Tally.mode)
+                for state in states
+            }
+        return pd.DataFrame(columns, ERRORS)
+
+
+def _deviation(count: Floats, total: Floats, squares: Floats) -> Floats:
+    return np.where(
+        count > 1, np.sqrt(np.maximum(squares - total**2 / count, 0) / (count - 1)), np.nan
+    )

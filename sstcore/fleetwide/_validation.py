@@ -1,0 +1,123 @@
+"""Hourly estimates against a daily gridded analysis."""
+
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sstcore._drifter import Drifter
+from sstcore._errors import InputError
+from sstcore._fleet import Fleet
+from sstcore._progress import Progress, quiet
+from sstcore.diagnostics._summaries import solar_hour
+from sstcore.fitting._parameters import Parameters
+from sstcore.fleetwide._daily_grids import DailyGrids
+from sstcore.fleetwide._tally import Tally
+from sstcore.fleetwide._tasks import Model, make_tasks, run_tasks
+from sstcore.fleetwide._workers import Workers
+from sstcore.qc._decisions import Decisions
+from sstcore.qc._window import Window
+
+_PARTS = {"sst": "total", "sst1": "non-diurnal"}
+# Drifters are collocated together, so that a day's grid is unpacked once for all of them.
+_ROWS_AT_ONCE = 1_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Validation:
+    """Drifter minus grid, in °C, for the estimates with flag 5.
+
+    Attributes:
+        statistics: For "total" and "non-diurnal": `count`, `mean`, `median`, and `consistent`,
+            the share within 1.96 combined errors, which is NaN if the grid has no uncertainty.
+        by_solar_hour: The mean of each by hour of local mean solar time.
+        failed: The reason for each drifter that could not be fitted.
+    """
+
+    statistics: pd.DataFrame
+    by_solar_hour: pd.DataFrame
+    failed: dict[str, str]
+
+
+class _Differences:
+    def __init__(self) -> None:
+        self.tally, self.counts, self.sums = Tally(), np.zeros(24), np.zeros(24)
+        self.tested = self.consistent = 0
+
+    def add(self, difference: Any, error: Any, hour: Any) -> None:
+        known = ~np.isnan(difference)
+        self.tally.add(difference)
+        self.counts += np.bincount(hour[known], minlength=24)
+        self.sums += np.bincount(hour[known], difference[known], 24)
+        self.tested += int(np.sum(known & ~np.isnan(error)))
+        self.consistent += int(np.sum(np.abs(difference) < 1.96 * error))
+
+    def statistics(self) -> dict[str, float]:
+        count = int(self.counts.sum())
+        return {
+            "count": count,
+            "mean": self.sums.sum() / count if count else np.nan,
+            "median": self.tally.median(),
+            "consistent": self.consistent / self.tested if self.tested else np.nan,
+        }
+
+
+def _estimates(model: Model, drifter: Drifter, windows: list[Window]) -> pd.DataFrame:
+    hourly = model.fit(drifter, windows).hourly
+    north, east = drifter.position_at(hourly.time.values)
+    columns = {"time": hourly.time.values, "north": north, "east": east}
+    for part in _PARTS:
+        columns[part] = np.where(hourly[f"flg_{part}"].values == 5, hourly[part].values, np.nan)
+        columns[f"err_{part}"] = hourly[f"err_{part}"].values
+    return pd.DataFrame(columns).dropna(subset="north")
+
+
+def validate(
+    drifters: Fleet | Drifter,
+    grids: DailyGrids,
+    parameters: Parameters | None = None,
+    *,
+    resolution: float | None = None,
+    decisions: Decisions | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+) -> Validation:
+    """Fit one drifter or a fleet, and compare with the grids. Options are as for `fit_fleet`."""
+    fleet = Fleet.of([drifters]) if isinstance(drifters, Drifter) else drifters
+    tasks = make_tasks(fleet, partial(_estimates, Model(parameters, resolution)), decisions)
+    differences, failed = {part: _Differences() for part in _PARTS}, {}
+    waiting: list[pd.DataFrame] = []
+
+    def compare() -> None:
+        rows = pd.concat(waiting)
+        waiting.clear()
+        time, east = rows.time.to_numpy(), rows.east.to_numpy()
+        grid = grids.collocate(time, rows.north, east, progress or quiet)
+        hour = np.round(solar_hour(time, east)).astype(int) % 24
+        for part, found in differences.items():
+            error = np.hypot(rows[f"err_{part}"].to_numpy(), grid.err_sst.values)
+            found.add(rows[part].to_numpy() - grid.sst.values, error, hour)
+
+    for id, rows in run_tasks(tasks, Workers(jobs, scheduler), "Validating", progress):
+        if isinstance(rows, InputError):
+            failed[id] = str(rows)
+        else:
+            waiting.append(rows)
+        if sum(map(len, waiting)) > _ROWS_AT_ONCE:
+            compare()
+    if waiting:
+        compare()
+    if not differences["sst"].counts.any():
+        raise InputError(
+            next(iter(failed.values()))
+            if len(failed) == len(fleet) > 0
+            else "No estimate has a position in open water on a day that the grids cover. "
+            "Check the grids' dates and region."
+        )
+    named = {_PARTS[part]: found for part, found in differences.items()}
+    by_hour = {name: pd.Series(found.sums) / found.counts for name, found in named.items()}
+    statistics = pd.DataFrame([found.statistics() for found in named.values()], list(named))
+    return Validation(statistics, pd.DataFrame(by_hour).rename_axis("local solar hour"), failed)

@@ -1,0 +1,110 @@
+"""Run independent tasks on this machine's cores, or on a Dask cluster."""
+
+import os
+import signal
+import threading
+import time
+from collections import deque
+from collections.abc import Callable, Generator, Iterable, Iterator
+from concurrent.futures import BrokenExecutor, CancelledError, Future, ThreadPoolExecutor
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+import psutil
+
+from sstcore._errors import InputError
+from sstcore.fitting._smoother import warm_up
+from sstcore.fitting._threads import core_count
+
+Result = TypeVar("Result")
+
+# Starting processes takes seconds, which fewer tasks than this would not repay.
+_TASKS_WORTH_PROCESSES = 30
+
+
+@dataclass(frozen=True)
+class Workers:
+    """`jobs` cores, by default all, or the cluster at the address `scheduler`."""
+
+    jobs: int | None = None
+    scheduler: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.jobs is not None and (not isinstance(self.jobs, int) or self.jobs < 1):
+            raise InputError(f"jobs must be a whole number of 1 or more, not {self.jobs!r}.")
+
+    def run(self, tasks: Iterable[Callable[[], Result]], count: int) -> Generator[Result]:
+        """Yield the results in order. Few are in flight, so memory does not grow with `count`."""
+        if self.jobs == 1 and not self.scheduler:
+            yield from (task() for task in tasks)
+            return
+        flying: deque[Future[Result]] = deque()
+        with _cluster(self.scheduler) if self.scheduler else self._local(count) as (pool, width):
+            try:
+                for task in tasks:
+                    flying.append(pool.submit(task))
+                    if len(flying) > 2 * width():
+                        yield flying.popleft().result()
+                while flying:
+                    yield flying.popleft().result()
+            except BrokenExecutor:
+                raise InputError(
+                    "A worker process died, perhaps for lack of memory. Run again with fewer "
+                    "--jobs."
+                ) from None
+            finally:
+                for future in flying:
+                    future.cancel()
+
+    @contextmanager
+    def _local(self, count: int) -> Iterator[tuple[Any, Callable[[], int]]]:
+        jobs = self.jobs or core_count()
+        # Compile here, or every process would do it at once.
+        warm_up()
+        if count < _TASKS_WORTH_PROCESSES:
+            with ThreadPoolExecutor(jobs) as threads:
+                yield threads, lambda: jobs
+            return
+        # Unlike the standard pool, loky needs no `__main__` guard in the caller's script.
+        from loky import ProcessPoolExecutor
+
+        processes = ProcessPoolExecutor(jobs, initializer=_follow_parent, initargs=(os.getpid(),))
+        try:
+            yield processes, lambda: jobs
+        finally:
+            processes.shutdown(kill_workers=True)
+
+
+def _follow_parent(parent: int) -> None:
+    """Leave Ctrl-C to the parent, and do not outlive it if it is killed."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+    def watch() -> None:
+        while psutil.pid_exists(parent):
+            time.sleep(1)
+        os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
+
+
+@contextmanager
+def _cluster(address: str) -> Iterator[tuple[Any, Callable[[], int]]]:
+    try:
+        from distributed import Client, KilledWorker
+    except ImportError:
+        raise InputError(
+            "--scheduler needs Dask. In sstcore's folder, run: pip install '.[dask]'"
+        ) from None
+    try:
+        client = Client(address, timeout=10, set_as_default=False)
+    except (OSError, ValueError):
+        raise InputError(f"No Dask scheduler answers at {address}. Check the address.") from None
+    try:
+        with client:
+            threads = max(sum(client.nthreads().values()), 1)
+            yield client.get_executor(pure=False), lambda: threads
+    except (KilledWorker, CancelledError) as error:
+        raise InputError(
+            f"The cluster could not finish the work ({type(error).__name__}). Run again to resume."
+        ) from None

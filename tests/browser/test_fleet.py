@@ -1,0 +1,39 @@
+import numpy as np
+import xarray as xr
+from playwright.sync_api import expect
+
+import sstcore
+from tests.browser.driver import Server
+from tests.grids import write_grids
+
+
+def test_fleet_maps_table_and_validation(browser, visit, tmp_path):
+    samples, crossing = sstcore.samples(), "simulated-7-date-line-10-minutes"
+    with Server("--grid", write_grids(tmp_path / "grids", "cci")) as server:
+        tab = visit(server.url + "?tab=fleet", ready="fleet_map")
+        tab.eventually(lambda: len(tab.column("fleet_tracks", "drifter")) == 7)
+        steps = tab.page.evaluate("Bokeh.documents[0].get_model_by_name('fleet_tracks').data.xs[6]")
+        assert np.nanmax(np.abs(np.diff(steps))) < 1
+        with xr.open_dataset(tab.download("Save maps", tmp_path)) as maps:
+            assert maps["count"].sum() > 5000
+        drifter = samples["simulated-3-duty-cycle"]
+        tab.page.mouse.click(*tab.point("fleet_map", drifter.longitude[0], drifter.latitude[0]))
+        expect(tab.page.locator(".summary")).to_contain_text(drifter.id)
+
+        tab.open_tab("Fleet")
+        tab.choose("Show", "Mean SST")
+        tab.eventually(lambda: len(tab.column("fleet_field", "x")) == 1)
+        tab.page.locator(".fleet").get_by_text(crossing).click()
+        expect(tab.page.locator(".summary")).to_contain_text(crossing)
+        tab.wait_for_model("grid_sst")
+        assert 20 < np.nanmean(tab.column("grid_sst", "y")) < 23
+
+        tab.open_tab("Fleet")
+        tab.open_tab("Summaries", "over_time")
+        expect(tab.page.locator(".totals")).to_contain_text("mode, all")
+        tab.open_tab("Validation", "by_solar_hour")
+        expected = sstcore.validate(samples[crossing], sstcore.DailyGrids(tmp_path / "grids"))
+        expect(tab.page.locator(".validation")).to_contain_text(
+            f"{expected.statistics['mean'].total:+.3f}"
+        )
+        tab.leave()
