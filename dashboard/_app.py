@@ -1,10 +1,13 @@
 """One visitor's page."""
 
+import tempfile
 from html import escape
+from pathlib import Path
 from typing import Any
 
 import panel as pn
 import panel_material_ui as pmui
+from bokeh.models import CustomJS
 from panel.util import edit_readonly
 
 from dashboard._browser import Browser
@@ -17,6 +20,7 @@ from dashboard.views._diagnose import Diagnose
 from dashboard.views._fleet import FleetTab
 from dashboard.views._inspect import Inspect
 from dashboard.views._learn import Learn
+from dashboard.views._notice import LOST_CONNECTION, notice
 from dashboard.views._opening import Opening
 from dashboard.views._picker import Picker
 from dashboard.views._reading import Chooser, reading_section
@@ -24,8 +28,9 @@ from dashboard.views._review import ReviewTab
 from dashboard.views._saving import saving_section
 from dashboard.views._settings import Settings
 from dashboard.views._tabs import Tabs
-from dashboard.views._widgets import button, html
+from dashboard.views._widgets import html
 from sstcore import Decisions
+from sstcore.qc._decisions import merge_marks
 
 _THEME = {
     "palette": {"primary": {"main": "#0b4f79"}},
@@ -33,16 +38,42 @@ _THEME = {
 }
 
 
-def make_page(site: Site) -> Any:
-    query = {
-        key: values[-1].decode(errors="replace") for key, values in pn.state.session_args.items()
+def _visitors_state(site: Site) -> State:
+    arguments = pn.state.session_args.items()
+    query = {key: values[-1].decode(errors="replace") for key, values in arguments}
+    choices = read_query(query, site.fleet) | {
+        "grids": site.grids,
+        "temporary": site.access.classroom,
     }
-    state = State(
-        site.fleet, Decisions(site.decisions), grids=site.grids, **read_query(query, site.fleet)
-    )
+    who = pn.state.user if site.access.users else None
+    if not site.access.classroom:
+        return State(site.fleet, Decisions(site.decisions, who), **choices)
+    folder = tempfile.TemporaryDirectory(prefix="sst-classroom-")
+    private = Decisions(Path(folder.name) / "decisions.sqlite", who or "you")
+    if site.decisions:
+        reviews = Decisions(site.decisions).reviews().values()
+        merge_marks(private, (mark for each in reviews for mark in each.marks), lambda *_: False)
+    state = State(site.fleet, private, **choices)
+    state.page.on_close(folder.cleanup)
+    return state
+
+
+def _visitor_label(site: Site, state: State) -> list[Any]:
+    parts = ["Classroom: your marks and uploads go when you leave."] * site.access.classroom
+    if site.access.users:
+        parts.append(
+            f'{escape(state.decisions.who)} · <a href="/logout" style="color:inherit">Sign out</a>'
+        )
+    styles = {"color": "white", "text-align": "right"}
+    return [html(" ".join(parts), styles=styles, align="center")] if parts else []
+
+
+def make_page(site: Site) -> Any:
+    state = _visitors_state(site)
     browser = Browser(query=write_query(state), width=0, height=0, margin=0)
     state.param.watch(lambda *_: setattr(browser, "query", write_query(state)), list(LINKED))
-    files = Files(state, site.options)
+    pn.state.curdoc.js_on_event("connection_lost", CustomJS(code=LOST_CONNECTION))
+    files = Files(state, site.options, hide_paths=site.access.shared)
     opening = Opening(state, files)
     tabs = Tabs(
         state,
@@ -56,6 +87,7 @@ def make_page(site: Site) -> Any:
     )
     page = pmui.Page(
         title="Drifter SST",
+        header=[tabs.menu, *_visitor_label(site, state), browser],
         sidebar=[
             Picker(state),
             opening,
@@ -63,12 +95,10 @@ def make_page(site: Site) -> Any:
             saving_section(state, files, browser),
             reading_section(state, files),
             opening.download_section(),
-            browser,
         ],
         sidebar_open=state.tab != "learn",
         sidebar_width=280,
-        main=[_notice(state), Chooser(files), tabs],
-        header=[tabs.menu],
+        main=[notice(state), Chooser(files), tabs],
         theme_config=_THEME,
         theme_toggle=False,
         dark_theme=False,
@@ -80,25 +110,3 @@ def make_page(site: Site) -> Any:
     # The lesson has its own data and controls, and needs the room.
     state.param.watch(lambda event: setattr(page, "sidebar_open", event.new != "learn"), "tab")
     return page
-
-
-def _notice(state: State) -> Any:
-    """Floats over the page, so that a message never moves a plot under the pointer."""
-    text = html(css_classes=["notice"], align="center")
-    box = pn.Row(
-        text,
-        button("Dismiss", lambda: state.tell(""), variant="text"),
-        width=620,
-        styles={
-            "position": "fixed", "bottom": "16px", "left": "calc(50% - 170px)", "z-index": "1300",
-            "background": "#fff4e5", "border-radius": "6px", "box-shadow": "0 2px 10px #0006",
-        },
-    )  # fmt: skip
-
-    def show(*_: Any) -> None:
-        text.object = f'<div role="alert">{escape(state.notice)}</div>'
-        box.visible = bool(state.notice)
-
-    show()
-    state.param.watch(show, "notice")
-    return box

@@ -35,8 +35,12 @@ class Page:
         self._document = document if document is not None and document.session_context else None
         self.closed = False
         self._on_close: list[Callable[[], None]] = []
+        # Changes made while the browser is still building the page would never reach it.
+        self._early: list[Callable[[], Any]] | None = []
+        self._lock = threading.Lock()
         if self._document is not None:
             self._document.on_session_destroyed(self._close)
+            pn.state.onload(self._loaded)
 
     @property
     def served(self) -> bool:
@@ -51,11 +55,21 @@ class Page:
             action()
             return
 
+        with self._lock:
+            if self._early is not None:
+                self._early.append(action)
+                return
         run = partial(self._run, action)
         if delay:
             document.add_timeout_callback(run, delay)
         else:
             document.add_next_tick_callback(run)
+
+    def _loaded(self) -> None:
+        with self._lock:
+            early, self._early = self._early or [], None
+        for action in early:
+            self.call(action)
 
     def repeat(self, action: Callable[[], Any], period: int) -> None:
         """Run `action` every `period` ms while the page is open."""
@@ -63,7 +77,7 @@ class Page:
             self._document.add_periodic_callback(partial(self._run, action), period)
 
     def _run(self, action: Callable[[], Any]) -> None:
-        if self._document is not None:
+        if self._document is not None and self._early is None:
             with set_curdoc(self._document), pn.io.hold(self._document):
                 action()
 

@@ -53,7 +53,7 @@ def snippet(state: State, files: Files) -> str:
     if drifter is None or result is None:
         return "# There is no fit to repeat."
     reports = [report for report in state.fleet.reports if report.path in drifter.files]
-    paths = [path.name if files.is_upload(path) else str(path) for path in drifter.files]
+    paths = [files.shown_path(path) for path in drifter.files]
     chosen = asdict(files.options_for(drifter.files[0])) if drifter.files else {}
     options = ", ".join(f"{name}={value!r}" for name, value in chosen.items() if value)
     arguments = repr(paths[0] if len(paths) == 1 else paths)

@@ -16,8 +16,9 @@ from sstcore import FileReport, Fleet, InputError, ReadOptions
 from sstcore._fleet import ids_from
 from sstcore._progress import Progress
 from sstcore.io._read import open_fleet
-from sstcore.io._untrusted import LARGEST_UPLOAD, TOO_LARGE, check_upload
+from sstcore.io._untrusted import LARGEST_UNPACKED, LARGEST_UPLOAD, TOO_LARGE, check_upload
 
+_FULL = f"One visit may upload {LARGEST_UNPACKED // 10**6:,} MB in all. Reload to start afresh."
 _BUSY = "Another file is still being opened. Try again when it is done."
 
 
@@ -29,9 +30,9 @@ def safe_name(text: str) -> str:
 class Files(param.Parameterized):
     choosing = param.Parameter(doc="The FileReport of a table whose columns are being chosen")
 
-    def __init__(self, state: State, options: ReadOptions) -> None:
+    def __init__(self, state: State, options: ReadOptions, hide_paths: bool = False) -> None:
         super().__init__()
-        self._state = state
+        self._state, self._hide_paths = state, hide_paths
         self._folder: tempfile.TemporaryDirectory[str] | None = None
         self._options: dict[Path | None, ReadOptions] = dict.fromkeys(
             (report.path for report in state.fleet.reports), options
@@ -46,7 +47,11 @@ class Files(param.Parameterized):
     def options_for(self, path: Path | None) -> ReadOptions:
         return self._options.get(path, ReadOptions())
 
-    def is_upload(self, path: Path) -> bool:
+    def shown_path(self, path: Path) -> str:
+        """The server's folders mean nothing on a visitor's own computer."""
+        return path.name if self._hide_paths or self._is_upload(path) else str(path)
+
+    def _is_upload(self, path: Path) -> bool:
         return self._folder is not None and path.is_relative_to(self._uploads())
 
     def start_upload(self, size: int) -> bool:
@@ -73,7 +78,11 @@ class Files(param.Parameterized):
     def _within_limit(self, size: int) -> bool:
         if size > LARGEST_UPLOAD:
             self._state.tell(TOO_LARGE)
-        return size <= LARGEST_UPLOAD
+        elif sum(path.stat().st_size for path in self._uploads().iterdir()) > LARGEST_UNPACKED:
+            self._state.tell(_FULL)
+        else:
+            return True
+        return False
 
     def finish_upload(self) -> None:
         incoming, self._incoming = self._incoming, {}
@@ -101,7 +110,7 @@ class Files(param.Parameterized):
     ) -> None:
         def work(tell: Progress) -> Fleet:
             paths = fetch(tell)
-            indexes = self._uploads() / ".indexes" if self.is_upload(paths[0]) else None
+            indexes = self._uploads() / ".indexes" if self._is_upload(paths[0]) else None
             return open_fleet(paths, options, tell, indexes)
 
         if self.job.label:

@@ -1,9 +1,13 @@
 """From the command's options to a running server."""
 
+import threading
+import webbrowser
 from argparse import ArgumentParser, Namespace
+from pathlib import Path
 
 import sstcore
-from dashboard._server import serve
+from dashboard._access import Access, read_users
+from dashboard._server import Server
 from dashboard._site import Site
 from sstcore import Fleet
 from sstcore.commands._arguments import (
@@ -29,6 +33,28 @@ def parser() -> ArgumentParser:
     add_decisions(parser, "the SQLite file of QC decisions; by default in your data folder")
     add_climatology(parser)
     add_grid(parser)
+    sharing = parser.add_argument_group("sharing one server")
+    sharing.add_argument(
+        "--host",
+        default="127.0.0.1",
+        metavar="ADDRESS",
+        help="any but loopback needs --users or --classroom",
+    )
+    sharing.add_argument(
+        "--users", metavar="FILE", help='require sign-in; JSON: {"name": "password"}'
+    )
+    sharing.add_argument(
+        "--classroom",
+        action="store_true",
+        help="each visitor's marks and uploads are private and temporary",
+    )
+    sharing.add_argument(
+        "--allow-origin",
+        action="append",
+        default=[],
+        metavar="NAME:PORT",
+        help="another name by which browsers reach this server, as behind a proxy",
+    )
     add_reading(parser)
     return parser
 
@@ -44,9 +70,21 @@ def _open(options: Namespace) -> Fleet:
     return fleet
 
 
-def launch(options: Namespace) -> None:
-    decisions = sstcore.Decisions(options.decisions or None)
+def make_server(options: Namespace) -> Server:
+    users = None if options.users is None else read_users(options.users)
+    access = Access(options.host, users, options.classroom, tuple(options.allow_origin))
+    decisions = Path(options.decisions) if options.decisions else None
+    if decisions or not access.classroom:
+        # A file that cannot be used should stop the start, not the first visitor.
+        decisions = sstcore.Decisions(decisions).path
     climatology = sstcore.Climatology(options.climatology) if options.climatology else None
     grids = sstcore.DailyGrids(options.grid) if options.grid else None
-    site = Site(_open(options), read_options(options), decisions.path, climatology, grids)
-    serve(site, options.port, show=not options.no_browser)
+    site = Site(_open(options), read_options(options), decisions, climatology, grids, access)
+    sstcore.warm_up()
+    return Server(site, options.port)
+
+
+def announce(server: Server, options: Namespace) -> None:
+    print(f"The dashboard is at {server.url} (Ctrl-C stops it).", flush=True)
+    if not options.no_browser:
+        threading.Thread(target=webbrowser.open, args=(server.url,), daemon=True).start()

@@ -200,7 +200,8 @@ class Reviewing(param.Parameterized):
             self.state.read_decisions()
         what = "suggestion" if verb in ("Accepted", "Rejected") else mark.kind
         self.state.notice = ""
-        self.saved = f"{verb} {what} on {mark.drifter}. It is on disk."
+        kept = "It lasts for this visit." if self.state.temporary else "It is on disk."
+        self.saved = f"{verb} {what} on {mark.drifter}. {kept}"
         return mark
 
     def _examine(self, *_: Any) -> None:

@@ -64,6 +64,7 @@ class State(param.Parameterized):
     grids = param.Parameter(doc="The DailyGrids that the server was given")
     grid = param.Parameter(doc="Their values along this drifter's track")
     asked = param.Parameter(doc="The time whose local fit is open")
+    temporary = param.Boolean(doc="Whether decisions last only as long as this visit")
     notice = param.String(doc="A message for the visitor")
 
     def __init__(self, fleet: Fleet, decisions: Decisions, **choices: Any) -> None:
@@ -191,6 +192,7 @@ class State(param.Parameterized):
 
     def _refit(self, *events: Any) -> None:
         if any(event.name in ("fleet", "drifter_id") for event in events):
+            self.notice = ""
             self._forget_drifter()
             self.read_decisions()
         self._fits.submit(self._fit_job(), self._show)
@@ -205,6 +207,12 @@ class State(param.Parameterized):
     def _show(self, fitted: Fitted) -> None:
         changes: dict[str, Any] = {"fitted": fitted}
         switched = self.fitted is not None and self.fitted.drifter is not fitted.drifter
+        first, last = whole_view(fitted.drifter.time)
+        if not self.fitted and self.view and (self.view[1] < first or self.view[0] > last):
+            switched, changes["notice"] = (
+                True,
+                "This link's dates are outside the record, so its start is shown.",
+            )
         if switched or self.view is None:
             changes |= {
                 "view": opening_view(fitted.drifter.time),

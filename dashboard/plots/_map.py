@@ -25,7 +25,9 @@ def label_degrees(plot: Any) -> None:
         return Math.abs(east) + "°" + (east % 180 == 0 ? "" : east > 0 ? "E" : "W")"""
     )
     plot.yaxis.formatter = CustomJSTickFormatter(
-        code='return +Math.abs(tick).toFixed(4) + "°" + (tick == 0 ? "" : tick > 0 ? "N" : "S")'
+        code="""
+        const size = +Math.abs(tick).toFixed(4)
+        return size > 90 ? "" : size + "°" + (size == 0 ? "" : tick > 0 ? "N" : "S")"""
     )
 
 

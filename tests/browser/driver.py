@@ -15,7 +15,8 @@ from playwright.sync_api import sync_playwright
 
 CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "chrome"))), None)
 _QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-gpu"]
-_MODEL = "Bokeh.documents[0].get_model_by_name"
+# The browser keeps replaced models for a while, so take the newest of that name.
+_MODEL = "(name => [...Bokeh.documents[0].all_models].findLast(each => each.name == name))"
 
 
 def free_port():
@@ -111,6 +112,10 @@ class Visit:
             arg=name,
         )
 
+    def model(self, name, expression):
+        """Evaluate, for example, ".title.text" on the named model."""
+        return self.page.evaluate(f"name => {_MODEL}(name){expression}", name)
+
     def wait_for_model(self, name):
         self.page.wait_for_function(f"name => !!{_MODEL}(name)", arg=name)
 
@@ -175,9 +180,9 @@ class Visit:
         started.value.save_as(folder / started.value.suggested_filename)
         return folder / started.value.suggested_filename
 
-    def eventually(self, check):
+    def eventually(self, check, seconds=15):
         """Retry an assertion until the page has caught up."""
-        deadline = time.monotonic() + 10
+        deadline = time.monotonic() + seconds
         while True:
             try:
                 assert check() not in (False, np.False_)

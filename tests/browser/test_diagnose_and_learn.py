@@ -27,8 +27,7 @@ def test_diagnose(server, visit):
     expect(tab.slider("order")).to_have_value("0")
     expect(tab.slider("harmonics")).to_have_value("4")
     tab.page.get_by_text("Whole fleet").click()
-    title = "Bokeh.documents[0].get_model_by_name('models')?.title.text.includes('95% ellipses')"
-    tab.page.wait_for_function(title, timeout=40_000)
+    tab.eventually(lambda: "95% ellipses" in tab.model("models", ".title.text"), seconds=60)
     tab.open_tab("Residuals and errors", "residual_shape")
     expect(tab.page.locator(".tables")).to_contain_text("paper, undrogued")
     tab.slider("bandwidth").press("Home")

@@ -1,0 +1,82 @@
+"""Thirty visitors on one server, five of them moving sliders; then a hundred that come and go."""
+
+import asyncio
+import itertools
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+import psutil
+from playwright.sync_api import expect
+
+from tests.benchmarks.measure import row
+from tests.benchmarks.reading import write_table
+from tests.browser.driver import Server, Visit, chromium
+from tests.browser.wire import Wire
+from tests.paths import PAPER, ROOT
+
+_DATA = [*([PAPER] if PAPER.exists() else []), ROOT / "data-samples"]
+
+
+async def drag(wire, until):
+    """Change D again a tenth of a second after each answer."""
+    taken = []
+    for value in itertools.cycle(range(6, 21)):
+        if until.done():
+            return taken
+        taken.append(await wire.slide("Outlier factor D", value))
+        await asyncio.sleep(0.1)
+
+
+async def measure(label, wires, meanwhile):
+    until = asyncio.ensure_future(meanwhile)
+    taken = np.concatenate(await asyncio.gather(*(drag(wire, until) for wire in wires)))
+    await until
+    row(label, len(taken), *(f"{each:.2f} s" for each in np.quantile(taken, [0.5, 0.95, 1])))
+
+
+def sweep(server):
+    with chromium() as browser:
+        tab = Visit(browser, server.url + "?tab=diagnose", ready=None)
+        tab.page.set_default_timeout(180_000)
+        tab.wait_for_plot("models")
+
+
+def upload(server, table):
+    with chromium() as browser:
+        tab = Visit(browser, server.url, ready=None)
+        tab.page.set_default_timeout(60_000)
+        tab.page.locator("input[type=file]").set_input_files(table)
+        expect(tab.page.locator(".summary")).to_contain_text("10,000 obs", timeout=240_000)
+
+
+async def crowd(server, table):
+    start = time.perf_counter()
+    wires = await asyncio.gather(*(Wire.open(server) for _ in range(30)))
+    print(f"30 pages asked for at once were all open after {time.perf_counter() - start:.0f} s\n")
+    row("5 of 30 visitors dragging", "Changes", "Median", "95th percentile", "Slowest")
+    await measure("Alone", wires[:5], asyncio.sleep(20))
+    await measure("Beside a model sweep", wires[5:10], asyncio.to_thread(sweep, server))
+    await measure("Beside a 100 MB upload", wires[10:15], asyncio.to_thread(upload, server, table))
+    print(f"\nErrors: {sum(len(wire.errors) for wire in wires)}")
+    await asyncio.gather(*(wire.close() for wire in wires))
+
+
+async def memory_after(server, visits):
+    for _ in range(visits):
+        wire = await Wire.open(server)
+        await wire.slide("Outlier factor D", 6)
+        await wire.close()
+    await asyncio.sleep(22)
+    return psutil.Process(server.process.pid).memory_info().rss / 1e6
+
+
+def main():
+    with tempfile.TemporaryDirectory() as folder, Server(*_DATA, "--classroom") as server:
+        asyncio.run(crowd(server, write_table(Path(folder) / "fleet.csv", 1_900_000)))
+    with Server(*_DATA, "--classroom") as server:
+        ten, hundred = (asyncio.run(memory_after(server, visits)) for visits in (10, 90))
+    print(
+        f"Memory after 10 visits {ten:.0f} MB, after 100 {hundred:.0f} MB: {hundred / ten - 1:+.0%}"
+    )
