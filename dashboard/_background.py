@@ -1,5 +1,6 @@
 """Work off the server's event loop, so that one visitor's wait is nobody else's."""
 
+import asyncio
 import logging
 import threading
 import time
@@ -40,6 +41,7 @@ class Page:
         self._lock = threading.Lock()
         if self._document is not None:
             self._document.on_session_destroyed(self._close)
+            self._loop = asyncio.get_running_loop()
             pn.state.onload(self._loaded)
 
     @property
@@ -59,13 +61,19 @@ class Page:
             if self._early is not None:
                 self._early.append(action)
                 return
-        run = partial(self._run, action)
-        if delay:
-            document.add_timeout_callback(run, delay)
-        else:
-            document.add_next_tick_callback(run)
+        # A callback added from another thread can be lost while the document's changes are held.
+        self._loop.call_soon_threadsafe(self._schedule, partial(self._run, action), delay)
+
+    def _schedule(self, run: Callable[[], None], delay: int) -> None:
+        if self._document is not None and delay:
+            self._document.add_timeout_callback(run, delay)
+        elif self._document is not None:
+            self._document.add_next_tick_callback(run)
 
     def _loaded(self) -> None:
+        if self._document is not None:
+            # From now on, the session ends as soon as its browser has gone.
+            self._document.session_context.session.request_expiration()
         with self._lock:
             early, self._early = self._early or [], None
         for action in early:

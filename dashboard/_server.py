@@ -19,10 +19,12 @@ from tornado.ioloop import IOLoop, PeriodicCallback
 
 from dashboard._app import make_page
 from dashboard._background import explain_error
+from dashboard._panel_mend import mend_panel
 from dashboard._site import Site
 from sstcore import InputError
 
-_CLOSED_PAGE_MILLISECONDS = 10_000
+# When a class arrives at once, a browser can wait this long between its page and its websocket.
+_ARRIVAL_MILLISECONDS = 120_000
 
 
 def _free_port(host: str) -> int:
@@ -34,6 +36,7 @@ class Server:
     """Listens from the moment it is made. Port 0 takes any that is free."""
 
     def __init__(self, site: Site, port: int) -> None:
+        mend_panel()
         # These checks are for a page's author, and cost every visitor time.
         settings.perform_document_validation.set_value(False)
         settings.compression_level.set_value(1)
@@ -52,8 +55,8 @@ class Server:
                 # Otherwise a visitor could name, and so join, another's session.
                 sign_sessions=True,
                 secret_key=secrets.token_bytes(32),
-                unused_session_lifetime_milliseconds=_CLOSED_PAGE_MILLISECONDS,
-                check_unused_sessions_milliseconds=_CLOSED_PAGE_MILLISECONDS // 4,
+                unused_session_lifetime_milliseconds=_ARRIVAL_MILLISECONDS,
+                check_unused_sessions_milliseconds=2500,
                 **_sign_in(access.users),
             )
         except (OSError, OverflowError) as error:

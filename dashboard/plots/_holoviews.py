@@ -4,7 +4,7 @@ import threading
 from typing import Any
 
 import holoviews as hv
-import holoviews.plotting.bokeh  # Registers the backend without touching Panel's settings.
+from holoviews.plotting.bokeh import BokehRenderer
 
 hv.Store.set_current_backend("bokeh")
 # HoloViews keeps each plot's options in one global store.
@@ -21,7 +21,10 @@ def render(plot: Any, name: str, title: str, **options: Any) -> Any:
         "active_tools": [],
     }
     style |= {"fontsize": {"labels": 9, "ticks": 9, "legend": 9, "title": 10}, "shared_axes": False}
-    figure = hv.render(plot.opts(**(style | options)), backend="bokeh")
+    renderer = BokehRenderer.instance()
+    # Otherwise it themes the current document, which on this thread may be any visitor's.
+    renderer.notebook_context = True
+    figure = renderer.get_plot_state(plot.opts(**(style | options)))
     figure.update(
         name=name,
         title=title,

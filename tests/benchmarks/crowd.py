@@ -39,7 +39,7 @@ async def measure(label, wires, meanwhile):
 def sweep(server):
     with chromium() as browser:
         tab = Visit(browser, server.url + "?tab=diagnose", ready=None)
-        tab.page.set_default_timeout(180_000)
+        tab.page.set_default_timeout(60_000)
         tab.wait_for_plot("models")
 
 
@@ -48,7 +48,7 @@ def upload(server, table):
         tab = Visit(browser, server.url, ready=None)
         tab.page.set_default_timeout(60_000)
         tab.page.locator("input[type=file]").set_input_files(table)
-        expect(tab.page.locator(".summary")).to_contain_text("10,000 obs", timeout=240_000)
+        expect(tab.page.locator(".summary")).to_contain_text("10,000 obs", timeout=150_000)
 
 
 async def crowd(server, table):
@@ -68,7 +68,7 @@ async def memory_after(server, visits):
         wire = await Wire.open(server)
         await wire.slide("Outlier factor D", 6)
         await wire.close()
-    await asyncio.sleep(22)
+    await asyncio.sleep(12)
     return psutil.Process(server.process.pid).memory_info().rss / 1e6
 
 

@@ -19,7 +19,9 @@ def _objects(value):
 
 
 async def page_token(url, **headers):
-    page = await AsyncHTTPClient().fetch(url, headers=headers, request_timeout=120)
+    page = await AsyncHTTPClient().fetch(
+        url, headers=headers, request_timeout=120, connect_timeout=120
+    )
     return re.search(r'"token":"([^"]+)"', page.body.decode())[1]
 
 
@@ -57,11 +59,13 @@ class Wire:
             if isinstance(frame, str):
                 self.errors += [frame] * ('"ERROR"' in frame[:200])
                 self._inbox.put_nowait(frame)
+        self._inbox.put_nowait(None)
 
     async def _until(self, text):
-        while text not in (frame := await asyncio.wait_for(self._inbox.get(), 120)):
-            pass
-        return frame
+        while (frame := await asyncio.wait_for(self._inbox.get(), 90)) is not None:
+            if text in frame:
+                return frame
+        raise ConnectionError("The server closed the connection.")
 
     def _send(self, kind, content):
         for frame in ({"msgid": uuid.uuid4().hex, "msgtype": kind}, {}, content):
