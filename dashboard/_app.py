@@ -34,6 +34,8 @@ from sstcore.qc._decisions import merge_marks
 
 _THEME = {
     "palette": {"primary": {"main": "#0b4f79"}},
+    # Every frame of a sliding sidebar would lay all the plots out again.
+    "transitions": {"duration": {"enteringScreen": 0, "leavingScreen": 0}},
     "typography": {"fontSize": 13, "button": {"textTransform": "none"}},
 }
 

@@ -23,6 +23,8 @@ def _run(arguments: Sequence[str] | None) -> int:
     from sstcore import InputError
 
     gc.freeze()
+    # A full collection walks every open page, and all visitors wait for it.
+    gc.set_threshold(50_000, 20, 20)
     gc.enable()
     options = parser().parse_args(arguments)
     try:

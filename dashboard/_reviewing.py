@@ -1,4 +1,4 @@
-"""One operator's work on the Review tab: suggestions, the window being edited, and the queue."""
+"""One operator's work on the Review tab: suggestions and the window being edited."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -7,19 +7,17 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-import pandas as pd
 import param
 
-from dashboard._background import Job, Latest
+from dashboard._background import Latest
+from dashboard._queue import Queue
 from dashboard._site import Site
 from dashboard._state import State
-from sstcore import Drifter, InputError, Mark, Window
-from sstcore._progress import Progress
+from sstcore import Drifter, InputError, Mark, Window, suggest
 from sstcore._times import DAY, Floats, as_time, format_time
 from sstcore.figures._curves import whole_view
 from sstcore.qc._climatology import default_climatology
-from sstcore.qc._marks import DONE, TO_DO, WINDOW
-from sstcore.qc._queue import queue_table, screen
+from sstcore.qc._marks import DONE, WINDOW
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,23 +39,17 @@ class Reviewing(param.Parameterized):
     note = param.String()
     editing = param.Parameter(doc="The saved decision that the fields show")
     saved = param.String(doc="What was last written to disk")
-    queue = param.Parameter()
 
     def __init__(self, state: State, site: Site) -> None:
         super().__init__()
-        self.state, self._site = state, site
+        self.state = state
         self.climatology = site.climatology or default_climatology()
-        # The queue as the operator has sorted and filtered it.
-        self.order: Callable[[], list[str]] = lambda: self.queue.drifter.tolist()
-        self.scan = Job(state.page, state.tell)
+        self.queue = Queue(state, site)
         self._examinations = Latest(state.page, state.tell)
         self._asked: Drifter | None = None
-        self._start_scan()
         self._examine()
-        state.param.watch(self._start_scan, "fleet")
         state.param.watch(self._examine, ["fitted", "tab"])
         state.param.watch(self._follow_decisions, ["review", "revision"])
-        self.scan.param.watch(self._update_queue, "share")
 
     @property
     def draft(self) -> Window | None:
@@ -106,15 +98,6 @@ class Reviewing(param.Parameterized):
     def show_whole_record(self) -> None:
         if self.examined:
             self.view = whole_view(self.examined.drifter.time)
-
-    def next_drifter(self) -> None:
-        """Open the next one in the queue that is still to do, or else simply the next."""
-        order, here = self.order(), self.state.drifter_id
-        at = order.index(here) + 1 if here in order else 0
-        later = [id for id in order[at:] + order[:at] if id != here]
-        to_do = set(self.queue.drifter[self.queue.status == TO_DO])
-        if later:
-            self.state.drifter_id = next((id for id in later if id in to_do), later[0])
 
     def accept(self) -> None:
         self._settle("Accepted", self.state.decisions.mark)
@@ -178,7 +161,7 @@ class Reviewing(param.Parameterized):
 
     def finish(self, status: str = DONE) -> None:
         if self.set_status(status):
-            self.next_drifter()
+            self.queue.open_next()
 
     def undo(self) -> None:
         self._save("Undid", lambda _: self.state.decisions.undo())
@@ -216,7 +199,7 @@ class Reviewing(param.Parameterized):
             return Examined(
                 drifter,
                 self.climatology.along(drifter),
-                screen(drifter, self.climatology).suggestions,
+                suggest(drifter, self.climatology),
             )
 
         self._examinations.submit(work, self._show)
@@ -228,7 +211,6 @@ class Reviewing(param.Parameterized):
         self._follow_decisions()
 
     def _follow_decisions(self, *_: Any) -> None:
-        self._update_queue()
         if self.examined and self.examined.drifter.id != self.state.drifter_id:
             return
         pending = self.state.review.pending(self.examined.suggestions if self.examined else [])
@@ -238,43 +220,3 @@ class Reviewing(param.Parameterized):
             key = self.editing.key
             self.clear()
             self.edit(key)
-
-    def _start_scan(self, *_: Any) -> None:
-        fleet, climatology = self.state.fleet, self.climatology
-        found = self._screenings = self._site.screenings if fleet is self._site.fleet else {}
-
-        def work(tell: Progress) -> None:
-            for number, id in enumerate(fleet):
-                tell(number, len(fleet))
-                if id not in found:
-                    # A drifter that cannot be read says why when it is opened.
-                    with suppress(InputError):
-                        found[id] = screen(fleet[id], climatology)
-
-        self._update_queue()
-        self.scan.start("Screening the drifters", work, self._update_queue, pace=len(fleet) / 4000)
-
-    def _update_queue(self, *_: Any) -> None:
-        with suppress(InputError):
-            self.queue = queue_table(
-                self.state.fleet, self._screenings, self.state.decisions.reviews()
-            )
-
-    def history(self) -> pd.DataFrame:
-        entries = self.state.decisions.history(self.state.drifter_id)
-        rows = [
-            (
-                each.number,
-                format_time(mark.at, "s"),
-                mark.who,
-                f"{each.action} {mark.kind}",
-                mark.times,
-                mark.reason,
-                mark.note,
-            )
-            for each in reversed(entries)
-            if (mark := each.mark).at is not None
-        ]
-        return pd.DataFrame(
-            rows, columns=["number", "when", "who", "what", "times", "reason", "note"]
-        )

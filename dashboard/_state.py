@@ -1,36 +1,22 @@
 """One visitor's choices, and the fit that follows from them. No widgets here."""
 
-from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, fields
 from functools import cache, partial
 from typing import Any
 
 import numpy as np
 import param
 
-import sstcore
 from dashboard._background import Job, Latest, Page, explain_error
-from sstcore import Decisions, Drifter, FitResult, Fleet, InputError, Parameters, Review, Window
+from dashboard._fitted import Fitted, fit_drifter, load_drifter
+from sstcore import Decisions, Drifter, FitResult, Fleet, InputError, Parameters, Review
 from sstcore._times import HOUR, as_time, format_time
 from sstcore.figures._curves import opening_view, whole_view
-from sstcore.qc._checked_fit import fit_without
 
 _PAPER = Parameters()
 TABS = ["inspect", "review", "diagnose", "fleet", "learn"]
 SETTINGS = tuple(field.name for field in fields(Parameters))
-
-
-@dataclass(frozen=True, eq=False)
-class Fitted:
-    """A drifter with its fit, or with the reason that it has none."""
-
-    drifter: Drifter
-    result: FitResult | None = None
-    problem: str = ""
-    windows: tuple[Window, ...] = ()
-    # The fit with nothing left out, if something is.
-    before: FitResult | None = None
 
 
 class State(param.Parameterized):
@@ -188,7 +174,7 @@ class State(param.Parameterized):
 
     def _forget_drifter(self) -> None:
         """The drifter is read by the next fit, and not again until another is chosen."""
-        self._load = cache(partial(_load, self.fleet, self.drifter_id))
+        self._load = cache(partial(load_drifter, self.fleet, self.drifter_id))
 
     def _refit(self, *events: Any) -> None:
         if any(event.name in ("fleet", "drifter_id") for event in events):
@@ -202,7 +188,7 @@ class State(param.Parameterized):
             self._refit()
 
     def _fit_job(self) -> Any:
-        return partial(_fit, self._load, self.review, self.parameters, self.resolution)
+        return partial(fit_drifter, self._load, self.review, self.parameters, self.resolution)
 
     def _show(self, fitted: Fitted) -> None:
         changes: dict[str, Any] = {"fitted": fitted}
@@ -230,26 +216,3 @@ class State(param.Parameterized):
         self.param.update(fitted=None, pinned=None, view=None)
         if message:
             self.tell(message)
-
-
-def _load(fleet: Fleet, id: str) -> Drifter:
-    if id not in fleet:
-        raise InputError("")
-    return fleet[id]
-
-
-def _fit(
-    load: Callable[[], Drifter], review: Review, parameters: Parameters, resolution: float | None
-) -> Fitted:
-    drifter = load()
-    if not len(drifter.time):
-        raise InputError(f"Drifter {drifter.id} has no valid temperature.")
-    windows, before = tuple(review.windows_for(drifter)), None
-    try:
-        if windows:
-            before = sstcore.fit(drifter.time, drifter.sst, parameters, resolution)
-        return Fitted(
-            drifter, fit_without(drifter, windows, parameters, resolution), "", windows, before
-        )
-    except InputError as error:
-        return Fitted(drifter, None, f"This drifter cannot be fitted. {error}", windows, before)

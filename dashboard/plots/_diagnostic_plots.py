@@ -37,7 +37,7 @@ def _intervals(result: FitResult) -> Any:
     hours = diagnostics.sampling_intervals(result.observed.time.values)
     median, longest = np.median(hours), max(np.quantile(hours, 0.99), 0.1)
     counts = np.histogram(np.minimum(hours, longest * 1.2), np.linspace(0, longest * 1.2, 37))
-    title = f"Sampling: median {median * 60:.0f} minutes, longest {hours.max():,.1f} hours"
+    title = f"Sampling: median {median * 60:.0f} min, most {hours.max():,.0f} h"
     label = "Hours between observations (last bar: longer)"
     return render(
         hv.Histogram(counts).opts(**_BARS), "intervals", title, xlabel=label, ylabel="Count"

@@ -7,6 +7,7 @@ import holoviews as hv
 import pandas as pd
 
 from dashboard.plots._holoviews import render
+from dashboard.plots._legend import new_legend
 from sstcore import Parameters
 from sstcore.diagnostics import confidence_ellipse
 from sstcore.figures import _palette as palette
@@ -14,6 +15,11 @@ from sstcore.figures import _palette as palette
 _ORDER_COLOURS = ("#999933", "#332288", "#44AA99", "#882255")
 _ORDER_MARKERS = ("square", "circle", "diamond", "hex")
 _COLUMNS = ["model", "order", "harmonics", "held_out_error"]
+_SWEPT = {
+    "wrmse": ("WRMSE", palette.TOTAL),
+    "root_median_variance": ("root median variance", palette.SIGMA),
+    "held_out_error": ("held-out error", palette.OBSERVATION),
+}
 _TOOLTIPS = [
     ("model", "@model: P = @order, N = @harmonics"),
     ("WRMSE", "@wrmse{0.0000} °C"),
@@ -65,7 +71,7 @@ def model_plots(
     )
     for renderer in paper.renderers:
         if type(renderer.glyph).__name__ == "Text":
-            renderer.glyph.update(x_offset=7, y_offset=-4)
+            renderer.glyph.update(x_offset=10, y_offset=-7)
     held_out = render(
         hv.Overlay(markers("model", "held_out_error")),
         "held_out",
@@ -93,31 +99,23 @@ def _on_click(source: Any, chosen: Callable[[int, int], None]) -> None:
 def sweep_plots(
     factors: pd.DataFrame, bandwidths: pd.DataFrame, parameters: Parameters
 ) -> list[Any]:
-    def trace(table: pd.DataFrame, y: Any, colour: str, label: str = "") -> Any:
+    def trace(table: pd.DataFrame, y: Any, colour: str) -> Any:
         points = (table.iloc[:, 0], y)
-        return hv.Curve(points, label=label).opts(color=colour) * hv.Scatter(
-            points, label=label
-        ).opts(color=colour, size=5)
+        return hv.Curve(points).opts(color=colour) * hv.Scatter(points).opts(color=colour, size=5)
 
     def statistics(table: pd.DataFrame) -> Any:
-        return (
-            trace(table, table.wrmse, palette.TOTAL, "WRMSE")
-            * trace(table, table.root_median_variance, palette.SIGMA, "root var.")
-            * trace(table, table.held_out_error, palette.OBSERVATION, "held-out")
+        return hv.Overlay(
+            [trace(table, table[name], colour) for name, (_, colour) in _SWEPT.items()]
         )
 
     def at(value: float) -> Any:
         return hv.VLine(value).opts(color="black", line_dash="dotted", line_width=1)
 
-    errors = {
-        "ylabel": "°C",
-        "ylim": (0, None),
-        "legend_position": "bottom_left",
-        "legend_cols": 3,
-        "padding": 0.08,
-    }
+    errors = {"ylabel": "°C", "ylim": (0, None), "padding": 0.08}
+    entries = {label: ("line", colour) for label, colour in _SWEPT.values()}
     factor = "Outlier factor D"
     return [
+        new_legend(entries | {"present setting": ("rule", "black")}),
         render(
             statistics(factors) * at(parameters.outlier_factor),
             "factor_sweep",

@@ -30,8 +30,8 @@ class ReviewPlots:
         self, x_range: Any, selected: Callable[[np.datetime64, np.datetime64], None]
     ) -> None:
         self._selected, self._moving = selected, False
-        upper = time_figure("record", "SST (°C)", x_range, labelled=False, min_border_left=64)
-        lower = time_figure("anomaly", "Anomaly (°C)", x_range, labelled=True, min_border_left=64)
+        upper = time_figure("record", "SST (°C)", x_range, labelled=False, min_border_left=70)
+        lower = time_figure("anomaly", "Anomaly (°C)", x_range, labelled=True, min_border_left=70)
         lower.xaxis.ticker.desired_num_ticks = upper.xaxis.ticker.desired_num_ticks = 5
         lower.hspan(y=[0], line_color=palette.REFERENCE)
         self._plots = {"sst": upper, "anomaly": lower}
@@ -52,8 +52,8 @@ class ReviewPlots:
         }
         self._drogue = Moment(upper)
         self._legend = new_legend()
-        self._legend.margin = (2, 0, 0, 64)
-        self.layout = stacked([(self._legend, "max-content"), (upper, "3fr"), (lower, "2.2fr")])
+        self._legend.margin = (2, 0, 0, 70)
+        self.layout = stacked([(self._legend, "max-content"), (upper, "3fr"), (lower, "3fr")])
 
     def _prepare(self, column: str, plot: Any) -> None:
         for name, colour in _STRIPS.items():

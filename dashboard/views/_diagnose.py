@@ -19,20 +19,23 @@ from sstcore import Drifter, FitResult, compare_fleet_models, diagnostics
 from sstcore._progress import Progress
 
 _SECTIONS = ("Models", "Residuals and errors", "Daily cycle")
-# Where each plot goes: row, column, rows, columns.
-_PLACES = (
-    [(0, 0, 3, 3), (0, 3, 3, 3), (3, 0, 2, 2), (3, 2, 2, 2), (3, 4, 2, 2)],
-    [(0, 0, 5, 2), (0, 2, 5, 2), (0, 4, 5, 2)],
-    [(0, 0, 4, 2), (0, 2, 2, 4), (2, 2, 2, 4)],
+# For each section: its rows' heights, and each item's row, column, and spans of rows and columns.
+_LAYOUTS = (
+    (
+        ["3fr", "22px", "2fr"],
+        [(0, 0, 1, 3), (0, 3, 1, 3), (1, 0, 1, 6), *((2, at, 1, 2) for at in (0, 2, 4))],
+    ),
+    (["1fr"], [(0, at, 1, 2) for at in (0, 2, 4)]),
+    (["1fr", "1fr"], [(0, 0, 2, 2), (0, 2, 1, 4), (1, 2, 1, 4)]),
 )
 
 
-def _plot_grid(figures: list[Any], places: list[tuple[int, int, int, int]]) -> Any:
-    rows, columns = (max(place[axis] + place[axis + 2] for place in places) for axis in (0, 1))
+def _plot_grid(figures: list[Any], section: int) -> Any:
+    heights, places = _LAYOUTS[section]
     return GridBox(
-        children=[(figure, *place) for figure, place in zip(figures, places, strict=False)],
-        rows=["minmax(0, 1fr)"] * rows,
-        cols=["minmax(0, 1fr)"] * columns,
+        children=[(figure, *place) for figure, place in zip(figures, places, strict=True)],
+        rows=[f"minmax(0, {height})" for height in heights],
+        cols=["minmax(0, 1fr)"] * 6,
         sizing_mode="stretch_both",
     )
 
@@ -53,7 +56,7 @@ class Diagnose(pn.viewable.Viewer):
             html(css_classes=["doubts"]),
             html(size=12, css_classes=["tables"]),
         )
-        self._plots = pn.Column(sizing_mode="stretch_both", min_height=400)
+        self._plots = pn.Column(sizing_mode="stretch_both", min_height=340)
         self._kept: dict[str, tuple[Any, Any]] = {}
         self._shown: Any = None
         self._update()
@@ -113,7 +116,7 @@ class Diagnose(pn.viewable.Viewer):
                 figures = _diagnostic_plots.residual_plots(result)
             else:
                 figures = _diagnostic_plots.cycle_plots(fitted.drifter, result)
-        return _plot_grid(figures, _PLACES[section])
+        return _plot_grid(figures, section)
 
     def _compare(
         self, fitted: Fitted, result: FitResult, whole: bool, tell: Progress
@@ -179,8 +182,12 @@ class Diagnose(pn.viewable.Viewer):
             pn.Row(
                 self._menu, self._fleet, self._advice, sizing_mode="stretch_width", min_height=44
             ),
-            self._doubts,
-            job_progress(self._job, min_height=34),
+            pn.Row(
+                self._doubts,
+                job_progress(self._job, width=200, sizing_mode=None),
+                sizing_mode="stretch_width",
+                min_height=36,
+            ),
             self._plots,
             self._tables,
             sizing_mode="stretch_both",

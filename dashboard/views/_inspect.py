@@ -86,7 +86,8 @@ class Inspect(pn.viewable.Viewer):
                 f"{name} · {len(state.drifter.time):,} observations{warning(state.fitted.problem)}"
             )
         lines = [f"{name} · {state.result.observed.sizes['time']:,} observations · "]
-        lines[0] += _statistics(state.result) + f" · resolution {state.result.resolution:g} °C"
+        lines[0] += "" if state.pinned else f"{_statistics(state.result)} · "
+        lines[0] += f"resolution {state.result.resolution:g} °C"
         if marked := len(self._scene.marked["time"]):
             lines[0] += f" · {marked:,} more marked as bad"
         if state.pinned:

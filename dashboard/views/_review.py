@@ -84,8 +84,8 @@ class ReviewTab(pn.viewable.Viewer):
                 pn.pane.Bokeh(self._plots.layout, sizing_mode="stretch_both"),
                 beside,
                 sizing_mode="stretch_both",
-                min_height=270,
+                min_height=300,
             ),
-            pn.Row(self._controls.panel(), self._lists, sizing_mode="stretch_width", height=312),
+            pn.Row(self._controls.panel(), self._lists, sizing_mode="stretch_width", height=296),
             sizing_mode="stretch_both",
         )

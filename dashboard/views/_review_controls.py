@@ -31,7 +31,7 @@ class ReviewControls:
             "w": ("Whole record", work.show_whole_record),
             "d": ("Done", work.finish),
             "s": ("Second look", partial(work.finish, SECOND_LOOK)),
-            "j": ("Next drifter", work.next_drifter),
+            "j": ("Next drifter", work.queue.open_next),
         }
         self._buttons = {
             key: button(
@@ -46,10 +46,8 @@ class ReviewControls:
         self._suggestion = html(css_classes=["suggestion"], min_height=57)
         self._status = html(css_classes=["status"], align="center")
         self._show()
-        work.param.watch(
-            self._show, ["examined", "pending", "current", "editing", "saved", "queue"]
-        )
-        work.state.param.watch(self._show, "tab")
+        work.param.watch(self._show, ["examined", "pending", "current", "editing", "saved"])
+        work.state.param.watch(self._show, ["tab", "revision"])
         browser.param.watch(self._press, "pressed")
 
     def _press(self, event: Any) -> None:

@@ -11,9 +11,11 @@ import sstcore
 from dashboard._browser import Browser
 from dashboard._exports import file_bytes
 from dashboard._reviewing import Reviewing
+from dashboard._state import State
 from dashboard.views._grid import Grid
 from dashboard.views._widgets import button, html, job_progress, section_menu
 from sstcore import InputError
+from sstcore._times import format_time
 from sstcore.qc._marks import DONE, SECOND_LOOK, STATUS
 
 _QUEUE = {
@@ -51,15 +53,15 @@ class ReviewLists(pn.viewable.Viewer):
         )
         self._history = Grid(_words(_HISTORY), "number", css_classes=["history"])
         self._progress = html(size=12, css_classes=["progress"])
-        work.order = self._queue.keys
+        work.queue.order = self._queue.keys
         self._show_queue()
         self._show_decisions()
-        work.param.watch(self._show_queue, "queue")
+        work.queue.param.watch(self._show_queue, "table")
         state.param.watch(self._show_decisions, ["review", "revision", "drifter_id"])
         work.param.watch(self._show_decisions, "editing")
 
     def _show_queue(self, *_: Any) -> None:
-        queue = self._work.queue
+        queue = self._work.queue.table
         self._queue.show(queue)
         done, again = ((queue.status == status).sum() for status in (DONE, SECOND_LOOK))
         self._progress.object = (
@@ -78,7 +80,7 @@ class ReviewLists(pn.viewable.Viewer):
         self._decided.selected = work.editing.key if work.editing else ""
         self._queue.selected = work.state.drifter_id
         with suppress(InputError):
-            self._history.show(work.history())
+            self._history.show(_history(work.state))
 
     def _export(self, name: str, history: bool = False) -> None:
         state, left_out = self._work.state, list[str]()
@@ -106,7 +108,7 @@ class ReviewLists(pn.viewable.Viewer):
         pages = [
             pn.Column(
                 self._progress,
-                job_progress(self._work.scan),
+                job_progress(self._work.queue.scan),
                 self._queue,
                 sizing_mode="stretch_both",
             ),
@@ -121,3 +123,21 @@ class ReviewLists(pn.viewable.Viewer):
 
         menu.param.watch(turn, "active")
         return pn.Column(menu, *pages, sizing_mode="stretch_both")
+
+
+def _history(state: State) -> pd.DataFrame:
+    entries = state.decisions.history(state.drifter_id)
+    rows = [
+        (
+            each.number,
+            format_time(mark.at, "s"),
+            mark.who,
+            f"{each.action} {mark.kind}",
+            mark.times,
+            mark.reason,
+            mark.note,
+        )
+        for each in reversed(entries)
+        if (mark := each.mark).at is not None
+    ]
+    return pd.DataFrame(rows, columns=["number", "when", "who", "what", "times", "reason", "note"])

@@ -18,7 +18,7 @@ from sstcore.io._shelf import Shelf
 from sstcore.io._source import NO_TEMPERATURE, FileReport, id_from_name
 
 HEAD_ROWS = 300
-_CHUNK_ROWS = 100_000
+_CHUNK_ROWS = 20_000
 _NUMBER_START = re.compile(r"\s*-?\d")
 _MISFIT = "wrong number of columns"
 _CURES = {

@@ -4,6 +4,9 @@ import asyncio
 import itertools
 import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -36,19 +39,31 @@ async def measure(label, wires, meanwhile):
     row(label, len(taken), *(f"{each:.2f} s" for each in np.quantile(taken, [0.5, 0.95, 1])))
 
 
-def sweep(server):
-    with chromium() as browser:
-        tab = Visit(browser, server.url + "?tab=diagnose", ready=None)
-        tab.page.set_default_timeout(60_000)
-        tab.wait_for_plot("models")
+def sweep(tab):
+    tab.open_tab("Diagnose", "models")
 
 
-def upload(server, table):
-    with chromium() as browser:
-        tab = Visit(browser, server.url, ready=None)
-        tab.page.set_default_timeout(60_000)
-        tab.page.locator("input[type=file]").set_input_files(table)
-        expect(tab.page.locator(".summary")).to_contain_text("10,000 obs", timeout=150_000)
+def upload(tab, table):
+    tab.page.locator("input[type=file]").set_input_files(table)
+    expect(tab.page.locator(".summary")).to_contain_text("10,000 obs", timeout=150_000)
+
+
+async def measure_beside_a_browser(server, wires, table):
+    # Playwright must stay on one thread, and off the one with the event loop.
+    with ThreadPoolExecutor(1) as thread:
+        call, stack = partial(asyncio.get_running_loop().run_in_executor, thread), ExitStack()
+        browser = await call(stack.enter_context, chromium())
+        tab = await call(Visit, browser, server.url)
+        await call(tab.page.set_default_timeout, 60_000)
+        await measure("Beside a model sweep", wires[:5], call(sweep, tab))
+        await call(tab.open_tab, "Inspect")
+        await measure("Beside a 100 MB upload", wires[5:10], call(upload, tab, table))
+        await call(stack.close)
+
+
+async def arrive(server):
+    for _ in range(5):
+        await (await Wire.open(server)).close()
 
 
 async def crowd(server, table):
@@ -57,8 +72,8 @@ async def crowd(server, table):
     print(f"30 pages asked for at once were all open after {time.perf_counter() - start:.0f} s\n")
     row("5 of 30 visitors dragging", "Changes", "Median", "95th percentile", "Slowest")
     await measure("Alone", wires[:5], asyncio.sleep(20))
-    await measure("Beside a model sweep", wires[5:10], asyncio.to_thread(sweep, server))
-    await measure("Beside a 100 MB upload", wires[10:15], asyncio.to_thread(upload, server, table))
+    await measure_beside_a_browser(server, wires[5:], table)
+    await measure("While pages open one after another", wires[15:20], arrive(server))
     print(f"\nErrors: {sum(len(wire.errors) for wire in wires)}")
     await asyncio.gather(*(wire.close() for wire in wires))
 

@@ -39,13 +39,13 @@ def test_an_operators_round(visit, store, tmp_path):
         expect(suggestion).to_contain_text("38.92")
         press(tab, "a", "Accepted")
         tab.eventually(lambda: (tab.column("record_marked", "y") == 38.92).sum() > 25)
-        tab.page.get_by_label("End (UTC)").fill("2022-09-07 06:00")
+        tab.page.get_by_label("End (UTC)").fill("2022-09-07 18:00")
         tab.page.get_by_label("Note").fill("and the <b>floor</b> after")
         tab.click("Save changes (M)")
         expect(tab.page.locator(".status")).to_contain_text("Saved window")
         view = tab.span("review_time")
         press(tab, "u", "Undid")
-        assert store.review("206903").exclusions[0].end < np.datetime64("2022-09-06")
+        assert store.review("206903").exclusions[0].end < np.datetime64("2022-09-07T12:00")
         press(tab, "y", "Redid")
         assert_array_equal(tab.span("review_time"), view)
         tab.open_tab("Inspect", "temperature")
@@ -61,7 +61,7 @@ def test_an_operators_round(visit, store, tmp_path):
         tab.open_tab("Decisions")
         exported = pd.read_csv(tab.download("Export CSV", tmp_path))
         assert exported.kind.tolist() == ["rejected", "window"]
-        assert exported.end[1] == "2022-09-07T06:00:00Z"
+        assert exported.end[1] == "2022-09-07T18:00:00Z"
         tab.leave()
 
 

@@ -109,3 +109,12 @@ def test_oi_sst_agrees_with_the_atlas():
     noaa = sstcore.Climatology(DRIFTERS / "climatology" / "sst.ltm.1971-2000_skos.nc")
     drifter = simulate(1, days=365, latitude=35, longitude=-150).drifter
     assert np.abs(noaa.along(drifter) - sstcore.Climatology().along(drifter)).mean() < 0.6
+
+
+def test_a_sensor_that_keeps_dropping_to_its_floor():
+    drifter = simulate(1).drifter
+    rows = np.arange(len(drifter.sst))
+    dropped = (rows >= 200) & (rows <= 260) & (rows % 3 == 2)
+    (window,) = suggest(replace(drifter, sst=np.where(dropped, -2.0, drifter.sst)))
+    assert window.reason == "stuck sensor"
+    assert window.covers(drifter.time)[dropped].all()

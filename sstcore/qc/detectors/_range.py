@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from sstcore._times import Floats, Mask
 from sstcore.qc.detectors._record import DRY, RANGE, STUCK, Finding, Record, clusters
 
 # Seawater freezes at -1.9 °C; the rest allows for a sensor's bias. The warmest gulfs reach 36.
@@ -11,9 +12,18 @@ _TOO_COLD, _TOO_WARM = -2.5, 37.0
 _POLAR_WATER = 3.0
 
 
+def _at_a_limit(sst: Floats) -> Mask:
+    """A saturated sensor repeats its lowest or highest reading, far from any other."""
+    values = np.unique(sst)
+    if len(values) < 10:
+        return np.zeros(len(sst), bool)
+    apart = np.abs(values[[0, -1]] - values[[1, -2]]) > 3
+    return np.isin(sst, values[[0, -1]][apart])
+
+
 def find(record: Record) -> Iterator[Finding]:
     sst = record.sst
-    impossible = (sst < _TOO_COLD) | (sst > _TOO_WARM)
+    impossible = (sst < _TOO_COLD) | (sst > _TOO_WARM) | _at_a_limit(sst)
     on_ice = np.zeros(record.count, bool)
     # A mild spell can warm a buoy on ice to the sea's own temperature for days.
     for group in clusters(record.despiked < _TOO_COLD, record.hours, within=120):

@@ -1,0 +1,60 @@
+"""The Review tab's queue, which fills as the fleet is screened in the background."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+import param
+
+from dashboard._background import Job
+from dashboard._site import Site
+from dashboard._state import State
+from sstcore import InputError
+from sstcore._progress import Progress
+from sstcore.qc._marks import TO_DO
+from sstcore.qc._queue import queue_table, screen
+
+
+class Queue(param.Parameterized):
+    table = param.Parameter()
+
+    def __init__(self, state: State, site: Site) -> None:
+        super().__init__()
+        self._state, self._site = state, site
+        # The ids as the operator has sorted and filtered them.
+        self.order: Callable[[], list[str]] = lambda: self.table.drifter.tolist()
+        self.scan = Job(state.page, state.tell)
+        self._start_scan()
+        state.param.watch(self._start_scan, "fleet")
+        state.param.watch(self._update, "revision")
+        self.scan.param.watch(self._update, "share")
+
+    def open_next(self) -> None:
+        """Open the next drifter that is still to do, or else simply the next."""
+        order, here = self.order(), self._state.drifter_id
+        at = order.index(here) + 1 if here in order else 0
+        later = [id for id in order[at:] + order[:at] if id != here]
+        to_do = set(self.table.drifter[self.table.status == TO_DO])
+        if later:
+            self._state.drifter_id = next((id for id in later if id in to_do), later[0])
+
+    def _start_scan(self, *_: Any) -> None:
+        fleet, climatology = self._state.fleet, self._site.climatology
+        found = self._screenings = self._site.screenings if fleet is self._site.fleet else {}
+
+        def work(tell: Progress) -> None:
+            for number, id in enumerate(fleet):
+                tell(number, len(fleet))
+                if id not in found:
+                    # A drifter that cannot be read says why when it is opened.
+                    with suppress(InputError):
+                        found[id] = screen(fleet[id], climatology)
+
+        self.table = queue_table(fleet, found, {})
+        self._update()
+        self.scan.start("Screening the drifters", work, self._update, pace=len(fleet) / 4000)
+
+    def _update(self, *_: Any) -> None:
+        with suppress(InputError):
+            reviews = self._state.decisions.reviews()
+            self.table = queue_table(self._state.fleet, self._screenings, reviews)

@@ -1,0 +1,44 @@
+"""Every slider to both ends, on every tab that follows them, for the most awkward real drifters."""
+
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.browser.driver import Server
+from tests.paths import DRIFTERS, needs_real_data
+
+AWKWARD = {"shortest": "62560", "longest": "2016P28", "gappiest": "300234065546740"}
+
+
+@pytest.fixture(scope="module")
+def server(browser):
+    with Server(*(DRIFTERS / name for name in ("gdp-archive", "awi", "metocean"))) as server:
+        yield server
+
+
+@needs_real_data
+@pytest.mark.parametrize("kind", AWKWARD)
+def test_no_error_at_any_end(server, visit, kind):
+    tab = visit(f"{server.url}?drifter={AWKWARD[kind]}", size=(1280, 720))
+    tab.click("Pin this fit")
+    tab.click("Whole record")
+    ends = {"order": "P = ", "harmonics": "N = ", "outlier_factor": "D = ", "bandwidth": "h = "}
+    for key in ("Home", "End"):
+        for name, symbol in ends.items():
+            tab.slider(name).press(key)
+            present = f"Present:.*{symbol}{tab.slider(name).input_value()}[, ].*Pinned"
+            expect(tab.page.locator(".summary")).to_contain_text(re.compile(present))
+    tab.page.mouse.click(700, 330)
+    expect(tab.page.locator(".why")).to_contain_text("Diurnal: flag")
+    tab.click("Paper's settings")
+    tab.open_tab("Review", "record")
+    tab.open_tab("Diagnose")
+    for section, plot in (
+        ("Residuals and errors", "steps"),
+        ("Daily cycle", "cycle"),
+        ("Models", "models"),
+    ):
+        tab.page.set_default_timeout(60_000)
+        tab.open_tab(section, plot)
+    expect(tab.page.get_by_role("alert")).to_have_count(0)
