@@ -11,6 +11,7 @@ import param
 from dashboard._background import Job, Latest, Page, explain_error
 from dashboard._fitted import Fitted, fit_drifter, load_drifter
 from sstcore import Decisions, Drifter, FitResult, Fleet, InputError, Parameters, Review
+from sstcore._fleet import same_drifter
 from sstcore._times import HOUR, as_time, format_time
 from sstcore.figures._curves import opening_view, whole_view
 
@@ -177,7 +178,10 @@ class State(param.Parameterized):
         self._load = cache(partial(load_drifter, self.fleet, self.drifter_id))
 
     def _refit(self, *events: Any) -> None:
-        if any(event.name in ("fleet", "drifter_id") for event in events):
+        changed = {event.name: event.old for event in events}
+        if "drifter_id" in changed or not same_drifter(
+            changed.get("fleet", self.fleet), self.fleet, self.drifter_id
+        ):
             self.notice = ""
             self._forget_drifter()
             self.read_decisions()

@@ -95,6 +95,14 @@ def ids_from(fleet: Fleet, other: Fleet) -> list[str]:
     return [name for name, recipe in fleet._recipes.items() if parts & set(map(id, recipe.parts))]
 
 
+def same_drifter(one: Fleet, other: Fleet, name: str) -> bool:
+    """Whether two fleets would load that drifter from the very same parts."""
+    first, second = one._recipes.get(name), other._recipes.get(name)
+    if first is None or second is None:
+        return first is second
+    return first.life == second.life and list(map(id, first.parts)) == list(map(id, second.parts))
+
+
 def input_files(fleet: Fleet) -> list[Path]:
     return [report.path for report in fleet.reports if report.path]
 

@@ -132,7 +132,7 @@ class Inspect(pn.viewable.Viewer):
                 pn.pane.Bokeh(grid, sizing_mode="stretch_both"),
                 Why(self._state),
                 sizing_mode="stretch_both",
-                min_height=440,
+                min_height=520,
             ),
             html(_flag_legend(), size=12, margin=(0, 10, 4, 90)),
             sizing_mode="stretch_both",

@@ -65,7 +65,8 @@ class ReviewLists(pn.viewable.Viewer):
         self._queue.show(queue)
         done, again = ((queue.status == status).sum() for status in (DONE, SECOND_LOOK))
         self._progress.object = (
-            f'<progress value="{done}" max="{len(queue)}" aria-label="Drifters done"></progress> '
+            f'<progress value="{done}" max="{len(queue)}" aria-label="Drifters done" '
+            'style="accent-color:#0b4f79"></progress> '
             f"{done:,} of {len(queue):,} done" + f", {again:,} for a second look" * bool(again)
         )
 

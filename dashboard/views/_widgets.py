@@ -111,7 +111,9 @@ def job_progress(job: Job, **options: Any) -> Any:
 
     def show(*_: Any) -> None:
         value = "" if job.share is None else f'value="{job.share:.3f}"'
-        meter = f'<progress {value} style="display:block;width:100%"></progress>'
+        meter = (
+            f'<progress {value} style="display:block;width:100%;accent-color:#0b4f79"></progress>'
+        )
         bar.object = f"<label>{escape(job.label)}…{meter}</label>" if job.label else ""
 
     show()

@@ -36,8 +36,11 @@ def test_upload_asks_when_unsure_and_keeps_markup_as_text(server, visit, tmp_pat
 
     tab.upload(f"../{MARKUP}.csv", csv(id=MARKUP).encode())
     expect(summary).to_contain_text(MARKUP)
+    tab.click("Pin this fit")
     tab.upload("empty.nc", b" ")
     expect(tab.page.get_by_role("alert")).to_contain_text("empty.nc was not opened")
+    tab.page.wait_for_timeout(500)
+    expect(summary).to_contain_text("Pinned")
     with (tmp_path / "large.csv").open("wb") as large:
         large.truncate(200_000_001)
     tab.page.locator("input[type=file]").set_input_files(large.name)

@@ -111,6 +111,8 @@ def test_the_queue(visit, store):
             )
         )
         press(tab, "d", "simulated-6")
+        expect(tab.page.get_by_role("combobox", name="Drifter")).to_contain_text("simulated-6")
+        expect(tab.page.get_by_role("button", name="Undo (U)")).to_be_enabled()
         expect(tab.page.locator(".progress")).to_contain_text("1 of 7 done")
         tab.page.get_by_label("Filter by id").fill("done")
         expect(rows).to_have_count(1)

@@ -10,6 +10,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from urllib.parse import quote
 
+import numpy as np
 import pytest
 import requests
 from playwright.sync_api import expect
@@ -100,7 +101,7 @@ def test_a_classroom_keeps_visitors_apart_and_markup_as_text(browser, visit, tmp
         one = open_review(visit, server, FAILING)
         expect(one.page.locator(".suggestion")).to_contain_text("1 of 3")
         press(one, "a", "for this visit")
-        one.upload(f"{MARKUP}.csv", csv(id=MARKUP).encode())
+        one.upload(f"{MARKUP}.csv", csv(id=MARKUP, lon=np.linspace(-25, -15, 120)).encode())
         expect(one.page.locator(".status")).to_contain_text(MARKUP)
         one.page.get_by_label("Note").fill(MARKUP)
         one.click("Whole record is bad")
@@ -109,6 +110,9 @@ def test_a_classroom_keeps_visitors_apart_and_markup_as_text(browser, visit, tmp
         one.open_tab("Fleet", "fleet_map")
         one.eventually(lambda: MARKUP in one.column("fleet_tracks", "drifter"))
         expect(one.page.locator(".fleet")).to_contain_text(MARKUP)
+        one.page.wait_for_timeout(1000)
+        one.page.mouse.move(*one.point("fleet_map", -20.5, -40.25), steps=3)
+        expect(one.page.locator(".bk-tooltip-row-value", has_text=MARKUP)).to_be_visible()
         one.page.get_by_role("combobox", name="Drifter").click()
         expect(one.page.get_by_role("menuitem", name=MARKUP)).to_be_visible()
         assert one.page.locator("img[src=x]").count() == 0
