@@ -54,6 +54,9 @@ def snippet(state: State, files: Files) -> str:
         return "# There is no fit to repeat."
     reports = [report for report in state.fleet.reports if report.path in drifter.files]
     paths = [files.shown_path(path) for path in drifter.files]
+    if drifter.drogue_known:
+        directories = (each for each in state.fleet.reports if each.format == "GDP directory")
+        paths += [files.shown_path(each.path) for each in directories]
     chosen = asdict(files.options_for(drifter.files[0])) if drifter.files else {}
     options = ", ".join(f"{name}={value!r}" for name, value in chosen.items() if value)
     arguments = repr(paths[0] if len(paths) == 1 else paths)

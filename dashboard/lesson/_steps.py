@@ -77,8 +77,7 @@ STEPS = (
         {"order": Control("Polynomial order P", 0, (0, 3, 1)), "centre": _CENTRE},
         "Move t to the very start. Why does P = 0 miss there, when P = 1 does not?",
         "At the start all the reports lie on one side. If the sea is warming or cooling, their "
-        "mean "
-        "belongs to a later time. A line has a slope, so it can reach back to t.",
+        "mean belongs to a later time. A line has a slope, so it can reach back to t.",
     ),
     Step(
         "The harmonics",
@@ -104,9 +103,8 @@ STEPS = (
         {"passes": Control("Robust passes", 0, (0, 5, 1))},
         "Add a very large spike and use one pass. Why are its good neighbours ringed too?",
         "The first fit is pulled towards the spike, so the neighbours have large residuals as "
-        "well. "
-        "Later passes usually win them back, but not always. The local outlier rule on the Inspect "
-        "tab avoids this by screening for spikes before the first fit.",
+        "well. Later passes usually win them back, but not always. The local outlier rule on the "
+        "Inspect tab avoids this by screening for spikes before the first fit.",
         takes_spikes=True,
     ),
     Step(

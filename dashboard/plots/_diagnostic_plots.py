@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from dashboard.plots import _pixels
-from dashboard.plots._holoviews import render
+from dashboard.plots._holoviews import one_at_a_time, render
 from sstcore import Drifter, FitResult, diagnostics
 from sstcore.figures import _palette as palette
 
@@ -64,6 +64,7 @@ def _steps(result: FitResult) -> Any:
     )
 
 
+@one_at_a_time
 def residual_plots(result: FitResult) -> list[Any]:
     return [_residuals(result), _intervals(result), _steps(result)]
 
@@ -76,6 +77,7 @@ def _over_time(result: FitResult, values: Any, colour: str, label: str = "") -> 
     )
 
 
+@one_at_a_time
 def cycle_plots(drifter: Drifter, result: FitResult) -> list[Any]:
     cycle, hourly = diagnostics.daily_cycle(drifter, result), result.hourly
     hour, axis = (

@@ -47,7 +47,7 @@ class FleetMap:
         self._frame, self._coast = (
             new_source(f"fleet_{name}", "x", "y") for name in ("frame", "coast")
         )
-        self._lines = new_source("fleet_tracks", "xs", "ys", "drifter")
+        self._lines = new_source("fleet_tracks", "xs", "ys", "x", "y", "drifter")
         self._field, self._crowd = (
             new_source(f"fleet_{name}", "image", "x", "y", "dw", "dh")
             for name in ("field", "crowd")
@@ -80,6 +80,8 @@ class FleetMap:
             hover_line_color=palette.OUTLIER,
             hover_line_alpha=1,
         )
+        # At the scale of an ocean, a short track would be too small to see or click.
+        plot.scatter("x", "y", source=self._lines, size=6, color=palette.TOTAL, line_color="white")
         add_hover(plot, [lines], [("drifter", "@drifter")], limit=1)
         add_hover(plot, [field], [("value", "@image{0[.]000}")])
         plot.on_event(Tap, self._tapped)
@@ -99,6 +101,7 @@ class FleetMap:
             f"{name}s": [each[axis].round(3).astype(float).tolist() for each in drawn.values()]
             for axis, name in enumerate("xy")
         }
+        lines |= {name: [each[-1] for each in lines[f"{name}s"]] for name in "xy"}
         fill(self._lines, lines | {"drifter": list(drawn)})
         self._show_surroundings()
 

@@ -1,14 +1,27 @@
 """HoloViews plots in the dashboard's style, rendered off the event loop."""
 
 import threading
-from typing import Any
+from collections.abc import Callable
+from functools import wraps
+from typing import Any, ParamSpec
 
 import holoviews as hv
 from holoviews.plotting.bokeh import BokehRenderer
 
+_Arguments = ParamSpec("_Arguments")
+
 hv.Store.set_current_backend("bokeh")
 # HoloViews keeps each plot's options in one global store.
-building = threading.RLock()
+_building = threading.RLock()
+
+
+def one_at_a_time(make: Callable[_Arguments, Any]) -> Callable[_Arguments, Any]:
+    @wraps(make)
+    def locked(*arguments: _Arguments.args, **options: _Arguments.kwargs) -> Any:
+        with _building:
+            return make(*arguments, **options)
+
+    return locked
 
 
 def render(plot: Any, name: str, title: str, **options: Any) -> Any:

@@ -6,7 +6,7 @@ from typing import Any
 import holoviews as hv
 import pandas as pd
 
-from dashboard.plots._holoviews import render
+from dashboard.plots._holoviews import one_at_a_time, render
 from dashboard.plots._legend import new_legend
 from sstcore import Parameters
 from sstcore.diagnostics import confidence_ellipse
@@ -28,6 +28,7 @@ _TOOLTIPS = [
 ]
 
 
+@one_at_a_time
 def model_plots(
     table: pd.DataFrame, parameters: Parameters, subject: str, chosen: Callable[[int, int], None]
 ) -> list[Any]:
@@ -96,6 +97,7 @@ def _on_click(source: Any, chosen: Callable[[int, int], None]) -> None:
         source.selected.on_change("indices", selected)
 
 
+@one_at_a_time
 def sweep_plots(
     factors: pd.DataFrame, bandwidths: pd.DataFrame, parameters: Parameters
 ) -> list[Any]:

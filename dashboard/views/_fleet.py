@@ -145,7 +145,10 @@ class FleetTab(pn.viewable.Viewer):
                 self._degrees,
                 button("Save maps", partial(self._save, "fleet-maps.nc")),
                 button("Save table", partial(self._save, "fleet.csv")),
-                hint("Click a track or a row to inspect that drifter.", align="center"),
+                hint(
+                    "Dots mark last positions. Click a track or a row to inspect it.",
+                    align="center",
+                ),
                 sizing_mode="stretch_width",
             ),
             pn.pane.Bokeh(self._map.plot, sizing_mode="stretch_both", min_height=300),

@@ -34,7 +34,6 @@ def doubts(result: FitResult) -> list[str]:
     if (dof := np.median(hourly.dof.values[estimated])) < 2:
         found.append(
             f"A typical window leaves {max(dof, 0):.1f} degrees of freedom, so the curve nearly "
-            "passes "
-            "through the data and its errors are unreliable."
+            "passes through the data and its errors are unreliable."
         )
     return found

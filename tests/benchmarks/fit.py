@@ -60,6 +60,10 @@ def compare_cases(drifter):
         "simulated, 1 day on, 2 off": simulated(days=1224, interval=55, duty_cycle=(24, 48)),
         "simulated, 8 hours on, 16 off": simulated(days=1224, interval=55, duty_cycle=(8, 16)),
         "simulated, 16 hours on, 20 off": simulated(days=920, interval=55, duty_cycle=(16, 20)),
+        "simulated, 12 hours on, 24 off": simulated(days=1224, interval=55, duty_cycle=(12, 24)),
+        "simulated, 8 hours on, 40 off": simulated(days=2448, interval=55, duty_cycle=(8, 40)),
+        "simulated, 10 hours on, 14 off": simulated(days=980, interval=55, duty_cycle=(10, 14)),
+        "simulated, 14 hours on, 10 off": simulated(days=700, interval=55, duty_cycle=(14, 10)),
     }
     row("Case", "Time", "Cost per observation", "Peak bytes per observation", "Hours widened")
     default = None

@@ -10,6 +10,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import sstcore
 from sstcore import Parameters
+from sstcore.fitting import _kernel
 from tests.plain_fit import plain_estimates
 from tests.series import DAY, HOUR, START, days, noisy_series
 
@@ -179,3 +180,12 @@ def test_resolution_is_estimated_unless_given():
 def test_every_variable_has_units_and_a_long_name():
     for variable in sstcore.fit(*noisy_series(0)).observed.data_vars.values():
         assert {"units", "long_name"} <= set(variable.attrs)
+
+
+def test_nothing_compiles_after_warming_up():
+    sstcore.warm_up()
+    drifter = sstcore.simulate().drifter
+    for parameters in (Parameters(0, 0, 2, 0.25, 0), Parameters(3, 6, 30, 1.99, 10, "local")):
+        result = sstcore.fit(drifter.time[::2], drifter.sst[::2].astype("f4"), parameters)
+        sstcore.diagnostics.explain(result, drifter.time[50])
+    assert len(_kernel.estimate.signatures) == len(_kernel.tabulate_waves.signatures) == 1
