@@ -21,7 +21,9 @@ def main():
             (requirement,) = folder.glob("*.whl")
         subprocess.run([sys.executable, "-m", "venv", folder / "venv"], check=True)
         programs = folder / "venv" / "bin"
-        subprocess.run([programs / "pip", "install", "-qq", requirement], check=True)
+        subprocess.run(
+            [programs / "pip", "install", "-qq", "--no-compile", requirement], check=True
+        )
         with (
             Server(command=programs / "sst-dashboard", cwd=folder) as server,
             chromium() as browser,

@@ -72,6 +72,8 @@ class Checkpoints:
 def _save(path: Path, outcomes: list[Outcome]) -> list[Outcome]:
     # A failure may pass, as when a disk was not mounted, so only fitted drifters are kept.
     tracks = [track for _, track in outcomes if isinstance(track, Track)]
+    if not tracks:
+        return outcomes
     arrays = {
         f"{number} {name}": values
         for number, track in enumerate(tracks)

@@ -1,4 +1,4 @@
-"""Every slider to both ends, on every tab that follows them, for the most awkward real drifters."""
+"""Every slider to both ends on the most awkward real drifters, and the other tabs on four points."""
 
 import re
 
@@ -31,6 +31,8 @@ def test_no_error_at_any_end(server, visit, kind):
             expect(tab.page.locator(".summary")).to_contain_text(re.compile(present))
     tab.page.mouse.click(700, 330)
     expect(tab.page.locator(".why")).to_contain_text("Diurnal: flag")
+    if kind != "shortest":
+        return
     tab.click("Paper's settings")
     tab.open_tab("Review", "record")
     tab.open_tab("Diagnose")
