@@ -11,6 +11,7 @@ from bokeh.models import (
     LinearColorMapper,
     PanTool,
     WheelZoomTool,
+    glyphs,
 )
 
 from dashboard.plots import _pixels
@@ -49,7 +50,7 @@ class _Readout:
 
     def attach(self, plot: Any, rows: dict[str, tuple[str, ...]]) -> None:
         followed = next(iter(rows.values()))[0]
-        unseen = plot.line("x", followed, source=self._source, line_color=None)
+        unseen = plot.add_glyph(self._source, glyphs.Line(y=followed, line_color=None))
         tooltips = [
             (label, " ± ".join(f"@{column}{{0.000}}" for column in columns) + " °C")
             for label, columns in rows.items()

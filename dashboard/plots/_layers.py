@@ -1,10 +1,14 @@
-"""Things drawn on a time plot. Each owns its sources and takes new data through `show`."""
+"""Things drawn on a time plot. Each owns its sources and takes new data through `show`.
+
+They use `add_glyph`, because `plot.line` and its kin also build copies for selection and muting,
+which every visitor would wait for.
+"""
 
 from typing import Any
 
 import numpy as np
 from bokeh.core.serialization import Serializable, Serializer
-from bokeh.models import ColumnDataSource, LinearColorMapper
+from bokeh.models import ColumnDataSource, LinearColorMapper, glyphs
 from bokeh.models import Span as Rule
 
 from dashboard.plots import _pixels
@@ -52,9 +56,11 @@ class Line:
         self.renderers = []
         if banded:
             self.renderers.append(
-                plot.patch("x", "y", source=self._band, color=colour, alpha=0.25, line_color=None)
+                plot.add_glyph(
+                    self._band, glyphs.Patch(fill_color=colour, fill_alpha=0.25, line_color=None)
+                )
             )
-        self.renderers.append(plot.line("x", "y", source=self._source, color=colour, **style))
+        self.renderers.append(plot.add_glyph(self._source, glyphs.Line(line_color=colour, **style)))
 
     def show(self, x: Floats, y: Floats, span: Span, half: Floats | None = None) -> None:
         fill(self._source, _pixels.line(x, y, span))
@@ -85,8 +91,10 @@ class Dots:
         self._image = new_source(f"{name}_image", "image", "x", "y", "dw", "dh")
         colours = LinearColorMapper(["#00000000", colour], low=0, high=1)
         self.renderers = [
-            plot.scatter("x", "y", source=self._markers, size=size, color=colour, line_color=None),
-            plot.image(source=self._image, color_mapper=colours, global_alpha=0.8),
+            plot.add_glyph(
+                self._markers, glyphs.Scatter(size=size, fill_color=colour, line_color=None)
+            ),
+            plot.add_glyph(self._image, glyphs.Image(color_mapper=colours, global_alpha=0.8)),
         ]
         self._log = type(plot.y_scale).__name__ == "LogScale"
 
@@ -110,12 +118,11 @@ class Outliers:
 
     def __init__(self, plot: Any, name: str) -> None:
         self._source = new_source(name, "x", "y", "marker", "alpha", *self._EXTRA)
-        self.renderers = [
-            plot.scatter(
-                "x", "y", source=self._source, marker="marker", size=9,
-                color=palette.OUTLIER, fill_alpha="alpha", line_width=1.5,
-            )
-        ]  # fmt: skip
+        colours = {"fill_color": palette.OUTLIER, "line_color": palette.OUTLIER}
+        marks = glyphs.Scatter(
+            marker="marker", size=9, fill_alpha="alpha", line_width=1.5, **colours
+        )
+        self.renderers = [plot.add_glyph(self._source, marks)]
 
     def show(self, points: Columns, column: str, span: Span, y_span: Span) -> None:
         rows = np.flatnonzero(points["outlier"] & ~np.isnan(points[column]))

@@ -39,6 +39,17 @@ def slider_milliseconds(tab):
     return f"{statistics.median(taken):.0f} ms"
 
 
+def start_seconds(browser, path):
+    """From the command to the painted fit, in a browser that is already open."""
+    tab, start = Visit(browser, "data:,", ready=None), time.perf_counter()
+    with Server(path) as server:
+        tab.page.goto(server.url)
+        tab.wait_for_plot("temperature")
+        taken = time.perf_counter() - start
+        tab.close()
+    return taken
+
+
 def main():
     drifter = benchmark_drifter()
     row("Record", "Command to first plot", "Slider, ten days", "Slider, whole record")
@@ -47,12 +58,11 @@ def main():
             times, sst = (column[:count] for column in repeated(drifter, 10 if count > 5e4 else 1))
             path = Path(folder) / f"{drifter.id}.csv"
             pd.DataFrame({"time": times, "sst": sst}).to_csv(path, index=False)
-            start = time.perf_counter()
+            first_plot = (
+                f"{statistics.median(start_seconds(browser, path) for _ in range(3)):.1f} s"
+            )
             with Server(path) as server:
-                tab = Visit(browser, server.url, ready=None)
-                tab.wait_for_plot("temperature")
-                first_plot = f"{time.perf_counter() - start:.1f} s"
-                tab.wait_until_idle()
+                tab = Visit(browser, server.url)
                 zoomed = slider_milliseconds(tab)
                 tab.click("Whole record")
                 row(f"{count:,} observations", first_plot, zoomed, slider_milliseconds(tab))

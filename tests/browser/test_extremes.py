@@ -1,4 +1,4 @@
-"""Every slider to both ends on the most awkward real drifters, and the other tabs on four points."""
+"""Every slider to both ends on awkward real drifters, and the other tabs on the shortest."""
 
 import re
 
