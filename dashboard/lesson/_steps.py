@@ -121,9 +121,10 @@ STEPS = (
     ),
     Step(
         "Standard errors",
-        "The scatter about the local fit measures the noise. A coarse sensor can hide that scatter "
-        "by repeating one value, so the variance of rounding to a step a is added. From this comes "
-        "each estimate's standard error. Rings mark the hours when the band misses the truth.",
+        "The residuals r about the local fit, shared among its ν degrees of freedom, measure the "
+        "noise. A coarse sensor can hide that scatter by repeating one value, so the variance of "
+        "rounding to a step a is added. From this comes each estimate's standard error. Rings "
+        "mark the hours when the band misses the truth.",
         r"\sigma^2 = \dfrac{\sum_i w_i r_i^2}{\nu} + \dfrac{a^2}{12}",
         _pictures.standard_errors,
         {
