@@ -16,6 +16,7 @@ import panel as pn
 from bokeh.settings import settings
 from panel.io.server import get_server
 from tornado.ioloop import IOLoop, PeriodicCallback
+from tornado.websocket import WebSocketClosedError
 
 from dashboard._app import make_page
 from dashboard._background import explain_error
@@ -41,7 +42,7 @@ class Server:
         settings.perform_document_validation.set_value(False)
         settings.compression_level.set_value(1)
         access, self._visits = site.access, 0
-        self._loop = IOLoop(make_current=False)
+        self._loop: Any = IOLoop(make_current=False)
         try:
             port = port or _free_port(access.host)
             self._server = get_server(
@@ -71,6 +72,7 @@ class Server:
     def run(self) -> None:
         """Serve until `stop` or Ctrl-C."""
         asyncio.set_event_loop(self._loop.asyncio_loop)
+        self._loop.asyncio_loop.set_exception_handler(_report_unless_left)
         # The event loop waits this long for the GIL each time that another visitor's work has it.
         sys.setswitchinterval(0.001)
         self._server.start()
@@ -88,6 +90,12 @@ class Server:
             gc.collect()
             with suppress(OSError, AttributeError, TypeError):
                 ctypes.CDLL(None).malloc_trim(0)
+
+
+def _report_unless_left(loop: asyncio.AbstractEventLoop, context: dict[str, Any]) -> None:
+    """A visitor who closes the page while it is being updated is no error."""
+    if not isinstance(context.get("exception"), WebSocketClosedError):
+        loop.default_exception_handler(context)
 
 
 def _sign_in(users: dict[str, str] | None) -> dict[str, Any]:
