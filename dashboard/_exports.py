@@ -3,7 +3,7 @@
 import tempfile
 from collections.abc import Callable
 from dataclasses import asdict
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 
 import sstcore
@@ -48,6 +48,11 @@ def export_job(state: State, label: str) -> Callable[[], tuple[str, bytes]]:
     return partial(file_bytes, f"{safe_name(drifter.id)}-{ending}", write)
 
 
+@cache
+def _sample_ids() -> frozenset[str]:
+    return frozenset(sstcore.samples())
+
+
 def snippet(state: State, files: Files) -> str:
     drifter, result = state.drifter, state.result
     if drifter is None or result is None:
@@ -68,7 +73,7 @@ def snippet(state: State, files: Files) -> str:
         default=drifter.id,
     )
     source = f"sstcore.read({arguments})" if paths else "fleet"
-    if drifter.simulated and id in sstcore.samples():
+    if drifter.simulated and id in _sample_ids():
         source = "sstcore.samples()"
     windows = "".join(
         f"bad = sstcore.Window('{each.start}', '{each.end}')\n"

@@ -9,7 +9,7 @@ import param
 from dashboard._background import Job
 from dashboard._site import Site
 from dashboard._state import State
-from sstcore import InputError
+from sstcore import InputError, Review
 from sstcore._progress import Progress
 from sstcore.qc._marks import TO_DO
 from sstcore.qc._queue import queue_table, screen
@@ -24,6 +24,8 @@ class Queue(param.Parameterized):
         # The ids as the operator has sorted and filtered them.
         self.order: Callable[[], list[str]] = lambda: self.table.drifter.tolist()
         self.scan = Job(state.page, state.tell)
+        # The last that could be read, so that the queue outlasts a fault in the store.
+        self._reviews: dict[str, Review] = {}
         self._start_scan()
         state.param.watch(self._start_scan, "fleet")
         state.param.watch(self._update, "revision")
@@ -50,11 +52,10 @@ class Queue(param.Parameterized):
                     with suppress(InputError):
                         found[id] = screen(fleet[id], climatology)
 
-        self.table = queue_table(fleet, found, {})
         self._update()
         self.scan.start("Screening the drifters", work, self._update, pace=len(fleet) / 4000)
 
     def _update(self, *_: Any) -> None:
         with suppress(InputError):
-            reviews = self._state.decisions.reviews()
-            self.table = queue_table(self._state.fleet, self._screenings, reviews)
+            self._reviews = self._state.decisions.reviews()
+        self.table = queue_table(self._state.fleet, self._screenings, self._reviews)

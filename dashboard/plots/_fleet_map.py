@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 import xarray as xr
 from bokeh.events import RangesUpdate, Tap
-from bokeh.models import ColorBar, DataRange1d, LinearColorMapper, WheelZoomTool
+from bokeh.models import ColorBar, LinearColorMapper, WheelZoomTool
 from bokeh.palettes import Viridis256
 
-from dashboard.plots._figures import add_hover, styled_figure
+from dashboard.plots._figures import add_hover
 from dashboard.plots._layers import fill, new_source
-from dashboard.plots._map import COAST, label_degrees
+from dashboard.plots._map import COAST, map_figure
 from dashboard.plots._pixels import raster
 from sstcore._times import Floats
 from sstcore.figures import _palette as palette
@@ -30,18 +30,9 @@ class FleetMap:
     """`picked` is called with the id of the track nearest a click."""
 
     def __init__(self, picked: Callable[[str], None]) -> None:
-        plot = self.plot = styled_figure(
-            "fleet_map",
-            "",
-            y_range=DataRange1d(),
-            match_aspect=True,
-            min_border_left=50,
-            min_border_right=20,
-            tools="pan",
-        )
+        plot = self.plot = map_figure("fleet_map", min_border_right=20, tools="pan")
         plot.toolbar.active_scroll = wheel = WheelZoomTool(zoom_on_axis=False)
         plot.add_tools(wheel)
-        label_degrees(plot)
         self._picked, self._box, self._crowded = picked, _WORLD, False
         self._tracks: dict[str, Floats] = {}
         self._frame, self._coast = (

@@ -17,8 +17,11 @@ COAST = "#7a6a53"
 _MOST_FIXES = 3000
 
 
-def label_degrees(plot: Any) -> None:
-    """Write the axes as 170°E and 170°W, whichever turn of the globe the plot is on."""
+def map_figure(name: str, **options: Any) -> Any:
+    """Its axes read 170°E and 170°W, whichever turn of the globe the plot is on."""
+    plot = styled_figure(
+        name, "", y_range=DataRange1d(), match_aspect=True, min_border_left=50, **options
+    )
     plot.xaxis.formatter = CustomJSTickFormatter(
         code="""
         const east = +(((tick + 180) % 360 + 360) % 360 - 180).toFixed(4)
@@ -29,24 +32,17 @@ def label_degrees(plot: Any) -> None:
         const size = +Math.abs(tick).toFixed(4)
         return size > 90 ? "" : size + "°" + (size == 0 ? "" : tick > 0 ? "N" : "S")"""
     )
+    return plot
 
 
 class TrackMap:
     def __init__(self) -> None:
         frame = new_source("map_frame", "x", "y")
-        plot = self.plot = styled_figure(
-            "map",
-            "",
-            y_range=DataRange1d(),
-            match_aspect=True,
-            min_border_left=50,
-            min_border_right=16,
-        )
+        plot = self.plot = map_figure("map", min_border_right=16)
         # The ranges follow the track's surroundings, not the coasts that run beyond them.
         unseen = plot.scatter("x", "y", source=frame, color=None)
         plot.x_range.renderers = plot.y_range.renderers = [unseen]
         plot.xaxis.ticker.desired_num_ticks = 3
-        label_degrees(plot)
         self._frame = frame
         self._sources = {
             name: new_source(f"map_{name}", "x", "y")

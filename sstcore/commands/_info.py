@@ -5,7 +5,7 @@ from argparse import ArgumentParser, Namespace
 from sstcore._errors import InputError
 from sstcore._times import format_time
 from sstcore.commands._arguments import add_inputs, chosen, printable, read_options
-from sstcore.io._read import checked, open_fleet
+from sstcore.io._read import read
 from sstcore.io._source import describe_skipped
 
 _MOST_LISTED = 200
@@ -17,7 +17,7 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> None:
-    fleet = checked(open_fleet(options.paths, read_options(options)))
+    fleet = read(options.paths, read_options(options))
     for report in fleet.reports:
         print(printable(f"{report.path}: {'not opened' if report.error else report.format}"))
         for line in report.describe():

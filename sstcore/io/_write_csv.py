@@ -24,6 +24,7 @@ def iso_times(time: Any) -> Any:
 class CsvWriter:
     def __init__(self, path: Path, level: int) -> None:
         self._file = path.open("w", encoding="utf-8", newline="")
+        self._software = f"sstcore {version('sstcore')}"
 
     def add(self, track: Track) -> None:
         columns = track.columns | {"time": iso_times(track.columns["time"])}
@@ -31,9 +32,7 @@ class CsvWriter:
         for name in {"residual", "weight"} & set(columns):
             table[name] = table[name].map("{:.6g}".format, na_action="ignore")
         # CSV has no attributes, so each drifter's first row says how it was made.
-        made = (
-            f"sstcore {version('sstcore')}: {track.parameters}; resolution {track.resolution:g} K"
-        )
+        made = f"{self._software}: {track.parameters}; resolution {track.resolution:g} K"
         made += f"; left out by QC: {track.qc_windows}" * bool(track.qc_windows)
         table["notes"] = pd.Series([made])
         table.to_csv(self._file, header=self._file.tell() == 0, index=False, lineterminator="\n")
