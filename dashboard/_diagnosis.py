@@ -6,15 +6,18 @@ HoloViews takes over a second to import, so its modules are imported only here, 
 from collections.abc import Callable
 from dataclasses import asdict, replace
 from functools import partial
-from typing import Any
+from typing import Any, TypeVar
 
 import pandas as pd
 from bokeh.models import GridBox
 
 from dashboard._fitted import Fitted
 from dashboard._state import State
-from sstcore import FitResult, compare_fleet_models, diagnostics
+from sstcore import FitResult, InputError, Parameters, compare_fleet_models, diagnostics
 from sstcore._progress import Progress
+from sstcore.diagnostics import MethodComparison
+
+_Kept = TypeVar("_Kept")
 
 
 def _grid(heights: list[str], items: list[Any], places: list[tuple[int, ...]]) -> Any:
@@ -36,33 +39,46 @@ class Diagnosis:
 
     def __init__(self, state: State) -> None:
         self._state = state
-        self._kept: dict[str, tuple[Any, pd.DataFrame]] = {}
+        self._kept: dict[str, tuple[Any, Any]] = {}
 
     def models(self, whole: bool, fitted: Fitted, result: FitResult, tell: Progress) -> Any:
         state, subject = self._state, "this drifter"
-        settings, resolution = replace(result.parameters, order=1, harmonics=3), state.resolution
+        settings, resolution = _any_model(result), state.resolution
         if whole:
             options: dict[str, Any] = {"decisions": state.decisions, "jobs": 1, "progress": tell}
             work = partial(compare_fleet_models, state.fleet, settings, resolution, **options)
             table = self._keep("fleet", (state.fleet, state.revision, settings, resolution), work)
             subject = f"mean of {table.drifters[0]:,} drifters, 95% ellipses"
         else:
-            work = partial(
-                diagnostics.compare_models, *_record(result), settings, resolution, progress=tell
-            )
-            table = self._keep(
-                "models", (fitted.drifter, fitted.windows, settings, resolution), work
-            )
+            table = self._own_models(fitted, result, tell)
         from dashboard.plots._model_plots import model_plots
 
         return _grid(
             ["1fr"], model_plots(table, result.parameters, subject, self._choose), _row(0, 2)
         )
 
+    def _own_models(self, fitted: Fitted, result: FitResult, tell: Progress) -> pd.DataFrame:
+        options = _any_model(result), self._state.resolution
+        work = partial(diagnostics.compare_models, *_record(result), *options, progress=tell)
+        return self._keep("models", (fitted.drifter, fitted.windows, *options), work)
+
+    def methods(self, fitted: Fitted, result: FitResult, tell: Progress) -> MethodComparison | str:
+        """With the present settings and the best of the 14 models; or why that cannot be done."""
+        others, models = [result.parameters], self._own_models(fitted, result, tell)
+        if models.held_out_error.notna().any():
+            order, harmonics = diagnostics.MODELS[models.model[models.held_out_error.idxmin()]]
+            others.append(replace(_any_model(result), order=order, harmonics=harmonics))
+        options = others, self._state.resolution
+        work = partial(diagnostics.compare_methods, *_record(result), *options, progress=tell)
+        try:
+            return self._keep("methods", (fitted.drifter, fitted.windows, *options), work)
+        except InputError as error:
+            return str(error)
+
     def sweeps(self, fitted: Fitted, result: FitResult, tell: Progress) -> Any:
         from dashboard.plots._model_plots import sweep_plots
 
-        settings, resolution = result.parameters, self._state.resolution
+        settings, resolution = replace(result.parameters, method="lowess"), self._state.resolution
         factors, bandwidths = (
             self._keep(
                 name,
@@ -88,14 +104,19 @@ class Diagnosis:
         places: list[tuple[int, ...]] = [(0, 0, 2, 1), (0, 1, 1, 2), (1, 1, 1, 2)]
         return _grid(["1fr", "1fr"], cycle_plots(fitted.drifter, result), places)
 
-    def _keep(self, name: str, key: Any, work: Callable[[], pd.DataFrame]) -> pd.DataFrame:
+    def _keep(self, name: str, key: Any, work: Callable[[], _Kept]) -> _Kept:
         kept = self._kept.get(name)
         if kept is None or kept[0] != key:
             kept = self._kept[name] = (key, work())
         return kept[1]
 
     def _choose(self, order: int, harmonics: int) -> None:
-        self._state.param.update(order=order, harmonics=harmonics)
+        self._state.param.update(order=order, harmonics=harmonics, method="lowess")
+
+
+def _any_model(result: FitResult) -> Parameters:
+    """The settings that the 14 models share."""
+    return replace(result.parameters, order=1, harmonics=3, method="lowess")
 
 
 def _record(result: FitResult) -> tuple[Any, Any]:

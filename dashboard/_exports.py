@@ -80,9 +80,16 @@ def snippet(state: State, files: Files) -> str:
         "drifter = drifter.select(~bad.covers(drifter.time))\n"
         for each in state.fitted.windows
     )
+    second = (
+        "second = sstcore.fit(drifter.time, drifter.sst, parameters.second_opinion(), "
+        "result.resolution)\n"
+        if state.fitted.second
+        else ""
+    )
     return (
         "import sstcore\n\n"
         f"drifter = {source}[{id!r}]\n{windows}"
         f"parameters = sstcore.{result.parameters!r}\n"
         f"result = sstcore.fit(drifter.time, drifter.sst, parameters, {result.resolution!r})\n"
+        f"{second}"
     )

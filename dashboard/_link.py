@@ -10,6 +10,13 @@ from dashboard._state import State
 from sstcore import Fleet
 from sstcore._times import as_time
 
+
+def _yes(text: str) -> bool:
+    if text.lower() not in ("1", "true", "0", "false"):
+        raise ValueError(text)
+    return text.lower() in ("1", "true")
+
+
 # Key in the URL: the state's parameter, and how to read it. Released links rely on these keys.
 _KEYS: dict[str, tuple[str, Callable[[str], Any]]] = {
     "drifter": ("drifter_id", str),
@@ -20,6 +27,9 @@ _KEYS: dict[str, tuple[str, Callable[[str], Any]]] = {
     "h": ("bandwidth", float),
     "iterations": ("iterations", int),
     "outliers": ("outliers", str),
+    "method": ("method", str),
+    "second": ("second_opinion", _yes),
+    "hide_doubtful": ("hide_doubtful", _yes),
     "step": ("step", int),
     "resolution": ("resolution", float),
     "band": ("band", float),
@@ -32,7 +42,7 @@ LINKED = (*(name for name, _ in _KEYS.values()), "view")
 
 def write_query(state: State) -> str:
     query = {
-        key: f"{value:.10g}" if isinstance(value, float) else value
+        key: f"{value:.10g}" if isinstance(value, float | bool) else value
         for key, (name, _) in _KEYS.items()
         if (value := getattr(state, name)) != State.param[name].default or key in _ALWAYS_WRITTEN
     }

@@ -10,7 +10,16 @@ import param
 
 from dashboard._background import Job, Latest, Page, explain_error
 from dashboard._fitted import Fitted, fit_drifter, load_drifter
-from sstcore import Decisions, Drifter, FitResult, Fleet, InputError, Parameters, Review
+from sstcore import (
+    Decisions,
+    Drifter,
+    FitResult,
+    Fleet,
+    InputError,
+    Parameters,
+    Review,
+    diagnostics,
+)
 from sstcore._fleet import same_drifter
 from sstcore._times import HOUR, as_time, format_time
 from sstcore.figures._curves import opening_view, whole_view
@@ -35,7 +44,8 @@ class State(param.Parameterized):
     outliers = param.Selector(
         objects={"Published": "published", "Local: keeps sharp peaks": "local"}
     )
-    step = param.Integer(1, bounds=(1, 9), doc="The lesson's step")
+    method = param.Selector(objects={"The paper's": "lowess", "Adaptive: our own": "adaptive"})
+    step = param.Integer(1, bounds=(1, 10), doc="The lesson's step")
     resolution = param.Number(None, bounds=(0, 10), doc="°C, or None to estimate it")
 
     band = param.Selector(default=2.0, objects={"±1 error": 1.0, "±1.96": 1.96, "±2": 2.0})
@@ -44,6 +54,8 @@ class State(param.Parameterized):
         default=0, objects={"Hide none": 0} | {f"Below flag {flag}": flag for flag in range(2, 6)}
     )
     published = param.Boolean(True)
+    second_opinion = param.Boolean(False)
+    hide_doubtful = param.Boolean(False)
     view = param.Parameter(doc="The first and last time shown")
 
     fitted = param.Parameter(doc="The latest Fitted, or None if no drifter could be read")
@@ -62,9 +74,11 @@ class State(param.Parameterized):
         self.page.repeat(self._poll_decisions, 1500)
         self._fits = Latest(self.page, self._show_unreadable)
         self.collocation = Job(self.page, self.tell)
-        self._outlier_shown: np.datetime64 | None = None
+        self._stepped_to: np.datetime64 | None = None
         self._forget_drifter()
-        self.param.watch(self._refit, ["fleet", "drifter_id", "resolution", *SETTINGS])
+        self.param.watch(
+            self._refit, ["fleet", "drifter_id", "resolution", "second_opinion", *SETTINGS]
+        )
         self.param.watch(self._refit_if_excluded, "review")
         # The first fit is made at once, so that the page arrives with its plots drawn.
         try:
@@ -78,11 +92,11 @@ class State(param.Parameterized):
 
     @property
     def scene_choices(self) -> dict[str, Any]:
-        names = ("pinned", "band", "level", "least_flag", "published", "grid")
-        checked = (
-            {"windows": self.fitted.windows, "before": self.fitted.before} if self.fitted else {}
-        )
-        return {name: getattr(self, name) for name in names} | checked
+        names = ("pinned", "band", "level", "least_flag", "published", "grid", "hide_doubtful")
+        fitted = ("windows", "before", "second") if self.fitted else ()
+        return {name: getattr(self, name) for name in names} | {
+            name: getattr(self.fitted, name) for name in fitted
+        }
 
     @property
     def drifter(self) -> Drifter | None:
@@ -105,8 +119,8 @@ class State(param.Parameterized):
             if self.decisions.revision() != self.revision:
                 self.read_decisions()
 
-    def use_paper_settings(self) -> None:
-        self.param.update(**asdict(_PAPER))
+    def use_settings(self, parameters: Parameters = _PAPER) -> None:
+        self.param.update(**asdict(parameters))
 
     def toggle_pin(self) -> None:
         self.pinned = None if self.pinned else self.result
@@ -137,21 +151,31 @@ class State(param.Parameterized):
 
     def step_to_outlier(self, direction: int) -> None:
         """Centre the view on the next outlier (1) or the previous one (-1)."""
-        if not self.result:
-            return
-        observed = self.result.observed
-        times = observed.time.values[observed.outlier.values]
+        if self.result:
+            observed = self.result.observed
+            self._step_among(observed.time.values[observed.outlier.values], direction, "outlier")
+
+    def step_to_doubt(self, direction: int) -> None:
+        """The same for doubtful stretches, of which it opens the middle estimate."""
+        if self.result:
+            estimates = self.result.observed if self.level == 2 else self.result.hourly
+            counts = diagnostics.doubtful_stretches(estimates)["count"].to_numpy()
+            doubtful = estimates.time.values[estimates.doubt.values != 0]
+            middles = doubtful[np.cumsum(counts) - (counts + 1) // 2]
+            self._step_among(middles, direction, "doubtful stretch", ask=True)
+
+    def _step_among(self, times: Any, direction: int, kind: str, ask: bool = False) -> None:
         start, end = self.view
-        shown = self._outlier_shown
+        shown = self._stepped_to
         if shown is None or not start <= shown <= end:
             shown = start if direction > 0 else end
         beyond = times[times > shown] if direction > 0 else times[times < shown][::-1]
         if not len(beyond):
-            self.tell(f"There is no {'later' if direction > 0 else 'earlier'} outlier.")
+            self.tell(f"There is no {'later' if direction > 0 else 'earlier'} {kind}.")
             return
-        self._outlier_shown = beyond[0]
+        self._stepped_to = beyond[0]
         self.centre_on(beyond[0])
-        if self.asked is not None:
+        if ask or self.asked is not None:
             self.asked = beyond[0]
 
     def ask_about(self, moment: np.datetime64) -> None:
@@ -192,7 +216,15 @@ class State(param.Parameterized):
             self._refit()
 
     def _fit_job(self) -> Any:
-        return partial(fit_drifter, self._load, self.review, self.parameters, self.resolution)
+        return partial(
+            fit_drifter,
+            self._load,
+            self.review,
+            self.parameters,
+            self.resolution,
+            self.second_opinion,
+            self.fitted,
+        )
 
     def _show(self, fitted: Fitted) -> None:
         changes: dict[str, Any] = {"fitted": fitted}

@@ -26,6 +26,8 @@ SAMPLES: dict[str, dict[str, Any]] = {
     "7-date-line-10-minutes": {"seed": 7, "days": 14, "latitude": 5, "longitude": -179.9,
                                "sampling": "iridium", "interval": 10, "resolution": 0.01,
                                "warming": 0.9, "burst": 3, "spikes": 0.002},
+    "8-rough-with-gaps": {"seed": 12, "days": 40, "latitude": 36, "longitude": -60, "roughness": 2,
+                          "gaps": [(3.2, 4.1), (7.4, 8.3), (15, 16.2), (27, 27.8)]},
 }  # fmt: skip
 
 

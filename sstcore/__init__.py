@@ -9,9 +9,8 @@ from sstcore._errors import InputError
 from sstcore._fleet import Fleet
 from sstcore._samples import samples
 from sstcore.figures._save import save_figure
-from sstcore.fitting._fit import FitResult, fit
+from sstcore.fitting._fit import FitResult, fit, warm_up
 from sstcore.fitting._parameters import Parameters
-from sstcore.fitting._smoother import warm_up
 from sstcore.fleetwide._batch import BatchReport, fit_fleet
 from sstcore.fleetwide._daily_grids import DailyGrids
 from sstcore.fleetwide._models import compare_fleet_models

@@ -306,3 +306,28 @@ def choosing(interval: int, noise: float) -> Picture:
     return Picture(
         layers, "Daily harmonics N (simulated drifter)", "°C", (0, 1.1 * np.nanmax(rows)), caption
     )
+
+
+def failing(roughness: float, gap: int, adaptive: bool) -> Picture:
+    gaps = tuple((start, start + gap / 24) for start in np.arange(1.3, 58, 2.9)) if gap else ()
+    simulation = _drifter(roughness=roughness, gaps=gaps, warming=0.4)
+    fits = {"paper's": _fit(simulation)}
+    hourly = fits["paper's"].hourly
+    doubted = hourly.doubt.values != 0
+    layers = [
+        _truth(simulation),
+        _observations(simulation, size=4),
+        *_total(fits["paper's"], band=True),
+        _layer("doubtful", "ring", palette.OUTLIER, hourly.time[doubted], hourly.sst[doubted]),
+    ]
+    if adaptive:
+        fits["adaptive"] = _fit(simulation, method="adaptive")
+        ours = _total(fits["adaptive"])[0]
+        layers.append(replace(ours, label="adaptive method", colour=palette.DIURNAL))
+    scores = (
+        f"the {name} method misses the truth by {_missed_by(simulation, result):.3f} °C, and its "
+        "band holds it at "
+        f"{np.nanmean(diagnostics.covers_truth(result.hourly, simulation.truth(hourly.time))):.0%}"
+        for name, result in fits.items()
+    )
+    return _picture(layers, f"Over 60 days {' of hours; '.join(scores)} of hours.", room=0.5)

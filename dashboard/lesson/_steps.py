@@ -52,8 +52,9 @@ STEPS = (
             "truth": Control("Show the truth", False),
         },
         "Why not join the dots and read off each hour?",
-        "Every spike and every bit of noise would go straight into the answer, and nothing would "
-        "tell us how far to trust it. Using many reports for each hour solves both problems.",
+        "With the spikes taken out first, that is a good guess: on real buoys it predicts a hidden "
+        "report better than the paper's method does. But it keeps all the noise, gives no error, "
+        "and cannot tell the daily cycle from the rest. Those are what the method is for.",
     ),
     Step(
         "The window",
@@ -167,5 +168,24 @@ STEPS = (
         "The best N falls, because extra waves start to fit noise. WRMSE goes on preferring the "
         "largest N, while the held-out error stays close to the truth's choice. The Diagnose tab "
         "runs this test on your own drifters.",
+    ),
+    Step(
+        "Where it fails",
+        "So far the sea has been smooth. A real one has small patches and sharp fronts. The method "
+        "takes a front for a run of outliers, and in a gap its waves swing freely, yet the flag "
+        "stays 5. So each hour is also held against the reports around it, and marked if it is "
+        "doubtful. The adaptive method, which is ours and not the paper's, learns how lively the "
+        "sea is from hour to hour.",
+        r"\text{doubtful if } |\hat{T}(t) - \text{joined dots}| > 0.5\,^\circ\text{C}, \; \ldots",
+        _pictures.failing,
+        {
+            "roughness": Control("Roughness of the sea", 2.0, (0, 3, 0.5)),
+            "gap": Control("Length of the gaps (hours)", 18, (0, 30, 3)),
+            "adaptive": Control("Adaptive method", False),
+        },
+        "Set the roughness to 0. Why does the paper's band now keep its promise far better?",
+        "Its error assumes that the sea is a line plus daily waves, and that the rest is noise. In "
+        "a smooth sea that is nearly true. In a rough one the rest is real water, which moves on "
+        "during a gap. A method tested only on a smooth simulation looks better than it is.",
     ),
 )

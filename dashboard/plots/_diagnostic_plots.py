@@ -71,6 +71,7 @@ def residual_plots(result: FitResult) -> list[Any]:
 
 def _over_time(result: FitResult, values: Any, colour: str, label: str = "") -> Any:
     x = _pixels.to_clock(result.hourly.time.values)
+    values = np.where(diagnostics.sound(result.hourly), values, np.nan)
     line = _pixels.line(x, values, (x[0], x[-1] + 1)) if len(x) else {"x": x, "y": values}
     return hv.Curve((pd.to_datetime(line["x"], unit="ms"), line["y"]), label=label).opts(
         color=colour, line_width=1
@@ -113,7 +114,9 @@ def cycle_plots(drifter: Drifter, result: FitResult) -> list[Any]:
         render(
             tendency,
             "tendency",
-            "Non-diurnal tendency" if result.parameters.order else "P = 0 has no tendency",
+            "P = 0 has no tendency"
+            if hourly.tendency.isnull().all() and not result.parameters.order
+            else "Non-diurnal tendency",
             xlabel="Time (UTC)",
             ylabel="°C a day",
         ),

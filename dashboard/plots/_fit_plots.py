@@ -16,7 +16,7 @@ from bokeh.models import (
 
 from dashboard.plots import _pixels
 from dashboard.plots._figures import TIME_TOOLTIP, add_hover, time_figure, time_label
-from dashboard.plots._layers import Dots, Line, Moment, Outliers, fill, new_source
+from dashboard.plots._layers import Dots, Doubtful, Line, Moment, Outliers, fill, new_source
 from dashboard.plots._legend import legend_markup, new_legend
 from dashboard.plots._pixels import Span, to_clock
 from sstcore.figures import _palette as palette
@@ -102,13 +102,13 @@ class _PartsPlot:
 
     def _show_others(self, scene: Scene, span: Span) -> None:
         # Most visits compare with nothing, so these lines are made on first use.
-        for name, other in scene.others.items():
-            for part in set(self._parts) & set(other):
-                if (name, part) not in self._others:
-                    source, colour = f"{name.split()[0]}_{part}", palette.COMPARISONS[name]
-                    line = Line(self.plot, source, colour, line_width=1.3, line_dash=[4, 3])
-                    self._others[name, part] = line
-                self._others[name, part].show(to_clock(other["time"]), other[part], span)
+        for name, part in scene.compared(self._parts):
+            if (name, part) not in self._others:
+                source, colour = f"{name.split()[0]}_{part}", palette.COMPARISONS[name]
+                line = Line(self.plot, source, colour, line_width=1.3, line_dash=[4, 3])
+                self._others[name, part] = line
+            other = scene.others[name]
+            self._others[name, part].show(to_clock(other["time"]), other[part], span)
         for (name, _), line in self._others.items():
             if name not in scene.others:
                 line.clear()
@@ -193,6 +193,7 @@ class FitPlots:
         ]
         self.plots = [panel.plot for panel in self._panels]
         self._pointer = Moment(self.plots[0], "asked", palette.SIGMA)
+        self._doubtful = Doubtful("doubtful", self.plots[:3])
         readout = _Readout()
         self.rows: list[tuple[Any, str]] = []
         for panel, height in zip(self._panels, ("5fr", "3fr", "2.4fr"), strict=False):
@@ -213,5 +214,6 @@ class FitPlots:
     def show(self, scene: Scene, view: Any) -> None:
         start, end = to_clock(view).tolist()
         visible = scene.within(*view)
+        self._doubtful.show(visible.curves)
         for panel in self._panels:
             panel.show(visible, (start, end))

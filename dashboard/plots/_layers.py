@@ -15,7 +15,7 @@ from dashboard.plots import _pixels
 from dashboard.plots._pixels import Span, to_clock
 from sstcore._times import Floats
 from sstcore.figures import _palette as palette
-from sstcore.figures._curves import Columns
+from sstcore.figures._curves import Columns, beyond, doubtful_spans
 
 NOTHING = np.empty(0)
 
@@ -112,7 +112,7 @@ class Dots:
 
 
 class Outliers:
-    """Rings, or triangles on the plot's edge for those beyond it."""
+    """Rings, and triangles on the plot's edge for any points beyond it."""
 
     _EXTRA = ("sst", "residual", "weight")
 
@@ -125,16 +125,36 @@ class Outliers:
         self.renderers = [plot.add_glyph(self._source, marks)]
 
     def show(self, points: Columns, column: str, span: Span, y_span: Span) -> None:
-        rows = np.flatnonzero(points["outlier"] & ~np.isnan(points[column]))
+        sides = beyond(points, column, y_span)
+        rows = np.flatnonzero((points["outlier"] | (sides != 0)) & ~np.isnan(points[column]))
         x, y = to_clock(points["time"][rows]), points[column][rows]
         inset = 0.035 * (y_span[1] - y_span[0])
-        side = (y > y_span[1]).astype(int) - (y < y_span[0])
+        side = sides[rows]
         y = np.choose(side + 1, [y_span[0] + inset, y, y_span[1] - inset])
         drawn = _pixels.distinct(x, y, span, y_span)
         markers = np.array(["circle", "triangle", "inverted_triangle"])[side[drawn]]
         data = {"x": x[drawn], "y": y[drawn], "marker": markers.tolist()}
         data["alpha"] = np.abs(side[drawn]).astype(float)
         fill(self._source, data | {name: points[name][rows[drawn]] for name in self._EXTRA})
+
+
+class Doubtful:
+    """Shades the doubtful stretches. An outline keeps a single hour visible in a whole record."""
+
+    def __init__(self, name: str, plots: list[Any]) -> None:
+        self._source = new_source(name, "left", "right")
+        colours = {"fill_color": palette.DOUBT, "line_color": palette.DOUBT}
+        strips = glyphs.VStrip(x0="left", x1="right", fill_alpha=0.35, line_alpha=0.7, **colours)
+        for plot in plots:
+            plot.add_glyph(self._source, strips, level="underlay")
+
+    def show(self, curves: Columns) -> None:
+        left, right = map(to_clock, doubtful_spans(curves))
+        if len(left) > _pixels.BINS:
+            # Those less than a pixel apart would be painted over each other.
+            apart = left[1:] - right[:-1] > (right[-1] - left[0]) / (2 * _pixels.BINS)
+            left, right = left[np.r_[True, apart]], right[np.r_[apart, True]]
+        fill(self._source, {"left": left, "right": right})
 
 
 class Moment:

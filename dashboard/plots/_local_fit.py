@@ -15,24 +15,31 @@ def local_fit_layers(found: Explanation, centre: float = 0, per_day: float = 24)
         window.sst.to_numpy(),
         window.robust.to_numpy() > 0,
     )
+    adaptive = estimate.method == "adaptive"
     layers = [
         Layer(
-            "observation, sized by weight",
+            f"observation, sized by {'influence' if adaptive else 'weight'}",
             "dot",
             palette.OBSERVATION,
             x,
             sst,
-            weighted_size(window.weight.to_numpy()),
+            weighted_size(window["kernel" if adaptive else "weight"].to_numpy()),
         ),
         Layer("no weight", "ring", palette.OUTLIER, x[~kept], sst[~kept]),
     ]
     if estimate.flg_sst > 0:
-        offset = np.linspace(-1, 1, 193) * estimate.bandwidth.item()
+        offset = np.linspace(-1, 1, 193) * found.reach
         curve, along = found.curve(offset), centre + offset * per_day
         layers += [
-            Layer("polynomial", "line", palette.NON_DIURNAL, along, curve["sst1"]),
             Layer(
-                "with harmonics",
+                "non-diurnal" if adaptive else "polynomial",
+                "line",
+                palette.NON_DIURNAL,
+                along,
+                curve["sst1"],
+            ),
+            Layer(
+                "total" if adaptive else "with harmonics",
                 "line",
                 palette.TOTAL,
                 along,

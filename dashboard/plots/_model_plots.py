@@ -35,6 +35,7 @@ def model_plots(
     """`chosen` is called with P and N when a model is clicked."""
     table = table.dropna(subset=["wrmse", "root_median_variance"])
     current = table[(table.order == parameters.order) & (table.harmonics == parameters.harmonics)]
+    current = current if parameters.method == "lowess" else current[:0]
 
     def markers(x: str, y: str) -> list[Any]:
         rest = [name for name in (*_COLUMNS, "wrmse", "root_median_variance") if name not in (x, y)]
@@ -121,7 +122,7 @@ def sweep_plots(
         render(
             statistics(factors) * at(parameters.outlier_factor),
             "factor_sweep",
-            "Sweep of D, this drifter",
+            "Sweep of D, paper's method",
             xlabel=factor,
             **errors,
         ),
@@ -136,7 +137,7 @@ def sweep_plots(
         render(
             statistics(bandwidths) * at(parameters.bandwidth),
             "bandwidth_sweep",
-            "Sweep of h, this drifter",
+            "Sweep of h, paper's method",
             xlabel="Bandwidth h (days)",
             **errors,
         ),

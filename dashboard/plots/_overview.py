@@ -6,7 +6,7 @@ import numpy as np
 from bokeh.models import Range1d, RangeTool
 
 from dashboard.plots._figures import time_figure
-from dashboard.plots._layers import Dots, Moment, fill, new_source
+from dashboard.plots._layers import Dots, Doubtful, Moment, fill, new_source
 from dashboard.plots._pixels import BINS, to_clock
 from sstcore.figures import _palette as palette
 from sstcore.figures._curves import Columns, limits, whole_view
@@ -17,6 +17,7 @@ class Overview:
         plot = self.plot = time_figure("overview", "°C", Range1d(0, 1), labelled=True)
         plot.yaxis.ticker.desired_num_ticks = 2
         plot.grid.visible = False
+        self._doubtful = Doubtful("overview_doubtful", [plot])
         self._dots = Dots(plot, "overview_dots", palette.OBSERVATION, rows=32, size=1.5)
         self._outliers = new_source("overview_outliers", "x", "low", "high")
         plot.segment("x", "low", "x", "high", source=self._outliers, color=palette.OUTLIER)
@@ -38,8 +39,9 @@ class Overview:
     def _spans(self) -> list[Any]:
         return [(axis.start, axis.end) for axis in (self.plot.x_range, self.plot.y_range)]
 
-    def show_outliers(self, points: Columns) -> None:
+    def show_fit(self, points: Columns, curves: Columns) -> None:
         span, (low, high) = self._spans()
+        self._doubtful.show(curves)
         step = (span[1] - span[0]) / BINS
         x = np.unique(np.round(to_clock(points["time"][points["outlier"]]) / step)) * step
         ticks = {"low": np.full(len(x), low), "high": np.full(len(x), low + (high - low) / 6)}

@@ -10,9 +10,11 @@ import panel_material_ui as pmui
 from dashboard._background import Job
 from dashboard._diagnosis import Diagnosis
 from dashboard._state import State
+from dashboard.views._prediction import Prediction
 from dashboard.views._tables import error_table, flag_table, side_by_side
 from dashboard.views._widgets import hint, html, job_progress, section_menu, warning
 from sstcore import Drifter, FitResult, diagnostics
+from sstcore.diagnostics._soundness import count_unsound, describe_left_out
 
 _SECTIONS = ("Models", "Residuals and errors", "Daily cycle")
 
@@ -31,7 +33,8 @@ class Diagnose(pn.viewable.Viewer):
         self._doubts = html(css_classes=["doubts"])
         self._tables = html(size=12, css_classes=["tables"])
         self._plots = pn.Column(sizing_mode="stretch_both", min_height=300)
-        self._sweeps = pn.Column(sizing_mode="stretch_width", height=240)
+        self._sweeps = pn.Column(sizing_mode="stretch_width", height=220)
+        self._prediction = Prediction(state)
         self._work = Diagnosis(state)
         self._shown: Any = None
         self._update()
@@ -48,6 +51,8 @@ class Diagnose(pn.viewable.Viewer):
         self._advice.visible = section == 0
         self._fleet.visible = section == 0 and len(state.fleet) > 1
         drifter, result = state.drifter, state.result
+        self._prediction.layout.visible = section == 0 and result is not None
+        self._prediction.wait()
         if drifter is None or result is None:
             self._job.stop()
             self._doubts.object = warning(
@@ -61,32 +66,33 @@ class Diagnose(pn.viewable.Viewer):
         )
         self._doubts.object = name + "".join(map(warning, diagnostics.doubts(result)))
         self._tables.object = _error_tables(drifter, result) if section == 1 else ""
+        if section == 2:
+            self._tables.object = describe_left_out(count_unsound(result.hourly))
         self._sweeps.visible = section == 0
         # The plots of another fit must not pass for this one's while it is worked out.
         self._plots.styles = self._sweeps.styles = {"opacity": "0.35"}
-        work = self._work
+        work, plots = self._work, partial(_place, self._plots)
         stages = (
             [
-                ("Fitting the 14 models", partial(work.models, whole), self._plots),
-                ("Sweeping D and h", work.sweeps, self._sweeps),
+                ("Fitting the 14 models", partial(work.models, whole), plots),
+                ("Predicting hidden readings", work.methods, self._prediction.show),
+                ("Sweeping D and h", work.sweeps, partial(_place, self._sweeps)),
             ],
-            [("Drawing", work.residuals, self._plots)],
-            [("Drawing", work.cycle, self._plots)],
+            [("Drawing", work.residuals, plots)],
+            [("Drawing", work.cycle, plots)],
         )
         self._run(stages[section], state.fitted, result)
 
     def _run(self, stages: list[Any], *fit: Any) -> None:
-        """Show each stage's plots as soon as they are made."""
-        (label, make, holder), *later = stages
+        """Show each stage's outcome as soon as it is made."""
+        (label, make, show), *later = stages
 
-        def show(grid: Any) -> None:
-            holder.param.update(
-                objects=[pn.pane.Bokeh(grid, sizing_mode="stretch_both")], styles={"opacity": "1"}
-            )
+        def done(made: Any) -> None:
+            show(made)
             if later:
                 self._run(later, *fit)
 
-        self._job.start(label, partial(make, *fit), show)
+        self._job.start(label, partial(make, *fit), done)
 
     def __panel__(self) -> Any:
         return pn.Column(
@@ -99,11 +105,17 @@ class Diagnose(pn.viewable.Viewer):
                 sizing_mode="stretch_width",
                 min_height=36,
             ),
+            self._prediction,
             self._plots,
             self._sweeps,
             self._tables,
             sizing_mode="stretch_both",
         )
+
+
+def _place(holder: Any, grid: Any) -> None:
+    pane = pn.pane.Bokeh(grid, sizing_mode="stretch_both")
+    holder.param.update(objects=[pane], styles={"opacity": "1"})
 
 
 def _error_tables(drifter: Drifter, result: FitResult) -> str:

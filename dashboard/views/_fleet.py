@@ -14,8 +14,9 @@ from dashboard.plots._fleet_map import FleetMap
 from dashboard.views._grid import Grid
 from dashboard.views._tables import error_table, flag_table, side_by_side
 from dashboard.views._validation import ValidationSection
-from dashboard.views._widgets import button, hint, html, job_progress, section_menu
+from dashboard.views._widgets import MUTED, button, hint, html, job_progress, section_menu
 from sstcore import FleetSummary
+from sstcore.diagnostics._soundness import describe_left_out
 from sstcore.diagnostics._summaries import PAPER_MEDIANS
 from sstcore.fleetwide._summary import MAPS
 from sstcore.fleetwide._summary_files import write_summary
@@ -29,6 +30,7 @@ _COLUMNS = {
     "mean_sst": ("Mean SST (°C)", ".2f"),
     "wrmse": ("WRMSE (°C)", ".3f"),
     "median_error": ("Median error (°C)", ".3f"),
+    "left_out": ("Hours left out", ",.0f"),
     "problem": ("Why not fitted", ""),
 }
 _TRACKS = "tracks"
@@ -46,6 +48,7 @@ class FleetTab(pn.viewable.Viewer):
         self._degrees = pmui.Select(
             label="Bins", options={f"{size:g}°": size for size in (0.5, 1, 2, 5)}, width=90, **small
         )
+        self._left_out = html(size=12, css_classes=["left-out"], styles={"color": MUTED})
         self._map = FleetMap(self._open)
         self._table = Grid(
             _COLUMNS, "drifter", self._open, search_label="Filter by id", css_classes=["fleet"]
@@ -125,6 +128,9 @@ class FleetTab(pn.viewable.Viewer):
 
     def _show_map(self, made: Any) -> None:
         self._table.show(made[0])
+        self._left_out.object = (
+            f"Maps and mean SST: {describe_left_out(int(made[0].left_out.sum()))}"
+        )
         self._map.show(*made[1:])
 
     def _show_summaries(self, made: Any) -> None:
@@ -152,6 +158,7 @@ class FleetTab(pn.viewable.Viewer):
                 sizing_mode="stretch_width",
             ),
             pn.pane.Bokeh(self._map.plot, sizing_mode="stretch_both", min_height=300),
+            self._left_out,
             pn.Column(self._table, height=230, sizing_mode="stretch_width"),
             sizing_mode="stretch_both",
         )

@@ -16,7 +16,7 @@ from dashboard.plots._overview import Overview
 from dashboard.views._why import Why
 from dashboard.views._widgets import button, hint, html, job_progress, swatch, warning
 from sstcore import Drifter, FitResult
-from sstcore.diagnostics import doubts
+from sstcore.diagnostics import doubtful_stretches, doubts
 from sstcore.figures import _palette as palette
 from sstcore.figures._curves import raw_points
 from sstcore.figures._scene import make_scene
@@ -30,21 +30,18 @@ class Inspect(pn.viewable.Viewer):
         self._overview, self._plots = Overview(self._range.model), FitPlots(self._range.model)
         self._summary = html(css_classes=["summary"], min_height=20)
         self._pin = button("Pin this fit", state.toggle_pin, icon="push_pin")
-        self._published = pmui.Checkbox.from_param(
-            state.param.published,
-            label="Show published estimates",
-            size="small",
-            align="center",
-            margin=(0, 4),
-        )
+        self._published = _tick(state.param.published, "Show published estimates")
         self._plots.on_click(state.ask_about)
         state.param.watch(lambda event: self._plots.point_at(event.new), "asked")
         self._drawn: Drifter | None = None
         self._redraw()
         state.param.watch(
             self._redraw,
-            ["fitted", "pinned", "band", "level", "least_flag", "published", "grid", "view", "tab"],
-        )
+            [
+                "fitted", "pinned", "band", "level", "least_flag", "hide_doubtful", "published",
+                "grid", "view", "tab",
+            ],
+        )  # fmt: skip
 
     def _redraw(self, *events: Any) -> None:
         if self._state.tab != "inspect":
@@ -62,7 +59,7 @@ class Inspect(pn.viewable.Viewer):
                         else self._scene.points,
                         self._scene.drogue_lost,
                     )
-                self._overview.show_outliers(self._scene.points)
+                self._overview.show_fit(self._scene.points, self._scene.curves)
                 self._published.visible = bool(state.drifter and state.drifter.published)
                 self._summary.object = self._describe()
                 self._pin.param.update(
@@ -85,6 +82,8 @@ class Inspect(pn.viewable.Viewer):
             return (
                 f"{name} · {len(state.drifter.time):,} observations{warning(state.fitted.problem)}"
             )
+        if state.result.parameters.method == "adaptive" and not state.pinned:
+            name += " · adaptive method"
         lines = [f"{name} · {state.result.observed.sizes['time']:,} observations · "]
         lines[0] += "" if state.pinned else f"{_statistics(state.result)} · "
         lines[0] += f"resolution {state.result.resolution:g} °C"
@@ -113,30 +112,49 @@ class Inspect(pn.viewable.Viewer):
         return pn.Row(
             button("Previous outlier", partial(state.step_to_outlier, -1), icon="chevron_left"),
             button("Next outlier", partial(state.step_to_outlier, 1), end_icon="chevron_right"),
+            button("Previous doubtful", partial(state.step_to_doubt, -1), icon="chevron_left"),
+            button("Next doubtful", partial(state.step_to_doubt, 1), end_icon="chevron_right"),
             date,
             button("Whole record", state.show_whole_record, icon="zoom_out_map"),
             self._pin,
-            self._published,
-            hint("Scroll to zoom, drag to pan, click to ask why.", align="center"),
             sizing_mode="stretch_width",
             margin=(4, 6, 0, 6),
+        )
+
+    def _ticks(self) -> Any:
+        choices = self._state.param
+        return pn.Row(
+            _tick(choices.second_opinion, "Second opinion: draw the other method"),
+            _tick(choices.hide_doubtful, "Hide doubtful"),
+            self._published,
+            hint("Scroll to zoom, drag to pan, click to ask why.", align="center", margin=(0, 10)),
+            sizing_mode="stretch_width",
+            margin=(0, 6),
         )
 
     def __panel__(self) -> Any:
         grid = stacked([(self._overview.plot, "72px"), *self._plots.rows])
         return pn.Column(
             self._toolbar(),
+            self._ticks(),
             self._summary,
             job_progress(self._state.collocation),
             pn.Row(
                 pn.pane.Bokeh(grid, sizing_mode="stretch_both"),
                 Why(self._state),
                 sizing_mode="stretch_both",
-                min_height=520,
+                min_height=490,
             ),
             html(_flag_legend(), size=12, margin=(0, 10, 4, 90)),
             sizing_mode="stretch_both",
         )
+
+
+def _tick(parameter: Any, label: str) -> Any:
+    return pmui.Checkbox.from_param(
+        parameter, label=label, size="small", align="center", margin=(0, 4, 0, 10),
+        sx={"padding": "2px 4px"},
+    )  # fmt: skip
 
 
 def _degrees(value: float) -> str:
@@ -151,10 +169,20 @@ def _statistics(result: FitResult) -> str:
     parts = [
         f"{outliers:,} outlier{'s' * (outliers != 1)}",
         f"{unfitted:,} with no estimate" if unfitted else "",
+        _doubtful(result),
         f"WRMSE {_degrees(result.wrmse)}",
         f"median error {_degrees(float(np.median(errors)) if len(errors) else np.nan)}",
     ]
     return " · ".join(filter(None, parts))
+
+
+def _doubtful(result: FitResult) -> str:
+    stretches = doubtful_stretches(result.hourly)
+    hours = int(stretches["count"].sum())
+    if hours < 2:
+        return "1 doubtful hour" if hours else "no doubtful hours"
+    where = "1 stretch" if len(stretches) == 1 else f"{len(stretches):,} stretches"
+    return f"{hours:,} doubtful hours in {where}"
 
 
 def _flag_legend() -> str:

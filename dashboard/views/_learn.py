@@ -16,11 +16,11 @@ from dashboard.plots._sketch import Picture, Sketch
 from dashboard.views._widgets import button, html, section_menu
 
 
-def _widget(control: Control) -> Any:
+def _widget(control: Control, count: int) -> Any:
     style = {
         "label": control.label,
         "value": control.value,
-        "width": 290,
+        "width": 290 if count < 3 else 200,
         "margin": (6, 20),
         "align": "center",
     }
@@ -80,7 +80,9 @@ class Learn(pn.viewable.Viewer):
             "style='cursor:pointer;color:#0b4f79'>Show the "
             f"answer</summary>{escape(step.answer)}</details>"
         )
-        self._widgets = {name: _widget(control) for name, control in step.controls.items()}
+        self._widgets = {
+            name: _widget(control, len(step.controls)) for name, control in step.controls.items()
+        }
         for widget in self._widgets.values():
             widget.param.watch(self._draw, "value")
         clear = (

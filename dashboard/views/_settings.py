@@ -8,6 +8,7 @@ import panel_material_ui as pmui
 from dashboard._state import State
 from dashboard.views._widgets import button, folded, hint, select
 
+_DOES_NOT_APPLY = "Does not apply to the adaptive method."
 _SLIDER = {
     "sx": {"& .MuiSlider-thumb, & .MuiSlider-track": {"transition": "none"}},
     "sizing_mode": "stretch_width",
@@ -26,7 +27,25 @@ class Settings(pn.viewable.Viewer):
         # Refits already drop the values that they cannot keep up with, so a short wait will do.
         slider._debounce = 15
         slider.css_classes = [f"slider-{name}"]
-        return [slider, hint(help, margin=(-8, 16, 4, 16))]
+        words = hint(help, margin=(-8, 16, 4, 16))
+
+        def follow_method(*_: Any) -> None:
+            slider.disabled = self._state.method == "adaptive"
+            words.object = _DOES_NOT_APPLY if slider.disabled else help
+
+        if name in ("order", "bandwidth"):
+            follow_method()
+            self._state.param.watch(follow_method, "method")
+        return [slider, words]
+
+    def _outlier_rule(self) -> Any:
+        state = self._state
+        rule = select(state.param.outliers, "Outlier rule", margin=(8, 10, 2, 10))
+        rule.disabled = state.method == "adaptive"
+        state.param.watch(
+            lambda event: setattr(rule, "disabled", event.new == "adaptive"), "method"
+        )
+        return rule
 
     def _resolution(self) -> Any:
         state = self._state
@@ -72,9 +91,10 @@ class Settings(pn.viewable.Viewer):
                 real, "bandwidth", "Bandwidth h (days)", "Half the window. Wider is smoother.",
                 step=0.05, end=1.95, format="0.00",
             ),
-            select(state.param.outliers, "Outlier rule", margin=(12, 10, 2, 10)),
+            select(state.param.method, "Method", margin=(12, 10, 2, 10)),
+            self._outlier_rule(),
             button(
-                "Paper's settings", state.use_paper_settings,
+                "Paper's settings", state.use_settings,
                 sizing_mode="stretch_width", margin=(4, 10),
             ),
             folded("More options", self._options),

@@ -12,6 +12,7 @@ from dashboard._background import Job
 from dashboard._state import State
 from dashboard.views._widgets import html, job_progress, table, warning
 from sstcore._progress import Progress
+from sstcore.diagnostics._soundness import describe_left_out
 
 _NO_GRIDS = (
     "<p>Compare the hourly estimates with a daily analysis: ESA SST CCI, OSTIA or NOAA OISST.</p>"
@@ -70,9 +71,8 @@ class ValidationSection(pn.viewable.Viewer):
                 "Median (°C)",
                 "Consistent at 95%",
             )
-            return f"<b>{escape(name)}</b>{table(header, rows)}", difference_by_hour(
-                found.by_solar_hour
-            )
+            words = f"<b>{escape(name)}</b> · {describe_left_out(found.left_out)}"
+            return words + table(header, rows), difference_by_hour(found.by_solar_hour)
 
         self._text.object, self._plot.objects = "", []
         self._job.start("Comparing with the grids", work, self._show)

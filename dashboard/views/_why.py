@@ -11,7 +11,7 @@ from dashboard._background import Latest
 from dashboard._state import State
 from dashboard.plots._local_fit import local_fit_layers
 from dashboard.plots._sketch import Picture, Sketch
-from dashboard.views._widgets import button, html, table
+from dashboard.views._widgets import button, html, table, warning
 from sstcore._times import format_time
 from sstcore.diagnostics import Explanation, explain
 from sstcore.figures import _palette as palette
@@ -67,23 +67,43 @@ class Why(pn.viewable.Viewer):
         return self._panel
 
 
+def _support(found: Explanation) -> str:
+    estimate = found.estimate
+    if estimate.method == "adaptive":
+        near = found.window.weight[found.window.offset.abs() <= 3 / 24].sum()
+        return (
+            f"Adaptive method: readings within 3 hours decide {near:.0%} of it, and "
+            f"n = {estimate.n_obs.item()} lie within a day."
+        )
+    asked = estimate.attrs["bandwidth"]
+    widened = f" (widened from {asked:g})" if estimate["bandwidth"] > asked + 1e-6 else ""
+    return (
+        f"Bandwidth {estimate['bandwidth']:.2f} days{widened}, n = {estimate.n_obs.item()}, "
+        f"dof = {estimate.dof:.1f}."
+    )
+
+
 def _describe(found: Explanation) -> str:
     estimate, parts = found.estimate, []
+    adaptive = estimate.method == "adaptive"
+    if found.doubts:
+        parts.append(warning(" ".join(["Doubtful.", *found.doubts])))
     if estimate.flg_sst > 0:
-        asked = estimate.attrs["bandwidth"]
-        widened = f" (widened from {asked:g})" * bool(estimate["bandwidth"] > asked + 1e-6)
         parts += [
             f"<b>{estimate.sst:.3f} °C</b> = {estimate.sst1:.3f} non-diurnal {estimate.sst2:+.3f} "
-            "diurnal.<br>"
-            f"Bandwidth {estimate['bandwidth']:.2f} days{widened}, n = {estimate.n_obs.item()}, "
-            f"dof = {estimate.dof:.1f}.",
+            f"diurnal.<br>{_support(found)}",
             " &nbsp; ".join(
                 f"{name}&nbsp;=&nbsp;{value:.4f}" for name, value in found.coefficients.items()
             ),
         ]
     if len(found.passes):
         rows = [
-            (number, f"{row.residual:+.3f}", f"{row.limit:.3f}", f"{row.weight:.2f}")
+            (
+                "last" if adaptive else number,
+                f"{row.residual:+.3f}",
+                f"{row.limit:.3f}",
+                f"{row.weight:.2f}",
+            )
             for number, row in found.passes.iterrows()
         ]
         rejected = found.passes.weight.iloc[-1] == 0 and not np.isnan(
@@ -92,7 +112,15 @@ def _describe(found: Explanation) -> str:
         verdict = "an outlier: its residual is past D·M" if rejected else "no outlier"
         parts.append(
             f"<b>This observation is {verdict}.</b>"
-            + table(("Pass", "Residual (°C)", "D·M (°C)", "Weight"), rows)
+            + table(
+                (
+                    "Pass",
+                    "Miss without it (°C)" if adaptive else "Residual (°C)",
+                    "D·M (°C)",
+                    "Weight",
+                ),
+                rows,
+            )
         )
     parts += [
         f"<b>{name.capitalize()}: flag {estimate[f'flg_{part}'].item()}.</b> "

@@ -7,7 +7,7 @@ from typing import Any
 
 from sstcore._errors import InputError
 from sstcore._fleet import Fleet, subset
-from sstcore.fitting._parameters import OUTLIER_RULES, Parameters
+from sstcore.fitting._parameters import METHODS, OUTLIER_RULES, Parameters
 from sstcore.io._options import DATE_ORDERS, UNITS, ReadOptions
 from sstcore.io._read import read
 from sstcore.qc._decisions import Decisions
@@ -81,6 +81,13 @@ def tell(message: str) -> None:
 
 def add_model(parser: ArgumentParser) -> None:
     group, paper = parser.add_argument_group("the model"), Parameters()
+    group.add_argument(
+        "--method",
+        choices=METHODS,
+        default=paper.method,
+        help="lowess, the paper's (default); or adaptive, ours, which ignores -P, --bandwidth and "
+        "--outliers",
+    )
     for flags, kind, meaning in (
         (("-P", "--order"), int, "polynomial order, 0 to 3"),
         (("-N", "--harmonics"), int, "daily harmonics, 0 to 6"),

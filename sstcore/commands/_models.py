@@ -2,7 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 
-from sstcore.commands._arguments import add_fitting, fleet_options, open_inputs
+from sstcore.commands._arguments import add_fitting, fleet_options, open_inputs, tell
 from sstcore.diagnostics._models import STATISTICS
 from sstcore.fleetwide._models import compare_fleet_models
 
@@ -13,6 +13,8 @@ def configure(parser: ArgumentParser) -> None:
 
 def run(options: Namespace) -> None:
     fleet = open_inputs(options)
+    if options.method == "adaptive":
+        tell("The 14 models are the paper's method's. 'sstcore methods' scores the adaptive one.")
     table = compare_fleet_models(fleet, **fleet_options(options))
     print(
         table[["model", "order", "harmonics", *STATISTICS]].to_string(

@@ -25,6 +25,8 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument("-o", "--output", required=True, metavar="OUT", help=".png, .svg or .pdf")
     parser.add_argument("--start", metavar="TIME", help="UTC; the record's start by default")
     parser.add_argument("--end", metavar="TIME", help="UTC; ten days later by default")
+    parser.add_argument("--second-opinion", action="store_true", help="draw the other method too")
+    parser.add_argument("--hide-doubtful", action="store_true", help="leave out doubtful estimates")
 
 
 def run(options: Namespace) -> None:
@@ -35,8 +37,12 @@ def run(options: Namespace) -> None:
     (drifter,) = fleet.values()
     decisions = existing_decisions(options.decisions)
     windows = decisions.review(drifter.id).windows_for(drifter) if decisions else []
-    result = fit_without(drifter, windows, parameters(options), options.resolution)
+    settings, second = parameters(options), None
+    result = fit_without(drifter, windows, settings, options.resolution)
+    if options.second_opinion:
+        second = fit_without(drifter, windows, settings.second_opinion(), options.resolution)
     save_figure(
-        options.output, drifter, result, options.start, options.end, published=True, windows=windows
-    )
+        options.output, drifter, result, options.start, options.end, published=True,
+        windows=windows, second=second, hide_doubtful=options.hide_doubtful,
+    )  # fmt: skip
     print(f"Wrote {options.output}.")

@@ -6,6 +6,7 @@ from pathlib import Path
 from sstcore._errors import InputError
 from sstcore._fleet import input_files
 from sstcore.commands._arguments import add_fitting, fleet_options, open_inputs, tell
+from sstcore.diagnostics._soundness import describe_left_out
 from sstcore.fleetwide._summary import FleetSummary
 from sstcore.fleetwide._summary_files import write_summary
 from sstcore.io._atomic import check_target
@@ -30,6 +31,7 @@ def run(options: Namespace) -> None:
         tell(f"{row.drifter} was not fitted. {row.problem}")
     print(f"Hourly estimates by flag\n{summary.flags().to_string()}\n")
     print(f"Errors in °C\n{summary.errors().to_string(float_format='%.4f')}")
+    print(f"\nMaps and mean SST: {describe_left_out(summary.left_out())}")
     if options.output:
         write_summary(summary, options.output)
         print(f"\nWrote {options.output}.")

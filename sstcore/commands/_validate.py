@@ -3,6 +3,7 @@
 from argparse import ArgumentParser, Namespace
 
 from sstcore.commands._arguments import add_fitting, add_grid, fleet_options, open_inputs, tell
+from sstcore.diagnostics._soundness import describe_left_out
 from sstcore.fleetwide._daily_grids import DailyGrids
 from sstcore.fleetwide._validation import validate
 
@@ -16,6 +17,6 @@ def run(options: Namespace) -> None:
     found = validate(open_inputs(options), DailyGrids(options.grid), **fleet_options(options))
     for id, reason in found.failed.items():
         tell(f"{id} was not fitted. {reason}")
-    print("Drifter minus grid, °C")
+    print(f"Drifter minus grid, °C. {describe_left_out(found.left_out)}")
     for table in (found.statistics, found.by_solar_hour):
         print(f"\n{table.to_string(float_format='%.4f')}")

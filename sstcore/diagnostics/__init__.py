@@ -11,6 +11,8 @@ from sstcore.diagnostics._models import (
     held_out_residuals,
     sweep,
 )
+from sstcore.diagnostics._prediction import MethodComparison, compare_methods
+from sstcore.diagnostics._soundness import doubtful_stretches, sound
 from sstcore.diagnostics._summaries import (
     ResidualShape,
     covers_truth,
@@ -25,12 +27,15 @@ from sstcore.diagnostics._summaries import (
 __all__ = [
     "MODELS",
     "Explanation",
+    "MethodComparison",
     "ResidualShape",
     "average_models",
+    "compare_methods",
     "compare_models",
     "confidence_ellipse",
     "covers_truth",
     "daily_cycle",
+    "doubtful_stretches",
     "doubts",
     "explain",
     "flag_counts",
@@ -39,6 +44,7 @@ __all__ = [
     "median_errors",
     "residual_shape",
     "sampling_intervals",
+    "sound",
     "sweep",
     "temperature_steps",
 ]

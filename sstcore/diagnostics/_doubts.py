@@ -2,7 +2,11 @@
 
 import numpy as np
 
-from sstcore.fitting._fit import FitResult
+from sstcore.fitting._doubt import OUTSIDE
+from sstcore.fitting._fit import FitResult, witnesses_of
+
+# °C
+_GLARING = 5
 
 
 def doubts(result: FitResult) -> list[str]:
@@ -11,10 +15,12 @@ def doubts(result: FitResult) -> list[str]:
     estimated = hourly.flg_sst.values > 0
     if not estimated.any():
         return found
+    lowess = result.parameters.method == "lowess"
     if (share := observed.outlier.values.mean()) > 0.1:
         found.append(
             f"{share:.0%} of the observations are outliers; the paper's settings reject 1 to 4%. "
-            "Raise D, try the local rule, or look for a sensor failure on Review."
+            f"Raise D{', try the local rule,' if lowess else ''} or look for a sensor failure on "
+            "Review."
         )
     used = hourly.bandwidth.values[estimated]
     if (share := np.mean(used > result.parameters.bandwidth + 1e-6)) > 0.5:
@@ -26,14 +32,29 @@ def doubts(result: FitResult) -> list[str]:
         found.append(
             f"{share:.0%} of the observations have no estimate. Fewer harmonics need less data."
         )
+    if (worst := _furthest_outside(result)) > _GLARING:
+        found.append(
+            f"Some doubtful estimates lie up to {worst:.0f} °C outside the readings around them. "
+            f"{'Try the adaptive method, or look' if lowess else 'Look'} for a sensor failure on "
+            "Review."
+        )
     if (share := np.mean(hourly.flg_sst.values[estimated] == 1)) > 0.1:
         found.append(
             f"{share:.0%} of the estimates have no error, as their windows are flat or hold too "
             "little data."
         )
-    if (dof := np.median(hourly.dof.values[estimated])) < 2:
+    if lowess and (dof := np.median(hourly.dof.values[estimated])) < 2:
         found.append(
             f"A typical window leaves {max(dof, 0):.1f} degrees of freedom, so the curve nearly "
             "passes through the data and its errors are unreliable."
         )
     return found
+
+
+def _furthest_outside(result: FitResult) -> float:
+    rows = np.flatnonzero(result.hourly.doubt.values & OUTSIDE)
+    if not len(rows):
+        return 0.0
+    sst, seen = result.hourly.sst.values[rows], witnesses_of(result)
+    evidence = seen.evidence(result.hourly.time.values[rows])
+    return float(np.maximum(evidence.low - sst, sst - evidence.high).max())

@@ -1,18 +1,20 @@
 """One local fit, laid open. Its numbers come from the same kernel as the fit's."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
 from sstcore._times import DAY, Floats, as_time
-from sstcore.fitting import _kernel
-from sstcore.fitting._fit import FitResult, smoother_of
+from sstcore.diagnostics._soundness import doubt_sentences
+from sstcore.fitting._fit import FitResult, estimator_of, witnesses_of
 from sstcore.fitting._flags import COLDEST, FEW_OBSERVATIONS, LARGE_DIURNAL_ERROR, WARMEST
+from sstcore.fitting._lowess import LowessFit
 from sstcore.fitting._parameters import MAX_BANDWIDTH
 from sstcore.fitting._robust import robust_passes
+from sstcore.fitting.adaptive import AdaptiveFit
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +29,13 @@ class Explanation:
         flags: For each flag, a sentence on why it has its value.
         passes: If an observation has this very time: its `residual`, the `limit` D·M and its
             `weight` in each robust pass. Otherwise empty.
+        doubts: A sentence on each reason to doubt the estimate.
+        reach: The window's half-width in days.
+
+    For the adaptive method, the window reaches a day either side, or 2 days in a gap. A reading's
+    `weight` is how far the total moves for a degree in that reading, and `kernel` is its size
+    against the largest. The coefficients are the non-diurnal value, its tendency and the harmonics
+    at that time, and only the last pass is given.
     """
 
     estimate: xr.Dataset = field(repr=False)
@@ -34,9 +43,17 @@ class Explanation:
     coefficients: dict[str, float]
     flags: dict[str, str]
     passes: pd.DataFrame = field(repr=False)
+    doubts: tuple[str, ...] = ()
+    reach: float = MAX_BANDWIDTH
+    _adaptive: AdaptiveFit | None = field(default=None, repr=False, kw_only=True)
 
     def curve(self, offset: Floats) -> dict[str, Floats]:
         """The fitted `sst`, and its parts `sst1` and `sst2`, at offsets in days."""
+        if self._adaptive:
+            steps = np.rint(np.asarray(offset) * 86_400e6).astype("timedelta64[us]")
+            times, places = np.unique(self.estimate.time.values + steps, return_inverse=True)
+            found = self._adaptive.variables(times)
+            return {part: found[part][places] for part in ("sst", "sst1", "sst2")}
         values, terms = list(self.coefficients.values()), self.estimate.order + 1
         steady = np.polyval(values[:terms][::-1], offset)
         angles = 2 * np.pi * np.outer(offset, self.estimate.harmonic.values)
@@ -46,37 +63,76 @@ class Explanation:
 
 def explain(result: FitResult, time: Any) -> Explanation:
     """Open the local fit at any one time."""
-    moment, parameters, smoother = as_time(time), result.parameters, smoother_of(result)
+    moment, estimator = as_time(time), estimator_of(result)
     estimate = result.at(moment).isel(time=0)
-    robust = result.observed.weight.values.copy()
-    solution = smoother.solutions(robust, np.array([moment]))[_kernel.COEFFICIENTS :, 0]
-    names = [f"c{power}" for power in range(parameters.order + 1)]
-    names += [f"{letter}{n + 1}" for n in range(parameters.harmonics) for letter in "αβ"]
-
-    bandwidth = np.nan_to_num(estimate.bandwidth.item(), nan=MAX_BANDWIDTH)
-    offset = (smoother.time - moment) / DAY
-    inside = np.abs(offset) < bandwidth
-    kernel = tricube(offset[inside] / bandwidth)
-    window = {"time": smoother.time, "offset": offset, "sst": smoother.sst, "robust": robust}
-    table = pd.DataFrame({name: values[inside] for name, values in window.items()})
-    table = table.assign(kernel=kernel, weight=kernel * robust[inside])
-
-    rows, here = [], np.flatnonzero(smoother.time == moment)
-    if len(here):
-        at = here[robust[here].argmin()]
-        rows = [
-            (each.residual[at], each.limit[at], each.weight[at]) for each in robust_passes(smoother)
-        ]
-    passes = pd.DataFrame(
-        rows, pd.RangeIndex(1, len(rows) + 1, name="pass"), ["residual", "limit", "weight"]
-    )
-    usable = int((table.weight > 0).sum())
+    adaptive = estimator if isinstance(estimator, AdaptiveFit) else None
+    offset, robust = (estimator.time - moment) / DAY, estimator.weight
+    here = np.flatnonzero(estimator.time == moment)
+    row = here[robust[here].argmin()] if len(here) else None
+    if isinstance(estimator, AdaptiveFit):
+        opened = _open_adaptive(estimator, estimate, offset, row)
+    else:
+        opened = _open_lowess(estimator, estimate, offset, row)
+    names = [f"c{power}" for power in range(len(opened.coefficients) - 2 * estimate.harmonics)]
+    names += [f"{letter}{n + 1}" for n in range(estimate.harmonics) for letter in "αβ"]
+    columns = {"time": estimator.time, "offset": offset, "sst": estimator.sst, "robust": robust}
+    columns |= {"kernel": opened.kernel, "weight": opened.weight}
+    inside = np.abs(offset) < opened.reach
+    window = pd.DataFrame({name: values[inside] for name, values in columns.items()})
+    numbers = pd.RangeIndex(1, len(opened.passes) + 1, name="pass")
+    usable = int((window.weight > 0).sum())
     flags = {
         f"flg_{part}": _flag_reason(estimate, part, usable, len(names))
         for part in ("sst", "sst1", "sst2")
     }
     return Explanation(
-        estimate, table, dict(zip(names, solution.tolist(), strict=True)), flags, passes
+        estimate,
+        window,
+        dict(zip(names, opened.coefficients, strict=True)),
+        flags,
+        pd.DataFrame(opened.passes, numbers, ["residual", "limit", "weight"]),
+        tuple(doubt_sentences(estimate, witnesses_of(result).evidence(np.array([moment])))),
+        float(opened.reach),
+        _adaptive=adaptive,
+    )
+
+
+class _Opened(NamedTuple):
+    """One method's account of an estimate. `kernel` and `weight` cover the whole record."""
+
+    reach: float
+    kernel: Floats
+    weight: Floats
+    coefficients: list[float]
+    passes: list[tuple[Any, Any, Any]]
+
+
+def _open_lowess(fit: LowessFit, estimate: xr.Dataset, offset: Floats, row: int | None) -> _Opened:
+    bandwidth = np.nan_to_num(estimate["bandwidth"].item(), nan=MAX_BANDWIDTH)
+    kernel = tricube(offset / bandwidth)
+    passes = robust_passes(fit.smoother) if row is not None else ()
+    return _Opened(
+        bandwidth,
+        kernel,
+        kernel * fit.weight,
+        fit.coefficients(estimate.time.values[None])[:, 0].tolist(),
+        [(each.residual[row], each.limit[row], each.weight[row]) for each in passes],
+    )
+
+
+def _open_adaptive(
+    fit: AdaptiveFit, estimate: xr.Dataset, offset: Floats, row: int | None
+) -> _Opened:
+    influence = fit.influence(estimate.time.values[()])
+    phasors = estimate.amplitude.values * np.exp(-1j * estimate.phase.values)
+    miss, limit = fit.verdicts
+    judged = row is not None and fit.parameters.iterations
+    return _Opened(
+        1.0 if (np.abs(offset) < 0.5).any() else MAX_BANDWIDTH,
+        np.abs(influence) / max(np.abs(influence).max(), 1e-30),
+        influence,
+        [estimate.sst1.item(), estimate.tendency.item(), *phasors.view(float).tolist()],
+        [(miss[row], limit[row], fit.weight[row])] if judged else [],
     )
 
 
@@ -89,6 +145,8 @@ def _flag_reason(estimate: xr.Dataset, part: str, usable: int, needed: int) -> s
     flag, value, error = (estimate[prefix + part].item() for prefix in ("flg_", "", "err_"))
     count = estimate.n_obs.item()
     if flag == 0:
+        if estimate.method == "adaptive":
+            return "No observation with weight lies within 2 days."
         if usable < needed:
             return (
                 f"Within 2 days, {usable} observations have weight, and the model needs {needed}."

@@ -10,9 +10,8 @@ import pandas as pd
 from sstcore._errors import InputError
 from sstcore._progress import Progress, quiet
 from sstcore._times import Floats, Mask
-from sstcore.fitting._fit import fit, prepare
+from sstcore.fitting._fit import estimator_for, fit
 from sstcore.fitting._parameters import Parameters
-from sstcore.fitting._robust import final_pass
 from sstcore.fitting._series import clean_series
 
 # The paper's model numbers, with P and N.
@@ -44,10 +43,8 @@ def held_out_residuals(
     for fold in _FOLDS:
         out = place == fold
         if out.any() and len(set(sst[~out][:: 1 + len(sst) // 1000])) > 1:
-            smoother = prepare(time[~out], sst[~out], parameters, threads)
-            last = final_pass(smoother)
-            weights = last.weight if last else np.ones(len(smoother.sst))
-            residuals[out] = sst[out] - smoother.totals(weights, time[out])
+            estimator = estimator_for(time[~out], sst[~out], parameters, None, threads)
+            residuals[out] = sst[out] - estimator.totals(time[out])
     return np.where(spikes(sst), np.nan, residuals)
 
 
@@ -94,9 +91,10 @@ def compare_models(
     """The paper's 14 models on one record, with the other settings taken from `parameters`.
 
     The columns are `model`, `order`, `harmonics`; `wrmse`, `root_median_variance` and
-    `held_out_error` in °C; and `kept`, the share of observations with weight.
+    `held_out_error` in °C; and `kept`, the share of observations with weight. They are
+    always fitted by the paper's method; `compare_methods` scores the adaptive one.
     """
-    base = parameters or Parameters()
+    base = replace(parameters or Parameters(), method="lowess")
     settings = [replace(base, order=order, harmonics=n) for order, n in MODELS.values()]
     names = pd.DataFrame(
         [(model, *pair) for model, pair in MODELS.items()], columns=["model", "order", "harmonics"]
@@ -116,6 +114,8 @@ def sweep(
     """The same statistics over the paper's values of "outlier_factor" or of "bandwidth"."""
     if name not in _SWEEPS:
         raise InputError(f"A sweep is of {' or '.join(_SWEEPS)}, not {name!r}.")
+    if name == "bandwidth" and parameters and parameters.method == "adaptive":
+        raise InputError("The adaptive method has no bandwidth. Sweep outlier_factor instead.")
     settings = [replace(parameters or Parameters(), **{name: value}) for value in _SWEEPS[name]]
     return pd.DataFrame({name: _SWEEPS[name]}).join(
         _score(time, sst, settings, resolution, progress, None)

@@ -9,6 +9,7 @@ import xarray as xr
 
 from sstcore._drifter import Drifter
 from sstcore._times import HOUR, Floats, Mask, Times
+from sstcore.diagnostics._soundness import count_unsound, sound
 from sstcore.fitting._fit import FitResult
 
 ERRORS = ["sigma1", "sigma", "err_sst1", "err_sst2", "err_sst"]
@@ -83,9 +84,11 @@ def solar_hour(time: Times, longitude: Floats) -> Floats:
 def daily_cycle(drifter: Drifter, result: FitResult) -> pd.DataFrame:
     """The diurnal anomaly's `mean` and quartiles (`low`, `high`) by hour of local solar time.
 
-    For a drifter with no position the hours are UTC. The index's name says which.
+    For a drifter with no position the hours are UTC. The index's name says which. Only `sound`
+    estimates count, and `attrs["left_out"]` says how many others there were.
     """
-    time, anomaly = result.hourly.time.values, result.hourly.sst2.values
+    hourly = result.hourly
+    time, anomaly = hourly.time.values, np.where(sound(hourly), hourly.sst2.values, np.nan)
     east = drifter.position_at(time)[1]
     placed = not np.isnan(east).all()
     hour = np.round(solar_hour(time, east if placed else np.zeros(len(time)))) % 24
@@ -93,6 +96,7 @@ def daily_cycle(drifter: Drifter, result: FitResult) -> pd.DataFrame:
     table = pd.DataFrame(
         {"mean": groups.mean(), "low": groups.quantile(0.25), "high": groups.quantile(0.75)}
     )
+    table.attrs["left_out"] = count_unsound(hourly)
     return table.rename_axis("local solar hour" if placed else "UTC hour")
 
 

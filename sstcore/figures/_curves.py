@@ -7,7 +7,7 @@ import xarray as xr
 
 from sstcore._times import DAY, HOUR, TIME, Floats, Times
 from sstcore.figures._palette import PARTS
-from sstcore.fitting._fit import FitResult
+from sstcore.fitting._fit import FitResult, witnesses_of
 
 Columns = dict[str, Any]
 
@@ -15,11 +15,13 @@ _OPENING_SPAN = 10 * DAY
 _LONGEST_JOINED_STEP = 6 * HOUR
 
 
-def fit_curves(result: FitResult, level: int = 3, least_flag: int = 0) -> Columns:
-    """Time, estimates, errors, σ and flags, with NaN wherever a line must break."""
+def fit_curves(
+    result: FitResult, level: int = 3, least_flag: int = 0, hide_doubtful: bool = False
+) -> Columns:
+    """Time, estimates, errors, σ, flags and doubt, with NaN wherever a line must break."""
     dataset = result.hourly if level == 3 else result.observed
-    curves = dataset_curves(dataset, least_flag)
-    curves["sigma"] = np.sqrt(dataset.error_variance.values) + 0 * curves["sst"]
+    curves = dataset_curves(dataset, least_flag, hide_doubtful)
+    curves["sigma"] = np.where(np.isnan(curves["sst"]), np.nan, dataset.error_variance.values**0.5)
     if level == 2:
         hourly = result.hourly
         empty_hours = hourly.time.values[hourly.flg_sst.values == 0]
@@ -28,12 +30,14 @@ def fit_curves(result: FitResult, level: int = 3, least_flag: int = 0) -> Column
     return curves
 
 
-def dataset_curves(dataset: xr.Dataset, least_flag: int = 0) -> Columns:
-    curves = {"time": dataset.time.values}
+def dataset_curves(dataset: xr.Dataset, least_flag: int, hide_doubtful: bool) -> Columns:
+    time = dataset.time.values
+    doubt = dataset.doubt.values if "doubt" in dataset else np.zeros(len(time), np.int8)
+    curves, hidden = {"time": time, "doubt": doubt}, (doubt != 0) & hide_doubtful
     for part in PARTS:
         flags = curves[f"flg_{part}"] = dataset[f"flg_{part}"].values
         for name in (part, f"err_{part}"):
-            curves[name] = np.where(flags >= least_flag, dataset[name].values, np.nan)
+            curves[name] = np.where((flags < least_flag) | hidden, np.nan, dataset[name].values)
     return curves
 
 
@@ -47,7 +51,7 @@ def _break_after(curves: Columns, breaks: Any) -> Columns:
     after = np.flatnonzero(breaks)
     time = curves["time"]
     margin = np.minimum(HOUR, (time[after + 1] - time[after]) // 3)
-    blanks = {name: 0 if name.startswith("flg") else np.nan for name in curves}
+    blanks = {name: 0 if name.startswith(("flg", "doubt")) else np.nan for name in curves}
     edges = np.column_stack([time[after] + margin, time[after + 1] - margin]).ravel()
     return {
         name: np.insert(values, np.repeat(after + 1, 2), edges if name == "time" else blanks[name])
@@ -56,9 +60,10 @@ def _break_after(curves: Columns, breaks: Any) -> Columns:
 
 
 def fit_points(result: FitResult) -> Columns:
-    """The observations, and what the fit made of each."""
-    observed = result.observed
-    sst = observed.observation.values
+    """The observations, what the fit made of each, and which may set each plot's y range."""
+    observed, plausible = result.observed, witnesses_of(result).plausible
+    sst, undoubted = observed.observation.values, observed.doubt.values == 0
+    believed = plausible | (undoubted & (observed.weight.values > 0))
     return {
         "time": observed.time.values,
         "sst": sst,
@@ -66,13 +71,16 @@ def fit_points(result: FitResult) -> Columns:
         "residual": observed.residual.values,
         "weight": observed.weight.values,
         "outlier": observed.outlier.values,
+        "sst_in_range": believed,
+        "anomaly_in_range": believed & undoubted,
     }
 
 
 def raw_points(time: Times, sst: Floats) -> Columns:
     """The same columns for a record that has no fit."""
     unknown = dict.fromkeys(("anomaly", "residual", "weight"), np.full(len(sst), np.nan))
-    return {"time": time, "sst": sst, "outlier": np.zeros(len(sst), bool)} | unknown
+    ranged = dict.fromkeys(("sst_in_range", "anomaly_in_range"), np.ones(len(sst), bool))
+    return {"time": time, "sst": sst, "outlier": np.zeros(len(sst), bool)} | unknown | ranged
 
 
 def between(columns: Columns, start: Any, end: Any, margin: int = 0) -> Columns:
@@ -96,10 +104,10 @@ def limits(*series: Floats, least_span: float = 0.2) -> tuple[float, float] | No
 def part_limits(
     curves: Columns, points: Columns, column: str, parts: tuple[str, ...], band: float
 ) -> tuple[float, float] | None:
-    """A y range that follows the fit and the observations it kept, whatever the spikes do."""
-    series = [points[column][~points["outlier"]]]
+    """A y range that follows the sea, whatever spikes and doubtful estimates do."""
+    series, undoubted = [points[column][points[f"{column}_in_range"]]], curves["doubt"] == 0
     for part in parts:
-        values, half = curves[part], band * curves[f"err_{part}"]
+        values, half = curves[part][undoubted], band * curves[f"err_{part}"][undoubted]
         known = half[np.isfinite(half)]
         # The band flares at the edge of a gap, which must not flatten the rest of the plot.
         half = np.minimum(half, 3 * np.median(known)) if len(known) else half
@@ -109,7 +117,8 @@ def part_limits(
 
 def error_limits(curves: Columns) -> tuple[float, float]:
     """A range for the log axis of errors, in whole decades."""
-    values = np.concatenate([curves[name] for name in ("sigma", "err_sst", "err_sst1")])
+    undoubted = curves["doubt"] == 0
+    values = np.concatenate([curves[name][undoubted] for name in ("sigma", "err_sst", "err_sst1")])
     values = values[values > 0]
     if not len(values):
         return 1e-3, 1.0
@@ -134,7 +143,7 @@ def whole_view(time: Times) -> tuple[np.datetime64, np.datetime64]:
 def no_curves() -> Columns:
     """The columns of `fit_curves`, with no rows."""
     names = [prefix + part for part in PARTS for prefix in ("", "err_", "flg_")]
-    return dict.fromkeys([*names, "sigma"], np.empty(0)) | {"time": np.empty(0, TIME)}
+    return dict.fromkeys([*names, "sigma", "doubt"], np.empty(0)) | {"time": np.empty(0, TIME)}
 
 
 def cell_edges(time: Times) -> Times:
@@ -143,3 +152,15 @@ def cell_edges(time: Times) -> Times:
     return np.concatenate(
         [time[:1] - half_hour, time[:-1] + np.diff(time) // 2, time[-1:] + half_hour]
     )
+
+
+def doubtful_spans(curves: Columns) -> tuple[Times, Times]:
+    """The start and end of each run of doubtful estimates, to the edges of their cells."""
+    changes = np.flatnonzero(np.diff(np.r_[False, curves["doubt"] != 0, False]))
+    edges = cell_edges(curves["time"])[changes]
+    return edges[::2], edges[1::2]
+
+
+def beyond(points: Columns, column: str, y_span: tuple[float, float]) -> Any:
+    """1 for each point above the plot, -1 below it, and 0 otherwise."""
+    return (points[column] > y_span[1]).astype(int) - (points[column] < y_span[0])

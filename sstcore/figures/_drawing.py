@@ -12,7 +12,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from sstcore.figures import _palette as palette
-from sstcore.figures._curves import cell_edges, error_limits
+from sstcore.figures._curves import beyond, cell_edges, doubtful_spans, error_limits
 from sstcore.figures._scene import ERROR_ENTRIES, ERROR_LINES, Entries, Scene
 
 _STYLE: Any = {
@@ -54,6 +54,9 @@ def draw(scene: Scene, view: Any, title: str, path: Path, format: str) -> None:
         _draw_parts(axes[1], scene, "anomaly", ("sst2",), "Anomaly (°C)")
         _draw_errors(axes[2], scene)
         _draw_flags(axes[3], scene)
+        for start, end in zip(*doubtful_spans(scene.curves), strict=True):
+            for each in axes[:3]:
+                each.axvspan(start, end, color=palette.DOUBT, alpha=0.35, lw=0.6, zorder=0)
         axes[3].set(xlim=view, xlabel="Time (UTC)")
         axes[3].xaxis.set_major_formatter(ConciseDateFormatter(axes[3].xaxis.get_major_locator()))
         figure.align_ylabels(axes[:3])
@@ -74,7 +77,7 @@ def _add_legend(axes: Any, entries: Entries) -> None:
         return area if shape == "area" else Line2D([], [], color=colour, **_MARKS[shape])
 
     handles = [handle(*style) for style in entries.values()]
-    axes.legend(handles, list(entries), loc="lower left", bbox_to_anchor=(0, 1), ncols=6)
+    axes.legend(handles, list(entries), loc="lower left", bbox_to_anchor=(0, 1), ncols=7)
 
 
 def _draw_parts(axes: Any, scene: Scene, column: str, parts: tuple[str, ...], label: str) -> None:
@@ -89,19 +92,15 @@ def _draw_parts(axes: Any, scene: Scene, column: str, parts: tuple[str, ...], la
             curves["time"], values - half, values + half, color=colour, alpha=0.25, lw=0
         )
         _mark(axes, curves["time"], values, "line", colour)
-        for name, other in scene.others.items():
-            if part in other:
-                _mark(axes, other["time"], other[part], "dash", palette.COMPARISONS[name])
-    time, values = points["time"][points["outlier"]], points[column][points["outlier"]]
-    inset = 0.025 * (high - low)
-    _mark(axes, time, values, "ring", palette.OUTLIER)
-    for beyond, edge, marker in (
-        (values > high, high - inset, "^"),
-        (values < low, low + inset, "v"),
-    ):
-        _mark(
-            axes, time[beyond], np.full(beyond.sum(), edge), "edge", palette.OUTLIER, marker=marker
-        )
+    for name, part in scene.compared(parts):
+        other = scene.others[name]
+        _mark(axes, other["time"], other[part], "dash", palette.COMPARISONS[name])
+    time, outlier, inset = points["time"], points["outlier"], 0.025 * (high - low)
+    _mark(axes, time[outlier], points[column][outlier], "ring", palette.OUTLIER)
+    sides = beyond(points, column, (low, high))
+    for side, edge, marker in ((1, high - inset, "^"), (-1, low + inset, "v")):
+        there = time[sides == side]
+        _mark(axes, there, np.full(len(there), edge), "edge", palette.OUTLIER, marker=marker)
     if scene.drogue_lost is not None:
         axes.axvline(scene.drogue_lost, color=palette.DROGUE, **_MARKS["rule"])
     axes.set(ylim=(low, high), ylabel=label)

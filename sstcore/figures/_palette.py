@@ -10,10 +10,13 @@ RESIDUAL = "#9a9a9a"
 DROGUE = "#882255"
 COMPARISONS = {
     "pinned fit": "#555555",
+    "adaptive method": "#000000",
+    "paper's method": "#000000",
     "published": "#AA4499",
     "before QC": "#8c6d31",
     "grid analysis": "#117733",
 }
+DOUBT = "#F0E442"
 MARKED = "#bdbdbd"
 SUGGESTED = "#CC79A7"
 REFERENCE = "#56B4E9"

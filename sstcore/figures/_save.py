@@ -37,6 +37,8 @@ def save_figure(
     windows: Sequence[Window] = (),
     before: FitResult | None = None,
     grid: xr.Dataset | None = None,
+    second: FitResult | None = None,
+    hide_doubtful: bool = False,
 ) -> None:
     """Draw the Inspect tab's four plots into a .png, .svg or .pdf file.
 
@@ -54,6 +56,8 @@ def save_figure(
         windows: QC windows, whose observations are drawn in grey.
         before: The fit from before those were left out.
         grid: A gridded analysis along the track, from `DailyGrids.along`.
+        second: The other method's fit, as a second opinion.
+        hide_doubtful: Leave out the estimates that are doubtful. Their stretches are still shaded.
     """
     from sstcore.figures._drawing import draw  # Matplotlib is slow to import.
 
@@ -68,8 +72,9 @@ def save_figure(
     if last <= first:
         raise InputError("The figure's end must come after its start.")
     scene = make_scene(
-        drifter, result, pinned, band, level, least_flag, published, windows, before, grid
-    )
+        drifter, result, pinned, band, level, least_flag, published, windows, before, grid,
+        second, hide_doubtful,
+    )  # fmt: skip
     title = f"Drifter {drifter.id}" + " (simulated data)" * drifter.simulated
     title += f":  {result.parameters}" if result else ""
     title += f"   (pinned: {pinned.parameters})" if pinned else ""

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -33,6 +34,7 @@ ERROR_LINES = {
 ERROR_ENTRIES: Entries = {"|residual|": ("dot", palette.RESIDUAL)} | {
     label: ("line", colour) for label, colour in ERROR_LINES.values()
 }
+METHOD_NAMES = {"lowess": "paper's method", "adaptive": "adaptive method"}
 OBSERVATION_LABELS = {"sst": "observation", "anomaly": "observation − non-diurnal"}
 
 
@@ -72,13 +74,15 @@ class Scene:
         entries = {
             OBSERVATION_LABELS[column]: ("dot", palette.OBSERVATION),
             "outlier": ("ring", palette.OUTLIER),
-            "outlier off the scale": ("edge", palette.OUTLIER),
+            "off the scale": ("edge", palette.OUTLIER),
         }
         if len(self.marked["time"]) and column == "sst":
             entries["marked as bad"] = ("dot", palette.MARKED)
         width = f"± {self.band:g} error{'s' * (self.band > 1)}"
         for part in reversed(parts):
             entries[f"{palette.PART_NAMES[part]} {width}"] = ("band", palette.PARTS[part])
+        if column == "sst" and self.curves["doubt"].any():
+            entries["doubtful"] = ("area", palette.DOUBT)
         entries |= {
             name: ("dash", palette.COMPARISONS[name])
             for name, other in self.others.items()
@@ -87,6 +91,15 @@ class Scene:
         if self.drogue_lost is not None and column == "sst":
             entries["drogue lost"] = ("rule", palette.DROGUE)
         return entries
+
+    def compared(self, parts: tuple[str, ...]) -> list[tuple[str, str]]:
+        """The name and part of each other curve to draw. A second opinion shows one per plot."""
+        return [
+            (name, part)
+            for name, other in self.others.items()
+            for part in (parts[-1:] if name in METHOD_NAMES.values() else parts)
+            if part in other
+        ]
 
     def flag_rows(self) -> list[tuple[str, str, Columns]]:
         """Each row's label, part and curves. A file's own flags go under ours."""
@@ -109,22 +122,27 @@ def make_scene(
     windows: Sequence[Window] = (),
     before: FitResult | None = None,
     grid: xr.Dataset | None = None,
+    second: FitResult | None = None,
+    hide_doubtful: bool = False,
 ) -> Scene:
     nothing = no_curves()
     if drifter is None:
         no_points = raw_points(nothing["time"], nothing["sst"])
         return Scene(no_points, nothing, {}, band, None, no_points)
     bad = covered(drifter.time, windows)
-    others = {"pinned fit": fit_curves(pinned, level, least_flag)} if pinned else {}
+    curves_of = partial(fit_curves, level=level, least_flag=least_flag, hide_doubtful=hide_doubtful)
+    others = {"pinned fit": curves_of(pinned)} if pinned else {}
+    if second:
+        others[METHOD_NAMES[second.parameters.method]] = curves_of(second)
     if grid is not None and grid.sst.notnull().any():
         others["grid analysis"] = {"time": grid.time.values, "sst": grid.sst.values}
     if before:
-        others["before QC"] = fit_curves(before, level, least_flag)
+        others["before QC"] = curves_of(before)
     if published and drifter.published is not None:
-        others["published"] = dataset_curves(drifter.published, least_flag)
+        others["published"] = dataset_curves(drifter.published, least_flag, hide_doubtful)
     return Scene(
         fit_points(result) if result else raw_points(drifter.time[~bad], drifter.sst[~bad]),
-        fit_curves(result, level, least_flag) if result else nothing,
+        curves_of(result) if result else nothing,
         others,
         band,
         drifter.drogue_lost,

@@ -7,21 +7,20 @@ import numpy as np
 import xarray as xr
 
 from sstcore._errors import InputError
-from sstcore._times import Floats, as_times
+from sstcore._times import HOUR, Floats, Times, as_times
+from sstcore.fitting._compiling import announced
+from sstcore.fitting._doubt import Witnesses
 from sstcore.fitting._hours import hours_of
-from sstcore.fitting._parameters import Parameters
-from sstcore.fitting._robust import final_pass
+from sstcore.fitting._lowess import LowessFit
+from sstcore.fitting._parameters import METHODS, Parameters
 from sstcore.fitting._series import clean_series
-from sstcore.fitting._smoother import Smoother, warm_up
 from sstcore.fitting._statistics import weighted_median, weighted_rms
 from sstcore.fitting._threads import checked_threads
 from sstcore.fitting._uncertainty import checked_resolution, estimate_resolution
-from sstcore.fitting._variables import as_dataset, name_solutions
+from sstcore.fitting._variables import Variables, as_dataset
+from sstcore.fitting.adaptive import AdaptiveFit
 
-_MOSTLY_EXACT = (
-    "Over half of the residuals are zero, as when a sensor is stuck. "
-    "The outlier scale was taken from the others."
-)
+Estimator = LowessFit | AdaptiveFit
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +28,8 @@ class FitResult:
     """What `fit` returns. Temperatures are in °C and times in UTC.
 
     Attributes:
-        hourly: Level 3, the estimates at each top of the hour.
+        hourly: Level 3, the estimates at each top of the hour. Those whose `doubt` is not 0 may be
+            far off, whatever their flags.
         observed: Level 2, the same at the observations' times, with `observation`, `residual`,
             `weight` and `outlier`.
         parameters: The settings used.
@@ -46,33 +46,71 @@ class FitResult:
     wrmse: float
     root_median_variance: float
     notes: tuple[str, ...]
+    # Lowess needs only the weights to estimate again, but the adaptive method has learnt more.
+    _adaptive: AdaptiveFit | None = field(default=None, repr=False, kw_only=True)
 
     def at(self, times: Any) -> xr.Dataset:
         """Estimate at any times, in the order given, with this fit's robust weights."""
         targets = as_times(times)
         if np.isnat(targets).any():
             raise InputError("A time to estimate at is missing (NaT). Leave it out.")
-        order = np.argsort(targets)
-        smoother = smoother_of(self)
-        solutions = smoother.solutions(self.observed.weight.values.copy(), targets[order])
-        variables = name_solutions(solutions[:, order.argsort()], self.parameters, self.resolution)
+        order, estimator = np.argsort(targets), estimator_of(self)
+        variables = estimator.variables(targets[order])
+        variables["doubt"] = witnesses_of(self).doubt(targets[order], variables)
+        places = order.argsort()
+        variables = {name: values[places] for name, values in variables.items()}
         return as_dataset(targets, variables, self.parameters, self.resolution)
 
 
-def smoother_of(result: FitResult) -> Smoother:
-    observed = result.observed
-    return prepare(observed.time.values, observed.observation.values, result.parameters, None)
+def _record_of(result: FitResult) -> tuple[Times, Floats]:
+    return result.observed.time.values, result.observed.observation.values
 
 
-def prepare(time: Any, sst: Any, parameters: Parameters | None, threads: int | None) -> Smoother:
-    """Check the caller's arguments and make the record ready for the kernel."""
+def estimator_of(result: FitResult) -> Estimator:
+    _load(result.parameters.method)
+    settings = (*_record_of(result), result.parameters, result.resolution)
+    if result.parameters.method == "adaptive":
+        return result._adaptive or AdaptiveFit(*settings)
+    return LowessFit(*settings, checked_threads(None), result.observed.weight.values.copy())
+
+
+def witnesses_of(result: FitResult) -> Witnesses:
+    return Witnesses(*_record_of(result), result.observed.weight.values)
+
+
+def estimator_for(
+    time: Any,
+    sst: Any,
+    parameters: Parameters | None,
+    resolution: float | None,
+    threads: int | None,
+) -> Estimator:
+    """Check the caller's arguments, and find the record's robust weights by the method chosen."""
     if parameters is None:
         parameters = Parameters()
     if not isinstance(parameters, Parameters):
         raise InputError(f"Give the settings as sstcore.Parameters(...), not {parameters!r}.")
     times, values = clean_series(time, sst)
-    warm_up()
-    return Smoother(times, values, parameters, checked_threads(threads))
+    step = checked_resolution(estimate_resolution(values) if resolution is None else resolution)
+    cores = checked_threads(threads)
+    _load(parameters.method)
+    if parameters.method == "adaptive":
+        return AdaptiveFit(times, values, parameters, step)
+    return LowessFit(times, values, parameters, step, cores)
+
+
+def warm_up() -> None:
+    """Load the compiled fits, compiling them first if this computer has not yet done so."""
+    for method in METHODS:
+        _load(method)
+
+
+@announced
+def _load(method: str) -> None:
+    time = np.datetime64("2000-01-01", "us") + np.arange(2) * HOUR
+    settings = (time, np.arange(2.0), Parameters(method=method), 0.0)
+    estimator = AdaptiveFit(*settings) if method == "adaptive" else LowessFit(*settings, 1)
+    Witnesses(time, estimator.sst, estimator.weight).doubt(time, estimator.variables())
 
 
 def fit(
@@ -90,6 +128,7 @@ def fit(
         s(z) = Σₚ cₚ zᵖ + Σₙ (αₙ cos 2πnz + βₙ sin 2πnz).
 
     The non-diurnal SST is c₀, the diurnal anomaly is Σ αₙ, and the total is their sum.
+    `Parameters(method="adaptive")` gives the same variables from a state-space smoother instead.
 
     Args:
         time: Dates in any order. Those with no zone are taken as UTC.
@@ -104,42 +143,40 @@ def fit(
     >>> print(f"{midnight.sst1:.2f} + {midnight.sst2:.2f}")
     18.00 + 0.50
     """
-    smoother = prepare(time, sst, parameters, threads)
-    settings, count = smoother.parameters, len(smoother.sst)
-    step = checked_resolution(
-        estimate_resolution(smoother.sst) if resolution is None else resolution
-    )
-    last = final_pass(smoother)
-    weight: Floats = last.weight if last else np.ones(count)
-
-    observed = name_solutions(smoother.solutions(weight), settings, step)
+    estimator = estimator_for(time, sst, parameters, resolution, threads)
+    settings, step, weight = estimator.parameters, estimator.resolution, estimator.weight
+    witnesses = Witnesses(estimator.time, estimator.sst, weight)
+    observed: Variables = estimator.variables()
     observed |= {
-        "observation": smoother.sst,
-        "residual": smoother.sst - observed["sst"],
+        "observation": estimator.sst,
+        "residual": estimator.sst - observed["sst"],
         "weight": weight,
-        "outlier": last.outlier if last else np.zeros(count, bool),
+        "outlier": estimator.outlier,
+        "doubt": witnesses.doubt(estimator.time, observed),
     }
-    hours, gap_note = hours_of(smoother.time)
-    hourly = name_solutions(smoother.solutions(weight, hours), settings, step)
+    hours, gap_note = hours_of(estimator.time)
+    hourly = estimator.variables(hours)
+    hourly["doubt"] = witnesses.doubt(hours, hourly)
     notes = (
-        _MOSTLY_EXACT if last and last.mostly_exact else None,
+        estimator.note,
         _no_estimates(settings) if not observed["flg_sst"].any() else None,
         gap_note,
     )
     return FitResult(
         hourly=as_dataset(hours, hourly, settings, step),
-        observed=as_dataset(smoother.time, observed, settings, step),
+        observed=as_dataset(estimator.time, observed, settings, step),
         parameters=settings,
         resolution=step,
         wrmse=weighted_rms(observed["residual"], weight),
         root_median_variance=float(np.sqrt(weighted_median(observed["error_variance"], weight))),
         notes=tuple(note for note in notes if note),
+        _adaptive=estimator if isinstance(estimator, AdaptiveFit) else None,
     )
 
 
 def _no_estimates(parameters: Parameters) -> str:
     return (
         "No estimate could be made: no window under 2 days has observations enough, spread through "
-        f"the day, to fix {parameters.coefficients} coefficients. Try fewer harmonics or a lower "
-        "order."
+        f"the day, to fix {parameters.coefficients} coefficients. Try fewer harmonics, a lower "
+        "order, or the adaptive method."
     )

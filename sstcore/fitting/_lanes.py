@@ -115,6 +115,60 @@ def set_lane(_: Any, block: Any, row: Any, index: Any, value: Any) -> Any:
     return types.void(block, types.intp, types.intp, types.float64), generate
 
 
+@intrinsic
+def get_lane(_: Any, block: Any, row: Any, index: Any) -> Any:
+    """One lane of `block[row]`. In a loop over the lanes, this is faster than `lane`."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        numbers = builder.bitcast(builder.gep(args[0], [args[1]]), ir.DoubleType().as_pointer())
+        return builder.load(builder.gep(numbers, [args[2]]))
+
+    return types.float64(block, types.intp, types.intp), generate
+
+
+@intrinsic
+def sum_lanes(_: Any, value: Any) -> Any:
+    """The sum of all lanes, taken by halves so that its order is the same on every processor."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        vector, width = args[0], LANES
+        while width := width // 2:
+            halves = (
+                ir.VectorType(_INDEX, width)(list(range(first, first + width)))
+                for first in (0, width)
+            )
+            vector = builder.fadd(*(builder.shuffle_vector(vector, vector, h) for h in halves))
+        return builder.extract_element(vector, _INDEX(0))
+
+    return types.float64(value), generate
+
+
+_TABLE = types.Array(types.float64, 2, "C")
+
+
+def _row_address(context: Any, builder: Any, table: Any, row: Any) -> Any:
+    data = context.make_array(_TABLE)(context, builder, table).data
+    return builder.gep(builder.bitcast(data, _VECTOR.as_pointer()), [row])
+
+
+@intrinsic
+def load_row(_: Any, table: Any, row: Any) -> Any:
+    """A row of a C-ordered array that has `LANES` columns."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.load(_row_address(context, builder, *args), align=8)
+
+    return _lanes(_TABLE, types.intp), generate
+
+
+@intrinsic
+def store_row(_: Any, table: Any, row: Any, value: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        builder.store(args[2], _row_address(context, builder, args[0], args[1]), align=8)
+
+    return types.void(_TABLE, types.intp, _lanes), generate
+
+
 @intrinsic(prefer_literal=True)
 def stack_block(_: Any, rows: Any) -> Any:
     """Uninitialised room for `rows` matrix rows, valid until the calling function returns."""

@@ -1,6 +1,6 @@
 """The settings of a fit, and their allowed ranges."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Real
 
 from sstcore._errors import InputError
@@ -9,6 +9,7 @@ MAX_ORDER = 3
 MAX_HARMONICS = 6
 MAX_BANDWIDTH = 2.0
 OUTLIER_RULES = ("published", "local")
+METHODS = ("lowess", "adaptive")
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,9 @@ class Parameters:
         bandwidth: h, the window's half-width in days, from 0.25 to under 2.
         iterations: The number of robust passes, 0 to 10.
         outliers: "published" for the paper's rule, or "local" for one that keeps sharp real peaks.
+        method: "lowess" for the paper's estimator, or "adaptive" for sstcore's own, which finds its
+            scales itself. It ignores `order`, `bandwidth` and `outliers`, and of `iterations` it
+            heeds only 0, which keeps every observation.
 
     >>> Parameters(order=2).coefficients
     9
@@ -33,6 +37,7 @@ class Parameters:
     bandwidth: float = 1.0
     iterations: int = 3
     outliers: str = "published"
+    method: str = "lowess"
 
     def __post_init__(self) -> None:
         for name, most in (("order", MAX_ORDER), ("harmonics", MAX_HARMONICS), ("iterations", 10)):
@@ -44,8 +49,9 @@ class Parameters:
             raise self._refusal("outlier_factor", "a number from 2 to 30")
         if not 0.25 <= self._number("bandwidth") < MAX_BANDWIDTH:
             raise self._refusal("bandwidth", "a number of days from 0.25 to under 2")
-        if self.outliers not in OUTLIER_RULES:
-            raise self._refusal("outliers", " or ".join(map(repr, OUTLIER_RULES)))
+        for name, choices in (("outliers", OUTLIER_RULES), ("method", METHODS)):
+            if getattr(self, name) not in choices:
+                raise self._refusal(name, " or ".join(map(repr, choices)))
         for name in ("outlier_factor", "bandwidth"):
             object.__setattr__(self, name, self._number(name))
 
@@ -54,7 +60,21 @@ class Parameters:
         """The number of coefficients in one local fit, m = P + 1 + 2N."""
         return self.order + 1 + 2 * self.harmonics
 
+    def second_opinion(self) -> "Parameters":
+        """The same for the other method. What the adaptive one ignores goes back to its default."""
+        if self.method == "adaptive":
+            return replace(self, method="lowess")
+        return Parameters(
+            harmonics=self.harmonics,
+            outlier_factor=self.outlier_factor,
+            iterations=3 if self.iterations else 0,
+            method="adaptive",
+        )
+
     def __str__(self) -> str:
+        if self.method == "adaptive":
+            robustness = f"D = {self.outlier_factor:g}" if self.iterations else "no outliers"
+            return f"adaptive method, N = {self.harmonics}, {robustness}"
         return (
             f"P = {self.order}, N = {self.harmonics}, D = {self.outlier_factor:g}, "
             f"h = {self.bandwidth:g} d"

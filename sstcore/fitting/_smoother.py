@@ -1,13 +1,8 @@
 """One record made ready for the kernel, which can then be estimated with any weights."""
 
-import sys
-import threading
-from typing import Any
-
 import numpy as np
-from numba.core import event
 
-from sstcore._times import HOUR, Floats, Times
+from sstcore._times import Floats, Times
 from sstcore.fitting import _kernel
 from sstcore.fitting._moments import MICROSECONDS_PER_DAY
 from sstcore.fitting._parameters import Parameters
@@ -64,31 +59,3 @@ class Smoother:
 
         run_in_shares(work, len(targets), self._threads)
         return out
-
-
-class _CompileNotice(event.Listener):
-    """Speaks once, and only if Numba finds nothing in its cache."""
-
-    spoken = False
-
-    def on_start(self, _: Any) -> None:
-        if not self.spoken:
-            self.spoken = True
-            message = "sstcore: compiling the fit for this computer. This happens once."
-            print(message, file=sys.stderr, flush=True)
-
-    def on_end(self, _: Any) -> None:
-        pass
-
-
-_compiling = threading.Lock()
-
-
-def warm_up() -> None:
-    """Load the compiled fit, compiling it first if this computer has not yet done so."""
-    with _compiling:
-        if _kernel.estimate.signatures:
-            return
-        with event.install_listener("numba:compile", _CompileNotice()):
-            time = np.datetime64("2000-01-01", "us") + np.arange(2) * HOUR
-            Smoother(time, np.zeros(2), Parameters(), threads=1).totals(np.ones(2))

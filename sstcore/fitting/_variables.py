@@ -1,13 +1,14 @@
-"""Name the kernel's output: estimates, errors and flags as a labelled dataset."""
+"""Name an estimator's output: estimates, errors and flags as a labelled dataset."""
 
 from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 import xarray as xr
+from numpy.typing import NDArray
 
 from sstcore._times import Floats, Times
-from sstcore.fitting import _kernel as rows
+from sstcore.fitting._doubt import REASONS
 from sstcore.fitting._flags import (
     DIURNAL_FLAG_MEANINGS,
     RANGE_FLAG_MEANINGS,
@@ -15,7 +16,8 @@ from sstcore.fitting._flags import (
     range_flags,
 )
 from sstcore.fitting._parameters import Parameters
-from sstcore.fitting._uncertainty import residual_variance
+
+Variables = dict[str, Any]
 
 
 def _measure(long_name: str, units: str = "degree_Celsius") -> dict[str, Any]:
@@ -51,21 +53,14 @@ ATTRIBUTES = {
     "residual": _measure("observation minus total SST"),
     "weight": _measure("robust weight", "1"),
     "outlier": _measure("rejected for the size of its residual", "1"),
+    "doubt": _measure("reasons to doubt the estimate, whatever its flags", "1")
+    | {"flag_masks": np.array(list(REASONS), np.int8), "flag_meanings": " ".join(REASONS.values())},
 }
 
 
-def name_solutions(solutions: Floats, parameters: Parameters, resolution: float) -> dict[str, Any]:
-    """Derive every per-estimate variable from the kernel's rows."""
-    coefficients = solutions[rows.COEFFICIENTS :]
-    alpha, beta = coefficients[parameters.order + 1 :: 2], coefficients[parameters.order + 2 :: 2]
-    sst1, n_obs, dof = coefficients[0].copy(), solutions[rows.N_OBS], solutions[rows.DOF].copy()
-    # With no harmonics the sum is 0, which must still be missing where there is no estimate.
-    sst2 = alpha.sum(axis=0) + 0 * sst1
-    sst = sst1 + sst2
-    variance = residual_variance(solutions[rows.SQUARES], dof, n_obs, parameters.coefficients)
-    error_variance = variance + resolution**2 / 12
-    gains = np.maximum(solutions[rows.GAIN : rows.GAIN2 + 1], 0)
-    error, error1, error2 = np.sqrt(error_variance * gains)
+def name_parts(sst1: Floats, sst2: Floats, errors: Floats, n_obs: NDArray[Any]) -> Variables:
+    """The three estimates, with their `errors` in the order total, non-diurnal, diurnal."""
+    sst, (error, error1, error2) = sst1 + sst2, errors
     return {
         "sst": sst,
         "sst1": sst1,
@@ -76,19 +71,11 @@ def name_solutions(solutions: Floats, parameters: Parameters, resolution: float)
         "flg_sst": range_flags(sst, error),
         "flg_sst1": range_flags(sst1, error1),
         "flg_sst2": diurnal_flags(sst2, error2, n_obs),
-        "tendency": coefficients[1].copy() if parameters.order else np.full(len(sst), np.nan),
-        "amplitude": np.sqrt(alpha**2 + beta**2).T,
-        "phase": np.arctan2(-beta, alpha).T,
-        "n_obs": np.fmax(n_obs, 0).astype(np.int32),
-        "bandwidth": solutions[rows.BANDWIDTH].copy(),
-        "dof": dof,
-        "residual_variance": variance,
-        "error_variance": error_variance,
     }
 
 
 def as_dataset(
-    time: Times, variables: dict[str, Any], parameters: Parameters, resolution: float
+    time: Times, variables: Variables, parameters: Parameters, resolution: float
 ) -> xr.Dataset:
     dimensions = ("time", "harmonic")
     return xr.Dataset(

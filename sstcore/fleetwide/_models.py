@@ -1,4 +1,4 @@
-"""The 14 models over a fleet."""
+"""The 14 models, and the two methods, over a fleet."""
 
 from functools import partial
 
@@ -9,6 +9,12 @@ from sstcore._errors import InputError
 from sstcore._fleet import Fleet
 from sstcore._progress import Progress
 from sstcore.diagnostics._models import average_models, compare_models
+from sstcore.diagnostics._prediction import (
+    MethodComparison,
+    held_out_tally,
+    judge,
+    labelled_settings,
+)
 from sstcore.fitting._parameters import Parameters
 from sstcore.fleetwide._tasks import Model, make_tasks, run_tasks
 from sstcore.fleetwide._workers import Workers
@@ -42,3 +48,32 @@ def compare_fleet_models(
     if len(outcomes) == 1 and isinstance(outcomes[0], InputError):
         raise outcomes[0]
     return average_models(each for each in outcomes if not isinstance(each, InputError))
+
+
+def _tally_one(
+    settings: dict[str, Parameters],
+    resolution: float | None,
+    drifter: Drifter,
+    windows: list[Window],
+) -> pd.DataFrame:
+    kept = drifter.select(~covered(drifter.time, windows))
+    return held_out_tally(kept.time, kept.sst, settings, resolution)
+
+
+def compare_fleet_methods(
+    fleet: Fleet,
+    parameters: Parameters,
+    resolution: float | None,
+    decisions: Decisions | None,
+    jobs: int | None,
+    scheduler: str | None,
+) -> tuple[MethodComparison, dict[str, str]]:
+    """`compare_methods` over all the drifters' readings, and why any drifter was not scored."""
+    settings = labelled_settings([parameters])
+    tasks = make_tasks(fleet, partial(_tally_one, settings, resolution), decisions)
+    outcomes = dict(run_tasks(tasks, Workers(jobs, scheduler), "Scoring", None))
+    failed = {id: str(each) for id, each in outcomes.items() if isinstance(each, InputError)}
+    if len(failed) == len(outcomes):
+        raise InputError(next(iter(failed.values())))
+    tallies = [each for id, each in outcomes.items() if id not in failed]
+    return judge(tallies, settings), failed

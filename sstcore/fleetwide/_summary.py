@@ -15,6 +15,7 @@ from sstcore._errors import InputError
 from sstcore._fleet import Fleet
 from sstcore._progress import Progress
 from sstcore._times import Floats, format_time
+from sstcore.diagnostics._soundness import count_unsound, sound
 from sstcore.diagnostics._summaries import ERRORS, drogue_states, error_columns, flag_counts
 from sstcore.fitting._parameters import Parameters
 from sstcore.fleetwide._tally import Tally
@@ -34,6 +35,7 @@ _COLUMNS = [
     "wrmse",
     "median_error",
     "problem",
+    "left_out",
 ]
 MAPS = {
     "count": ("Hourly estimates", "1"),
@@ -70,13 +72,14 @@ def _digest(model: Model, degrees: float, drifter: Drifter, windows: list[Window
         return _Digest(row | {"problem": str(error)}, track)
     hourly, time = result.hourly, result.hourly.time.values
     sst, anomaly, errors = hourly.sst.values, hourly.sst2.values, error_columns(hourly)
-    good, daily = hourly.flg_sst.values == 5, hourly.flg_sst2.values == 5
+    good, daily = (sound(hourly) & (hourly[flag].values == 5) for flag in ("flg_sst", "flg_sst2"))
     row |= {
         "start": format_time(drifter.time[0], "D"),
         "days": (drifter.time[-1] - drifter.time[0]) / np.timedelta64(1, "D"),
         "outliers": 100 * result.observed.outlier.values.mean(),
         "mean_sst": pd.Series(sst[good]).mean(),
         "wrmse": result.wrmse,
+        "left_out": count_unsound(hourly),
         "median_error": pd.Series(errors["err_sst"]).median(),
     }
     north, east = drifter.position_at(time)
@@ -163,9 +166,17 @@ class FleetSummary:
                 self._errors[key].add(values)
 
     def drifters(self) -> pd.DataFrame:
-        """A row per drifter: `outliers` in per cent, temperatures in °C, or its `problem`."""
+        """A row per drifter: `outliers` in per cent, temperatures in °C, or its `problem`.
+
+        `left_out` counts its hours that are doubtful, or whose total has a flag under 4.
+        """
         rows = [{"drifter": id} | self._rows.get(id, {}) for id in self._fleet]
         return pd.DataFrame(rows, columns=_COLUMNS).astype({"start": object, "problem": object})
+
+    def left_out(self) -> int:
+        """How many hours the maps leave out as doubtful, or for a total under flag 4."""
+        with self._lock:
+            return sum(row.get("left_out", 0) for row in self._rows.values())
 
     def tracks(self) -> dict[str, Floats]:
         """Up to 60 longitudes and latitudes of each drifter that has any."""
@@ -173,7 +184,7 @@ class FleetSummary:
             return dict(self._tracks)
 
     def maps(self) -> xr.Dataset:
-        """Count, mean, std, diurnal_std and mean_error of the estimates with flag 5."""
+        """Count, mean, std, diurnal_std and mean_error of estimates with flag 5 and no doubt."""
         rows = round(180 / self.degrees)
         with self._lock, np.errstate(invalid="ignore", divide="ignore"):
             count, total, squares, error, daily, daily_total, daily_squares = self._sums
@@ -198,6 +209,7 @@ class FleetSummary:
                 "latitude": ("latitude", centres[:rows] - 90, {"units": "degrees_north"}),
                 "longitude": ("longitude", centres - 180, {"units": "degrees_east"}),
             },
+            {"hours_left_out": self.left_out()},
         )
 
     def estimates_per_day(self) -> "pd.Series[int]":

@@ -11,6 +11,7 @@ from sstcore._drifter import Drifter
 from sstcore._errors import InputError
 from sstcore._fleet import Fleet
 from sstcore._progress import Progress, quiet
+from sstcore.diagnostics._soundness import count_unsound, sound
 from sstcore.diagnostics._summaries import solar_hour
 from sstcore.fitting._parameters import Parameters
 from sstcore.fleetwide._daily_grids import DailyGrids
@@ -27,18 +28,20 @@ _ROWS_AT_ONCE = 1_000_000
 
 @dataclass(frozen=True, eq=False)
 class Validation:
-    """Drifter minus grid, in °C, for the estimates with flag 5.
+    """Drifter minus grid, in °C, for the estimates with flag 5 and no doubt.
 
     Attributes:
         statistics: For "total" and "non-diurnal": `count`, `mean`, `median`, and `consistent`,
             the share within 1.96 combined errors, which is NaN if the grid has no uncertainty.
         by_solar_hour: The mean of each by hour of local mean solar time.
         failed: The reason for each drifter that could not be fitted.
+        left_out: How many hours were doubtful, or had a total under flag 4.
     """
 
     statistics: pd.DataFrame
     by_solar_hour: pd.DataFrame
     failed: dict[str, str]
+    left_out: int = 0
 
 
 class _Differences:
@@ -64,14 +67,16 @@ class _Differences:
         }
 
 
-def _estimates(model: Model, drifter: Drifter, windows: list[Window]) -> pd.DataFrame:
+def _estimates(model: Model, drifter: Drifter, windows: list[Window]) -> tuple[pd.DataFrame, int]:
+    """The hours to compare, and how many were left out as unsound."""
     hourly = model.fit(drifter, windows).hourly
     north, east = drifter.position_at(hourly.time.values)
     columns = {"time": hourly.time.values, "north": north, "east": east}
     for part in _PARTS:
-        columns[part] = np.where(hourly[f"flg_{part}"].values == 5, hourly[part].values, np.nan)
+        good = sound(hourly) & (hourly[f"flg_{part}"].values == 5)
+        columns[part] = np.where(good, hourly[part].values, np.nan)
         columns[f"err_{part}"] = hourly[f"err_{part}"].values
-    return pd.DataFrame(columns).dropna(subset="north")
+    return pd.DataFrame(columns).dropna(subset="north"), count_unsound(hourly)
 
 
 def validate(
@@ -101,11 +106,13 @@ def validate(
             error = np.hypot(rows[f"err_{part}"].to_numpy(), grid.err_sst.values)
             found.add(rows[part].to_numpy() - grid.sst.values, error, hour)
 
-    for id, rows in run_tasks(tasks, Workers(jobs, scheduler), "Validating", progress):
-        if isinstance(rows, InputError):
-            failed[id] = str(rows)
+    left_out = 0
+    for id, outcome in run_tasks(tasks, Workers(jobs, scheduler), "Validating", progress):
+        if isinstance(outcome, InputError):
+            failed[id] = str(outcome)
         else:
-            waiting.append(rows)
+            waiting.append(outcome[0])
+            left_out += outcome[1]
         if sum(map(len, waiting)) > _ROWS_AT_ONCE:
             compare()
     if waiting:
@@ -120,4 +127,6 @@ def validate(
     named = {_PARTS[part]: found for part, found in differences.items()}
     by_hour = {name: pd.Series(found.sums) / found.counts for name, found in named.items()}
     statistics = pd.DataFrame([found.statistics() for found in named.values()], list(named))
-    return Validation(statistics, pd.DataFrame(by_hour).rename_axis("local solar hour"), failed)
+    return Validation(
+        statistics, pd.DataFrame(by_hour).rename_axis("local solar hour"), failed, left_out
+    )

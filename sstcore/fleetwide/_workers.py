@@ -14,7 +14,7 @@ from typing import Any, TypeVar
 import psutil
 
 from sstcore._errors import InputError
-from sstcore.fitting._smoother import warm_up
+from sstcore.fitting._fit import warm_up
 from sstcore.fitting._threads import core_count
 
 Result = TypeVar("Result")

@@ -7,7 +7,7 @@ from sstcore._errors import ChoiceNeeded
 from sstcore.io._cells import BLANKS, tidy
 from sstcore.io._names import Name, best_matches
 from sstcore.io._options import NO_COLUMN, ReadOptions
-from sstcore.io._source import ALREADY_FITTED, PUBLISHED, FileReport
+from sstcore.io._source import ALREADY_FITTED, READ_BACK, FileReport
 
 _CALENDAR = ("year", "month", "day", "hour", "minute", "second")
 _LABELS = {"sst": "temperature", "id": "id", "time": "time"}
@@ -151,7 +151,7 @@ def find_columns(
     )
     plain = {name.words.replace(" ", "_"): position for position, name in enumerate(names)}
     if names[sst[0]].words == "sst" and {"sst1", "sst2", "err_sst"} <= set(plain):
-        columns.extras = {name: plain[name] for name in PUBLISHED[1:] if name in plain}
+        columns.extras = {name: plain[name] for name in READ_BACK[1:] if name in plain}
         report.assume(ALREADY_FITTED)
     if "drogue_lost_date" in plain:
         columns.extras["drogue_lost_date"] = plain["drogue_lost_date"]

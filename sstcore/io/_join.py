@@ -23,6 +23,8 @@ def join(id: str, parts: list[Drifter]) -> Drifter:
     skipped = sum((Counter(part.skipped) for part in parts), Counter[str]())
     skipped["held by another file too"] = len(rows) - len(kept)
     published = [part.published for part in parts if part.published is not None]
+    if not all("doubt" in each for each in published):
+        published = [each.drop_vars("doubt", errors="ignore") for each in published]
     losses = [part.drogue_lost for part in parts if part.drogue_lost is not None]
     return replace(
         Drifter.from_arrays(id, *(kept[name].to_numpy() for name in _COLUMNS)),

@@ -11,7 +11,7 @@ from sstcore.io._epochs import decode_times
 from sstcore.io._names import Name, best_matches
 from sstcore.io._netcdf_access import attribute, numbers
 from sstcore.io._options import NO_COLUMN, ReadOptions
-from sstcore.io._source import ALREADY_FITTED, PUBLISHED, FileReport
+from sstcore.io._source import ALREADY_FITTED, READ_BACK, FileReport
 from sstcore.io._temperature import choose_unit, to_celsius, without_fills
 
 _STANDARD_NAMES = {
@@ -44,7 +44,7 @@ class Variables:
         """Each role's values, in UTC and °C, at `rows`, which indexes dimensions by name."""
         columns: dict[str, Any] = self.raw(dataset, rows)
         columns["time"] = decode_times(columns["time"], self.time_units, self.calendar)
-        for role in set(PUBLISHED) & set(columns):
+        for role in set(READ_BACK) & set(columns):
             single = dataset[self.names[role]].dtype == np.float32
             columns[role] = np.round(to_celsius(columns[role], self.unit, role), 4 if single else 6)
         return columns
@@ -178,7 +178,7 @@ def find_variables(dataset: Any, options: ReadOptions, report: FileReport) -> Va
         else "Position: none found."
     )
     if sst.name == "sst" and {"sst1", "sst2", "err_sst"} <= set(by_name):
-        names |= {name: name for name in PUBLISHED if name in by_name}
+        names |= {name: name for name in READ_BACK if name in by_name}
         report.assume(ALREADY_FITTED)
     depths = [each.name for each in along if each.name.upper() in ("DEPH", "DEPTH", "Z", "PRES")]
     dimensions = time.dimensions

@@ -19,6 +19,7 @@ CITATION = (
     "hourly sea surface temperature from drifting buoys. Scientific Data 9, 567. "
     "doi:10.1038/s41597-022-01670-2"
 )
+FORMAT_VERSION = 2
 LEVEL2_ONLY = ("observation", "residual", "weight", "outlier")
 
 
@@ -59,6 +60,7 @@ def make_track(
     if level == 2:
         columns |= {name: dataset[name].values for name in LEVEL2_ONLY}
         columns["outlier"] = columns["outlier"].astype(np.int8)
+    columns["doubt"] = dataset.doubt.values
     excluded = "; ".join(
         f"{format_time(window.start, 's')} to {format_time(window.end, 's')} ({window.reason})"
         for window in windows

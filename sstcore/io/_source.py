@@ -19,6 +19,8 @@ if TYPE_CHECKING:
 Loader = Callable[[], Drifter]
 
 PUBLISHED = tuple(kind + part for kind in ("", "err_", "flg_") for part in ("sst", "sst1", "sst2"))
+# Our own products have this too, from format 2 on.
+READ_BACK = (*PUBLISHED, "doubt")
 ALREADY_FITTED = "The file is already fitted: its sst holds estimates, not observations."
 NO_TEMPERATURE, NO_TIME = "no temperature (blank or fill value)", "no time (blank or fill value)"
 
@@ -105,7 +107,7 @@ def make_drifter(id: str, path: Path, columns: dict[str, Any], **details: Any) -
     if "sst1" in columns:
         rows = np.flatnonzero(timed)[np.argsort(time[timed], kind="stable")]
         published = _published(
-            time[rows], {name: columns[name][rows] for name in PUBLISHED if name in columns}
+            time[rows], {name: columns[name][rows] for name in READ_BACK if name in columns}
         )
     return replace(drifter, files=(path,), skipped=+skipped, published=published, **details)
 
@@ -117,4 +119,7 @@ def _published(time: Any, columns: dict[str, Any]) -> xr.Dataset:
         if name.startswith("flg"):
             values = np.where((values >= 0) & (values <= 5), values, 0).astype(np.int8)
         variables[name] = ("time", values, ATTRIBUTES[name])
+    if "doubt" in columns:
+        doubt = np.where((columns["doubt"] >= 0) & (columns["doubt"] < 128), columns["doubt"], 0)
+        variables["doubt"] = ("time", doubt.astype(np.int8), ATTRIBUTES["doubt"])
     return xr.Dataset(variables, {"time": time})

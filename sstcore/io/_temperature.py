@@ -74,7 +74,7 @@ def choose_unit(
 
 def to_celsius(values: Floats, unit: str, name: str = "sst") -> Floats:
     """Convert the variable `name`. Anomalies and errors are differences, and flags have no unit."""
-    if name.startswith("flg"):
+    if name.startswith("flg") or name == "doubt":
         return values
     if name not in ("sst", "sst1"):
         return np.round(without_fills(values) / (1.8 if unit == "F" else 1), 6)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sstcore.io._product import Track
+from sstcore.io._product import FORMAT_VERSION, Track
 
 
 def as_spreadsheet_text(text: str) -> str:
@@ -34,7 +34,10 @@ class CsvWriter:
         # CSV has no attributes, so each drifter's first row says how it was made.
         made = f"{self._software}: {track.parameters}; resolution {track.resolution:g} K"
         made += f"; left out by QC: {track.qc_windows}" * bool(track.qc_windows)
+        made += f"; method {track.parameters.method}; format {FORMAT_VERSION}"
         table["notes"] = pd.Series([made])
+        # Columns added since format 1 come after all of its own.
+        table["doubt"] = table.pop("doubt")
         table.to_csv(self._file, header=self._file.tell() == 0, index=False, lineterminator="\n")
 
     def close(self) -> None:

@@ -1,5 +1,6 @@
 """The product as a CF contiguous ragged array with the GDP's names, in Kelvin."""
 
+import zlib
 from dataclasses import asdict, replace
 from datetime import UTC, datetime
 from importlib.metadata import version
@@ -11,7 +12,7 @@ import numpy as np
 
 from sstcore.fitting._variables import ATTRIBUTES
 from sstcore.io._netcdf_access import LOCK
-from sstcore.io._product import CITATION, Track
+from sstcore.io._product import CITATION, FORMAT_VERSION, Track
 
 _KELVIN = 273.15
 _MISSING = np.int32(-2_147_483_647)
@@ -22,6 +23,11 @@ _COORDINATES = {
     "time": _TIME | {"standard_name": "time", "long_name": "time, UTC"},
     "latitude": {"standard_name": "latitude", "units": "degrees_north"},
     "longitude": {"standard_name": "longitude", "units": "degrees_east"},
+}
+_METHODS = {
+    "lowess": "Estimated by the robust local regression of Elipot et al. (2022).",
+    "adaptive": "Estimated by sstcore's own state-space smoother, not by the method of Elipot et "
+    "al. (2022), whose variables and flags it keeps. order, bandwidth and outliers do not apply.",
 }
 _ABSOLUTE = ("sst", "sst1", "observation")
 _YES_OR_NO = {"flag_values": np.arange(2, dtype=np.int8), "flag_meanings": "no yes"}
@@ -48,7 +54,7 @@ def _describe(name: str) -> dict[str, Any]:
     if name == "sst":
         attributes["standard_name"] = "sea_surface_temperature"
     if name.startswith("sst"):
-        attributes["ancillary_variables"] = f"err_{name} flg_{name}"
+        attributes["ancillary_variables"] = f"err_{name} flg_{name} doubt"
     if _is_packed(name):
         attributes["scale_factor"] = 0.001
     return attributes | (_YES_OR_NO if name == "outlier" else {})
@@ -72,23 +78,27 @@ class NetcdfWriter:
         self._level, self._rows = level, 0
         self._tracks: list[Track] = []
         self._sizes: list[int] = []
+        # `doubt` is written last, so that format 1's variables keep their places. It packs tightly.
+        self._doubts: list[bytes] = []
         with LOCK:
             self._dataset = netCDF4.Dataset(path, "w")
             self._dataset.createDimension("obs", None)
 
     def add(self, track: Track) -> None:
-        count = len(track.columns["time"])
+        columns, count = dict(track.columns), len(track.columns["time"])
+        self._doubts.append(zlib.compress(columns.pop("doubt").tobytes(), 1))
         with LOCK:
-            for name, values in track.columns.items():
+            for name, values in columns.items():
                 encoded = _encode(name, values)
                 if not self._tracks:
-                    self._create(name, encoded.dtype, min(max(count, 1024), _CHUNK))
+                    self._create(name, encoded.dtype, count)
                 self._dataset[name][self._rows : self._rows + count] = encoded
         self._tracks.append(replace(track, columns={}, notes=()))
         self._sizes.append(count)
         self._rows += count
 
-    def _create(self, name: str, kind: Any, chunk: int) -> None:
+    def _create(self, name: str, kind: Any, first_count: int) -> None:
+        chunk = min(max(first_count, 1024), _CHUNK)
         fill = (
             _MISSING
             if _is_packed(name)
@@ -108,7 +118,15 @@ class NetcdfWriter:
         with LOCK, self._dataset:
             if self._tracks:
                 self._write_drifters()
+                self._write_doubts()
                 self._dataset.setncatts(self._attributes())
+
+    def _write_doubts(self) -> None:
+        self._create("doubt", np.dtype(np.int8), self._sizes[0])
+        for end, size, packed in zip(
+            np.cumsum(self._sizes), self._sizes, self._doubts, strict=True
+        ):
+            self._dataset["doubt"][end - size : end] = np.frombuffer(zlib.decompress(packed), "i1")
 
     def _write_drifters(self) -> None:
         def add(name: str, kind: Any, values: Any, long_name: str, **attributes: Any) -> None:
@@ -143,7 +161,8 @@ class NetcdfWriter:
             "source": software,
             "history": f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%SZ} written by {software}",
             "references": CITATION,
-            "format_version": np.int32(1),
+            "comment": _METHODS[tracks[0].parameters.method],
+            "format_version": np.int32(FORMAT_VERSION),
             "resolution": resolutions.pop() if len(resolutions) == 1 else per_drifter,
             "qc_windows": windows if any(track.qc_windows for track in tracks) else "none",
         } | {

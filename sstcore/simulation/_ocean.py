@@ -10,6 +10,8 @@ from sstcore._times import Floats
 _KM_PER_DEGREE = 111.2
 _FREEZING = -1.8
 _DAYS_BETWEEN_FRONTS = 14
+_FINE_STEPS = 288
+_DAYS_BETWEEN_SHARP_FRONTS = 7
 
 
 def _afternoon_warming(solar_days: Floats) -> Floats:
@@ -31,6 +33,8 @@ class Ocean:
     night_sst: Floats
     warming: Floats
     start_of_day: float
+    # Small-scale variability, at `_FINE_STEPS` a day.
+    wiggles: Floats | None = None
 
     def position(self, days: Floats) -> tuple[Floats, Floats]:
         return np.interp(days, self.days, self.latitude), np.interp(days, self.days, self.longitude)
@@ -42,6 +46,9 @@ class Ocean:
         """Non-diurnal SST, and the diurnal anomaly, which averages to zero over a day."""
         warming = np.interp(days, self.days, self.warming)
         steady = np.interp(days, self.days, self.night_sst) + warming * _MEAN_WARMING
+        if self.wiggles is not None:
+            fine = np.interp(days * _FINE_STEPS, np.arange(len(self.wiggles)), self.wiggles)
+            steady = np.maximum(steady + fine, _FREEZING)
         return steady, warming * (_afternoon_warming(self.solar_days(days)) - _MEAN_WARMING)
 
 
@@ -64,6 +71,22 @@ def make_ocean(
     # Calm, sunny days warm several times as much as windy ones.
     daily = warming * np.exp(0.6 * _wander(rng, len(days), hours=20))
     return Ocean(days, latitude, longitude, np.maximum(sst, _FREEZING), daily, day_of_year % 1)
+
+
+def make_wiggles(rng: Generator, length: float) -> Floats:
+    """Slightly different patches of water, met in lively spells, and fronts crossed in an hour."""
+    from scipy.signal import lfilter  # Slow to import.
+
+    count = int(length * _FINE_STEPS) + 2
+    days, hours = np.arange(count) / _FINE_STEPS, int(length * 24) + 2
+    spells = np.exp(0.7 * np.interp(days * 24, np.arange(hours), _wander(rng, hours, hours=8)))
+    shocks = 0.11 * spells * rng.normal(size=count) / np.sqrt(_FINE_STEPS)
+    wiggles: Floats = lfilter([1], [1, -np.exp(-1 / _FINE_STEPS)], shocks)
+    for when in rng.uniform(0, length, rng.poisson(length / _DAYS_BETWEEN_SHARP_FRONTS)):
+        since = days - when
+        crossed = (1 + np.tanh(24 * since / rng.uniform(0.2, 1))) / 2
+        wiggles += rng.laplace(0, 0.45) * crossed * np.exp(-np.maximum(since, 0) / 4)
+    return wiggles
 
 
 def _track(rng: Generator, days: Floats, north: float, east: float) -> tuple[Floats, Floats]:

@@ -1,7 +1,7 @@
 """`simulate`: sample the truth as a real drifter would."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -14,7 +14,7 @@ from sstcore._times import Floats, Mask, as_time, as_times, days_between
 from sstcore.fitting._variables import ATTRIBUTES
 from sstcore.qc._window import Window
 from sstcore.simulation._failures import Failure, apply_failure
-from sstcore.simulation._ocean import Ocean, make_ocean
+from sstcore.simulation._ocean import Ocean, make_ocean, make_wiggles
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +56,7 @@ def simulate(
     spikes: float = 0.005,
     burst: int = 1,
     failures: Iterable[Failure] = (),
+    roughness: float = 0,
 ) -> Simulation:
     """Simulate a drifter. The same arguments always give the same one.
 
@@ -76,6 +77,9 @@ def simulate(
         spikes: The share of observations at which a spike starts.
         burst: The number of consecutive observations in a spike.
         failures: Sensor failures to add.
+        roughness: How much small-scale variability and how sharp fronts the sea has. At 0 it is
+            smoother than any real sea, which flatters the paper's method. At 2, hidden readings
+            rank the methods as they do on real drifters.
 
     >>> simulate(1, days=2, sampling="iridium").drifter.time.size
     48
@@ -86,10 +90,14 @@ def simulate(
         raise InputError(
             "days, interval and burst must be positive, and noise, resolution and spikes 0 or more."
         )
+    if not 0 <= roughness < np.inf:
+        raise InputError(f"roughness must be 0 or more, not {roughness!r}.")
     # Separate streams, so that changing the sensor leaves the ocean as it was.
-    water, satellites, sensor, faults = np.random.default_rng(seed).spawn(4)
+    water, satellites, sensor, faults, patches = np.random.default_rng(seed).spawn(5)
     origin, failures = as_time(start), tuple(failures)
     ocean = make_ocean(water, origin, days, latitude, longitude, warming)
+    if roughness:
+        ocean = replace(ocean, wiggles=roughness * make_wiggles(patches, days))
 
     if sampling == "argos":
         when = _argos_days(satellites, days, interval)

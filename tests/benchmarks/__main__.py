@@ -3,6 +3,8 @@
 import importlib
 import sys
 
-for name in sys.argv[1:] or ("fit", "browser", "reading", "failures", "outliers", "batch", "crowd"):
+ALL = ("fit", "estimates", "browser", "reading", "failures", "outliers", "batch", "crowd")
+
+for name in sys.argv[1:] or ALL:
     print(f"\n## {name}\n", flush=True)
     importlib.import_module(f"tests.benchmarks.{name}").main()

@@ -11,6 +11,7 @@ from statsmodels.nonparametric.smoothers_lowess import lowess
 
 import sstcore
 from sstcore import Parameters
+from sstcore.fitting._fit import witnesses_of
 from tests.benchmarks.measure import benchmark_drifter, repeated, row, seconds
 from tests.plain_fit import plain_fit
 from tests.series import days
@@ -26,21 +27,38 @@ def compile_seconds():
         return float(subprocess.check_output([sys.executable, "-c", script], env=environment))
 
 
+def judging(result):
+    levels = [
+        (level.time.values, {name: level[name].values for name in level})
+        for level in (result.observed, result.hourly)
+    ]
+
+    def judge():
+        witnesses = witnesses_of(result)
+        return [witnesses.doubt(*level) for level in levels]
+
+    return judge
+
+
 def compare_with_baselines(drifter):
     time, sst = drifter.time, drifter.sst
     hours = sstcore.fit(time, sst).hourly.time.values
     ours = seconds(lambda: sstcore.fit(time, sst), 61)
     alone = seconds(lambda: sstcore.fit(time, sst, threads=1), 61)
+    adaptive = seconds(lambda: sstcore.fit(time, sst, Parameters(method="adaptive")), 21)
+    doubt = seconds(judging(sstcore.fit(time, sst)), 61)
     theirs = seconds(lambda: lowess(sst, days(time), frac=52 / len(sst), it=3), 5)
     plain = seconds(lambda: plain_fit(days(time), sst, days(hours), Parameters(), 0.05))
     row(f"Drifter {drifter.id}, {len(sst):,} observations", "Time", "Times ours")
     for name, taken in {
         "sstcore.fit": ours,
         "sstcore.fit, one thread": alone,
+        "of which doubt": doubt,
+        "the adaptive method": adaptive,
         "statsmodels lowess": theirs,
         "plain NumPy": plain,
     }.items():
-        row(name, f"{taken * 1e3:,.1f} ms", f"{taken / ours:.1f}")
+        row(name, f"{taken * 1e3:,.1f} ms", f"{taken / ours:.2f}")
 
 
 def compare_cases(drifter):
@@ -53,6 +71,8 @@ def compare_cases(drifter):
         "defaults": record,
         "10 times as long": repeated(drifter, 10),
         "100 times as long": repeated(drifter, 100),
+        "adaptive": (*record, Parameters(method="adaptive")),
+        "adaptive, 100 times as long": (*repeated(drifter, 100), Parameters(method="adaptive")),
         "P 3, N 6, h 0.25": (*record, Parameters(3, 6, bandwidth=0.25)),
         "P 3, N 6, h 0.25, 10 iterations": (*record, Parameters(3, 6, 14, 0.25, 10)),
         "P 3, N 6, h 1.95": (*record, Parameters(3, 6, bandwidth=1.95)),

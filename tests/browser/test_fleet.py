@@ -11,7 +11,7 @@ def test_fleet_maps_table_and_validation(browser, visit, tmp_path):
     samples, crossing = sstcore.samples(), "simulated-7-date-line-10-minutes"
     with Server("--grid", write_grids(tmp_path / "grids", "cci")) as server:
         tab = visit(server.url + "?tab=fleet", ready="fleet_map")
-        tab.eventually(lambda: len(tab.column("fleet_tracks", "drifter")) == 7)
+        tab.eventually(lambda: len(tab.column("fleet_tracks", "drifter")) == len(samples))
         steps = tab.page.evaluate("Bokeh.documents[0].get_model_by_name('fleet_tracks').data.xs[6]")
         assert np.nanmax(np.abs(np.diff(steps))) < 1
         with xr.open_dataset(tab.download("Save maps", tmp_path)) as maps:

@@ -101,8 +101,8 @@ def test_the_queue(visit, store):
         expect(rows.first).to_contain_text(FAILING)
         tab.click("Drifter")
         tab.click("Drifter ▲")
-        expect(rows.first).to_contain_text("simulated-7")
-        rows.first.click()
+        expect(rows.first).to_contain_text("simulated-8")
+        rows.nth(1).click()
         expect(tab.page.locator(".status")).to_contain_text("simulated-7")
         tab.eventually(
             lambda: (
@@ -113,7 +113,7 @@ def test_the_queue(visit, store):
         press(tab, "d", "simulated-6")
         expect(tab.page.get_by_role("combobox", name="Drifter")).to_contain_text("simulated-6")
         expect(tab.page.get_by_role("button", name="Undo (U)")).to_be_enabled()
-        expect(tab.page.locator(".progress")).to_contain_text("1 of 7 done")
+        expect(tab.page.locator(".progress")).to_contain_text("1 of 8 done")
         tab.page.get_by_label("Filter by id").fill("done")
         expect(rows).to_have_count(1)
         assert list(store.reviews()) == ["simulated-7-date-line-10-minutes"]

@@ -119,7 +119,7 @@ def test_a_classroom_keeps_visitors_apart_and_markup_as_text(browser, visit, tmp
 
         two = open_review(visit, server, FAILING)
         expect(two.page.locator(".suggestion")).to_contain_text("1 of 3")
-        expect(two.page.locator(".queue tbody tr")).to_have_count(7)
+        expect(two.page.locator(".queue tbody tr")).to_have_count(8)
         one.leave(), two.leave()
     assert store.path.read_bytes() == before
 

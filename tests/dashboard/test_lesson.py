@@ -58,3 +58,10 @@ def test_noise_lowers_the_best_model_but_not_wrmses_choice():
     quiet, noisy = (figures(pictures.choosing(60, noise)) for noise in (0.01, 0.3))
     assert quiet[0] == noisy[0] == 6
     assert np.less(noisy[1:], quiet[1:]).all()
+
+
+def test_a_rough_sea_breaks_the_papers_band_but_not_the_adaptive_one():
+    smooth, rough = (figures(pictures.failing(roughness, 18, True)) for roughness in (0, 3))
+    assert rough[2] < smooth[2] - 10
+    assert rough[3] < rough[1]
+    assert rough[4] > 90

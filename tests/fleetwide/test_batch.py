@@ -117,6 +117,13 @@ def test_a_dask_cluster_that_loses_a_worker(source, tmp_path, capsys):
                 == 0
             )
             printed.append(capsys.readouterr().out)
+        fit = ["fit", str(source), "--method", "adaptive", "--id", "simulated-1", "-o"]
+        main([*fit, str(tmp_path / "ours.nc"), "--scheduler", cluster.scheduler_address])
+    drifter = fleet["simulated-1"]
+    ours = sstcore.fit(drifter.time, drifter.sst, sstcore.Parameters(method="adaptive")).hourly
+    assert_allclose(
+        sstcore.read(tmp_path / "ours.nc")[drifter.id].published.sst, ours.sst, atol=6e-4
+    )
     assert killed
     assert printed[0] == printed[1]
     assert_same(tmp_path / "dask.nc", tmp_path / "local.nc")

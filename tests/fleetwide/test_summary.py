@@ -24,18 +24,25 @@ def hourly_table(drifter):
 
 
 HOURS = pd.concat(map(hourly_table, DRIFTERS))
+SOUND = (HOURS.doubt == 0) & (HOURS.flg_sst >= 4)
 
 
 def test_maps_equal_a_plain_grouping():
     maps = SUMMARY.maps().to_dataframe().query("count > 0")
     good, daily = (
-        HOURS[HOURS[flag] == 5].groupby(["latitude", "longitude"])
+        HOURS[(HOURS[flag] == 5) & SOUND].groupby(["latitude", "longitude"])
         for flag in ("flg_sst", "flg_sst2")
     )
     expected = {"count": good.sst.count(), "mean": good.sst.mean(), "std": good.sst.std()}
     expected |= {"mean_error": good.err_sst.mean(), "diurnal_std": daily.sst2.std()}
     assert_allclose(maps[list(expected)], pd.DataFrame(expected).loc[maps.index], atol=1e-7)
-    assert maps["count"].sum() == (HOURS.flg_sst == 5).sum()
+    assert maps["count"].sum() == ((HOURS.flg_sst == 5) & SOUND).sum()
+    assert (
+        SUMMARY.left_out()
+        == SUMMARY.maps().hours_left_out
+        == (~SOUND & (HOURS.flg_sst > 0)).sum()
+        > 0
+    )
 
 
 def test_inventories_and_errors():

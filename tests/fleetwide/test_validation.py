@@ -1,4 +1,5 @@
 import shutil
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -81,3 +82,11 @@ def test_the_command(tmp_path, capsys):
         line for line in capsys.readouterr().out.splitlines() if line.startswith("non-diurnal")
     )
     assert float(line.split()[2]) == pytest.approx(-0.3, abs=0.004)
+
+
+def test_doubtful_hours_are_left_out_and_counted(tmp_path):
+    drifter = crossing(0, 0.15)
+    failed = replace(drifter, sst=np.where((HOURS > 80) & (HOURS < 110), 38.9, drifter.sst))
+    found = validate(failed, DailyGrids(write_grids(tmp_path, "cci")))
+    assert found.left_out >= 29
+    assert found.statistics["mean"].tolist() == pytest.approx([0.15, 0.15], abs=0.02)

@@ -1,5 +1,6 @@
 from dataclasses import replace
 
+import netCDF4
 import numpy as np
 import pandas as pd
 import pytest
@@ -77,3 +78,33 @@ def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):
 def test_a_figure_keeps_an_id_as_text(tmp_path):
     sstcore.save_figure(tmp_path / "a.svg", replace(DRIFTER, id=r"$\oops$<b>"), RESULT)
     assert r"Drifter $\oops$&lt;b&gt;" in (tmp_path / "a.svg").read_text()
+
+
+@pytest.mark.parametrize("level", [2, 3])
+def test_format_2_only_adds_and_names_its_method(tmp_path, level):
+    result = sstcore.fit(DRIFTER.time, DRIFTER.sst, sstcore.Parameters(method="adaptive"))
+    doubt = (result.hourly if level == 3 else result.observed).doubt
+    added = ["observation", "residual", "weight", "outlier"] if level == 2 else []
+    for name in ("out.nc", "out.csv"):
+        sstcore.write(tmp_path / name, DRIFTER, result, level=level)
+    table = pd.read_csv(tmp_path / "out.csv")
+    old = list(pd.read_csv(DATA / "format-1" / "simulated-hourly.csv"))
+    assert list(table) == [*old[:-1], *added, "notes", "doubt"]
+    assert table.notes[0].endswith("method adaptive; format 2")
+    assert_array_equal(table.doubt, doubt)
+    with (
+        netCDF4.Dataset(tmp_path / "out.nc") as new,
+        netCDF4.Dataset(DATA / "format-1" / "simulated-hourly.nc") as old,
+    ):
+        assert [name for name in new.variables if name not in added] == [*old.variables, "doubt"]
+        assert set(old.ncattrs()) < set(new.ncattrs())
+        assert (new.format_version, new.method) == (2, "adaptive")
+        assert_array_equal(new["doubt"][:], doubt)
+
+
+@pytest.mark.parametrize("name", ["hourly.nc", "hourly.csv"])
+def test_products_of_format_2_open_with_their_doubt(name):
+    published = sstcore.read(DATA / "format-2" / f"simulated-{name}")["simulated-7"].published
+    assert_allclose(published.sst, RESULT.hourly.sst, atol=1e-3)
+    assert np.count_nonzero(published.doubt) > 0
+    assert_array_equal(published.doubt, RESULT.hourly.doubt)

@@ -1,0 +1,18 @@
+"""Score the paper's method, the joined dots and the adaptive method on hidden readings."""
+
+from argparse import ArgumentParser, Namespace
+
+from sstcore.commands._arguments import add_fitting, fleet_options, open_inputs, tell
+from sstcore.fleetwide._models import compare_fleet_methods
+
+
+def configure(parser: ArgumentParser) -> None:
+    add_fitting(parser)
+
+
+def run(options: Namespace) -> None:
+    found, failed = compare_fleet_methods(open_inputs(options), **fleet_options(options))
+    for id, reason in failed.items():
+        tell(f"{id} was not scored. {reason}")
+    print(found.scores.to_string(float_format="%.4f", na_rep=""))
+    print(f"Misses in °C. {found.verdict}")

@@ -1,0 +1,66 @@
+"""Which estimates can be built on, where the doubtful ones lie, and why each is doubted."""
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from sstcore._times import HOUR, Mask
+from sstcore.fitting import _doubt as reasons
+from sstcore.fitting._doubt import Evidence
+
+_LEAST_FLAG = 4
+# Doubtful estimates no further apart than this belong to one stretch.
+_ONE_STRETCH = 3 * HOUR
+
+
+def sound(estimates: xr.Dataset) -> Mask:
+    """The estimates that have no doubt, and a total with flag 4 or 5."""
+    return (estimates.doubt.values == 0) & (estimates.flg_sst.values >= _LEAST_FLAG)
+
+
+def count_unsound(estimates: xr.Dataset) -> int:
+    """How many estimates exist but are not `sound`."""
+    return int(np.sum((estimates.flg_sst.values > 0) & ~sound(estimates)))
+
+
+def describe_left_out(count: int) -> str:
+    if not count:
+        return "No hour is left out as doubtful or for a total under flag 4."
+    hours = "1 hour is" if count == 1 else f"{count:,} hours are"
+    return f"{hours} left out as doubtful or for a total under flag 4."
+
+
+def doubtful_stretches(estimates: xr.Dataset) -> pd.DataFrame:
+    """Each run of doubtful estimates: `start`, `end`, their `count`, and all their `doubt` bits."""
+    rows = np.flatnonzero(estimates.doubt.values)
+    time, doubt = estimates.time.values[rows], estimates.doubt.values[rows]
+    firsts = np.flatnonzero(np.r_[True, np.diff(time) > _ONE_STRETCH][: len(rows)])
+    counts = np.diff(np.r_[firsts, len(rows)])
+    columns = {"start": time[firsts], "end": time[firsts + counts - 1], "count": counts}
+    return pd.DataFrame(columns | {"doubt": np.bitwise_or.reduceat(doubt, firsts)})
+
+
+def doubt_sentences(estimate: xr.Dataset, evidence: Evidence) -> list[str]:
+    """A sentence on each reason to doubt one estimate, given the evidence at its time alone."""
+    low, high, line, nearest, count, rejected = (each.item() for each in evidence)
+    sst, sst1, sst2, error = (estimate[name].item() for name in ("sst", "sst1", "sst2", "err_sst"))
+    readings = (
+        f"the plausible readings within {reasons.RANGE_HOURS} hours, {low:.2f} to {high:.2f} °C"
+    )
+    off_line = f"{abs(sst - line):.2f} °C from the line joining the readings on either side"
+    if np.isnan(low):
+        unsupported = f"No plausible reading lies within {reasons.RANGE_HOURS} hours."
+    else:
+        vague = error > reasons.LARGEST_ERROR
+        fault = f"the error is {error:.2f} °C" if vague else f"the estimate is {off_line}"
+        unsupported = f"The nearest plausible reading is {nearest:.1f} hours away, and {fault}."
+    sentences = {
+        reasons.OUTSIDE: f"It is {max(low - sst, sst - high):.2f} °C outside {readings}.",
+        reasons.UNSUPPORTED: unsupported,
+        reasons.REJECTED: f"{rejected:.0f} of the {count:.0f} readings within "
+        f"{reasons.COUNT_HOURS} hours were rejected, or jump away and back as no sea does.",
+        reasons.ASTRAY: f"It is {off_line}.",
+        reasons.CANCELLING: f"Its non-diurnal part, {sst1:.2f} °C, is far outside {readings}; an "
+        f"anomaly of {sst2:+.2f} °C makes up for that.",
+    }
+    return [sentence for bit, sentence in sentences.items() if estimate.doubt.item() & bit]
