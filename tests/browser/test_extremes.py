@@ -2,6 +2,7 @@
 
 import re
 
+import numpy as np
 import pytest
 from playwright.sync_api import expect
 
@@ -29,7 +30,8 @@ def test_no_error_at_any_end(server, visit, kind):
             tab.slider(name).press(key)
             present = f"Present:.*{symbol}{tab.slider(name).input_value()}[, ].*Pinned"
             expect(tab.page.locator(".summary")).to_contain_text(re.compile(present))
-    tab.page.mouse.click(700, 330)
+    middle = np.mean(tab.span().astype(float)), np.mean(tab.y_span("temperature"))
+    tab.page.mouse.click(*tab.point("temperature", *middle))
     expect(tab.page.locator(".why")).to_contain_text("Diurnal: flag")
     if kind != "shortest":
         return
