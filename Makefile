@@ -1,13 +1,25 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# Version 0.1 was installed as "sstcore", which owns the same commands.
+FORGET_OLD_NAME := $(BIN)/python -m pip uninstall -qq --yes sstcore
 
-.PHONY: run test lint bench samples screenshots
+.PHONY: run test test-quick test-floors lint bench samples screenshots
 
 run: .venv/.run
 	$(BIN)/sst-dashboard $(ARGS)
 
 test: .venv/.dev
-	$(BIN)/python -m pytest $(ARGS)
+	$(BIN)/python -c "import sstcore; sstcore.warm_up()"
+	$(BIN)/python -m pytest -n 2 --dist loadfile $(ARGS)
+
+test-quick: .venv/.dev
+	$(BIN)/python -m pytest -n 2 -q -m "not slow" --ignore tests/browser $(ARGS)
+
+test-floors:
+	$(PYTHON) -m venv .venv-floors
+	$(PYTHON) tests/floors.py > .venv-floors/floors.txt
+	.venv-floors/bin/python -m pip install --quiet -r .venv-floors/floors.txt --editable . pytest
+	NUMBA_CACHE_DIR=.venv-floors/numba .venv-floors/bin/python -m pytest --ignore tests/browser $(ARGS)
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
@@ -28,9 +40,11 @@ $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
 .venv/.run: pyproject.toml | $(BIN)/python
+	$(FORGET_OLD_NAME)
 	$(BIN)/python -m pip install --quiet --editable .
 	touch $@
 
 .venv/.dev: pyproject.toml | $(BIN)/python
+	$(FORGET_OLD_NAME)
 	$(BIN)/python -m pip install --quiet --editable '.[dev]'
 	touch $@ .venv/.run

@@ -6,15 +6,15 @@
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from dashboard._notebook import show
+    from dashboard.serving import show
 
 __all__ = ["show"]
 
 
 def __getattr__(name: str) -> Any:
-    # Imported late, so that the command can handle Ctrl-C while Panel loads.
+    # Late, for the same reason as in `serving`.
     if name == "show":
-        from dashboard._notebook import show
+        from dashboard.serving import show
 
         return show
     raise AttributeError(name)

@@ -1,8 +1,20 @@
 import pytest
 
+from tests.paths import needs_real_data
+
 
 @pytest.fixture(autouse=True)
 def private_folders(tmp_path_factory, monkeypatch):
     """Keep tests out of the user's own cache and decisions."""
     for name in ("XDG_CACHE_HOME", "XDG_DATA_HOME"):
         monkeypatch.setenv(name, str(tmp_path_factory.mktemp("home")))
+
+
+def pytest_collection_modifyitems(items):
+    """Reading the real files takes a while."""
+    for item in items:
+        if (
+            needs_real_data.mark in item.own_markers
+            or needs_real_data.mark in item.parent.own_markers
+        ):
+            item.add_marker("slow")

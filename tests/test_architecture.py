@@ -1,31 +1,92 @@
-"""Imports run one way: views to state and plots, and the dashboard to the science."""
+"""The layout that docs/architecture.md describes."""
 
 import ast
+from collections import Counter, defaultdict
+from graphlib import TopologicalSorter
 
 import pytest
 
 from tests.paths import ROOT
 
+MODULES = {
+    ".".join(path.relative_to(ROOT).with_suffix("").parts): path
+    for package in ("sstcore", "dashboard")
+    for path in (ROOT / package).rglob("*.py")
+    if path.parent.name != "data"
+}
 
-def imported_by(folder):
-    for path in (ROOT / folder).rglob("*.py"):
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.Import):
-                yield from ((path.name, each.name) for each in node.names)
-            elif isinstance(node, ast.ImportFrom):
-                yield from ((path.name, f"{node.module}.{each.name}") for each in node.names)
+
+def folder_of(module):
+    return module.rpartition(".")[0]
+
+
+def imports_of(path):
+    """Each name that is imported, late imports included."""
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (each.name for each in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            assert not node.level, f"{path} has a relative import"
+            yield from (f"{node.module}.{each.name}" for each in node.names)
+
+
+def home_of(name):
+    """The module of ours that a name comes from, or None."""
+    while name and not {name, f"{name}.__init__"} & set(MODULES):
+        name = folder_of(name)
+    return name and (name if name in MODULES else f"{name}.__init__")
+
+
+IMPORTS = [(module, name) for module, path in MODULES.items() for name in imports_of(path)]
+OURS = [(module, home) for module, name in IMPORTS if (home := home_of(name))]
 
 
 @pytest.mark.parametrize(
     ("folder", "forbidden"),
     [
-        ("sstcore", ("dashboard", "panel", "bokeh", "holoviews", "param")),
-        ("sstcore/fitting", ("sstcore.io", "sstcore.qc", "sstcore.figures", "sstcore.fleetwide")),
-        ("dashboard", ("numba", "scipy", "netCDF4", "sqlite3", "sstcore.fitting")),
-        ("dashboard/plots", ("dashboard._state", "dashboard.views")),
+        ("sstcore.", ("dashboard", "panel", "bokeh", "holoviews", "param")),
+        ("sstcore.fitting.", ("sstcore.reading", "sstcore.writing", "sstcore.qc")),
+        ("sstcore.reading.", ("sstcore.writing", "sstcore.qc", "sstcore.fleetwide")),
+        ("dashboard.", ("numba", "scipy", "netCDF4", "sqlite3", "sstcore.fitting")),
+        (("dashboard.page.", "dashboard.plotting.", "dashboard.widgets."), ("dashboard.tabs",)),
     ],
 )
 def test_import_direction(folder, forbidden):
-    imports = list(imported_by(folder))
+    imports = [each for each in IMPORTS if each[0].startswith(folder)]
     assert imports
     assert [each for each in imports if each[1].startswith(forbidden)] == []
+
+
+@pytest.mark.parametrize("unit", [str, folder_of], ids=["modules", "folders"])
+def test_there_are_no_circles(unit):
+    needs = defaultdict(set)
+    for module, home in OURS:
+        if unit(module) != unit(home):
+            needs[unit(module)].add(unit(home))
+    assert len(list(TopologicalSorter(needs).static_order())) > 20
+
+
+def test_no_folder_reaches_into_anothers_private_modules():
+    private = [
+        (module, home)
+        for module, home in OURS
+        if "._" in home.removesuffix(".__init__") and folder_of(home) != folder_of(module)
+    ]
+    assert private == []
+
+
+def test_no_tab_imports_another():
+    tabs = [
+        (module.split(".")[2], home.split(".")[2])
+        for module, home in OURS
+        if module.startswith("dashboard.tabs.") and home.startswith("dashboard.tabs.")
+    ]
+    assert {one for one, _ in tabs} == {"inspect", "review", "diagnose", "fleet", "learn"}
+    assert [pair for pair in tabs if pair[0] != pair[1]] == []
+
+
+def test_folders_are_small_and_say_what_they_are_for():
+    sizes = Counter(folder_of(module) for module in MODULES if not module.endswith("__init__"))
+    assert {folder: size for folder, size in sizes.items() if size > 15} == {}
+    for folder in sizes:
+        assert ast.get_docstring(ast.parse(MODULES[f"{folder}.__init__"].read_text("utf-8")))

@@ -2,6 +2,8 @@ import doctest
 import re
 import shutil
 
+import pytest
+
 import sstcore
 from sstcore.commands._main import main
 from tests.paths import ROOT
@@ -23,6 +25,7 @@ def test_the_readmes_example(capsys):
     assert "err_sst" in capsys.readouterr().out
 
 
+@pytest.mark.slow
 def test_the_commands_in_the_reference(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     shutil.copytree(ROOT / "data-samples", "data-samples")

@@ -1,16 +1,15 @@
 """Options that several commands share."""
 
-import sys
 from argparse import ArgumentParser, Namespace
 from dataclasses import fields
 from typing import Any
 
-from sstcore._errors import InputError
-from sstcore._fleet import Fleet, subset
-from sstcore.fitting._parameters import METHODS, OUTLIER_RULES, Parameters
-from sstcore.io._options import DATE_ORDERS, UNITS, ReadOptions
-from sstcore.io._read import read
-from sstcore.qc._decisions import Decisions
+from sstcore.basics import InputError, plural
+from sstcore.commands._terminal import tell
+from sstcore.fitting.common import METHODS, OUTLIER_RULES, Parameters
+from sstcore.qc.decisions import Decisions
+from sstcore.reading import Fleet, read, subset
+from sstcore.reading.common import DATE_ORDERS, UNITS, ReadOptions
 
 
 def add_reading(parser: ArgumentParser) -> None:
@@ -42,7 +41,7 @@ def add_inputs(parser: ArgumentParser) -> None:
 def chosen(fleet: Fleet, ids: list[str] | None) -> Fleet:
     for id in ids or []:
         if id not in fleet:
-            some = ", ".join(list(fleet)[:5]) + ", …" * (len(fleet) > 5)
+            some = ", ".join(list(fleet)[:5]) + (", …" if len(fleet) > 5 else "")
             raise InputError(f"There is no drifter {id!r}. The ids are {some}; see sstcore info.")
     return subset(fleet, ids) if ids else fleet
 
@@ -61,22 +60,13 @@ def tell_omissions(fleet: Fleet) -> None:
             tell(f"{name} was not opened. {report.error}")
             continue
         for reason, count in report.skipped.items():
-            tell(f"{name}: skipped {count:,} row{'s' * (count > 1)}: {reason}.")
+            tell(f"{name}: skipped {plural(count, 'row')}: {reason}.")
         for sentence in report.assumed:
             if any(
                 words in sentence
                 for words in ("bare numbers", "already fitted", "not read", "as unknown")
             ):
                 tell(f"{name}: {sentence}")
-
-
-def printable(text: str) -> str:
-    """Keep control characters in a file's text from acting on the terminal."""
-    return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text)
-
-
-def tell(message: str) -> None:
-    print(f"sstcore: {printable(message)}", file=sys.stderr)
 
 
 def add_model(parser: ArgumentParser) -> None:

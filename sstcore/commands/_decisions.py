@@ -2,12 +2,10 @@
 
 from argparse import ArgumentParser, Namespace
 
-from sstcore._errors import InputError
-from sstcore._times import format_time
-from sstcore.commands._arguments import add_decisions, existing_decisions, printable, tell
-from sstcore.qc._decisions import Decisions
-from sstcore.qc._exchange import export_decisions, import_decisions
-from sstcore.qc._marks import Mark
+from sstcore.basics import InputError, format_time
+from sstcore.commands._arguments import add_decisions, existing_decisions
+from sstcore.commands._terminal import printable, tell
+from sstcore.qc.decisions import Decisions, Mark, export_decisions, import_decisions
 
 
 def configure(parser: ArgumentParser) -> None:

@@ -2,7 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 
-from sstcore.io._download import ADDRESSES, download
+from sstcore.reading import ADDRESSES, download
 
 
 def configure(parser: ArgumentParser) -> None:

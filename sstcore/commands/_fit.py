@@ -2,8 +2,10 @@
 
 from argparse import ArgumentParser, Namespace
 
-from sstcore.commands._arguments import add_fitting, fleet_options, open_inputs, tell
-from sstcore.fleetwide._batch import fit_fleet
+from sstcore.basics import plural
+from sstcore.commands._arguments import add_fitting, fleet_options, open_inputs
+from sstcore.commands._terminal import tell
+from sstcore.fleetwide import fit_fleet
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -25,5 +27,5 @@ def run(options: Namespace) -> None:
     for id, reason in report.failed.items():
         tell(f"{id} was not fitted. {reason}")
     count = len(report.fitted)
-    failed = f"; {len(report.failed):,} could not be fitted" * bool(report.failed)
-    print(f"Wrote {count:,} drifter{'s' * (count > 1)} to {options.output}{failed}.")
+    failed = f"; {len(report.failed):,} could not be fitted" if report.failed else ""
+    print(f"Wrote {plural(count, 'drifter')} to {options.output}{failed}.")

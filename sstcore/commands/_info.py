@@ -2,11 +2,11 @@
 
 from argparse import ArgumentParser, Namespace
 
-from sstcore._errors import InputError
-from sstcore._times import format_time
-from sstcore.commands._arguments import add_inputs, chosen, printable, read_options
-from sstcore.io._read import read
-from sstcore.io._source import describe_skipped
+from sstcore.basics import InputError, format_time, plural
+from sstcore.commands._arguments import add_inputs, chosen, read_options
+from sstcore.commands._terminal import printable
+from sstcore.reading import read
+from sstcore.reading.common import describe_skipped
 
 _MOST_LISTED = 200
 
@@ -23,7 +23,7 @@ def run(options: Namespace) -> None:
         for line in report.describe():
             print(f"  {printable(line)}")
     ids = list(chosen(fleet, options.id))
-    print(f"\n{len(ids):,} drifter{'s' * (len(ids) > 1)}; times are UTC")
+    print(f"\n{plural(len(ids), 'drifter')}; times are UTC")
     for id in ids if options.all else ids[:_MOST_LISTED]:
         try:
             drifter = fleet[id]

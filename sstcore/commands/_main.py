@@ -4,9 +4,8 @@ import argparse
 import os
 import sys
 from collections.abc import Sequence
-from importlib.metadata import version
 
-from sstcore._errors import InputError
+from sstcore.basics import InputError, __version__
 from sstcore.commands import (
     _decisions,
     _download,
@@ -19,7 +18,7 @@ from sstcore.commands import (
     _summary,
     _validate,
 )
-from sstcore.commands._arguments import tell
+from sstcore.commands._terminal import print_in_any_encoding, tell
 
 _COMMANDS = {
     "info": _info,
@@ -36,10 +35,11 @@ _COMMANDS = {
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    print_in_any_encoding()
     parser = argparse.ArgumentParser(
         prog="sstcore", description="Hourly sea surface temperature from drifting buoys."
     )
-    parser.add_argument("--version", action="version", version=version("sstcore"))
+    parser.add_argument("--version", action="version", version=__version__)
     commands = parser.add_subparsers(dest="command", required=True)
     for name, module in _COMMANDS.items():
         module.configure(commands.add_parser(name, help=module.__doc__, description=module.__doc__))
@@ -50,7 +50,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
         tell(str(error))
         return 1
     except KeyboardInterrupt:
-        tell("Interrupted." + " Run the same command to resume." * (options.command == "fit"))
+        tell(
+            "Interrupted."
+            + (" Run the same command to resume." if options.command == "fit" else "")
+        )
         return 130
     except BrokenPipeError:
         # The reader, such as `head`, has seen enough.

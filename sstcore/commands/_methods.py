@@ -2,8 +2,9 @@
 
 from argparse import ArgumentParser, Namespace
 
-from sstcore.commands._arguments import add_fitting, fleet_options, open_inputs, tell
-from sstcore.fleetwide._models import compare_fleet_methods
+from sstcore.commands._arguments import add_fitting, fleet_options, open_inputs
+from sstcore.commands._terminal import tell
+from sstcore.fleetwide import compare_fleet_methods
 
 
 def configure(parser: ArgumentParser) -> None:

@@ -2,9 +2,10 @@
 
 from argparse import ArgumentParser, Namespace
 
-from sstcore.commands._arguments import add_fitting, fleet_options, open_inputs, tell
-from sstcore.diagnostics._models import STATISTICS
-from sstcore.fleetwide._models import compare_fleet_models
+from sstcore.commands._arguments import add_fitting, fleet_options, open_inputs
+from sstcore.commands._terminal import tell
+from sstcore.diagnostics import STATISTICS
+from sstcore.fleetwide import compare_fleet_models
 
 
 def configure(parser: ArgumentParser) -> None:

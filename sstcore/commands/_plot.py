@@ -3,8 +3,7 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from sstcore._errors import InputError
-from sstcore._fleet import input_files
+from sstcore.basics import InputError
 from sstcore.commands._arguments import (
     add_decisions,
     add_inputs,
@@ -13,9 +12,10 @@ from sstcore.commands._arguments import (
     open_inputs,
     parameters,
 )
-from sstcore.figures._save import save_figure
-from sstcore.io._atomic import check_target
-from sstcore.qc._checked_fit import fit_without
+from sstcore.figures import save_figure
+from sstcore.files import check_target
+from sstcore.qc import fit_without
+from sstcore.reading import input_files
 
 
 def configure(parser: ArgumentParser) -> None:

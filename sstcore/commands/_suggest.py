@@ -3,23 +3,20 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from sstcore._errors import InputError
-from sstcore._fleet import input_files
-from sstcore._times import format_time
+from sstcore.basics import InputError, format_time
 from sstcore.commands._arguments import (
     add_climatology,
     add_decisions,
     add_inputs,
     existing_decisions,
     open_inputs,
-    printable,
-    tell,
 )
-from sstcore.io._atomic import check_target, replacing
-from sstcore.qc._climatology import Climatology
-from sstcore.qc._exchange import csv_text
-from sstcore.qc._marks import WINDOW, Review
-from sstcore.qc._suggest import suggest
+from sstcore.commands._terminal import printable, tell
+from sstcore.files import check_target, replacing
+from sstcore.qc.decisions import WINDOW, Review, csv_text
+from sstcore.qc.detectors import suggest
+from sstcore.qc.references import Climatology
+from sstcore.reading import input_files
 
 
 def configure(parser: ArgumentParser) -> None:

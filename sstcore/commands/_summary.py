@@ -3,13 +3,13 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from sstcore._errors import InputError
-from sstcore._fleet import input_files
-from sstcore.commands._arguments import add_fitting, fleet_options, open_inputs, tell
-from sstcore.diagnostics._soundness import describe_left_out
-from sstcore.fleetwide._summary import FleetSummary
-from sstcore.fleetwide._summary_files import write_summary
-from sstcore.io._atomic import check_target
+from sstcore.basics import InputError
+from sstcore.commands._arguments import add_fitting, fleet_options, open_inputs
+from sstcore.commands._terminal import tell
+from sstcore.diagnostics import describe_left_out
+from sstcore.files import check_target
+from sstcore.fleetwide import FleetSummary, write_summary
+from sstcore.reading import input_files
 
 
 def configure(parser: ArgumentParser) -> None:

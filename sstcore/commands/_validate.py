@@ -2,10 +2,11 @@
 
 from argparse import ArgumentParser, Namespace
 
-from sstcore.commands._arguments import add_fitting, add_grid, fleet_options, open_inputs, tell
-from sstcore.diagnostics._soundness import describe_left_out
-from sstcore.fleetwide._daily_grids import DailyGrids
-from sstcore.fleetwide._validation import validate
+from sstcore.commands._arguments import add_fitting, add_grid, fleet_options, open_inputs
+from sstcore.commands._terminal import tell
+from sstcore.diagnostics import describe_left_out
+from sstcore.fleetwide import validate
+from sstcore.qc.references import DailyGrids
 
 
 def configure(parser: ArgumentParser) -> None:

@@ -1,9 +1,13 @@
-"""Questions to ask of a fit: why this estimate, which model, and whether to trust it."""
+"""Questions to ask of a fit: why this estimate, which model, and whether to trust it.
+
+Only the names in `__all__` are public. The others are for the package's other folders.
+"""
 
 from sstcore.diagnostics._doubts import doubts
-from sstcore.diagnostics._explain import Explanation, explain
+from sstcore.diagnostics._explain import Explanation, explain, tricube as tricube
 from sstcore.diagnostics._models import (
     MODELS,
+    STATISTICS as STATISTICS,
     average_models,
     compare_models,
     confidence_ellipse,
@@ -11,16 +15,32 @@ from sstcore.diagnostics._models import (
     held_out_residuals,
     sweep,
 )
-from sstcore.diagnostics._prediction import MethodComparison, compare_methods
-from sstcore.diagnostics._soundness import doubtful_stretches, sound
+from sstcore.diagnostics._prediction import (
+    MethodComparison,
+    compare_methods,
+    held_out_tally as held_out_tally,
+    judge as judge,
+    labelled_settings as labelled_settings,
+)
+from sstcore.diagnostics._soundness import (
+    count_unsound as count_unsound,
+    describe_left_out as describe_left_out,
+    doubtful_stretches,
+    sound,
+)
 from sstcore.diagnostics._summaries import (
+    ERRORS as ERRORS,
+    PAPER_MEDIANS as PAPER_MEDIANS,
     ResidualShape,
     covers_truth,
     daily_cycle,
+    drogue_states as drogue_states,
+    error_columns as error_columns,
     flag_counts,
     median_errors,
     residual_shape,
     sampling_intervals,
+    solar_hour as solar_hour,
     temperature_steps,
 )
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from sstcore.fitting._doubt import OUTSIDE
-from sstcore.fitting._fit import FitResult, witnesses_of
+from sstcore.fitting import FitResult, witnesses_of
+from sstcore.fitting.common import OUTSIDE
 
 # °C
 _GLARING = 5

@@ -7,14 +7,18 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from sstcore._times import DAY, Floats, as_time
+from sstcore.basics import DAY, Floats, TimeLike, as_time
 from sstcore.diagnostics._soundness import doubt_sentences
-from sstcore.fitting._fit import FitResult, estimator_of, witnesses_of
-from sstcore.fitting._flags import COLDEST, FEW_OBSERVATIONS, LARGE_DIURNAL_ERROR, WARMEST
-from sstcore.fitting._lowess import LowessFit
-from sstcore.fitting._parameters import MAX_BANDWIDTH
-from sstcore.fitting._robust import robust_passes
+from sstcore.fitting import FitResult, estimator_of, witnesses_of
 from sstcore.fitting.adaptive import AdaptiveFit
+from sstcore.fitting.common import (
+    COLDEST,
+    FEW_OBSERVATIONS,
+    LARGE_DIURNAL_ERROR,
+    MAX_BANDWIDTH,
+    WARMEST,
+)
+from sstcore.fitting.lowess import LowessFit, robust_passes
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +65,7 @@ class Explanation:
         return {"sst": steady + daily, "sst1": steady, "sst2": daily}
 
 
-def explain(result: FitResult, time: Any) -> Explanation:
+def explain(result: FitResult, time: TimeLike) -> Explanation:
     """Open the local fit at any one time."""
     moment, estimator = as_time(time), estimator_of(result)
     estimate = result.at(moment).isel(time=0)

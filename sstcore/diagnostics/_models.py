@@ -6,13 +6,11 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
-from sstcore._errors import InputError
-from sstcore._progress import Progress, quiet
-from sstcore._times import Floats, Mask
-from sstcore.fitting._fit import estimator_for, fit
-from sstcore.fitting._parameters import Parameters
-from sstcore.fitting._series import clean_series
+from sstcore.basics import Floats, InputError, Mask, Progress, TimesLike, clean_series, quiet
+from sstcore.fitting import estimator_for, fit
+from sstcore.fitting.common import Parameters
 
 # The paper's model numbers, with P and N.
 MODELS = {
@@ -30,7 +28,10 @@ def spikes(sst: Floats) -> Mask:
 
 
 def held_out_residuals(
-    time: Any, sst: Any, parameters: Parameters | None = None, threads: int | None = None
+    time: TimesLike,
+    sst: ArrayLike,
+    parameters: Parameters | None = None,
+    threads: int | None = None,
 ) -> Floats:
     """Observed minus predicted, for observations that the fit, robust passes and all, never saw.
 
@@ -49,15 +50,18 @@ def held_out_residuals(
 
 
 def held_out_error(
-    time: Any, sst: Any, parameters: Parameters | None = None, threads: int | None = None
+    time: TimesLike,
+    sst: ArrayLike,
+    parameters: Parameters | None = None,
+    threads: int | None = None,
 ) -> float:
     """The mean size of `held_out_residuals`, in °C."""
     return float(pd.Series(np.abs(held_out_residuals(time, sst, parameters, threads))).mean())
 
 
 def _score(
-    time: Any,
-    sst: Any,
+    time: TimesLike,
+    sst: ArrayLike,
     settings: list[Parameters],
     resolution: float | None,
     progress: Progress,
@@ -80,8 +84,8 @@ def _score(
 
 
 def compare_models(
-    time: Any,
-    sst: Any,
+    time: TimesLike,
+    sst: ArrayLike,
     parameters: Parameters | None = None,
     resolution: float | None = None,
     *,
@@ -103,8 +107,8 @@ def compare_models(
 
 
 def sweep(
-    time: Any,
-    sst: Any,
+    time: TimesLike,
+    sst: ArrayLike,
     name: str,
     parameters: Parameters | None = None,
     resolution: float | None = None,

@@ -2,18 +2,25 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
-from sstcore._errors import InputError
-from sstcore._progress import Progress, quiet
-from sstcore._times import HOUR, Floats, Mask, Times
+from sstcore.basics import (
+    HOUR,
+    Floats,
+    InputError,
+    Mask,
+    Progress,
+    Times,
+    TimesLike,
+    clean_series,
+    quiet,
+)
 from sstcore.diagnostics._models import spikes
-from sstcore.fitting._fit import fit
-from sstcore.fitting._parameters import Parameters
-from sstcore.fitting._series import clean_series
+from sstcore.fitting import fit
+from sstcore.fitting.common import Parameters
 
 PAPER, JOINED_DOTS = "paper's settings", "joined dots"
 # Hours between gaps, and a gap's first and last hour. No period is whole days, so that the gaps
@@ -62,8 +69,8 @@ def _predict(
 
 
 def held_out_tally(
-    time: Any,
-    sst: Any,
+    time: TimesLike,
+    sst: ArrayLike,
     settings: dict[str, Parameters],
     resolution: float | None = None,
     progress: Progress = quiet,
@@ -135,8 +142,8 @@ def judge(tallies: Iterable[pd.DataFrame], settings: dict[str, Parameters]) -> M
 
 
 def compare_methods(
-    time: Any,
-    sst: Any,
+    time: TimesLike,
+    sst: ArrayLike,
     others: Iterable[Parameters] = (),
     resolution: float | None = None,
     *,

@@ -4,9 +4,18 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from sstcore._times import HOUR, Mask
-from sstcore.fitting import _doubt as reasons
-from sstcore.fitting._doubt import Evidence
+from sstcore.basics import HOUR, Mask
+from sstcore.fitting.common import (
+    ASTRAY,
+    CANCELLING,
+    COUNT_HOURS,
+    LARGEST_ERROR,
+    OUTSIDE,
+    RANGE_HOURS,
+    REJECTED,
+    UNSUPPORTED,
+    Evidence,
+)
 
 _LEAST_FLAG = 4
 # Doubtful estimates no further apart than this belong to one stretch.
@@ -44,23 +53,21 @@ def doubt_sentences(estimate: xr.Dataset, evidence: Evidence) -> list[str]:
     """A sentence on each reason to doubt one estimate, given the evidence at its time alone."""
     low, high, line, nearest, count, rejected = (each.item() for each in evidence)
     sst, sst1, sst2, error = (estimate[name].item() for name in ("sst", "sst1", "sst2", "err_sst"))
-    readings = (
-        f"the plausible readings within {reasons.RANGE_HOURS} hours, {low:.2f} to {high:.2f} °C"
-    )
+    readings = f"the plausible readings within {RANGE_HOURS} hours, {low:.2f} to {high:.2f} °C"
     off_line = f"{abs(sst - line):.2f} °C from the line joining the readings on either side"
     if np.isnan(low):
-        unsupported = f"No plausible reading lies within {reasons.RANGE_HOURS} hours."
+        unsupported = f"No plausible reading lies within {RANGE_HOURS} hours."
     else:
-        vague = error > reasons.LARGEST_ERROR
+        vague = error > LARGEST_ERROR
         fault = f"the error is {error:.2f} °C" if vague else f"the estimate is {off_line}"
         unsupported = f"The nearest plausible reading is {nearest:.1f} hours away, and {fault}."
     sentences = {
-        reasons.OUTSIDE: f"It is {max(low - sst, sst - high):.2f} °C outside {readings}.",
-        reasons.UNSUPPORTED: unsupported,
-        reasons.REJECTED: f"{rejected:.0f} of the {count:.0f} readings within "
-        f"{reasons.COUNT_HOURS} hours were rejected, or jump away and back as no sea does.",
-        reasons.ASTRAY: f"It is {off_line}.",
-        reasons.CANCELLING: f"Its non-diurnal part, {sst1:.2f} °C, is far outside {readings}; an "
+        OUTSIDE: f"It is {max(low - sst, sst - high):.2f} °C outside {readings}.",
+        UNSUPPORTED: unsupported,
+        REJECTED: f"{rejected:.0f} of the {count:.0f} readings within "
+        f"{COUNT_HOURS} hours were rejected, or jump away and back as no sea does.",
+        ASTRAY: f"It is {off_line}.",
+        CANCELLING: f"Its non-diurnal part, {sst1:.2f} °C, is far outside {readings}; an "
         f"anomaly of {sst2:+.2f} °C makes up for that.",
     }
     return [sentence for bit, sentence in sentences.items() if estimate.doubt.item() & bit]

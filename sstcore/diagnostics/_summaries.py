@@ -7,10 +7,9 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from sstcore._drifter import Drifter
-from sstcore._times import HOUR, Floats, Mask, Times
+from sstcore.basics import HOUR, Drifter, Floats, Mask, Times
 from sstcore.diagnostics._soundness import count_unsound, sound
-from sstcore.fitting._fit import FitResult
+from sstcore.fitting import FitResult
 
 ERRORS = ["sigma1", "sigma", "err_sst1", "err_sst2", "err_sst"]
 # Level-3 medians over 24,597 drifters, °C, from Elipot et al. (2022).

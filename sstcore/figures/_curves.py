@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from sstcore._times import DAY, HOUR, TIME, Floats, Times
-from sstcore.figures._palette import PARTS
-from sstcore.fitting._fit import FitResult, witnesses_of
+from sstcore.basics import DAY, HOUR, TIME, Floats, Times
+from sstcore.figures.palette import PARTS
+from sstcore.fitting import FitResult, witnesses_of
 
 Columns = dict[str, Any]
 
@@ -83,7 +83,7 @@ def raw_points(time: Times, sst: Floats) -> Columns:
     return {"time": time, "sst": sst, "outlier": np.zeros(len(sst), bool)} | unknown | ranged
 
 
-def between(columns: Columns, start: Any, end: Any, margin: int = 0) -> Columns:
+def between(columns: Columns, start: np.datetime64, end: np.datetime64, margin: int = 0) -> Columns:
     """The rows from `start` to `end`, and `margin` more on each side."""
     first = max(int(np.searchsorted(columns["time"], start)) - margin, 0)
     last = int(np.searchsorted(columns["time"], end, "right")) + margin

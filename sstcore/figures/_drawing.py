@@ -11,7 +11,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from sstcore.figures import _palette as palette
+from sstcore.basics import View
+from sstcore.figures import palette
 from sstcore.figures._curves import beyond, cell_edges, doubtful_spans, error_limits
 from sstcore.figures._scene import ERROR_ENTRIES, ERROR_LINES, Entries, Scene
 
@@ -44,7 +45,7 @@ _MARKS: dict[str, dict[str, Any]] = {
 _MOST_VECTOR_POINTS = 5000
 
 
-def draw(scene: Scene, view: Any, title: str, path: Path, format: str) -> None:
+def draw(scene: Scene, view: View, title: str, path: Path, format: str) -> None:
     with mpl.rc_context(_STYLE):
         figure = Figure(figsize=(10, 7.5), layout="constrained")
         heights = [5, 3, 2.4, 0.35 * len(scene.flag_rows())]

@@ -3,20 +3,15 @@
 import threading
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from sstcore._drifter import Drifter
-from sstcore._errors import InputError
-from sstcore._times import as_time
+from sstcore.basics import Drifter, InputError, TimeLike, Window, as_time, simulated_note
 from sstcore.figures._curves import opening_view
 from sstcore.figures._scene import make_scene
-from sstcore.fitting._fit import FitResult
-from sstcore.io._atomic import replacing
-from sstcore.io._read import PathName
-from sstcore.qc._window import Window
+from sstcore.files import PathName, replacing
+from sstcore.fitting import FitResult
 
 # Matplotlib's settings are global.
 DRAWING = threading.Lock()
@@ -26,8 +21,8 @@ def save_figure(
     path: PathName,
     drifter: Drifter,
     result: FitResult | None,
-    start: Any = None,
-    end: Any = None,
+    start: TimeLike | None = None,
+    end: TimeLike | None = None,
     *,
     band: float = 2,
     level: int = 3,
@@ -75,7 +70,7 @@ def save_figure(
         drifter, result, pinned, band, level, least_flag, published, windows, before, grid,
         second, hide_doubtful,
     )  # fmt: skip
-    title = f"Drifter {drifter.id}" + " (simulated data)" * drifter.simulated
+    title = f"Drifter {drifter.id}{simulated_note(drifter)}"
     title += f":  {result.parameters}" if result else ""
     title += f"   (pinned: {pinned.parameters})" if pinned else ""
     with DRAWING, replacing(path, drifter.files) as draft:

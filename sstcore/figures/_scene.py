@@ -3,13 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from sstcore._drifter import Drifter
-from sstcore.figures import _palette as palette
+from sstcore.basics import Drifter, Window, covered, plural
+from sstcore.figures import palette
 from sstcore.figures._curves import (
     Columns,
     between,
@@ -21,8 +20,7 @@ from sstcore.figures._curves import (
     part_limits,
     raw_points,
 )
-from sstcore.fitting._fit import FitResult
-from sstcore.qc._window import Window, covered
+from sstcore.fitting import FitResult
 
 # A legend: each label's shape and colour.
 Entries = dict[str, tuple[str, str]]
@@ -49,7 +47,7 @@ class Scene:
     drogue_lost: np.datetime64 | None
     marked: Columns
 
-    def within(self, start: Any, end: Any) -> "Scene":
+    def within(self, start: np.datetime64, end: np.datetime64) -> "Scene":
         return replace(
             self,
             points=between(self.points, start, end),
@@ -78,7 +76,7 @@ class Scene:
         }
         if len(self.marked["time"]) and column == "sst":
             entries["marked as bad"] = ("dot", palette.MARKED)
-        width = f"± {self.band:g} error{'s' * (self.band > 1)}"
+        width = f"± {plural(self.band, 'error')}"
         for part in reversed(parts):
             entries[f"{palette.PART_NAMES[part]} {width}"] = ("band", palette.PARTS[part])
         if column == "sst" and self.curves["doubt"].any():

@@ -1,1 +1,14 @@
-"""Robust local regression on a polynomial and daily harmonics."""
+"""`fit` and its result, over one folder for each estimator."""
+
+from sstcore.fitting._fit import FitResult, estimator_for, estimator_of, fit, warm_up, witnesses_of
+from sstcore.fitting._hours import hours_of
+
+__all__ = [
+    "FitResult",
+    "estimator_for",
+    "estimator_of",
+    "fit",
+    "hours_of",
+    "warm_up",
+    "witnesses_of",
+]

@@ -1,24 +1,27 @@
 """`fit` and its result."""
 
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 import xarray as xr
+from numpy.typing import ArrayLike
 
-from sstcore._errors import InputError
-from sstcore._times import HOUR, Floats, Times, as_times
-from sstcore.fitting._compiling import announced
-from sstcore.fitting._doubt import Witnesses
+from sstcore.basics import HOUR, Floats, InputError, Times, TimesLike, as_times, clean_series
 from sstcore.fitting._hours import hours_of
-from sstcore.fitting._lowess import LowessFit
-from sstcore.fitting._parameters import METHODS, Parameters
-from sstcore.fitting._series import clean_series
 from sstcore.fitting._statistics import weighted_median, weighted_rms
-from sstcore.fitting._threads import checked_threads
-from sstcore.fitting._uncertainty import checked_resolution, estimate_resolution
-from sstcore.fitting._variables import Variables, as_dataset
 from sstcore.fitting.adaptive import AdaptiveFit
+from sstcore.fitting.common import (
+    METHODS,
+    Parameters,
+    Variables,
+    Witnesses,
+    as_dataset,
+    checked_resolution,
+    checked_threads,
+    estimate_resolution,
+)
+from sstcore.fitting.compiling import announced
+from sstcore.fitting.lowess import LowessFit
 
 Estimator = LowessFit | AdaptiveFit
 
@@ -49,7 +52,7 @@ class FitResult:
     # Lowess needs only the weights to estimate again, but the adaptive method has learnt more.
     _adaptive: AdaptiveFit | None = field(default=None, repr=False, kw_only=True)
 
-    def at(self, times: Any) -> xr.Dataset:
+    def at(self, times: TimesLike) -> xr.Dataset:
         """Estimate at any times, in the order given, with this fit's robust weights."""
         targets = as_times(times)
         if np.isnat(targets).any():
@@ -79,8 +82,8 @@ def witnesses_of(result: FitResult) -> Witnesses:
 
 
 def estimator_for(
-    time: Any,
-    sst: Any,
+    time: TimesLike,
+    sst: ArrayLike,
     parameters: Parameters | None,
     resolution: float | None,
     threads: int | None,
@@ -114,8 +117,8 @@ def _load(method: str) -> None:
 
 
 def fit(
-    time: Any,
-    sst: Any,
+    time: TimesLike,
+    sst: ArrayLike,
     parameters: Parameters | None = None,
     resolution: float | None = None,
     *,

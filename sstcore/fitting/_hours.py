@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sstcore._times import DAY, HOUR, TIME, Times, format_time
+from sstcore.basics import DAY, HOUR, TIME, Times, format_time
 
 _LONG_GAP = 30 * DAY
 _MOST_EMPTY_TIME = 3653 * DAY

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sstcore._times import Floats
+from sstcore.basics import Floats
 
 
 def weighted_rms(values: Floats, weights: Floats) -> float:

@@ -6,20 +6,14 @@ from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 
-from sstcore._drifter import Drifter
-from sstcore._errors import InputError
-from sstcore._fleet import Fleet, input_files
-from sstcore._progress import Progress
-from sstcore.fitting._parameters import Parameters
+from sstcore.basics import Drifter, InputError, Progress, Window
+from sstcore.files import PathName, check_target
+from sstcore.fitting.common import Parameters
 from sstcore.fleetwide._checkpoints import Checkpoints
-from sstcore.fleetwide._tasks import Model, counted, make_tasks
-from sstcore.fleetwide._workers import Workers
-from sstcore.io._atomic import check_target
-from sstcore.io._product import Track, checked_level, make_track
-from sstcore.io._read import PathName
-from sstcore.io._write import write_tracks, writer_for
-from sstcore.qc._decisions import Decisions
-from sstcore.qc._window import Window
+from sstcore.fleetwide._tasks import FitSettings, FleetRun, counted
+from sstcore.qc.decisions import Decisions
+from sstcore.reading import Fleet, input_files
+from sstcore.writing import Track, checked_level, make_track, write_tracks, writer_for
 
 
 @dataclass
@@ -39,8 +33,8 @@ class BatchReport:
     resumed: int = 0
 
 
-def _fit_one(model: Model, level: int, drifter: Drifter, windows: list[Window]) -> Track:
-    return make_track(drifter, model.fit(drifter, windows), level, windows)
+def _fit_one(settings: FitSettings, level: int, drifter: Drifter, windows: list[Window]) -> Track:
+    return make_track(drifter, settings.fit(drifter, windows), level, windows)
 
 
 def fit_fleet(
@@ -65,15 +59,18 @@ def fit_fleet(
         level: 3 for hourly estimates, or 2 for those at the observations.
         decisions: QC decisions to apply and record.
         jobs: How many cores to use; all by default.
-        scheduler: The address of a Dask cluster to use instead. Its workers need sstcore, and the
-            input files at the same paths.
+        scheduler: The address of a Dask cluster to use instead. Its workers need drifter-sst, and
+            the input files at the same paths.
         progress: Called with the drifters done and their number, in place of a progress bar.
     """
     path, inputs, report = Path(path), input_files(fleet), BatchReport()
     writer_for(path)
     check_target(path, [*inputs, *([decisions.path] if decisions else [])])
-    work = partial(_fit_one, Model(parameters or Parameters(), resolution), checked_level(level))
-    tasks, workers = make_tasks(fleet, work, decisions), Workers(jobs, scheduler)
+    work = partial(
+        _fit_one, FitSettings(parameters or Parameters(), resolution), checked_level(level)
+    )
+    run = FleetRun(decisions, jobs, scheduler, progress)
+    tasks, workers = run.tasks(fleet, work), run.workers
     checkpoints = Checkpoints(path, inputs)
 
     def tracks() -> Generator[Track]:

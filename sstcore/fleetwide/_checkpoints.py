@@ -13,18 +13,17 @@ import zipfile
 from collections.abc import Generator
 from contextlib import closing
 from dataclasses import replace
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from sstcore._times import as_time
-from sstcore.fitting._parameters import Parameters
+from sstcore.basics import __version__, as_time
+from sstcore.files import is_abandoned
+from sstcore.fitting.common import Parameters
 from sstcore.fleetwide._tasks import Outcome, Task
 from sstcore.fleetwide._workers import Workers
-from sstcore.io._atomic import is_abandoned
-from sstcore.io._product import Track
+from sstcore.writing import Track
 
 
 class Checkpoints:
@@ -35,7 +34,7 @@ class Checkpoints:
             for path in inputs
             if path.exists()
         ]
-        self._context = repr((version("sstcore"), stamps)).encode()
+        self._context = repr((__version__, stamps)).encode()
         self.resumed = 0
 
     def _path(self, task: Task) -> Path:

@@ -4,29 +4,28 @@ from functools import partial
 
 import pandas as pd
 
-from sstcore._drifter import Drifter
-from sstcore._errors import InputError
-from sstcore._fleet import Fleet
-from sstcore._progress import Progress
-from sstcore.diagnostics._models import average_models, compare_models
-from sstcore.diagnostics._prediction import (
+from sstcore.basics import Drifter, InputError, Progress, Window, covered
+from sstcore.diagnostics import (
     MethodComparison,
+    average_models,
+    compare_models,
     held_out_tally,
     judge,
     labelled_settings,
 )
-from sstcore.fitting._parameters import Parameters
-from sstcore.fleetwide._tasks import Model, make_tasks, run_tasks
-from sstcore.fleetwide._workers import Workers
-from sstcore.qc._decisions import Decisions
-from sstcore.qc._window import Window, covered
+from sstcore.fitting.common import Parameters
+from sstcore.fleetwide._tasks import FitSettings, FleetRun
+from sstcore.qc.decisions import Decisions
+from sstcore.reading import Fleet
 
 
 def _compare_one(
-    model: Model, threads: int | None, drifter: Drifter, windows: list[Window]
+    settings: FitSettings, threads: int | None, drifter: Drifter, windows: list[Window]
 ) -> pd.DataFrame:
     kept = drifter.select(~covered(drifter.time, windows))
-    return compare_models(kept.time, kept.sst, model.parameters, model.resolution, threads=threads)
+    return compare_models(
+        kept.time, kept.sst, settings.parameters, settings.resolution, threads=threads
+    )
 
 
 def compare_fleet_models(
@@ -40,11 +39,11 @@ def compare_fleet_models(
     progress: Progress | None = None,
 ) -> pd.DataFrame:
     """`compare_models` on every drifter, then `average_models`. Options are as for `fit_fleet`."""
-    work = partial(_compare_one, Model(parameters, resolution), jobs if len(fleet) == 1 else 1)
-    tasks = make_tasks(fleet, work, decisions, most=1)
-    outcomes = [
-        each for _, each in run_tasks(tasks, Workers(jobs, scheduler), "Comparing", progress)
-    ]
+    work = partial(
+        _compare_one, FitSettings(parameters, resolution), jobs if len(fleet) == 1 else 1
+    )
+    run = FleetRun(decisions, jobs, scheduler, progress)
+    outcomes = [each for _, each in run.each(fleet, work, "Comparing", most=1)]
     if len(outcomes) == 1 and isinstance(outcomes[0], InputError):
         raise outcomes[0]
     return average_models(each for each in outcomes if not isinstance(each, InputError))
@@ -70,8 +69,8 @@ def compare_fleet_methods(
 ) -> tuple[MethodComparison, dict[str, str]]:
     """`compare_methods` over all the drifters' readings, and why any drifter was not scored."""
     settings = labelled_settings([parameters])
-    tasks = make_tasks(fleet, partial(_tally_one, settings, resolution), decisions)
-    outcomes = dict(run_tasks(tasks, Workers(jobs, scheduler), "Scoring", None))
+    work = partial(_tally_one, settings, resolution)
+    outcomes = dict(FleetRun(decisions, jobs, scheduler, None).each(fleet, work, "Scoring"))
     failed = {id: str(each) for id, each in outcomes.items() if isinstance(each, InputError)}
     if len(failed) == len(outcomes):
         raise InputError(next(iter(failed.values())))

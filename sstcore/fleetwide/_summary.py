@@ -10,19 +10,20 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from sstcore._drifter import Drifter
-from sstcore._errors import InputError
-from sstcore._fleet import Fleet
-from sstcore._progress import Progress
-from sstcore._times import Floats, format_time
-from sstcore.diagnostics._soundness import count_unsound, sound
-from sstcore.diagnostics._summaries import ERRORS, drogue_states, error_columns, flag_counts
-from sstcore.fitting._parameters import Parameters
+from sstcore.basics import Drifter, Floats, InputError, Progress, Window, format_time
+from sstcore.diagnostics import (
+    ERRORS,
+    count_unsound,
+    drogue_states,
+    error_columns,
+    flag_counts,
+    sound,
+)
+from sstcore.fitting.common import Parameters
 from sstcore.fleetwide._tally import Tally
-from sstcore.fleetwide._tasks import Model, make_tasks, run_tasks
-from sstcore.fleetwide._workers import Workers
-from sstcore.qc._decisions import Decisions
-from sstcore.qc._window import Window
+from sstcore.fleetwide._tasks import FitSettings, FleetRun
+from sstcore.qc.decisions import Decisions
+from sstcore.reading import Fleet
 
 _TRACK_POINTS = 60
 _COLUMNS = [
@@ -59,15 +60,17 @@ class _Digest:
     errors: Any = None
 
 
-def _digest(model: Model, degrees: float, drifter: Drifter, windows: list[Window]) -> _Digest:
+def _digest(
+    settings: FitSettings, degrees: float, drifter: Drifter, windows: list[Window]
+) -> _Digest:
     row: dict[str, Any] = {"observations": len(drifter.time)}
     fixes = np.flatnonzero(~np.isnan(drifter.latitude))
     fixes = fixes[
-        np.unique(np.linspace(0, len(fixes) - 1, _TRACK_POINTS * bool(len(fixes))).astype(int))
+        np.unique(np.linspace(0, len(fixes) - 1, _TRACK_POINTS if len(fixes) else 0).astype(int))
     ]
     track = np.array([drifter.longitude[fixes], drifter.latitude[fixes]])
     try:
-        result = model.fit(drifter, windows)
+        result = settings.fit(drifter, windows)
     except InputError as error:
         return _Digest(row | {"problem": str(error)}, track)
     hourly, time = result.hourly, result.hourly.time.values
@@ -144,9 +147,9 @@ class FleetSummary:
         """Fit every drifter, once, and return this summary. Options are as for `fit_fleet`."""
         if self._rows:
             raise InputError("This summary is already filled. Make a new one for other settings.")
-        work = partial(_digest, Model(parameters, resolution), self.degrees)
-        tasks = make_tasks(self._fleet, work, decisions)
-        for id, digest in run_tasks(tasks, Workers(jobs, scheduler), "Summarising", progress):
+        work = partial(_digest, FitSettings(parameters, resolution), self.degrees)
+        run = FleetRun(decisions, jobs, scheduler, progress)
+        for id, digest in run.each(self._fleet, work, "Summarising"):
             with self._lock:
                 self._add(id, digest)
         return self

@@ -2,19 +2,17 @@
 
 from pathlib import Path
 
+from sstcore.files import LOCK, as_spreadsheet_text, netcdf_target, replacing
 from sstcore.fleetwide._summary import FleetSummary
-from sstcore.io._atomic import replacing
-from sstcore.io._netcdf_access import LOCK
-from sstcore.io._write_csv import as_spreadsheet_text
 
 
 def write_summary(summary: FleetSummary, path: Path) -> None:
     with replacing(path) as draft:
         if path.suffix.lower() == ".nc":
             maps = summary.maps()
-            with LOCK:
+            with LOCK, netcdf_target(draft) as target:
                 maps.to_netcdf(
-                    draft, engine="netcdf4", encoding={name: {"zlib": True} for name in maps}
+                    target, engine="netcdf4", encoding={name: {"zlib": True} for name in maps}
                 )
         else:
             table = summary.drifters()

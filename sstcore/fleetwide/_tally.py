@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sstcore._times import Floats
+from sstcore.basics import Floats
 
 _STEP = 1e-4
 _REACH = 100_000

@@ -4,26 +4,22 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from sstcore._drifter import Drifter
-from sstcore._errors import InputError
-from sstcore._fleet import Fleet, Recipe, recipe_for
-from sstcore._progress import Progress, progress_bar
-from sstcore.fitting._fit import FitResult
-from sstcore.fitting._parameters import Parameters
-from sstcore.fitting._uncertainty import checked_resolution
+from sstcore.basics import Drifter, InputError, Progress, Window, progress_bar
+from sstcore.files import keeping_open
+from sstcore.fitting import FitResult
+from sstcore.fitting.common import Parameters, checked_resolution
 from sstcore.fleetwide._workers import Workers
-from sstcore.io._netcdf_access import keeping_open
-from sstcore.qc._checked_fit import fit_without
-from sstcore.qc._decisions import Decisions
-from sstcore.qc._marks import Review
-from sstcore.qc._window import Window
+from sstcore.qc import fit_without
+from sstcore.qc.decisions import Decisions, Review
+from sstcore.reading import Fleet, Recipe, recipe_for
 
 # What came of one drifter: its id, and the work's result or the InputError that it raised.
 Outcome = tuple[str, Any]
+Work = Callable[[Drifter, list[Window]], Any]
 
 
 @dataclass(frozen=True)
-class Model:
+class FitSettings:
     """The settings of a fleet's fits. Each has one thread, since the cores share out drifters."""
 
     parameters: Parameters | None
@@ -44,7 +40,7 @@ class Model:
 class Task:
     """Calls `work` with each of a few drifters and its QC windows."""
 
-    work: Callable[[Drifter, list[Window]], Any]
+    work: Work
     drifters: tuple[tuple[Recipe, Review], ...]
 
     def __call__(self) -> list[Outcome]:
@@ -59,23 +55,30 @@ class Task:
         return outcomes
 
 
-def make_tasks(
-    fleet: Fleet,
-    work: Callable[[Drifter, list[Window]], Any],
-    decisions: Decisions | None,
-    most: int = 10,
-) -> list[Task]:
-    """Up to `most` drifters to a task, and fewer if that would leave cores idle."""
-    reviews = decisions.reviews() if decisions else {}
-    drifters = [(recipe_for(fleet, id), reviews.get(id, Review())) for id in fleet]
-    size = min(most, 1 + len(drifters) // 20)
-    return [Task(work, tuple(drifters[at : at + size])) for at in range(0, len(drifters), size)]
+@dataclass(frozen=True)
+class FleetRun:
+    """How work on a fleet is done. `fit_fleet` describes these options."""
 
+    decisions: Decisions | None
+    jobs: int | None
+    scheduler: str | None
+    progress: Progress | None
 
-def run_tasks(
-    tasks: list[Task], workers: Workers, label: str, progress: Progress | None
-) -> Iterator[Outcome]:
-    yield from counted(workers.run(tasks, len(tasks)), tasks, label, progress)
+    @property
+    def workers(self) -> Workers:
+        return Workers(self.jobs, self.scheduler)
+
+    def tasks(self, fleet: Fleet, work: Work, most: int = 10) -> list[Task]:
+        """Up to `most` drifters to a task, and fewer if that would leave cores idle."""
+        reviews = self.decisions.reviews() if self.decisions else {}
+        drifters = [(recipe_for(fleet, id), reviews.get(id, Review())) for id in fleet]
+        size = min(most, 1 + len(drifters) // 20)
+        return [Task(work, tuple(drifters[at : at + size])) for at in range(0, len(drifters), size)]
+
+    def each(self, fleet: Fleet, work: Work, label: str, most: int = 10) -> Iterator[Outcome]:
+        """Each drifter's outcome, in order."""
+        tasks = self.tasks(fleet, work, most)
+        return counted(self.workers.run(tasks, len(tasks)), tasks, label, self.progress)
 
 
 def counted(

@@ -7,19 +7,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sstcore._drifter import Drifter
-from sstcore._errors import InputError
-from sstcore._fleet import Fleet
-from sstcore._progress import Progress, quiet
-from sstcore.diagnostics._soundness import count_unsound, sound
-from sstcore.diagnostics._summaries import solar_hour
-from sstcore.fitting._parameters import Parameters
-from sstcore.fleetwide._daily_grids import DailyGrids
+from sstcore.basics import Drifter, InputError, Progress, Window, quiet
+from sstcore.diagnostics import count_unsound, solar_hour, sound
+from sstcore.fitting.common import Parameters
 from sstcore.fleetwide._tally import Tally
-from sstcore.fleetwide._tasks import Model, make_tasks, run_tasks
-from sstcore.fleetwide._workers import Workers
-from sstcore.qc._decisions import Decisions
-from sstcore.qc._window import Window
+from sstcore.fleetwide._tasks import FitSettings, FleetRun
+from sstcore.qc.decisions import Decisions
+from sstcore.qc.references import DailyGrids
+from sstcore.reading import Fleet
 
 _PARTS = {"sst": "total", "sst1": "non-diurnal"}
 # Drifters are collocated together, so that a day's grid is unpacked once for all of them.
@@ -67,9 +62,11 @@ class _Differences:
         }
 
 
-def _estimates(model: Model, drifter: Drifter, windows: list[Window]) -> tuple[pd.DataFrame, int]:
+def _estimates(
+    settings: FitSettings, drifter: Drifter, windows: list[Window]
+) -> tuple[pd.DataFrame, int]:
     """The hours to compare, and how many were left out as unsound."""
-    hourly = model.fit(drifter, windows).hourly
+    hourly = settings.fit(drifter, windows).hourly
     north, east = drifter.position_at(hourly.time.values)
     columns = {"time": hourly.time.values, "north": north, "east": east}
     for part in _PARTS:
@@ -92,7 +89,8 @@ def validate(
 ) -> Validation:
     """Fit one drifter or a fleet, and compare with the grids. Options are as for `fit_fleet`."""
     fleet = Fleet.of([drifters]) if isinstance(drifters, Drifter) else drifters
-    tasks = make_tasks(fleet, partial(_estimates, Model(parameters, resolution)), decisions)
+    work = partial(_estimates, FitSettings(parameters, resolution))
+    run = FleetRun(decisions, jobs, scheduler, progress)
     differences, failed = {part: _Differences() for part in _PARTS}, {}
     waiting: list[pd.DataFrame] = []
 
@@ -107,7 +105,7 @@ def validate(
             found.add(rows[part].to_numpy() - grid.sst.values, error, hour)
 
     left_out = 0
-    for id, outcome in run_tasks(tasks, Workers(jobs, scheduler), "Validating", progress):
+    for id, outcome in run.each(fleet, work, "Validating"):
         if isinstance(outcome, InputError):
             failed[id] = str(outcome)
         else:

@@ -6,21 +6,23 @@ import threading
 import time
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
-from concurrent.futures import BrokenExecutor, CancelledError, Future, ThreadPoolExecutor
+from concurrent.futures import BrokenExecutor, CancelledError, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
 import psutil
+from loky import ProcessPoolExecutor
 
-from sstcore._errors import InputError
-from sstcore.fitting._fit import warm_up
-from sstcore.fitting._threads import core_count
+from sstcore.basics import InputError
+from sstcore.fitting import warm_up
+from sstcore.fitting.common import core_count
 
 Result = TypeVar("Result")
 
 # Starting processes takes seconds, which fewer tasks than this would not repay.
 _TASKS_WORTH_PROCESSES = 30
+PATIENCE_SECONDS = 10.0
 
 
 @dataclass(frozen=True)
@@ -44,10 +46,10 @@ class Workers:
             try:
                 for task in tasks:
                     flying.append(pool.submit(task))
-                    if len(flying) > 2 * width():
-                        yield flying.popleft().result()
+                    if len(flying) > 2 * max(width(), 1):
+                        yield self._result(flying.popleft(), width)
                 while flying:
-                    yield flying.popleft().result()
+                    yield self._result(flying.popleft(), width)
             except BrokenExecutor:
                 raise InputError(
                     "A worker process died, perhaps for lack of memory. Run again with fewer "
@@ -56,6 +58,16 @@ class Workers:
             finally:
                 for future in flying:
                     future.cancel()
+
+    def _result(self, future: Future[Result], width: Callable[[], int]) -> Result:
+        """Wait for as long as there are workers, which a cluster may take a moment to start."""
+        while self.scheduler and not wait([future], PATIENCE_SECONDS).done:
+            if not width():
+                raise InputError(
+                    f"The Dask scheduler at {self.scheduler} has no workers. Start some with: "
+                    f"dask worker {self.scheduler}"
+                )
+        return future.result()
 
     @contextmanager
     def _local(self, count: int) -> Iterator[tuple[Any, Callable[[], int]]]:
@@ -67,8 +79,6 @@ class Workers:
                 yield threads, lambda: jobs
             return
         # Unlike the standard pool, loky needs no `__main__` guard in the caller's script.
-        from loky import ProcessPoolExecutor
-
         processes = ProcessPoolExecutor(jobs, initializer=_follow_parent, initargs=(os.getpid(),))
         try:
             yield processes, lambda: jobs
@@ -94,7 +104,7 @@ def _cluster(address: str) -> Iterator[tuple[Any, Callable[[], int]]]:
         from distributed import Client, KilledWorker
     except ImportError:
         raise InputError(
-            "--scheduler needs Dask. In sstcore's folder, run: pip install '.[dask]'"
+            "--scheduler needs Dask. In drifter-sst's folder, run: pip install '.[dask]'"
         ) from None
     try:
         client = Client(address, timeout=10, set_as_default=False)
@@ -102,8 +112,7 @@ def _cluster(address: str) -> Iterator[tuple[Any, Callable[[], int]]]:
         raise InputError(f"No Dask scheduler answers at {address}. Check the address.") from None
     try:
         with client:
-            threads = max(sum(client.nthreads().values()), 1)
-            yield client.get_executor(pure=False), lambda: threads
+            yield client.get_executor(pure=False), lambda: sum(client.nthreads().values())
     except (KilledWorker, CancelledError) as error:
         raise InputError(
             f"The cluster could not finish the work ({type(error).__name__}). Run again to resume."

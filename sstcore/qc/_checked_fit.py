@@ -2,11 +2,9 @@
 
 from collections.abc import Sequence
 
-from sstcore._drifter import Drifter
-from sstcore._errors import InputError
-from sstcore.fitting._fit import FitResult, fit
-from sstcore.fitting._parameters import Parameters
-from sstcore.qc._window import Window, covered
+from sstcore.basics import Drifter, InputError, Window, covered
+from sstcore.fitting import FitResult, fit
+from sstcore.fitting.common import Parameters
 
 
 def fit_without(

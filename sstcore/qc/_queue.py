@@ -6,12 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from sstcore._drifter import Drifter
-from sstcore._times import DAY
-from sstcore.qc._climatology import Climatology
-from sstcore.qc._marks import Review
-from sstcore.qc._suggest import suggest
-from sstcore.qc._window import Window
+from sstcore.basics import DAY, Drifter, Window
+from sstcore.qc.decisions import Review
+from sstcore.qc.detectors import suggest
+from sstcore.qc.references import Climatology
 
 _COLUMNS = ["drifter", "status", "open", "suspect", "reasons", "observations"]
 

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
-from sstcore._errors import InputError
-from sstcore._times import Floats
+from sstcore.basics import Floats, InputError
 
 _KINDS = ("stuck", "noise", "step", "drift", "air")
 

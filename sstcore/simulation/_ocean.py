@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
-from sstcore._times import Floats
+from sstcore.basics import Floats
 
 _KM_PER_DEGREE = 111.2
 _FREEZING = -1.8

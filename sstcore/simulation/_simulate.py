@@ -8,11 +8,19 @@ import numpy as np
 import xarray as xr
 from numpy.random import Generator
 
-from sstcore._drifter import Drifter
-from sstcore._errors import InputError
-from sstcore._times import Floats, Mask, as_time, as_times, days_between
-from sstcore.fitting._variables import ATTRIBUTES
-from sstcore.qc._window import Window
+from sstcore.basics import (
+    Drifter,
+    Floats,
+    InputError,
+    Mask,
+    TimeLike,
+    TimesLike,
+    Window,
+    as_time,
+    as_times,
+    days_between,
+)
+from sstcore.fitting.common import ATTRIBUTES
 from sstcore.simulation._failures import Failure, apply_failure
 from sstcore.simulation._ocean import Ocean, make_ocean, make_wiggles
 
@@ -27,7 +35,7 @@ class Simulation:
     _start: np.datetime64 = field(repr=False)
     _ocean: Ocean = field(repr=False)
 
-    def truth(self, times: Any = None) -> xr.Dataset:
+    def truth(self, times: TimesLike | None = None) -> xr.Dataset:
         """The true `sst`, `sst1` and `sst2` in °C, by default at the observations' times."""
         at = self.drifter.time if times is None else as_times(times)
         steady, daily = self._ocean.temperature(days_between(self._start, at))
@@ -43,7 +51,7 @@ def simulate(
     *,
     name: str | None = None,
     days: float = 30,
-    start: Any = "2021-06-01",
+    start: TimeLike = "2021-06-01",
     latitude: float = 25.0,
     longitude: float = -45.0,
     warming: float = 0.5,

@@ -8,7 +8,7 @@ import numpy as np
 from ioos_qc import qartod
 
 import sstcore
-from sstcore.qc._climatology import default_climatology
+from sstcore.qc.references._climatology import default_climatology
 from tests.benchmarks.measure import row, seconds
 from tests.paths import DRIFTERS
 from tests.qc import scoring

@@ -4,6 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.browser.driver import CHROMIUM, Server, Visit, chromium
+from tests.paths import DRIFTERS
 
 expect.set_options(timeout=20_000)
 
@@ -22,6 +23,14 @@ def browser():
 def server(browser):
     """The samples, for tests that store nothing."""
     with Server() as server:
+        yield server
+
+
+@pytest.fixture(scope="session")
+def real_server(browser):
+    """The same for real drifters."""
+    folders = ("paper", "gdp-archive", "awi", "metocean", "erddap")
+    with Server(*(DRIFTERS / name for name in folders)) as server:
         yield server
 
 

@@ -6,22 +6,15 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.driver import Server
-from tests.paths import DRIFTERS, needs_real_data
+from tests.paths import needs_real_data
 
 AWKWARD = {"shortest": "62560", "longest": "2016P28", "gappiest": "300234065546740"}
 
 
-@pytest.fixture(scope="module")
-def server(browser):
-    with Server(*(DRIFTERS / name for name in ("gdp-archive", "awi", "metocean"))) as server:
-        yield server
-
-
 @needs_real_data
 @pytest.mark.parametrize("kind", AWKWARD)
-def test_no_error_at_any_end(server, visit, kind):
-    tab = visit(f"{server.url}?drifter={AWKWARD[kind]}", size=(1280, 720))
+def test_no_error_at_any_end(real_server, visit, kind):
+    tab = visit(f"{real_server.url}?drifter={AWKWARD[kind]}", size=(1280, 720))
     tab.click("Pin this fit")
     tab.click("Whole record")
     ends = {"order": "P = ", "harmonics": "N = ", "outlier_factor": "D = ", "bandwidth": "h = "}

@@ -9,8 +9,8 @@ from playwright.sync_api import expect
 import sstcore
 from tests.browser.driver import Server
 from tests.erddap import erddap
-from tests.io.test_tables import CLEAN, EARLY, IMEI, csv
 from tests.paths import DRIFTERS, needs_real_data
+from tests.reading.test_tables import CLEAN, EARLY, IMEI, csv
 
 MARKUP = "<img src=x onerror=alert(1)>"
 

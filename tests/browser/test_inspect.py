@@ -4,8 +4,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from playwright.sync_api import expect
 
 import sstcore
-from tests.browser.driver import Server
-from tests.paths import PAPER, needs_real_data
+from tests.paths import needs_real_data
 from tests.series import DAY
 
 SAMPLE = sstcore.samples()["simulated-1-afternoon-warming"]
@@ -136,23 +135,24 @@ def test_listens_on_loopback_only(server):
     assert {each.laddr.ip for each in sockets if each.status == "LISTEN"} == {"127.0.0.1"}
 
 
-def test_a_drifter_that_cannot_be_fitted_shows_its_data(browser, visit, tmp_path):
+def test_a_drifter_that_cannot_be_fitted_shows_its_data(server, visit):
     rows = "".join(f"2021-03-01T0{hour}:00,12.5\n" for hour in range(5))
-    (tmp_path / "flat.csv").write_text("time,sst\n" + rows)
-    with Server(tmp_path) as server:
-        tab = visit(server.url)
-        expect(tab.page.locator(".summary")).to_contain_text("every value is 12.5")
-        assert tab.column("temperature_dots", "y").tolist() == [12.5] * 5
+    tab = visit(server.url)
+    tab.upload("flat.csv", f"time,sst\n{rows}".encode())
+    expect(tab.page.locator(".summary")).to_contain_text("every value is 12.5")
+    assert tab.column("temperature_dots", "y").tolist() == [12.5] * 5
 
 
 @needs_real_data
-def test_the_papers_drifter(browser, visit):
-    with Server(PAPER.parent) as server:
-        tab = visit(server.url)
-        expect(tab.page.locator(".summary")).to_contain_text(
-            "55366 · 10,605 observations · 105 outliers"
-        )
-        tab.click("Whole record")
-        tab.eventually(lambda: len(tab.column("temperature_outliers", "x")) == 105)
-        assert tab.y_span("temperature")[1] < 33
-        assert tab.column("temperature_outliers", "sst").max() == 46.15
+def test_the_papers_drifter_and_one_that_fails(real_server, visit):
+    tab = visit(real_server.url)
+    summary = tab.page.locator(".summary")
+    expect(summary).to_contain_text("55366 · 10,605 observations · 105 outliers")
+    tab.click("Whole record")
+    tab.eventually(lambda: len(tab.column("temperature_outliers", "x")) == 105)
+    assert tab.y_span("temperature")[1] < 33
+    assert tab.column("temperature_outliers", "sst").max() == 46.15
+    tab.choose("Drifter", "206903")
+    expect(summary).to_contain_text("outside the readings around them")
+    tab.click("Whole record")
+    tab.eventually(lambda: assert_allclose(tab.y_span("temperature"), [3, 16], atol=1))

@@ -18,11 +18,11 @@ from tornado.httpclient import HTTPClientError
 from tornado.websocket import WebSocketError
 
 import sstcore
-from dashboard._access import Access, read_users
+from dashboard.serving._access import Access, read_users
 from tests.browser.driver import Server
 from tests.browser.test_review import FAILING, open_review, press
 from tests.browser.wire import connect, page_token
-from tests.io.test_tables import csv
+from tests.reading.test_tables import csv
 
 MARKUP = "<img src=x onerror=alert(1)>"
 

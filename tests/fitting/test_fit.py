@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import sstcore
 from sstcore import Parameters
-from sstcore.fitting import _kernel
+from sstcore.fitting.lowess import _kernel
 from tests.plain_fit import plain_estimates
 from tests.series import DAY, HOUR, START, days, noisy_series
 

@@ -61,6 +61,7 @@ def test_an_interrupted_run_resumes_to_the_same_result_despite_a_damaged_piece(s
 
 
 @pytest.mark.parametrize("change", ["settings", "input", "decisions"])
+@pytest.mark.slow
 def test_nothing_stale_is_resumed(source, tmp_path, change):
     decisions, options = sstcore.Decisions(tmp_path / "qc.sqlite"), {}
     interrupt(sstcore.read(source), tmp_path / "out.nc", decisions=decisions)
@@ -75,6 +76,7 @@ def test_nothing_stale_is_resumed(source, tmp_path, change):
     assert_same(tmp_path / "out.nc", tmp_path / "fresh.nc")
 
 
+@pytest.mark.slow
 def test_kill_9_of_a_run_on_processes(tmp_path):
     source, out = write_ragged(tmp_path / "fleet.nc", 700, 200), tmp_path / "out.nc"
     command = [Path(sys.executable).with_name("sstcore"), "fit", source, "-o", out, "--jobs", "2"]
@@ -89,6 +91,7 @@ def test_kill_9_of_a_run_on_processes(tmp_path):
     assert_same(out, tmp_path / "whole.nc")
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_that_loses_a_worker(source, tmp_path, capsys):
     distributed = pytest.importorskip("distributed")
     fleet, killed = sstcore.read(source), []
@@ -133,3 +136,13 @@ def test_bad_options_are_named(source, tmp_path):
     for options, cause in (({"jobs": 0}, "jobs"), ({"resolution": -1}, "resolution")):
         with pytest.raises(InputError, match=cause):
             fit_fleet(sstcore.read(source), tmp_path / "out.nc", **options)
+
+
+def test_a_scheduler_with_no_workers_says_so(source, tmp_path, monkeypatch):
+    distributed = pytest.importorskip("distributed")
+    monkeypatch.setattr("sstcore.fleetwide._workers.PATIENCE_SECONDS", 0.3)
+    with (
+        distributed.LocalCluster(n_workers=0, host="127.0.0.1", dashboard_address=None) as cluster,
+        pytest.raises(InputError, match="has no workers"),
+    ):
+        fit_fleet(sstcore.read(source), tmp_path / "out.nc", scheduler=cluster.scheduler_address)

@@ -56,6 +56,7 @@ def test_inventories_and_errors():
     assert errors["mode, all"] == pytest.approx(HOURS.err_sst.round(3).mode()[0], abs=1.1e-3)
 
 
+@pytest.mark.slow
 def test_the_command(tmp_path):
     for name in ("maps.nc", "table.csv"):
         assert (

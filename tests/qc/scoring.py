@@ -7,7 +7,7 @@ import pandas as pd
 
 import sstcore
 from sstcore import Failure
-from sstcore.qc._window import covered
+from sstcore.basics._window import covered
 from sstcore.simulation._failures import apply_failure
 from tests.paths import DRIFTERS
 from tests.series import DAY

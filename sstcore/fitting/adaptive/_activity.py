@@ -1,13 +1,13 @@
 """Compiled sums over time, by which the smoother learns how lively the sea is and where."""
 
 import numpy as np
-from numba import njit
 
-from sstcore._times import Floats
+from sstcore.basics import Floats
 from sstcore.fitting.adaptive._kalman import FIRST_DIURNAL, KINDS, NOISE
+from sstcore.fitting.compiling import kernel
 
 
-@njit(nogil=True, cache=True)
+@kernel
 def blur(values: Floats, decay: Floats) -> Floats:
     """Sum each column with weights that fall by `decay[k]` between rows k − 1 and k."""
     count, width = values.shape
@@ -24,7 +24,7 @@ def blur(values: Floats, decay: Floats) -> Floats:
     return sums
 
 
-@njit(nogil=True, cache=True, error_model="numpy")
+@kernel
 def pool_evidence(
     evidence: Floats, activity: Floats, most: float, totals: Floats, by_part: Floats
 ) -> None:

@@ -5,13 +5,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sstcore._times import DAY, Floats, Mask, Times
-from sstcore.fitting._parameters import MAX_BANDWIDTH, Parameters
-from sstcore.fitting._variables import Variables, name_parts
+from sstcore.basics import DAY, Floats, Mask, Times
 from sstcore.fitting.adaptive._kalman import NOISE, VARIANCE
 from sstcore.fitting.adaptive._learning import free_start, learn
 from sstcore.fitting.adaptive._model import Model
 from sstcore.fitting.adaptive._restraint import overreach
+from sstcore.fitting.common import MAX_BANDWIDTH, Parameters, Variables, name_parts
 
 # A long gap may hide a front, however calm its edges are: its intensities grow by this much a day,
 # for up to a day.

@@ -7,14 +7,14 @@ of a covariance is one SIMD number, so a step costs about as much as the state i
 from typing import Any
 
 import numpy as np
-from numba import njit
 
-from sstcore.fitting._lanes import (
+from sstcore.fitting.compiling import (
     LANES,
     Block,
     Lanes,
     compiled,
     get_lane,
+    kernel,
     load_row,
     set_lane,
     spread,
@@ -51,7 +51,7 @@ def _shock(model: Any, intensity: Any, k: int, masks: Block) -> Lanes:
     return gained * load_row(model[1], k)
 
 
-@njit(nogil=True, cache=True, error_model="numpy")
+@kernel
 def smooth(
     model: Any,
     size: int,

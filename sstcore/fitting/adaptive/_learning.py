@@ -8,12 +8,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sstcore._times import Floats, Mask
-from sstcore.fitting._parameters import Parameters
-from sstcore.fitting._screen import PLAUSIBLE, screen
+from sstcore.basics import Floats, Mask
 from sstcore.fitting.adaptive._activity import blur, pool_evidence
 from sstcore.fitting.adaptive._kalman import FIRST_DIURNAL, KINDS, MISS, MISS_VARIANCE, NOISE, WALK
 from sstcore.fitting.adaptive._model import Model
+from sstcore.fitting.common import PLAUSIBLE, Parameters, screen
 
 _PASSES = 10
 # Activity and outliers wait for the scales to settle, or they would take over from them.

@@ -4,11 +4,10 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
-from sstcore._times import Floats
-from sstcore.fitting._lanes import LANES
+from sstcore.basics import Floats
 from sstcore.fitting.adaptive import _kalman as state
+from sstcore.fitting.compiling import LANES, kernel
 
 # How long LAG, FAST, WARMING and the harmonics remember, in days.
 _MEMORIES = np.array([0.05, 0.15, 6.0, 4.6])
@@ -36,7 +35,7 @@ class Smoothed(NamedTuple):
     evidence: Floats
 
 
-@njit(nogil=True, cache=True, error_model="numpy")
+@kernel
 def _tabulate(
     days: Floats,
     step: Floats,

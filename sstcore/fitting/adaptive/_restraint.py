@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from sstcore._times import Floats, Mask
+from sstcore.basics import Floats, Mask
 
 _REACH_DAYS = 0.5
 # An estimate may go freely this far past the readings, in °C, and then at most this much further.

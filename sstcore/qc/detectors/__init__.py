@@ -1,1 +1,5 @@
-"""One module per kind of sensor failure. Each yields findings from a `Record`."""
+"""`suggest`, over one module for each kind of sensor failure."""
+
+from sstcore.qc.detectors._suggest import suggest
+
+__all__ = ["suggest"]

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from sstcore._times import Floats
+from sstcore.basics import Floats
 from sstcore.qc.detectors._motion import lying_still, voyages
 from sstcore.qc.detectors._record import DRY, Finding, Record, runs
 

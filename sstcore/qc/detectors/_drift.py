@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from sstcore._times import Floats
+from sstcore.basics import Floats
 from sstcore.qc.detectors._record import DRIFT, Finding, Record, runs
 
 # Anomalies in the open ocean seldom pass this. Near a front, half its range is allowed on top.

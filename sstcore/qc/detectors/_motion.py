@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from sstcore._times import Floats, Mask
+from sstcore.basics import Floats, Mask
 from sstcore.qc.detectors._record import Record, runs
 
 _KM_PER_DEGREE = 111.2

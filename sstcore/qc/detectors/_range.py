@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from sstcore._times import Floats, Mask
+from sstcore.basics import Floats, Mask
 from sstcore.qc.detectors._record import DRY, RANGE, STUCK, Finding, Record, clusters
 
 # Seawater freezes at -1.9 °C; the rest allows for a sensor's bias. The warmest gulfs reach 36.

@@ -7,10 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from sstcore._drifter import Drifter
-from sstcore._times import HOUR, Floats, Mask
-from sstcore.fitting._uncertainty import estimate_resolution
-from sstcore.qc._climatology import Climatology
+from sstcore.basics import HOUR, Drifter, Floats, Mask
+from sstcore.fitting.common import estimate_resolution
+from sstcore.qc.references import Climatology
 
 STUCK, RANGE, DRY = "stuck sensor", "out of range", "out of the water"
 NOISE, STEP, DRIFT = "noise burst", "step offset", "slow drift"

@@ -41,7 +41,11 @@ def find(record: Record) -> Iterator[Finding]:
         needed = max(1.5 * usual, 18) if jumps else max(2.5 * usual, 36)
         # However flat its neighbours, no water keeps within one step for this long.
         if lengths[run] > min(needed, 120 + 1200 * record.resolution):
-            others = f", where nearby runs last up to about {usual:.0f} hours" * (len(longest) > 10)
+            others = (
+                f", where nearby runs last up to about {usual:.0f} hours"
+                if len(longest) > 10
+                else ""
+            )
             yield Finding(
                 first, last, STUCK,
                 f"It reads exactly {value:g} °C {last - first + 1:,} times in "

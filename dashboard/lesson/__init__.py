@@ -1,1 +1,0 @@
-"""The Learn tab's lesson: its words, and a live picture for each step."""

@@ -1,0 +1,61 @@
+"""The work behind every change of drifter or slider. It runs on a worker thread."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import sstcore
+from sstcore import Drifter, FitResult, Fleet, InputError, Parameters, Review, Window
+from sstcore.qc import fit_without
+
+
+@dataclass(frozen=True, eq=False)
+class Fitted:
+    """A drifter with its fit, or with the reason that it has none."""
+
+    drifter: Drifter
+    result: FitResult | None = None
+    problem: str = ""
+    windows: tuple[Window, ...] = ()
+    # The fit with nothing left out, if something is.
+    before: FitResult | None = None
+    # The other method's fit, if it was asked for.
+    second: FitResult | None = None
+
+
+def load_drifter(fleet: Fleet, id: str) -> Drifter:
+    if id not in fleet:
+        # The fleet is empty, and the page already says why.
+        raise InputError("")
+    return fleet[id]
+
+
+def fit_drifter(
+    load: Callable[[], Drifter],
+    review: Review,
+    parameters: Parameters,
+    resolution: float | None,
+    second_opinion: bool,
+    last: Fitted | None,
+) -> Fitted:
+    """The `last` second opinion is kept while nothing that it depends on changes."""
+    drifter = load()
+    if not len(drifter.time):
+        raise InputError(f"Drifter {drifter.id} has no valid temperature.")
+    windows, before, second = tuple(review.windows_for(drifter)), None, None
+    try:
+        if windows:
+            before = sstcore.fit(drifter.time, drifter.sst, parameters, resolution)
+        result = fit_without(drifter, windows, parameters, resolution)
+        if second_opinion:
+            wanted = (drifter, windows, parameters.second_opinion(), result.resolution)
+            second = _kept(last, wanted) or fit_without(*wanted)
+        return Fitted(drifter, result, "", windows, before, second)
+    except InputError as error:
+        return Fitted(drifter, None, f"This drifter cannot be fitted. {error}", windows, before)
+
+
+def _kept(last: Fitted | None, wanted: tuple[object, ...]) -> FitResult | None:
+    if last is None or last.second is None:
+        return None
+    made_for = (last.drifter, last.windows, last.second.parameters, last.second.resolution)
+    return last.second if made_for == wanted else None

@@ -1,0 +1,141 @@
+"""The choices that one visitor's tabs share, and the fit that follows from them."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import asdict, fields
+from functools import cache, partial
+from typing import Any
+
+import param
+from param.parameterized import Event
+
+from dashboard.page._background import LatestOnly, PageLoop, explain_error
+from dashboard.page._fitted import Fitted, fit_drifter, load_drifter
+from sstcore import (
+    DailyGrids,
+    Decisions,
+    Drifter,
+    FitResult,
+    Fleet,
+    InputError,
+    Parameters,
+    Review,
+)
+from sstcore.reading import same_drifter
+
+_PAPER = Parameters()
+TABS = ["inspect", "review", "diagnose", "fleet", "learn"]
+SETTINGS = tuple(field.name for field in fields(Parameters))
+
+
+class State(param.Parameterized):
+    fleet = param.ClassSelector(class_=Fleet)
+    drifter_id = param.String()
+    tab = param.Selector(objects=TABS)
+    review = param.ClassSelector(class_=Review, default=Review(), doc="This drifter's decisions")
+    revision = param.Integer(doc="Changes when anyone decides anything")
+
+    order = param.Integer(_PAPER.order, bounds=(0, 3))
+    harmonics = param.Integer(_PAPER.harmonics, bounds=(0, 6))
+    outlier_factor = param.Number(_PAPER.outlier_factor, bounds=(2, 30))
+    bandwidth = param.Number(_PAPER.bandwidth, bounds=(0.25, 2), inclusive_bounds=(True, False))
+    iterations = param.Integer(_PAPER.iterations, bounds=(0, 10))
+    outliers = param.Selector(
+        objects={"Published": "published", "Local: keeps sharp peaks": "local"}
+    )
+    method = param.Selector(objects={"The paper's": "lowess", "Adaptive: our own": "adaptive"})
+    resolution = param.Number(None, bounds=(0, 10), doc="°C, or None to estimate it")
+
+    second_opinion = param.Boolean(False, doc="Whether to fit by the other method too")
+
+    fitted = param.ClassSelector(class_=Fitted, doc="The latest; None if no drifter could be read")
+    notice = param.String(doc="A message for the visitor")
+
+    def __init__(
+        self, fleet: Fleet, decisions: Decisions, grids: DailyGrids | None, **choices: Any
+    ) -> None:
+        choices.setdefault("drifter_id", next(iter(fleet), ""))
+        super().__init__(fleet=fleet, **choices)
+        self.page, self.decisions, self.grids = PageLoop(), decisions, grids
+        self.read_decisions()
+        self.page.repeat(self._poll_decisions, 1500)
+        self._fits = LatestOnly(self.page, self._show_unreadable)
+        self._forget_drifter()
+        self.param.watch(
+            self._refit, ["fleet", "drifter_id", "resolution", "second_opinion", *SETTINGS]
+        )
+        self.param.watch(self._refit_if_excluded, "review")
+        # The first fit is made at once, so that the page arrives with its plots drawn.
+        try:
+            self._show(self._fit_job()())
+        except Exception as error:
+            self._show_unreadable(explain_error(error))
+
+    @property
+    def parameters(self) -> Parameters:
+        return Parameters(**{name: getattr(self, name) for name in SETTINGS})
+
+    @property
+    def drifter(self) -> Drifter | None:
+        return self.fitted.drifter if self.fitted else None
+
+    @property
+    def result(self) -> FitResult | None:
+        return self.fitted.result if self.fitted else None
+
+    def read_decisions(self) -> None:
+        try:
+            revision = self.decisions.revision()
+            self.param.update(review=self.decisions.review(self.drifter_id), revision=revision)
+        except InputError as error:
+            self.notice = str(error)
+
+    def _poll_decisions(self) -> None:
+        """Pick up what other tabs and processes have decided."""
+        with suppress(InputError):
+            if self.decisions.revision() != self.revision:
+                self.read_decisions()
+
+    def use_settings(self, parameters: Parameters = _PAPER) -> None:
+        self.param.update(**asdict(parameters))
+
+    def tell(self, message: str) -> None:
+        self.notice = ""
+        self.notice = message
+
+    def _forget_drifter(self) -> None:
+        """The drifter is read by the next fit, and not again until another is chosen."""
+        self._load = cache(partial(load_drifter, self.fleet, self.drifter_id))
+
+    def _refit(self, *events: Event) -> None:
+        changed = {event.name: event.old for event in events}
+        if "drifter_id" in changed or not same_drifter(
+            changed.get("fleet", self.fleet), self.fleet, self.drifter_id
+        ):
+            self.notice = ""
+            self._forget_drifter()
+            self.read_decisions()
+        self._fits.submit(self._fit_job(), self._show)
+
+    def _refit_if_excluded(self, event: Event) -> None:
+        if event.old.exclusions != event.new.exclusions:
+            self._refit()
+
+    def _fit_job(self) -> Callable[[], Fitted]:
+        return partial(
+            fit_drifter,
+            self._load,
+            self.review,
+            self.parameters,
+            self.resolution,
+            self.second_opinion,
+            self.fitted,
+        )
+
+    def _show(self, fitted: Fitted) -> None:
+        self.fitted = fitted
+
+    def _show_unreadable(self, message: str) -> None:
+        self.fitted = None
+        if message:
+            self.tell(message)

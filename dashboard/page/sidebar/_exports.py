@@ -1,0 +1,94 @@
+"""What a visitor leaves with: a file, a figure, or code that repeats the fit."""
+
+import tempfile
+from collections.abc import Callable
+from dataclasses import asdict
+from functools import cache, partial
+from pathlib import Path
+from typing import Any
+
+import sstcore
+from dashboard.page import State
+from dashboard.page.sidebar._visitor_files import VisitorFiles, safe_name
+from sstcore import InputError
+
+# Gives the arguments of `save_figure` for the present view.
+FigureOptions = Callable[[], dict[str, Any]]
+# Label: the end of the file's name, and the level if it holds data.
+EXPORTS = {
+    "Hourly NetCDF": ("hourly.nc", 3),
+    "Hourly CSV": ("hourly.csv", 3),
+    "Level 2 NetCDF": ("level2.nc", 2),
+    "Level 2 CSV": ("level2.csv", 2),
+    "PNG": ("figure.png", None),
+    "SVG": ("figure.svg", None),
+    "PDF": ("figure.pdf", None),
+}
+
+
+def file_bytes(name: str, write: Callable[[Path], object]) -> tuple[str, bytes]:
+    with tempfile.TemporaryDirectory() as folder:
+        write(Path(folder) / name)
+        return name, (Path(folder) / name).read_bytes()
+
+
+def export_job(state: State, label: str, figure: FigureOptions) -> Callable[[], tuple[str, bytes]]:
+    """Capture what is shown now. The returned work can run on any thread."""
+    (ending, level), drifter, result = EXPORTS[label], state.drifter, state.result
+    if drifter is None or (level and result is None):
+        raise InputError("There is no fit to save.")
+    write: Callable[[Path], None]
+    if level and result:
+        write = partial(
+            sstcore.write, drifter=drifter, result=result, level=level, windows=state.fitted.windows
+        )
+    else:
+        write = partial(sstcore.save_figure, drifter=drifter, result=result, **figure())
+    return partial(file_bytes, f"{safe_name(drifter.id)}-{ending}", write)
+
+
+@cache
+def _sample_ids() -> frozenset[str]:
+    return frozenset(sstcore.samples())
+
+
+def snippet(state: State, files: VisitorFiles) -> str:
+    drifter, result = state.drifter, state.result
+    if drifter is None or result is None:
+        return "# There is no fit to repeat."
+    reports = [report for report in state.fleet.reports if report.path in drifter.files]
+    paths = [files.shown_path(path) for path in drifter.files]
+    if drifter.drogue_known:
+        directories = (each for each in state.fleet.reports if each.format == "GDP directory")
+        paths += [files.shown_path(each.path) for each in directories]
+    chosen = asdict(files.options_for(drifter.files[0])) if drifter.files else {}
+    options = ", ".join(f"{name}={value!r}" for name, value in chosen.items() if value)
+    arguments = repr(paths[0] if len(paths) == 1 else paths)
+    arguments += f", sstcore.ReadOptions({options})" if options else ""
+    # The fleet may have labelled the id, to tell it from one in a file that is not read here.
+    id = max(
+        (id for report in reports for id in report.ids if drifter.id.startswith(id)),
+        key=len,
+        default=drifter.id,
+    )
+    source = f"sstcore.read({arguments})" if paths else "fleet"
+    if drifter.simulated and id in _sample_ids():
+        source = "sstcore.samples()"
+    windows = "".join(
+        f"bad = sstcore.Window('{each.start}', '{each.end}')\n"
+        "drifter = drifter.select(~bad.covers(drifter.time))\n"
+        for each in state.fitted.windows
+    )
+    second = (
+        "second = sstcore.fit(drifter.time, drifter.sst, parameters.second_opinion(), "
+        "result.resolution)\n"
+        if state.fitted.second
+        else ""
+    )
+    return (
+        "import sstcore\n\n"
+        f"drifter = {source}[{id!r}]\n{windows}"
+        f"parameters = sstcore.{result.parameters!r}\n"
+        f"result = sstcore.fit(drifter.time, drifter.sst, parameters, {result.resolution!r})\n"
+        f"{second}"
+    )

@@ -1,0 +1,147 @@
+"""How the files were read, and the choosers for when that needs the visitor's word."""
+
+from dataclasses import fields
+from functools import partial
+from html import escape
+from typing import Any
+
+import panel as pn
+import panel_material_ui as pmui
+
+from dashboard.page import State
+from dashboard.page.sidebar._visitor_files import VisitorFiles
+from dashboard.widgets import WIDE, button, folded, html, table, warning
+from sstcore import FileReport, ReadOptions
+from sstcore.reading.common import DATE_ORDERS, NO_COLUMN, UNITS, describe_skipped
+
+_AUTOMATIC = "automatic"
+_MOST_FILES = 8
+
+
+def _file_name(report: FileReport) -> str:
+    return report.path.name if report.path else ""
+
+
+def reading_section(state: State, files: VisitorFiles) -> Any:
+    def contents() -> list[Any]:
+        column = pn.Column(sizing_mode="stretch_width")
+        shown: list[Any] = [None, None]
+
+        def show(*_: Any) -> None:
+            if shown != [state.drifter, state.fleet]:
+                shown[:] = state.drifter, state.fleet
+                column.objects = _report_items(state, files)
+
+        show()
+        state.param.watch(show, ["fitted", "fleet"])
+        return [column]
+
+    return folded("How it was read", contents)
+
+
+def _report_items(state: State, files: VisitorFiles) -> list[Any]:
+    drifter, reports = state.drifter, state.fleet.reports
+    own = [report for report in reports if drifter and report.path in drifter.files]
+    failed = [report for report in reports if report.error]
+    items = [
+        html(escape(line), size=12) for line in describe_skipped(drifter.skipped if drifter else {})
+    ]
+    for report in own[:_MOST_FILES] + failed[:_MOST_FILES]:
+        lines = "<br>".join(map(escape, report.describe()))
+        status = "not opened" if report.error else report.format
+        items.append(
+            html(f"<b>{escape(_file_name(report))}</b>: {escape(status)}<br>{lines}", size=12)
+        )
+        if report.columns:
+            items.append(
+                button(
+                    "Choose columns and units", partial(setattr, files, "choosing", report), **WIDE
+                )
+            )
+    if max(len(own), len(failed)) > _MOST_FILES:
+        items.append(html("There are more files; <code>sstcore info</code> lists them.", size=12))
+    return items or [html("This drifter did not come from a file.", size=12)]
+
+
+class Chooser(pn.viewable.Viewer):
+    """A table's first rows, with a chooser for each thing that a file can leave unsaid."""
+
+    def __init__(self, files: VisitorFiles) -> None:
+        super().__init__()
+        self._files = files
+        self._holder = pn.Column(margin=0)
+        self._show()
+        files.param.watch(self._show, "choosing")
+
+    def _show(self, *_: Any) -> None:
+        report = self._files.choosing
+        self._holder.objects = [self._dialog(report)] if report else []
+
+    def _dialog(self, report: FileReport) -> Any:
+        before = self._files.options_for(report.path)
+        # By number, because two columns can share a name.
+        columns = {f"{i + 1}: {name}": str(i + 1) for i, name in enumerate(report.columns)}
+        optional = columns | {NO_COLUMN: NO_COLUMN}
+        time, _, clock = (before.time_column or "").partition("+")
+        values = {field.name: getattr(before, field.name) for field in fields(before)}
+        values |= {"time_column": time, "clock": clock}
+        menus = {
+            "time_column": ("Time or date", columns),
+            "clock": ("Time of day, if apart", columns),
+            "sst_column": ("Temperature", columns),
+            "units": ("Units", {label: unit for unit, label in UNITS.items()}),
+            "id_column": ("Id", optional),
+            "latitude_column": ("Latitude", optional),
+            "longitude_column": ("Longitude", optional),
+            "date_order": ("Date order", {label: order for order, label in DATE_ORDERS.items()}),
+        }
+        style = {"size": "small", "width": 195, "margin": (8, 6)}
+        widgets = {
+            name: pmui.Select(
+                label=label, options={_AUTOMATIC: _AUTOMATIC} | options, **style,
+                value=values[name] if values[name] in options.values() else _AUTOMATIC,
+            )
+            for name, (label, options) in menus.items()
+        }  # fmt: skip
+        for name, label, example in (
+            ("time_zone", "Time zone", "Europe/Paris or +02:00"),
+            ("time_units", "Numeric times count", "days since 1950-01-01"),
+            ("encoding", "Encoding", "cp1251"),
+        ):
+            widgets[name] = pmui.TextInput(
+                label=label, placeholder=example, value=values[name] or "", **style
+            )
+
+        def apply() -> None:
+            chosen = {name: each.value.strip() for name, each in widgets.items()}
+            chosen = {
+                name: value for name, value in chosen.items() if value not in ("", _AUTOMATIC)
+            }
+            if (clock := chosen.pop("clock", None)) and "time_column" in chosen:
+                chosen["time_column"] += f"+{clock}"
+            self._files.read_again(report, ReadOptions(**chosen))
+
+        close = partial(setattr, self._files, "choosing", None)
+        dialog = pmui.Dialog(
+            html(
+                f"<b>{escape(_file_name(report))}</b>"
+                + (warning(report.error) if report.error else "")
+            ),
+            html(
+                table(report.columns, report.preview),
+                size=12,
+                styles={"overflow-x": "auto"},
+                width=830,
+                sizing_mode=None,
+            ),
+            pn.FlexBox(*widgets.values(), width=840, sizing_mode="fixed", height=160),
+            pn.Row(button("Read the file", apply, variant="contained"), button("Cancel", close)),
+            title="How should this table be read?",
+            open=True,
+            width_option="md",
+        )
+        dialog.param.watch(lambda _: close(), "open")
+        return dialog
+
+    def __panel__(self) -> Any:
+        return self._holder

@@ -1,0 +1,151 @@
+"""What one visitor opens: uploads, downloads, and files read again with other choices."""
+
+import re
+import tempfile
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import param
+
+import sstcore
+from dashboard.page import Job, State
+from sstcore import FileReport, Fleet, InputError, ReadOptions
+from sstcore.basics import Progress
+from sstcore.reading import (
+    LARGEST_UNPACKED,
+    LARGEST_UPLOAD,
+    TOO_LARGE,
+    check_upload,
+    ids_from,
+    open_fleet,
+)
+
+_FULL = f"One visit may upload {LARGEST_UNPACKED // 10**6:,} MB in all. Reload to start afresh."
+_BUSY = "Another file is still being opened. Try again when it is done."
+
+
+def safe_name(text: str) -> str:
+    """Text from a user or a file, as a file name that stays in its folder."""
+    return re.sub(r"[^\w.+() -]", "_", text).strip(". ")[-60:] or "drifter"
+
+
+class VisitorFiles(param.Parameterized):
+    choosing = param.ClassSelector(class_=FileReport, doc="A table whose columns are being chosen")
+
+    def __init__(self, state: State, options: ReadOptions, hide_paths: bool = False) -> None:
+        super().__init__()
+        self._state, self._hide_paths = state, hide_paths
+        self._folder: tempfile.TemporaryDirectory[str] | None = None
+        self._options: dict[Path | None, ReadOptions] = dict.fromkeys(
+            (report.path for report in state.fleet.reports), options
+        )
+        self._incoming: dict[Path, Path] = {}
+        self._received = 0
+        self.job = Job(state.page, state.tell)
+        state.page.on_close(self._remove_uploads)
+        if not state.fleet:
+            self._ask_about(state.fleet.reports)
+
+    def options_for(self, path: Path | None) -> ReadOptions:
+        return self._options.get(path, ReadOptions())
+
+    def shown_path(self, path: Path) -> str:
+        """The server's folders mean nothing on a visitor's own computer."""
+        return path.name if self._hide_paths or self._is_upload(path) else str(path)
+
+    def _is_upload(self, path: Path) -> bool:
+        return self._folder is not None and path.is_relative_to(self._uploads())
+
+    def start_upload(self, size: int) -> bool:
+        self._incoming, self._received = {}, 0
+        if self.job.label:
+            self._state.tell(_BUSY)
+        return not self.job.label and self._within_limit(size)
+
+    def receive(self, name: str, piece: bytes) -> bool:
+        self._received += len(piece)
+        if not self._within_limit(self._received):
+            return False
+        path = self._uploads() / safe_name(name)
+        fresh = path not in self._incoming
+        draft = self._incoming.setdefault(path, path.with_name(f".{path.name}.part"))
+        try:
+            with draft.open("wb" if fresh else "ab") as file:
+                file.write(piece)
+        except OSError as error:
+            self._state.tell(f"The server cannot keep the upload: {error.strerror}.")
+            return False
+        return True
+
+    def _within_limit(self, size: int) -> bool:
+        if size > LARGEST_UPLOAD:
+            self._state.tell(TOO_LARGE)
+        elif sum(path.stat().st_size for path in self._uploads().iterdir()) > LARGEST_UNPACKED:
+            self._state.tell(_FULL)
+        else:
+            return True
+        return False
+
+    def finish_upload(self) -> None:
+        incoming, self._incoming = self._incoming, {}
+
+        def admit(_: Progress) -> list[Path]:
+            for path, draft in incoming.items():
+                try:
+                    check_upload(draft)
+                except InputError as error:
+                    draft.unlink()
+                    raise InputError(f"{path.name} was not opened. {error}") from None
+            return [draft.replace(path) for path, draft in incoming.items()]
+
+        if incoming:
+            self._open("Reading", admit, ReadOptions())
+
+    def download(self, source: str, id: str | None = None) -> None:
+        self._open("Downloading", lambda tell: [sstcore.download(source, id, tell)], ReadOptions())
+
+    def read_again(self, report: FileReport, options: ReadOptions) -> None:
+        self._open("Reading", lambda _: [report.path], options)
+
+    def _open(
+        self, label: str, fetch: Callable[[Progress], list[Any]], options: ReadOptions
+    ) -> None:
+        def work(tell: Progress) -> Fleet:
+            paths = fetch(tell)
+            indexes = self._uploads() / ".indexes" if self._is_upload(paths[0]) else None
+            return open_fleet(paths, options, tell, indexes)
+
+        if self.job.label:
+            self._state.tell(_BUSY)
+        else:
+            self.job.start(label, work, partial(self._add, options))
+
+    def _add(self, options: ReadOptions, opened: Fleet) -> None:
+        state = self._state
+        self._options |= dict.fromkeys((report.path for report in opened.reports), options)
+        fleet = state.fleet | opened
+        candidates = (*ids_from(fleet, opened), state.drifter_id, *fleet)
+        shown = next((id for id in candidates if id in fleet), "")
+        state.param.update(fleet=fleet, drifter_id=shown, notice="")
+        self._ask_about(opened.reports)
+
+    def _ask_about(self, reports: list[FileReport]) -> None:
+        failed = [report for report in reports if report.error and report.path]
+        self.choosing = next((report for report in failed if report.columns), None)
+        told = [
+            f"{report.path.name} was not opened. {report.error}"
+            for report in failed
+            if report is not self.choosing and report.path
+        ]
+        if told:
+            self._state.tell(" ".join(told[:3]))
+
+    def _uploads(self) -> Path:
+        self._folder = self._folder or tempfile.TemporaryDirectory(prefix="sst-uploads-")
+        return Path(self._folder.name).resolve()
+
+    def _remove_uploads(self) -> None:
+        if self._folder:
+            self._folder.cleanup()

@@ -1,0 +1,119 @@
+"""One visitor's page."""
+
+import tempfile
+from functools import partial
+from html import escape
+from pathlib import Path
+from typing import Any
+
+import panel as pn
+import panel_material_ui as pmui
+from bokeh.models import CustomJS
+from panel.util import edit_readonly
+
+from dashboard.page import BrowserBridge, State, linked_names, read_query, write_query
+from dashboard.page.sidebar import (
+    Chooser,
+    FileOpener,
+    ModelSettings,
+    Picker,
+    VisitorFiles,
+    reading_section,
+    saving_section,
+)
+from dashboard.serving._settings import ServerSettings
+from dashboard.tabs.diagnose import Diagnose
+from dashboard.tabs.fleet import FleetTab
+from dashboard.tabs.inspect import Inspect, InspectState, drawing_options, figure_options
+from dashboard.tabs.learn import Learn, LessonState
+from dashboard.tabs.review import ReviewState, ReviewTab
+from dashboard.widgets import LOST_CONNECTION, Tabs, html, notice
+from sstcore import Decisions
+from sstcore.qc.decisions import merge_marks
+
+_THEME = {
+    "palette": {"primary": {"main": "#0b4f79"}},
+    # Every frame of a sliding sidebar would lay all the plots out again.
+    "transitions": {"duration": {"enteringScreen": 0, "leavingScreen": 0}},
+    "typography": {"fontSize": 13, "button": {"textTransform": "none"}},
+}
+
+
+def _shared_state(server: ServerSettings, choices: dict[str, Any]) -> State:
+    who = pn.state.user if server.access.users else None
+    if not server.access.classroom:
+        return State(server.fleet, Decisions(server.decisions, who), server.grids, **choices)
+    folder = tempfile.TemporaryDirectory(prefix="sst-classroom-")
+    private = Decisions(Path(folder.name) / "decisions.sqlite", who or "you")
+    if server.decisions:
+        reviews = Decisions(server.decisions).reviews().values()
+        merge_marks(private, (mark for each in reviews for mark in each.marks), lambda *_: False)
+    state = State(server.fleet, private, server.grids, **choices)
+    state.page.on_close(folder.cleanup)
+    return state
+
+
+def _visitor_label(server: ServerSettings, state: State) -> list[Any]:
+    parts = []
+    if server.access.classroom:
+        parts.append("Classroom: your marks and uploads go when you leave.")
+    if server.access.users:
+        parts.append(
+            f'{escape(state.decisions.who)} · <a href="/logout" style="color:inherit">Sign out</a>'
+        )
+    styles = {"color": "white", "text-align": "right"}
+    return [html(" ".join(parts), styles=styles, align="center")] if parts else []
+
+
+def make_page(server: ServerSettings) -> Any:
+    arguments = pn.state.session_args.items()
+    query = {key: values[-1].decode(errors="replace") for key, values in arguments}
+    choices = read_query(query, server.fleet, (State, InspectState, LessonState))
+    state = _shared_state(server, choices[0])
+    inspecting, lesson = InspectState(state, **choices[1]), LessonState(**choices[2])
+    states = (state, inspecting, lesson)
+    browser = BrowserBridge(query=write_query(states), width=0, height=0, margin=0)
+    for each in states:
+        each.param.watch(
+            lambda *_: setattr(browser, "query", write_query(states)), linked_names(each)
+        )
+    pn.state.curdoc.js_on_event("connection_lost", CustomJS(code=LOST_CONNECTION))
+    files = VisitorFiles(state, server.options, hide_paths=server.access.shared)
+    opening = FileOpener(state, files)
+    tabs = Tabs(
+        state,
+        {
+            "inspect": lambda: Inspect(inspecting),
+            "review": lambda: ReviewTab(
+                ReviewState(state, server.screener, server.access.classroom), browser
+            ),
+            "diagnose": lambda: Diagnose(state),
+            "fleet": lambda: FleetTab(state, browser),
+            "learn": lambda: Learn(state, lesson),
+        },
+    )
+    page = pmui.Page(
+        title="Drifter SST",
+        header=[tabs.menu, *_visitor_label(server, state), browser],
+        sidebar=[
+            Picker(state),
+            opening,
+            ModelSettings(state, partial(drawing_options, inspecting)),
+            saving_section(state, files, browser, partial(figure_options, inspecting)),
+            reading_section(state, files),
+            opening.download_section(),
+        ],
+        sidebar_open=state.tab != "learn",
+        sidebar_width=280,
+        main=[notice(state), Chooser(files), tabs],
+        theme_config=_THEME,
+        theme_toggle=False,
+        dark_theme=False,
+        busy_indicator=None,
+    )
+    # Page follows a server-wide busy flag, and walks all of its models whenever any visitor acts.
+    with edit_readonly(page):
+        page.busy = False
+    # The lesson has its own data and controls, and needs the room.
+    state.param.watch(lambda event: setattr(page, "sidebar_open", event.new != "learn"), "tab")
+    return page

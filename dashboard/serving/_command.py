@@ -1,0 +1,42 @@
+"""`sst-dashboard`."""
+
+import gc
+import signal
+import sys
+from collections.abc import Sequence
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    try:
+        status = _run(arguments)
+    except KeyboardInterrupt:
+        status = 0
+    if not status:
+        print("\nThe dashboard has stopped.")
+    return status
+
+
+def _run(arguments: Sequence[str] | None) -> int:
+    # Imports make no garbage, and looking for it among their objects slows every later visit.
+    gc.disable()
+    from dashboard.serving._launch import announce, make_server, parser
+    from sstcore import InputError
+    from sstcore.commands import print_in_any_encoding
+
+    print_in_any_encoding()
+    gc.freeze()
+    # A full collection walks every open page, and all visitors wait for it.
+    gc.set_threshold(50_000, 20, 20)
+    gc.enable()
+    options = parser().parse_args(arguments)
+    try:
+        server = make_server(options)
+    except InputError as error:
+        print(f"sst-dashboard: {error}", file=sys.stderr)
+        return 1
+    gc.freeze()
+    # Stopping in order removes the visitors' temporary files.
+    signal.signal(signal.SIGTERM, signal.getsignal(signal.SIGINT))
+    announce(server, options)
+    server.run()
+    return 0

@@ -1,0 +1,92 @@
+"""From the command's options to a running server."""
+
+import threading
+import webbrowser
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+import sstcore
+from dashboard.serving._access import Access, read_users
+from dashboard.serving._server import Server
+from dashboard.serving._settings import ServerSettings
+from sstcore import Fleet
+from sstcore.commands import (
+    add_climatology,
+    add_decisions,
+    add_grid,
+    add_reading,
+    read_options,
+    tell_omissions,
+)
+from sstcore.reading import checked, open_fleet
+
+
+def parser() -> ArgumentParser:
+    parser = ArgumentParser(
+        prog="sst-dashboard", description="Explore drifters' sea surface temperature in a browser."
+    )
+    parser.add_argument(
+        "paths", nargs="*", metavar="PATH", help="files or folders; simulated samples by default"
+    )
+    parser.add_argument("--port", type=int, default=5006, metavar="N", help="default: 5006")
+    parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
+    add_decisions(parser, "the SQLite file of QC decisions; by default in your data folder")
+    add_climatology(parser)
+    add_grid(parser)
+    sharing = parser.add_argument_group("sharing one server")
+    sharing.add_argument(
+        "--host",
+        default="127.0.0.1",
+        metavar="ADDRESS",
+        help="any but loopback needs --users or --classroom",
+    )
+    sharing.add_argument(
+        "--users", metavar="FILE", help='require sign-in; JSON: {"name": "password"}'
+    )
+    sharing.add_argument(
+        "--classroom",
+        action="store_true",
+        help="each visitor's marks and uploads are private and temporary",
+    )
+    sharing.add_argument(
+        "--allow-origin",
+        action="append",
+        default=[],
+        metavar="NAME:PORT",
+        help="another name by which browsers reach this server, as behind a proxy",
+    )
+    add_reading(parser)
+    return parser
+
+
+def _open(options: Namespace) -> Fleet:
+    if not options.paths:
+        return sstcore.samples()
+    fleet = open_fleet(options.paths, read_options(options))
+    # The page can ask how to read a table, so that is no reason to stop.
+    if not any(report.columns for report in fleet.reports):
+        checked(fleet)
+    tell_omissions(fleet)
+    return fleet
+
+
+def make_server(options: Namespace) -> Server:
+    users = None if options.users is None else read_users(options.users)
+    access = Access(options.host, users, options.classroom, tuple(options.allow_origin))
+    decisions = Path(options.decisions) if options.decisions else None
+    if decisions or not access.classroom:
+        # A file that cannot be used should stop the start, not the first visitor.
+        decisions = sstcore.Decisions(decisions).path
+    climatology = sstcore.Climatology(options.climatology) if options.climatology else None
+    grids = sstcore.DailyGrids(options.grid) if options.grid else None
+    settings = ServerSettings(
+        _open(options), read_options(options), decisions, climatology, grids, access
+    )
+    sstcore.warm_up()
+    return Server(settings, options.port)
+
+
+def announce(server: Server, options: Namespace) -> None:
+    print(f"The dashboard is at {server.url} (Ctrl-C stops it).", flush=True)
+    if not options.no_browser:
+        threading.Thread(target=webbrowser.open, args=(server.url,), daemon=True).start()

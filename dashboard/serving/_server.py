@@ -1,0 +1,118 @@
+"""Serving the page."""
+
+import asyncio
+import ctypes
+import errno
+import gc
+import secrets
+import socket
+import sys
+from contextlib import suppress
+from html import escape
+from pathlib import Path
+from typing import Any
+
+import panel as pn
+from bokeh.settings import settings
+from panel.io.server import get_server
+from tornado.ioloop import IOLoop, PeriodicCallback
+from tornado.websocket import WebSocketClosedError
+
+from dashboard.page import explain_error
+from dashboard.serving._app import make_page
+from dashboard.serving._panel_race_patch import patch_panel_race
+from dashboard.serving._settings import ServerSettings
+from sstcore import InputError
+
+# When a class arrives at once, a browser can wait this long between its page and its websocket.
+_ARRIVAL_MILLISECONDS = 120_000
+
+
+def _free_port(host: str) -> int:
+    with socket.create_server((host, 0)) as probe:
+        return int(probe.getsockname()[1])
+
+
+class Server:
+    """Listens from the moment it is made. Port 0 takes any that is free."""
+
+    def __init__(self, server_settings: ServerSettings, port: int) -> None:
+        patch_panel_race()
+        # These checks are for a page's author, and cost every visitor time.
+        settings.perform_document_validation.set_value(False)
+        settings.compression_level.set_value(1)
+        access, self._visits = server_settings.access, 0
+        self._loop: Any = IOLoop(make_current=False)
+        try:
+            port = port or _free_port(access.host)
+            self._server = get_server(
+                {"/": lambda: _page_or_reason(server_settings)},
+                address=access.host,
+                port=port,
+                loop=self._loop,
+                websocket_origin=access.allowed_origins(port),
+                title="Drifter SST",
+                location=False,
+                # Otherwise a visitor could name, and so join, another's session.
+                sign_sessions=True,
+                secret_key=secrets.token_bytes(32),
+                unused_session_lifetime_milliseconds=_ARRIVAL_MILLISECONDS,
+                check_unused_sessions_milliseconds=2500,
+                **_sign_in(access.users),
+            )
+        except (OSError, OverflowError) as error:
+            if getattr(error, "errno", None) == errno.EADDRINUSE:
+                raise InputError(
+                    f"Port {port} is busy. If the dashboard is already running, open "
+                    f"http://localhost:{port}/. Otherwise try --port {port + 1}."
+                ) from None
+            raise InputError(f"Cannot listen on {access.host}, port {port}: {error}.") from None
+        self.url = f"http://{access.name}:{port}/"
+
+    def run(self) -> None:
+        """Serve until `stop` or Ctrl-C."""
+        asyncio.set_event_loop(self._loop.asyncio_loop)
+        self._loop.asyncio_loop.set_exception_handler(_report_unless_left)
+        # The event loop waits this long for the GIL each time that another visitor's work has it.
+        sys.setswitchinterval(0.001)
+        self._server.start()
+        self._loop.add_callback(lambda: PeriodicCallback(self._return_memory, 5000).start())
+        self._loop.start()
+        self._server.stop()
+
+    def stop(self) -> None:
+        self._loop.add_callback(self._loop.stop)
+
+    def _return_memory(self) -> None:
+        """When the last page has closed, give its memory back, which glibc does only if asked."""
+        before, self._visits = self._visits, len(self._server.get_sessions())
+        if before and not self._visits:
+            gc.collect()
+            with suppress(OSError, AttributeError, TypeError):
+                ctypes.CDLL(None).malloc_trim(0)
+
+
+def _report_unless_left(loop: asyncio.AbstractEventLoop, context: dict[str, Any]) -> None:
+    """A visitor who closes the page while it is being updated is no error."""
+    if not isinstance(context.get("exception"), WebSocketClosedError):
+        loop.default_exception_handler(context)
+
+
+def _sign_in(users: dict[str, str] | None) -> dict[str, Any]:
+    if not users:
+        return {}
+    form = str(Path(__file__).with_name("sign_in.html"))
+    return {
+        "basic_auth": users,
+        "cookie_secret": secrets.token_urlsafe(32),
+        "login_template": form,
+        "logout_template": form,
+    }
+
+
+def _page_or_reason(server_settings: ServerSettings) -> Any:
+    try:
+        return make_page(server_settings)
+    except Exception as error:
+        # Left to Panel, the visitor would be shown the traceback.
+        return pn.pane.HTML(f'<p role="alert">{escape(explain_error(error))}</p>')

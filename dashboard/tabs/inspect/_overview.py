@@ -1,0 +1,46 @@
+"""The strip of the whole record, on which the visitor sets the range."""
+
+from typing import Any
+
+import numpy as np
+from bokeh.models import Range1d, RangeTool
+
+from dashboard.plotting import Dots, Doubtful, Moment, fill, new_source, time_figure
+from dashboard.plotting.pixels import BINS, to_clock
+from sstcore.figures import Columns, limits, palette, whole_view
+
+
+class Overview:
+    def __init__(self, linked_range: Any) -> None:
+        plot = self.plot = time_figure("overview", "°C", Range1d(0, 1), labelled=True)
+        plot.yaxis.ticker.desired_num_ticks = 2
+        plot.grid.visible = False
+        self._doubtful = Doubtful("overview_doubtful", [plot])
+        self._dots = Dots(plot, "overview_dots", palette.OBSERVATION, rows=32, size=1.5)
+        self._outliers = new_source("overview_outliers", "x", "low", "high")
+        plot.segment("x", "low", "x", "high", source=self._outliers, color=palette.OUTLIER)
+        self._drogue = Moment(plot)
+        tool = RangeTool(x_range=linked_range, start_gesture="pan")
+        tool.overlay.update(fill_color=palette.TOTAL, fill_alpha=0.15, line_color=palette.TOTAL)
+        tool.overlay.update(line_dash="solid", line_width=1)
+        plot.add_tools(tool)
+
+    def show_record(self, points: Columns, drogue_lost: np.datetime64 | None) -> None:
+        self._drogue.show(drogue_lost)
+        if len(points["time"]):
+            start, end = to_clock(whole_view(points["time"])).tolist()
+            low, high = limits(np.quantile(points["sst"], [0.005, 0.995])) or (0, 1)
+            self.plot.x_range.update(start=start, end=end)
+            self.plot.y_range.update(start=low, end=high)
+        self._dots.show(points, points["sst"], *self._spans())
+
+    def _spans(self) -> list[Any]:
+        return [(axis.start, axis.end) for axis in (self.plot.x_range, self.plot.y_range)]
+
+    def show_fit(self, points: Columns, curves: Columns) -> None:
+        span, (low, high) = self._spans()
+        self._doubtful.show(curves)
+        step = (span[1] - span[0]) / BINS
+        x = np.unique(np.round(to_clock(points["time"][points["outlier"]]) / step)) * step
+        ticks = {"low": np.full(len(x), low), "high": np.full(len(x), low + (high - low) / 6)}
+        fill(self._outliers, {"x": x} | ticks)

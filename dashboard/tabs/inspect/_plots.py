@@ -1,0 +1,228 @@
+"""The four linked plots of a fit: temperature, diurnal anomaly, errors and flags."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from bokeh.events import Tap
+from bokeh.models import (
+    CustomJSTickFormatter,
+    FixedTicker,
+    LinearColorMapper,
+    PanTool,
+    WheelZoomTool,
+    glyphs,
+)
+
+from dashboard.plotting import (
+    TIME_TOOLTIP,
+    Dots,
+    Doubtful,
+    Line,
+    Moment,
+    Outliers,
+    add_hover,
+    fill,
+    legend_markup,
+    new_legend,
+    new_source,
+    pixels,
+    time_figure,
+    time_label,
+)
+from dashboard.plotting.pixels import Span, to_clock
+from sstcore.basics import View
+from sstcore.figures import ERROR_ENTRIES, ERROR_LINES, Scene, error_limits, palette
+
+_POINT_COLUMNS = ("sst", "residual", "weight")
+_POINT_TOOLTIPS = [
+    TIME_TOOLTIP,
+    ("observed", "@sst{0.000} °C"),
+    ("residual", "@residual{+0.000} °C"),
+    ("weight", "@weight{0.00}"),
+]
+
+
+def add_navigation(plot: Any) -> None:
+    """Drag to pan and scroll to zoom, in time only: the y range follows the data."""
+    wheel = WheelZoomTool(dimensions="width", zoom_on_axis=False)
+    pan = PanTool(dimensions="width")
+    plot.add_tools(pan, wheel)
+    plot.toolbar.update(active_scroll=wheel, active_drag=pan)
+
+
+class _Readout:
+    """Hover text for the estimate under the pointer, on any of the plots."""
+
+    _COLUMNS = (*palette.PARTS, *(f"err_{part}" for part in palette.PARTS), "sigma")
+
+    def __init__(self) -> None:
+        self._source = new_source("readout", "x", *self._COLUMNS)
+
+    def attach(self, plot: Any, rows: dict[str, tuple[str, ...]]) -> None:
+        followed = next(iter(rows.values()))[0]
+        unseen = plot.add_glyph(self._source, glyphs.Line(y=followed, line_color=None))
+        tooltips = [
+            (label, " ± ".join(f"@{column}{{0.000}}" for column in columns) + " °C")
+            for label, columns in rows.items()
+        ]
+        add_hover(
+            plot, [unseen], [TIME_TOOLTIP, *tooltips],
+            mode="vline", line_policy="nearest", attachment="right",
+        )  # fmt: skip
+
+    def show(self, scene: Scene, span: Span) -> None:
+        every = slice(None, None, 1 + len(scene.curves["time"]) // (2 * pixels.BINS))
+        data = {name: scene.curves[name][every].astype(np.float32) for name in self._COLUMNS}
+        fill(self._source, {"x": to_clock(scene.curves["time"][every])} | data)
+
+
+class _PartsPlot:
+    """Observations with the estimates that follow them, and their bands."""
+
+    def __init__(self, name: str, y_label: str, x_range: Any, column: str, parts: Any) -> None:
+        plot = self.plot = time_figure(name, y_label, x_range, labelled=False)
+        self._column, self._parts = column, parts
+        self._dots = Dots(plot, f"{name}_dots", palette.OBSERVATION, 100, extra=_POINT_COLUMNS)
+        self._marked = (
+            Dots(plot, f"{name}_marked", palette.MARKED, 100) if column == "sst" else None
+        )
+        self._lines = {part: Line(plot, part, palette.PARTS[part], banded=True) for part in parts}
+        self._others: dict[tuple[str, str], Line] = {}
+        self._outliers = Outliers(plot, f"{name}_outliers")
+        self._drogue = Moment(plot)
+        self.legend = new_legend()
+        self.readout_rows = {palette.PART_NAMES[part]: (part, f"err_{part}") for part in parts}
+        markers = [self._dots.renderers[0], *self._outliers.renderers]
+        add_hover(plot, markers, _POINT_TOOLTIPS, attachment="left", limit=1)
+
+    def show(self, scene: Scene, span: Span) -> None:
+        points, curves = scene.points, scene.curves
+        y_span = scene.y_limits(self._column, self._parts)
+        self.plot.y_range.update(start=y_span[0], end=y_span[1])
+        self._dots.show(points, points[self._column], span, y_span)
+        self._outliers.show(points, self._column, span, y_span)
+        if self._marked:
+            self._marked.show(scene.marked, scene.marked["sst"], span, y_span)
+        self._drogue.show(scene.drogue_lost)
+        x = to_clock(curves["time"])
+        for part, line in self._lines.items():
+            line.show(x, curves[part], span, scene.band * curves[f"err_{part}"])
+        self._show_others(scene, span)
+        self.legend.text = legend_markup(scene.legend(self._column, self._parts))
+
+    def _show_others(self, scene: Scene, span: Span) -> None:
+        # Most visits compare with nothing, so these lines are made on first use.
+        for name, part in scene.compared(self._parts):
+            if (name, part) not in self._others:
+                source, colour = f"{name.split()[0]}_{part}", palette.COMPARISONS[name]
+                line = Line(self.plot, source, colour, line_width=1.3, line_dash=[4, 3])
+                self._others[name, part] = line
+            other = scene.others[name]
+            self._others[name, part].show(to_clock(other["time"]), other[part], span)
+        for (name, _), line in self._others.items():
+            if name not in scene.others:
+                line.clear()
+
+
+class _ErrorsPlot:
+    def __init__(self, x_range: Any) -> None:
+        plot = self.plot = time_figure("errors", "Error (°C)", x_range, False, y_axis_type="log")
+        plot.y_range.update(start=1e-3, end=1)
+        plot.yaxis.ticker = plot.ygrid.ticker = FixedTicker(
+            ticks=(10.0 ** np.arange(-12, 4)).tolist()
+        )
+        plot.yaxis.formatter = CustomJSTickFormatter(code="return String(+tick.toPrecision(1))")
+        self._residuals = Dots(plot, "residuals", palette.RESIDUAL, 60, size=2.5)
+        self._lines = {
+            name: Line(plot, name, colour, line_width=1.5)
+            for name, (_, colour) in reversed(ERROR_LINES.items())
+        }
+        self.legend = new_legend(ERROR_ENTRIES)
+        self.readout_rows = {label: (name,) for name, (label, _) in ERROR_LINES.items()}
+
+    def show(self, scene: Scene, span: Span) -> None:
+        y_span = error_limits(scene.curves)
+        self.plot.y_range.update(start=y_span[0], end=y_span[1])
+        sizes = np.abs(scene.points["residual"])
+        self._residuals.show(scene.points, np.where(sizes > 0, sizes, np.nan), span, y_span)
+        x = to_clock(scene.curves["time"])
+        for name, line in self._lines.items():
+            line.show(x, np.where(scene.curves[name] > 0, scene.curves[name], np.nan), span)
+
+
+class _FlagsPlot:
+    def __init__(self, x_range: Any) -> None:
+        plot = self.plot = time_figure(
+            "flags", "", x_range, labelled=True, sizing_mode="stretch_width"
+        )
+        plot.xaxis.axis_label_standoff = 0
+        plot.grid.visible = False
+        self._source = new_source("flag_runs", "left", "right", "row", "flag", "meaning")
+        colour = {
+            "field": "flag",
+            "transform": LinearColorMapper(palette.FLAGS, low=-0.5, high=5.5),
+        }
+        bars = plot.hbar(
+            "row", 0.84, "right", "left", source=self._source, fill_color=colour, line_color=None
+        )
+        add_hover(plot, [bars], [("flag", "@flag: @meaning"), ("from", "@left{%F %H:%M} UTC")])
+
+    def show(self, scene: Scene, span: Span) -> None:
+        self.plot.xaxis.axis_label = time_label(span)
+        rows = scene.flag_rows()
+        runs = [pixels.flag_runs(each["time"], each[f"flg_{part}"], span) for _, part, each in rows]
+        left, right, flag = (np.concatenate(column) for column in zip(*runs, strict=True))
+        row = np.repeat(np.arange(len(rows), dtype=np.int8), [len(run[0]) for run in runs])
+        labels = np.array([palette.FLAG_LABELS[part] for _, part, _ in rows])
+        names = {number: name for number, (name, *_) in enumerate(rows)}
+        if self.plot.yaxis[0].major_label_overrides != names:
+            self.plot.y_range.update(start=len(rows) - 0.5, end=-0.5)
+            self.plot.yaxis[0].update(ticker=list(names), major_label_overrides=names)
+            self.plot.height = 63 + 15 * len(rows)
+        data = {"left": left, "right": right, "row": row, "flag": flag.astype(np.int8)}
+        fill(self._source, data | {"meaning": labels[row, flag.astype(int)].tolist()})
+
+
+class FitPlots:
+    """Built once. `show` replaces the data of the sources and nothing else."""
+
+    def __init__(self, x_range: Any) -> None:
+        self._panels: list[Any] = [
+            _PartsPlot("temperature", "SST (°C)", x_range, "sst", ("sst1", "sst")),
+            _PartsPlot(
+                "diurnal",
+                "Anomaly (°C)",
+                x_range,
+                "anomaly",
+                ("sst2",),
+            ),
+            _ErrorsPlot(x_range),
+            _FlagsPlot(x_range),
+        ]
+        self.plots = [panel.plot for panel in self._panels]
+        self._pointer = Moment(self.plots[0], "asked", palette.SIGMA)
+        self._doubtful = Doubtful("doubtful", self.plots[:3])
+        readout = _Readout()
+        self.rows: list[tuple[Any, str]] = []
+        for panel, height in zip(self._panels, ("5fr", "3fr", "2.4fr"), strict=False):
+            self.rows += [(panel.legend, "max-content"), (panel.plot, height)]
+            readout.attach(panel.plot, panel.readout_rows)
+        self.rows.append((self.plots[-1], "max-content"))
+        self._panels.append(readout)
+        for plot in self.plots:
+            add_navigation(plot)
+
+    def on_click(self, clicked: Callable[[np.datetime64], None]) -> None:
+        for plot in self.plots:
+            plot.on_event(Tap, lambda event: clicked(pixels.from_clock(event.x)))
+
+    def point_at(self, time: np.datetime64 | None) -> None:
+        self._pointer.show(time)
+
+    def show(self, scene: Scene, view: View) -> None:
+        start, end = to_clock(view).tolist()
+        visible = scene.within(*view)
+        self._doubtful.show(visible.curves)
+        for panel in self._panels:
+            panel.show(visible, (start, end))

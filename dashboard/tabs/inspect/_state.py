@@ -1,0 +1,146 @@
+"""What the Inspect tab shows of the fit: the range, the options, and what it is compared with."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+import param
+import xarray as xr
+
+from dashboard.page import Fitted, Job, State
+from sstcore import Drifter, FitResult, InputError, diagnostics
+from sstcore.basics import HOUR, Times, as_time, format_time
+from sstcore.figures import opening_view, whole_view
+
+
+class InspectState(param.Parameterized):
+    band = param.Selector(default=2.0, objects={"±1 error": 1.0, "±1.96": 1.96, "±2": 2.0})
+    level = param.Selector(default=3, objects={"Level 3: hourly": 3, "Level 2: at observations": 2})
+    least_flag = param.Selector(
+        default=0, objects={"Hide none": 0} | {f"Below flag {flag}": flag for flag in range(2, 6)}
+    )
+    published = param.Boolean(True)
+    hide_doubtful = param.Boolean(False)
+    view = param.Tuple(None, length=2, doc="The first and last time shown")
+
+    fitted = param.ClassSelector(
+        class_=Fitted, doc="It changes together with the view that suits it"
+    )
+    pinned = param.ClassSelector(class_=FitResult, doc="Kept for comparison")
+    grid = param.ClassSelector(class_=xr.Dataset, doc="The daily grids along this drifter's track")
+    asked = param.ClassSelector(class_=np.datetime64, doc="The time whose local fit is open")
+
+    def __init__(self, shared: State, **choices: Any) -> None:
+        super().__init__(**choices)
+        self.shared, self.collocation = shared, Job(shared.page, shared.tell)
+        self._stepped_to: np.datetime64 | None = None
+        self._follow_fit()
+        shared.param.watch(self._follow_fit, "fitted")
+
+    @property
+    def drifter(self) -> Drifter | None:
+        return self.fitted.drifter if self.fitted else None
+
+    @property
+    def result(self) -> FitResult | None:
+        return self.fitted.result if self.fitted else None
+
+    @property
+    def scene_choices(self) -> dict[str, Any]:
+        names = ("pinned", "band", "level", "least_flag", "published", "grid", "hide_doubtful")
+        fitted = ("windows", "before", "second") if self.fitted else ()
+        return {name: getattr(self, name) for name in names} | {
+            name: getattr(self.fitted, name) for name in fitted
+        }
+
+    def toggle_pin(self) -> None:
+        self.pinned = None if self.pinned else self.result
+
+    def show_whole_record(self) -> None:
+        if self.drifter:
+            self.view = whole_view(self.drifter.time)
+
+    def go_to(self, text: str) -> None:
+        """Centre the view on a date."""
+        if not self.drifter:
+            return
+        try:
+            moment = as_time(text)
+        except InputError:
+            self.shared.tell(
+                f"Cannot read {text!r} as a date. Write it as 2021-03-01 or 2021-03-01 12:00."
+            )
+            return
+        first, last = self.drifter.time[[0, -1]]
+        if not first.astype("datetime64[D]") <= moment <= last:
+            self.shared.tell(
+                f"This record runs from {format_time(first)} to {format_time(last)} UTC."
+            )
+        self.centre_on(min(max(moment, first), last))
+
+    def step_to_outlier(self, direction: int) -> None:
+        """Centre the view on the next outlier (1) or the previous one (-1)."""
+        if self.result:
+            observed = self.result.observed
+            self._step_among(observed.time.values[observed.outlier.values], direction, "outlier")
+
+    def step_to_doubt(self, direction: int) -> None:
+        """The same for doubtful stretches, of which it opens the middle estimate."""
+        if self.result:
+            estimates = self.result.observed if self.level == 2 else self.result.hourly
+            counts = diagnostics.doubtful_stretches(estimates)["count"].to_numpy()
+            doubtful = estimates.time.values[estimates.doubt.values != 0]
+            middles = doubtful[np.cumsum(counts) - (counts + 1) // 2]
+            self._step_among(middles, direction, "doubtful stretch", ask=True)
+
+    def _step_among(self, times: Times, direction: int, kind: str, ask: bool = False) -> None:
+        start, end = self.view
+        shown = self._stepped_to
+        if shown is None or not start <= shown <= end:
+            shown = start if direction > 0 else end
+        beyond = times[times > shown] if direction > 0 else times[times < shown][::-1]
+        if not len(beyond):
+            self.shared.tell(f"There is no {'later' if direction > 0 else 'earlier'} {kind}.")
+            return
+        self._stepped_to = beyond[0]
+        self.centre_on(beyond[0])
+        if ask or self.asked is not None:
+            self.asked = beyond[0]
+
+    def ask_about(self, moment: np.datetime64) -> None:
+        """Open the local fit of an outlier close to a click, or else of the nearest estimate."""
+        if not self.result:
+            return
+        observed, reach = self.result.observed, (self.view[1] - self.view[0]) // 150
+        outliers = observed.time.values[observed.outlier.values]
+        close = outliers[np.abs(outliers - moment) <= reach]
+        times = (
+            close
+            if len(close)
+            else (observed if self.level == 2 else self.result.hourly).time.values
+        )
+        self.asked = times[np.abs(times - moment).argmin()] if len(times) else moment
+
+    def centre_on(self, moment: np.datetime64) -> None:
+        """Move the view, keeping the zoom unless it is too wide to show a single day's shape."""
+        half = min((self.view[1] - self.view[0]) // 2, 15 * 24 * HOUR)
+        self.view = (moment - half, moment + half)
+
+    def _follow_fit(self, *_: Any) -> None:
+        fitted, grids = self.shared.fitted, self.shared.grids
+        if fitted is None:
+            self.param.update(fitted=None, pinned=None, view=None)
+            return
+        changes: dict[str, Any] = {"fitted": fitted}
+        new = self.drifter is not fitted.drifter
+        first, last = whole_view(fitted.drifter.time)
+        astray = not self.fitted and self.view and (self.view[1] < first or self.view[0] > last)
+        if astray:
+            self.shared.tell("This link's dates are outside the record, so its start is shown.")
+        if (new and self.fitted) or astray or self.view is None:
+            changes |= dict.fromkeys(("pinned", "asked", "grid"))
+            changes["view"] = opening_view(fitted.drifter.time)
+        self.param.update(**changes)
+        if new and grids:
+            work = partial(grids.along, fitted.drifter)
+            self.collocation.start("Reading the grids", work, partial(setattr, self, "grid"))

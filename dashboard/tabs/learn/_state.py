@@ -1,0 +1,12 @@
+"""Where the visitor is in the lesson."""
+
+import param
+
+from dashboard.tabs.learn._steps import STEPS
+
+
+class LessonState(param.Parameterized):
+    step = param.Integer(1, bounds=(1, len(STEPS)))
+
+    def turn(self, by: int) -> None:
+        self.step = min(max(self.step + by, 1), len(STEPS))

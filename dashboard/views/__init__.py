@@ -1,1 +1,0 @@
-"""Views: each reads the state and calls its methods."""

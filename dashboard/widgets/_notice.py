@@ -1,0 +1,37 @@
+"""Messages for the visitor. They float, so that none moves a plot under the pointer."""
+
+from html import escape
+from typing import Any
+
+from dashboard.page import State
+from dashboard.widgets._elements import html
+
+_BOX = (
+    "position:fixed;bottom:16px;left:50%;transform:translateX(-50%);z-index:1400;max-width:640px;"
+    "padding:12px 16px;background:#fff4e5;color:#663c00;border-radius:6px;"
+    "box-shadow:0 2px 10px #0006;font:14px Roboto,sans-serif"
+)
+_DISMISS = (
+    '<button onclick="this.parentNode.hidden = true" style="font:inherit;color:#0b4f79;border:0;'
+    'background:none;cursor:pointer;text-decoration:underline">Dismiss</button>'
+)
+LOST_CONNECTION = f"""
+    document.body.insertAdjacentHTML("beforeend", `<div role="alert" style="{_BOX}">
+        The connection to the server is lost, so nothing more is fitted or saved.
+        When it is back, <a href="">reload this view</a>.</div>`)
+"""
+
+
+def notice(state: State) -> Any:
+    holder, told = html(margin=0, height=0), 0
+
+    def show(*_: Any) -> None:
+        nonlocal told
+        # The count makes a repeated message show again after it was dismissed.
+        told += 1
+        message = f'<span role="alert" data-count="{told}">{escape(state.notice)}</span>'
+        holder.object = f'<div style="{_BOX}">{message} {_DISMISS}</div>' if state.notice else ""
+
+    show()
+    state.param.watch(show, "notice")
+    return holder

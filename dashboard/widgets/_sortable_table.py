@@ -1,0 +1,141 @@
+"""A table that sorts and filters on the server, so that it stays quick at 20,000 rows."""
+
+from collections.abc import Callable
+from typing import Any, ClassVar
+
+import pandas as pd
+import panel as pn
+import param
+from panel.custom import JSComponent
+
+_MOST_ROWS = 200
+
+
+class SortableTable(JSComponent):
+    """Every cell is text. A click reports its row's key, never a position."""
+
+    content = param.Dict({})
+    selected = param.String()
+    search_label = param.String()
+
+    _stylesheets: ClassVar = [
+        """
+        .frame { display: flex; flex-direction: column; height: 100%; font-size: 12px; }
+        .rows { overflow: auto; flex: 1 1 0; }
+        input { font: inherit; padding: 4px 8px; border: 1px solid #bbb; border-radius: 4px; }
+        table { border-collapse: collapse; width: 100%; }
+        th { position: sticky; top: 0; background: white; white-space: nowrap; }
+        th button { all: unset; cursor: pointer; outline: revert; }
+        th, td { padding: 3px 6px; text-align: left; border-bottom: 1px solid #e4e4e4; }
+        td:first-child, .number { white-space: nowrap; }
+        .number { text-align: right; }
+        tr[tabindex] { cursor: pointer; }
+        tr[tabindex]:hover { background: #f1f5f8; }
+        tr[aria-selected=true] { background: #d9e9f3; }
+        p { color: #555; margin: 4px 6px; }
+        """
+    ]
+    _esm = """
+    const make = (tag, properties, ...children) => {
+      const node = Object.assign(document.createElement(tag), properties)
+      node.append(...children)
+      return node
+    }
+
+    export function render({ model }) {
+      const rows = make("div", { className: "rows" }), label = model.search_label
+      const search = make("input", { type: "search", placeholder: label, ariaLabel: label })
+      search.oninput = () => model.send_msg({ filter: search.value })
+
+      function show() {
+        const { columns = [], keys = [], cells = [], remark = "", clickable } = model.content
+        const kind = index => ({ className: columns[index].numeric ? "number" : "" })
+        const head = columns.map(({ name, label }, index) => make("th", kind(index),
+          make("button", { onclick: () => model.send_msg({ sort: name }) }, label)))
+        const body = keys.map((key, at) => {
+          const row = make("tr", {}, ...cells[at].map((cell, i) => make("td", kind(i), cell)))
+          row.ariaSelected = key == model.selected
+          if (clickable) {
+            row.tabIndex = 0
+            row.onclick = () => model.send_msg({ key })
+            row.onkeydown = event => event.key == "Enter" && row.click()
+          }
+          return row
+        })
+        const table = make("table", {}, make("thead", {}, make("tr", {}, ...head)),
+          make("tbody", {}, ...body))
+        rows.replaceChildren(table, make("p", {}, remark))
+      }
+      model.on(["content", "selected"], show)
+      show()
+      return make("div", { className: "frame" }, ...(label ? [search] : []), rows)
+    }
+    """
+
+    def __init__(
+        self,
+        columns: dict[str, tuple[str, str]],
+        key: str,
+        clicked: Callable[[str], None] | None = None,
+        empty: str = "Nothing yet.",
+        **options: Any,
+    ) -> None:
+        """`columns` maps each column's name to its heading and its number format, if any."""
+        super().__init__(**({"sizing_mode": "stretch_both", "margin": (2, 10)} | options))
+        self._columns, self._key, self._clicked, self._empty = columns, key, clicked, empty
+        self._table = self._arranged = pd.DataFrame(columns=list({*columns, key}))
+        self._sort, self._ascending, self._filter = "", True, ""
+
+    def keys(self) -> list[str]:
+        """Every row's key, as sorted and filtered now."""
+        return self._arranged[self._key].tolist()
+
+    def show(self, table: pd.DataFrame) -> None:
+        self._table = table
+        if self._filter:
+            words = (name for name, (_, format) in self._columns.items() if not format)
+            found = [
+                table[name].astype(str).str.contains(self._filter, case=False, regex=False)
+                for name in words
+            ]
+            table = table[pd.concat(found, axis=1).any(axis=1)]
+        if self._sort:
+            table = table.sort_values(self._sort, ascending=self._ascending, kind="stable")
+        self._arranged, shown = table, table[:_MOST_ROWS]
+        arrow = {self._sort: " ▲" if self._ascending else " ▼"}
+        formats = [format for _, format in self._columns.values()]
+        remark = f"The first {len(shown)} of {len(table):,}. Sort or filter to see others."
+        self.content = {
+            "columns": [
+                {"name": name, "label": label + arrow.get(name, ""), "numeric": bool(format)}
+                for name, (label, format) in self._columns.items()
+            ],
+            "keys": shown[self._key].astype(str).tolist(),
+            "cells": [
+                [
+                    "" if pd.isna(cell) else f"{cell:{format}}"
+                    for cell, format in zip(row, formats, strict=True)
+                ]
+                for row in shown[list(self._columns)].itertuples(index=False)
+            ],
+            "remark": remark
+            if len(table) > len(shown)
+            else ""
+            if len(table)
+            else "No row matches."
+            if self._filter
+            else self._empty,
+            "clickable": self._clicked is not None,
+        }
+
+    def _handle_msg(self, message: dict[str, str]) -> None:
+        if "key" in message:
+            if self._clicked and message["key"] in self.keys():
+                with pn.io.hold():
+                    self._clicked(message["key"])
+            return
+        if message.get("sort") in self._columns:
+            self._ascending = message["sort"] != self._sort or not self._ascending
+            self._sort = message["sort"]
+        self._filter = message.get("filter", self._filter).strip()
+        self.show(self._table)

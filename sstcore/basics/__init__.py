@@ -1,0 +1,55 @@
+"""What every other folder builds on: times, a drifter, a window, errors and progress."""
+
+from sstcore.basics._drifter import Drifter
+from sstcore.basics._errors import ChoiceNeeded, InputError
+from sstcore.basics._folders import cache_folder, default_decisions
+from sstcore.basics._progress import Progress, progress_bar, quiet
+from sstcore.basics._series import clean_series
+from sstcore.basics._times import (
+    DAY,
+    HOUR,
+    TIME,
+    Floats,
+    Mask,
+    TimeLike,
+    Times,
+    TimesLike,
+    View,
+    as_time,
+    as_times,
+    days_between,
+    format_time,
+)
+from sstcore.basics._version import __version__
+from sstcore.basics._window import Window, covered
+from sstcore.basics._words import plural, simulated_note
+
+__all__ = [
+    "DAY",
+    "HOUR",
+    "TIME",
+    "ChoiceNeeded",
+    "Drifter",
+    "Floats",
+    "InputError",
+    "Mask",
+    "Progress",
+    "TimeLike",
+    "Times",
+    "TimesLike",
+    "View",
+    "Window",
+    "__version__",
+    "as_time",
+    "as_times",
+    "cache_folder",
+    "clean_series",
+    "covered",
+    "days_between",
+    "default_decisions",
+    "format_time",
+    "plural",
+    "progress_bar",
+    "quiet",
+    "simulated_note",
+]

@@ -1,0 +1,32 @@
+"""Printing that neither a file's text nor a narrow encoding can break."""
+
+import codecs
+import io
+import sys
+
+_PLAIN = {"−": "-", "°": " deg", "…": "...", "±": "+/-", "≤": "<=", "≥": ">=", "–": "-"}
+
+
+def _spell_out(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeEncodeError)
+    letters = error.object[error.start : error.end]
+    return "".join(_PLAIN.get(each, ascii(each)[1:-1]) for each in letters), error.end
+
+
+codecs.register_error("sstcore-spelled", _spell_out)
+
+
+def print_in_any_encoding() -> None:
+    """On Windows, redirected output has a code page that lacks signs such as the minus."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="sstcore-spelled")
+
+
+def printable(text: str) -> str:
+    """Keep control characters in a file's text from acting on the terminal."""
+    return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text)
+
+
+def tell(message: str) -> None:
+    print(f"sstcore: {printable(message)}", file=sys.stderr)

@@ -1,0 +1,78 @@
+"""Write a file so that it is either whole or not there."""
+
+import errno
+import os
+import sys
+import uuid
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import psutil
+
+from sstcore.basics import InputError
+
+
+def check_target(path: Path, inputs: Iterable[Path]) -> None:
+    if path.is_dir():
+        raise InputError(f"{path} is a folder. Give a file's name.")
+    if not path.parent.is_dir():
+        raise InputError(f"The folder {path.parent} does not exist. Make it first.")
+    if path.exists() and any(each.exists() and path.samefile(each) for each in inputs):
+        raise InputError(f"{path} is one of the inputs. Write to another name.")
+
+
+@contextmanager
+def replacing(
+    path: Path, inputs: Iterable[Path] = (), drafts: Path | None = None
+) -> Iterator[Path]:
+    """Yield a hidden name to write to, which takes the place of `path` only on success.
+
+    It lies beside `path`, or in the folder `drafts` on the same disk.
+    """
+    check_target(path, inputs)
+    # The NetCDF library garbles other letters on Windows.
+    name = path.name[:100].encode("ascii", "replace").decode().replace("?", "_")
+    draft = (drafts or path.parent) / f".{name}.{os.getpid()}.{uuid.uuid4().hex[:8]}.part"
+    try:
+        draft.parent.mkdir(exist_ok=True)
+        draft.touch()
+        yield draft
+        _sync(draft)
+        draft.replace(path)
+    except (OSError, RuntimeError) as error:
+        if isinstance(error, RuntimeError) and "NetCDF" not in str(error):
+            raise
+        raise InputError(f"Cannot write {path}: {_cause(error, draft)}.") from None
+    finally:
+        if draft.exists():
+            draft.unlink()
+
+
+def _sync(path: Path) -> None:
+    with path.open("rb+") as file:
+        os.fsync(file.fileno())
+        if sys.platform == "darwin":
+            import fcntl
+
+            # There, fsync stops at the drive's own cache. Not every file system can go further.
+            with suppress(OSError):
+                fcntl.fcntl(file, fcntl.F_FULLFSYNC)
+
+
+def _cause(error: Exception, draft: Path) -> str:
+    """The NetCDF library calls a full disk "Permission denied" or "HDF error", so try it again."""
+    if draft.exists():
+        try:
+            with draft.open("ab") as file:
+                file.write(bytes(1 << 20))
+        except OSError as plain:
+            error = plain
+    cause = getattr(error, "strerror", None) or str(error)
+    full = getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT)
+    return f"{cause}. The disk is full, so free some space" if full else cause
+
+
+def is_abandoned(draft: Path) -> bool:
+    """Whether the process that was writing this draft has gone."""
+    return not psutil.pid_exists(int(draft.name.split(".")[-3]))

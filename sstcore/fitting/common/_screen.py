@@ -1,0 +1,134 @@
+"""Which readings are plausible, judged with no model of the sea."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sstcore.basics import Floats
+from sstcore.fitting.compiling import compiled, kernel
+
+# A reading that only STANDS_OUT may be the top of a sharp afternoon peak.
+PLAUSIBLE, STANDS_OUT, EXCURSION = range(3)
+
+_NEIGHBOURS = 4
+_FAR = 1.0
+# A jump is sudden if it exceeds both this, in °C over an hour, and so many typical steps.
+_LEAST_JUMP, _TYPICAL_STEPS = 0.35, 5.0
+_STEPS_AROUND = 12
+_LONGEST_BURST = 12
+_GRADUAL = 0.35
+# No sea jumps this far, in °C, and comes back within this many days.
+_FAILURE_JUMP, _LONGEST_FAILURE = 5.0, 2.0
+_READINGS_AROUND = 300
+
+
+@kernel
+def screen(days: Floats, sst: Floats) -> NDArray[np.int8]:
+    """Mark readings far from the median of nine, and runs that jump away and then jump back."""
+    count = len(sst)
+    verdicts = np.empty(count, np.int8)
+    for i in range(count):
+        first, last = max(i - _NEIGHBOURS, 0), min(i + _NEIGHBOURS + 1, count)
+        above = below = 0
+        for j in range(first, last):
+            # The margin keeps rounding from deciding a step of exactly this size.
+            above += sst[j] - sst[i] > _FAR - 1e-9
+            below += sst[i] - sst[j] > _FAR - 1e-9
+        verdicts[i] = PLAUSIBLE if 2 * max(above, below) < last - first else STANDS_OUT
+    i = 1
+    while i < count:
+        if abs(sst[i] - sst[i - 1]) > _LEAST_JUMP:
+            back = _return_from(days, sst, i)
+            for j in range(i, back):
+                verdicts[j] = EXCURSION
+            i = back
+        i += 1
+    return verdicts
+
+
+@compiled
+def _return_from(days: Floats, sst: Floats, first: int) -> int:
+    """The reading that jumps back from an excursion starting at `first`; `first` if none does."""
+    jump = abs(sst[first] - sst[first - 1])
+    if jump <= _least_jump(days, first):
+        return first
+    back = _end_of_failure(days, sst, first) if jump > _FAILURE_JUMP else first
+    if back == first:
+        back = _end_of_burst(days, sst, first)
+    if back == first or jump <= _TYPICAL_STEPS * _typical_step(sst, first, back):
+        return first
+    return first if back > first + 1 and _is_peak(sst, first, back) else back
+
+
+@compiled
+def _end_of_burst(days: Floats, sst: Floats, first: int) -> int:
+    jump = sst[first] - sst[first - 1]
+    for back in range(first + 1, min(first + _LONGEST_BURST + 1, len(sst))):
+        step = sst[back] - sst[back - 1]
+        # The sea may move during a burst, so an equal jump back serves as well as the old level.
+        undone = abs(sst[back] - sst[first - 1]) < abs(jump) / 2 or abs(step + jump) < abs(jump) / 3
+        if undone and abs(step) > 0.6 * max(abs(jump), _least_jump(days, back)):
+            return back
+    return first
+
+
+@compiled
+def _end_of_failure(days: Floats, sst: Floats, first: int) -> int:
+    before = sst[first - 1]
+    for back in range(first + 1, len(sst)):
+        if days[back] - days[first] > _LONGEST_FAILURE:
+            break
+        if abs(sst[back] - before) < _FAILURE_JUMP / 2:
+            if abs(sst[back] - sst[back - 1]) < _FAILURE_JUMP:
+                break
+            if back - first <= _LONGEST_BURST:
+                return back
+            # Between two long failures, it is the good readings that look like the excursion.
+            around = sst[max(first - _READINGS_AROUND, 0) : back + _READINGS_AROUND]
+            usual = _median(around[:: 1 + len(around) // 50].copy())
+            return back if abs(sst[first] - usual) > abs(before - usual) else first
+    return first
+
+
+@compiled
+def _is_peak(sst: Floats, first: int, back: int) -> bool:
+    """Whether steps like the jumps lie right beside them, as on the flanks of afternoon warming."""
+    entry, leaving = sst[first] - sst[first - 1], sst[back] - sst[back - 1]
+    beside = max((sst[first + 1] - sst[first]) / entry, (sst[back - 1] - sst[back - 2]) / leaving)
+    if first > 1 and back + 1 < len(sst):
+        outside = min(
+            (sst[first - 1] - sst[first - 2]) / entry, (sst[back + 1] - sst[back]) / leaving
+        )
+        beside = max(beside, outside)
+    return beside > _GRADUAL
+
+
+@compiled
+def _least_jump(days: Floats, at: int) -> float:
+    return _LEAST_JUMP * math.sqrt(max(24 * (days[at] - days[at - 1]), 1.0))
+
+
+@compiled
+def _typical_step(sst: Floats, first: int, back: int) -> float:
+    """The median step between readings on either side of an excursion."""
+    steps, count = np.empty(2 * _STEPS_AROUND), 0
+    for distance in range(1, _STEPS_AROUND + 1):
+        for i in (first - distance, back + distance):
+            if 0 < i < len(sst):
+                steps[count] = abs(sst[i] - sst[i - 1])
+                count += 1
+    return _median(steps[:count]) if count else 0.0
+
+
+@compiled
+def _median(values: Floats) -> float:
+    """Sorts in place. NumPy's median takes Numba seconds to compile."""
+    for i in range(1, len(values)):
+        value = values[i]
+        while i and values[i - 1] > value:
+            values[i] = values[i - 1]
+            i -= 1
+        values[i] = value
+    middle: float = values[len(values) // 2]
+    return middle

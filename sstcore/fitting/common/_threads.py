@@ -1,0 +1,59 @@
+"""Share a range of estimates among the cores.
+
+The kernel releases the GIL and runs on a plain thread pool, because Numba's own fallback layer
+for `parallel=True` aborts when two threads enter it.
+"""
+
+import os
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+
+import loky
+
+from sstcore.basics import InputError
+
+_SMALLEST_SHARE = 1_000
+_LARGEST_SHARE = 8_192
+
+
+@cache
+def core_count() -> int:
+    """The number of cores that this process may use, within a container's quota too."""
+    return int(loky.cpu_count())
+
+
+def checked_threads(threads: int | None) -> int:
+    if threads is None:
+        return core_count()
+    if not isinstance(threads, int) or threads < 1:
+        raise InputError(f"threads must be a whole number of 1 or more, not {threads!r}.")
+    return threads
+
+
+@cache
+def _pool() -> ThreadPoolExecutor:
+    return ThreadPoolExecutor(core_count(), thread_name_prefix="sstcore")
+
+
+if hasattr(os, "register_at_fork"):
+    # A forked child inherits the pool but none of its threads.
+    os.register_at_fork(after_in_child=_pool.cache_clear)
+
+
+def run_in_shares(work: Callable[[int, int], None], count: int, threads: int) -> None:
+    """Call `work(begin, end)` over all of `range(count)`, on this thread and up to `threads`."""
+    share = min(max(-(-count // threads), _SMALLEST_SHARE), _LARGEST_SHARE)
+    shares = range(0, count, share)
+    unclaimed = iter(shares)
+
+    def claim() -> None:
+        for begin in unclaimed:
+            work(begin, min(begin + share, count))
+
+    helpers = [_pool().submit(claim) for _ in range(min(threads, len(shares)) - 1)]
+    claim()
+    for helper in helpers:
+        # A helper still queued behind another caller's work has nothing left to do.
+        if not helper.cancel():
+            helper.result()

@@ -1,0 +1,95 @@
+"""Name an estimator's output: estimates, errors and flags as a labelled dataset."""
+
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from numpy.typing import NDArray
+
+from sstcore.basics import Floats, Times
+from sstcore.fitting.common._doubt import REASONS
+from sstcore.fitting.common._flags import (
+    DIURNAL_FLAG_MEANINGS,
+    RANGE_FLAG_MEANINGS,
+    diurnal_flags,
+    range_flags,
+)
+from sstcore.fitting.common._parameters import Parameters
+
+Variables = dict[str, Any]
+
+
+def _measure(long_name: str, units: str = "degree_Celsius") -> dict[str, Any]:
+    return {"long_name": long_name, "units": units}
+
+
+def _flag(subject: str, meanings: tuple[str, ...]) -> dict[str, Any]:
+    return _measure(f"quality flag of {subject}", "1") | {
+        "flag_values": np.arange(6, dtype=np.int8),
+        "flag_meanings": " ".join(meaning.replace(" ", "_") for meaning in meanings),
+    }
+
+
+ATTRIBUTES = {
+    "sst": _measure("total sea surface temperature"),
+    "sst1": _measure("non-diurnal sea surface temperature"),
+    "sst2": _measure("diurnal sea surface temperature anomaly"),
+    "err_sst": _measure("standard error of total SST"),
+    "err_sst1": _measure("standard error of non-diurnal SST"),
+    "err_sst2": _measure("standard error of diurnal anomaly"),
+    "flg_sst": _flag("total SST", RANGE_FLAG_MEANINGS),
+    "flg_sst1": _flag("non-diurnal SST", RANGE_FLAG_MEANINGS),
+    "flg_sst2": _flag("diurnal anomaly", DIURNAL_FLAG_MEANINGS),
+    "tendency": _measure("non-diurnal tendency", "K day-1"),
+    "amplitude": _measure("amplitude of daily harmonic"),
+    "phase": _measure("phase of daily harmonic at the time of the estimate", "radian"),
+    "n_obs": _measure("observations with weight in the window", "1"),
+    "bandwidth": _measure("half-width of the window used", "day"),
+    "dof": _measure("effective degrees of freedom", "1"),
+    "residual_variance": _measure("variance of the local residuals", "K2"),
+    "error_variance": _measure("residual variance plus quantisation variance", "K2"),
+    "observation": _measure("observed sea surface temperature"),
+    "residual": _measure("observation minus total SST"),
+    "weight": _measure("robust weight", "1"),
+    "outlier": _measure("rejected for the size of its residual", "1"),
+    "doubt": _measure("reasons to doubt the estimate, whatever its flags", "1")
+    | {"flag_masks": np.array(list(REASONS), np.int8), "flag_meanings": " ".join(REASONS.values())},
+}
+
+
+def name_parts(sst1: Floats, sst2: Floats, errors: Floats, n_obs: NDArray[Any]) -> Variables:
+    """The three estimates, with their `errors` in the order total, non-diurnal, diurnal."""
+    sst, (error, error1, error2) = sst1 + sst2, errors
+    return {
+        "sst": sst,
+        "sst1": sst1,
+        "sst2": sst2,
+        "err_sst": error,
+        "err_sst1": error1,
+        "err_sst2": error2,
+        "flg_sst": range_flags(sst, error),
+        "flg_sst1": range_flags(sst1, error1),
+        "flg_sst2": diurnal_flags(sst2, error2, n_obs),
+    }
+
+
+def as_dataset(
+    time: Times, variables: Variables, parameters: Parameters, resolution: float
+) -> xr.Dataset:
+    dimensions = ("time", "harmonic")
+    return xr.Dataset(
+        {
+            name: xr.Variable(dimensions[: values.ndim], values, ATTRIBUTES[name], fastpath=True)
+            for name, values in variables.items()
+        },
+        coords={
+            "time": ("time", time, {"long_name": "time, UTC"}),
+            "harmonic": (
+                "harmonic",
+                np.arange(1, parameters.harmonics + 1),
+                _measure("cycles per day", "day-1"),
+            ),
+        },
+        attrs=asdict(parameters) | {"resolution": resolution},
+    )

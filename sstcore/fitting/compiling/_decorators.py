@@ -1,0 +1,58 @@
+"""How functions are compiled, and kept on disk between runs."""
+
+import hashlib
+import re
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from numba import njit
+from numba.core.caching import FunctionCache
+
+_COMPILES = re.compile(rb"^\s*(@(kernel|compiled)\b|(from|import) numba\b)", re.MULTILINE)
+
+
+def kernel_sources() -> list[Path]:
+    """Every module that holds compiled code."""
+    modules = sorted(Path(__file__).parent.parent.rglob("*.py"))
+    return [path for path in modules if _COMPILES.search(path.read_bytes())]
+
+
+@cache
+def _digest() -> str:
+    return hashlib.sha256(b"".join(path.read_bytes() for path in kernel_sources())).hexdigest()
+
+
+class _WholeSourceCache(FunctionCache):
+    """Numba watches only the file that defines a kernel, and not those of the code it calls."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        # Taken now, since the files may have changed again by the time that this compiles.
+        self._digest = _digest()
+
+    def _index_key(self, signature: Any, codegen: Any) -> tuple[Any, ...]:
+        return (*super()._index_key(signature, codegen), self._digest)
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        # A full disk costs the next start some time, and no more.
+        with suppress(OSError):
+            super().save_overload(signature, compiled)
+
+
+def kernel(function: Callable[..., Any]) -> Any:
+    """Compile a function that Python calls. It releases the GIL."""
+    dispatcher = njit(nogil=True, error_model="numpy")(function)
+    # Numba raises this if no cache folder can be written. The code then lives in memory only.
+    with suppress(RuntimeError):
+        dispatcher._cache = _WholeSourceCache(function)
+    return dispatcher
+
+
+def compiled(function: Callable[..., Any]) -> Any:
+    """Compile a function that only other compiled functions call."""
+    return njit(nogil=True, error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)(
+        function
+    )

@@ -1,0 +1,6 @@
+"""The paper's estimator: robust local regression."""
+
+from sstcore.fitting.lowess._estimator import LowessFit
+from sstcore.fitting.lowess._robust import robust_passes
+
+__all__ = ["LowessFit", "robust_passes"]

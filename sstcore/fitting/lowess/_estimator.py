@@ -1,0 +1,64 @@
+"""The paper's estimator, fitted to one record."""
+
+import numpy as np
+
+from sstcore.basics import Floats, Times
+from sstcore.fitting.common import Parameters, Variables, name_parts, residual_variance
+from sstcore.fitting.lowess import _kernel as rows
+from sstcore.fitting.lowess._robust import final_pass
+from sstcore.fitting.lowess._smoother import Smoother
+
+_MOSTLY_EXACT = (
+    "Over half of the residuals are zero, as when a sensor is stuck. "
+    "The outlier scale was taken from the others."
+)
+
+
+class LowessFit:
+    """Makes the robust passes, unless it is given the `weight` that they led to."""
+
+    def __init__(
+        self,
+        time: Times,
+        sst: Floats,
+        parameters: Parameters,
+        resolution: float,
+        threads: int,
+        weight: Floats | None = None,
+    ) -> None:
+        self.time, self.sst, self.parameters, self.resolution = time, sst, parameters, resolution
+        self.smoother = Smoother(time, sst, parameters, threads)
+        self.weight = np.ones(len(sst)) if weight is None else weight
+        self.outlier, self.note = np.zeros(len(sst), bool), ""
+        if weight is None and (last := final_pass(self.smoother)):
+            self.weight, self.outlier = last.weight, last.outlier
+            self.note = _MOSTLY_EXACT if last.mostly_exact else ""
+
+    def totals(self, at: Times) -> Floats:
+        """The total alone, at sorted times."""
+        return self.smoother.totals(self.weight, at)
+
+    def coefficients(self, at: Times) -> Floats:
+        """c₀, c₁, …, then α₁, β₁, α₂, …, as rows."""
+        return self.smoother.solutions(self.weight, at)[rows.COEFFICIENTS :]
+
+    def variables(self, at: Times | None = None) -> Variables:
+        """Every variable of an estimate, at the sorted times `at` or at the observations' own."""
+        solutions, order = self.smoother.solutions(self.weight, at), self.parameters.order
+        coefficients = solutions[rows.COEFFICIENTS :]
+        alpha, beta = coefficients[order + 1 :: 2], coefficients[order + 2 :: 2]
+        sst1, n_obs, dof = coefficients[0].copy(), solutions[rows.N_OBS], solutions[rows.DOF].copy()
+        sst2 = np.where(np.isnan(sst1), np.nan, alpha.sum(axis=0))
+        variance = residual_variance(solutions[rows.SQUARES], dof, n_obs, len(coefficients))
+        error_variance = variance + self.resolution**2 / 12
+        gains = np.maximum(solutions[rows.GAIN : rows.GAIN2 + 1], 0)
+        return name_parts(sst1, sst2, np.sqrt(error_variance * gains), n_obs) | {
+            "tendency": coefficients[1].copy() if order else np.full(len(sst1), np.nan),
+            "amplitude": np.sqrt(alpha**2 + beta**2).T,
+            "phase": np.arctan2(-beta, alpha).T,
+            "n_obs": np.fmax(n_obs, 0).astype(np.int32),
+            "bandwidth": solutions[rows.BANDWIDTH].copy(),
+            "dof": dof,
+            "residual_variance": variance,
+            "error_variance": error_variance,
+        }

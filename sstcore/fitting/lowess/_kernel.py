@@ -1,0 +1,211 @@
+"""The compiled estimator: find each window, widen it as needed, and solve 16 fits at a time."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from sstcore.fitting.compiling import (
+    LANES,
+    Block,
+    compiled,
+    kernel,
+    lane,
+    set_lane,
+    spread,
+    stack_block,
+)
+from sstcore.fitting.lowess._algebra import (
+    bilinear,
+    invert,
+    invert_factor,
+    judge_condition,
+    solve,
+    trace_of_product,
+)
+from sstcore.fitting.lowess._moments import (
+    BASELINE,
+    CENTRE,
+    HALF_WIDTH,
+    MICROSECONDS_PER_DAY,
+    normal_equations,
+    scatter,
+)
+
+_HOUR = MICROSECONDS_PER_DAY / 24
+_WIDEST = 2 * MICROSECONDS_PER_DAY
+
+# Rows of the output. The three gains are eᵀR⁻¹SR⁻¹e; the m coefficients come last.
+TOTAL, N_OBS, BANDWIDTH, DOF, SQUARES, GAIN, GAIN1, GAIN2, COEFFICIENTS = range(9)
+
+
+@kernel
+def tabulate_waves(time: Any, waves: Any) -> None:
+    """Fill each row with 1, cos θ, sin θ, cos 2θ, …, where θ is the time of day."""
+    for i in range(len(time)):
+        days = time[i] / MICROSECONDS_PER_DAY
+        of_day = time[i] - math.floor(days) * MICROSECONDS_PER_DAY
+        angle = of_day * (2 * math.pi / MICROSECONDS_PER_DAY)
+        cos, sin = math.cos(angle), math.sin(angle)
+        real, imaginary = cos, sin
+        waves[i, 0] = 1.0
+        for k in range(1, waves.shape[1] - 1, 2):
+            waves[i, k], waves[i, k + 1] = real, imaginary
+            real, imaginary = real * cos - imaginary * sin, imaginary * cos + real * sin
+        waves[i, waves.shape[1] - 1] = 0.0
+
+
+@compiled
+def _describe(
+    record: Any,
+    order: int,
+    harmonics: int,
+    first: int,
+    last: int,
+    window: Block,
+    phases: Block,
+    inverse_factor: Block,
+    coefficients: Block,
+    found: Block,
+) -> None:
+    """Add the terms of the uncertainty, and the coefficients in the published basis, to `found`."""
+    size = order + 1 + 2 * harmonics
+    second, inverse = stack_block(16), stack_block(16)
+    total, squares = scatter(record, order, harmonics, first, last, window, coefficients, second)
+    invert(inverse_factor, size, inverse)
+    found[DOF] = total - trace_of_product(inverse, second, size)
+    found[SQUARES] = squares
+    steady, daily = stack_block(1), stack_block(1)
+    for k in range(size):
+        steady[k] = inverse[k, 0]
+        daily[k] = phases[k - order] if k > order else spread(0.0)
+    solve(inverse_factor, size, daily)
+    found[GAIN1] = bilinear(second, size, steady, steady)
+    found[GAIN2] = bilinear(second, size, daily, daily)
+    for k in range(size):
+        daily[k] += steady[k]
+    found[GAIN] = bilinear(second, size, daily, daily)
+    for p in range(order + 1):
+        found[COEFFICIENTS + p] = coefficients[p]
+    found[COEFFICIENTS] += window[BASELINE]
+    for k in range(1, 2 * harmonics, 2):
+        a, b = coefficients[order + k], coefficients[order + k + 1]
+        found[COEFFICIENTS + order + k] = a * phases[k] + b * phases[k + 1]
+        found[COEFFICIENTS + order + k + 1] = b * phases[k] - a * phases[k + 1]
+
+
+@kernel
+def estimate(
+    record: Any,
+    live: Any,
+    order: int,
+    harmonics: int,
+    bandwidth: float,
+    targets: Any,
+    target_waves: Any,
+    begin: int,
+    end: int,
+    out: Any,
+) -> None:
+    """Estimate at the sorted `targets[begin:end]`, leaving `out` alone where no bandwidth serves.
+
+    `record` is (time, sst, robust weight, waves), with times in microseconds. `live[i]` counts the
+    observations before i that have weight. An `out` of one row asks for the total alone.
+    """
+    time, sst, robust, _ = record
+    size, count = order + 1 + 2 * harmonics, end - begin
+    waiting, widths = np.empty(count, np.int64), np.empty(count)
+    firsts, lasts = np.empty(count, np.int64), np.empty(count, np.int64)
+    first = last = _first_after(time, targets[begin] - bandwidth)
+    for j in range(count):
+        while first < len(time) and time[first] <= targets[begin + j] - bandwidth:
+            first += 1
+        while last < len(time) and time[last] < targets[begin + j] + bandwidth:
+            last += 1
+        waiting[j], widths[j], firsts[j], lasts[j] = j, bandwidth, first, last
+
+    window, phases, found = stack_block(1), stack_block(1), stack_block(2)
+    matrix, inverse_factor, coefficients = stack_block(16), stack_block(16), stack_block(1)
+    while count:
+        # Widen each window until it holds enough observations; drop those that never will.
+        kept = 0
+        for position in range(count):
+            j = waiting[position]
+            centre, width, first, last = targets[begin + j], widths[j], firsts[j], lasts[j]
+            while width < _WIDEST:
+                while first > 0 and time[first - 1] > centre - width:
+                    first -= 1
+                while last < len(time) and time[last] < centre + width:
+                    last += 1
+                if live[last] - live[first] >= size:
+                    widths[j], firsts[j], lasts[j] = width, first, last
+                    waiting[kept] = j
+                    kept += 1
+                    break
+                width += _HOUR
+
+        count = position = 0
+        while position < kept:
+            # Take neighbours while their windows overlap enough to share one sweep.
+            first, last = firsts[waiting[position]], lasts[waiting[position]]
+            reach = 3 * (last - first) + 2 * LANES
+            used = 1
+            while used < LANES and position + used < kept:
+                j = waiting[position + used]
+                if lasts[j] - first > reach:
+                    break
+                first, last = min(first, firsts[j]), max(last, lasts[j])
+                used += 1
+            for index in range(LANES):
+                j = waiting[position + min(index, used - 1)]
+                # Fitting departures from a value in the window makes a flat window exactly flat.
+                anchor = firsts[j]
+                while robust[anchor] == 0.0:
+                    anchor += 1
+                set_lane(window, CENTRE, index, targets[begin + j])
+                set_lane(window, HALF_WIDTH, index, widths[j])
+                set_lane(window, BASELINE, index, sst[anchor])
+                for k in range(1, 2 * harmonics + 1):
+                    set_lane(phases, k, index, target_waves[begin + j, k])
+
+            normal_equations(record, order, harmonics, first, last, window, matrix, coefficients)
+            inverse_trace = invert_factor(matrix, size, inverse_factor)
+            verdict = judge_condition(matrix, inverse_factor, inverse_trace, size)
+            solve(inverse_factor, size, coefficients)
+            total = window[BASELINE] + coefficients[0]
+            for k in range(1, 2 * harmonics + 1):
+                total += coefficients[order + k] * phases[k]
+
+            described = False
+            for index in range(used):
+                j = waiting[position + index]
+                if lane(verdict, index) < 0.0:
+                    widths[j] += _HOUR
+                    waiting[count] = j
+                    count += 1
+                    continue
+                if len(out) > 1:
+                    if not described:
+                        _describe(
+                            record, order, harmonics, first, last,
+                            window, phases, inverse_factor, coefficients, found,
+                        )  # fmt: skip
+                        described = True
+                    out[N_OBS, begin + j] = live[lasts[j]] - live[firsts[j]]
+                    out[BANDWIDTH, begin + j] = widths[j] / MICROSECONDS_PER_DAY
+                    for row in range(DOF, len(out)):
+                        out[row, begin + j] = lane(found[row], index)
+                out[TOTAL, begin + j] = lane(total, index)
+            position += used
+
+
+@compiled
+def _first_after(time: Any, moment: float) -> int:
+    low, high = 0, len(time)
+    while low < high:
+        middle = (low + high) // 2
+        if time[middle] <= moment:
+            low = middle + 1
+        else:
+            high = middle
+    return low

@@ -1,0 +1,140 @@
+"""The SQLite file of decisions: one table, to which rows are only ever added."""
+
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from sstcore.basics import InputError
+from sstcore.qc.decisions._marks import Mark
+
+FORMAT_VERSION = 1
+_APPLICATION_ID = 0x53535451
+_WAIT_SECONDS = 10
+_FIELDS = [field.name for field in fields(Mark)]
+_TIMES = ("start", "end", "record_start", "record_end", "at")
+_COLUMNS = ", ".join(f'"{name}"' for name in _FIELDS)
+_SCHEMA = (
+    """CREATE TABLE history (
+        number INTEGER PRIMARY KEY AUTOINCREMENT, action TEXT NOT NULL, in_force INTEGER NOT NULL,
+        drifter TEXT NOT NULL, kind TEXT NOT NULL, start TEXT, "end" TEXT,
+        reason TEXT NOT NULL, note TEXT NOT NULL, evidence TEXT NOT NULL,
+        record_start TEXT, record_end TEXT, record_count INTEGER,
+        "key" TEXT NOT NULL, who TEXT NOT NULL, at TEXT NOT NULL)""",
+    'CREATE INDEX by_decision ON history (drifter, "key", number)',
+    *(
+        f"CREATE TRIGGER no_{change} BEFORE {change} ON history "
+        "BEGIN SELECT RAISE(ABORT, 'the history is append-only'); END"
+        for change in ("update", "delete")
+    ),
+    f"PRAGMA application_id = {_APPLICATION_ID}",
+    f"PRAGMA user_version = {FORMAT_VERSION}",
+)
+_CAUSES = {
+    "SQLITE_FULL": "the disk is full. Free some space",
+    "SQLITE_IOERR": "the disk is full or failing. Check it",
+    "SQLITE_READONLY": "it is read-only. Allow writing, or choose another with --decisions",
+    "SQLITE_CANTOPEN": "it cannot be opened. Check that it and its folder can be written",
+    "SQLITE_BUSY": "another program holds it. Try again",
+    "SQLITE_NOTADB": "it is damaged, or is no decisions file. Restore it, or choose another",
+    "SQLITE_CORRUPT": "it is damaged. Restore it from a backup, or choose another",
+}
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One line of the history: the decision as it stood after `action`, or as it was removed."""
+
+    number: int
+    action: str
+    in_force: bool
+    mark: Mark
+
+
+class Transaction:
+    def __init__(self, connection: sqlite3.Connection) -> None:
+        self._connection = connection
+
+    def history(self, drifter: str | None, latest: bool = False) -> list[Entry]:
+        """All entries, or only the latest of each decision."""
+        where, values = ("", ()) if drifter is None else ("WHERE drifter = ?", (drifter,))
+        if latest:
+            where = (
+                f'WHERE number IN (SELECT max(number) FROM history {where} GROUP BY drifter, "key")'
+            )
+        query = f"SELECT number, action, in_force, {_COLUMNS} FROM history {where} ORDER BY number"
+        return [
+            Entry(number, action, bool(in_force), _mark(row))
+            for number, action, in_force, *row in self._connection.execute(query, values)
+        ]
+
+    def marks(self, drifter: str | None) -> list[Mark]:
+        return [entry.mark for entry in self.history(drifter, latest=True) if entry.in_force]
+
+    def revision(self) -> int:
+        return self._connection.execute("SELECT max(number) FROM history").fetchone()[0] or 0
+
+    def append(self, action: str, in_force: bool, mark: Mark) -> None:
+        values = [getattr(mark, name) for name in _FIELDS]
+        values = [f"{value}Z" if isinstance(value, np.datetime64) else value for value in values]
+        places = ", ".join("?" * len(values))
+        self._connection.execute(
+            f"INSERT INTO history (action, in_force, {_COLUMNS}) VALUES (?, ?, {places})",
+            (action, in_force, *values),
+        )
+
+
+def _mark(row: list[Any]) -> Mark:
+    values = dict(zip(_FIELDS, row, strict=True))
+    for name in _TIMES:
+        values[name] = np.datetime64(values[name].removesuffix("Z"), "us") if values[name] else None
+    return Mark(**values)
+
+
+@contextmanager
+def transaction(path: Path, write: bool = False, verify: bool = False) -> Iterator[Transaction]:
+    """All of it is on disk when the block ends, or none of it. Reading creates no file."""
+    try:
+        if write:
+            path.parent.mkdir(parents=True, exist_ok=True)
+        stored = write or (path.exists() and (path.is_dir() or path.stat().st_size > 0))
+        with closing(
+            sqlite3.connect(path if stored else ":memory:", _WAIT_SECONDS, isolation_level=None)
+        ) as connection:
+            # EXTRA also syncs the folder once the journal is gone, which is the moment of commit.
+            connection.execute("PRAGMA synchronous = EXTRA")
+            # On macOS a plain sync leaves the data in the drive's own cache.
+            connection.execute("PRAGMA fullfsync = ON")
+            connection.execute("BEGIN IMMEDIATE" if write else "BEGIN")
+            _prepare(connection, path, verify)
+            yield Transaction(connection)
+            connection.execute("COMMIT" if write else "ROLLBACK")
+    except sqlite3.Error as error:
+        code = "_".join(getattr(error, "sqlite_errorname", "").split("_")[:2])
+        raise _refusal(path, _CAUSES.get(code, f"it is damaged ({error}). Restore it")) from None
+    except OSError as error:
+        raise _refusal(path, f"{error.strerror}. Choose another with --decisions") from None
+
+
+def _prepare(connection: sqlite3.Connection, path: Path, verify: bool) -> None:
+    def ask(query: str) -> Any:
+        return connection.execute(query).fetchone()[0]
+
+    owner, version = ask("PRAGMA application_id"), ask("PRAGMA user_version")
+    if not (owner or version or ask("SELECT count(*) FROM sqlite_master")):
+        for statement in _SCHEMA:
+            connection.execute(statement)
+    elif owner != _APPLICATION_ID:
+        raise _refusal(path, "it is another program's database. Choose another with --decisions")
+    elif version > FORMAT_VERSION:
+        raise _refusal(path, f"it has the newer format {version}. Upgrade the package drifter-sst")
+    elif verify and ask("PRAGMA quick_check(1)") != "ok":
+        raise _refusal(path, _CAUSES["SQLITE_CORRUPT"])
+
+
+def _refusal(path: Path, cause: str) -> InputError:
+    return InputError(f"Cannot use the decisions file {path}: {cause}. Nothing was changed.")

@@ -1,0 +1,62 @@
+"""Numbers and ids from a table's cells, however they were typed."""
+
+import re
+from collections.abc import Sequence
+from unicodedata import normalize
+
+import numpy as np
+import pandas as pd
+
+from sstcore.basics import Floats, InputError, Mask
+
+BLANKS = frozenset(
+    ["", "-", "--", "nan", "nat", "na", "n/a", "#n/a", "null", "none", "mm", "missing", "?"]
+)
+_HEMISPHERE = re.compile(r"([NSEW]?)\s*([\d.]+)\s*°?\s*([NSEW]?)", re.IGNORECASE)
+
+
+def tidy(cell: str) -> str:
+    """Drop padding, and the marks with which spreadsheets keep a cell as text."""
+    cell = cell.strip()
+    if cell.startswith('="') and cell.endswith('"'):
+        return cell[2:-1]
+    return cell.removeprefix("'")
+
+
+def _number(cell: str, compass: bool) -> float:
+    text = normalize("NFKC", tidy(cell)).replace("−", "-").replace("–", "-").replace(",", ".")
+    text = re.sub(r"^\(([\d.]+)\)$|^([\d.]+)-$", r"-\1\2", text)
+    if text.lower() in BLANKS:
+        return np.nan
+    if compass and (found := _HEMISPHERE.fullmatch(text)):
+        text = ("-" if (found[1] + found[3]).upper() in ("S", "W") else "") + found[2]
+    return float(text)
+
+
+def numbers(cells: Sequence[str], compass: bool = False) -> tuple[Floats, Mask]:
+    """The values, and which cells held something that is neither a number nor a blank."""
+    unreadable = np.zeros(len(cells), bool)
+    try:
+        return np.fromiter(map(float, cells), float, len(cells)), unreadable
+    except ValueError:
+        codes, distinct = pd.factorize(np.array(cells, object))
+    values, failed = np.full(len(distinct), np.nan), np.zeros(len(distinct), bool)
+    for index, cell in enumerate(distinct):
+        try:
+            values[index] = _number(cell, compass)
+        except ValueError:
+            failed[index] = True
+    return values[codes], failed[codes]
+
+
+def identifier(cell: str) -> str:
+    """An id as text, or "" for a blank."""
+    text = tidy(cell)
+    if re.fullmatch(r"\d([.,]\d+)?[eE]\+\d+", text):
+        raise InputError(
+            f"The id {text!r} has been rounded by a spreadsheet, so drifters cannot be told apart. "
+            "Save the id column as text, or ignore it with --id-column none."
+        )
+    if re.fullmatch(r"[1-9]\d{0,2}([,.\s'])\d{3}(\1\d{3})+|[1-9]\d{0,2}[,\s']\d{3}", text):
+        return re.sub(r"\D", "", text)
+    return "" if text.lower() in BLANKS else re.sub(r"^(\d+)[.,]0*$", r"\1", text)

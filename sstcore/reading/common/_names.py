@@ -1,0 +1,94 @@
+"""What a column or variable is, judged from its name."""
+
+import re
+from dataclasses import dataclass
+
+from sstcore.reading.common._temperature import unit_named
+
+# For each role, patterns from the surest to the least sure, matched against the words of a name.
+_PATTERNS = {
+    "sst": (
+        r"sstp?|sea surface temp(erature)?",
+        r"(?=.*\b(sea|water|surface|ocean|hull|sw)\b).*\btemp(erature)?\b.*|.*\bsst\d*\b.*"
+        r"|wtmp|wtemp|(sea|water)temp|wassertemperatur",
+        r".*\b(temp|temperature|temperatura|température|temperatur)\d*\b.*",
+        r"t",
+    ),
+    "time": (
+        r"(sst|sensor|obs|observation|sample|measurement) (date )?(time|date)(stamp)?",
+        r"time|date ?time|time ?stamp|data date|date and time|utc|gmt|juld",
+        r"date|datum|fecha|zeit",
+        r"(?!.*\b(gps|position|fix)\b).*\b(time|date|datetime|timestamp)\b.*|.*(datetime|timestamp).*",
+        r".*\b(time|date)\b.*",
+    ),
+    "id": (
+        r"(drifter|buoy|platform|trajectory|traj|asset|device|station|argos) ?"
+        r"(id|code|identifier|number|no)",
+        r"id",
+        r"imei|platform|drifter|buoy|trajectory|ptt|station",
+        r"wmo( id| number)?|(drifter|buoy|platform|asset|device) name",
+    ),
+    "latitude": (r"lat|latitude", r".*\b(lat|latitude)\b.*"),
+    "longitude": (r"lon|long|lng|longitude", r".*\b(lon|lng|longitude)\b.*"),
+    "date": (r"date|datum|fecha|jour|(obs|observation|sample|data|gps) date",),
+    "clock": (
+        r"time|time of day|zeit|uhrzeit|heure|hora|hh ?mm( ?ss)?|"
+        r"utc|gmt|(obs|observation|sample|gps) time",
+    ),
+    "year": (r"year|yr|yyyy|yy",),
+    "month": (r"month|mon?",),
+    "day": (r"day|dd|dy",),
+    "hour": (r"hours?|hr|hh",),
+    "minute": (r"minutes?|min|mn",),
+    "second": (r"seconds?|sec|ss",),
+}
+_ABOUT_A_VALUE = r"qc|qartod|flag|flg|quality|err|error|std|uncertainty|adjusted|status|deploy|end"
+_NOT = {
+    "sst": _ABOUT_A_VALUE + r"|air|atm|atmospheric|dry|dew|wet|internal|battery|cpu|board|ice|snow"
+    r"|anomaly|clim|climatology|model|count|counts|time|date|depth|resolution|min|max|bottom",
+    "time": _ABOUT_A_VALUE + r"|since|lost|received|receive|start|delay|zone|transmit|sbd|off|to",
+    "latitude": _ABOUT_A_VALUE + "|start|launch",
+    "longitude": _ABOUT_A_VALUE + "|start|launch",
+}
+_UNIT_WORDS = r"utc|gmt|z|local|deg|degrees?|in|dd|north|east|west|n|e|w"
+
+
+@dataclass(frozen=True)
+class Name:
+    """A column's name as written, its words without the unit, and its unit."""
+
+    written: str
+    words: str
+    unit: str
+
+    @classmethod
+    def parse(cls, written: str, unit: str = "") -> "Name":
+        brackets = re.findall(r"[(\[]([^)\]]*)[)\]]?", written)
+        plain = re.sub(r"[(\[][^)\]]*[)\]]?", " ", written.replace("℃", " C").replace("℉", " F"))
+        plain = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", plain).lower()
+        words = re.findall(r"[a-z0-9é]+", plain)
+        trailing: list[str] = []
+        while len(words) > 1 and (unit_named(words[-1]) or re.fullmatch(_UNIT_WORDS, words[-1])):
+            trailing.insert(0, words.pop())
+        units = [*brackets, " ".join(trailing), unit]
+        known = [each for each in units if unit_named(each) or unit_named(each.removeprefix("in "))]
+        return cls(
+            written,
+            " ".join(words),
+            known[0].removeprefix("in ") if known else " ".join(filter(None, units)),
+        )
+
+
+def best_matches(role: str, names: list[Name]) -> list[int]:
+    """The positions of the names that fit the role best. More than one is a tie."""
+    unwanted = _NOT.get(role)
+
+    def is_unwanted(name: Name) -> bool:
+        words = f"{name.words} {name.unit.lower()}" if role == "sst" else name.words
+        return bool(unwanted and re.search(rf"\b({unwanted})\b", words))
+
+    candidates = [(index, name.words) for index, name in enumerate(names) if not is_unwanted(name)]
+    for pattern in _PATTERNS[role]:
+        if found := [index for index, words in candidates if re.fullmatch(pattern, words)]:
+            return found
+    return []

@@ -1,0 +1,39 @@
+"""The GDP's directory files: when each drifter was deployed, lost its drogue and died."""
+
+import re
+from collections.abc import Iterable
+
+import numpy as np
+
+from sstcore.basics import as_time
+from sstcore.reading.common import FileReport, Life, Source
+
+_DATE = r"(\d{4}/\d\d/\d\d\s+\d\d:\d\d)"
+_LINE = re.compile(rf"\s*(\d+)\s.*?{_DATE}\s+\S+\s+\S+\s+{_DATE}\s+\S+\s+\S+\s+{_DATE}\s+(\d+)\s*$")
+
+
+def is_directory(lines: list[str]) -> bool:
+    return any(_LINE.match(line) for line in lines[:20])
+
+
+def read_directory(lines: Iterable[str], report: FileReport) -> Source:
+    report.format = "GDP directory"
+    lives = {}
+    for line in filter(str.strip, lines):
+        try:
+            if not (found := _LINE.match(line)):
+                raise ValueError(line)
+            start, end, drogue = (_moment(text) for text in found.groups()[1:4])
+        except ValueError:
+            report.skip("not a directory line")
+            continue
+        # For a drifter still alive, the end is only when the directory was last updated.
+        lives[found[1]] = Life(start, end if int(found[5]) else None, drogue)
+    report.assume(f"Gives deployment, death and drogue loss for {len(lives):,} drifters.")
+    return Source(report, lives=lives)
+
+
+def _moment(text: str) -> np.datetime64 | None:
+    if text.startswith("0000"):
+        return None
+    return as_time(np.datetime64("T".join(text.replace("/", "-").split())))

@@ -1,0 +1,243 @@
+"""Times from a table's cells. Nothing that could go either way is guessed."""
+
+import re
+from collections.abc import Sequence
+from datetime import UTC, timedelta, timezone, tzinfo
+from zoneinfo import ZoneInfo
+
+import numpy as np
+import pandas as pd
+
+from sstcore.basics import TIME, ChoiceNeeded, Floats, InputError, Mask, Times
+from sstcore.reading.common import (
+    BLANKS,
+    DATE_ORDERS,
+    DATENUM,
+    FileReport,
+    ReadOptions,
+    decode_times,
+    from_calendar,
+    numbers,
+    tidy,
+)
+
+_MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
+_NUMERIC_DATE = r"^(\d{1,4})[-/. ]\s*(\d{1,2})[-/. ]\s*(\d{1,4})\.?(?![\d:])[\sT,_]*(.*)$"
+_CLOCK = re.compile(
+    r"(?:(\d{1,2})[:.h](\d\d)(?:[:.](\d\d)([.,]\d+)?)?)?\s*(?:([ap])\.?\s?m\.?)?\s*"
+    r"(z|utc|gmt)?\s*([+-]\d\d?(?::?\d\d)?)?",
+    re.IGNORECASE,
+)
+_OFFSET = r"(?:utc|gmt)?\s*([+-])(\d\d?)(?::?(\d\d))?"
+_ENDS_IN_ZONE = r"(?i):\d\d(?:[.,]\d+)?\s*(?:z|[+-]\d\d(?::?\d\d)?)$"
+_LOCAL_ZONE = (
+    r"\b(local|lst|lt|[ecmp][sd]t|ak[sd]t|[ahn]st|[an]dt|"
+    r"[cew]es?t|bst|[ijk]st|sast|a[ecw][sd]t|nz[sd]t)\b"
+)
+# Kinds of bare number that cannot be taken for each other between 1978 and today.
+_EPOCHS = (
+    (28_500, 55_000, "days since 1899-12-30", "Excel dates"),
+    (722_000, 745_000, DATENUM, "MATLAB datenums"),
+    (2.5e8, 2.6e9, "seconds since 1970-01-01", "seconds since 1970"),
+    (2.5e11, 2.6e12, "milliseconds since 1970-01-01", "milliseconds since 1970"),
+)
+
+
+def zone_named(text: str) -> tzinfo:
+    if found := re.fullmatch(_OFFSET, text.strip(), re.IGNORECASE):
+        offset = timedelta(hours=int(found[2]), minutes=int(found[3] or 0))
+        if offset < timedelta(hours=24):
+            return timezone(offset if found[1] == "+" else -offset)
+    try:
+        return UTC if text.upper() in ("UTC", "GMT", "Z") else ZoneInfo(text)
+    except (KeyError, ValueError, OSError):
+        raise ChoiceNeeded(
+            f"{text!r} is not a time zone. Write it as Europe/Paris or +02:00."
+        ) from None
+
+
+class DateReader:
+    """Reads one time column, chunk by chunk, keeping to what the first chunk settled."""
+
+    def __init__(self, heading: str, options: ReadOptions, report: FileReport) -> None:
+        self._heading, self._report = heading.lower(), report
+        self._order = options.date_order or self._order_in_heading()
+        since = re.search(r"[a-z]+ since [^)\]]+", heading, re.IGNORECASE)
+        self._units = options.time_units or (since[0] if since else None)
+        self._chosen_zone = options.time_zone
+
+    def read(self, cells: Sequence[str]) -> tuple[Times, Mask]:
+        """The times in UTC, and which cells were blank or fills."""
+        text = pd.Series([tidy(cell) for cell in cells], dtype=object)
+        blank = text.str.lower().isin(BLANKS).to_numpy()
+        sample = text[~blank].iloc[:: 1 + len(text) // 200].tolist()
+        if self._are_numbers(sample):
+            values = numbers(cells)[0]
+            return self._from_numbers(values), blank | (np.abs(values) > 1e30)
+        times, zoned = self._from_text(text)
+        failed = np.flatnonzero(np.isnat(times) & ~blank)
+        blank = blank.copy()
+        blank[failed] = numbers(text.iloc[failed].tolist())[0] < -98
+        if zoned.any():
+            self._report.assume("Time zone: as written with each time.")
+        times[~zoned] = self.to_utc(times[~zoned])
+        return times, blank
+
+    def _are_numbers(self, sample: list[str]) -> bool:
+        if not sample or numbers(sample)[1].mean() >= 0.5:
+            return False
+        compact_date = re.fullmatch(r"(19|20)\d{6}(\d{4}|\d{6})?", sample[len(sample) // 2])
+        return bool(self._units or not compact_date)
+
+    def to_utc(self, times: Times) -> Times:
+        """Shift times that carry no offset of their own."""
+        if np.isnat(times).all() or (zone := self._zone()) is UTC:
+            return times
+        try:
+            local = pd.DatetimeIndex(times).tz_localize(zone, ambiguous="infer")
+        except ValueError as error:
+            raise ChoiceNeeded(
+                f"Some times fall in a change of the clocks in {zone} ({error}). "
+                "Give a fixed offset, such as --time-zone +01:00."
+            ) from None
+        return np.asarray(local.tz_convert(None), TIME)
+
+    def _zone(self) -> tzinfo:
+        if self._chosen_zone:
+            self._report.assume(f"Time zone: {self._chosen_zone}, as you chose.")
+            return zone_named(self._chosen_zone)
+        words = self._heading.replace("_", " ")
+        if found := re.search(r"(?:utc|gmt|[(\[])\s*([+-]\d\d?(?::?\d\d)?)", words):
+            self._report.assume(f"Time zone: UTC{found[1]}, from the column's name.")
+            return zone_named(found[1])
+        if found := re.search(
+            _LOCAL_ZONE + r"|(europe|america|asia|africa|australia|pacific)/", words
+        ):
+            raise ChoiceNeeded(
+                f"The time column is marked {found[0].upper()!r}, not UTC. "
+                "Choose the zone (--time-zone Europe/Paris or +02:00)."
+            )
+        stated = re.search(r"utc|gmt|ssz", words)
+        self._report.assume(
+            f"Time zone: UTC, {'as the file says' if stated else 'as none is given'}."
+        )
+        return UTC
+
+    def _order_in_heading(self) -> str | None:
+        found = re.search(r"\b(dd?|mm?|yy(?:yy)?)\W(dd?|mm?)\W(dd?|yy(?:yy)?)", self._heading)
+        order = "".join(part[0] for part in found.groups()) if found else None
+        return order if order in DATE_ORDERS else None
+
+    def _from_numbers(self, values: Floats) -> Times:
+        if self._units:
+            self._report.assume(f"Times are {self._units}.")
+            return decode_times(values, self._units)
+        plausible = values[np.abs(values) < 1e30]
+        typical = float(np.median(plausible)) if len(plausible) else 0
+        julian = re.search("jd|jul", self._heading)
+        for low, high, units, name in () if julian else _EPOCHS:
+            if low <= typical <= high:
+                self._report.assume(f"Times are bare numbers, taken as {name}.")
+                times = decode_times(values, units)
+                if name != "Excel dates":
+                    return times
+                # Spreadsheets write too few digits for anything finer than seconds.
+                return self.to_utc(np.asarray(pd.DatetimeIndex(times).round("s"), TIME))
+        raise ChoiceNeeded(
+            f"The times are bare numbers, around {typical:.10g}. Say what they count "
+            "(--time-units 'days since 1950-01-01')."
+        )
+
+    def _from_text(self, text: pd.Series) -> tuple[Times, Mask]:
+        """Times, and which of them had an offset and so are already UTC."""
+        # A bare year or year and month would pass for ISO 8601.
+        whole = text.where(text.str.len() >= 8)
+        if len(text) and text.iloc[len(text) // 2].isdigit():
+            whole = whole.str.replace(r"^(\d{8})(\d{4,6})$", r"\1T\2", regex=True)
+        iso = pd.to_datetime(whole, format="ISO8601", utc=True, errors="coerce")
+        times = iso.dt.tz_convert(None).to_numpy().astype(TIME)
+        zoned = text.str.contains(_ENDS_IN_ZONE + r"|t\d{4,6}(?:z|[+-]\d+)$").to_numpy(
+            bool, copy=True
+        )
+        rest = np.flatnonzero(np.isnat(times))
+        parts = text.iloc[rest].map(_spell_month_as_number).str.extract(_NUMERIC_DATE).dropna()
+        if len(parts):
+            rest = parts.index.to_numpy()
+            clocks = {clock: _read_clock(clock) for clock in parts[3].unique()}
+            hours, offset = np.array([clocks[clock] for clock in parts[3]]).T
+            dates = self._from_date_parts(parts, text[rest[0]])
+            shift = np.round((hours - np.nan_to_num(offset)) * 3.6e6).astype("timedelta64[ms]")
+            times[rest], zoned[rest] = dates + shift, ~np.isnan(offset)
+        return times, zoned
+
+    def _from_date_parts(self, parts: pd.DataFrame, example: str) -> Times:
+        fields = parts[[0, 1, 2]].to_numpy(float).T
+        readings = {order: _dates_in_order(fields, order) for order in DATE_ORDERS}
+        year_first = fields[0] > 999
+        if year_first.all():
+            return readings["ymd"]
+        if not self._order:
+            counts = {order: np.sum(~np.isnat(dates)) for order, dates in readings.items()}
+            readable = np.sum(~np.isnat(list(readings.values())).all(axis=0) & ~year_first)
+            if not readable:
+                return readings["ymd"]
+            complete = [
+                o for o in counts if np.sum(~np.isnat(readings[o]) & ~year_first) == readable
+            ]
+            # One mistyped date must not decide the order of all the others.
+            rivals = [
+                o for o in counts if o not in complete and 0 < readable - counts[o] < 2 < readable
+            ]
+            if len(complete) != 1 or rivals:
+                raise ChoiceNeeded(
+                    f"Dates such as {example!r} do not show whether the day or the month comes "
+                    "first. Choose the order (--date-order dmy, mdy or ymd)."
+                )
+            self._order = complete[0]
+        self._report.assume(f"Dates are {DATE_ORDERS[self._order]}.")
+        return np.where(year_first, readings["ymd"], readings[self._order])
+
+
+def _dates_in_order(fields: Floats, order: str) -> Times:
+    year, month, day = (fields[order.index(letter)] for letter in "ymd")
+    year = np.where(year < 100, year + np.where(year < 70, 2000, 1900), year)
+    return from_calendar(year, month, day, np.zeros(len(day)))
+
+
+def _spell_month_as_number(text: str) -> str:
+    """Rewrite "1 Mar 2021" or "Mon, March 1, 2021" with the year first."""
+    month = f"({'|'.join(_MONTHS)})[a-z]*\\.?"
+    day, year, gap = r"(\d\d?)(?:st|nd|rd|th|\.)?", r"(\d{4}|\d\d)(?![\d:])", r"[-/, ]*"
+    plain = re.sub(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*[., ]+", "", text.lower())
+    for pattern, order in (
+        (day + gap + month + gap + year, "dmy"),
+        (month + gap + day + "[-/, ]+" + year, "mdy"),
+        (r"(\d{4})" + gap + month + gap + day, "ymd"),
+    ):
+        if found := re.match(pattern, plain):
+            y, m, d = (found[order.index(letter) + 1] for letter in "ymd")
+            full_year = int(y) + (0 if len(y) == 4 else 2000 if int(y) < 70 else 1900)
+            return f"{full_year}-{_MONTHS.index(m) + 1}-{d} {plain[found.end() :]}"
+    return text
+
+
+def _read_clock(text: str) -> tuple[float, float]:
+    """Hours since midnight (NaN if unreadable), and the offset in hours (NaN if there is none)."""
+    found = _CLOCK.fullmatch(text.strip())
+    if not found:
+        return np.nan, np.nan
+    hour, minute, second = (int(part or 0) for part in found.groups()[:3])
+    fraction, half, utc, written_offset = found.groups()[3:]
+    if minute > 59 or second > 60 or hour > (12 if half else 24):
+        return np.nan, np.nan
+    if half:
+        hour = hour % 12 + (12 if half.lower() == "p" else 0)
+    hours = hour + minute / 60 + (second + float((fraction or "0").replace(",", "."))) / 3600
+    if not written_offset:
+        return hours, 0.0 if utc else np.nan
+    try:
+        return hours, (zone_named(written_offset).utcoffset(None) or timedelta()) / timedelta(
+            hours=1
+        )
+    except InputError:
+        return np.nan, np.nan

@@ -1,0 +1,147 @@
+"""Any table, streamed in chunks: text, packed text or a sheet of a workbook."""
+
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from itertools import chain, islice
+from pathlib import Path
+
+import numpy as np
+
+from sstcore.basics import ChoiceNeeded, InputError
+from sstcore.reading.common import NO_TEMPERATURE, FileReport, Name, ReadOptions, id_from_name, tidy
+from sstcore.reading.tables._index import TableIndex
+from sstcore.reading.tables._layout import WHITESPACE, Layout, Row, find_layout, is_header
+from sstcore.reading.tables._records import RecordReader
+
+HEAD_ROWS = 300
+_CHUNK_ROWS = 20_000
+_NUMBER_START = re.compile(r"\s*-?\d")
+_MISFIT = "wrong number of columns"
+_CURES = {
+    "unreadable time": "Write times as 2021-03-01 12:00, or choose another column (--time-column).",
+    "unreadable temperature": "It must be a plain number, or choose another column (--sst-column).",
+    "no id": "Give every row its id, or ignore the ids (--id-column none).",
+    _MISFIT: "With decimal commas, separate the columns by semicolons.",
+}
+
+
+class TableReader:
+    """Reads one table into an index."""
+
+    def __init__(
+        self,
+        path: Path,
+        options: ReadOptions,
+        report: FileReport,
+        index: TableIndex,
+        sheet: str = "",
+    ) -> None:
+        self._path, self._options, self._report, self._index = path, options, report, index
+        self._sheet = sheet
+        self._examples: dict[str, str] = {}
+        self._rows_with_clock = self._repeats = 0
+        self.kind = ""
+
+    def read(self, rows: Iterator[Row], separator: str) -> None:
+        head = list(islice(rows, HEAD_ROWS))
+        layout, report = find_layout(head, separator), self._report
+        body = [row for row in head[layout.first_row :] if "".join(row).strip()]
+        report.format, self.kind = layout.format, layout.kind
+        report.columns = [name.written for name in layout.names]
+        report.preview = [[tidy(cell)[:60] for cell in row] for row in body[:6]]
+        before, skipped_before = self._index.count, report.skipped.copy()
+        reader, current = None, layout
+        for found, chunk in self._chunks(chain(body, rows), layout, separator == WHITESPACE):
+            if reader is None or found is not current:
+                reader, current = (
+                    RecordReader(found, chunk[:HEAD_ROWS], self._options, report),
+                    found,
+                )
+            self._add_to_index(reader, chunk)
+        self._check(self._index.count - before, report.skipped - skipped_before)
+
+    def _chunks(
+        self, rows: Iterable[Row], layout: Layout, spaced: bool
+    ) -> Iterator[tuple[Layout, list[Row]]]:
+        """Rows of the right width. A header may repeat, and may change when it does."""
+        chunk: list[Row] = []
+        header = [name.written for name in layout.names]
+        for row in rows:
+            # The quick test for an ordinary row; the slower ones below sort out the rest.
+            if (
+                len(row) == len(header)
+                and (row[0][:1].isdigit() or _NUMBER_START.match(row[1]))
+                and row[0][:1] != "#"
+            ):
+                chunk.append(row)
+            elif not "".join(row).strip() or row[0].lstrip().startswith("#"):
+                continue
+            elif layout.headed and (cells := [tidy(cell) for cell in row])[: len(header)] == header:
+                self._report.skip("repeated header")
+            elif layout.headed and not spaced and is_header(row):
+                yield from [(layout, chunk)] if chunk else []
+                layout, header, chunk = (
+                    replace(layout, names=list(map(Name.parse, cells))),
+                    cells,
+                    [],
+                )
+            elif fitted := self._to_width(row, header, spaced):
+                chunk.append(fitted)
+            if len(chunk) == _CHUNK_ROWS:
+                yield layout, chunk
+                chunk = []
+        yield from [(layout, chunk)] if chunk else []
+
+    def _to_width(self, row: Row, header: list[str], spaced: bool) -> Row | None:
+        """Allow for empty cells at a row's end. Any other width may mean shifted columns."""
+        width = len(header)
+        if spaced and len(row) == width + 1:
+            # A date and its time of day, with a space between them.
+            clocks = [i for i in range(1, len(row)) if ":" in row[i] and ":" not in row[i - 1]]
+            if clocks:
+                at = clocks[0]
+                return [*row[: at - 1], f"{row[at - 1]} {row[at]}", *row[at + 1 :]]
+        if len(row) >= width and not "".join(row[width:]).strip():
+            return row
+        if len(row) < width and not spaced and not "".join(header[len(row) :]):
+            return row + [""] * (width - len(row))
+        self._report.skip(_MISFIT)
+        self._examples.setdefault(
+            _MISFIT, f"{len(row)} against {width} in the header: {' | '.join(row)[:80]}"
+        )
+        return None
+
+    def _add_to_index(self, reader: RecordReader, chunk: list[Row]) -> None:
+        ids, columns = reader.read(chunk)
+        self._examples = reader.examples | self._examples
+        time = columns["time"]
+        if ids is None:
+            id, kind = (self._sheet, "") if self._sheet else id_from_name(self._path, self._report)
+            ids, self.kind = np.full(len(time), id, object), self.kind or kind
+        if "sst1" in columns:
+            self.kind = "fitted"
+        self._rows_with_clock += int(np.sum(time != time.astype("datetime64[D]")))
+        self._repeats += int(np.sum((time[1:] == time[:-1]) & (ids[1:] == ids[:-1])))
+        self._index.add(ids, columns)
+
+    def _check(self, kept: int, skipped: dict[str, int]) -> None:
+        """Refuse a table that was mostly not understood, rather than return the scraps."""
+        faults = {reason: skipped[reason] for reason in _CURES if reason in skipped}
+        if sum(faults.values()) > (max(3, kept / 4) if kept else 0):
+            reason = max(faults, key=faults.__getitem__)
+            raise ChoiceNeeded(
+                f"{faults[reason]:,} rows cannot be used: {reason}, such as "
+                f"{self._examples[reason]!r}. {_CURES[reason]}"
+            )
+        if not kept:
+            raise InputError(
+                "No row has a temperature: all are blank or fill values."
+                if NO_TEMPERATURE in skipped
+                else "It has a header but no rows with a time."
+            )
+        if not self._rows_with_clock and self._repeats > kept / 2:
+            raise ChoiceNeeded(
+                "The times are dates with no time of day. If that is in another column, name both "
+                "(--time-column DATE+HOUR)."
+            )

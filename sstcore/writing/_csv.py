@@ -1,0 +1,32 @@
+"""The product as CSV, in °C."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from sstcore.basics import __version__
+from sstcore.files import as_spreadsheet_text, iso_times
+from sstcore.writing._product import FORMAT_VERSION, Track
+
+
+class CsvWriter:
+    def __init__(self, path: Path, level: int) -> None:
+        self._file = path.open("w", encoding="utf-8", newline="")
+        self._software = f"sstcore {__version__}"
+
+    def add(self, track: Track) -> None:
+        columns = track.columns | {"time": iso_times(track.columns["time"])}
+        table = pd.DataFrame({"ID": as_spreadsheet_text(track.id)} | columns)
+        for name in {"residual", "weight"} & set(columns):
+            table[name] = table[name].map("{:.6g}".format, na_action="ignore")
+        # CSV has no attributes, so each drifter's first row says how it was made.
+        made = f"{self._software}: {track.parameters}; resolution {track.resolution:g} K"
+        made += f"; left out by QC: {track.qc_windows}" if track.qc_windows else ""
+        made += f"; method {track.parameters.method}; format {FORMAT_VERSION}"
+        table["notes"] = pd.Series([made])
+        # Columns added since format 1 come after all of its own.
+        table["doubt"] = table.pop("doubt")
+        table.to_csv(self._file, header=self._file.tell() == 0, index=False, lineterminator="\n")
+
+    def close(self) -> None:
+        self._file.close()

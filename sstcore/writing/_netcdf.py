@@ -1,0 +1,171 @@
+"""The product as a CF contiguous ragged array with the GDP's names, in Kelvin."""
+
+import zlib
+from dataclasses import asdict, replace
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+import netCDF4
+import numpy as np
+
+from sstcore.basics import __version__
+from sstcore.files import LOCK
+from sstcore.fitting.common import ATTRIBUTES
+from sstcore.writing._product import CITATION, FORMAT_VERSION, Track
+
+_KELVIN = 273.15
+_MISSING = np.int32(-2_147_483_647)
+_CHUNK = 32_768
+_TIME = {"units": "seconds since 1970-01-01 00:00:00", "calendar": "standard"}
+_INTERPOLATED = "Interpolated linearly between reported positions; not the GDP's hourly positions."
+_COORDINATES = {
+    "time": _TIME | {"standard_name": "time", "long_name": "time, UTC"},
+    "latitude": {"standard_name": "latitude", "units": "degrees_north"},
+    "longitude": {"standard_name": "longitude", "units": "degrees_east"},
+}
+_METHODS = {
+    "lowess": "Estimated by the robust local regression of Elipot et al. (2022).",
+    "adaptive": "Estimated by sstcore's own state-space smoother, not by the method of Elipot et "
+    "al. (2022), whose variables and flags it keeps. order, bandwidth and outliers do not apply.",
+}
+_ABSOLUTE = ("sst", "sst1", "observation")
+_YES_OR_NO = {"flag_values": np.arange(2, dtype=np.int8), "flag_meanings": "no yes"}
+
+
+def _seconds(time: Any) -> Any:
+    time = np.asarray(time, "datetime64[us]")
+    return np.where(np.isnat(time), np.nan, time.astype(np.float64) / 1e6)
+
+
+def _is_packed(name: str) -> bool:
+    return name.startswith(("sst", "err_"))
+
+
+def _describe(name: str) -> dict[str, Any]:
+    if name in _COORDINATES:
+        position = {"long_name": f"interpolated {name}", "comment": _INTERPOLATED}
+        return _COORDINATES[name] | ({} if name == "time" else position)
+    attributes = ATTRIBUTES[name] | {"coordinates": "time latitude longitude"}
+    if attributes["units"] == "degree_Celsius":
+        attributes["units"] = "Kelvin"
+        if name not in _ABSOLUTE:
+            attributes["comment"] = "A temperature difference, the same in degrees Celsius."
+    if name == "sst":
+        attributes["standard_name"] = "sea_surface_temperature"
+    if name.startswith("sst"):
+        attributes["ancillary_variables"] = f"err_{name} flg_{name} doubt"
+    if _is_packed(name):
+        attributes["scale_factor"] = 0.001
+    return attributes | (_YES_OR_NO if name == "outlier" else {})
+
+
+def _encode(name: str, values: Any) -> Any:
+    if name == "time":
+        return _seconds(values)
+    if name in _ABSOLUTE:
+        values = values + _KELVIN
+    if _is_packed(name):
+        thousandths = np.rint(values * 1000).clip(-2e9, 2e9)
+        return np.where(np.isnan(values), _MISSING, thousandths).astype(np.int32)
+    return values
+
+
+class NetcdfWriter:
+    """Appends drifter after drifter, so that memory does not grow with the product."""
+
+    def __init__(self, path: Path, level: int) -> None:
+        self._level, self._rows = level, 0
+        self._tracks: list[Track] = []
+        self._sizes: list[int] = []
+        # `doubt` is written last, so that format 1's variables keep their places. It packs tightly.
+        self._doubts: list[bytes] = []
+        with LOCK:
+            self._dataset = netCDF4.Dataset(path, "w")
+            self._dataset.createDimension("obs", None)
+
+    def add(self, track: Track) -> None:
+        columns, count = dict(track.columns), len(track.columns["time"])
+        self._doubts.append(zlib.compress(columns.pop("doubt").tobytes(), 1))
+        with LOCK:
+            for name, values in columns.items():
+                encoded = _encode(name, values)
+                if not self._tracks:
+                    self._create(name, encoded.dtype, count)
+                self._dataset[name][self._rows : self._rows + count] = encoded
+        self._tracks.append(replace(track, columns={}, notes=()))
+        self._sizes.append(count)
+        self._rows += count
+
+    def _create(self, name: str, kind: Any, first_count: int) -> None:
+        chunk = min(max(first_count, 1024), _CHUNK)
+        fill = (
+            _MISSING
+            if _is_packed(name)
+            else np.nan
+            if kind.kind == "f" and name != "time"
+            else None
+        )
+        variable = self._dataset.createVariable(
+            name, kind, ("obs",), fill_value=fill, chunksizes=(chunk,),
+            compression="zlib" if kind.kind == "i" else None, complevel=1,
+        )  # fmt: skip
+        variable.set_var_chunk_cache(size=4 * _CHUNK * kind.itemsize)
+        variable.set_auto_maskandscale(False)
+        variable.setncatts(_describe(name))
+
+    def close(self) -> None:
+        with LOCK, self._dataset:
+            if self._tracks:
+                self._write_drifters()
+                self._write_doubts()
+                self._dataset.setncatts(self._attributes())
+
+    def _write_doubts(self) -> None:
+        self._create("doubt", np.dtype(np.int8), self._sizes[0])
+        for end, size, packed in zip(
+            np.cumsum(self._sizes), self._sizes, self._doubts, strict=True
+        ):
+            self._dataset["doubt"][end - size : end] = np.frombuffer(zlib.decompress(packed), "i1")
+
+    def _write_drifters(self) -> None:
+        def add(name: str, kind: Any, values: Any, long_name: str, **attributes: Any) -> None:
+            fill = np.nan if kind == "f8" else None
+            variable = self._dataset.createVariable(name, kind, ("traj",), fill_value=fill)
+            variable.setncatts({"long_name": long_name} | attributes)
+            variable[:] = np.array(values, object if kind is str else kind)
+
+        def each(field: str) -> list[Any]:
+            return [getattr(track, field) for track in self._tracks]
+
+        self._dataset.createDimension("traj", len(self._tracks))
+        add("ID", str, each("id"), "drifter id", cf_role="trajectory_id")
+        add("rowsize", "i4", self._sizes, "rows of this drifter", sample_dimension="obs")
+        add("resolution", "f8", each("resolution"), "resolution of the sensor", units="Kelvin")
+        add("qc_windows", str, each("qc_windows"), "times left out by quality control, UTC")
+        add("drogue_lost_date", "f8", _seconds(each("drogue_lost")), "time of drogue loss", **_TIME)
+        add("drogue_known", "i1", each("drogue_known"), "drogue status is known", **_YES_OR_NO)
+
+    def _attributes(self) -> dict[str, Any]:
+        tracks, software = self._tracks, f"sstcore {__version__}"
+        when = "at each hour" if self._level == 3 else "at the observations' times"
+        simulated = " (includes simulated data)" if any(track.simulated for track in tracks) else ""
+        resolutions = {track.resolution for track in tracks}
+        per_drifter = "per drifter: see the variable of this name"
+        windows = per_drifter if len(tracks) > 1 else tracks[0].qc_windows
+        return {
+            "Conventions": "CF-1.8",
+            "featureType": "trajectory",
+            "title": f"Drifter sea surface temperature, estimated {when}{simulated}",
+            "processing_level": f"Level {self._level}",
+            "source": software,
+            "history": f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%SZ} written by {software}",
+            "references": CITATION,
+            "comment": _METHODS[tracks[0].parameters.method],
+            "format_version": np.int32(FORMAT_VERSION),
+            "resolution": resolutions.pop() if len(resolutions) == 1 else per_drifter,
+            "qc_windows": windows if any(track.qc_windows for track in tracks) else "none",
+        } | {
+            name: np.int32(value) if isinstance(value, int) else value
+            for name, value in asdict(tracks[0].parameters).items()
+        }

@@ -1,0 +1,53 @@
+"""`write`: a fit as a NetCDF or CSV product."""
+
+from collections.abc import Callable, Iterable
+from contextlib import ExitStack, closing
+from pathlib import Path
+
+from sstcore.basics import Drifter, InputError, Window
+from sstcore.files import PathName, netcdf_target, replacing
+from sstcore.fitting import FitResult
+from sstcore.writing._csv import CsvWriter
+from sstcore.writing._netcdf import NetcdfWriter
+from sstcore.writing._product import Track, make_track
+
+
+def writer_for(path: Path) -> Callable[[Path, int], CsvWriter | NetcdfWriter]:
+    if path.suffix.lower() not in (".nc", ".csv"):
+        raise InputError(f"Cannot tell the format of {path.name}. End the name in .nc or .csv.")
+    return NetcdfWriter if path.suffix.lower() == ".nc" else CsvWriter
+
+
+def write_tracks(
+    path: Path,
+    tracks: Iterable[Track],
+    level: int,
+    inputs: Iterable[Path],
+    drafts: Path | None = None,
+) -> None:
+    make_writer = writer_for(path)
+    with replacing(path, inputs, drafts) as draft, ExitStack() as stack:
+        target = stack.enter_context(netcdf_target(draft)) if make_writer is NetcdfWriter else draft
+        writer = stack.enter_context(closing(make_writer(target, level)))
+        for track in tracks:
+            writer.add(track)
+
+
+def write(
+    path: PathName,
+    drifter: Drifter,
+    result: FitResult,
+    *,
+    level: int = 3,
+    windows: Iterable[Window] = (),
+) -> None:
+    """Write one drifter's fit to a .nc or .csv file, whole or not at all.
+
+    Args:
+        path: The file to write. It may not be one that the drifter was read from.
+        drifter: Supplies the id and the positions.
+        result: Its fit.
+        level: 3 for hourly estimates; 2 for those at the observations, with weights and outliers.
+        windows: The QC windows that were left out of the fit, to be recorded.
+    """
+    write_tracks(Path(path), [make_track(drifter, result, level, windows)], level, drifter.files)

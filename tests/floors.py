@@ -1,0 +1,12 @@
+"""Print each dependency at the lowest version that the project allows, for `make test-floors`."""
+
+import re
+import tomllib
+from pathlib import Path
+
+if __name__ == "__main__":
+    project = tomllib.loads((Path(__file__).parent.parent / "pyproject.toml").read_text())[
+        "project"
+    ]
+    for requirement in (*project["dependencies"], *project["optional-dependencies"]["dask"]):
+        print(re.sub(r">=([^,]+).*", r"==\1", requirement))
