@@ -13,7 +13,15 @@ import sstcore
 DRIFTER = sstcore.simulate(days=5).drifter
 PAPER_BYTES = b"not the paper's file"
 _UNITS = {"time": "UTC", "sst": "degree_C", "drogue_lost_date": "UTC"}
-_NO_ROWS = b'Error {\n    code=404;\n    message="Not Found: no matching results.";\n}\n'
+_ERROR = b'Error {\n    code=%d;\n    message="%s";\n}\n'
+_NO_ROWS = _ERROR % (404, b"Not Found: Your query produced no matching results. (nRows = 0)")
+_UNKNOWN = 404, _ERROR % (404, b"Not Found: Currently unknown datasetID=OSMC_RealTime")
+_ANSWERS = {
+    "4": _UNKNOWN,
+    "400": (400, _ERROR % (400, b"Bad Request: Query error: Unrecognized variable=sst")),
+    "6": (200, b"<!DOCTYPE html>\n<p>Down for maintenance, back at 9,30, thanks</p>\n"),
+    "7": (404, b"<html>Not found</html>"),
+}
 
 
 def _table(columns, id):
@@ -26,7 +34,9 @@ def _table(columns, id):
 
 
 class _Handler(BaseHTTPRequestHandler):
-    """The id chooses the behaviour: 404, 500 (twice), 1 (cut), 2 (late error) or 3 (silent)."""
+    """The id chooses the behaviour: 404, 500 (twice), 1 (cut), 2 (late error), 3 (silent),
+    5 (reloading, twice), or one of `_ANSWERS`.
+    """
 
     protocol_version = "HTTP/1.1"
 
@@ -40,10 +50,12 @@ class _Handler(BaseHTTPRequestHandler):
         columns, constraint = unquote(self.path.partition(".csv?")[2]).split("&")
         id = constraint.split('"')[1]
         body = _table(columns.split(","), id)
+        if id in _ANSWERS or (id == "5" and len(self.server.asked) < 3):
+            return self._answer(*_ANSWERS.get(id, _UNKNOWN))
         if id == "3":
             return time.sleep(0.5)
         if id == "404" or (id == "500" and len(self.server.asked) < 3):
-            return self._answer(int(id), _NO_ROWS)
+            return self._answer(int(id), _NO_ROWS if id == "404" else b"")
         return self._answer(200, body + _NO_ROWS * (id == "2"), finished=id != "1")
 
     def _answer(self, status, body, finished=True):

@@ -8,5 +8,6 @@ if __name__ == "__main__":
     project = tomllib.loads((Path(__file__).parent.parent / "pyproject.toml").read_text())[
         "project"
     ]
-    for requirement in (*project["dependencies"], *project["optional-dependencies"]["dask"]):
+    extras = [project["optional-dependencies"][name][0] for name in ("dask", "parquet", "zarr")]
+    for requirement in (*project["dependencies"], *extras):
         print(re.sub(r">=([^,]+).*", r"==\1", requirement))

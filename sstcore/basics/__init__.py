@@ -1,10 +1,11 @@
 """What every other folder builds on: times, a drifter, a window, errors and progress."""
 
+from sstcore.basics._distance import km_between
 from sstcore.basics._drifter import Drifter
 from sstcore.basics._errors import ChoiceNeeded, InputError
 from sstcore.basics._folders import cache_folder, default_decisions
 from sstcore.basics._progress import Progress, progress_bar, quiet
-from sstcore.basics._series import clean_series
+from sstcore.basics._series import clean_series, is_present
 from sstcore.basics._times import (
     DAY,
     HOUR,
@@ -48,6 +49,8 @@ __all__ = [
     "days_between",
     "default_decisions",
     "format_time",
+    "is_present",
+    "km_between",
     "plural",
     "progress_bar",
     "quiet",

@@ -29,6 +29,9 @@ class Drifter:
         published: The estimates and flags of a file that was already fitted.
         files: The files that it was read from.
         skipped: How many of its rows were left out on loading, by reason.
+        flagged: The `sst` that was left out for the provider's flags, on its own `time`.
+        sensors: Any of `battery`, `submergence`, `air_pressure` and `air_temperature` that the
+            file has, on their own `time` and in the file's units.
     """
 
     id: str
@@ -41,6 +44,8 @@ class Drifter:
     published: xr.Dataset | None = field(default=None, repr=False)
     files: tuple[Path, ...] = field(default=(), repr=False)
     skipped: Mapping[str, int] = field(default_factory=dict, repr=False)
+    flagged: xr.Dataset | None = field(default=None, repr=False)
+    sensors: xr.Dataset | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         # Every visitor to a dashboard sees the same arrays.

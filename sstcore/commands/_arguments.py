@@ -14,7 +14,7 @@ from sstcore.reading.common import DATE_ORDERS, UNITS, ReadOptions
 
 def add_reading(parser: ArgumentParser) -> None:
     group = parser.add_argument_group("reading, for what a file does not say itself")
-    group.add_argument("--time-column", metavar="NAME", help="or DATE+HOUR for two columns")
+    group.add_argument("--time-column", metavar="NAME", help="or parts joined by +, as DATE+HOUR")
     for role in ("sst", "id", "latitude", "longitude"):
         group.add_argument(
             f"--{role}-column", metavar="NAME", help=None if role == "sst" else "or none"
@@ -24,6 +24,12 @@ def add_reading(parser: ArgumentParser) -> None:
     group.add_argument("--time-zone", metavar="ZONE", help="Europe/Paris, or UTC-05:00")
     group.add_argument("--time-units", metavar="UNITS", help="such as 'days since 1950-01-01'")
     group.add_argument("--encoding", metavar="NAME", help="such as cp1251")
+    group.add_argument(
+        "--keep-flagged", action="store_true", help="keep what the provider flags as bad"
+    )
+    group.add_argument(
+        "--any-dates", action="store_true", help="believe dates before 1970 or in the future"
+    )
 
 
 def read_options(options: Namespace) -> ReadOptions:
@@ -61,12 +67,8 @@ def tell_omissions(fleet: Fleet) -> None:
             continue
         for reason, count in report.skipped.items():
             tell(f"{name}: skipped {plural(count, 'row')}: {reason}.")
-        for sentence in report.assumed:
-            if any(
-                words in sentence
-                for words in ("bare numbers", "already fitted", "not read", "as unknown")
-            ):
-                tell(f"{name}: {sentence}")
+        for sentence in report.cautions:
+            tell(f"{name}: {sentence}")
 
 
 def add_model(parser: ArgumentParser) -> None:

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 import xarray as xr
 
-from sstcore.basics import Drifter, Window, covered, plural
+from sstcore.basics import Drifter, Floats, Mask, Times, Window, covered, plural
 from sstcore.figures import palette
 from sstcore.figures._curves import (
     Columns,
@@ -75,7 +75,7 @@ class Scene:
             "off the scale": ("edge", palette.OUTLIER),
         }
         if len(self.marked["time"]) and column == "sst":
-            entries["marked as bad"] = ("dot", palette.MARKED)
+            entries["marked or flagged as bad"] = ("dot", palette.MARKED)
         width = f"± {plural(self.band, 'error')}"
         for part in reversed(parts):
             entries[f"{palette.PART_NAMES[part]} {width}"] = ("band", palette.PARTS[part])
@@ -144,5 +144,14 @@ def make_scene(
         others,
         band,
         drifter.drogue_lost,
-        raw_points(drifter.time[bad], drifter.sst[bad]),
+        raw_points(*left_out(drifter, bad)),
     )
+
+
+def left_out(drifter: Drifter, bad: Mask) -> tuple[Times, Floats]:
+    """The time and SST of the readings that an operator marked, and that the provider flagged."""
+    time, sst = drifter.time[bad], drifter.sst[bad]
+    if drifter.flagged is not None:
+        time, sst = np.r_[time, drifter.flagged.time.values], np.r_[sst, drifter.flagged.sst.values]
+    order = np.argsort(time, kind="stable")
+    return time[order], sst[order]

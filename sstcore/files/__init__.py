@@ -5,22 +5,25 @@ from sstcore.files._netcdf import (
     LOCK,
     attribute,
     check_complete,
+    declared_numbers,
     keeping_open,
     netcdf_target,
     numbers,
     open_netcdf,
     texts,
 )
-from sstcore.files._paths import PathName, files_at
+from sstcore.files._paths import ZARR_MARKS, PathName, files_at
 from sstcore.files._spreadsheets import as_spreadsheet_text, iso_times
 
 __all__ = [
     "LOCK",
+    "ZARR_MARKS",
     "PathName",
     "as_spreadsheet_text",
     "attribute",
     "check_complete",
     "check_target",
+    "declared_numbers",
     "files_at",
     "is_abandoned",
     "iso_times",

@@ -115,19 +115,26 @@ def attribute(holder: Any, name: str) -> str:
     return str(getattr(holder, name, "")).strip()
 
 
-def _declared_numbers(variable: Any, name: str) -> list[float]:
+def declared_numbers(variable: Any, name: str) -> list[float]:
     """An attribute's numbers, which some providers write as text such as "-1.e+34f"."""
     found = []
     for value in np.atleast_1d(getattr(variable, name, [])):
-        with suppress(ValueError):
-            found.append(float(value.rstrip("fF")) if isinstance(value, str) else float(value))
+        for item in value.replace(",", " ").split() if isinstance(value, str) else [value]:
+            with suppress(ValueError, TypeError):
+                found.append(float(item.rstrip("fFb") if isinstance(item, str) else item))
     return found
 
 
 def numbers(variable: Any, raw: Any, bounded: bool = False) -> Floats:
     """Unpack raw values, with NaN for fills and, if `bounded`, outside the valid range."""
     raw = np.asarray(raw)
-    fills = _declared_numbers(variable, "_FillValue") + _declared_numbers(variable, "missing_value")
+    fills = declared_numbers(variable, "_FillValue") + declared_numbers(variable, "missing_value")
+    # Classic files have no unsigned types, and say so when a signed one stands in.
+    unsigned = raw.dtype.kind == "i" and attribute(variable, "_Unsigned").lower() == "true"
+    wrap = 2.0 ** (8 * raw.dtype.itemsize) if unsigned else 0.0
+    if unsigned:
+        raw = raw.astype(raw.dtype.str.replace("i", "u"))
+        fills = [fill % wrap for fill in fills]
     if raw.dtype.itemsize > 1:
         fills.append(float(netCDF4.default_fillvals[raw.dtype.str[1:]]))
     values = raw.astype(np.float64)
@@ -136,17 +143,17 @@ def numbers(variable: Any, raw: Any, bounded: bool = False) -> Floats:
             raw, np.array(fills).astype(raw.dtype if raw.dtype.kind == "f" else float)
         )
     if bounded:
-        limits = _declared_numbers(variable, "valid_range")
+        limits = declared_numbers(variable, "valid_range")
         low, high = (
-            _declared_numbers(variable, "valid_min"),
-            _declared_numbers(variable, "valid_max"),
+            declared_numbers(variable, "valid_min"),
+            declared_numbers(variable, "valid_max"),
         )
-        missing |= values < (limits[:1] or low or [-np.inf])[0]
-        missing |= values > (limits[1:] or high or [np.inf])[0]
+        least, most = (limits[:1] or low or [-np.inf])[0], (limits[1:] or high or [np.inf])[0]
+        missing |= (values < least) | (values > (most + wrap if most < 0 else most))
     values[missing | (np.abs(values) > 1e30)] = np.nan
-    for scale in _declared_numbers(variable, "scale_factor"):
+    for scale in declared_numbers(variable, "scale_factor"):
         values *= float(f"{scale:.7g}") if _is_single(variable.scale_factor) else scale
-    for offset in _declared_numbers(variable, "add_offset"):
+    for offset in declared_numbers(variable, "add_offset"):
         values += float(f"{offset:.7g}") if _is_single(variable.add_offset) else offset
     return values
 

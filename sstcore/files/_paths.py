@@ -12,7 +12,15 @@ PathName = str | PathLike[str]
 _NOT_DATA = ".md .rst .py .pyc .ipynb .m .png .jpg .svg .pdf .html .json .sqlite .db".split()  # noqa: SIM905
 
 
+ZARR_MARKS = (".zgroup", ".zmetadata", "zarr.json")
+
+
+def is_zarr(path: Path) -> bool:
+    return any((path / mark).is_file() for mark in ZARR_MARKS)
+
+
 def files_at(paths: PathName | Iterable[PathName]) -> list[Path]:
+    """Files, and the files under folders. A Zarr store counts as one file."""
     given = [Path(paths)] if isinstance(paths, str | PathLike) else map(Path, paths)
     return list(dict.fromkeys(chain.from_iterable(map(_files_at, given))))
 
@@ -21,10 +29,14 @@ def _files_at(path: Path) -> Iterator[Path]:
     path = path.expanduser()
     if not path.exists():
         raise InputError(f"{path} does not exist. Check the path.")
-    if not path.is_dir():
+    if not path.is_dir() or is_zarr(path):
         yield path.resolve()
         return
-    for file in sorted(path.rglob("*")):
-        hidden = any(part.startswith((".", "~$")) for part in file.relative_to(path).parts)
-        if file.is_file() and not hidden and file.suffix.lower() not in _NOT_DATA:
-            yield file.resolve()
+    for item in sorted(path.iterdir()):
+        if item.name.startswith((".", "~$")):
+            continue
+        # A link to a folder could lead round in a circle.
+        if item.is_dir() and (is_zarr(item) or not item.is_symlink()):
+            yield from _files_at(item)
+        elif item.is_file() and item.suffix.lower() not in _NOT_DATA:
+            yield item.resolve()

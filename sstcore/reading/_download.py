@@ -5,6 +5,7 @@ import re
 import tempfile
 import time
 from pathlib import Path
+from typing import Any
 from urllib.parse import quote
 
 from sstcore.basics import InputError, Progress, cache_folder, progress_bar
@@ -16,7 +17,7 @@ ADDRESSES = {
     "paper": "https://raw.githubusercontent.com/selipot/sst-drift/"
     "6e0497eb6e09cf6617c8e5b9e8cc11dd5db17c59/level0_sst_data_drifter_id55366.mat",
     "gdp": "https://erddap.aoml.noaa.gov/gdp/erddap/tabledap/drifter_hourly_qc",
-    "wmo": "https://osmc.noaa.gov/erddap/tabledap/OSMC_RealTime",
+    "wmo": "https://erddap.aoml.noaa.gov/gdp/erddap/tabledap/OSMC_RealTime",
 }
 PAPER_SHA256 = "f1f826202677a6a0fb3ccf3ab3664be68a267c9aef7d839b8f7635509b49fa8f"
 _COLUMNS = {
@@ -29,6 +30,10 @@ PAUSES = (1.0, 3.0)
 
 
 class _CutShort(OSError):
+    pass
+
+
+class _NotData(OSError):
     pass
 
 
@@ -81,14 +86,14 @@ def _fetch_with_retries(
 
     host = url.split("/")[2]
     for pause in (*PAUSES, None):
+        cure = "Check the network and try again."
         try:
             return _fetch(url, target, checksum, tell)
         except requests.HTTPError as error:
-            status = error.response.status_code if error.response is not None else 0
-            if status == 404:
-                raise InputError(f"{host} has no data for {wanted}. Check the number.") from None
-            cause = f"it answered with error {status}"
-            pause = pause if status >= 500 or status in (408, 429) else None
+            cause, cure, passing = _refusal(error.response, host, wanted)
+            pause = pause if passing else None
+        except _NotData:
+            cause, cure = "it sent a web page, as it does during maintenance", "Try again later."
         except requests.Timeout:
             cause = "it did not answer in time"
         except (requests.exceptions.ChunkedEncodingError, _CutShort):
@@ -104,10 +109,23 @@ def _fetch_with_retries(
         if pause is None:
             break
         time.sleep(pause)
-    raise InputError(
-        f"The download from {host} failed: {cause}. Nothing was saved. "
-        "Check the network and try again."
-    )
+    raise InputError(f"The download from {host} failed: {cause}. Nothing was saved. {cure}")
+
+
+def _refusal(response: Any, host: str, wanted: str) -> tuple[str, str, bool]:
+    """The cause, the cure, and whether it may pass. ERDDAP says in the body what a status means."""
+    status, body = response.status_code, response.text[:2000]
+    found = re.search(r'message="(.*?)";', body, re.DOTALL)
+    said = f" ({' '.join(found[1].split())[:200]})" if found else ""
+    if "unknown datasetid" in body.lower():
+        cause = f"it does not know the dataset at present{said}"
+        return cause, "It may be reloading, so try again in some minutes; or it has moved.", True
+    if re.search("no matching results|nRows = 0", body):
+        raise InputError(f"{host} has no data for {wanted}. Check the number.")
+    if status >= 500 or status in (408, 429):
+        return f"it answered with error {status}{said}", "Try again later.", True
+    cause = f"it refused the request with error {status}{said}"
+    return cause, "The network works, but the service may have changed or moved.", False
 
 
 def _fetch(url: str, target: Path, checksum: str | None, tell: Progress) -> None:
@@ -123,6 +141,8 @@ def _fetch(url: str, target: Path, checksum: str | None, tell: Progress) -> None
         if not checksum:
             # ERDDAP streams, so it can only report a late failure inside the body.
             body = draft.read_bytes()
+            if body.lstrip(b"\xef\xbb\xbf \r\n\t").startswith(b"<"):
+                raise _NotData
             if not body.endswith(b"\n") or b"\nError {" in body:
                 raise _CutShort
             read(draft)

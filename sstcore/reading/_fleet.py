@@ -1,28 +1,16 @@
 """Many drifters, each read only when asked for."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from copy import copy
-from dataclasses import dataclass
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 from sstcore.basics import Drifter
-from sstcore.reading._join import join
-from sstcore.reading.common import FileReport, Life, Loader, Source, apply_life
+from sstcore.reading._recipes import Recipe, Recipes
+from sstcore.reading.common import FileReport, Part, Source
 
-
-@dataclass(frozen=True)
-class Recipe:
-    """How to load one drifter. It is small, and can be sent to another process."""
-
-    id: str
-    parts: tuple[Loader, ...]
-    life: Life | None
-
-    def __call__(self) -> Drifter:
-        drifter = join(self.id, [load() for load in self.parts])
-        return apply_life(drifter, self.life) if self.life else drifter
+_MOST_NOTES = 10
 
 
 class Fleet(Mapping[str, Drifter]):
@@ -33,27 +21,25 @@ class Fleet(Mapping[str, Drifter]):
 
     def __init__(self, sources: Iterable[Source] = ()) -> None:
         # A file that is opened again replaces its earlier reading.
-        self._sources = list(
-            {source.report.path or id(source): source for source in sources}.values()
-        )
-        lives = {name: life for each in self._sources for name, life in each.lives.items()}
-        self._recipes = {
-            name: Recipe(name, tuple(parts), lives.get(given))
-            for (name, given), parts in _group_parts(self._sources).items()
-        }
+        self._sources = list({_key(source): source for source in sources}.values())
+        recipes = Recipes(self._sources)
+        self._recipes = recipes.by_id
+        self._reports = [
+            _with_notes(source.report, recipes.notes.get(id(source), []))
+            for source in self._sources
+            if source.report.path
+        ]
 
     @classmethod
     def of(cls, drifters: Iterable[Drifter]) -> "Fleet":
         """A fleet of drifters that are already in memory."""
-        parts: list[tuple[str, Loader]] = [
-            (drifter.id, partial(_itself, drifter)) for drifter in drifters
-        ]
+        parts = [Part(drifter.id, partial(_itself, drifter)) for drifter in drifters]
         return cls([Source(FileReport(None, "arrays"), parts)])
 
     @property
     def reports(self) -> list[FileReport]:
         """For each file: what was assumed and skipped, or why it did not open."""
-        return [source.report for source in self._sources if source.report.path]
+        return list(self._reports)
 
     def __or__(self, other: "Fleet") -> "Fleet":
         return Fleet(self._sources + other._sources)
@@ -90,7 +76,7 @@ def subset(fleet: Fleet, ids: Iterable[str]) -> Fleet:
 
 def ids_from(fleet: Fleet, other: Fleet) -> list[str]:
     """The ids in `fleet` of the drifters that have a part in `other`."""
-    parts = {id(load) for source in other._sources for _, load in source.parts}
+    parts = {id(part.load) for source in other._sources for part in source.parts}
     return [name for name, recipe in fleet._recipes.items() if parts & set(map(id, recipe.parts))]
 
 
@@ -99,28 +85,30 @@ def same_drifter(one: Fleet, other: Fleet, name: str) -> bool:
     first, second = one._recipes.get(name), other._recipes.get(name)
     if first is None or second is None:
         return first is second
-    return first.life == second.life and list(map(id, first.parts)) == list(map(id, second.parts))
+    same_times = (first.life, first.start, first.end) == (second.life, second.start, second.end)
+    return same_times and list(map(id, first.parts)) == list(map(id, second.parts))
 
 
 def input_files(fleet: Fleet) -> list[Path]:
     return [report.path for report in fleet.reports if report.path]
 
 
-def _group_parts(sources: list[Source]) -> dict[tuple[str, str], list[Loader]]:
-    """Key the parts by (id in the fleet, id in the file).
+def _key(source: Source) -> object:
+    """Data that was given in memory has only a name, which other such data has too."""
+    path = source.report.path
+    return path if path and path.is_absolute() else id(source)
 
-    A shared id is not enough to join a processed product to raw reports, or two files that are
-    merely called the same. The later kind gets a label after its id.
-    """
-    kinds: dict[str, dict[str, list[Loader]]] = defaultdict(lambda: defaultdict(list))
-    for source in sources:
-        for id, load in source.parts:
-            kinds[id][source.kind].append(load)
-    return {
-        (f"{id} ({kind})" if kind and len(found) > 1 else id, id): parts
-        for id, found in kinds.items()
-        for kind, parts in found.items()
-    }
+
+def _with_notes(report: FileReport, notes: list[str]) -> FileReport:
+    """A copy, because a source's own report is shared by every fleet that holds it."""
+    if not notes:
+        return report
+    noted = replace(report, assumed=list(report.assumed), cautions=list(report.cautions))
+    for sentence in notes[:_MOST_NOTES]:
+        noted.caution(sentence)
+    if len(notes) > _MOST_NOTES:
+        noted.caution(f"{len(notes) - _MOST_NOTES:,} more of its ids were split likewise.")
+    return noted
 
 
 def _itself(drifter: Drifter) -> Drifter:

@@ -22,20 +22,26 @@ def join(id: str, parts: list[Drifter]) -> Drifter:
     kept = copies.drop_duplicates(["second", "millidegree", "repeat"]).sort_index()
     skipped = sum((Counter(part.skipped) for part in parts), Counter[str]())
     skipped["held by another file too"] = len(rows) - len(kept)
-    published = [part.published for part in parts if part.published is not None]
-    if not all("doubt" in each for each in published):
-        published = [each.drop_vars("doubt", errors="ignore") for each in published]
     losses = [part.drogue_lost for part in parts if part.drogue_lost is not None]
     return replace(
         Drifter.from_arrays(id, *(kept[name].to_numpy() for name in _COLUMNS)),
         drogue_lost=min(losses, default=None),
         drogue_known=any(part.drogue_known for part in parts),
-        published=xr.concat(published, "time").drop_duplicates("time").sortby("time")
-        if published
-        else None,
+        published=_joined([part.published for part in parts]),
+        flagged=_joined([part.flagged for part in parts]),
+        sensors=_joined([part.sensors for part in parts]),
         files=tuple(dict.fromkeys(path for part in parts for path in part.files)),
         skipped=+skipped,
     )
+
+
+def _joined(tables: list[xr.Dataset | None]) -> xr.Dataset | None:
+    present = [table for table in tables if table is not None]
+    if not all("doubt" in table for table in present):
+        present = [table.drop_vars("doubt", errors="ignore") for table in present]
+    if not present:
+        return None
+    return xr.concat(present, "time", data_vars="all").drop_duplicates("time").sortby("time")
 
 
 def _keyed_rows(part: Drifter) -> pd.DataFrame:

@@ -1,6 +1,8 @@
 """Checks on a file that someone else sent, before it is read."""
 
 import gzip
+import struct
+import tempfile
 import zipfile
 import zlib
 from contextlib import suppress
@@ -10,10 +12,13 @@ from typing import Any
 import h5py
 
 from sstcore.basics import InputError
+from sstcore.files import ZARR_MARKS
+from sstcore.reading._archive import is_workbook, unpack_into
 from sstcore.reading.common import GZIP
 
 LARGEST_UPLOAD = 200_000_000
 LARGEST_UNPACKED = 1_000_000_000
+_DAMAGE = (OSError, EOFError, zlib.error, zipfile.BadZipFile)
 _CURE = "Open it from the command line instead: sst-dashboard FILE."
 TOO_LARGE = f"That is over the upload limit of {LARGEST_UPLOAD // 10**6} MB. {_CURE}"
 
@@ -21,13 +26,13 @@ TOO_LARGE = f"That is over the upload limit of {LARGEST_UPLOAD // 10**6} MB. {_C
 def check_upload(path: Path) -> None:
     """Refuse a file that is too large once unpacked, or that points at other files."""
     # Damage is for the reader to name.
-    with suppress(OSError, EOFError, zlib.error, zipfile.BadZipFile):
+    with suppress(*_DAMAGE):
         if _unpacked_size(path) > LARGEST_UNPACKED:
             limit = LARGEST_UNPACKED // 10**6
             raise InputError(f"Unpacked, it is over the upload limit of {limit:,} MB. {_CURE}")
 
 
-def _unpacked_size(path: Path) -> int:
+def _unpacked_size(path: Path, nested: bool = False) -> int:
     with path.open("rb") as file:
         start = file.read(4)
     if start.startswith(GZIP):
@@ -37,12 +42,57 @@ def _unpacked_size(path: Path) -> int:
                 size += len(block)
         return size
     if start.startswith(b"PK"):
-        with zipfile.ZipFile(path) as archive:
-            return sum(member.file_size for member in archive.infolist())
+        return _zipped_size(path, nested)
+    if start == b"PAR1":
+        return _parquet_size(path)
+    if start == b"MATL" and not h5py.is_hdf5(path):
+        return _matlab_size(path)
     if h5py.is_hdf5(path):
         with h5py.File(path) as file:
             return _stored_size(file)
     return 0
+
+
+def _zipped_size(path: Path, nested: bool) -> int:
+    with zipfile.ZipFile(path) as archive:
+        size, names = sum(each.file_size for each in archive.infolist()), archive.namelist()
+    if size > LARGEST_UNPACKED or nested or is_workbook(path):
+        return size
+    if any(Path(name).name in ZARR_MARKS for name in names):
+        raise InputError(f"It holds a Zarr store, whose size cannot be checked. {_CURE}")
+    with tempfile.TemporaryDirectory() as folder:
+        unpack_into(path, Path(folder))
+        for member in filter(Path.is_file, Path(folder).rglob("*")):
+            # One damaged member must not let the others through unchecked.
+            with suppress(*_DAMAGE):
+                size += _unpacked_size(member, nested=True)
+            if size > LARGEST_UNPACKED:
+                break
+    return size
+
+
+def _parquet_size(path: Path) -> int:
+    with suppress(ImportError, ValueError):
+        from pyarrow import parquet
+
+        about = parquet.read_metadata(path)
+        stored = sum(about.row_group(at).total_byte_size for at in range(about.num_row_groups))
+        return int(max(stored, 8 * about.num_rows * about.num_columns))
+    return 0
+
+
+def _matlab_size(path: Path) -> int:
+    """After a header of 128 bytes come tagged elements, of which those of type 15 are packed."""
+    size = 0
+    with path.open("rb") as file:
+        order = "<" if file.read(128).endswith(b"IM") else ">"
+        while len(tag := file.read(8)) == 8 and size <= LARGEST_UNPACKED:
+            kind, length = struct.unpack(f"{order}II", tag)
+            rest, stream = file.read(min(length, LARGEST_UPLOAD)), zlib.decompressobj()
+            while kind == 15 and rest and not stream.eof and size <= LARGEST_UNPACKED:
+                size += len(stream.decompress(rest, 1 << 24))
+                rest = stream.unconsumed_tail
+    return size
 
 
 def _stored_size(file: Any) -> int:

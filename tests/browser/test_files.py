@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 import sstcore
 from tests.browser.driver import Server
 from tests.erddap import erddap
-from tests.paths import DRIFTERS, needs_real_data
+from tests.paths import DATA, DRIFTERS, needs_real_data
 from tests.reading.test_tables import CLEAN, EARLY, IMEI, csv
 
 MARKUP = "<img src=x onerror=alert(1)>"
@@ -87,3 +87,16 @@ def test_real_files_by_upload_and_drogue_loss(server, visit):
         expect(tab.page.locator(".summary")).to_contain_text(shown, timeout=15_000)
     lost = tab.page.evaluate("Bokeh.documents[0].get_model_by_name('temperature_drogue').location")
     assert np.datetime64(int(lost), "ms") == np.datetime64("1980-10-23T17:31")
+
+
+def test_flagged_readings_are_grey_until_the_tick_keeps_them(server, visit):
+    tab = visit(server.url)
+    tab.upload("flags.nc", (DATA / "cases" / "reading" / "qc_flags.nc").read_bytes())
+    summary = tab.page.locator(".summary")
+    expect(summary).to_contain_text("72 observations")
+    expect(summary).to_contain_text("24 more flagged by the provider")
+    assert len(tab.column("temperature_marked", "x")) == 24
+    tab.click("How it was read")
+    tab.page.get_by_text("Keep what the provider flagged").click()
+    expect(summary).to_contain_text("96 observations")
+    assert len(tab.column("temperature_marked", "x")) == 0

@@ -27,8 +27,25 @@ def test_a_fitted_drifter_is_cached_and_raw_reports_are_not(server):
     assert max(seen) > 1000
 
 
-def test_a_passing_failure_is_retried(server):
-    assert "500" in sstcore.read(sstcore.download("wmo", "500"))
+@pytest.mark.parametrize("id", ["500", "5"])
+def test_a_passing_failure_is_retried(server, id):
+    assert id in sstcore.read(sstcore.download("wmo", id))
+
+
+@pytest.mark.parametrize(
+    ("id", "cause", "tries"),
+    [
+        ("4", "does not know the dataset at present.*may be reloading", 3),
+        ("400", "error 400 .Bad Request: Query error: Unrecognized variable=sst", 1),
+        ("6", "sent a web page", 3),
+        ("7", "refused the request with error 404", 1),
+    ],
+)
+def test_the_services_own_troubles_are_not_blamed_on_the_user(server, id, cause, tries):
+    with pytest.raises(InputError, match=cause) as raised:
+        sstcore.download("wmo", id)
+    assert "Check the" not in str(raised.value)
+    assert len(server.asked) == tries
 
 
 @pytest.mark.parametrize(

@@ -66,7 +66,7 @@ def test_copernicus_uses_the_shallowest_level_with_data(tmp_path):
     levels = np.c_[np.full(6, 99999.0), SST, SST - 5]
     levels[2, 1] = 99999
     variables = {
-        "TIME": ("TIME", np.arange(6) / 24, {"units": "days since 1950-01-01T00:00:00Z"}),
+        "TIME": ("TIME", 26_000 + np.arange(6) / 24, {"units": "days since 1950-01-01T00:00:00Z"}),
         "LATITUDE": ("LATITUDE", np.arange(6.0)),
         "LONGITUDE": ("LONGITUDE", np.arange(6.0) + 200),
         "DEPH": ("TIME DEPTH", np.tile([0, 0.5, 15], (6, 1))),
@@ -133,3 +133,38 @@ def test_a_file_that_changes_after_listing_is_not_misread(tmp_path):
     build(tmp_path / "a.nc", rows())
     with pytest.raises(InputError, match="has changed"):
         fleet["2"]
+
+
+@pytest.mark.parametrize(
+    ("values", "described"),
+    [
+        ((SECONDS - 1.6e9) * 1000, {"units": "ms since 2020-09-13 12:26:40"}),
+        (SECONDS, EPOCH | {"calendar": "utc"}),
+        (SECONDS / 86_400 + 2_440_587.5, {"units": "True Julian Day"}),
+        (SECONDS / 86_400 + 40_587, {"units": "Modified Julian Date"}),
+        (SECONDS + 7200, {"units": "seconds since 1970-01-01 00:00:00 +02:00"}),
+    ],
+)
+def test_kinds_of_time(tmp_path, values, described):
+    path = build(tmp_path / "a.nc", rows() | {"time": ("obs", values, described)})
+    assert_array_equal(sstcore.read(path)["a"].time, SECONDS.astype("M8[s]"))
+
+
+def test_unsigned_values_in_a_signed_type(tmp_path):
+    packed = np.uint16([10_000, 32_769, 35_000, 65_535, 20_000, 20_000]).view("i2")
+    described = CELSIUS | {"_Unsigned": "true", "missing_value": np.int16(-1)}
+    path = build(tmp_path / "a.nc", rows() | {"sst": ("obs", packed, described)})
+    with netCDF4.Dataset(path, "a") as dataset:
+        dataset["sst"].setncatts({"scale_factor": 0.001, "valid_range": np.int16([0, -2])})
+    assert_allclose(sstcore.read(path)["a"].sst, [10, 32.769, 35, 20, 20])
+
+
+@pytest.mark.parametrize("dimension", ["obs", "fixes"])
+def test_positions_on_their_own_clock(tmp_path, dimension):
+    variables = rows() | {
+        "gps_time": (dimension, SECONDS - 1800, EPOCH),
+        "lat": (dimension, np.arange(6.0) / 10),
+        "lon": (dimension, np.ones(6)),
+    }
+    drifter = sstcore.read(build(tmp_path / "a.nc", variables))["a"]
+    assert_allclose(drifter.latitude, [0.05, 0.15, 0.25, 0.35, 0.45, 0.5])

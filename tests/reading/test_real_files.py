@@ -3,9 +3,10 @@ from functools import cache
 import numpy as np
 import pandas as pd
 import pytest
+import xarray as xr
 
 import sstcore
-from tests.paths import DRIFTERS, needs_real_data
+from tests.paths import DRIFTERS, SHARED, needs_real_data
 
 pytestmark = needs_real_data
 EXPECTED = pd.read_csv(DRIFTERS / "expected.csv", dtype={"id": str}) if DRIFTERS.is_dir() else None
@@ -19,7 +20,10 @@ def whole_folder():
 
 @pytest.mark.parametrize("file", [None] if EXPECTED is None else EXPECTED.file.unique())
 def test_matches_the_expected_readings(file):
-    fleet, lines = sstcore.read(DRIFTERS / file), EXPECTED[EXPECTED.file == file]
+    fleet, lines = (
+        sstcore.read(DRIFTERS / file, sstcore.ReadOptions(keep_flagged=True)),
+        EXPECTED[EXPECTED.file == file],
+    )
     assert sorted(fleet) == sorted(lines.id)
     for line in lines.itertuples():
         drifter = fleet[line.id]
@@ -61,3 +65,38 @@ def test_a_directory_file_supplies_drogue_loss():
     fleet = sstcore.read([SIX_HOURLY, DRIFTERS / "gdp-metadata"])
     assert fleet["7702986"].drogue_lost == np.datetime64("1988-08-26")
     assert not sstcore.read(SIX_HOURLY)["7702986"].drogue_known
+
+
+def test_providers_flags_are_heeded():
+    fleet = sstcore.read(DRIFTERS / "coriolis")
+    craid = fleet["1010001"]
+    assert (len(craid.sst), craid.flagged.sizes["time"]) == (1881 - 22, 22)
+    assert craid.time[0] > np.datetime64("1979-12-17")
+    assert set(craid.sensors) == {"battery", "submergence"}
+    assert np.isnan(fleet["4402663"].latitude).sum() == 27 == sum(fleet["4402663"].skipped.values())
+
+
+@pytest.mark.parametrize(
+    ("name", "day"),
+    [
+        ("avhrr-only-v2.20180410.nc", "2018-04-10"),
+        ("20181231090000-JPL-L4_GHRSST-MUR25.nc", "2018-12-31"),
+    ],
+)
+def test_real_grids(name, day):
+    path = SHARED / "more-real-data" / name
+    # Open water on both seams, the Sahara, and the pack ice.
+    north, east = np.array([[30.3, -40.2], [-20.1, 179.95], [-45.2, 0.03], [23, 10], [87, 30]]).T
+    found = sstcore.DailyGrids(path).collocate([f"{day} 15:00"] * 5, north, east)
+    grid = xr.load_dataset(path).squeeze()
+    grid = xr.concat(
+        [grid.assign_coords(lon=grid.lon + turn) for turn in (-360, 0, 360)], "lon", data_vars="all"
+    )
+    expected = grid.interp(lat=xr.DataArray(north[:3]), lon=xr.DataArray(east[:3]))
+    sst, error = (
+        (expected.sst, expected.err)
+        if "err" in grid
+        else (expected.analysed_sst - 273.15, expected.analysis_error)
+    )
+    assert found.sst.values == pytest.approx([*sst.values, np.nan, np.nan], abs=1e-3, nan_ok=True)
+    assert found.err_sst.values[:3] == pytest.approx(error.values, abs=1e-3)

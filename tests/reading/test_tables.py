@@ -88,6 +88,32 @@ SAME = {
     "id as text": csv(id=f'="{IMEI}"'),
     "id as float": csv(id=f"{IMEI}.0"),
     "row numbers": csv(id=range(120), imei=IMEI),
+    "zone letters": csv(time=dated("%F %T", -7), tz="PDT"),
+    "zones by row": csv(
+        time=np.where(np.arange(120) < 50, dated("%F %T", 9), dated("%F %T", 5.5)),
+        timezone=np.where(np.arange(120) < 50, "Asia/Tokyo", "+05:30"),
+    ),
+    "offset in hours": csv(time=dated("%d/%m/%Y %H:%M", -3.5), utc_offset=-3.5),
+    "offset in minutes": csv(time=dated("%F %T", -8), TimeOffset=-480),
+    "utc beside a zone": csv({"time": "Time (UTC)"}, zone="PST"),
+    "utc beside local": csv(time=dated("%F %T", 2), utc_time=TIME),
+    "utc in two beside local": csv(
+        {"d": "Date (UTC)", "t": "Time (UTC)", "time": "Date Time (local)"},
+        time=dated("%F %T", 2),
+        d=dated("%F"),
+        t=dated("%T"),
+    ),
+    "day of year": csv(
+        year=2021, doy=TIME.day_of_year, hour=TIME.hour, min=TIME.minute, drop=["time"]
+    ),
+    "julian dates": csv({"time": "Julian date"}, time=TIME.to_julian_date()),
+    "minutes": csv(lat="40 15.0 S", lon="W20°30'"),
+    "seconds": csv(lat="-40:15:00", lon="20° 30′ 00″ W"),
+    "hemispheres apart": csv(lat=40.25, lon=20.5, NS="S", EW="W"),
+    "minutes apart": csv(
+        {"lat": "Lat_deg", "lon": "Lon_deg"}, lat=-40, lon=-20, Lat_min=15, Lon_min=30
+    ),
+    "nmea": csv(lat=4015.0, lon=2030.0, lat_dir="S", lon_dir="W"),
     "sst fill": with_line(9, f"{IMEI},2021-03-10 02:00,-1e34,0,0"),
     "time fill": with_line(9, f"{IMEI},-1e34,12,0,0"),
     "stray quote": with_line(9, f'{IMEI},"2021'),
@@ -105,6 +131,11 @@ REFUSED = {
     "not UTC": csv({"time": "Time (local)"}),
     "unreadable time": csv(time=dated("%F %T EST")),
     "bare numbers": csv(time=range(120)),
+    "can mean more than one thing": csv(tz="CST"),
+    "days since 1950-01-01' gives 2021-03-1": csv(time=np.arange(120) / 24 + 26_001),
+    "near 1921-03": csv(time=dated("1921-%m-%d %T")),
+    "near 2121-03": csv(time=dated("2121-%m-%d %T")),
+    "web page": "<!DOCTYPE html>\n<p>Back at 9,30</p>\n",
     "no time of day": csv(time=dated("%F")),
     "wrong number of columns": csv(decimal=",").replace('"', ""),
     "unreadable temperature": csv(sst="warm"),
@@ -151,6 +182,19 @@ def test_options_settle_what_the_file_does_not(read):
     assert_clean(read(csv(time=np.arange(120) * 67), time_units="minutes since 2021-03-10 01:30"))
     numbers = dict(zip(("id", "time", "sst", "latitude", "longitude"), "12345", strict=True))
     assert_clean(read(csv().partition("\n")[2], **{f"{k}_column": v for k, v in numbers.items()}))
+
+
+def test_a_time_is_joined_from_any_number_of_parts(read):
+    parts = {"J": 21, "M": 3, "T": TIME.day, "S": TIME.hour, "Mi": TIME.minute, "Se": 0}
+    parts |= {"N": TIME.day_of_year, "Uhr": dated("%H:%M"), "D": dated("%F")}
+    for columns in ("J+M+T+S+Mi+Se", "J+M+T+Uhr", "J+N+S+Mi", "D+S+Mi", "D+Uhr"):
+        assert_clean(read(csv(drop=["time"], **parts), time_column=columns))
+
+
+def test_positions_with_their_own_time_are_matched_to_the_readings(read):
+    hours = np.arange(120) * 67 / 60
+    stale = csv(lat=(hours - 2) / 100, gps_time=dated("%F %T", -2))
+    assert_allclose(read(stale)[IMEI].latitude[:-2], hours[:-2] / 100, atol=1e-9)
 
 
 def test_a_workbook_with_a_title_and_a_notes_sheet(tmp_path):

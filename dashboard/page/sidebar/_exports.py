@@ -10,7 +10,8 @@ from typing import Any
 import sstcore
 from dashboard.page import State
 from dashboard.page.sidebar._visitor_files import VisitorFiles, safe_name
-from sstcore import InputError
+from sstcore import Drifter, Fleet, InputError
+from sstcore.reading import recipe_for
 
 # Gives the arguments of `save_figure` for the present view.
 FigureOptions = Callable[[], dict[str, Any]]
@@ -52,12 +53,18 @@ def _sample_ids() -> frozenset[str]:
     return frozenset(sstcore.samples())
 
 
+def _files_of(fleet: Fleet, drifter: Drifter) -> list[Path]:
+    """Its own files, and those of earlier deployments, without which it would have the plain id."""
+    if drifter.id not in fleet or (recipe := recipe_for(fleet, drifter.id)).start is None:
+        return list(drifter.files)
+    return [report.path for report in fleet.reports if report.path and recipe.given in report.ids]
+
+
 def snippet(state: State, files: VisitorFiles) -> str:
     drifter, result = state.drifter, state.result
     if drifter is None or result is None:
         return "# There is no fit to repeat."
-    reports = [report for report in state.fleet.reports if report.path in drifter.files]
-    paths = [files.shown_path(path) for path in drifter.files]
+    paths = [files.shown_path(path) for path in _files_of(state.fleet, drifter)]
     if drifter.drogue_known:
         directories = (each for each in state.fleet.reports if each.format == "GDP directory")
         paths += [files.shown_path(each.path) for each in directories]
@@ -66,11 +73,10 @@ def snippet(state: State, files: VisitorFiles) -> str:
     arguments = repr(paths[0] if len(paths) == 1 else paths)
     arguments += f", sstcore.ReadOptions({options})" if options else ""
     # The fleet may have labelled the id, to tell it from one in a file that is not read here.
-    id = max(
-        (id for report in reports for id in report.ids if drifter.id.startswith(id)),
-        key=len,
-        default=drifter.id,
-    )
+    recipe = recipe_for(state.fleet, drifter.id) if drifter.id in state.fleet else None
+    id = recipe.given if recipe else drifter.id
+    if recipe and recipe.start is not None:
+        id += drifter.id[drifter.id.rindex(" (") :]
     source = f"sstcore.read({arguments})" if paths else "fleet"
     if drifter.simulated and id in _sample_ids():
         source = "sstcore.samples()"

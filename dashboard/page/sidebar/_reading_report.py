@@ -46,6 +46,14 @@ def _report_items(state: State, files: VisitorFiles) -> list[Any]:
     items = [
         html(escape(line), size=12) for line in describe_skipped(drifter.skipped if drifter else {})
     ]
+    if drifter and any(line.startswith("Flag: ") for report in own for line in report.assumed):
+        paths = list(drifter.files)
+        kept = files.options_for(paths[0]).keep_flagged
+        tick = pmui.Checkbox(
+            label="Keep what the provider flagged", value=kept, size="small", **WIDE
+        )
+        tick.param.watch(lambda event: files.keep_flagged(paths, event.new), "value")
+        items.insert(0, tick)
     for report in own[:_MOST_FILES] + failed[:_MOST_FILES]:
         lines = "<br>".join(map(escape, report.describe()))
         status = "not opened" if report.error else report.format
@@ -82,9 +90,11 @@ class Chooser(pn.viewable.Viewer):
         # By number, because two columns can share a name.
         columns = {f"{i + 1}: {name}": str(i + 1) for i, name in enumerate(report.columns)}
         optional = columns | {NO_COLUMN: NO_COLUMN}
-        time, _, clock = (before.time_column or "").partition("+")
+        time, *clock = (before.time_column or "").split("+")
         values = {field.name: getattr(before, field.name) for field in fields(before)}
-        values |= {"time_column": time, "clock": clock}
+        values |= {"time_column": time, "clock": "".join(clock[:1]), "parts": ""}
+        if len(clock) > 1:
+            values |= {"time_column": "", "clock": "", "parts": before.time_column}
         menus = {
             "time_column": ("Time or date", columns),
             "clock": ("Time of day, if apart", columns),
@@ -104,6 +114,7 @@ class Chooser(pn.viewable.Viewer):
             for name, (label, options) in menus.items()
         }  # fmt: skip
         for name, label, example in (
+            ("parts", "Or the time's parts", "year+month+day+hour"),
             ("time_zone", "Time zone", "Europe/Paris or +02:00"),
             ("time_units", "Numeric times count", "days since 1950-01-01"),
             ("encoding", "Encoding", "cp1251"),
@@ -112,6 +123,10 @@ class Chooser(pn.viewable.Viewer):
                 label=label, placeholder=example, value=values[name] or "", **style
             )
 
+        believe = pmui.Checkbox(
+            label="Believe dates before 1970 or in the future", value=before.any_dates, size="small"
+        )
+
         def apply() -> None:
             chosen = {name: each.value.strip() for name, each in widgets.items()}
             chosen = {
@@ -119,7 +134,10 @@ class Chooser(pn.viewable.Viewer):
             }
             if (clock := chosen.pop("clock", None)) and "time_column" in chosen:
                 chosen["time_column"] += f"+{clock}"
-            self._files.read_again(report, ReadOptions(**chosen))
+            if parts := chosen.pop("parts", None):
+                chosen["time_column"] = parts
+            ticks = {"keep_flagged": before.keep_flagged, "any_dates": believe.value}
+            self._files.read_again(report, ReadOptions(**chosen, **ticks))
 
         close = partial(setattr, self._files, "choosing", None)
         dialog = pmui.Dialog(
@@ -135,7 +153,11 @@ class Chooser(pn.viewable.Viewer):
                 sizing_mode=None,
             ),
             pn.FlexBox(*widgets.values(), width=840, sizing_mode="fixed", height=160),
-            pn.Row(button("Read the file", apply, variant="contained"), button("Cancel", close)),
+            pn.Row(
+                button("Read the file", apply, variant="contained"),
+                button("Cancel", close),
+                believe,
+            ),
             title="How should this table be read?",
             open=True,
             width_option="md",

@@ -3,6 +3,7 @@
 import re
 import tempfile
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -109,6 +110,11 @@ class VisitorFiles(param.Parameterized):
     def read_again(self, report: FileReport, options: ReadOptions) -> None:
         self._open("Reading", lambda _: [report.path], options)
 
+    def keep_flagged(self, paths: list[Path], keep: bool) -> None:
+        """Read these files again, with or without what their provider flags as bad."""
+        options = replace(self.options_for(paths[0]), keep_flagged=keep)
+        self._open("Reading", lambda _: paths, options)
+
     def _open(
         self, label: str, fetch: Callable[[Progress], list[Any]], options: ReadOptions
     ) -> None:
@@ -126,7 +132,13 @@ class VisitorFiles(param.Parameterized):
         state = self._state
         self._options |= dict.fromkeys((report.path for report in opened.reports), options)
         fleet = state.fleet | opened
-        candidates = (*ids_from(fleet, opened), state.drifter_id, *fleet)
+        new = ids_from(fleet, opened)
+        # When a file of many drifters is read again, the one on show stays.
+        candidates = (
+            *([state.drifter_id] if state.drifter_id in new else new),
+            state.drifter_id,
+            *fleet,
+        )
         shown = next((id for id in candidates if id in fleet), "")
         state.param.update(fleet=fleet, drifter_id=shown, notice="")
         self._ask_about(opened.reports)

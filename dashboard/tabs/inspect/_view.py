@@ -85,7 +85,10 @@ class Inspect(pn.viewable.Viewer):
         lines = [f"{name} · {state.result.observed.sizes['time']:,} observations · "]
         lines[0] += "" if state.pinned else f"{_statistics(state.result)} · "
         lines[0] += f"resolution {state.result.resolution:g} °C"
-        if marked := len(self._scene.marked["time"]):
+        flagged = 0 if state.drifter.flagged is None else state.drifter.flagged.sizes["time"]
+        if flagged:
+            lines[0] += f" · {flagged:,} more flagged by the provider"
+        if marked := len(self._scene.marked["time"]) - flagged:
             lines[0] += f" · {marked:,} more marked as bad"
         if state.pinned:
             lines += [

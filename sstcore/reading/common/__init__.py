@@ -1,23 +1,57 @@
 """What all readers share: options, reports, and the meaning of names, numbers and units."""
 
+from sstcore.reading.common._assembly import (
+    DEEPER,
+    FLAGGED,
+    PUBLISHED,
+    READ_BACK,
+    make_drifter,
+    sensor_values,
+)
 from sstcore.reading.common._cells import BLANKS, identifier, numbers, tidy
-from sstcore.reading.common._epochs import DATENUM, decode_times, from_calendar
-from sstcore.reading.common._life import Life, apply_life
-from sstcore.reading.common._names import Name, best_matches
+from sstcore.reading.common._epochs import (
+    DATENUM,
+    JULIAN_DATE,
+    MODIFIED_JULIAN_DATE,
+    decode_times,
+    from_calendar,
+    unit_length,
+    units_advice,
+)
+from sstcore.reading.common._flags import (
+    FAULTS,
+    Scheme,
+    declared_scheme,
+    is_flag,
+    is_worded,
+    means_bad,
+    report_flag,
+    subject_of,
+    usual_scheme,
+)
+from sstcore.reading.common._layout import Layout, Row, is_data
+from sstcore.reading.common._life import (
+    FEWEST_REPORTS,
+    LONGEST_SILENCE,
+    Life,
+    Span,
+    apply_life,
+    merged,
+    spans_of,
+    within,
+)
+from sstcore.reading.common._mixing import explaining_label, impossible_moves, is_suspect, mixing_of
+from sstcore.reading.common._names import NAMELESS, SENSORS, Name, best_matches, is_placeholder
 from sstcore.reading.common._options import DATE_ORDERS, NO_COLUMN, UNITS, ReadOptions
-from sstcore.reading.common._source import (
+from sstcore.reading.common._report import (
     ALREADY_FITTED,
     NO_TEMPERATURE,
     NO_TIME,
-    PUBLISHED,
-    READ_BACK,
     FileReport,
-    Loader,
-    Source,
     describe_skipped,
     id_from_name,
-    make_drifter,
 )
+from sstcore.reading.common._source import Loader, Part, Source
 from sstcore.reading.common._temperature import choose_unit, to_celsius, unit_named, without_fills
 from sstcore.reading.common._text import GZIP, open_lines
 
@@ -26,32 +60,65 @@ __all__ = [
     "BLANKS",
     "DATENUM",
     "DATE_ORDERS",
+    "DEEPER",
+    "FAULTS",
+    "FEWEST_REPORTS",
+    "FLAGGED",
     "GZIP",
+    "JULIAN_DATE",
+    "LONGEST_SILENCE",
+    "MODIFIED_JULIAN_DATE",
+    "NAMELESS",
     "NO_COLUMN",
     "NO_TEMPERATURE",
     "NO_TIME",
     "PUBLISHED",
     "READ_BACK",
+    "SENSORS",
     "UNITS",
     "FileReport",
+    "Layout",
     "Life",
     "Loader",
     "Name",
+    "Part",
     "ReadOptions",
+    "Row",
+    "Scheme",
     "Source",
+    "Span",
     "apply_life",
     "best_matches",
     "choose_unit",
+    "declared_scheme",
     "decode_times",
     "describe_skipped",
+    "explaining_label",
     "from_calendar",
     "id_from_name",
     "identifier",
+    "impossible_moves",
+    "is_data",
+    "is_flag",
+    "is_placeholder",
+    "is_suspect",
+    "is_worded",
     "make_drifter",
+    "means_bad",
+    "merged",
+    "mixing_of",
     "numbers",
     "open_lines",
+    "report_flag",
+    "sensor_values",
+    "spans_of",
+    "subject_of",
     "tidy",
     "to_celsius",
+    "unit_length",
     "unit_named",
+    "units_advice",
+    "usual_scheme",
+    "within",
     "without_fills",
 ]

@@ -12,7 +12,12 @@ from sstcore.basics import Floats, InputError, Mask
 BLANKS = frozenset(
     ["", "-", "--", "nan", "nat", "na", "n/a", "#n/a", "null", "none", "mm", "missing", "?"]
 )
-_HEMISPHERE = re.compile(r"([NSEW]?)\s*([\d.]+)\s*°?\s*([NSEW]?)", re.IGNORECASE)
+_PART = r"(\d+(?:\.\d*)?)"
+_ANGLE = re.compile(
+    rf"([NSEW]?)\s*([-+]?)\s*{_PART}(?:(?:\s*(?:°|o|d|deg|:)\s*|\s+){_PART}"
+    rf"(?:(?:\s*['′’m:]\s*|\s+){_PART})?)?\s*(?:[°o'′’\"”]*|deg)\s*([NSEW]?)",
+    re.IGNORECASE,
+)
 
 
 def tidy(cell: str) -> str:
@@ -28,9 +33,18 @@ def _number(cell: str, compass: bool) -> float:
     text = re.sub(r"^\(([\d.]+)\)$|^([\d.]+)-$", r"-\1\2", text)
     if text.lower() in BLANKS:
         return np.nan
-    if compass and (found := _HEMISPHERE.fullmatch(text)):
-        text = ("-" if (found[1] + found[3]).upper() in ("S", "W") else "") + found[2]
+    if compass and (found := _ANGLE.fullmatch(text)):
+        return _degrees(*found.groups())
     return float(text)
+
+
+def _degrees(before: str, sign: str, *rest: str) -> float:
+    """From degrees, minutes and seconds. The sign belongs to all three, even if degrees are 0."""
+    parts, side = [float(part) for part in rest[:3] if part], (before + rest[3]).upper()
+    if len(side) > 1 or any(part >= 60 for part in parts[1:]) or any(p % 1 for p in parts[:-1]):
+        raise ValueError(rest)
+    size = sum(part / 60**place for place, part in enumerate(parts))
+    return -size if sign == "-" or side in ("S", "W") else size
 
 
 def numbers(cells: Sequence[str], compass: bool = False) -> tuple[Floats, Mask]:

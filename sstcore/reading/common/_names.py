@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from unicodedata import normalize
 
 from sstcore.reading.common._temperature import unit_named
 
@@ -26,10 +27,18 @@ _PATTERNS = {
         r"(id|code|identifier|number|no)",
         r"id",
         r"imei|platform|drifter|buoy|trajectory|ptt|station",
-        r"wmo( id| number)?|(drifter|buoy|platform|asset|device) name",
+        r"wmo( id| number| code)?|(drifter|buoy|platform|asset|device|station) name",
+        r"(instrument|unit|spotter|float|tag|esn|serial)( (id|name|number|no))?|serial (number|no)",
     ),
     "latitude": (r"lat|latitude", r".*\b(lat|latitude)\b.*"),
     "longitude": (r"lon|long|lng|longitude", r".*\b(lon|lng|longitude)\b.*"),
+    "fix_time": (r"(gps|position|pos|fix|location|gps fix) (date ?)?(time|date)(stamp)?",),
+    "zone": (r"(time ?)?zone|tz|(utc|gmt|time|tz|time ?zone) ?offset|offset (from|to)",),
+    "depth": (r"((sensor|obs|observation|sample|measurement|instrument|nominal) )?(depth|deph)|z",),
+    "battery": (r"v?batt?(ery)?( (volts?|voltage|v|count))?|voltage", r".*battery volt.*"),
+    "submergence": (r"subm[a-z]*( (percent|count))?|drogue( count| sensor)?|(tether )?strain",),
+    "air_pressure": (r"bp|slp|atms( level.*)?|(baro[a-z]*|air|atmospheric|sea level) pressure",),
+    "air_temperature": (r"at|ta|atmp|dryt( level.*)?|air ?temp(erature)?",),
     "date": (r"date|datum|fecha|jour|(obs|observation|sample|data|gps) date",),
     "clock": (
         r"time|time of day|zeit|uhrzeit|heure|hora|hh ?mm( ?ss)?|"
@@ -38,6 +47,7 @@ _PATTERNS = {
     "year": (r"year|yr|yyyy|yy",),
     "month": (r"month|mon?",),
     "day": (r"day|dd|dy",),
+    "day_of_year": (r"doy|yday|jday|day of year|year ?day|julian day",),
     "hour": (r"hours?|hr|hh",),
     "minute": (r"minutes?|min|mn",),
     "second": (r"seconds?|sec|ss",),
@@ -45,8 +55,11 @@ _PATTERNS = {
 _ABOUT_A_VALUE = r"qc|qartod|flag|flg|quality|err|error|std|uncertainty|adjusted|status|deploy|end"
 _NOT = {
     "sst": _ABOUT_A_VALUE + r"|air|atm|atmospheric|dry|dew|wet|internal|battery|cpu|board|ice|snow"
-    r"|anomaly|clim|climatology|model|count|counts|time|date|depth|resolution|min|max|bottom",
-    "time": _ABOUT_A_VALUE + r"|since|lost|received|receive|start|delay|zone|transmit|sbd|off|to",
+    r"|anomaly|clim|climatology|model|count|counts|time|date|depth|resolution|min|max|bottom"
+    r"|atmp|dryt|dewpoint|sal|salinity",
+    "time": _ABOUT_A_VALUE
+    + r"|since|lost|received|receive|start|delay|zone|offset|transmit|sbd|off|to",
+    "battery": _ABOUT_A_VALUE,
     "latitude": _ABOUT_A_VALUE + "|start|launch",
     "longitude": _ABOUT_A_VALUE + "|start|launch",
 }
@@ -63,8 +76,9 @@ class Name:
 
     @classmethod
     def parse(cls, written: str, unit: str = "") -> "Name":
-        brackets = re.findall(r"[(\[]([^)\]]*)[)\]]?", written)
-        plain = re.sub(r"[(\[][^)\]]*[)\]]?", " ", written.replace("℃", " C").replace("℉", " F"))
+        text = normalize("NFKC", written.replace("℃", " C").replace("℉", " F"))
+        brackets = re.findall(r"[(\[]([^)\]]*)[)\]]?", text)
+        plain = re.sub(r"[(\[][^)\]]*[)\]]?", " ", text)
         plain = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", plain).lower()
         words = re.findall(r"[a-z0-9é]+", plain)
         trailing: list[str] = []
@@ -78,16 +92,26 @@ class Name:
             known[0].removeprefix("in ") if known else " ".join(filter(None, units)),
         )
 
+    def is_unlike(self, role: str) -> bool:
+        """Whether a word rules the role out, as "air" does for the sea's temperature."""
+        words = f"{self.words} {self.unit.lower()}" if role == "sst" else self.words
+        return role in _NOT and bool(re.search(rf"\b({_NOT[role]})\b", words))
+
+
+# Stands in for a column that is not to be considered.
+NAMELESS = Name("", "", "")
+SENSORS = ("battery", "submergence", "air_pressure", "air_temperature")
+
+
+def is_placeholder(id: str) -> bool:
+    """Whether an id is what a logger or a template writes when it has none."""
+    words = "unknown|undefined|default|test|buoy|drifter|station|platform|trajectory|timeseries"
+    return bool(re.fullmatch(rf"-?(\d|0+|9+|({words})[ _-]?[01]?)", id.lower()))
+
 
 def best_matches(role: str, names: list[Name]) -> list[int]:
     """The positions of the names that fit the role best. More than one is a tie."""
-    unwanted = _NOT.get(role)
-
-    def is_unwanted(name: Name) -> bool:
-        words = f"{name.words} {name.unit.lower()}" if role == "sst" else name.words
-        return bool(unwanted and re.search(rf"\b({unwanted})\b", words))
-
-    candidates = [(index, name.words) for index, name in enumerate(names) if not is_unwanted(name)]
+    candidates = [(i, name.words) for i, name in enumerate(names) if not name.is_unlike(role)]
     for pattern in _PATTERNS[role]:
         if found := [index for index, words in candidates if re.fullmatch(pattern, words)]:
             return found

@@ -14,7 +14,8 @@ class ReadOptions:
     """Overrides for `read`. Whatever is left as None is found from the file.
 
     Attributes:
-        time_column: The time's column or variable; "date+hour" joins two columns.
+        time_column: The time's column or variable; "date+hour" or "year+month+day+hour" joins
+            columns.
         sst_column: The temperature's column or variable.
         id_column: The id's column, or "none" to use the file's name.
         latitude_column: The latitude's column, or "none".
@@ -24,6 +25,8 @@ class ReadOptions:
         time_zone: The zone of a table's times that carry no offset: "Europe/Paris" or "+02:00".
         time_units: For times that are numbers, such as "days since 1950-01-01".
         encoding: A text file's encoding, such as "cp1251".
+        keep_flagged: Keep the readings, times and positions that the provider flags as bad.
+        any_dates: Believe a record that lies mostly before 1970 or in the future.
     """
 
     time_column: str | None = None
@@ -36,6 +39,8 @@ class ReadOptions:
     time_zone: str | None = None
     time_units: str | None = None
     encoding: str | None = None
+    keep_flagged: bool = False
+    any_dates: bool = False
 
     def __post_init__(self) -> None:
         for name, allowed in (("units", UNITS), ("date_order", DATE_ORDERS)):

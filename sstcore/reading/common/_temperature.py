@@ -6,7 +6,7 @@ import numpy as np
 
 from sstcore.basics import ChoiceNeeded, Floats
 from sstcore.reading.common._options import UNITS
-from sstcore.reading.common._source import FileReport
+from sstcore.reading.common._report import FileReport
 
 _SPELLINGS = {"C": "c|celsius|celcius|centigrade", "K": "k|kelvins?", "F": "f|fahrenheit"}
 # Where the median of a record can lie, in each unit, even on ice or on a beach.

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from sstcore.basics import InputError, Progress
-from sstcore.reading.common._source import FileReport
+from sstcore.reading.common._report import FileReport
 
 GZIP = b"\x1f\x8b"
 _LONGEST_LINE = 1_000_000
@@ -43,7 +43,7 @@ def _encoding(head: bytes, report: FileReport) -> str:
     try:
         codecs.getincrementaldecoder("utf-8")().decode(head)
     except UnicodeDecodeError:
-        report.assume("Encoding: not UTF-8, so Windows-1252 (--encoding changes it).")
+        report.caution("Encoding: not UTF-8, so Windows-1252 (--encoding changes it).")
     return "utf-8"
 
 

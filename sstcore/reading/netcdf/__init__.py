@@ -1,5 +1,6 @@
 """Trajectories and time series in NetCDF."""
 
-from sstcore.reading.netcdf._trajectories import read_netcdf
+from sstcore.reading.netcdf._stores import DatasetStore, NetcdfStore, ZarrStore
+from sstcore.reading.netcdf._trajectories import read_trajectories
 
-__all__ = ["read_netcdf"]
+__all__ = ["DatasetStore", "NetcdfStore", "ZarrStore", "read_trajectories"]

@@ -1,81 +1,107 @@
-"""CF trajectories in NetCDF: single, two-dimensional, contiguous or indexed. Rows load lazily."""
+"""CF trajectories: single, two-dimensional, contiguous or indexed. Rows load lazily."""
 
-from dataclasses import dataclass
+from collections import defaultdict
+from dataclasses import dataclass, replace
 from functools import lru_cache
-from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from sstcore.basics import TIME, Drifter, InputError
-from sstcore.files import attribute, check_complete, numbers, open_netcdf, texts
+from sstcore.basics import Drifter, InputError
+from sstcore.files import attribute, numbers, texts
 from sstcore.reading.common import (
-    NO_COLUMN,
+    LONGEST_SILENCE,
     FileReport,
     Name,
+    Part,
     ReadOptions,
     Source,
-    best_matches,
-    decode_times,
+    Span,
+    explaining_label,
     id_from_name,
+    is_flag,
+    is_suspect,
     make_drifter,
+    merged,
+    spans_of,
 )
-from sstcore.reading.netcdf._variables import Variables, find_variables
+from sstcore.reading.netcdf._columns import Variables
+from sstcore.reading.netcdf._identity import drogue_losses, id_variable, ids_of
+from sstcore.reading.netcdf._stores import Store
+from sstcore.reading.netcdf._variables import find_variables
 
-_ID_ATTRIBUTES = ("platform_code", "wmo_platform_code", "drifter_id", "platform_id")
+_ROWS_AT_ONCE = 1_000_000
+
+
+class _Arrangement(NamedTuple):
+    """`rows` has, for each drifter, a slice of the rows or its number among the trajectories.
+
+    `instances` is the trajectories' dimension. `owners` is the variable that says whose each row
+    is, if rows are not grouped by drifter.
+    """
+
+    form: str
+    instances: str | None
+    rows: list[Any]
+    owners: str | None
 
 
 @dataclass(frozen=True)
 class _File:
-    path: Path
-    stamp: tuple[int, int]
+    store: Store
     variables: Variables
-    # The variable that says whose each row is, if rows are not grouped by drifter.
+    options: ReadOptions
     owners: str | None
+    fix_owners: str | None
+
+    def columns(
+        self, variables: Variables, owners: str | None, rows: slice | int
+    ) -> dict[str, Any]:
+        chosen = np.flatnonzero(_owners(_Key(self.store), owners)[0] == rows) if owners else rows
+        index = dict.fromkeys(variables.dimensions, slice(None)) | {variables.dimensions[0]: chosen}
+        with self.store.open() as dataset:
+            return variables.read(dataset, index)
 
 
 @dataclass(frozen=True, slots=True)
-class _Part:
-    """`rows` is a slice of the rows, or the drifter's number among the trajectories."""
-
+class _Rows:
     file: _File
     id: str
     rows: slice | int
     drogue_lost: np.datetime64 | None
+    fix_rows: slice | int | None
 
     def __call__(self) -> Drifter:
-        file, dimensions = self.file, self.file.variables.dimensions
-        if _stamp(file.path) != file.stamp:
-            raise InputError(f"{file.path.name} has changed since it was opened. Open it again.")
-        rows = (
-            np.flatnonzero(_owners(file.path, file.stamp, file.owners)[0] == self.rows)
-            if file.owners
-            else self.rows
-        )
-        index = dict.fromkeys(dimensions, slice(None)) | {dimensions[0]: rows}
-        with open_netcdf(file.path) as dataset:
-            columns = file.variables.read(dataset, index)
-        lost = self.drogue_lost
-        drogue = {
-            "drogue_known": lost is not None,
-            "drogue_lost": None if lost is None or np.isnat(lost) else lost,
-        }
-        return make_drifter(self.id, file.path, columns, **drogue)
+        file, lost = self.file, self.drogue_lost
+        columns = file.columns(file.variables, file.owners, self.rows)
+        if file.variables.fixes and self.fix_rows is not None:
+            columns["fixes"] = file.columns(file.variables.fixes, file.fix_owners, self.fix_rows)
+        return make_drifter(
+            self.id, file.store.path, columns, file.options, file.variables.units,
+            drogue_known=lost is not None,
+            drogue_lost=None if lost is None or np.isnat(lost) else lost,
+        )  # fmt: skip
 
 
-def _stamp(path: Path) -> tuple[int, int]:
-    try:
-        status = path.stat()
-    except OSError:
-        raise InputError(f"{path.name} has gone since it was opened.") from None
-    return status.st_size, status.st_mtime_ns
+class _Key:
+    """Equal for copies of one store, as each task that is sent to a process has its own."""
+
+    def __init__(self, store: Store) -> None:
+        self.store = store
+        self._identity = (store.path, store.stamp) if store.path.is_absolute() else id(store)
+
+    def __hash__(self) -> int:
+        return hash(self._identity)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Key) and self._identity == other._identity
 
 
 @lru_cache(maxsize=4)
-def _owners(path: Path, stamp: tuple[int, int], name: str) -> tuple[Any, list[str]]:
+def _owners(key: _Key, name: str) -> tuple[Any, list[str]]:
     """Each row's drifter as a number, and the ids if the variable holds ids."""
-    with open_netcdf(path) as dataset:
+    with key.store.open() as dataset:
         variable = dataset[name]
         if attribute(variable, "instance_dimension"):
             return variable[:], []
@@ -83,124 +109,119 @@ def _owners(path: Path, stamp: tuple[int, int], name: str) -> tuple[Any, list[st
         return codes.astype(np.int32), ids.tolist()
 
 
-def read_netcdf(path: Path, options: ReadOptions, report: FileReport) -> Source:
-    with open_netcdf(path) as dataset:
-        check_complete(path, dataset)
+def read_trajectories(store: Store, options: ReadOptions, report: FileReport) -> Source:
+    with store.open() as dataset:
         variables = find_variables(dataset, options, report)
         form, instances, rows, owners = _arrangement(dataset, variables, options)
-        report.format = f"NetCDF, {form}"
+        if form == "one trajectory" and (label := _mixed_by(dataset, variables)):
+            report.caution(
+                f"Its rows are several series, which were told apart by the variable {label!r}."
+            )
+            form, owners = "a table of rows", label
+        report.format = f"{store.format}, {form}"
         kind = "fitted" if "sst1" in variables.names else ""
         if instances is None and owners:
-            ids = _owners(path, _stamp(path), owners)[1]
+            ids = _owners(_Key(store), owners)[1]
             rows = list(range(len(ids)))
             report.assume(f"Id: {owners!r}.")
-        elif not (ids := _ids(dataset, instances, len(rows), options, report)):
-            id, named_kind = id_from_name(path, report)
+        elif not (ids := ids_of(dataset, instances, len(rows), options, report)):
+            id, named_kind = id_from_name(store.path, report)
             ids = [id] if len(rows) == 1 else [f"{id}-{number + 1}" for number in range(len(rows))]
             kind = kind or named_kind
-        losses = _drogue_losses(dataset, len(ids))
-    file = _File(path, _stamp(path), variables, owners)
-    parts = [_Part(file, *details) for details in zip(ids, rows, losses, strict=True)]
-    return Source(report, [(part.id, part) for part in parts], kind)
+        losses = drogue_losses(dataset, len(ids))
+        fixes = variables.fixes and _arrangement(
+            dataset, variables.fixes, replace(options, id_column="none")
+        )
+        if fixes and len(fixes.rows) != len(ids):
+            report.caution(
+                "Its positions cannot be matched to its drifters, and are taken as unknown."
+            )
+            fixes = None
+        codes = _owners(_Key(store), owners)[0] if owners else None
+        # A fitted product has one id for each deployment, and may be far too large to look through.
+        spans = {} if kind == "fitted" else _spans(dataset, variables, rows, codes)
+    file = _File(store, variables, options, owners, fixes.owners if fixes else None)
+    fix_rows = fixes.rows if fixes else [None] * len(ids)
+    loaders = [_Rows(file, *each) for each in zip(ids, rows, losses, fix_rows, strict=True)]
+    parts = [Part(each.id, each, kind, spans.get(at, ())) for at, each in enumerate(loaders)]
+    return Source(report, parts, flagged=bool(variables.flags))
 
 
-def _arrangement(
-    dataset: Any, variables: Variables, options: ReadOptions
-) -> tuple[str, str | None, list[Any], str | None]:
-    """The form's name, the trajectories' dimension, each one's rows, and the rows' owners."""
+def _arrangement(dataset: Any, variables: Variables, options: ReadOptions) -> _Arrangement:
     first = variables.dimensions[0]
     length = len(dataset.dimensions[first])
     if len(variables.dimensions) == 2:
-        return "trajectories by rows", first, list(range(length)), None
+        return _Arrangement("trajectories by rows", first, list(range(length)), None)
     for variable in dataset.variables.values():
-        if attribute(variable, "sample_dimension") == first or variable.name.lower() in (
-            "rowsize",
-            "row_size",
-        ):
+        usual = variable.name.lower() in ("rowsize", "row_size")
+        counted = attribute(variable, "sample_dimension")
+        if counted == first or (usual and counted not in dataset.dimensions):
             sizes = np.nan_to_num(numbers(variable, variable[:])).astype(np.int64)
             if sizes.sum() > length or (sizes < 0).any():
                 raise InputError(
                     f"{variable.name!r} counts {sizes.sum():,} rows, but the file has {length:,}."
                 )
             edges = np.r_[0, np.cumsum(sizes)].tolist()
-            return (
-                "contiguous ragged",
-                variable.dimensions[0],
-                list(map(slice, edges, edges[1:])),
-                None,
-            )
-        if variable.dimensions == (first,) and (
-            instances := attribute(variable, "instance_dimension")
+            rows = list(map(slice, edges, edges[1:]))
+            return _Arrangement("contiguous ragged", variable.dimensions[0], rows, None)
+        instances = attribute(variable, "instance_dimension")
+        if variable.dimensions == (first,) and instances:
+            count = len(dataset.dimensions[instances])
+            return _Arrangement("indexed ragged", instances, list(range(count)), variable.name)
+    if (variable := id_variable(dataset, first, options)) is not None:
+        return _Arrangement("a table of rows", None, [], variable.name)
+    return _Arrangement("one trajectory", None, [slice(None)], None)
+
+
+def _mixed_by(dataset: Any, variables: Variables) -> str | None:
+    """The variable that tells apart the series in what passes for one trajectory."""
+    (rows,) = variables.dimensions
+    columns = variables.read(dataset, {rows: slice(None)})
+    if not is_suspect(columns):
+        return None
+    labels = {
+        each.name: found
+        for each in dataset.variables.values()
+        if each.dimensions[:1] == (rows,)
+        and each.name not in variables.names.values()
+        and not is_flag(Name.parse(each.name))
+        and len(found := texts(each)) == len(columns["time"])
+    }
+    return explaining_label(columns, labels)
+
+
+def _spans(
+    dataset: Any, variables: Variables, rows: list[Any], codes: Any
+) -> dict[int, tuple[Span, ...]]:
+    """The stretches that each drifter covers, by its number, from one pass over the times."""
+    time, first = dataset[variables.clock.name], variables.dimensions[0]
+    found: dict[int, list[Span]] = defaultdict(list)
+    if len(variables.dimensions) == 2:
+        index = {variables.dimensions[1]: slice(None)}
+        return {
+            at: spans_of(variables.clock.decode(variables.values(time, index | {first: at})))
+            for at in rows
+        }
+    ends = [
+        0 if codes is not None else (time.size if each.stop is None else each.stop) for each in rows
+    ]
+    for start in range(0, time.size, _ROWS_AT_ONCE):
+        values = variables.values(time, {first: slice(start, start + _ROWS_AT_ONCE)})
+        known = np.flatnonzero(~np.isnan(values))
+        owner = (
+            np.searchsorted(ends, start + known, "right") if codes is None else codes[start + known]
+        )
+        groups = pd.Series(values[known]).groupby(owner)
+        table = groups.agg(["min", "max", "count"])
+        edges = variables.clock.decode(table[["min", "max"]].to_numpy())
+        # Only a drifter that lasts over a year, or has a fill among its times, needs a closer look.
+        brief = edges[:, 1] - edges[:, 0] <= LONGEST_SILENCE
+        for at, whole, (low, high), count in zip(
+            table.index, brief, edges.astype(int).tolist(), table["count"], strict=True
         ):
-            return (
-                "indexed ragged",
-                instances,
-                list(range(len(dataset.dimensions[instances]))),
-                variable.name,
+            found[at] += (
+                [Span(low, high, count)]
+                if whole
+                else spans_of(variables.clock.decode(groups.get_group(at).to_numpy()))
             )
-    if (variable := _id_variable(dataset, first, options)) is not None:
-        return "a table of rows", None, [], variable.name
-    return "one trajectory", None, [slice(None)], None
-
-
-def _id_variable(dataset: Any, dimension: str | None, options: ReadOptions) -> Any:
-    """The variable that has one id for each step of `dimension`, or one in all."""
-
-    def fits(variable: Any) -> bool:
-        text = int(variable.dtype == "S1" and variable.ndim > 0)
-        shape = variable.shape[: variable.ndim - text]
-        return (
-            variable.dimensions[: len(shape)] == (dimension,) if dimension else np.prod(shape) == 1
-        )
-
-    candidates = list(filter(fits, dataset.variables.values()))
-    if wanted := options.id_column:
-        if wanted != NO_COLUMN and wanted not in dataset.variables:
-            raise InputError(f"It has no variable {wanted!r} for the id.")
-        return next((each for each in candidates if each.name == wanted), None)
-    found = [
-        each
-        for each in candidates
-        if attribute(each, "cf_role") in ("trajectory_id", "timeseries_id")
-    ]
-    found += [each for each in candidates if each.name.lower() == "id"]
-    found += [
-        candidates[i] for i in best_matches("id", [Name.parse(each.name) for each in candidates])
-    ]
-    return next(iter(found), None)
-
-
-def _ids(
-    dataset: Any, dimension: str | None, count: int, options: ReadOptions, report: FileReport
-) -> list[str]:
-    variable = _id_variable(dataset, dimension, options)
-    if variable is not None and any(ids := texts(variable)):
-        report.assume(f"Id: {variable.name!r}.")
-        return [id or f"unnamed-{number + 1}" for number, id in enumerate(ids)]
-    for name in _ID_ATTRIBUTES if count == 1 and options.id_column != NO_COLUMN else ():
-        if id := attribute(dataset, name):
-            report.assume(f"Id: the attribute {name!r}.")
-            return [id]
-    return []
-
-
-def _drogue_losses(dataset: Any, count: int) -> list[Any]:
-    """When each drogue was lost: NaT if it was not, and None if the file does not say."""
-    variable = dataset.variables.get("drogue_lost_date")
-    if (
-        variable is not None
-        and variable.size == count
-        and " since " in attribute(variable, "units")
-    ):
-        seconds = numbers(variable, variable[...]).ravel()
-        losses = decode_times(seconds, attribute(variable, "units"))
-        losses[losses < np.datetime64("1971")] = np.datetime64("NaT")
-        # Our own files mark the drifters whose drogue is unknown.
-        known = dataset["drogue_known"][:] if "drogue_known" in dataset.variables else [1] * count
-        return [loss if sure else None for loss, sure in zip(losses, known, strict=True)]
-    if count == 1 and "DROGUE_OFF_DATE" in dataset.variables:
-        written = pd.to_datetime(
-            texts(dataset["DROGUE_OFF_DATE"]), format="%Y%m%d%H%M%S", errors="coerce"
-        )
-        return [np.asarray(written, TIME)[0] if written.notna().all() else None]
-    return [None] * count
+    return {at: merged(spans) for at, spans in found.items()}

@@ -1,25 +1,27 @@
-"""Which variables of a NetCDF file hold what, and how their rows are read."""
+"""Which variables of a NetCDF file hold what."""
 
-from dataclasses import dataclass, replace
+import re
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from sstcore.basics import Floats, InputError
-from sstcore.files import attribute, numbers
+from sstcore.files import attribute
 from sstcore.reading.common import (
     ALREADY_FITTED,
     NO_COLUMN,
     READ_BACK,
+    SENSORS,
     FileReport,
     Name,
     ReadOptions,
     best_matches,
     choose_unit,
-    decode_times,
-    to_celsius,
     without_fills,
 )
+from sstcore.reading.netcdf._columns import Clock, Variables
+from sstcore.reading.netcdf._flag_variables import find_flags
 
 _STANDARD_NAMES = {
     "sst": ("sea_surface_temperature", "sea_water_temperature"),
@@ -28,85 +30,6 @@ _STANDARD_NAMES = {
     "longitude": ("longitude",),
 }
 _SAMPLE_ROWS = 50_000
-# Levels this close to the shallowest are the same sensor under another label.
-_SAME_LEVEL_METRES = 1.0
-# Rows of one drifter that lie further apart than this are read separately.
-_NEAR_ROWS = 20_000
-
-
-@dataclass(frozen=True)
-class Variables:
-    """`names` maps roles to variables, and `dimensions` are those of the time variable."""
-
-    names: dict[str, str]
-    dimensions: tuple[str, ...]
-    time_units: str
-    calendar: str
-    unit: str = "C"
-    depth: str | None = None
-    # Whether to apply the temperature's valid range. Those of other variables are too often wrong.
-    bounded: bool = False
-
-    def read(self, dataset: Any, rows: dict[str, Any]) -> dict[str, Any]:
-        """Each role's values, in UTC and °C, at `rows`, which indexes dimensions by name."""
-        columns: dict[str, Any] = self.raw(dataset, rows)
-        columns["time"] = decode_times(columns["time"], self.time_units, self.calendar)
-        for role in set(READ_BACK) & set(columns):
-            single = dataset[self.names[role]].dtype == np.float32
-            columns[role] = np.round(to_celsius(columns[role], self.unit, role), 4 if single else 6)
-        return columns
-
-    def raw(self, dataset: Any, rows: dict[str, Any]) -> dict[str, Floats]:
-        columns = {role: self._values(dataset[name], rows) for role, name in self.names.items()}
-        depths = self._values(dataset[self.depth], rows) if self.depth else None
-        if columns["sst"].ndim == 2:
-            columns["sst"] = _shallowest(without_fills(columns["sst"]), depths)
-        count = len(columns["time"])
-        return {role: np.broadcast_to(values, count) for role, values in columns.items()}
-
-    def _values(self, variable: Any, rows: dict[str, Any]) -> Floats:
-        """One value per row, or a row of levels if the variable has a further dimension."""
-        names = list(variable.dimensions)
-        if len(names) == 1 and names[0] not in rows and self._is_own_axis(variable):
-            # Copernicus gives latitude and longitude a dimension each, as long as time's.
-            names = [self.dimensions[-1]]
-        index = [
-            rows.get(name, slice(None) if size > 1 else 0)
-            for name, size in zip(names, variable.shape, strict=True)
-        ]
-        values = numbers(
-            variable, _take(variable, index), self.bounded and variable.name == self.names["sst"]
-        )
-        kept = [name for name, part in zip(names, index, strict=True) if not isinstance(part, int)]
-        return values.T if len(kept) == 2 and kept[1] in rows else values
-
-    def _is_own_axis(self, variable: Any) -> bool:
-        positions = (self.names.get("latitude"), self.names.get("longitude"))
-        return variable.name in positions and variable.size > 1
-
-
-def _take(variable: Any, index: list[Any]) -> Any:
-    """Index with at most one array of rows, reading whole runs because single rows are slow."""
-    axis = next((i for i, part in enumerate(index) if isinstance(part, np.ndarray)), None)
-    if axis is None:
-        return variable[tuple(index)]
-    rows, pieces = index[axis], []
-    apart = (np.diff(rows) > _NEAR_ROWS) | (np.diff(rows // 1_000_000) > 0)
-    for run in np.split(rows, np.flatnonzero(apart) + 1):
-        span = slice(run[0], run[-1] + 1) if len(run) else slice(0, 0)
-        block = variable[(*index[:axis], span, *index[axis + 1 :])]
-        pieces.append(block.take(run - span.start, axis=axis))
-    return np.concatenate(pieces, axis=axis)
-
-
-def _shallowest(levels: Floats, depths: Floats | None) -> Floats:
-    """The temperature at the shallowest level with data. A deeper one never fills its gaps."""
-    if depths is None or np.isnan(depths).all():
-        depths = np.arange(levels.shape[1], dtype=np.float64) * 2 * _SAME_LEVEL_METRES
-    below = np.where(np.isnan(levels) | np.isnan(depths), np.inf, np.abs(depths))
-    rows, nearest = np.arange(len(levels)), below.argmin(axis=1)
-    at_surface = below[rows, nearest] <= below.min(initial=np.inf) + _SAME_LEVEL_METRES
-    return np.where(at_surface, levels[rows, nearest], np.nan)
 
 
 def _find(role: str, candidates: list[Any], options: ReadOptions) -> Any:
@@ -134,6 +57,74 @@ def _find(role: str, candidates: list[Any], options: ReadOptions) -> Any:
     return next(iter(found), None)
 
 
+def _is_clock(variable: Any) -> bool:
+    units = attribute(variable, "units").lower()
+    return " since " in units or "julian" in units
+
+
+def _clock(variable: Any, options: ReadOptions) -> Clock:
+    units = options.time_units or attribute(variable, "units")
+    return Clock(variable.name, units, attribute(variable, "calendar") or "standard")
+
+
+def _find_time(sst: Any, along: list[Any], options: ReadOptions) -> Any:
+    # A variable along the trajectories alone is a deployment's date or place, not a row's.
+    longest = max((each.size for each in along if _is_clock(each)), default=0)
+    candidates = [each for each in along if each.size >= longest]
+    clocks = [each for each in candidates if _is_clock(each)]
+    stated = [each for each in clocks if each.name in attribute(sst, "coordinates").split()]
+    own = [each for each in clocks if {"temp", "sst"} & set(Name.parse(each.name).words.split())]
+    for found in () if options.time_column else (own, stated):
+        if len(found) == 1:
+            return found[0]
+    time = _find("time", candidates, options)
+    if time is None and len(clocks) != 1:
+        raise InputError(f"It has no time variable along {sst.name!r}. Name it (--time-column).")
+    return clocks[0] if time is None else time
+
+
+def _find_position(
+    numeric: list[Any], time: Any, along: list[Any], options: ReadOptions
+) -> dict[str, Any]:
+    """Those with a value for each row come first, then those on a clock of their own, then any."""
+    clocks = {each.dimensions for each in numeric if _is_clock(each)}
+    placed = [
+        each
+        for each in numeric
+        if each.size in (1, time.size) or (each.ndim == 2 and each in along)
+    ]
+    timed = [each for each in numeric if each.dimensions in clocks and each not in along]
+    per_drifter = [
+        each for each in along if each.dimensions == time.dimensions[:1] and time.ndim == 2
+    ]
+    for candidates in ([each for each in placed if each.size > 1], timed, placed, per_drifter):
+        found = {role: _find(role, candidates, options) for role in ("latitude", "longitude")}
+        if all(each is not None for each in found.values()):
+            return found
+    return {}
+
+
+def _positions_clock(latitude: Any, time: Any, numeric: list[Any]) -> Any:
+    """The variable with the positions' times, if that is not the temperature's."""
+    clocks = [
+        each for each in numeric if _is_clock(each) and each.dimensions == latitude.dimensions
+    ]
+    if latitude.size == 1 or latitude.ndim < time.ndim or not clocks:
+        return None
+    stated = [each for each in clocks if each.name in attribute(latitude, "coordinates").split()]
+    names = [Name.parse(each.name) for each in clocks]
+    named = [each for each in clocks if re.search("gps|pos|fix|loc", each.name.lower())]
+    own = {"temp", "sst"} & set(Name.parse(time.name).words.split())
+    plain = [
+        clocks[at]
+        for at in best_matches("time", names)
+        if own or latitude.dimensions != time.dimensions
+    ]
+    other_rows = clocks if latitude.dimensions != time.dimensions else []
+    found = next(iter(stated or named or plain or other_rows), None)
+    return None if found is None or found.name == time.name else found
+
+
 def find_variables(dataset: Any, options: ReadOptions, report: FileReport) -> Variables:
     numeric = [
         each
@@ -142,51 +133,68 @@ def find_variables(dataset: Any, options: ReadOptions, report: FileReport) -> Va
     ]
     by_name = {each.name: each for each in numeric}
     level2 = {"observation", "sst1"} <= set(by_name) and not options.sst_column
-    sst = (
-        by_name["observation"]
-        if level2
-        else _find("sst", [each for each in numeric if each.ndim], options)
-    )
+    measured = [each for each in numeric if each.ndim and not _is_clock(each)]
+    sst = by_name["observation"] if level2 else _find("sst", measured, options)
     if sst is None:
         raise InputError("It has no temperature variable. If there is one, name it (--sst-column).")
     along = [each for each in numeric if each.ndim and set(each.dimensions) <= set(sst.dimensions)]
-    # A variable along the trajectories alone is a deployment's date or place, not a row's.
-    longest = max((each.size for each in along if " since " in attribute(each, "units")), default=0)
-    time = _find("time", [each for each in along if each.size >= longest], options)
-    if time is None:
-        raise InputError(f"It has no time variable along {sst.name!r}. Name it (--time-column).")
-    placed = [
-        each
-        for each in numeric
-        if each.size in (1, time.size) or (each.ndim == 2 and each in along)
-    ]
-    position = {
-        role: _find(role, [each for each in placed if each.size > 1], options)
-        or _find(role, placed, options)
-        for role in ("latitude", "longitude")
-    }
     axes = {
-        name
+        each.name
         for each in along
-        for name in each.dimensions
-        if each.name == name and name[:3].lower() in ("lat", "lon")
+        if each.dimensions == (each.name,) and each.name[:3].lower() in ("lat", "lon")
     }
     if len(axes) == 2:
         raise InputError("It holds a grid, not drifters.")
+    time = _find_time(sst, along, options)
+    report.assume(f"Time: {time.name!r}, {_clock(time, options).units}; UTC.")
+    report.assume(f"Temperature: {sst.name!r}.")
+    position = _find_position(numeric, time, along, options)
+    listed = ", ".join(repr(each.name) for each in position.values())
+    report.assume(f"Position: {listed or 'none found'}.")
 
     names = {"time": time.name, "sst": sst.name}
-    report.assume(f"Time: {time.name!r}, {options.time_units or attribute(time, 'units')}; UTC.")
-    report.assume(f"Temperature: {sst.name!r}.")
-    if all(each is not None for each in position.values()):
-        names |= {role: each.name for role, each in position.items()}
-    report.assume(
-        f"Position: {names['latitude']!r}, {names['longitude']!r}."
-        if "latitude" in names
-        else "Position: none found."
-    )
     if sst.name == "sst" and {"sst1", "sst2", "err_sst"} <= set(by_name):
         names |= {name: name for name in READ_BACK if name in by_name}
-        report.assume(ALREADY_FITTED)
+        report.caution(ALREADY_FITTED)
+    owners = {"sst": [sst], "time": [time], "position": list(position.values())}
+    # A fitted product's flags grade its estimates, and stay with them.
+    flags = [] if "sst1" in by_name else find_flags(dataset, owners, report, options.keep_flagged)
+    dimensions, depth = _dimensions(dataset, sst, time, along, report)
+    per_row = [each for each in along if set(time.dimensions) <= set(each.dimensions)]
+    for role in ("depth", *SENSORS):
+        for at in best_matches(role, [Name.parse(each.name) for each in per_row])[:1]:
+            if role != "depth" or per_row[at].size == time.size:
+                names[role] = per_row[at].name
+    units = {role: attribute(by_name[names[role]], "units") for role in SENSORS if role in names}
+    variables = Variables(
+        names, dimensions, _clock(time, options), depth=depth, flags=tuple(flags), units=units
+    )
+    if position:
+        variables = _with_position(
+            variables, position, _positions_clock(position["latitude"], time, numeric), report
+        )
+    return _with_unit(dataset, variables, sst, options, report)
+
+
+def _with_position(
+    variables: Variables, position: dict[str, Any], clock: Any, report: FileReport
+) -> Variables:
+    names = {role: each.name for role, each in position.items()}
+    if clock is None:
+        return replace(variables, names=variables.names | names)
+    report.assume(f"Positions are matched by their own time, {clock.name!r}.")
+    own = _clock(clock, ReadOptions())
+    if clock.dimensions == variables.dimensions[-clock.ndim :]:
+        return replace(variables, names=variables.names | names, fix_clock=own)
+    theirs = tuple(flag for flag in variables.flags if flag.subject == "position")
+    fixes = Variables(names | {"time": clock.name}, clock.dimensions, own, flags=theirs)
+    return replace(variables, fixes=fixes, flags=tuple(set(variables.flags) - set(theirs)))
+
+
+def _dimensions(
+    dataset: Any, sst: Any, time: Any, along: list[Any], report: FileReport
+) -> tuple[tuple[str, ...], str | None]:
+    """Those of the rows, and the variable with the depth of each level if there are several."""
     depths = [each.name for each in along if each.name.upper() in ("DEPH", "DEPTH", "Z", "PRES")]
     dimensions = time.dimensions
     if time.ndim == 1 and sst.ndim > 1 and (instances := _instance_dimension(dataset, sst, time)):
@@ -204,15 +212,14 @@ def find_variables(dataset: Any, options: ReadOptions, report: FileReport) -> Va
         )
     if levels:
         report.assume("Of several depths, the shallowest with data is used.")
-    variables = Variables(
-        names,
-        dimensions,
-        options.time_units or attribute(time, "units"),
-        attribute(time, "calendar") or "standard",
-        depth=depths[0] if levels and depths else None,
-    )
-    decode_times(np.empty(0), variables.time_units, variables.calendar)
+    return dimensions, depths[0] if levels and depths else None
+
+
+def _with_unit(
+    dataset: Any, variables: Variables, sst: Any, options: ReadOptions, report: FileReport
+) -> Variables:
     sample = _sample(dataset, variables)
+    variables.clock.decode(sample["time"])
     unit = choose_unit(
         sample["sst"], attribute(sst, "units"), options.units, sample.get("latitude"), report
     )
@@ -243,7 +250,7 @@ def _sample(dataset: Any, variables: Variables) -> dict[str, Floats]:
     """Enough rows to judge the unit by, from the first place that has temperatures."""
     first = variables.dimensions[0]
     length = len(dataset.dimensions[first])
-    sample = {"sst": np.empty(0)}
+    sample = {"sst": np.empty(0), "time": np.empty(0)}
     for start in np.unique(
         np.linspace(0, length - 1, 12 if length > 0 else 0).astype(int)
     ).tolist():

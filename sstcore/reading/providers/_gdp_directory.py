@@ -18,7 +18,7 @@ def is_directory(lines: list[str]) -> bool:
 
 def read_directory(lines: Iterable[str], report: FileReport) -> Source:
     report.format = "GDP directory"
-    lives = {}
+    lives: dict[str, list[Life]] = {}
     for line in filter(str.strip, lines):
         try:
             if not (found := _LINE.match(line)):
@@ -28,7 +28,7 @@ def read_directory(lines: Iterable[str], report: FileReport) -> Source:
             report.skip("not a directory line")
             continue
         # For a drifter still alive, the end is only when the directory was last updated.
-        lives[found[1]] = Life(start, end if int(found[5]) else None, drogue)
+        lives.setdefault(found[1], []).append(Life(start, end if int(found[5]) else None, drogue))
     report.assume(f"Gives deployment, death and drogue loss for {len(lives):,} drifters.")
     return Source(report, lives=lives)
 

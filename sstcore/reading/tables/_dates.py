@@ -2,8 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from datetime import UTC, timedelta, timezone, tzinfo
-from zoneinfo import ZoneInfo
+from datetime import UTC, timedelta, tzinfo
 
 import numpy as np
 import pandas as pd
@@ -13,13 +12,18 @@ from sstcore.reading.common import (
     BLANKS,
     DATE_ORDERS,
     DATENUM,
+    JULIAN_DATE,
+    MODIFIED_JULIAN_DATE,
     FileReport,
     ReadOptions,
     decode_times,
     from_calendar,
     numbers,
     tidy,
+    unit_length,
+    units_advice,
 )
+from sstcore.reading.tables._zones import from_zone, from_zones, zone_named
 
 _MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
 _NUMERIC_DATE = r"^(\d{1,4})[-/. ]\s*(\d{1,2})[-/. ]\s*(\d{1,4})\.?(?![\d:])[\sT,_]*(.*)$"
@@ -28,7 +32,6 @@ _CLOCK = re.compile(
     r"(z|utc|gmt)?\s*([+-]\d\d?(?::?\d\d)?)?",
     re.IGNORECASE,
 )
-_OFFSET = r"(?:utc|gmt)?\s*([+-])(\d\d?)(?::?(\d\d))?"
 _ENDS_IN_ZONE = r"(?i):\d\d(?:[.,]\d+)?\s*(?:z|[+-]\d\d(?::?\d\d)?)$"
 _LOCAL_ZONE = (
     r"\b(local|lst|lt|[ecmp][sd]t|ak[sd]t|[ahn]st|[an]dt|"
@@ -40,20 +43,8 @@ _EPOCHS = (
     (722_000, 745_000, DATENUM, "MATLAB datenums"),
     (2.5e8, 2.6e9, "seconds since 1970-01-01", "seconds since 1970"),
     (2.5e11, 2.6e12, "milliseconds since 1970-01-01", "milliseconds since 1970"),
+    (2_443_000, 2_470_000, JULIAN_DATE, "Julian dates"),
 )
-
-
-def zone_named(text: str) -> tzinfo:
-    if found := re.fullmatch(_OFFSET, text.strip(), re.IGNORECASE):
-        offset = timedelta(hours=int(found[2]), minutes=int(found[3] or 0))
-        if offset < timedelta(hours=24):
-            return timezone(offset if found[1] == "+" else -offset)
-    try:
-        return UTC if text.upper() in ("UTC", "GMT", "Z") else ZoneInfo(text)
-    except (KeyError, ValueError, OSError):
-        raise ChoiceNeeded(
-            f"{text!r} is not a time zone. Write it as Europe/Paris or +02:00."
-        ) from None
 
 
 class DateReader:
@@ -65,6 +56,15 @@ class DateReader:
         since = re.search(r"[a-z]+ since [^)\]]+", heading, re.IGNORECASE)
         self._units = options.time_units or (since[0] if since else None)
         self._chosen_zone = options.time_zone
+        # The heading and cells of a column of zones, for the rows that are being read.
+        self.zones: tuple[str, Sequence[str]] | None = None
+
+    def for_column(self, heading: str, report: FileReport) -> "DateReader":
+        """A reader of another column, which is written the same way."""
+        options = ReadOptions(date_order=self._order, time_zone=self._chosen_zone)
+        reader = DateReader(heading, options, report)
+        reader.zones = self.zones
+        return reader
 
     def read(self, cells: Sequence[str]) -> tuple[Times, Mask]:
         """The times in UTC, and which cells were blank or fills."""
@@ -80,7 +80,7 @@ class DateReader:
         blank[failed] = numbers(text.iloc[failed].tolist())[0] < -98
         if zoned.any():
             self._report.assume("Time zone: as written with each time.")
-        times[~zoned] = self.to_utc(times[~zoned])
+        times = np.where(zoned, times, self.to_utc(np.where(zoned, np.datetime64("NaT"), times)))
         return times, blank
 
     def _are_numbers(self, sample: list[str]) -> bool:
@@ -91,16 +91,12 @@ class DateReader:
 
     def to_utc(self, times: Times) -> Times:
         """Shift times that carry no offset of their own."""
-        if np.isnat(times).all() or (zone := self._zone()) is UTC:
+        if np.isnat(times).all():
             return times
-        try:
-            local = pd.DatetimeIndex(times).tz_localize(zone, ambiguous="infer")
-        except ValueError as error:
-            raise ChoiceNeeded(
-                f"Some times fall in a change of the clocks in {zone} ({error}). "
-                "Give a fixed offset, such as --time-zone +01:00."
-            ) from None
-        return np.asarray(local.tz_convert(None), TIME)
+        if self.zones and not self._chosen_zone and not re.search("utc|gmt", self._heading):
+            self._report.assume(f"Time zone: from the column {self.zones[0]!r}.")
+            return from_zones(times, self.zones[1], self.zones[0])
+        return from_zone(times, self._zone())
 
     def _zone(self) -> tzinfo:
         if self._chosen_zone:
@@ -134,18 +130,28 @@ class DateReader:
             return decode_times(values, self._units)
         plausible = values[np.abs(values) < 1e30]
         typical = float(np.median(plausible)) if len(plausible) else 0
+        words = re.findall("[a-z]+", self._heading)
+        if "mjd" in words or "modified" in words:
+            self._report.assume("Times are modified Julian dates.")
+            return decode_times(values, MODIFIED_JULIAN_DATE)
+        unit = next(filter(None, (unit_length(word) for word in words if len(word) > 1)), None)
+        counter = re.search("uptime|elapsed|runtime|tick|counter|boot", self._heading)
         julian = re.search("jd|jul", self._heading)
-        for low, high, units, name in () if julian else _EPOCHS:
-            if low <= typical <= high:
-                self._report.assume(f"Times are bare numbers, taken as {name}.")
+        for low, high, units, name in () if counter else _EPOCHS:
+            length = unit_length("days" if units == JULIAN_DATE else units.split()[0])
+            if (
+                low <= typical <= high
+                and unit in (None, length)
+                and (units == JULIAN_DATE or not julian)
+            ):
+                self._report.caution(f"Times are bare numbers, taken as {name}.")
                 times = decode_times(values, units)
                 if name != "Excel dates":
                     return times
                 # Spreadsheets write too few digits for anything finer than seconds.
                 return self.to_utc(np.asarray(pd.DatetimeIndex(times).round("s"), TIME))
         raise ChoiceNeeded(
-            f"The times are bare numbers, around {typical:.10g}. Say what they count "
-            "(--time-units 'days since 1950-01-01')."
+            f"The times are bare numbers, around {typical:.10g}. {units_advice(values, unit)}"
         )
 
     def _from_text(self, text: pd.Series) -> tuple[Times, Mask]:

@@ -1,47 +1,52 @@
 """Excel workbooks. Every sheet that holds a table is read."""
 
 from collections.abc import Iterator
+from contextlib import nullcontext
 from datetime import datetime, time
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from sstcore.basics import InputError
-from sstcore.reading.common import FileReport, ReadOptions
+from sstcore.reading.common import FileReport, ReadOptions, Row, Source
 from sstcore.reading.tables._index import TableIndex
-from sstcore.reading.tables._layout import Row
+from sstcore.reading.tables._opening import Table, read_tables
 from sstcore.reading.tables._table import TableReader
 
 
-def read_workbook(path: Path, options: ReadOptions, report: FileReport, index: TableIndex) -> str:
-    """Add the rows to the index, and return their kind."""
+def read_workbook(
+    path: Path, options: ReadOptions, report: FileReport, folder: Path | None
+) -> Source:
     import openpyxl  # Slow to import, and seldom needed.
 
     with path.open("rb") as file:
-        try:
-            sheets = openpyxl.load_workbook(file, read_only=True, data_only=True).worksheets
-        except (KeyError, OSError):
-            raise InputError("It is a zip archive, not an Excel workbook. Unpack it.") from None
-        tables, failures = [], []
+        sheets = openpyxl.load_workbook(file, read_only=True, data_only=True).worksheets
+        usable, failures = [], []
         for sheet in sheets:
             # Try each sheet apart first, so that one that fails half way leaves nothing behind.
             trial = TableIndex(path, options, None, rows_in_memory=np.inf)
             try:
                 if len(sheets) > 1:
                     TableReader(path, options, FileReport(path), trial).read(_rows(sheet), "\t")
-                tables.append(sheet)
+                usable.append(sheet)
             except InputError as error:
                 failures.append((sheet, error))
-        for sheet, failure in failures if tables else []:
-            report.assume(f"Sheet {sheet.title!r} was not read. {failure}")
+        for sheet, failure in failures if usable else []:
+            report.caution(f"Sheet {sheet.title!r} was not read. {failure}")
         # If none can be read, the largest gives the error and the preview.
-        for sheet in tables or [max(sheets, key=lambda sheet: sheet.max_row or 0)]:
-            name = f"{path.stem} {sheet.title}" if len(tables) > 1 else ""
-            reader = TableReader(path, options, report, index, name)
-            reader.read(_rows(sheet), "\t")
+        tables = [
+            Table(partial(_open, sheet), f"{path.stem} {sheet.title}" if len(usable) > 1 else "")
+            for sheet in usable or [max(sheets, key=lambda sheet: sheet.max_row or 0)]
+        ]
+        source = read_tables(tables, path, options, report, folder)
     report.format = "Excel workbook"
-    return reader.kind
+    return source
+
+
+def _open(sheet: Any) -> nullcontext[tuple[Iterator[Row], str]]:
+    return nullcontext((_rows(sheet), "\t"))
 
 
 def _rows(sheet: Any) -> Iterator[Row]:

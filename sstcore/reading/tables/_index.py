@@ -2,9 +2,12 @@
 
 import hashlib
 import json
+import os
 import uuid
 from collections import Counter, defaultdict
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import islice
 from pathlib import Path
 from typing import IO, Any
 
@@ -13,20 +16,31 @@ import pandas as pd
 
 from sstcore.basics import TIME, Drifter, InputError, __version__, cache_folder
 from sstcore.files import replacing
-from sstcore.reading.common import FileReport, ReadOptions, Source, make_drifter
+from sstcore.reading.common import (
+    NO_TEMPERATURE,
+    FileReport,
+    Part,
+    ReadOptions,
+    Source,
+    Span,
+    is_suspect,
+    make_drifter,
+    merged,
+    spans_of,
+)
 
 ROWS_IN_MEMORY = 500_000
-_REPORTED = ("format", "assumed", "columns", "preview")
+_MOST_CHECKED = 50
+_TYPES = {"time": TIME, "fix_time": TIME, "drogue_lost_date": TIME, "faults": np.int8}
+_REPORTED = ("format", "assumed", "cautions", "columns", "preview")
 
 
 def _record_type(names: list[str]) -> np.dtype[Any]:
-    return np.dtype(
-        [(name, TIME if name in ("time", "drogue_lost_date") else float) for name in names]
-    )
+    return np.dtype([(name, _TYPES.get(name, float)) for name in names])
 
 
 @dataclass(frozen=True)
-class _Part:
+class _Records:
     """Loads one drifter from its records, or from (offset, count) runs of the file `records`."""
 
     id: str
@@ -34,8 +48,10 @@ class _Part:
     names: list[str]
     records: Any
     runs: list[tuple[int, int]]
+    options: ReadOptions
+    units: dict[str, str]
 
-    def __call__(self) -> Drifter:
+    def columns(self) -> dict[str, Any]:
         records = self.records
         if isinstance(records, Path):
             if not records.exists():
@@ -43,12 +59,20 @@ class _Part:
             kind = _record_type(self.names)
             records = [np.fromfile(records, kind, count, offset=at) for at, count in self.runs]
         joined = np.concatenate(records)
-        columns = {name: joined[name] for name in self.names}
+        return {name: np.ascontiguousarray(joined[name]) for name in self.names}
+
+    def __call__(self) -> Drifter:
+        columns = self.columns()
         details: dict[str, Any] = {}
         if (losses := columns.get("drogue_lost_date")) is not None:
             losses = losses[losses > np.datetime64("1971")]
             details = {"drogue_known": True, "drogue_lost": losses[0] if len(losses) else None}
-        return make_drifter(self.id, self.path, columns, **details)
+        drifter = make_drifter(self.id, self.path, columns, self.options, self.units, **details)
+        if "sst1" in columns:
+            return drifter
+        # The file's report has counted the rows that hold only a position.
+        skipped = {why: count for why, count in drifter.skipped.items() if why != NO_TEMPERATURE}
+        return replace(drifter, skipped=skipped)
 
 
 class TableIndex:
@@ -61,13 +85,18 @@ class TableIndex:
         folder: Path | None,
         rows_in_memory: float | None = None,
     ) -> None:
-        self._path, self._names = path, list[str]()
+        self._path, self._options, self._names = path, options, list[str]()
+        self._spans: dict[str, tuple[Span, ...]] = {}
+        # The sensors' units, and whether any quality flags are heeded.
+        self.units: dict[str, str] = {}
+        self.flagged = False
         self._rows_in_memory = rows_in_memory or ROWS_IN_MEMORY
         self._held: dict[str, list[Any]] = defaultdict(list)
         self._runs: dict[str, list[tuple[int, int]]] = defaultdict(list)
         self._spill: IO[bytes] | None = None
-        self.count = 0
-        status = path.stat()
+        self.count = self.readings = 0
+        # A table that was given in memory has no file, and stays in memory.
+        status = path.stat() if rows_in_memory is None else os.stat_result([0] * 10)
         self._stamp = [status.st_size, status.st_mtime_ns, status.st_ctime_ns, __version__]
         key = hashlib.sha256(repr((str(path), options)).encode()).hexdigest()[:32]
         self._catalogue = (folder or cache_folder("indexes")) / f"{key}.json"
@@ -91,16 +120,21 @@ class TableIndex:
             index["names"],
             index["runs"],
         )
+        self.units, self.flagged = index["units"], index["flagged"]
+        self._spans = {
+            id: tuple(Span(*span) for span in each) for id, each in index["spans"].items()
+        }
         return self._source(report, index["kind"])
 
     def add(self, ids: Any, columns: dict[str, Any]) -> None:
         self._names = self._names or sorted({*columns, "latitude", "longitude"})
         records = np.empty(len(ids), _record_type(self._names))
         for name in self._names:
-            records[name] = columns.get(name, np.nan if records[name].dtype == float else "NaT")
+            records[name] = columns.get(name, "NaT" if _TYPES.get(name) is TIME else np.nan)
         for id, rows in pd.Series(ids).groupby(ids, sort=False).indices.items():
             self._held[str(id)].append(records[rows])
         self.count += len(ids)
+        self.readings += int(np.count_nonzero(~np.isnan(columns["sst"])))
         if self.count > self._rows_in_memory:
             self._move_to_disk()
 
@@ -111,6 +145,7 @@ class TableIndex:
                 self._spill = self._draft.open("wb")
             for id, pieces in self._held.items():
                 records = np.concatenate(pieces)
+                self._note_spans(id, records)
                 self._runs[id].append((self._spill.tell(), len(records)))
                 self._spill.write(records.tobytes())
             self._spill.flush()
@@ -121,7 +156,25 @@ class TableIndex:
             ) from None
         self._held.clear()
 
+    def _note_spans(self, id: str, records: Any) -> None:
+        """An id with no temperature gets none, and so is no drifter."""
+        time = (
+            records["time"] if "sst1" in self._names else records["time"][~np.isnan(records["sst"])]
+        )
+        if spans := spans_of(time):
+            self._spans[id] = merged((*self._spans.get(id, ()), *spans))
+
+    def suspects(self) -> list[str]:
+        """Those of the first ids whose rows may be of several series."""
+        found = []
+        for each in islice(self._loaders(), _MOST_CHECKED):
+            if is_suspect(each.columns()):
+                found.append(each.id)
+        return found
+
     def finish(self, report: FileReport, kind: str) -> Source:
+        for id, pieces in self._held.items():
+            self._note_spans(id, np.concatenate(pieces))
         if self._spill is not None:
             size = self._spill.tell()
             self._spill.close()
@@ -129,7 +182,8 @@ class TableIndex:
                 stale.unlink(missing_ok=True)
             self._draft.replace(self._records)
             index = {name: getattr(report, name) for name in (*_REPORTED, "skipped")}
-            index |= {"stamp": self._stamp, "bytes": size, "kind": kind}
+            index |= {"stamp": self._stamp, "bytes": size, "kind": kind, "spans": self._spans}
+            index |= {"units": self.units, "flagged": self.flagged}
             with replacing(self._catalogue) as draft:
                 draft.write_text(json.dumps(index | {"names": self._names, "runs": self._runs}))
         return self._source(report, kind)
@@ -140,10 +194,17 @@ class TableIndex:
             self._spill.close()
             self._draft.unlink(missing_ok=True)
 
+    def _loaders(self, records: Path | None = None) -> Iterator[_Records]:
+        """`records` is where the rows on disk lie, if they have left the draft."""
+        for id in self._held or self._runs:
+            held, runs = self._held.get(id), [(at, count) for at, count in self._runs.get(id, ())]
+            rows = held or records or self._draft
+            yield _Records(id, self._path, self._names, rows, runs, self._options, self.units)
+
     def _source(self, report: FileReport, kind: str) -> Source:
-        parts = [_Part(id, self._path, self._names, held, []) for id, held in self._held.items()]
-        parts += [
-            _Part(id, self._path, self._names, self._records, [(at, count) for at, count in runs])
-            for id, runs in self._runs.items()
+        parts = [
+            Part(each.id, each, kind, () if kind == "fitted" else self._spans[each.id])
+            for each in self._loaders(self._records)
+            if each.id in self._spans
         ]
-        return Source(report, [(part.id, part) for part in parts], kind)
+        return Source(report, parts, flagged=self.flagged)

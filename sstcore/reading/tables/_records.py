@@ -1,7 +1,8 @@
 """Turn a chunk of a table's rows into numbers, counting each row that is left out."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,20 +12,27 @@ from sstcore.basics import DAY, TIME, ChoiceNeeded, Floats, Mask, Times
 from sstcore.reading.common import (
     NO_TEMPERATURE,
     NO_TIME,
+    SENSORS,
     FileReport,
+    Layout,
     ReadOptions,
+    Row,
     choose_unit,
     from_calendar,
     identifier,
+    is_flag,
     numbers,
+    sensor_values,
     tidy,
     to_celsius,
     without_fills,
 )
 from sstcore.reading.tables._columns import find_columns
 from sstcore.reading.tables._dates import DateReader
-from sstcore.reading.tables._layout import Layout, Row
+from sstcore.reading.tables._flag_columns import FlagColumns
+from sstcore.reading.tables._positions import Angle
 
+LABEL = "label "
 Cells = dict[int, Sequence[str]]
 
 
@@ -32,37 +40,86 @@ class RecordReader:
     """Reads the rows under one header."""
 
     def __init__(
-        self, layout: Layout, sample: list[Row], options: ReadOptions, report: FileReport
+        self,
+        layout: Layout,
+        sample: list[Row],
+        options: ReadOptions,
+        report: FileReport,
+        split_on: str | None = None,
     ) -> None:
-        self._layout, self._options, self._report = layout, options, report
-        self.columns = find_columns(layout.names, sample, options, report)
-        named = (layout.names[position] for position in self.columns.time.values())
-        heading = " ".join(f"{name.written} ({name.unit})" for name in named)
-        self._dates = DateReader(heading, options, report)
+        """`split_on` is the heading of a column that tells apart series with the same id."""
+        unsaid: dict[str, Any] = {
+            name: value for name, value in layout.chosen.items() if not getattr(options, name)
+        }
+        self._layout, self._options, self._report = layout, replace(options, **unsaid), report
+        names = self.names = layout.names + layout.added
+        sample = self._completed(sample)
+        columns = self.columns = find_columns(names, sample, self._options, report)
+        self._flags = FlagColumns(names, sample, columns, report, options.keep_flagged)
+        self._angles = {}
+        if columns.latitude is not None and columns.longitude is not None:
+            self._angles = {
+                "latitude": Angle.find(columns.latitude, "NS", names, sample),
+                "longitude": Angle.find(columns.longitude, "EW", names, sample),
+            }
+        self._split = next((i for i, name in enumerate(names) if name.written == split_on), None)
+        self._used = {*columns.used, *self._flags.used}
+        self._used |= {at for angle in self._angles.values() for at in angle.used}
+        self._dates = DateReader(self._heading(columns.time.values()), options, report)
         self._unit: str | None = None
         self.examples: dict[str, str] = {}
+        self.flagged = bool(self._flags.used)
+        self.units = {
+            role: names[at].unit for role, at in columns.others.items() if role in SENSORS
+        }
 
-    def read(self, rows: list[Row]) -> tuple[Any, dict[str, Any]]:
-        """Each usable row's id (None if the table has none), and its values by name."""
-        columns = self.columns
-        cells: Cells = {position: [row[position] for row in rows] for position in columns.used}
-        values: dict[str, Any] = self._position(cells)
-        sst, bad_sst = self._temperature(cells, values.get("latitude"))
+    def _heading(self, positions: Iterable[int]) -> str:
+        return " ".join(f"{self.names[at].written} ({self.names[at].unit})" for at in positions)
+
+    def _completed(self, rows: list[Row]) -> list[Row]:
+        extend, width = self._layout.extend, len(self._layout.names)
+        return [[*row[:width], *extend(row)] for row in rows] if extend else rows
+
+    def read(self, rows: list[Row], labelled: bool = False) -> tuple[Any, dict[str, Any]]:
+        """Each usable row's id (None if the table has none), and its values by name.
+
+        If `labelled`, the values include the text of each column that might tell series apart.
+        """
+        columns, rows = self.columns, self._completed(rows)
+        cells: Cells = {position: [row[position] for row in rows] for position in self._used}
+        for position, fill in self._layout.fills.items():
+            if position in cells:
+                cells[position] = ["" if cell == fill else cell for cell in cells[position]]
+        values: dict[str, Any] = {
+            name: angle.read(cells, self._report) for name, angle in self._angles.items()
+        }
+        sst, bad_sst, level = self._temperature(cells, values.get("latitude"))
+        if (zone := columns.others.get("zone")) is not None:
+            self._dates.zones = self.names[zone].written, cells[zone]
         time, no_time = self._time(cells)
-        values |= {"time": time, "sst": sst} | self._extras(cells)
+        values |= {"time": time, "sst": sst, "faults": self._flags.faults(cells, level)}
+        values |= self._extras(cells) | self._others(cells)
+        for at, name in enumerate(self.names if labelled else ()):
+            if at not in self._used and name.words and not is_flag(name):
+                values[f"{LABEL}{name.written}"] = np.array([tidy(row[at]) for row in rows], object)
         faults = {
             NO_TIME: no_time,
             "unreadable time": np.isnat(time),
             "impossible time": self._impossible(time),
             "unreadable temperature": bad_sst & np.isnan(sst),
         }
-        # An hour with no estimate is part of a fitted product, and is counted when it is loaded.
+        ids = None if columns.id is None else _identifiers(cells[columns.id])
+        if self._split is not None:
+            labels = _identifiers([row[self._split] for row in rows])
+            ids = labels if ids is None else np.where(ids == "", "", ids + " (" + labels + ")")
+        # An hour with no estimate is part of a fitted product, and a row may hold just a position.
+        # Those stay, and are counted when they are loaded.
         if "sst1" not in values:
-            faults[NO_TEMPERATURE] = np.isnan(sst)
-        ids = None
-        if columns.id is not None:
-            codes, written = pd.factorize(np.array(cells[columns.id], object))
-            ids = np.array([identifier(cell) for cell in written], object)[codes]
+            placed = np.abs(values.get("latitude", np.nan)) <= 90
+            faults[NO_TEMPERATURE] = np.isnan(sst) & ~(
+                placed & (True if ids is None else ids != "")
+            )
+        if ids is not None:
             faults["no id"] = ids == ""
         usable = np.ones(len(rows), bool)
         for reason, faulty in faults.items():
@@ -73,37 +130,46 @@ class RecordReader:
                     reason, " ".join(cells[at][found.argmax()].strip() for at in shown)
                 )
             usable &= ~faulty
+        if "sst1" not in values:
+            self._report.skip(NO_TEMPERATURE, np.sum(usable & np.isnan(sst)))
         return None if ids is None else ids[usable], {
             name: each[usable] for name, each in values.items()
         }
 
-    def _position(self, cells: Cells) -> dict[str, Floats]:
-        north, east = self.columns.latitude, self.columns.longitude
-        if north is None or east is None:
-            return {}
-        (latitude, bad_north), (longitude, bad_east) = (
-            numbers(cells[at], compass=True) for at in (north, east)
-        )
-        if (bad_north | bad_east).any():
-            self._report.assume("Some positions are not decimal degrees, and are taken as unknown.")
-        for at, degrees, reversed_side in ((north, latitude, "south"), (east, longitude, "west")):
-            if re.search(
-                rf"{reversed_side}|\b{reversed_side[0]}$", self._layout.names[at].unit.lower()
-            ):
-                self._report.assume(
-                    f"{self._layout.names[at].written!r} is positive {reversed_side}."
-                )
-                degrees *= -1
-        return {"latitude": latitude, "longitude": longitude}
+    def _others(self, cells: Cells) -> dict[str, Any]:
+        found: dict[str, Any] = {}
+        for role, at in self.columns.others.items():
+            if role == "fix_time" and self._angles:
+                found[role] = self._fix_times(at, cells[at])
+            elif role == "depth":
+                found[role] = without_fills(numbers(cells[at])[0])
+            elif role in SENSORS:
+                found[role] = sensor_values(numbers(cells[at])[0], role)
+        return found
 
-    def _temperature(self, cells: Cells, latitude: Floats | None) -> tuple[Floats, Mask]:
+    def _fix_times(self, at: int, cells: Sequence[str]) -> Times:
+        reader = self._dates.for_column(self._heading([at]), FileReport(None))
+        try:
+            times = reader.read(cells)[0]
+        except ChoiceNeeded:
+            self._report.caution(
+                f"{self.names[at].written!r} is not read, so positions take the readings' times."
+            )
+            return np.full(len(cells), np.datetime64("NaT"), TIME)
+        self._report.assume(f"Positions are matched by their own time, {self.names[at].written!r}.")
+        return times
+
+    def _temperature(self, cells: Cells, latitude: Floats | None) -> tuple[Floats, Mask, Any]:
+        """In °C; which cells are unreadable; and which of the columns each row took."""
         sst, unreadable = numbers(cells[self.columns.sst[0]])
-        for position in self.columns.sst[1:]:
-            sst = np.where(np.isnan(without_fills(sst)), numbers(cells[position])[0], sst)
+        level = np.zeros(len(sst), int)
+        for number, position in enumerate(self.columns.sst[1:], 1):
+            missing = np.isnan(without_fills(sst))
+            sst, level[missing] = np.where(missing, numbers(cells[position])[0], sst), number
         if self._unit is None and np.isfinite(without_fills(sst)).any():
-            stated = self._layout.names[self.columns.sst[0]].unit
+            stated = self.names[self.columns.sst[0]].unit
             self._unit = choose_unit(sst, stated, self._options.units, latitude, self._report)
-        return to_celsius(sst, self._unit or "C"), unreadable
+        return to_celsius(sst, self._unit or "C"), unreadable, level
 
     def _extras(self, cells: Cells) -> dict[str, Any]:
         extras: dict[str, Any] = {}
@@ -125,8 +191,7 @@ class RecordReader:
             if role in parts:
                 hours += numbers(parts[role])[0] / per_hour
         if "year" in parts:
-            year, month, day = (numbers(parts[role])[0] for role in ("year", "month", "day"))
-            times = from_calendar(year, month, day, hours)
+            times = _calendar_times(parts, hours)
             if "clock" not in parts:
                 return self._dates.to_utc(times), np.zeros(count, bool)
             parts["time"] = np.datetime_as_string(times, "D").tolist()
@@ -145,6 +210,27 @@ class RecordReader:
         if self._layout.format == "GDP source":
             return (time < np.datetime64("1978")) | (time > today + DAY)
         return stray & (stray.mean() < 0.5)
+
+
+def _identifiers(cells: Sequence[str]) -> Any:
+    codes, written = pd.factorize(np.array(cells, object))
+    return np.array([identifier(cell) for cell in written], object)[codes]
+
+
+def _calendar_times(parts: dict[str, Sequence[str]], hours: Floats) -> Times:
+    year = numbers(parts["year"])[0]
+    year = np.where(year < 100, year + np.where(year < 70, 2000, 1900), year)
+    day = numbers(parts.get("day") or parts["day_of_year"])[0]
+    # A day's fraction and an hour beside it say the same thing twice.
+    day = np.floor(day) if {"hour", "clock"} & set(parts) else day
+    if "day" in parts:
+        return from_calendar(year, numbers(parts["month"])[0], day, hours)
+    if ((day >= 0) & (day < 1)).any():
+        raise ChoiceNeeded("The day of the year starts at 0, not 1. Give --time-units for it.")
+    ones = np.ones(len(day))
+    seconds = np.where((day >= 1) & (day < 367), np.rint((day - 1) * 86_400), np.nan)
+    times: Times = from_calendar(year, ones, ones, hours) + pd.to_timedelta(seconds, "s").to_numpy()
+    return times.astype(TIME)
 
 
 def _date_text(cell: str) -> str:

@@ -2,20 +2,34 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
 from itertools import chain, islice
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from sstcore.basics import ChoiceNeeded, InputError
-from sstcore.reading.common import NO_TEMPERATURE, FileReport, Name, ReadOptions, id_from_name, tidy
+from sstcore.reading.common import (
+    NO_COLUMN,
+    NO_TEMPERATURE,
+    FileReport,
+    Layout,
+    Name,
+    ReadOptions,
+    Row,
+    explaining_label,
+    id_from_name,
+    tidy,
+)
+from sstcore.reading.providers import refined
 from sstcore.reading.tables._index import TableIndex
-from sstcore.reading.tables._layout import WHITESPACE, Layout, Row, find_layout, is_header
-from sstcore.reading.tables._records import RecordReader
+from sstcore.reading.tables._layout import WHITESPACE, find_layout, is_header
+from sstcore.reading.tables._records import LABEL, RecordReader
 
 HEAD_ROWS = 300
 _CHUNK_ROWS = 20_000
+_MOST_EXPLAINED = 200_000
 _NUMBER_START = re.compile(r"\s*-?\d")
 _MISFIT = "wrong number of columns"
 _CURES = {
@@ -36,30 +50,69 @@ class TableReader:
         report: FileReport,
         index: TableIndex,
         sheet: str = "",
+        split_on: str | None = None,
     ) -> None:
         self._path, self._options, self._report, self._index = path, options, report, index
-        self._sheet = sheet
+        self._sheet, self._split_on = sheet, split_on
         self._examples: dict[str, str] = {}
         self._rows_with_clock = self._repeats = 0
-        self.kind = ""
+        self.kind, self.one_series = "", False
 
     def read(self, rows: Iterator[Row], separator: str) -> None:
-        head = list(islice(rows, HEAD_ROWS))
-        layout, report = find_layout(head, separator), self._report
+        before, skipped_before = self._index.readings, self._report.skipped.copy()
+        for ids, columns in self._records(rows, separator):
+            time = columns["time"]
+            if "sst1" in columns:
+                self.kind = "fitted"
+            self._rows_with_clock += int(np.sum(time != time.astype("datetime64[D]")))
+            self._repeats += int(np.sum((time[1:] == time[:-1]) & (ids[1:] == ids[:-1])))
+            self._index.add(ids, columns)
+        self._check(self._index.readings - before, self._report.skipped - skipped_before)
+
+    def explain(self, rows: Iterator[Row], separator: str, id: str) -> str | None:
+        """The heading of the column that tells apart the series that share this id, if any does."""
+        pieces = []
+        for ids, columns in self._records(rows, separator, labelled=True):
+            pieces.append(pd.DataFrame({name: each[ids == id] for name, each in columns.items()}))
+            if sum(map(len, pieces)) > _MOST_EXPLAINED:
+                break
+        whole = {name: each.to_numpy() for name, each in pd.concat(pieces).items()}
+        labels = {name.removeprefix(LABEL): whole[name] for name in whole if name.startswith(LABEL)}
+        return explaining_label(whole, labels)
+
+    def _records(
+        self, rows: Iterator[Row], separator: str, labelled: bool = False
+    ) -> Iterator[tuple[Any, dict[str, Any]]]:
+        """Chunk by chunk, each usable row's id and its values by name."""
+        head, report = list(islice(rows, HEAD_ROWS)), self._report
+        layout = find_layout(head, separator, self._path.name)
         body = [row for row in head[layout.first_row :] if "".join(row).strip()]
-        report.format, self.kind = layout.format, layout.kind
+        report.format, self.kind, self.one_series = layout.format, layout.kind, layout.one_series
         report.columns = [name.written for name in layout.names]
         report.preview = [[tidy(cell)[:60] for cell in row] for row in body[:6]]
-        before, skipped_before = self._index.count, report.skipped.copy()
         reader, current = None, layout
         for found, chunk in self._chunks(chain(body, rows), layout, separator == WHITESPACE):
             if reader is None or found is not current:
-                reader, current = (
-                    RecordReader(found, chunk[:HEAD_ROWS], self._options, report),
-                    found,
+                reader = RecordReader(
+                    found, chunk[:HEAD_ROWS], self._options, report, self._split_on
                 )
-            self._add_to_index(reader, chunk)
-        self._check(self._index.count - before, report.skipped - skipped_before)
+                current = found
+                self._index.units |= reader.units
+                self._index.flagged |= reader.flagged
+            ids, columns = reader.read(chunk, labelled)
+            self._examples = reader.examples | self._examples
+            yield (
+                np.full(len(columns["time"]), self._own_id(layout), object) if ids is None else ids,
+                columns,
+            )
+
+    def _own_id(self, layout: Layout) -> str:
+        if layout.id and self._options.id_column != NO_COLUMN:
+            self._report.assume(f"Id: {layout.id}, by the provider's convention.")
+            return layout.id
+        id, kind = (self._sheet, "") if self._sheet else id_from_name(self._path, self._report)
+        self.kind = self.kind or kind
+        return id
 
     def _chunks(
         self, rows: Iterable[Row], layout: Layout, spaced: bool
@@ -82,7 +135,7 @@ class TableReader:
             elif layout.headed and not spaced and is_header(row):
                 yield from [(layout, chunk)] if chunk else []
                 layout, header, chunk = (
-                    replace(layout, names=list(map(Name.parse, cells))),
+                    refined(Layout(layout.format, list(map(Name.parse, cells)), 0, layout.kind)),
                     cells,
                     [],
                 )
@@ -111,19 +164,6 @@ class TableReader:
             _MISFIT, f"{len(row)} against {width} in the header: {' | '.join(row)[:80]}"
         )
         return None
-
-    def _add_to_index(self, reader: RecordReader, chunk: list[Row]) -> None:
-        ids, columns = reader.read(chunk)
-        self._examples = reader.examples | self._examples
-        time = columns["time"]
-        if ids is None:
-            id, kind = (self._sheet, "") if self._sheet else id_from_name(self._path, self._report)
-            ids, self.kind = np.full(len(time), id, object), self.kind or kind
-        if "sst1" in columns:
-            self.kind = "fitted"
-        self._rows_with_clock += int(np.sum(time != time.astype("datetime64[D]")))
-        self._repeats += int(np.sum((time[1:] == time[:-1]) & (ids[1:] == ids[:-1])))
-        self._index.add(ids, columns)
 
     def _check(self, kept: int, skipped: dict[str, int]) -> None:
         """Refuse a table that was mostly not understood, rather than return the scraps."""

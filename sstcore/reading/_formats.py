@@ -1,0 +1,160 @@
+"""Recognise a file by its content, hand it to its reader, and try out what comes back."""
+
+import csv
+import zipfile
+import zlib
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from itertools import chain, islice
+from pathlib import Path
+from xml.etree.ElementTree import ParseError
+
+import pandas as pd
+import xarray as xr
+
+from sstcore.basics import ChoiceNeeded, Drifter, InputError, Progress, plural, quiet
+from sstcore.files import files_at
+from sstcore.reading._archive import as_one_source, is_workbook, unpacked
+from sstcore.reading.common import (
+    DEEPER,
+    FLAGGED,
+    FileReport,
+    Loader,
+    ReadOptions,
+    Source,
+    open_lines,
+)
+from sstcore.reading.matlab import read_matlab
+from sstcore.reading.netcdf import DatasetStore, NetcdfStore, ZarrStore, read_trajectories
+from sstcore.reading.providers import is_directory, read_directory
+from sstcore.reading.tables import new_index, read_frame, read_parquet, read_text, read_workbook
+
+_DAMAGE = (EOFError, zlib.error, zipfile.BadZipFile, ParseError, UnicodeError, csv.Error)
+# A file with more drifters than this is tried out on its first few only.
+_MOST_COUNTED, _FIRST_FEW = 100, 3
+
+
+def open_file(
+    path: Path, options: ReadOptions, progress: Progress, folder: Path | None, zipped: bool = False
+) -> Source:
+    """`folder` is for indexes. A file that cannot be read gives a source with only a report."""
+    report = FileReport(path)
+    return _guarded(partial(_recognise, path, options, report, progress, folder, zipped), report)
+
+
+def open_in_memory(
+    data: xr.Dataset | xr.DataArray | pd.DataFrame | pd.Series, options: ReadOptions
+) -> Source:
+    if isinstance(data, pd.DataFrame | pd.Series):
+        frame = data.to_frame(data.name or "sst") if isinstance(data, pd.Series) else data
+        report = FileReport(Path("dataframe"))
+        source = _guarded(partial(read_frame, frame, options, report), report)
+    else:
+        dataset = (
+            data.to_dataset(name=data.name or "sst") if isinstance(data, xr.DataArray) else data
+        )
+        report = FileReport(Path("dataset"))
+        source = _guarded(
+            partial(read_trajectories, DatasetStore(dataset), options, report), report
+        )
+    source.parts = [replace(part, load=partial(_fileless, part.load)) for part in source.parts]
+    return source
+
+
+def _fileless(load: Loader) -> Drifter:
+    return replace(load(), files=())
+
+
+def _guarded(read: Callable[[], Source], report: FileReport) -> Source:
+    try:
+        source = read()
+        if not (source.parts or source.lives):
+            raise InputError("It holds no drifters.")
+        _try_out(source)
+        report.ids = list(dict.fromkeys(part.id for part in source.parts))
+        return source
+    except InputError as error:
+        report.error = str(error)
+    except OSError as error:
+        report.error = f"It cannot be read ({error.strerror or error}). Copy it again."
+    except _DAMAGE as error:
+        report.error = f"It is damaged or cut short ({error}). Download or copy it again."
+    except (ValueError, TypeError, IndexError, KeyError) as error:
+        # An unforeseen layout in one file must not cost the user the rest of a folder.
+        report.error = f"Its layout is not understood ({type(error).__name__}: {error})."
+    return Source(report)
+
+
+def _try_out(source: Source) -> None:
+    """Load some drifters now, so that a question comes on opening and flags are counted."""
+    few = len(source.parts) <= _FIRST_FEW
+    counted = few or (source.flagged and len(source.parts) <= _MOST_COUNTED)
+    tried = source.parts if counted else source.parts[:_FIRST_FEW]
+    skipped, questions = Counter[str](), []
+    for part in tried:
+        try:
+            skipped.update(part.load().skipped)
+        except ChoiceNeeded as question:
+            questions.append(question)
+    if tried and len(questions) == len(tried):
+        raise questions[0]
+    for each in questions:
+        source.report.caution(str(each))
+    if skipped[DEEPER]:
+        source.report.caution("Of its rows at several depths, those at the shallowest are used.")
+    flagged = [f"{plural(skipped[why], 'row')} with a {why}" for why in FLAGGED if skipped[why]]
+    if counted and flagged:
+        source.report.caution(f"Left out: {'; '.join(flagged)}. --keep-flagged keeps them.")
+    elif source.flagged and not counted:
+        source.report.caution(
+            "What the provider flags as bad is left out, and counted for each drifter."
+        )
+
+
+def _recognise(
+    path: Path,
+    options: ReadOptions,
+    report: FileReport,
+    progress: Progress,
+    folder: Path | None,
+    zipped: bool,
+) -> Source:
+    if path.is_dir():
+        return read_trajectories(ZarrStore(path), options, report)
+    with path.open("rb") as file:
+        start = file.read(8)
+    if start.startswith((b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")):
+        return read_trajectories(NetcdfStore(path), options, report)
+    if start.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError("It is an old .xls or a locked workbook. Save it as .xlsx or CSV.")
+    if source := new_index(path, options, folder).reopen(report):
+        return source
+    if start.startswith(b"MATLAB"):
+        return read_matlab(path, options, report, folder)
+    if start and path.suffix.lower() in (".nc", ".nc4", ".mat"):
+        raise InputError(
+            f"It is named {path.suffix} but is not {'MATLAB' if 'm' in path.suffix else 'NetCDF'}: "
+            f"it starts with {start.decode('ascii', 'replace')!r}. If it is a text table, name it "
+            ".csv; if it is an error page, download it again."
+        )
+    if start.startswith(b"PAR1"):
+        return read_parquet(path, options, report, folder)
+    if start.startswith(b"PK\x03\x04"):
+        if is_workbook(path):
+            return read_workbook(path, options, report, folder)
+        if zipped:
+            raise InputError("It is a zip inside a zip. Unpack the outer one.")
+        home = unpacked(path, folder).resolve()
+        members = [open_file(each, options, quiet, folder, zipped=True) for each in files_at(home)]
+        return as_one_source(members, home, report)
+    with open_lines(path, options.encoding, report, quiet) as lines:
+        head = list(islice(lines, 20))
+        if is_directory(head):
+            return read_directory(chain(head, lines), report)
+    if any(line.lstrip().lower().startswith(("<!doctype html", "<html")) for line in head[:3]):
+        raise InputError(
+            "It is a web page, not a table. If it is an error page, download it again."
+        )
+    return read_text(path, options, report, progress, folder)

@@ -1,0 +1,198 @@
+"""Decide which files' parts make up which drifter, and what each is called."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+
+from sstcore.basics import Drifter, InputError, format_time
+from sstcore.reading._join import join
+from sstcore.reading.common import (
+    FEWEST_REPORTS,
+    Life,
+    Loader,
+    Part,
+    Source,
+    apply_life,
+    impossible_moves,
+    is_placeholder,
+    merged,
+    mixing_of,
+    within,
+)
+
+_Held = tuple[Source, Part]
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """How to load one drifter. It is small, and can be sent to another process.
+
+    If its id in the files, `given`, is used again, this deployment runs from `start` up to `end`.
+    """
+
+    id: str
+    given: str
+    parts: tuple[Loader, ...]
+    life: Life | None = None
+    start: np.datetime64 | None = None
+    end: np.datetime64 | None = None
+
+    def __call__(self) -> Drifter:
+        drifter = join(self.id, [load() for load in self.parts])
+        if self.start is not None or self.end is not None:
+            drifter = within(drifter, self.start, self.end)
+        return apply_life(drifter, self.life) if self.life else drifter
+
+
+class Recipes:
+    """The recipes by id, and sentences on what was done, by `id()` of each source concerned."""
+
+    def __init__(self, sources: list[Source]) -> None:
+        self.by_id: dict[str, Recipe] = {}
+        self.notes: dict[int, list[str]] = defaultdict(list)
+        lives: dict[str, list[Life]] = defaultdict(list)
+        kinds: dict[str, dict[str, list[_Held]]] = defaultdict(lambda: defaultdict(list))
+        for source in sources:
+            for given, found in source.lives.items():
+                lives[given] += found
+            for part in source.parts:
+                kinds[part.id][part.kind].append((source, part))
+        for given, by_kind in kinds.items():
+            for kind, held in by_kind.items():
+                # A shared id is not enough to join a processed product to raw reports, or two
+                # files that are merely called the same.
+                name = f"{given} ({kind})" if kind and len(by_kind) > 1 else given
+                for label, series in self._series(name, given, held):
+                    self._add_deployments(label, given, series, lives.get(given, []))
+
+    def _note(self, held: list[_Held], sentence: str) -> None:
+        for source, _ in held:
+            self.notes[id(source)].append(sentence)
+
+    def _series(
+        self, name: str, given: str, held: list[_Held]
+    ) -> Iterator[tuple[str, list[_Held]]]:
+        """Files that share an id but cannot be of one buoy stay apart."""
+        groups = _apart(held, is_placeholder(given)) if len(held) > 1 else [held]
+        yield name, groups[0]
+        for number, group in enumerate(groups[1:], 2):
+            path = group[0][0].report.path
+            label = f"{name} ({path.name if path else number})"
+            label = f"{label[:-1]} {number})" if label in self.by_id else label
+            self._note(held, f"The id {given} is on another series too, which is called {label}.")
+            yield label, group
+
+    def _add_deployments(self, name: str, given: str, held: list[_Held], lives: list[Life]) -> None:
+        if len(held) == 1 and len(held[0][1].spans) < 2 and len(lives) < 2:
+            self.by_id[name] = Recipe(name, given, (held[0][1].load,), next(iter(lives), None))
+            return
+        starts = _later_starts([part for _, part in held], lives)
+        for start, end in pairwise([None, *starts, None]):
+            label = name
+            if start is not None:
+                label = f"{name} ({format_time(start, 'Y')})"
+                label = f"{name} ({format_time(start, 'D')})" if label in self.by_id else label
+                self._note(
+                    held,
+                    f"The id {given} is used again from {format_time(start, 'D')}. That is taken "
+                    f"as a new deployment, called {label}.",
+                )
+            recipe = Recipe(label, given, (), None, start, end)
+            loads = tuple(part.load for _, part in held if _reaches(part, recipe))
+            self.by_id[label] = replace(recipe, parts=loads, life=_life_of(recipe, lives))
+
+
+def _moment(clock: int) -> np.datetime64:
+    return np.datetime64(clock, "us")
+
+
+def _later_starts(parts: list[Part], lives: list[Life]) -> list[np.datetime64]:
+    """When each deployment but the first begins: by the directory, or after a year's silence."""
+    spans = merged(span for part in parts for span in part.spans)
+    spans = tuple(span for span in spans if span.reports >= FEWEST_REPORTS)
+    listed = sorted({life.deployed for life in lives if life.deployed is not None})
+    starts = [_moment(span.first) for span in spans[1:]]
+    for span in spans:
+        # Reports from before the first deployment are trimmed, and are no deployment of their own.
+        starts += [each for each in listed[1:] if _moment(span.first) < each <= _moment(span.last)]
+    deaths = [life.died for life in lives if life.died is not None]
+    # The same goes for reports from the deck, which lead up to a listed deployment.
+    early = [
+        later
+        for start, later in pairwise(sorted(starts))
+        if start not in listed
+        and later in listed
+        and not any(start < end < later for end in deaths)
+    ]
+    return sorted(start for start in starts if start not in early)
+
+
+def _reaches(part: Part, recipe: Recipe) -> bool:
+    return not part.spans or any(
+        (recipe.start is None or _moment(span.last) >= recipe.start)
+        and (recipe.end is None or _moment(span.first) < recipe.end)
+        for span in part.spans
+    )
+
+
+def _life_of(recipe: Recipe, lives: list[Life]) -> Life | None:
+    """The latest that the directory says of this deployment."""
+    fitting = [
+        life
+        for life in lives
+        if (recipe.start is None or life.died is None or life.died > recipe.start)
+        and (recipe.end is None or life.deployed is None or life.deployed < recipe.end)
+    ]
+    return next(reversed(fitting), None)
+
+
+def _apart(held: list[_Held], unsure: bool) -> list[list[_Held]]:
+    """Group the parts that can be one series. With a sure id, only overlaps are tested."""
+    groups: list[list[_Held]] = []
+    loaded: dict[int, Drifter] = {}
+
+    def clash(one: Part, other: Part) -> bool:
+        overlap = any(a.first < b.last and b.first < a.last for a in one.spans for b in other.spans)
+        if not (overlap or (unsure and one.spans and other.spans)):
+            return False
+        with suppress(InputError):
+            for part in (one, other):
+                if id(part) not in loaded:
+                    loaded[id(part)] = part.load()
+            return _cannot_be_one(loaded[id(one)], loaded[id(other)], overlap)
+        return False
+
+    for source, part in held:
+        home = next((group for group in groups if not clash(group[-1][1], part)), None)
+        if home is None:
+            groups.append(home := [])
+        home.append((source, part))
+    return groups
+
+
+def _cannot_be_one(one: Drifter, other: Drifter, overlap: bool) -> bool:
+    if not (len(one.time) and len(other.time)):
+        return False
+    first, last = max(one.time[0], other.time[0]), min(one.time[-1], other.time[-1])
+    columns = [
+        np.r_[getattr(one, name), getattr(other, name)]
+        for name in ("time", "sst", "latitude", "longitude")
+    ]
+    order = np.argsort(columns[0], kind="stable")
+    if overlap:
+        shared = order[(columns[0][order] >= first) & (columns[0][order] <= last)]
+        return bool(mixing_of(*(each[shared] for each in columns)).sign)
+    # One ends before the other starts, so only the move between them can tell.
+    early, late = sorted((one, other), key=lambda each: each.time[0])
+    ends = [np.flatnonzero(~np.isnan(each.latitude)) for each in (early, late)]
+    if not all(map(len, ends)):
+        return False
+    time, north, east = (
+        np.array([getattr(early, name)[ends[0][-1]], getattr(late, name)[ends[1][0]]])
+        for name in ("time", "latitude", "longitude")
+    )
+    return bool(impossible_moves(time, north, east, fastest=3).any())

@@ -1,0 +1,181 @@
+"""From a reader's columns to a `Drifter`, with the checks that every format gets."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from sstcore.basics import DAY, HOUR, ChoiceNeeded, Drifter, Floats, Times, format_time, is_present
+from sstcore.fitting.common import ATTRIBUTES
+from sstcore.reading.common._flags import BAD_POSITION, BAD_SST, BAD_TIME
+from sstcore.reading.common._mixing import below_surface, mixing_of
+from sstcore.reading.common._names import SENSORS
+from sstcore.reading.common._options import ReadOptions
+from sstcore.reading.common._report import NO_TEMPERATURE, NO_TIME
+
+PUBLISHED = tuple(kind + part for kind in ("", "err_", "flg_") for part in ("sst", "sst1", "sst2"))
+# Our own products have this too, from format 2 on.
+READ_BACK = (*PUBLISHED, "doubt")
+FLAGGED = (
+    "temperature flagged as bad by the provider",
+    "time flagged as bad by the provider",
+    "position flagged as bad by the provider (the temperature is kept)",
+)
+FLAGGED_SST, FLAGGED_TIME, FLAGGED_POSITION = FLAGGED
+DEEPER = "below the shallowest depth"
+# A reading takes a position from fixes this near, or this near beyond the first or last.
+_NEAR_FIX, _PAST_FIX = 12 * HOUR, 3 * HOUR
+
+# `time` in UTC and `sst` in °C, and any of: `latitude` and `longitude`; `fix_time`, if they have a
+# time of their own; `faults`, the provider's flags; `depth`; and those of SENSORS and READ_BACK.
+# `fixes` may hold the time, latitude, longitude and faults of positions that are on other rows.
+Columns = dict[str, Any]
+
+
+def make_drifter(
+    id: str,
+    path: Path,
+    columns: Columns,
+    options: ReadOptions,
+    units: Mapping[str, str] | None = None,
+    **details: Any,
+) -> Drifter:
+    """Build a drifter, counting the rows that it cannot use. `units` are those of the sensors."""
+    time, sst = columns["time"], columns["sst"]
+    faults = columns.get("faults", np.zeros(len(time), np.int8))
+    timed, present = ~np.isnat(time), is_present(time, sst)
+    deeper = present & _below_surface(columns, present)
+    reasons = {
+        NO_TIME: ~timed,
+        NO_TEMPERATURE: ~present,
+        DEEPER: deeper,
+        FLAGGED_TIME: faults & BAD_TIME != 0,
+        FLAGGED_SST: faults & BAD_SST != 0,
+    }
+    kept, skipped = np.ones(len(time), bool), Counter[str]()
+    for reason, rows in reasons.items():
+        skipped[reason] = int(np.count_nonzero(rows & kept))
+        kept &= ~rows
+    north, east = _positions(columns, faults, present)
+    skipped[FLAGGED_POSITION] = int(np.count_nonzero(kept & (faults & BAD_POSITION != 0)))
+    drifter = Drifter.from_arrays(id, time[kept], sst[kept], north[kept], east[kept])
+    _check(drifter, options)
+
+    def table(rows: Any, names: Mapping[str, Mapping[str, Any]]) -> xr.Dataset | None:
+        if not (names and rows.any()):
+            return None
+        order = np.flatnonzero(rows)[np.argsort(time[rows], kind="stable")]
+        variables = {name: ("time", columns[name][order], names[name]) for name in names}
+        return xr.Dataset(variables, {"time": time[order]})
+
+    sensors = {
+        name: {"units": (units or {}).get(name, "")}
+        for name in SENSORS
+        if name in columns and not np.isnan(columns[name]).all()
+    }
+    return replace(
+        drifter,
+        files=(path,),
+        skipped=+skipped,
+        published=_published(columns) if "sst1" in columns else None,
+        flagged=table(present & ~deeper & ~kept, {"sst": ATTRIBUTES["observation"]}),
+        sensors=table(timed & ~deeper & (faults & BAD_TIME == 0), sensors),
+        **details,
+    )
+
+
+def sensor_values(values: Floats, name: str) -> Floats:
+    """Blank a sensor's fills. 999 is one, except as a pressure."""
+    nines: tuple[float, ...] = (
+        (9999, 99999) if name == "air_pressure" else (999, 999.9, 999.999, 9999, 99999)
+    )
+    nines += (99, 99.9) if name == "air_temperature" else ()
+    fill = ~((values > -99) & (values < 1e6)) | np.isin(np.round(values, 3), nines)
+    return np.where(fill, np.nan, values)
+
+
+def _below_surface(columns: Columns, present: Any) -> Any:
+    if "depth" not in columns:
+        return False
+    return below_surface(columns["time"], np.where(present, columns["depth"], np.nan))
+
+
+def _positions(columns: Columns, faults: Any, present: Any) -> tuple[Floats, Floats]:
+    """Each row's own position, or else one matched by time from the fixes that stand apart."""
+    time, nowhere = columns["time"], np.full(len(faults), np.nan)
+    sound = faults & (BAD_POSITION | BAD_TIME) == 0
+    north, east = (
+        np.where(sound, columns.get(name, nowhere), np.nan) for name in ("latitude", "longitude")
+    )
+    placed = (np.abs(north) <= 90) & (np.abs(east) <= 360)
+    if (fixes := columns.get("fixes")) is not None:
+        usable = fixes.get("faults", 0) == 0
+        return _matched(
+            time, fixes["time"], np.where(usable, fixes["latitude"], np.nan), fixes["longitude"]
+        )
+    if "fix_time" in columns:
+        when: Any = np.where(np.isnat(columns["fix_time"]), time, columns["fix_time"])
+        if (when != time)[placed].any():
+            return _matched(time, when, north, east)
+    # A few readings without a position are left so; `position_at` bridges them.
+    if (placed & ~present).any() and 10 * (present & ~placed).sum() > present.sum():
+        matched = _matched(time, time, north, east)
+        return np.where(placed, north, matched[0]), np.where(placed, east, matched[1])
+    return north, east
+
+
+def _matched(time: Times, when: Times, north: Floats, east: Floats) -> tuple[Floats, Floats]:
+    known = ~np.isnat(when) & (np.abs(north) <= 90) & (np.abs(east) <= 360)
+    if not known.any():
+        return np.full(len(time), np.nan), np.full(len(time), np.nan)
+    when, first = np.unique(when[known], return_index=True)
+    track = Drifter.from_arrays(
+        "", when, np.zeros(len(when)), north[known][first], east[known][first]
+    )
+    at = np.where(np.isnat(time), when[0], time).clip(when[0], when[-1])
+    after = np.searchsorted(when, at)
+    nearest = np.minimum(when[after] - at, at - when[np.maximum(after - 1, 0)])
+    near = (nearest <= _NEAR_FIX) & (np.abs(time - at) <= _PAST_FIX)
+    north, east = track.position_at(at)
+    return np.where(near, north, np.nan), np.where(near, east, np.nan)
+
+
+def _check(drifter: Drifter, options: ReadOptions) -> None:
+    time = drifter.time
+    # A counter that starts from zero lands in 1970, years before the first drifter reported.
+    odd = (time < np.datetime64("1971")) | (time > np.datetime64("now") + 2 * DAY)
+    if 2 * odd.sum() > len(time) and not options.any_dates:
+        raise ChoiceNeeded(
+            f"Most times of {drifter.id} come out near {format_time(time[len(time) // 2], 'D')}, "
+            "when no drifter reported. Is that right? If so, give --any-dates. If not, check the "
+            "time's column (--time-column), units (--time-units) or order (--date-order)."
+        )
+    sign = mixing_of(time, drifter.sst, drifter.latitude, drifter.longitude).sign
+    if sign and not options.id_column:
+        raise ChoiceNeeded(
+            f"{drifter.id} seems to be more than one series: {sign}. Which column tells them "
+            "apart? Name it (--id-column). If it is one series, name its own id column, or none."
+        )
+
+
+def _published(given: Columns) -> xr.Dataset:
+    timed = np.flatnonzero(~np.isnat(given["time"]))
+    rows = timed[np.argsort(given["time"][timed], kind="stable")]
+    time, columns = (
+        given["time"][rows],
+        {name: given[name][rows] for name in READ_BACK if name in given},
+    )
+    variables = {}
+    for name in PUBLISHED:
+        values = columns.get(name, np.full(len(time), np.nan))
+        if name.startswith("flg"):
+            values = np.where((values >= 0) & (values <= 5), values, 0).astype(np.int8)
+        variables[name] = ("time", values, ATTRIBUTES[name])
+    if "doubt" in columns:
+        doubt = np.where((columns["doubt"] >= 0) & (columns["doubt"] < 128), columns["doubt"], 0)
+        variables["doubt"] = ("time", doubt.astype(np.int8), ATTRIBUTES["doubt"])
+    return xr.Dataset(variables, {"time": time})

@@ -1,0 +1,5 @@
+"""MATLAB files of either version."""
+
+from sstcore.reading.matlab._tables import read_matlab
+
+__all__ = ["read_matlab"]

@@ -1,0 +1,66 @@
+"""A MATLAB file's variables as plain Python: a dict for a structure, and a list for cells."""
+
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+
+from sstcore.basics import InputError
+
+# What stands for a datetime, table or other object, which only MATLAB can unpack.
+OPAQUE = object()
+
+
+def load_variables(path: Path) -> dict[str, Any]:
+    if h5py.is_hdf5(path):
+        with h5py.File(path) as file:
+            return {name: _from_hdf5(file, item) for name, item in file.items() if name[0] != "#"}
+    from scipy.io import loadmat, matlab  # Slow to import.
+
+    try:
+        found = loadmat(path, squeeze_me=True)
+    except (matlab.MatReadError, NotImplementedError) as error:
+        raise InputError(f"It is a damaged or cut MATLAB file ({error}). Copy it again.") from None
+    return {name: _from_scipy(value) for name, value in found.items() if name[:2] != "__"}
+
+
+def _from_scipy(value: Any) -> Any:
+    if type(value).__name__ in ("MatlabOpaque", "MatlabObject", "MatlabFunction"):
+        return OPAQUE
+    array = np.asarray(value)
+    if fields := array.dtype.names:
+        items = [{name: _from_scipy(each[name]) for name in fields} for each in array.ravel()]
+        return items[0] if len(items) == 1 else items
+    if array.dtype.kind == "O":
+        items = [_from_scipy(each) for each in array.ravel()]
+        return items[0] if len(items) == 1 else items
+    return array.tolist() if array.dtype.kind == "U" else array
+
+
+def _from_hdf5(file: Any, item: Any, depth: int = 0) -> Any:
+    if depth > 8 or item.attrs.get("MATLAB_object_decode"):
+        return OPAQUE
+    if isinstance(item, h5py.Group):
+        fields = {name: _from_hdf5(file, each, depth + 1) for name, each in item.items()}
+        # In an array of structures, each field is a classless list with an item for each.
+        shared = [
+            each
+            for each in item.values()
+            if getattr(each, "dtype", None) == "O" and "MATLAB_class" not in each.attrs
+        ]
+        if fields and len(shared) == len(fields) and shared[0].size > 1:
+            return [
+                dict(zip(fields, row, strict=True)) for row in zip(*fields.values(), strict=True)
+            ]
+        return fields
+    if item.attrs.get("MATLAB_empty"):
+        return np.empty(0)
+    values = item[()].T
+    if values.dtype == object:
+        cells = [_from_hdf5(file, file[cell], depth + 1) for cell in values.ravel()]
+        return cells[0] if len(cells) == 1 else cells
+    if item.attrs.get("MATLAB_class") == b"char":
+        lines = ["".join(map(chr, line)) for line in np.atleast_2d(values)]
+        return lines[0] if len(lines) == 1 else lines
+    return values.squeeze()

@@ -1,0 +1,134 @@
+"""Read rows of the variables that were found."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from sstcore.basics import Floats
+from sstcore.files import numbers
+from sstcore.reading.common import (
+    FAULTS,
+    READ_BACK,
+    SENSORS,
+    decode_times,
+    sensor_values,
+    to_celsius,
+    without_fills,
+)
+from sstcore.reading.netcdf._flag_variables import Flag, flag_codes
+
+# Levels this close to the shallowest are the same sensor under another label.
+_SAME_LEVEL_METRES = 1.0
+# Rows of one drifter that lie further apart than this are read separately.
+_NEAR_ROWS = 20_000
+
+
+@dataclass(frozen=True)
+class Clock:
+    """A variable of times."""
+
+    name: str
+    units: str
+    calendar: str
+
+    def decode(self, values: Floats) -> Any:
+        return decode_times(values, self.units, self.calendar)
+
+
+@dataclass(frozen=True)
+class Variables:
+    """`names` maps roles to variables, and `dimensions` are those of the time variable."""
+
+    names: dict[str, str]
+    dimensions: tuple[str, ...]
+    clock: Clock
+    unit: str = "C"
+    # The depth of each of the temperature's levels, if it has several.
+    depth: str | None = None
+    # Whether to apply the temperature's valid range. Those of other variables are too often wrong.
+    bounded: bool = False
+    flags: tuple[Flag, ...] = ()
+    # The positions' own times, if those are on the same rows; their own variables, if not.
+    fix_clock: Clock | None = None
+    fixes: "Variables | None" = None
+    units: dict[str, str] = field(default_factory=dict)
+
+    def read(self, dataset: Any, rows: dict[str, Any]) -> dict[str, Any]:
+        """Each role's values, in UTC and °C, at `rows`, which indexes dimensions by name."""
+        columns = self.raw(dataset, rows)
+        columns["time"] = self.clock.decode(columns["time"])
+        if self.fix_clock:
+            columns["fix_time"] = self.fix_clock.decode(
+                self.values(dataset[self.fix_clock.name], rows)
+            )
+        for role in set(READ_BACK) & set(columns):
+            single = dataset[self.names[role]].dtype == np.float32
+            columns[role] = np.round(to_celsius(columns[role], self.unit, role), 4 if single else 6)
+        for role in set(SENSORS) & set(columns):
+            columns[role] = sensor_values(columns[role], role)
+        return columns
+
+    def raw(self, dataset: Any, rows: dict[str, Any]) -> dict[str, Any]:
+        columns: dict[str, Any] = {
+            role: self.values(dataset[name], rows) for role, name in self.names.items()
+        }
+        count, level = len(columns["time"]), None
+        if "sst" in columns and columns["sst"].ndim == 2:
+            depths = self.values(dataset[self.depth], rows) if self.depth else None
+            columns["sst"], level = _shallowest(without_fills(columns["sst"]), depths)
+        for role, values in columns.items():
+            if values.ndim == 2:
+                # Another sensor has its value on whichever level is its own.
+                columns[role] = np.fmax.reduce(values, axis=1)
+        if self.flags:
+            columns["faults"] = np.zeros(count, np.int8)
+        for flag in self.flags:
+            bad: Any = flag.scheme.marks(self.values(dataset[flag.name], rows, flag=True))
+            if bad.ndim == 2:
+                bad = bad.all(axis=1) if level is None else bad[np.arange(count), level]
+            columns["faults"][np.broadcast_to(bad, count)] |= FAULTS[flag.subject]
+        return {role: np.broadcast_to(values, count) for role, values in columns.items()}
+
+    def values(self, variable: Any, rows: dict[str, Any], flag: bool = False) -> Floats:
+        """One value per row, or a row of levels if the variable has a further dimension."""
+        names = list(variable.dimensions)
+        placing = flag or variable.name in (self.names.get("latitude"), self.names.get("longitude"))
+        if len(names) == 1 and names[0] not in rows and placing and variable.size > 1:
+            # Copernicus gives latitude and longitude a dimension each, as long as time's.
+            names = [self.dimensions[-1]]
+        index = [
+            rows.get(name, slice(None) if size > 1 else 0)
+            for name, size in zip(names, variable.shape, strict=True)
+        ]
+        raw, bounded = (
+            take(variable, index),
+            self.bounded and variable.name == self.names.get("sst"),
+        )
+        values = flag_codes(variable, raw) if flag else numbers(variable, raw, bounded)
+        kept = [name for name, part in zip(names, index, strict=True) if not isinstance(part, int)]
+        return values.T if len(kept) == 2 and kept[1] in rows else values
+
+
+def take(variable: Any, index: list[Any]) -> Any:
+    """Index with at most one array of rows, reading whole runs because single rows are slow."""
+    axis = next((i for i, part in enumerate(index) if isinstance(part, np.ndarray)), None)
+    if axis is None:
+        return variable[tuple(index)]
+    rows, pieces = index[axis], []
+    apart = (np.diff(rows) > _NEAR_ROWS) | (np.diff(rows // 1_000_000) > 0)
+    for run in np.split(rows, np.flatnonzero(apart) + 1):
+        span = slice(run[0], run[-1] + 1) if len(run) else slice(0, 0)
+        block = variable[(*index[:axis], span, *index[axis + 1 :])]
+        pieces.append(block.take(run - span.start, axis=axis))
+    return np.concatenate(pieces, axis=axis)
+
+
+def _shallowest(levels: Floats, depths: Floats | None) -> tuple[Floats, Any]:
+    """The temperature at the shallowest level with data, and which. No deeper one fills gaps."""
+    if depths is None or np.isnan(depths).all():
+        depths = np.arange(levels.shape[1], dtype=np.float64) * 2 * _SAME_LEVEL_METRES
+    below = np.where(np.isnan(levels) | np.isnan(depths), np.inf, np.abs(depths))
+    rows, nearest = np.arange(len(levels)), below.argmin(axis=1)
+    at_surface = below[rows, nearest] <= below.min(initial=np.inf) + _SAME_LEVEL_METRES
+    return np.where(at_surface, levels[rows, nearest], np.nan), nearest

@@ -1,0 +1,131 @@
+"""Where CF trajectories lie: a NetCDF file, a Zarr store, or an xarray dataset.
+
+Each opens as what netCDF4 would give, so that one reader serves them all.
+"""
+
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from sstcore.basics import InputError, as_times
+from sstcore.files import check_complete, open_netcdf
+
+
+class NetcdfStore:
+    format = "NetCDF"
+
+    def __init__(self, path: Path) -> None:
+        self.path, self.stamp = path, _stamp(path)
+        with open_netcdf(path) as dataset:
+            check_complete(path, dataset)
+
+    @contextmanager
+    def open(self) -> Iterator[Any]:
+        _check_unchanged(self.path, self.stamp)
+        with open_netcdf(self.path) as dataset:
+            yield dataset
+
+
+class ZarrStore:
+    format = "Zarr"
+
+    def __init__(self, path: Path) -> None:
+        self.path, self.stamp = path, _stamp(path)
+
+    def open(self) -> AbstractContextManager[Any]:
+        _check_unchanged(self.path, self.stamp)
+        return nullcontext(_open_zarr(self.path, self.stamp))
+
+
+class DatasetStore:
+    format, path, stamp = "xarray Dataset", Path("dataset"), (0, 0)
+
+    def __init__(self, dataset: xr.Dataset) -> None:
+        self._dataset = dataset
+
+    def open(self) -> AbstractContextManager[Any]:
+        return nullcontext(_Dataset(self._dataset))
+
+
+Store = NetcdfStore | ZarrStore | DatasetStore
+
+
+def _stamp(path: Path) -> tuple[int, int]:
+    try:
+        status = path.stat()
+    except OSError:
+        raise InputError(f"{path.name} has gone since it was opened.") from None
+    return status.st_size, status.st_mtime_ns
+
+
+def _check_unchanged(path: Path, stamp: tuple[int, int]) -> None:
+    if _stamp(path) != stamp:
+        raise InputError(f"{path.name} has changed since it was opened. Open it again.")
+
+
+@lru_cache(maxsize=4)
+def _open_zarr(path: Path, stamp: tuple[int, int]) -> "_Dataset":
+    if "zarr" not in xr.backends.list_engines():
+        raise InputError(
+            "It is Zarr, which needs an extra. In drifter-sst's folder, run: pip install '.[zarr]'"
+        )
+    options: dict[str, Any] = {"decode_cf": False, "chunks": None, "cache": False}
+    return _Dataset(xr.open_dataset(path, engine="zarr", consolidated=False, **options))
+
+
+class _Attributes:
+    _attributes: dict[Any, Any]
+
+    def __getattr__(self, name: str) -> Any:
+        try:
+            return self.__dict__["_attributes"][name]
+        except KeyError:
+            raise AttributeError(name) from None
+
+    def ncattrs(self) -> list[str]:
+        return list(self._attributes)
+
+
+class _Variable(_Attributes):
+    """Times that xarray has decoded go back to numbers. Nothing is read until it is indexed."""
+
+    def __init__(self, name: str, variable: xr.Variable) -> None:
+        self._variable, self._attributes = variable, dict(variable.attrs)
+        self.name, self.dimensions, self.dtype = name, variable.dims, variable.dtype
+        self.shape, self.ndim, self.size = variable.shape, variable.ndim, variable.size
+        self._dated = variable.dtype.kind == "M"
+        if self._dated:
+            self.dtype = np.dtype(float)
+            self._attributes |= {"units": "milliseconds since 1970-01-01", "calendar": "standard"}
+        elif variable.dtype.kind == "b":
+            self.dtype = np.dtype(np.int8)
+        if {"scale_factor", "add_offset"} & set(variable.encoding):
+            # These are in packed units, and the values no longer are.
+            for bound in ("valid_min", "valid_max", "valid_range"):
+                self._attributes.pop(bound, None)
+        if "coordinates" in variable.encoding:
+            self._attributes["coordinates"] = variable.encoding["coordinates"]
+
+    def __getitem__(self, index: Any) -> Any:
+        values = np.asarray(self._variable[index].values)
+        if not self._dated:
+            return values.astype(self.dtype, copy=False)
+        times = as_times(values.ravel()).reshape(values.shape)
+        return np.where(np.isnat(times), np.nan, times.astype(float) / 1000)
+
+
+class _Dataset(_Attributes):
+    def __init__(self, dataset: xr.Dataset) -> None:
+        self._attributes = dict(dataset.attrs)
+        self.variables = {
+            str(name): _Variable(str(name), each) for name, each in dataset.variables.items()
+        }
+        self.dimensions = {name: range(size) for name, size in dataset.sizes.items()}
+
+    def __getitem__(self, name: str) -> _Variable:
+        return self.variables[name]

@@ -1,0 +1,26 @@
+"""The GDP's buoydata files, which have no header but start with id, month, day and year."""
+
+from sstcore.reading.common import Layout, Name, Row, is_data, numbers
+
+_SIX_HOURLY = "id month day year latitude longitude sst_degC ve vn speed var_y var_x var_t"
+_GDP_SOURCE = (
+    "id fix_month fix_day fix_year latitude longitude month day year drogue sst_degC voltage "
+    "sensor4 sensor5 sensor6 quality"
+)
+
+
+def layout_of(rows: list[Row], separator: str, file_name: str) -> Layout | None:
+    rows = [row for row in rows if row]
+    for names, format, kind in (
+        (_SIX_HOURLY.split(), "GDP 6-hourly", "6-hourly"),
+        (_GDP_SOURCE.split(), "GDP source", ""),
+    ):
+        fitting = [row for row in rows if len(row) == len(names)]
+        if len(fitting) <= len(rows) / 2 or not all(map(is_data, fitting)):
+            continue
+        month, year = (
+            numbers([row[names.index(name)] for row in fitting])[0] for name in ("month", "year")
+        )
+        if ((month >= 1) & (month <= 12) & (year >= 1978) & (year < 2200)).mean() >= 0.5:
+            return Layout(format, [Name.parse(name) for name in names], 0, kind, headed=False)
+    return None

@@ -1,0 +1,72 @@
+"""The International Arctic Buoy Programme's tables, with or without their header."""
+
+import math
+from datetime import datetime, timedelta
+from unicodedata import normalize
+
+import numpy as np
+
+from sstcore.reading.common import Layout, Name, Row, is_data, numbers, tidy
+
+_USUAL = ["BuoyID", "Year", "Hour", "Min", "DOY", "POS_DOY", "Lat", "Lon", "BP", "Ts", "Ta"]
+_MEANINGS = {
+    "buoyid": ("id", ""),
+    "lat": ("latitude", ""),
+    "lon": ("longitude", ""),
+    "bp": ("air pressure", "hPa"),
+    "ts": ("sst", "degC"),
+    "ta": ("air temperature", "degC"),
+    "batt": ("battery", "V"),
+}
+
+
+def layout_of(rows: list[Row], separator: str, file_name: str) -> Layout | None:
+    filled = [i for i, row in enumerate(rows) if "".join(row).strip()]
+    if not filled:
+        return None
+    header = [cell.strip() for cell in rows[filled[0]]]
+    headed = [name.lower() for name in header[:5]] == [name.lower() for name in _USUAL[:5]]
+    if not (headed or _fits([rows[i] for i in filled])):
+        return None
+    written = header if headed else _USUAL
+    return Layout(
+        "IABP table",
+        [Name(name, *_MEANINGS.get(name.lower(), ("", ""))) for name in written],
+        filled[0] + 1 if headed else 0,
+        headed=headed,
+        added=[Name("Year+DOY+Hour+Min", "time", "UTC"), Name("POS_DOY", "position time", "UTC")],
+        extend=_times,
+    )
+
+
+def _fits(rows: list[Row]) -> bool:
+    """With no header, the hour must agree with the fraction of the day of the year."""
+    fitting = [
+        row
+        for row in rows
+        if len(row) >= len(_USUAL) and not "".join(row[len(_USUAL) :]).strip() and is_data(row)
+    ]
+    if len(fitting) <= len(rows) / 2:
+        return False
+    year, hour, minute, day = (numbers([row[i] for row in fitting])[0] for i in range(1, 5))
+    agree = np.abs((day - hour / 24 - minute / 1440 + 0.5) % 1 - 0.5) < 0.05
+    return bool(np.mean(agree & (year >= 1978) & (year < 2200) & (day >= 1) & (day < 368)) > 0.8)
+
+
+def _times(row: Row) -> Row:
+    """The day of the year starts at 1, and is rounded, so the hour and minute give the time."""
+    try:
+        year, hour, minute, day, fix_day = (
+            float(normalize("NFKC", tidy(cell)).replace(",", ".")) for cell in row[1:6]
+        )
+        eve, clock = datetime(int(year) - 1, 12, 31), (hour + minute / 60) / 24
+        whole = round(day - clock) if day % 1 or clock > 0.998 else math.floor(day)
+        time = eve + timedelta(days=whole, hours=hour, minutes=minute)
+        if not (1 <= day < 368 and 0 <= clock <= 1):
+            return ["unreadable", ""]
+        # A fix from the old year can come with a reading from the new one.
+        dated = 1 <= fix_day < 368 and abs(fix_day - day) < 180
+        fix = time + timedelta(minutes=round((fix_day - day) * 1440)) if dated else None
+        return [time.isoformat(), fix.isoformat() if fix else ""]
+    except (ValueError, OverflowError):
+        return ["unreadable", ""]

@@ -1,0 +1,24 @@
+"""The providers whose tables are known by their first rows, or by their header."""
+
+from sstcore.reading.common import Layout, Row
+from sstcore.reading.providers import (
+    _coriolis,
+    _dfo,
+    _gdp_archive,
+    _gdp_buoydata,
+    _iabp,
+    _ndbc,
+    _pacific_gyre,
+)
+
+
+def provider_layout(rows: list[Row], separator: str, file_name: str) -> Layout | None:
+    providers = (_dfo, _ndbc, _iabp, _gdp_archive, _gdp_buoydata)
+    return next(
+        filter(None, (each.layout_of(rows, separator, file_name) for each in providers)), None
+    )
+
+
+def refined(layout: Layout) -> Layout:
+    """An ordinary header, with what its provider's names mean."""
+    return _coriolis.refine(layout) or _pacific_gyre.refine(layout) or layout

@@ -1,0 +1,23 @@
+"""Pacific Gyre's CSV, which names each temperature for its depth in centimetres."""
+
+import re
+from dataclasses import replace
+
+from sstcore.reading.common import Layout
+
+
+def refine(layout: Layout) -> Layout | None:
+    plain = {re.sub(r"[\W_]", "", name.written.lower()): name.written for name in layout.names}
+    if "devicedatetime" not in plain:
+        return None
+    chosen = {"time_column": plain["devicedatetime"]}
+    depths = [
+        (int(found[1]), written)
+        for name, written in plain.items()
+        if (found := re.fullmatch(r"temperature(\d+)cm", name))
+    ]
+    if depths:
+        chosen["sst_column"] = min(depths)[1]
+    if "devicename" in plain:
+        chosen["id_column"] = plain["devicename"]
+    return replace(layout, format="Pacific Gyre CSV", chosen=chosen)

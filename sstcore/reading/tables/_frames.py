@@ -1,0 +1,83 @@
+"""pandas frames and Parquet files. They go through as text, so every rule for tables applies."""
+
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import nullcontext
+from pathlib import Path
+
+import pandas as pd
+
+from sstcore.basics import InputError
+from sstcore.reading.common import FileReport, ReadOptions, Row, Source
+from sstcore.reading.tables._opening import Table, read_tables
+
+_ROWS_AT_ONCE = 20_000
+
+
+def frame_table(frames: Callable[[], Iterable[pd.DataFrame]], id: str = "") -> Table:
+    """`frames` gives the table's pieces, in order."""
+
+    def rows() -> Iterator[Row]:
+        for number, frame in enumerate(frames()):
+            frame = _with_index(frame)
+            if not number:
+                yield [
+                    " ".join(map(str, name)) if isinstance(name, tuple) else str(name)
+                    for name in frame
+                ]
+            for start in range(0, len(frame), _ROWS_AT_ONCE):
+                cells = (_cells(each) for _, each in frame[start : start + _ROWS_AT_ONCE].items())
+                yield from map(list, zip(*cells, strict=True))
+
+    return Table(lambda: nullcontext((rows(), "\t")), id)
+
+
+def _with_index(frame: pd.DataFrame) -> pd.DataFrame:
+    if isinstance(frame.index, pd.DatetimeIndex) and frame.index.name is None:
+        frame = frame.rename_axis("time")
+    new = [name for name in frame.index.names if name is not None and name not in frame]
+    return frame.reset_index(new) if new else frame
+
+
+def _cells(column: "pd.Series[float]") -> list[str]:
+    if isinstance(column.dtype, pd.DatetimeTZDtype):
+        text = column.dt.tz_convert(None).to_numpy().astype(str).astype(object) + "Z"
+    elif column.dtype.kind in "Mf" and not isinstance(
+        column.dtype, pd.api.extensions.ExtensionDtype
+    ):
+        # NumPy writes a single-precision 17.07 as just that, where Python would add digits.
+        text = column.to_numpy().astype(str)
+    else:
+        text = column.map(
+            lambda cell: cell.decode() if isinstance(cell, bytes) else str(cell)
+        ).to_numpy()
+    return [
+        "" if missing else cell for cell, missing in zip(text.tolist(), column.isna(), strict=True)
+    ]
+
+
+def read_frame(frame: pd.DataFrame, options: ReadOptions, report: FileReport) -> Source:
+    assert report.path is not None
+    source = read_tables([frame_table(lambda: [frame])], report.path, options, report, None)
+    report.format = "pandas DataFrame"
+    return source
+
+
+def read_parquet(
+    path: Path, options: ReadOptions, report: FileReport, folder: Path | None
+) -> Source:
+    try:
+        from pyarrow import parquet
+    except ImportError:
+        raise InputError(
+            "It is Parquet, which needs an extra. In drifter-sst's folder, run: "
+            "pip install '.[parquet]'"
+        ) from None
+
+    def pieces() -> Iterator[pd.DataFrame]:
+        with parquet.ParquetFile(path) as file:
+            for batch in file.iter_batches(_ROWS_AT_ONCE):
+                yield batch.to_pandas(integer_object_nulls=True)
+
+    source = read_tables([frame_table(pieces)], path, options, report, folder)
+    report.format = "Parquet"
+    return source

@@ -1,0 +1,77 @@
+"""Time zones: the user's, a heading's, or those in a column of their own."""
+
+import re
+from collections.abc import Sequence
+from datetime import UTC, timedelta, timezone, tzinfo
+from zoneinfo import ZoneInfo
+
+import numpy as np
+import pandas as pd
+
+from sstcore.basics import TIME, ChoiceNeeded, Times
+from sstcore.reading.common import BLANKS, tidy
+
+_OFFSET = r"(?:utc|gmt)?\s*([+-])(\d\d?)(?::?(\d\d))?"
+# Hours from UTC. Letters that two countries use, such as CST, AST, BST and IST, are left out.
+_ABBREVIATIONS = {
+    "HST": -10, "AKST": -9, "AKDT": -8, "PST": -8, "PDT": -7, "MST": -7, "MDT": -6, "EST": -5,
+    "EDT": -4, "ADT": -3, "NST": -3.5, "NDT": -2.5, "WET": 0, "WEST": 1, "CET": 1, "CEST": 2,
+    "EET": 2, "EEST": 3, "SAST": 2, "AWST": 8, "JST": 9, "KST": 9, "ACST": 9.5, "ACDT": 10.5,
+    "AEST": 10, "AEDT": 11, "NZST": 12, "NZDT": 13,
+}  # fmt: skip
+
+
+def zone_named(text: str) -> tzinfo:
+    if found := re.fullmatch(_OFFSET, text.strip(), re.IGNORECASE):
+        offset = timedelta(hours=int(found[2]), minutes=int(found[3] or 0))
+        if offset < timedelta(hours=24):
+            return timezone(offset if found[1] == "+" else -offset)
+    try:
+        return UTC if text.upper() in ("UTC", "GMT", "Z") else ZoneInfo(text)
+    except (KeyError, ValueError, OSError):
+        raise ChoiceNeeded(
+            f"{text!r} is not a time zone. Write it as Europe/Paris or +02:00."
+        ) from None
+
+
+def from_zone(times: Times, zone: tzinfo) -> Times:
+    """Local times as UTC."""
+    if zone is UTC or np.isnat(times).all():
+        return times
+    try:
+        local = pd.DatetimeIndex(times).tz_localize(zone, ambiguous="infer")
+    except Exception as error:
+        # Before version 3, pandas raises pytz's errors here.
+        raise ChoiceNeeded(
+            f"Some times fall in a change of the clocks in {zone} ({error}). "
+            "Give a fixed offset, such as --time-zone +01:00."
+        ) from None
+    return np.asarray(local.tz_convert(None), TIME)
+
+
+def from_zones(times: Times, cells: Sequence[str], heading: str) -> Times:
+    """The same, with each row's zone in a cell. A time whose zone is blank becomes unknown."""
+    codes, written = pd.factorize(np.array(cells, object))
+    shifted = np.full(len(times), np.datetime64("NaT"), TIME)
+    for code, cell in enumerate(map(tidy, written)):
+        if cell.lower() not in BLANKS and not np.isnat(times[codes == code]).all():
+            shifted[codes == code] = from_zone(times[codes == code], _zone_in(cell, heading))
+    return shifted
+
+
+def _zone_in(cell: str, heading: str) -> tzinfo:
+    if cell.upper() in _ABBREVIATIONS:
+        return timezone(timedelta(hours=_ABBREVIATIONS[cell.upper()]))
+    if re.fullmatch(r"[+-]?(\d{1,3}|\d{5}|[1-9]\d{3})([.,]\d+)?", cell):
+        size = float(cell.replace(",", "."))
+        # At sea a zone is often given as what to add to reach UTC, which is the other way round.
+        if not size or ("offset" in heading.lower() and (abs(size) <= 14 or size % 30 == 0)):
+            per_hour = 1 if abs(size) <= 14 else 60 if abs(size) <= 840 else 3600
+            if abs(size / per_hour) <= 14 and size / per_hour % 0.25 == 0:
+                return timezone(timedelta(hours=size / per_hour))
+    elif "/" in cell or re.fullmatch(rf"(?i)utc|gmt|z|\(?{_OFFSET}\)?", cell):
+        return zone_named(cell.strip("()"))
+    raise ChoiceNeeded(
+        f"The zone {cell!r} in the column {heading!r} can mean more than one thing. Choose it "
+        "(--time-zone), as a region such as America/Chicago or as UTC+hh:mm or UTC-hh:mm."
+    )

@@ -1,0 +1,98 @@
+"""Made-up files in providers' own layouts, each with its right reading."""
+
+import re
+import zipfile
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import sstcore
+from sstcore import InputError, ReadOptions
+from sstcore.commands import main
+from tests.paths import DATA
+
+CASES = DATA / "cases" / "reading"
+EXPECTED = pd.read_csv(CASES / "expected.csv", dtype={"id": str})
+
+
+def assert_as_listed(fleet, file):
+    lines = EXPECTED[EXPECTED.file == file]
+    assert len(fleet) == len(lines)
+    for line in lines.itertuples():
+        drifter = fleet[next(iter(fleet)) if pd.isna(line.id) else line.id]
+        assert (len(drifter.sst), drifter.time[0]) == (line.count, np.datetime64(line.first))
+        assert drifter.sst.mean() == pytest.approx(line.mean_sst, abs=5.1e-5)
+        if not pd.isna(line.median_latitude):
+            place = np.median([drifter.latitude, drifter.longitude], axis=1)
+            assert place == pytest.approx([line.median_latitude, line.median_longitude], abs=2e-4)
+
+
+@pytest.mark.parametrize("file", EXPECTED.file.unique())
+def test_alone_and_inside_a_zip(file, tmp_path):
+    assert_as_listed(sstcore.read(CASES / file), file)
+    if file != "zipped.zip":
+        with zipfile.ZipFile(tmp_path / "all.zip", "w") as archive:
+            archive.write(CASES / file, f"../data/{file}")
+        fleet = sstcore.read(tmp_path)
+        assert_as_listed(fleet, file)
+        assert {each.files for each in fleet.values()} == {(tmp_path / "all.zip",)}
+
+
+def test_moorings_with_a_placeholder_id_stay_two():
+    assert list(sstcore.read(sorted(CASES.glob("mooring_*")))) == ["NORTH", "SOUTH"]
+
+
+def test_flagged_readings_are_counted_and_can_be_kept(capsys):
+    fleet = sstcore.read(CASES / "qc_flags.nc")
+    assert fleet["9900011"].flagged.sizes["time"] == 24
+    assert "24 rows with a temperature flagged" in " ".join(fleet.reports[0].describe())
+    assert main(["info", str(CASES / "qc_flags.nc"), "--keep-flagged"]) == 0
+    assert "96 observations" in capsys.readouterr().out
+
+
+def test_an_uptime_counter_is_not_taken_for_a_date():
+    with pytest.raises(InputError, match=r"UNIT since YYYY-MM-DD hh:mm'\.$"):
+        sstcore.read(CASES / "uptime_millis.csv", ReadOptions(time_column="millis"))
+    options = ReadOptions(time_column="millis", time_units="ms since 2021-03-01")
+    (drifter,) = sstcore.read(CASES / "uptime_millis.csv", options).values()
+    assert drifter.time[0] == np.datetime64("2021-03-11T10:00")
+
+
+def test_wrong_units_stop_with_a_question():
+    options = {"time_units": "days since 1950-01-01"}
+    with pytest.raises(InputError, match=r"near 8683-.*Is that right\?"):
+        sstcore.read(CASES / "julian_date.nc", ReadOptions(**options))
+    assert sstcore.read(CASES / "julian_date.nc", ReadOptions(**options, any_dates=True))
+
+
+def test_dfo_with_a_full_header_and_time_ashore(tmp_path):
+    text = (CASES / "ios_shell.drf").read_text()
+    more = """    $TABLE: CHANNEL DETAIL
+    ! No  Pad   Start  Width
+       1  ' '   ' '    8
+       7  17.4  ' '    6
+    $END
+*ADMINISTRATION
+    AGENCY : Time and temperature, Sidney, B.C.
+*INSTRUMENT"""
+    text = re.sub(r"(2021/03/15 0[0-3]:.*) 1 ", r"\1 3 ", text.replace("*INSTRUMENT", more))
+    (tmp_path / "a.drf").write_text(text)
+    drifter = sstcore.read(tmp_path)["770011"]
+    assert drifter.flagged.sizes["time"] == 4
+    assert 17.4 not in drifter.sst
+
+
+def test_ndbcs_oldest_layout_and_its_station(tmp_path):
+    rows = "".join(f"97 03 14 {hour:02} 1012.5 99.0 17.{hour}\n" for hour in range(5))
+    (tmp_path / "41001h1997.txt").write_text("YY MM DD hh BAR ATMP WTMP\n" + rows)
+    drifter = sstcore.read(tmp_path)["41001"]
+    assert drifter.time[-1] == np.datetime64("1997-03-14T04:00")
+    assert drifter.sensors.air_pressure[0] == 1012.5
+
+
+def test_other_sensors_are_kept():
+    (drifter,) = sstcore.read(CASES / "pacific_gyre.csv").values()
+    assert drifter.sensors.isel(time=0).to_pandas().to_dict() == {"battery": 11.9, "submergence": 3}
+    (drifter,) = sstcore.read(CASES / "iabp_level1.dat").values()
+    assert list(drifter.sensors) == ["air_pressure"]
