@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from os import PathLike
 from pathlib import Path
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import pandas as pd
 import xarray as xr
@@ -28,7 +28,7 @@ def read(
     Raises:
         InputError: If a path does not exist, or no drifter can be read.
     """
-    given = [paths] if isinstance(paths, str | PathLike | InMemory) else list(paths)
+    given: list[Any] = [paths] if isinstance(paths, str | PathLike | InMemory) else list(paths)
     held = [each for each in given if isinstance(each, InMemory)]
     named = [each for each in given if not isinstance(each, InMemory)]
     fleet = open_fleet(named, options)

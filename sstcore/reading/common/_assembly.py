@@ -15,7 +15,7 @@ from sstcore.reading.common._flags import BAD_POSITION, BAD_SST, BAD_TIME
 from sstcore.reading.common._mixing import below_surface, mixing_of
 from sstcore.reading.common._names import SENSORS
 from sstcore.reading.common._options import ReadOptions
-from sstcore.reading.common._report import NO_TEMPERATURE, NO_TIME
+from sstcore.reading.common._report import NO_TEMPERATURE, NO_TIME, POSITION
 
 PUBLISHED = tuple(kind + part for kind in ("", "err_", "flg_") for part in ("sst", "sst1", "sst2"))
 # Our own products have this too, from format 2 on.
@@ -23,7 +23,7 @@ READ_BACK = (*PUBLISHED, "doubt")
 FLAGGED = (
     "temperature flagged as bad by the provider",
     "time flagged as bad by the provider",
-    "position flagged as bad by the provider (the temperature is kept)",
+    f"{POSITION} flagged as bad by the provider",
 )
 FLAGGED_SST, FLAGGED_TIME, FLAGGED_POSITION = FLAGGED
 DEEPER = "below the shallowest depth"

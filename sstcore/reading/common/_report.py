@@ -10,6 +10,8 @@ from typing import SupportsInt
 from sstcore.basics import plural
 
 ALREADY_FITTED = "The file is already fitted: its sst holds estimates, not observations."
+# A reason that starts with this word costs a row only its position.
+POSITION = "position"
 NO_TEMPERATURE, NO_TIME = "no temperature (blank or fill value)", "no time (blank or fill value)"
 
 
@@ -60,7 +62,12 @@ class FileReport:
 
 
 def describe_skipped(skipped: Mapping[str, int]) -> list[str]:
-    return [f"Skipped {plural(count, 'row')}: {why}." for why, count in skipped.items()]
+    return [
+        f"Kept the temperature alone in {plural(count, 'row')}: {why}."
+        if why.startswith(f"{POSITION} ")
+        else f"Skipped {plural(count, 'row')}: {why}."
+        for why, count in skipped.items()
+    ]
 
 
 def id_from_name(path: Path, report: FileReport) -> tuple[str, str]:

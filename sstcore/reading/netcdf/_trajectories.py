@@ -1,6 +1,7 @@
 """CF trajectories: single, two-dimensional, contiguous or indexed. Rows load lazily."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -202,26 +203,36 @@ def _spans(
             at: spans_of(variables.clock.decode(variables.values(time, index | {first: at})))
             for at in rows
         }
-    ends = [
-        0 if codes is not None else (time.size if each.stop is None else each.stop) for each in rows
-    ]
+    edges = np.array([0] + [each.stop or 0 for each in rows] if codes is None else [0])
+    edges[-1] = time.size if rows == [slice(None)] else edges[-1]
     for start in range(0, time.size, _ROWS_AT_ONCE):
         values = variables.values(time, {first: slice(start, start + _ROWS_AT_ONCE)})
-        known = np.flatnonzero(~np.isnan(values))
-        owner = (
-            np.searchsorted(ends, start + known, "right") if codes is None else codes[start + known]
-        )
-        groups = pd.Series(values[known]).groupby(owner)
-        table = groups.agg(["min", "max", "count"])
-        edges = variables.clock.decode(table[["min", "max"]].to_numpy())
-        # Only a drifter that lasts over a year, or has a fill among its times, needs a closer look.
-        brief = edges[:, 1] - edges[:, 0] <= LONGEST_SILENCE
-        for at, whole, (low, high), count in zip(
-            table.index, brief, edges.astype(int).tolist(), table["count"], strict=True
-        ):
-            found[at] += (
-                [Span(low, high, count)]
-                if whole
-                else spans_of(variables.clock.decode(groups.get_group(at).to_numpy()))
-            )
-    return {at: merged(spans) for at, spans in found.items()}
+        if codes is None:
+            cuts = np.clip(edges - start, 0, len(values))
+        else:
+            owner = np.ma.filled(codes[start : start + _ROWS_AT_ONCE], -1)
+            order = np.argsort(owner, kind="stable")
+            values, cuts = values[order], np.searchsorted(owner[order], np.arange(len(rows) + 1))
+        for at, spans in _spans_between(values, cuts, variables):
+            found[at] += spans
+    return {at: merged(spans) if spans[1:] else tuple(spans) for at, spans in found.items()}
+
+
+def _spans_between(
+    values: Any, cuts: Any, variables: Variables
+) -> Iterator[tuple[int, tuple[Span, ...]]]:
+    """The spans of each drifter, whose undecoded times run from one cut to the next."""
+    present = np.flatnonzero(np.diff(cuts))
+    if not len(present):
+        return
+    values, starts = values[: cuts[-1]], cuts[present]
+    ends = [extreme.reduceat(values, starts) for extreme in (np.fmin, np.fmax)]
+    low, high = map(variables.clock.decode, ends)
+    counts = np.add.reduceat(~np.isnan(values), starts, dtype=np.int32)
+    # Only a drifter that lasts over a year, or has a fill among its times, needs a closer look.
+    columns = (present, high - low <= LONGEST_SILENCE, low.astype(int), high.astype(int), counts)
+    for at, brief, *span in zip(*(each.tolist() for each in columns), strict=True):
+        if brief:
+            yield at, (Span(*span),)
+        else:
+            yield at, spans_of(variables.clock.decode(values[cuts[at] : cuts[at + 1]]))

@@ -39,14 +39,14 @@ def find_separator(lines: list[str]) -> str:
 
 
 def is_header(row: Row) -> bool:
-    if len(row) < 2 or len(row) > 2000:
+    if len(row) < 2 or len(row) > 2000 or is_data(row):
         return False
     names = [Name.parse(tidy(cell)) for cell in row]
     time, sst = (
         best_matches("time", names) or best_matches("year", names),
         best_matches("sst", names),
     )
-    return bool(time and sst) and not is_data(row)
+    return bool(time and sst)
 
 
 def find_layout(rows: list[Row], separator: str, file_name: str) -> Layout:
