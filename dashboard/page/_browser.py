@@ -7,16 +7,13 @@ from panel.custom import JSComponent
 
 
 class BrowserBridge(JSComponent):
-    """Reports keys, saves files, and updates the address without filling the history."""
+    """Saves files, and updates the address without filling the history."""
 
     query = param.String()
 
-    keys = param.List(doc="The keys to report, while no field has the focus")
-    pressed = param.String()
-
-    def _handle_msg(self, key: str) -> None:
-        self.pressed = ""
-        self.pressed = key
+    def leave(self) -> None:
+        """Go to the sign-in form."""
+        self._send_msg({"address": "login"})
 
     def save(self, name: str, content: bytes) -> None:
         """Hand the visitor a file. It travels over their own connection, so no one else gets it."""
@@ -32,20 +29,19 @@ class BrowserBridge(JSComponent):
       }
       model.on("query", write)
       write()
+      // An open menu keeps the focus on its items, so what is typed would miss its search field.
       addEventListener("keydown", event => {
-        const typing = event.composedPath().some(node => node.matches?.(
-          "input:not([type=range]), textarea, select, [role=listbox], [role=dialog]"
-        ))
-        let key = event.key.toLowerCase()
-        if (event.ctrlKey || event.metaKey) {
-          key = { z: event.shiftKey ? "y" : "u", y: "y" }[key]
+        const menu = event.composedPath().find(node => node.matches?.(".MuiMenu-paper"))
+        const search = menu?.querySelector("input[type=text]")
+        if (search && event.key.length == 1 && event.composedPath()[0] != search) {
+          event.stopPropagation()
+          search.focus()
         }
-        if (!typing && !event.altKey && !event.repeat && model.keys.includes(key)) {
-          event.preventDefault()
-          model.send_msg(key)
+      }, true)
+      model.on("msg:custom", ({ name, content, address }) => {
+        if (address) {
+          return location.assign(address)
         }
-      })
-      model.on("msg:custom", ({ name, content }) => {
         const bytes = Uint8Array.from(atob(content), letter => letter.charCodeAt(0))
         const href = URL.createObjectURL(new Blob([bytes]))
         Object.assign(document.createElement("a"), { href, download: name }).click()

@@ -2,10 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import sstcore
-from sstcore import Drifter, FitResult, Fleet, InputError, Parameters, Review, Window
+from sstcore import Drifter, FitResult, Fleet, InputError, Mark, Parameters, Window
 from sstcore.qc import fit_without
+from sstcore.qc.decisions import Outline, review_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,6 +23,10 @@ class Fitted:
     # The other method's fit, if it was asked for.
     second: FitResult | None = None
 
+    @cached_property
+    def outline(self) -> Outline:
+        return Outline.of(self.drifter)
+
 
 def load_drifter(fleet: Fleet, id: str) -> Drifter:
     if id not in fleet:
@@ -31,7 +37,7 @@ def load_drifter(fleet: Fleet, id: str) -> Drifter:
 
 def fit_drifter(
     load: Callable[[], Drifter],
-    review: Review,
+    marks: tuple[Mark, ...],
     parameters: Parameters,
     resolution: float | None,
     second_opinion: bool,
@@ -41,7 +47,8 @@ def fit_drifter(
     drifter = load()
     if not len(drifter.time):
         raise InputError(f"Drifter {drifter.id} has no valid temperature.")
-    windows, before, second = tuple(review.windows_for(drifter)), None, None
+    windows = tuple(review_of(marks, Outline.of(drifter)).windows_for(drifter)) if marks else ()
+    before, second = None, None
     try:
         if windows:
             before = sstcore.fit(drifter.time, drifter.sst, parameters, resolution)

@@ -1,7 +1,6 @@
 """The choices that one visitor's tabs share, and the fit that follows from them."""
 
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import asdict, fields
 from functools import cache, partial
 from typing import Any
@@ -21,6 +20,7 @@ from sstcore import (
     Parameters,
     Review,
 )
+from sstcore.qc.decisions import marks_named, review_of
 from sstcore.reading import same_drifter
 
 _PAPER = Parameters()
@@ -32,7 +32,9 @@ class State(param.Parameterized):
     fleet = param.ClassSelector(class_=Fleet)
     drifter_id = param.String()
     tab = param.Selector(objects=TABS)
-    review = param.ClassSelector(class_=Review, default=Review(), doc="This drifter's decisions")
+    named = param.ClassSelector(class_=Review, default=Review(), doc="Decisions under this name")
+    store_fault = param.String(doc="Why the decisions cannot be read, if they cannot")
+    signed_out = param.Boolean(False)
     revision = param.Integer(doc="Changes when anyone decides anything")
 
     order = param.Integer(_PAPER.order, bounds=(0, 3))
@@ -54,9 +56,12 @@ class State(param.Parameterized):
     def __init__(
         self, fleet: Fleet, decisions: Decisions, grids: DailyGrids | None, **choices: Any
     ) -> None:
+        chosen = "drifter_id" in choices
         choices.setdefault("drifter_id", next(iter(fleet), ""))
         super().__init__(fleet=fleet, **choices)
         self.page, self.decisions, self.grids = PageLoop(), decisions, grids
+        # Whether the visitor has asked for any drifter, or has only been given the first.
+        self.drifter_chosen = chosen
         self.read_decisions()
         self.page.repeat(self._poll_decisions, 1500)
         self._fits = LatestOnly(self.page, self._show_unreadable)
@@ -64,7 +69,7 @@ class State(param.Parameterized):
         self.param.watch(
             self._refit, ["fleet", "drifter_id", "resolution", "second_opinion", *SETTINGS]
         )
-        self.param.watch(self._refit_if_excluded, "review")
+        self.param.watch(self._refit_if_excluded, "named")
         # The first fit is made at once, so that the page arrives with its plots drawn.
         try:
             self._show(self._fit_job()())
@@ -83,18 +88,38 @@ class State(param.Parameterized):
     def result(self) -> FitResult | None:
         return self.fitted.result if self.fitted else None
 
+    @property
+    def review(self) -> Review:
+        """The decisions on the record that is on show."""
+        return review_of(self.named.marks, self.fitted.outline) if self.fitted else Review()
+
     def read_decisions(self) -> None:
         try:
             revision = self.decisions.revision()
-            self.param.update(review=self.decisions.review(self.drifter_id), revision=revision)
+            named = Review(marks_named(self.decisions, self.drifter_id))
         except InputError as error:
-            self.notice = str(error)
+            self.notice = self.store_fault = str(error)
+            return
+        if self.store_fault and self.notice == self.store_fault:
+            self.notice = ""
+        self.param.update(named=named, revision=revision, store_fault="")
 
     def _poll_decisions(self) -> None:
         """Pick up what other tabs and processes have decided."""
-        with suppress(InputError):
-            if self.decisions.revision() != self.revision:
+        try:
+            if self.decisions.revision() != self.revision or self.store_fault:
                 self.read_decisions()
+        except InputError as error:
+            if str(error) != self.store_fault:
+                self.notice = self.store_fault = str(error)
+
+    def take_fleet(self, fleet: Fleet) -> None:
+        """Follow the server's files, staying with the drifter on show while it is there."""
+        id, chosen = self.drifter_id, self.drifter_chosen
+        self.param.update(fleet=fleet, drifter_id=id if id in fleet else next(iter(fleet), ""))
+        self.drifter_chosen = chosen
+        if id and id not in fleet:
+            self.tell(f"Drifter {id} is no longer in the files under that name.")
 
     def use_settings(self, parameters: Parameters = _PAPER) -> None:
         self.param.update(**asdict(parameters))
@@ -109,6 +134,7 @@ class State(param.Parameterized):
 
     def _refit(self, *events: Event) -> None:
         changed = {event.name: event.old for event in events}
+        self.drifter_chosen |= "drifter_id" in changed
         if "drifter_id" in changed or not same_drifter(
             changed.get("fleet", self.fleet), self.fleet, self.drifter_id
         ):
@@ -125,7 +151,7 @@ class State(param.Parameterized):
         return partial(
             fit_drifter,
             self._load,
-            self.review,
+            self.named.marks,
             self.parameters,
             self.resolution,
             self.second_opinion,

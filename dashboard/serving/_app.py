@@ -26,10 +26,10 @@ from dashboard.tabs.diagnose import Diagnose
 from dashboard.tabs.fleet import FleetTab
 from dashboard.tabs.inspect import Inspect, InspectState, drawing_options, figure_options
 from dashboard.tabs.learn import Learn, LessonState
-from dashboard.tabs.review import ReviewState, ReviewTab
+from dashboard.tabs.review import SIDEBAR_WIDTH, Commands, ReviewSidebar, ReviewState, ReviewTab
 from dashboard.widgets import LOST_CONNECTION, Tabs, html, notice
 from sstcore import Decisions
-from sstcore.qc.decisions import merge_marks
+from sstcore.qc.decisions import for_operator, ledger_of, merge_marks
 
 _THEME = {
     "palette": {"primary": {"main": "#0b4f79"}},
@@ -42,12 +42,11 @@ _THEME = {
 def _shared_state(server: ServerSettings, choices: dict[str, Any]) -> State:
     who = pn.state.user if server.access.users else None
     if not server.access.classroom:
-        return State(server.fleet, Decisions(server.decisions, who), server.grids, **choices)
+        return State(server.fleet, for_operator(server.store, who), server.grids, **choices)
     folder = tempfile.TemporaryDirectory(prefix="sst-classroom-")
     private = Decisions(Path(folder.name) / "decisions.sqlite", who or "you")
     if server.decisions:
-        reviews = Decisions(server.decisions).reviews().values()
-        merge_marks(private, (mark for each in reviews for mark in each.marks), lambda *_: False)
+        merge_marks(private, ledger_of(server.store).marks, lambda *_: False)
     state = State(server.fleet, private, server.grids, **choices)
     state.page.on_close(folder.cleanup)
     return state
@@ -65,6 +64,14 @@ def _visitor_label(server: ServerSettings, state: State) -> list[Any]:
     return [html(" ".join(parts), styles=styles, align="center")] if parts else []
 
 
+def _end_on_signing_out(server: ServerSettings, state: State, browser: BrowserBridge) -> None:
+    def end() -> None:
+        state.signed_out = True
+        state.page.call(browser.leave)
+
+    state.page.on_close(server.pages.add(state.decisions.who, end))
+
+
 def make_page(server: ServerSettings) -> Any:
     arguments = pn.state.session_args.items()
     query = {key: values[-1].decode(errors="replace") for key, values in arguments}
@@ -79,14 +86,31 @@ def make_page(server: ServerSettings) -> Any:
         )
     pn.state.curdoc.js_on_event("connection_lost", CustomJS(code=LOST_CONNECTION))
     files = VisitorFiles(state, server.options, hide_paths=server.access.shared)
+    state.page.repeat(lambda: files.follow(server.fleet), 1000)
+    if server.access.users:
+        _end_on_signing_out(server, state, browser)
     opening = FileOpener(state, files)
+    settings = pn.Column(
+        opening,
+        ModelSettings(state, partial(drawing_options, inspecting)),
+        saving_section(state, files, browser, partial(figure_options, inspecting)),
+        reading_section(state, files),
+        opening.download_section(),
+        sizing_mode="stretch_width",
+    )
+    beside_review = pn.Column(sizing_mode="stretch_width", visible=False)
+
+    def review() -> Any:
+        work = ReviewState(state, server.screener, server.access.classroom)
+        commands = Commands(work)
+        beside_review.objects = [ReviewSidebar(work, commands, browser, settings)]
+        return ReviewTab(work, commands)
+
     tabs = Tabs(
         state,
         {
             "inspect": lambda: Inspect(inspecting),
-            "review": lambda: ReviewTab(
-                ReviewState(state, server.screener, server.access.classroom), browser
-            ),
+            "review": review,
             "diagnose": lambda: Diagnose(state),
             "fleet": lambda: FleetTab(state, browser),
             "learn": lambda: Learn(state, lesson),
@@ -95,16 +119,7 @@ def make_page(server: ServerSettings) -> Any:
     page = pmui.Page(
         title="Drifter SST",
         header=[tabs.menu, *_visitor_label(server, state), browser],
-        sidebar=[
-            Picker(state),
-            opening,
-            ModelSettings(state, partial(drawing_options, inspecting)),
-            saving_section(state, files, browser, partial(figure_options, inspecting)),
-            reading_section(state, files),
-            opening.download_section(),
-        ],
-        sidebar_open=state.tab != "learn",
-        sidebar_width=280,
+        sidebar=[Picker(state), beside_review, settings],
         main=[notice(state), Chooser(files), tabs],
         theme_config=_THEME,
         theme_toggle=False,
@@ -114,6 +129,15 @@ def make_page(server: ServerSettings) -> Any:
     # Page follows a server-wide busy flag, and walks all of its models whenever any visitor acts.
     with edit_readonly(page):
         page.busy = False
-    # The lesson has its own data and controls, and needs the room.
-    state.param.watch(lambda event: setattr(page, "sidebar_open", event.new != "learn"), "tab")
+
+    def arrange_sidebar(*_: Any) -> None:
+        beside_review.visible = reviewing = state.tab == "review"
+        settings.visible = not reviewing
+        # The lesson has its own data and controls, and needs the room.
+        page.param.update(
+            sidebar_open=state.tab != "learn", sidebar_width=SIDEBAR_WIDTH if reviewing else 280
+        )
+
+    arrange_sidebar()
+    state.param.watch(arrange_sidebar, "tab")
     return page

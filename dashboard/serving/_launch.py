@@ -18,7 +18,7 @@ from sstcore.commands import (
     read_options,
     tell_omissions,
 )
-from sstcore.reading import checked, open_fleet
+from sstcore.reading import WatchedFleet, checked
 
 
 def parser() -> ArgumentParser:
@@ -59,15 +59,16 @@ def parser() -> ArgumentParser:
     return parser
 
 
-def _open(options: Namespace) -> Fleet:
+def _open(options: Namespace) -> Fleet | WatchedFleet:
     if not options.paths:
         return sstcore.samples()
-    fleet = open_fleet(options.paths, read_options(options))
+    files = WatchedFleet(options.paths, read_options(options))
+    fleet = files.fleet
     # The page can ask how to read a table, so that is no reason to stop.
     if not any(report.columns for report in fleet.reports):
         checked(fleet)
     tell_omissions(fleet)
-    return fleet
+    return files
 
 
 def make_server(options: Namespace) -> Server:
@@ -82,6 +83,9 @@ def make_server(options: Namespace) -> Server:
     settings = ServerSettings(
         _open(options), read_options(options), decisions, climatology, grids, access
     )
+    if decisions:
+        # From now on, a file that is there must stay there.
+        settings.store.revision()
     sstcore.warm_up()
     return Server(settings, options.port)
 

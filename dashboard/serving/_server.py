@@ -7,6 +7,8 @@ import gc
 import secrets
 import socket
 import sys
+import threading
+import time
 from contextlib import suppress
 from html import escape
 from pathlib import Path
@@ -22,10 +24,13 @@ from dashboard.page import explain_error
 from dashboard.serving._app import make_page
 from dashboard.serving._panel_race_patch import patch_panel_race
 from dashboard.serving._settings import ServerSettings
+from dashboard.serving._sign_out import SignOut
 from sstcore import InputError
+from sstcore.reading import WatchedFleet
 
 # When a class arrives at once, a browser can wait this long between its page and its websocket.
 _ARRIVAL_MILLISECONDS = 120_000
+_LOOK_SECONDS = 2.0
 
 
 def _free_port(host: str) -> int:
@@ -42,6 +47,7 @@ class Server:
         settings.perform_document_validation.set_value(False)
         settings.compression_level.set_value(1)
         access, self._visits = server_settings.access, 0
+        self._drifters = server_settings.drifters
         self._loop: Any = IOLoop(make_current=False)
         try:
             port = port or _free_port(access.host)
@@ -58,7 +64,7 @@ class Server:
                 secret_key=secrets.token_bytes(32),
                 unused_session_lifetime_milliseconds=_ARRIVAL_MILLISECONDS,
                 check_unused_sessions_milliseconds=2500,
-                **_sign_in(access.users),
+                **_sign_in(server_settings),
             )
         except (OSError, OverflowError) as error:
             if getattr(error, "errno", None) == errno.EADDRINUSE:
@@ -77,7 +83,12 @@ class Server:
         sys.setswitchinterval(0.001)
         self._server.start()
         self._loop.add_callback(lambda: PeriodicCallback(self._return_memory, 5000).start())
+        stopped = threading.Event()
+        if isinstance(self._drifters, WatchedFleet):
+            arguments = (self._drifters, stopped)
+            threading.Thread(target=_follow_files, args=arguments, daemon=True).start()
         self._loop.start()
+        stopped.set()
         self._server.stop()
 
     def stop(self) -> None:
@@ -98,8 +109,20 @@ def _report_unless_left(loop: asyncio.AbstractEventLoop, context: dict[str, Any]
         loop.default_exception_handler(context)
 
 
-def _sign_in(users: dict[str, str] | None) -> dict[str, Any]:
-    if not users:
+def _follow_files(files: WatchedFleet, stopped: threading.Event) -> None:
+    pause = _LOOK_SECONDS
+    while not stopped.wait(pause):
+        start = time.thread_time()
+        try:
+            files.refresh()
+        except Exception as error:
+            explain_error(error)
+        # However many files there are, looking at them takes a small share of a core.
+        pause = min(max(_LOOK_SECONDS, 30 * (time.thread_time() - start)), 60)
+
+
+def _sign_in(server_settings: ServerSettings) -> dict[str, Any]:
+    if not (users := server_settings.access.users):
         return {}
     form = str(Path(__file__).with_name("sign_in.html"))
     return {
@@ -107,6 +130,7 @@ def _sign_in(users: dict[str, str] | None) -> dict[str, Any]:
         "cookie_secret": secrets.token_urlsafe(32),
         "login_template": form,
         "logout_template": form,
+        "extra_patterns": [("/logout", SignOut, {"pages": server_settings.pages})],
     }
 
 

@@ -5,21 +5,34 @@ from functools import cached_property
 from pathlib import Path
 
 from dashboard.serving._access import Access
+from dashboard.serving._sign_out import OpenPages
 from dashboard.tabs.review import Screener
-from sstcore import Climatology, DailyGrids, Fleet, ReadOptions
+from sstcore import Climatology, DailyGrids, Decisions, Fleet, ReadOptions
+from sstcore.reading import WatchedFleet
 
 
 @dataclass(frozen=True)
 class ServerSettings:
     """`decisions` is None for the default file. In a classroom it is only ever read."""
 
-    fleet: Fleet
+    drifters: Fleet | WatchedFleet
     options: ReadOptions = field(default_factory=ReadOptions)
     decisions: Path | None = None
     climatology: Climatology | None = None
     grids: DailyGrids | None = None
     access: Access = field(default_factory=Access)
+    pages: OpenPages = field(default_factory=OpenPages)
+
+    @property
+    def fleet(self) -> Fleet:
+        """As the files are now."""
+        return self.drifters if isinstance(self.drifters, Fleet) else self.drifters.fleet
+
+    @cached_property
+    def store(self) -> Decisions:
+        """Every visitor's access derives from this, so a vanished file is a fault to them all."""
+        return Decisions(self.decisions)
 
     @cached_property
     def screener(self) -> Screener:
-        return Screener(self.fleet, self.climatology)
+        return Screener(lambda: self.fleet, self.climatology)

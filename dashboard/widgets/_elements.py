@@ -64,7 +64,10 @@ def section_menu(labels: Iterable[str]) -> Any:
         active=0,
         margin=(0, 10),
         align=("start", "center"),
-        sx={"minHeight": 34, "& .MuiTab-root": {"minHeight": 34, "padding": "4px 12px"}},
+        sx={
+            "minHeight": 34,
+            "& .MuiTab-root": {"minHeight": 34, "minWidth": 0, "padding": "4px 14px"},
+        },
     )
 
 

@@ -11,6 +11,8 @@ _BOX = (
     "padding:12px 16px;background:#fff4e5;color:#663c00;border-radius:6px;"
     "box-shadow:0 2px 10px #0006;font:14px Roboto,sans-serif"
 )
+# Review has controls at the top and in a wider sidebar, and plots everywhere else.
+_OVER_PLOTS = "left:380px;transform:none;max-width:min(640px,100vw - 430px)"
 _DISMISS = (
     '<button onclick="this.parentNode.hidden = true" style="font:inherit;color:#0b4f79;border:0;'
     'background:none;cursor:pointer;text-decoration:underline">Dismiss</button>'
@@ -30,7 +32,8 @@ def notice(state: State) -> Any:
         # The count makes a repeated message show again after it was dismissed.
         told += 1
         message = f'<span role="alert" data-count="{told}">{escape(state.notice)}</span>'
-        holder.object = f'<div style="{_BOX}">{message} {_DISMISS}</div>' if state.notice else ""
+        style = f"{_BOX};{_OVER_PLOTS}" if state.tab == "review" else _BOX
+        holder.object = f'<div style="{style}">{message} {_DISMISS}</div>' if state.notice else ""
 
     show()
     state.param.watch(show, "notice")

@@ -29,7 +29,7 @@ class SortableTable(JSComponent):
         th, td { padding: 3px 6px; text-align: left; border-bottom: 1px solid #e4e4e4; }
         td:first-child, .number { white-space: nowrap; }
         .number { text-align: right; }
-        tr[tabindex] { cursor: pointer; }
+        tr[tabindex] { cursor: pointer; scroll-margin: 48px 0; }
         tr[tabindex]:hover { background: #f1f5f8; }
         tr[aria-selected=true] { background: #d9e9f3; }
         p { color: #555; margin: 4px 6px; }
@@ -47,14 +47,16 @@ class SortableTable(JSComponent):
       const search = make("input", { type: "search", placeholder: label, ariaLabel: label })
       search.oninput = () => model.send_msg({ filter: search.value })
 
+      let lines = new Map()
       function show() {
-        const { columns = [], keys = [], cells = [], remark = "", clickable } = model.content
+        const { columns = [], keys = [], cells = [], hints = [], remark = "", clickable } =
+          model.content
         const kind = index => ({ className: columns[index].numeric ? "number" : "" })
         const head = columns.map(({ name, label }, index) => make("th", kind(index),
           make("button", { onclick: () => model.send_msg({ sort: name }) }, label)))
         const body = keys.map((key, at) => {
           const row = make("tr", {}, ...cells[at].map((cell, i) => make("td", kind(i), cell)))
-          row.ariaSelected = key == model.selected
+          row.title = hints[at] ?? ""
           if (clickable) {
             row.tabIndex = 0
             row.onclick = () => model.send_msg({ key })
@@ -65,8 +67,18 @@ class SortableTable(JSComponent):
         const table = make("table", {}, make("thead", {}, make("tr", {}, ...head)),
           make("tbody", {}, ...body))
         rows.replaceChildren(table, make("p", {}, remark))
+        lines = new Map(keys.map((key, at) => [key, body[at]]))
+        mark()
       }
-      model.on(["content", "selected"], show)
+      function mark() {
+        rows.querySelector("[aria-selected=true]")?.removeAttribute("aria-selected")
+        lines.get(model.selected)?.setAttribute("aria-selected", true)
+      }
+      model.on("content", show)
+      model.on("selected", () => {
+        mark()
+        requestAnimationFrame(() => lines.get(model.selected)?.scrollIntoView({ block: "nearest" }))
+      })
       show()
       return make("div", { className: "frame" }, ...(label ? [search] : []), rows)
     }
@@ -78,33 +90,60 @@ class SortableTable(JSComponent):
         key: str,
         clicked: Callable[[str], None] | None = None,
         empty: str = "Nothing yet.",
+        hint: str = "",
+        steady: bool = False,
         **options: Any,
     ) -> None:
-        """`columns` maps each column's name to its heading and its number format, if any."""
+        """`columns` maps each column's name to its heading and its number format, if any.
+
+        The column `hint` shows on hovering. A `steady` table's rows move only when it is sorted.
+        """
         super().__init__(**({"sizing_mode": "stretch_both", "margin": (2, 10)} | options))
         self._columns, self._key, self._clicked, self._empty = columns, key, clicked, empty
         self._table = self._arranged = pd.DataFrame(columns=list({*columns, key}))
         self._sort, self._ascending, self._filter = "", True, ""
+        self._hint, self._steady = hint, steady
+        self._ranks: dict[str, int] = {}
+        self._shown: set[str] = set()
+
+    def point_at(self, key: str) -> None:
+        """Mark a row, bringing it in if it is beyond those on show."""
+        self.selected = key
+        if key not in self._shown and len(self._arranged) > _MOST_ROWS:
+            self.show(self._table)
+
+    def unsort(self) -> None:
+        self._sort = ""
 
     def keys(self) -> list[str]:
         """Every row's key, as sorted and filtered now."""
         return self._arranged[self._key].tolist()
 
-    def show(self, table: pd.DataFrame) -> None:
+    def show(self, table: pd.DataFrame, follow: bool = True) -> None:
         self._table = table
         if self._filter:
-            words = (name for name, (_, format) in self._columns.items() if not format)
+            words = [name for name, (_, format) in self._columns.items() if not format]
+            words += [self._hint] if self._hint else []
             found = [
                 table[name].astype(str).str.contains(self._filter, case=False, regex=False)
                 for name in words
             ]
             table = table[pd.concat(found, axis=1).any(axis=1)]
-        if self._sort:
+        if self._sort and self._steady:
+            table = table.sort_values(self._key, key=lambda keys: keys.map(self._ranks))
+        elif self._sort:
             table = table.sort_values(self._sort, ascending=self._ascending, kind="stable")
-        self._arranged, shown = table, table[:_MOST_ROWS]
+        self._arranged, keys = table, self.keys()
+        at = keys.index(self.selected) if follow and self._steady and self.selected in keys else 0
+        start = at - at % _MOST_ROWS
+        shown = table[start : start + _MOST_ROWS]
+        self._shown = set(shown[self._key])
         arrow = {self._sort: " ▲" if self._ascending else " ▼"}
         formats = [format for _, format in self._columns.values()]
-        remark = f"The first {len(shown)} of {len(table):,}. Sort or filter to see others."
+        remark = (
+            f"Rows {start + 1:,} to {start + len(shown):,} of {len(table):,}. "
+            "Sort or filter to see others."
+        )
         self.content = {
             "columns": [
                 {"name": name, "label": label + arrow.get(name, ""), "numeric": bool(format)}
@@ -118,6 +157,7 @@ class SortableTable(JSComponent):
                 ]
                 for row in shown[list(self._columns)].itertuples(index=False)
             ],
+            "hints": shown[self._hint].tolist() if self._hint else [],
             "remark": remark
             if len(table) > len(shown)
             else ""
@@ -137,5 +177,7 @@ class SortableTable(JSComponent):
         if message.get("sort") in self._columns:
             self._ascending = message["sort"] != self._sort or not self._ascending
             self._sort = message["sort"]
+            ranked = self._table.sort_values(self._sort, ascending=self._ascending, kind="stable")
+            self._ranks = {key: rank for rank, key in enumerate(ranked[self._key])}
         self._filter = message.get("filter", self._filter).strip()
-        self.show(self._table)
+        self.show(self._table, follow=False)

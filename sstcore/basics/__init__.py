@@ -1,6 +1,6 @@
 """What every other folder builds on: times, a drifter, a window, errors and progress."""
 
-from sstcore.basics._distance import km_between
+from sstcore.basics._distance import km_between, speeds
 from sstcore.basics._drifter import Drifter
 from sstcore.basics._errors import ChoiceNeeded, InputError
 from sstcore.basics._folders import cache_folder, default_decisions
@@ -55,4 +55,5 @@ __all__ = [
     "progress_bar",
     "quiet",
     "simulated_note",
+    "speeds",
 ]

@@ -6,6 +6,7 @@ from sstcore.basics import plural
 from sstcore.commands._arguments import add_fitting, fleet_options, open_inputs
 from sstcore.commands._terminal import tell
 from sstcore.fleetwide import fit_fleet
+from sstcore.qc.decisions import describe_unmatched
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -26,6 +27,8 @@ def run(options: Namespace) -> None:
         tell(f"{id}: {' '.join(notes)}")
     for id, reason in report.failed.items():
         tell(f"{id} was not fitted. {reason}")
+    if report.unmatched:
+        tell(describe_unmatched(report.unmatched))
     count = len(report.fitted)
     failed = f"; {len(report.failed):,} could not be fitted" if report.failed else ""
     print(f"Wrote {plural(count, 'drifter')} to {options.output}{failed}.")

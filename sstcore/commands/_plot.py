@@ -36,7 +36,7 @@ def run(options: Namespace) -> None:
     check_target(Path(options.output), input_files(fleet))
     (drifter,) = fleet.values()
     decisions = existing_decisions(options.decisions)
-    windows = decisions.review(drifter.id).windows_for(drifter) if decisions else []
+    windows = decisions.review(drifter).windows_for(drifter) if decisions else []
     settings, second = parameters(options), None
     result = fit_without(drifter, windows, settings, options.resolution)
     if options.second_opinion:

@@ -4,6 +4,7 @@ from sstcore.figures._curves import (
     Columns,
     between,
     beyond,
+    bulk_limits,
     cell_edges,
     doubtful_spans,
     error_limits,
@@ -14,7 +15,7 @@ from sstcore.figures._curves import (
     whole_view,
 )
 from sstcore.figures._save import DRAWING, save_figure
-from sstcore.figures._scene import ERROR_ENTRIES, ERROR_LINES, Entries, Scene, make_scene
+from sstcore.figures._scene import ERROR_ENTRIES, ERROR_LINES, Entries, Scene, left_out, make_scene
 
 __all__ = [
     "DRAWING",
@@ -25,10 +26,12 @@ __all__ = [
     "Scene",
     "between",
     "beyond",
+    "bulk_limits",
     "cell_edges",
     "doubtful_spans",
     "error_limits",
     "fit_curves",
+    "left_out",
     "limits",
     "make_scene",
     "opening_view",

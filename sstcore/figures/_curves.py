@@ -101,6 +101,16 @@ def limits(*series: Floats, least_span: float = 0.2) -> tuple[float, float] | No
     return (low + high) / 2 - half, (low + high) / 2 + half
 
 
+def bulk_limits(values: Floats, *beside: Floats, least_span: float = 1) -> tuple[float, float]:
+    """A range around all but the values far from the rest, and around those `beside`."""
+    values = values[np.isfinite(values)]
+    if len(values):
+        low, high = np.quantile(values, [0.1, 0.9])
+        reach = max(high - low, least_span)
+        values = values[(values >= low - reach) & (values <= high + reach)]
+    return limits(values, *beside, least_span=least_span) or (-1, 1)
+
+
 def part_limits(
     curves: Columns, points: Columns, column: str, parts: tuple[str, ...], band: float
 ) -> tuple[float, float] | None:

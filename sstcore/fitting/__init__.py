@@ -1,6 +1,14 @@
 """`fit` and its result, over one folder for each estimator."""
 
-from sstcore.fitting._fit import FitResult, estimator_for, estimator_of, fit, warm_up, witnesses_of
+from sstcore.fitting._fit import (
+    FitResult,
+    estimator_for,
+    estimator_of,
+    fit,
+    warm_up,
+    withhold,
+    witnesses_of,
+)
 from sstcore.fitting._hours import hours_of
 
 __all__ = [
@@ -10,5 +18,6 @@ __all__ = [
     "fit",
     "hours_of",
     "warm_up",
+    "withhold",
     "witnesses_of",
 ]

@@ -1,12 +1,23 @@
 """`fit` and its result."""
 
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from sstcore.basics import HOUR, Floats, InputError, Times, TimesLike, as_times, clean_series
+from sstcore.basics import (
+    HOUR,
+    Floats,
+    InputError,
+    Times,
+    TimesLike,
+    Window,
+    as_times,
+    clean_series,
+    covered,
+)
 from sstcore.fitting._hours import hours_of
 from sstcore.fitting._statistics import weighted_median, weighted_rms
 from sstcore.fitting.adaptive import AdaptiveFit
@@ -51,6 +62,7 @@ class FitResult:
     notes: tuple[str, ...]
     # Lowess needs only the weights to estimate again, but the adaptive method has learnt more.
     _adaptive: AdaptiveFit | None = field(default=None, repr=False, kw_only=True)
+    _withheld: tuple[Window, ...] = field(default=(), repr=False, kw_only=True)
 
     def at(self, times: TimesLike) -> xr.Dataset:
         """Estimate at any times, in the order given, with this fit's robust weights."""
@@ -62,7 +74,23 @@ class FitResult:
         variables["doubt"] = witnesses_of(self).doubt(targets[order], variables)
         places = order.argsort()
         variables = {name: values[places] for name, values in variables.items()}
-        return as_dataset(targets, variables, self.parameters, self.resolution)
+        estimates = as_dataset(targets, variables, self.parameters, self.resolution)
+        return _blanked(estimates, self._withheld)
+
+
+def withhold(result: FitResult, windows: Sequence[Window]) -> FitResult:
+    """The same result with no estimate inside the windows, which hold no observation."""
+    return replace(result, hourly=_blanked(result.hourly, windows), _withheld=tuple(windows))
+
+
+def _blanked(estimates: xr.Dataset, windows: Sequence[Window]) -> xr.Dataset:
+    if not windows:
+        return estimates
+    inside, blanked = covered(estimates.time.values, windows), estimates.copy(deep=True)
+    for name in blanked.data_vars:
+        values = blanked.variables[name].values
+        values[inside] = np.nan if values.dtype.kind == "f" else 0
+    return blanked
 
 
 def _record_of(result: FitResult) -> tuple[Times, Floats]:

@@ -11,7 +11,7 @@ from sstcore.files import PathName, check_target
 from sstcore.fitting.common import Parameters
 from sstcore.fleetwide._checkpoints import Checkpoints
 from sstcore.fleetwide._tasks import FitSettings, FleetRun, counted
-from sstcore.qc.decisions import Decisions
+from sstcore.qc.decisions import Decisions, Ledger, Mark, Review, ledger_of
 from sstcore.reading import Fleet, input_files
 from sstcore.writing import Track, checked_level, make_track, write_tracks, writer_for
 
@@ -25,12 +25,14 @@ class BatchReport:
         failed: The reason for each that was not.
         notes: Sentences on rows skipped and on anything unusual, by id.
         resumed: How many drifters were taken from an interrupted run.
+        unmatched: The decisions to leave data out that are about none of these records.
     """
 
     fitted: list[str] = field(default_factory=list)
     failed: dict[str, str] = field(default_factory=dict)
     notes: dict[str, tuple[str, ...]] = field(default_factory=dict)
     resumed: int = 0
+    unmatched: list[Mark] = field(default_factory=list)
 
 
 def _fit_one(settings: FitSettings, level: int, drifter: Drifter, windows: list[Window]) -> Track:
@@ -72,6 +74,9 @@ def fit_fleet(
     run = FleetRun(decisions, jobs, scheduler, progress)
     tasks, workers = run.tasks(fleet, work), run.workers
     checkpoints = Checkpoints(path, inputs)
+    unused = {
+        (each.drifter, each.key): each for each in Review(ledger_of(decisions).marks).exclusions
+    }
 
     def tracks() -> Generator[Track]:
         with closing(checkpoints.run(tasks, workers)) as results:
@@ -80,6 +85,8 @@ def fit_fleet(
                     report.failed[id] = str(track)
                     continue
                 report.fitted.append(id)
+                for name, key in track.applied:
+                    unused.pop((name, key), None)
                 if track.notes:
                     report.notes[id] = track.notes
                 yield track
@@ -96,4 +103,6 @@ def fit_fleet(
             checkpoints.folder.rmdir()
     checkpoints.remove()
     report.resumed = checkpoints.resumed
+    # A drifter that was not fitted, as when it is all bad, can still have had its decisions.
+    report.unmatched = Ledger(unused.values()).unmatched_in(fleet)
     return report

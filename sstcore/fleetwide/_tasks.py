@@ -1,7 +1,7 @@
 """Cut a fleet into tasks that can travel to another process."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from sstcore.basics import Drifter, InputError, Progress, Window, progress_bar
@@ -10,8 +10,9 @@ from sstcore.fitting import FitResult
 from sstcore.fitting.common import Parameters, checked_resolution
 from sstcore.fleetwide._workers import Workers
 from sstcore.qc import fit_without
-from sstcore.qc.decisions import Decisions, Review
+from sstcore.qc.decisions import Decisions, Mark, Outline, Review, ledger_of, review_of
 from sstcore.reading import Fleet, Recipe, recipe_for
+from sstcore.writing import Track
 
 # What came of one drifter: its id, and the work's result or the InputError that it raised.
 Outcome = tuple[str, Any]
@@ -41,18 +42,24 @@ class Task:
     """Calls `work` with each of a few drifters and its QC windows."""
 
     work: Work
-    drifters: tuple[tuple[Recipe, Review], ...]
+    drifters: tuple[tuple[Recipe, tuple[Mark, ...]], ...]
 
     def __call__(self) -> list[Outcome]:
         outcomes: list[Outcome] = []
         with keeping_open():
-            for recipe, review in self.drifters:
+            for recipe, marks in self.drifters:
                 try:
-                    drifter = recipe()
-                    outcomes.append((recipe.id, self.work(drifter, review.windows_for(drifter))))
+                    outcomes.append((recipe.id, self._work_on(recipe(), marks)))
                 except InputError as error:
                     outcomes.append((recipe.id, InputError(str(error))))
         return outcomes
+
+    def _work_on(self, drifter: Drifter, marks: tuple[Mark, ...]) -> Any:
+        review = review_of(marks, Outline.of(drifter)) if marks else Review()
+        done = self.work(drifter, review.windows_for(drifter))
+        if isinstance(done, Track):
+            return replace(done, applied=[[each.drifter, each.key] for each in review.exclusions])
+        return done
 
 
 @dataclass(frozen=True)
@@ -70,8 +77,8 @@ class FleetRun:
 
     def tasks(self, fleet: Fleet, work: Work, most: int = 10) -> list[Task]:
         """Up to `most` drifters to a task, and fewer if that would leave cores idle."""
-        reviews = self.decisions.reviews() if self.decisions else {}
-        drifters = [(recipe_for(fleet, id), reviews.get(id, Review())) for id in fleet]
+        ledger = ledger_of(self.decisions)
+        drifters = [(recipe_for(fleet, id), ledger.named(id)) for id in fleet]
         size = min(most, 1 + len(drifters) // 20)
         return [Task(work, tuple(drifters[at : at + size])) for at in range(0, len(drifters), size)]
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from sstcore.basics import Drifter, InputError, Window, covered
-from sstcore.fitting import FitResult, fit
+from sstcore.fitting import FitResult, fit, withhold
 from sstcore.fitting.common import Parameters
 
 
@@ -17,4 +17,5 @@ def fit_without(
     kept = ~covered(drifter.time, windows)
     if len(kept) and not kept.any():
         raise InputError("The whole record is marked as bad.")
-    return fit(drifter.time[kept], drifter.sst[kept], parameters, resolution, threads=threads)
+    result = fit(drifter.time[kept], drifter.sst[kept], parameters, resolution, threads=threads)
+    return withhold(result, windows)

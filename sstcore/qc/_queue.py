@@ -1,52 +1,68 @@
 """A fleet as a queue of work for an operator."""
 
-from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from sstcore.basics import DAY, Drifter, Window
-from sstcore.qc.decisions import Review
+from sstcore.qc.decisions import TO_DO, Outline, Review
 from sstcore.qc.detectors import suggest
 from sstcore.qc.references import Climatology
 
-_COLUMNS = ["drifter", "status", "open", "suspect", "reasons", "observations"]
 
-
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Screening:
     """What the detectors made of one drifter: small enough to keep for a whole fleet."""
 
-    count: int
-    first: np.datetime64
-    last: np.datetime64
+    outline: Outline
     suggestions: list[Window]
 
 
 def screen(drifter: Drifter, climatology: Climatology | None = None) -> Screening:
-    first, last = drifter.time[[0, -1]] if len(drifter.time) else [np.datetime64("NaT", "us")] * 2
-    return Screening(len(drifter.time), first, last, suggest(drifter, climatology))
+    return Screening(Outline.of(drifter), suggest(drifter, climatology))
 
 
-def queue_table(
-    ids: Iterable[str], screenings: Mapping[str, Screening], reviews: Mapping[str, Review]
-) -> pd.DataFrame:
-    """Most suspect first, by the share of the record's time that open suggestions cover."""
-    rows: list[tuple[object, ...]] = []
-    for id in ids:
-        review, seen = reviews.get(id, Review()), screenings.get(id)
-        if seen is None:
-            rows.append(
-                (id, review.status(np.datetime64("NaT", "us"), 0), np.nan, np.nan, "", np.nan)
-            )
-            continue
-        pending = review.pending(seen.suggestions)
-        days = sum((window.end - window.start) / DAY for window in pending)
-        share = 100 * days / ((seen.last - seen.first) / DAY) if days else 0
-        reasons = ", ".join(dict.fromkeys(window.reason for window in pending))
-        rows.append(
-            (id, review.status(seen.last, seen.count), len(pending), share, reasons, seen.count)
-        )
-    table = pd.DataFrame(rows, columns=_COLUMNS)
-    return table.sort_values(["suspect", "open"], ascending=False, kind="stable", ignore_index=True)
+class Standing(NamedTuple):
+    """A drifter's line in the queue. Its numbers are NaN until it has been screened.
+
+    Attributes:
+        open: How many suggestions and conflicts need a decision.
+        suspect: The percentage of the record's time that open suggestions cover.
+        last: The day of its last report.
+        new_days: How much it has gained since it was marked as done.
+    """
+
+    drifter: str
+    status: str = TO_DO
+    open: float = np.nan
+    suspect: float = np.nan
+    reasons: str = ""
+    last: str = ""
+    new_days: float = np.nan
+
+    @property
+    def clean(self) -> bool:
+        return self.status == TO_DO and self.open == 0 and bool(self.last)
+
+    @property
+    def urgency(self) -> tuple[float, ...]:
+        """Sorts the most suspect first."""
+        numbers = (self.suspect, self.open, self.status == TO_DO, self.new_days)
+        return tuple(-number if number == number else 0 for number in numbers)
+
+
+def standing_of(screening: Screening, review: Review) -> Standing:
+    seen, pending = screening.outline, review.pending(screening.suggestions)
+    days = sum((window.end - window.start) / DAY for window in pending)
+    reasons = ["conflict"] * len(review.conflicts) + [window.reason for window in pending]
+    until = review.done_until
+    return Standing(
+        seen.id,
+        review.status(seen.last, seen.count),
+        len(reasons),
+        float(100 * days / ((seen.last - seen.first) / DAY)) if days else 0,
+        ", ".join(dict.fromkeys(reasons)),
+        str(seen.last)[:10] if seen.count else "",
+        float((seen.last - until) / DAY) if until is not None and seen.last > until else np.nan,
+    )

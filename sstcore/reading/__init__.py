@@ -1,11 +1,21 @@
 """`read`: files, folders and downloads as a lazy fleet."""
 
 from sstcore.reading._download import ADDRESSES, download
-from sstcore.reading._fleet import Fleet, ids_from, input_files, recipe_for, same_drifter, subset
+from sstcore.reading._fleet import (
+    Fleet,
+    ids_from,
+    input_files,
+    rebased,
+    recipe_for,
+    same_drifter,
+    same_recipe,
+    subset,
+)
 from sstcore.reading._read import checked, open_fleet, read
 from sstcore.reading._recipes import Recipe
 from sstcore.reading._samples import samples
 from sstcore.reading._untrusted import LARGEST_UNPACKED, LARGEST_UPLOAD, TOO_LARGE, check_upload
+from sstcore.reading._watch import WatchedFleet
 
 __all__ = [
     "ADDRESSES",
@@ -14,6 +24,7 @@ __all__ = [
     "TOO_LARGE",
     "Fleet",
     "Recipe",
+    "WatchedFleet",
     "check_upload",
     "checked",
     "download",
@@ -21,8 +32,10 @@ __all__ = [
     "input_files",
     "open_fleet",
     "read",
+    "rebased",
     "recipe_for",
     "same_drifter",
+    "same_recipe",
     "samples",
     "subset",
 ]

@@ -85,8 +85,29 @@ def same_drifter(one: Fleet, other: Fleet, name: str) -> bool:
     first, second = one._recipes.get(name), other._recipes.get(name)
     if first is None or second is None:
         return first is second
+    return same_recipe(first, second)
+
+
+def same_recipe(first: Recipe, second: Recipe) -> bool:
     same_times = (first.life, first.start, first.end) == (second.life, second.start, second.end)
     return same_times and list(map(id, first.parts)) == list(map(id, second.parts))
+
+
+def sources_of(fleet: Fleet) -> list[Source]:
+    return list(fleet._sources)
+
+
+def rebased(fleet: Fleet, old: Fleet, new: Fleet) -> Fleet:
+    """`fleet` is `old` with additions. Put `new` under those that it does not outdate."""
+    if fleet is old:
+        return new
+    before, now = ({_key(each): each for each in one._sources} for one in (old, new))
+    added = [
+        source
+        for source in fleet._sources
+        if before.get(key := _key(source)) is not source and before.get(key) is now.get(key)
+    ]
+    return Fleet(new._sources + added)
 
 
 def input_files(fleet: Fleet) -> list[Path]:

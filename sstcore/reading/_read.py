@@ -58,9 +58,7 @@ def open_fleet(
     index_folder: Path | None = None,
 ) -> Fleet:
     """As `read`, but the fleet may be empty."""
-    files = files_at(paths)
-    beside = (found for folder in {file.parent for file in files} for found in _directories(folder))
-    files = list(dict.fromkeys([*files, *sorted(beside)]))
+    files = files_to_read(paths)
     sizes = [file.stat().st_size for file in files]
     sources, done, total = [], 0, sum(sizes)
     with progress_bar("Reading", "B", progress) as tell:
@@ -73,6 +71,13 @@ def open_fleet(
             done += size
             tell(done, total)
     return Fleet(sources)
+
+
+def files_to_read(paths: PathName | Iterable[PathName]) -> list[Path]:
+    """The files at the paths, and the GDP's directory files beside them."""
+    files = files_at(paths)
+    beside = (found for folder in {file.parent for file in files} for found in _directories(folder))
+    return list(dict.fromkeys([*files, *sorted(beside)]))
 
 
 def _directories(folder: Path) -> list[Path]:

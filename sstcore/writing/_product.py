@@ -1,6 +1,6 @@
 """The rows that every output format holds: the GDP's variables, rounded as the GDP rounds them."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -33,6 +33,8 @@ class Track:
     drogue_known: bool
     simulated: bool
     notes: tuple[str, ...]
+    # The drifter and key of each QC decision that was applied.
+    applied: Sequence[Sequence[str]] = ()
 
 
 def checked_level(level: int) -> int:

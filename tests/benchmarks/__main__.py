@@ -3,7 +3,7 @@
 import importlib
 import sys
 
-ALL = ("fit", "estimates", "browser", "reading", "failures", "outliers", "batch", "crowd")
+ALL = ("fit", "estimates", "browser", "review", "reading", "failures", "outliers", "batch", "crowd")
 
 for name in sys.argv[1:] or ALL:
     print(f"\n## {name}\n", flush=True)

@@ -23,16 +23,25 @@ def open_review(visit, server, id="", **options):
     return tab
 
 
-def press(tab, key, said):
+def look(tab):
+    """Wait, as an operator would, until what was last sent has been painted."""
+    tab.page.evaluate(
+        "() => new Promise(done => requestAnimationFrame(() => requestAnimationFrame("
+        "() => requestAnimationFrame(() => setTimeout(done, 150)))))"
+    )
+
+
+def press(tab, key, said, where=".status"):
+    look(tab)
     tab.page.keyboard.press(key)
-    expect(tab.page.locator(".status")).to_contain_text(said)
+    expect(tab.page.locator(where)).to_contain_text(said)
 
 
 @needs_real_data
 def test_an_operators_round(visit, store, tmp_path):
     arguments = (DRIFTERS / "erddap", "--decisions", store.path)
     with Server(*arguments) as server:
-        tab = open_review(visit, server)
+        tab = open_review(visit, server, "206903")
         suggestion = tab.page.locator(".suggestion")
         expect(suggestion).to_contain_text("1 of 2")
         press(tab, "r", "Rejected")

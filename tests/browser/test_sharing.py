@@ -90,6 +90,10 @@ def test_sign_in(browser, visit, tmp_path):
         }
         assert websocket_answers(server, cookies, **cookies)
         assert not websocket_answers(server, cookies)
+
+        other = tab.page.context.new_page()
+        other.goto(f"{server.url}logout")
+        expect(tab.page.get_by_label("Password")).to_be_visible()
         tab.leave()
 
 
@@ -103,8 +107,9 @@ def test_a_classroom_keeps_visitors_apart_and_markup_as_text(browser, visit, tmp
         press(one, "a", "for this visit")
         one.upload(f"{MARKUP}.csv", csv(id=MARKUP, lon=np.linspace(-25, -15, 120)).encode())
         expect(one.page.locator(".status")).to_contain_text(MARKUP)
+        press(one, "m", MARKUP)
         one.page.get_by_label("Note").fill(MARKUP)
-        one.click("Whole record is bad")
+        one.click("All is bad")
         one.open_tab("History")
         expect(one.page.locator(".history")).to_contain_text(MARKUP)
         one.open_tab("Fleet", "fleet_map")

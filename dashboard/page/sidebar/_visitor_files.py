@@ -21,6 +21,7 @@ from sstcore.reading import (
     check_upload,
     ids_from,
     open_fleet,
+    rebased,
 )
 
 _FULL = f"One visit may upload {LARGEST_UNPACKED // 10**6:,} MB in all. Reload to start afresh."
@@ -42,12 +43,24 @@ class VisitorFiles(param.Parameterized):
         self._options: dict[Path | None, ReadOptions] = dict.fromkeys(
             (report.path for report in state.fleet.reports), options
         )
+        self._server_fleet, self._server_options = state.fleet, options
         self._incoming: dict[Path, Path] = {}
         self._received = 0
         self.job = Job(state.page, state.tell)
         state.page.on_close(self._remove_uploads)
         if not state.fleet:
             self._ask_about(state.fleet.reports)
+
+    def follow(self, server_fleet: Fleet) -> None:
+        """Take in what has changed in the server's files, under this visitor's own."""
+        if server_fleet is self._server_fleet:
+            return
+        old, self._server_fleet = self._server_fleet, server_fleet
+        known = {report.path: report for report in old.reports}
+        changed = [each for each in server_fleet.reports if each != known.get(each.path)]
+        self._options |= dict.fromkeys((each.path for each in changed), self._server_options)
+        self._state.take_fleet(rebased(self._state.fleet, old, server_fleet))
+        self._tell_failures(changed)
 
     def options_for(self, path: Path | None) -> ReadOptions:
         return self._options.get(path, ReadOptions())
@@ -146,10 +159,13 @@ class VisitorFiles(param.Parameterized):
     def _ask_about(self, reports: list[FileReport]) -> None:
         failed = [report for report in reports if report.error and report.path]
         self.choosing = next((report for report in failed if report.columns), None)
+        self._tell_failures([report for report in failed if report is not self.choosing])
+
+    def _tell_failures(self, reports: list[FileReport]) -> None:
         told = [
             f"{report.path.name} was not opened. {report.error}"
-            for report in failed
-            if report is not self.choosing and report.path
+            for report in reports
+            if report.error and report.path
         ]
         if told:
             self._state.tell(" ".join(told[:3]))

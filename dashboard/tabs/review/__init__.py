@@ -1,7 +1,9 @@
 """Review: deciding where sensors failed."""
 
+from dashboard.tabs.review._commands import Commands
 from dashboard.tabs.review._screener import Screener
+from dashboard.tabs.review._sidebar import SIDEBAR_WIDTH, ReviewSidebar
 from dashboard.tabs.review._state import ReviewState
 from dashboard.tabs.review._view import ReviewTab
 
-__all__ = ["ReviewState", "ReviewTab", "Screener"]
+__all__ = ["SIDEBAR_WIDTH", "Commands", "ReviewSidebar", "ReviewState", "ReviewTab", "Screener"]

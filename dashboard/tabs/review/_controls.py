@@ -1,139 +1,174 @@
-"""The Review tab's buttons, fields and keys."""
+"""The three lines above the plots: the drifter, its suggestion, and the form for a window."""
 
-from collections.abc import Callable
-from functools import partial
+from dataclasses import replace
 from html import escape
 from typing import Any
 
-import panel as pn
-import panel_material_ui as pmui
-from param.parameterized import Event
-
-from dashboard.page import BrowserBridge
+from dashboard.tabs.review._commands import Commands
+from dashboard.tabs.review._console import Console, control
+from dashboard.tabs.review._form import FIELDS, Form
 from dashboard.tabs.review._state import ReviewState
-from dashboard.widgets import button, html
-from sstcore.basics import format_time, simulated_note
-from sstcore.qc.decisions import SECOND_LOOK, TO_DO, WINDOW
+from sstcore.basics import DAY, plural, simulated_note
+from sstcore.qc.decisions import TO_DO, WINDOW
+
+# Each key's command, and what the list of keys says of it.
+_KEYS = {
+    "a": ("accept", "Accept the suggestion, with its edges as they stand"),
+    "r": ("reject", "Reject it"),
+    "n": ("next", "Next suggestion"),
+    "z": ("zoom", "Zoom to the suggestion"),
+    "w": ("whole", "Show the whole record"),
+    "arrowleft": ("earlier", "Pan to earlier times"),
+    "arrowright": ("later", "Pan to later times"),
+    "p": ("pan", "Make a drag on the SST plot pan, or select again"),
+    "m": ("save", "Save the window in the form, or start one"),
+    "escape": ("discard", "Leave a text field; then discard the edit"),
+    "d": ("done", "Done, and on to the next drifter"),
+    "s": ("second look", "Needs a second look, and on to the next"),
+    "j": ("skip", "Next drifter, deciding nothing"),
+    "u": ("undo", "Undo, returning to where it was (also Ctrl+Z)"),
+    "y": ("redo", "Redo"),
+    "?": ("help", "This list"),
+}
+_KEY_NAMES = {"arrowleft": "←", "arrowright": "→", "escape": "Esc"}
+_HELP = "".join(
+    f"<tr><td><kbd>{_KEY_NAMES.get(key, key.upper())}</kbd></td><td>{text}</td></tr>"
+    for key, (_, text) in _KEYS.items()
+)
+_EXAMPLE = 'placeholder="2021-03-01 12:00"'
+_FRAME = f"""
+<div class="line" style="height:38px">
+  <div class="text status" data-part="status"></div><div class="buttons" data-part="round"></div>
+</div>
+<div class="line" style="height:52px;background:#f4f7f9;border-radius:4px;padding:0 6px 0 8px">
+  <div class="text suggestion" data-part="suggestion"></div>
+  <div class="buttons" data-part="verdicts"></div>
+</div>
+<div class="line" style="height:44px;align-items:end" data-with="editing">
+  <label style="width:128px">Start (UTC)<input name="start" {_EXAMPLE}></label>
+  <label style="width:128px">End (UTC)<input name="end" {_EXAMPLE}></label>
+  <label style="flex:1 1 0;min-width:50px">Reason<input name="reason"></label>
+  <label style="flex:1.5 1 0;min-width:50px">Note<input name="note"></label>
+  <div class="buttons" data-part="editing"></div>
+</div>
+<div class="line" style="height:44px" data-with="idle">
+  <div class="text muted">Drag across the SST plot to mark a window. Scroll to zoom, and pan
+  with ← → or by dragging a lower plot.</div><div class="buttons" data-part="idle"></div>
+</div>
+<dialog aria-label="Keys"><h3>Keys</h3><table>{_HELP}</table>{control("help", "Close")}</dialog>
+"""
 
 
 class ReviewControls:
     """Each key is written on its button."""
 
-    def __init__(self, work: ReviewState, browser: BrowserBridge) -> None:
-        self._work, self._browser = work, browser
-        self._keys: dict[str, tuple[str, Callable[[], Any]]] = {
-            "a": ("Accept", work.accept),
-            "r": ("Reject", work.reject),
-            "n": ("Next suggestion", work.next_suggestion),
-            "z": ("Zoom to it", work.zoom_to_suggestion),
-            "m": ("Save window", work.save_window),
-            "u": ("Undo", work.undo),
-            "y": ("Redo", work.redo),
-            "w": ("Whole record", work.show_whole_record),
-            "d": ("Done", work.finish),
-            "s": ("Second look", partial(work.finish, SECOND_LOOK)),
-            "j": ("Next drifter", work.queue.open_next),
-        }
-        self._buttons = {
-            key: button(
-                f"{label} ({key.upper()})",
-                action,
-                variant="contained" if key == "a" else "outlined",
-            )
-            for key, (label, action) in self._keys.items()
-        }
-        self._reopen = button("Back to do", partial(work.set_status, TO_DO))
-        self._delete = button("Delete", work.delete)
-        self._suggestion = html(css_classes=["suggestion"], min_height=57)
-        self._status = html(css_classes=["status"], align="center")
+    def __init__(self, work: ReviewState, commands: Commands) -> None:
+        self._work = work
+        self.console = Console(
+            commands.run, self._type, frame=_FRAME, height=136, margin=(0, 10),
+            css_classes=["console"],
+        )  # fmt: skip
+        self._typed: Form | None = None
+        self._filled = 0
         self._show()
-        work.param.watch(self._show, ["examined", "pending", "current", "editing", "saved"])
-        work.state.param.watch(self._show, ["tab", "revision"])
-        browser.param.watch(self._press, "pressed")
+        work.param.watch(self._show, ["examined", "pending", "current", "form", "saved", "panning"])
+        work.state.param.watch(self._show, ["tab", "revision", "store_fault"])
 
-    def _press(self, event: Event) -> None:
-        if event.new in self._keys and self._work.state.tab == "review":
-            with pn.io.hold():
-                self._keys[event.new][1]()
+    def _type(self, name: str, value: str) -> None:
+        if name in FIELDS and self._work.form:
+            self._work.state.drifter_chosen = True
+            self._work.form = self._typed = replace(self._work.form, **{name: value})
 
     def _show(self, *_: Any) -> None:
-        work, state = self._work, self._work.state
-        self._browser.keys = list(self._keys) if state.tab == "review" else []
-        for key in "arnz":
-            self._buttons[key].disabled = not work.current
-        self._buttons["u"].disabled = not state.decisions.can_undo
-        self._buttons["y"].disabled = not state.decisions.can_redo
-        adjusting = work.editing and work.editing.kind == WINDOW
-        self._buttons["m"].label = "Save changes (M)" if adjusting else "Mark as bad (M)"
-        self._delete.disabled = not work.editing
-        self._suggestion.object = self._describe_suggestion()
-        if work.examined:
-            drifter = work.examined.drifter
-            status = state.review.status(drifter.time[-1], len(drifter.time))
-            self._reopen.visible = status != TO_DO
-            self._status.object = (
-                f"<b>{escape(drifter.id)}</b>{simulated_note(drifter)} · {status}<br>"
-                f'<span role="status">{escape(work.saved) or "&nbsp;"}</span>'
-            )
+        work, shown = self._work, self._work.state.tab == "review"
+        self.console.keys = {key: command for key, (command, _) in _KEYS.items() if shown}
+        # Sending back what was typed would undo the keystrokes that are still on their way.
+        if work.form is not self._typed:
+            self._typed, self._filled = work.form, self._filled + 1
+            values = {name: getattr(work.form, name, "") for name in FIELDS}
+            self.console.fields = values | {"count": self._filled}
+        if work.examined and not work.in_step:
+            return
+        self.console.parts = {
+            "status": self._status(),
+            "round": self._round(),
+            "suggestion": self._suggestion(),
+            "verdicts": self._verdicts(),
+            "editing": self._editing(work.form) if work.form else "",
+            "idle": "" if work.form or not work.examined else self._idle(),
+        }
 
-    def _describe_suggestion(self) -> str:
+    def _status_now(self) -> str:
+        time = self._work.examined.drifter.time
+        return str(self._work.state.review.status(time[-1], len(time)))
+
+    def _status(self) -> str:
+        work = self._work
+        if not work.examined:
+            return ""
+        drifter, new = work.examined.drifter, work.new_data
+        days = f" · {(new.end - new.start) / DAY:.1f} days of new data" if new else ""
+        said, style = escape(work.saved) or "&nbsp;", "muted"
+        if work.state.store_fault:
+            said, style = "The decisions file cannot be used. Nothing is saved.", "alarm"
+        return (
+            f"<div><b>{escape(drifter.id)}</b>{simulated_note(drifter)} · {self._status_now()}"
+            f'{days}</div><div role="status" class="{style}">{said}</div>'
+        )
+
+    def _round(self) -> str:
+        work, decisions = self._work, self._work.state.decisions
+        open = bool(work.examined)
+        return "".join([
+            control("reopen", "Back to do") if open and self._status_now() != TO_DO else "",
+            control("undo", "Undo", "U", decisions.can_undo),
+            control("redo", "Redo", "Y", decisions.can_redo),
+            control("skip", "Skip", "J"),
+            control("second look", "Second look", "S", open),
+            control("done", "Done", "D", open, "" if work.pending else "main"),
+            control("help", "Keys", "?"),
+        ])  # fmt: skip
+
+    def _suggestion(self) -> str:
         work, window = self._work, self._work.current
         if not work.examined:
             return "Looking for failures…" if work.state.drifter else "No drifter is open."
+        conflicts = "".join(
+            f'<div class="alarm"><b>Conflict:</b> {escape(marked.who)} marked {marked.times} as '
+            f"bad, and {escape(rejected.who)} rejected it. Delete one under Decisions.</div>"
+            for marked, rejected in work.state.review.conflicts
+        )
         if window not in work.pending:
-            return (
-                "<b>No open suggestion.</b><br>Drag across a plot to mark a window; scroll to zoom."
-            )
+            more = f"<b>{plural(len(work.pending), 'open suggestion')}.</b> Press N to see one."
+            return conflicts + (more if work.pending else "<b>No open suggestion.</b>")
         return (
-            f"<b>Suggestion {work.pending.index(window) + 1} of {len(work.pending)}: "
-            f"{escape(window.reason)}</b>, {format_time(window.start)} to "
-            f"{format_time(window.end)} UTC<br>{escape(window.evidence)}"
+            f"{conflicts}<b>Suggestion {work.pending.index(window) + 1} of {len(work.pending)}: "
+            f"{escape(window.reason)}.</b> {escape(window.evidence)}"
         )
 
-    def _field(self, name: str, label: str, placeholder: str = "") -> Any:
-        field = pmui.TextInput(
-            label=label,
-            placeholder=placeholder,
-            size="small",
-            sizing_mode="stretch_width",
-            margin=(6, 4),
-        )
-        # Each keystroke is kept, so that a click straight after typing sees all of it.
-        field.param.watch(lambda event: setattr(self._work, name, event.new), "value_input")
-
-        def follow(event: Event) -> None:
-            if field.value_input != event.new:
-                field.param.update(value=event.new, value_input=event.new)
-
-        self._work.param.watch(follow, name)
-        return field
-
-    def toolbar(self) -> Any:
-        buttons = [self._buttons[key] for key in "uywdsj"]
-        return pn.Row(
-            self._status, self._reopen, *buttons, sizing_mode="stretch_width", margin=(2, 6, 0, 0)
-        )
-
-    def panel(self) -> Any:
+    def _verdicts(self) -> str:
         work = self._work
+        return "".join([
+            control("accept", "Accept", "A", style="main") if work.current else "",
+            control("reject", "Reject", "R") if work.current else "",
+            control("next", "Next", "N") if work.pending else "",
+            control("zoom", "Zoom", "Z") if work.current else "",
+            control("whole", "All", "W"),
+            control("pan", "Select" if work.panning else "Pan", "P"),
+        ])  # fmt: skip
 
-        def row(*items: Any) -> Any:
-            return pn.Row(*items, sizing_mode="stretch_width", margin=(0, 6))
+    def _editing(self, form: Form) -> str:
+        suggested = self._work.current and form.source == self._work.current
+        adjusting = form.mark and form.mark.kind == WINDOW
+        save = "Save changes" if adjusting else "Mark as bad"
+        return "".join([
+            "" if suggested else control("save", save, "M", style="main" * form.unsaved),
+            control("delete", "Delete") if form.mark else "",
+            control("first good", "Start is first good"),
+            control("last good", "End is last good"),
+            "" if form.mark else control("all bad", "All is bad"),
+            control("discard", "Discard", "Esc", form.unsaved or not suggested),
+        ])  # fmt: skip
 
-        example = "2021-03-01 12:00"
-        return pn.Column(
-            self._suggestion,
-            row(*(self._buttons[key] for key in "arnz")),
-            row(
-                self._field("start", "Start (UTC)", example),
-                self._field("end", "End (UTC)", example),
-            ),
-            row(self._field("reason", "Reason"), self._field("note", "Note")),
-            row(self._buttons["m"], self._delete, button("Clear", work.clear)),
-            row(
-                button("Start is first good", work.set_first_good),
-                button("End is last good", work.set_last_good),
-                button("Whole record is bad", work.set_all_bad),
-            ),
-            width=510,
-        )
+    def _idle(self) -> str:
+        return control("save", "New window", "M") + control("all bad", "All is bad")

@@ -1,11 +1,11 @@
-"""The record against climatology, and its anomaly, with the windows of QC on both."""
+"""The record against climatology, with the windows of QC, above the drifter's other readings."""
 
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from bokeh.events import SelectionGeometry
-from bokeh.models import BoxAnnotation, BoxSelectTool, Node, WheelZoomTool
+from bokeh.models import BoxAnnotation, BoxSelectTool, Node, PanTool, WheelZoomTool, glyphs
 
 from dashboard.plotting import (
     NOTHING,
@@ -22,17 +22,54 @@ from dashboard.plotting import (
     time_figure,
     time_label,
 )
-from dashboard.plotting.pixels import Span, from_clock, to_clock
+from dashboard.plotting.pixels import Span, distinct, from_clock, to_clock
+from dashboard.tabs.review._readings import PANELS, Readings
 from sstcore import Window
-from sstcore.basics import View
-from sstcore.figures import Columns, between, limits, palette
+from sstcore.basics import Floats, View
+from sstcore.figures import Columns, between, bulk_limits, palette
 
-_STRIPS = {"marked": "#888888", "suggested": palette.SUGGESTED}
+_STRIPS = {"new data": palette.DIURNAL, "marked": "#888888", "suggested": palette.SUGGESTED}
 _LINES = {
     "climatology": ("line", palette.REFERENCE),
     "fit before QC": ("dash", palette.COMPARISONS["before QC"]),
     "fit": ("line", palette.TOTAL),
 }
+_BORDERS = {"min_border_left": 76, "min_border_right": 16}
+
+
+class _Panel:
+    """One quantity against time, with a triangle on the edge for what is off the scale."""
+
+    def __init__(self, name: str, x_range: Any, strips: dict[str, Any], rows: int) -> None:
+        plot = self.plot = time_figure(name, "", x_range, labelled=False, **_BORDERS)
+        plot.xaxis.ticker.desired_num_ticks = 5
+        for label, source in strips.items():
+            colours = {"fill_color": _STRIPS[label], "line_color": _STRIPS[label]}
+            alphas = {"fill_alpha": 0.09 if label == "new data" else 0.18, "line_alpha": 0.6}
+            strip = glyphs.VStrip(x0="left", x1="right", **colours, **alphas)
+            plot.add_glyph(source, strip, level="underlay")
+        self._dots = Dots(plot, f"{name}_dots", palette.OBSERVATION, rows, size=3, most=25 * rows)
+        self._off = new_source(f"{name}_off_scale", "x", "y", "marker", "value")
+        edge = glyphs.Scatter(marker="marker", size=8, fill_color=palette.OUTLIER, line_color=None)
+        add_hover(plot, self._dots.renderers[:1], [TIME_TOOLTIP, ("value", "@y{0.00}")], limit=1)
+        add_hover(
+            plot, [plot.add_glyph(self._off, edge)], [TIME_TOOLTIP, ("value", "@value{0.00}")],
+            limit=1,
+        )  # fmt: skip
+        self.pan, wheel = PanTool(dimensions="width"), WheelZoomTool(dimensions="width")
+        plot.add_tools(self.pan, wheel)
+        plot.toolbar.update(active_drag=self.pan, active_scroll=wheel)
+
+    def show(self, points: Columns, span: Span, y_span: Span, *grey: Columns) -> None:
+        self.plot.y_range.update(start=y_span[0], end=y_span[1])
+        self._dots.show(points, points["y"], span, y_span)
+        time, y = (np.concatenate([each[name] for each in (points, *grey)]) for name in points)
+        off = (y < y_span[0]) | (y > y_span[1])
+        x, value, inset = to_clock(time[off]), y[off], 0.03 * (y_span[1] - y_span[0])
+        y = value.clip(y_span[0] + inset, y_span[1] - inset)
+        rows = distinct(x, y, span, y_span)
+        markers = np.where(value[rows] > y_span[1], "triangle", "inverted_triangle").tolist()
+        fill(self._off, {"x": x[rows], "y": y[rows], "marker": markers, "value": value[rows]})
 
 
 class ReviewPlots:
@@ -41,20 +78,16 @@ class ReviewPlots:
     def __init__(
         self, x_range: Any, selected: Callable[[np.datetime64, np.datetime64], None]
     ) -> None:
-        self._selected, self._moving = selected, False
-        upper = time_figure("record", "SST (°C)", x_range, labelled=False, min_border_left=70)
-        lower = time_figure("anomaly", "Anomaly (°C)", x_range, labelled=True, min_border_left=70)
-        lower.xaxis.ticker.desired_num_ticks = upper.xaxis.ticker.desired_num_ticks = 5
-        lower.hspan(y=[0], line_color=palette.REFERENCE)
-        self._plots = {"sst": upper, "anomaly": lower}
+        self._selected, self._moving, self._x_range = selected, False, x_range
         self._strips = {name: new_source(f"{name}_windows", "left", "right") for name in _STRIPS}
-        self._boxes: list[Any] = []
-        self._dots: dict[tuple[str, bool], Dots] = {}
-        for column, plot in self._plots.items():
-            self._prepare(column, plot)
+        self._main = _Panel("record", x_range, self._strips, 220)
+        plot = self._main.plot
+        plot.yaxis.update(axis_label="SST (°C)")
+        plot.yaxis.ticker.desired_num_ticks = 6
+        self._marked = Dots(plot, "record_marked", palette.MARKED, 220, size=3, most=4800)
         self._lines = {
             label: Line(
-                upper,
+                plot,
                 f"review_{label}",
                 colour,
                 line_width=1.3,
@@ -62,28 +95,25 @@ class ReviewPlots:
             )
             for label, (shape, colour) in _LINES.items()
         }
-        self._drogue = Moment(upper)
+        self._drogue = Moment(plot)
+        self._prepare_selection(plot)
+        self._others = {name: _Panel(name, x_range, self._strips, 60) for name in PANELS}
+        for panel in self._others.values():
+            panel.plot.visible = False
+            panel.plot.yaxis.ticker.desired_num_ticks = 3
+            panel.plot.yaxis.axis_label_text_font_size = "11px"
+        self._others["anomaly"].plot.hspan(y=[0], line_color=palette.REFERENCE)
+        self._shown: list[str] | None = None
+        self._entries: dict[str, tuple[str, str]] = {}
         self._legend = new_legend()
-        self._legend.margin = (2, 0, 0, 70)
-        self.layout = stacked([(self._legend, "max-content"), (upper, "3fr"), (lower, "3fr")])
+        self._legend.margin = (4, 0, 0, 76)
+        self._plots = {"sst": plot} | {name: each.plot for name, each in self._others.items()}
+        rows = ((each, "1fr") for each in self._plots.values())
+        self.layout = stacked([(self._legend, "max-content"), *rows])
 
-    def _prepare(self, column: str, plot: Any) -> None:
-        for name, colour in _STRIPS.items():
-            plot.vstrip(
-                "left",
-                "right",
-                source=self._strips[name],
-                color=colour,
-                fill_alpha=0.18,
-                line_alpha=0.6,
-            )
-        for marked, colour in ((True, palette.MARKED), (False, palette.OBSERVATION)):
-            name = f"{plot.name}_{'marked' if marked else 'dots'}"
-            self._dots[column, marked] = Dots(plot, name, colour, 90, size=3, most=8000)
-        markers = [self._dots[column, marked].renderers[0] for marked in (True, False)]
-        add_hover(plot, markers, [TIME_TOOLTIP, (column, "@y{0.00} °C")], limit=1)
-        box = BoxAnnotation(
-            name=f"{plot.name}_selection",
+    def _prepare_selection(self, plot: Any) -> None:
+        self._box = BoxAnnotation(
+            name="record_selection",
             visible=False,
             editable=True,
             resizable="x",
@@ -99,71 +129,91 @@ class ReviewPlots:
             line_alpha=1,
         )
         for edge in ("left", "right"):
-            box.on_change(edge, lambda attr, old, new: self._edges_moved(box))
-        plot.add_layout(box)
-        self._boxes.append(box)
-        select, wheel = (
-            BoxSelectTool(dimensions="width", renderers=[]),
-            WheelZoomTool(dimensions="width"),
-        )
-        plot.add_tools(select, wheel)
-        plot.toolbar.update(active_drag=select, active_scroll=wheel)
+            self._box.on_change(edge, lambda attr, old, new: self._edges_moved())
+        plot.add_layout(self._box)
+        self._select = BoxSelectTool(dimensions="width", renderers=[])
+        plot.add_tools(self._select)
         plot.on_event(SelectionGeometry, self._dragged)
+        self.let_pan(False)
+
+    def let_pan(self, panning: bool) -> None:
+        self._main.plot.toolbar.active_drag = self._main.pan if panning else self._select
 
     def _dragged(self, event: SelectionGeometry) -> None:
         if event.final and event.geometry["x0"] != event.geometry["x1"]:
             self._selected(*map(from_clock, sorted((event.geometry["x0"], event.geometry["x1"]))))
 
-    def _edges_moved(self, box: Any) -> None:
-        if not self._moving:
-            self._selected(*map(from_clock, sorted((box.left, box.right))))
+    def _edges_moved(self) -> None:
+        if not self._moving and self._box.visible:
+            self._selected(*map(from_clock, sorted((self._box.left, self._box.right))))
 
     def show_selection(self, window: Window | None) -> None:
-        self._moving = True
-        for box in self._boxes:
-            box.visible = window is not None
-            edges = to_clock([window.start, window.end]).tolist() if window else (0, 0)
-            # The box that is being dragged is already there, give or take the fields' rounding.
-            if max(abs(edges[0] - box.left), abs(edges[1] - box.right)) > 1000:
-                box.update(left=edges[0], right=edges[1])
+        self._moving, box = True, self._box
+        box.visible = window is not None
+        edges = to_clock([window.start, window.end]).tolist() if window else (0, 0)
+        # The box that is being dragged is already there, give or take the fields' rounding.
+        if max(abs(edges[0] - box.left), abs(edges[1] - box.right)) > 1000:
+            box.update(left=edges[0], right=edges[1])
         self._moving = False
 
     def show_windows(self, name: str, windows: list[Window]) -> None:
         edges = {"left": [each.start for each in windows], "right": [each.end for each in windows]}
         fill(self._strips[name], {side: to_clock(times) for side, times in edges.items()})
+        drawn = (name for name, source in self._strips.items() if len(source.data["left"]))
+        strips = {name: ("area", _STRIPS[name]) for name in drawn}
+        self._legend.text = legend_markup(self._entries | strips)
 
-    def show(
+    def show_record(
         self,
-        record: Columns,
+        kept: Columns,
+        marked: Columns,
         lines: dict[str, Columns],
         drogue_lost: np.datetime64 | None,
         view: View,
     ) -> None:
-        """`record` has time, sst, anomaly and marked; each of `lines` has time and sst."""
+        """`kept` and `marked` have time and y; each of `lines` has time and sst."""
         span: Span = tuple(to_clock(view).tolist())
-        self._plots["anomaly"].xaxis.axis_label = time_label(span)
-        record = between(record, *view)
+        kept, marked = between(kept, *view), between(marked, *view)
         lines = {label: between(line, view[0], view[1], margin=1) for label, line in lines.items()}
-        for column, plot in self._plots.items():
-            beside = (
-                lines.get("climatology", {}).get("sst", NOTHING) if column == "sst" else np.zeros(1)
-            )
-            y_span = limits(record[column], beside, least_span=1) or (-1, 1)
-            plot.y_range.update(start=y_span[0], end=y_span[1])
-            for marked in (True, False):
-                rows = record["marked"] == marked
-                self._dots[column, marked].show(
-                    {"time": record["time"][rows]}, record[column][rows], span, y_span
-                )
+        usual: Floats = lines.get("climatology", {}).get("sst", NOTHING)
+        y_span = bulk_limits(np.r_[kept["y"], marked["y"]], usual)
+        self._main.show(kept, span, y_span, marked)
+        self._marked.show(marked, marked["y"], span, y_span)
         for label, line in self._lines.items():
             if label in lines:
                 line.show(to_clock(lines[label]["time"]), lines[label]["sst"], span)
             else:
                 line.clear()
         self._drogue.show(drogue_lost)
-        entries = {"observation": ("dot", palette.OBSERVATION)} | {
-            label: _LINES[label] for label in lines
-        }
-        entries |= {name: ("area", colour) for name, colour in _STRIPS.items()}
+        entries = {"observation": ("dot", palette.OBSERVATION)}
+        entries |= {"left out": ("dot", palette.MARKED)} if len(marked["y"]) else {}
+        entries |= {"off scale": ("edge", palette.OUTLIER)}
+        entries |= {label: _LINES[label] for label in lines}
         entries |= {} if drogue_lost is None else {"drogue lost": ("rule", palette.DROGUE)}
-        self._legend.text = legend_markup(entries)
+        self._entries = entries
+
+    def show_others(self, readings: dict[str, Readings], view: View) -> None:
+        span: Span = tuple(to_clock(view).tolist())
+        if list(readings) != self._shown:
+            self._arrange(list(readings))
+        for name, (units, points) in readings.items():
+            (label, least), panel = PANELS[name], self._others[name]
+            points = between(points, *view)
+            zero = np.zeros(1 if name in ("anomaly", "speed") else 0)
+            panel.show(points, span, bulk_limits(points["y"], zero, least_span=least))
+            # Bokeh would take a file's "$$" for mathematics.
+            units = units.replace("$", "")[:12]
+            panel.plot.yaxis.axis_label = f"{label}\n({units})" if units else label
+        self._lowest.xaxis.axis_label = time_label(span)
+
+    def _arrange(self, names: list[str]) -> None:
+        self._shown = names
+        shares = {"sst": 4.0} | {name: 1.6 if name == "anomaly" else 1.1 for name in names}
+        lowest = [name for name in self._plots if name in shares][-1]
+        # It has the time axis to make room for.
+        shares[lowest] += sum(shares.values()) / 10
+        self._lowest = self._plots[lowest]
+        for name, plot in self._plots.items():
+            plot.visible, plot.xaxis.visible = name in shares, name == lowest
+        heights = (f"minmax(0, {shares.get(name, 0):.2f}fr)" for name in self._plots)
+        self.layout.rows = ["max-content", *heights]

@@ -1,22 +1,20 @@
-"""One operator's work on the Review tab: suggestions and the window being edited."""
+"""What is before an operator on the Review tab: a record, a suggestion, a view and a form."""
 
-from collections.abc import Callable
-from contextlib import suppress
-from dataclasses import dataclass
-from functools import partial
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import param
 
 from dashboard.page import LatestOnly, State
+from dashboard.tabs.review._form import Form, overlap
 from dashboard.tabs.review._queue import Queue
-from dashboard.tabs.review._screener import Screener
-from sstcore import Drifter, InputError, Mark, Window, suggest
-from sstcore.basics import DAY, Floats, as_time, format_time
+from dashboard.tabs.review._screener import Screener, Screenings
+from sstcore import Drifter, Mark, Window
+from sstcore.basics import DAY, Floats, View, format_time
 from sstcore.figures import whole_view
-from sstcore.qc.decisions import DONE, WINDOW
-from sstcore.qc.references import default_climatology
+from sstcore.qc import screen
+from sstcore.qc.decisions import REJECTED, WINDOW, Outline
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,193 +28,161 @@ class ReviewState(param.Parameterized):
     examined = param.ClassSelector(class_=Examined, doc="The drifter on show")
     pending = param.List(doc="Its suggestions that still need a decision")
     current = param.ClassSelector(class_=Window, doc="The suggestion that the keys act on")
+    form = param.ClassSelector(class_=Form, doc="None while there is no window")
     view = param.Tuple(None, length=2)
-
-    start = param.String()
-    end = param.String()
-    reason = param.String()
-    note = param.String()
-    editing = param.ClassSelector(class_=Mark, doc="The saved decision that the fields show")
+    panning = param.Boolean(False, doc="Whether a drag pans, instead of selecting")
     saved = param.String(doc="What was last written to disk")
 
     def __init__(self, state: State, screener: Screener, temporary: bool) -> None:
         """`temporary` says that decisions last only as long as this visit."""
         super().__init__()
-        self.state, self._temporary = state, temporary
-        self.climatology = screener.climatology or default_climatology()
-        self.queue = Queue(state, screener)
+        self.state, self.temporary, self.climatology = state, temporary, screener.climatology
+        self.screenings = Screenings(screener)
+        self.queue = Queue(state, self.screenings)
         self._examinations = LatestOnly(state.page, state.tell)
         self._asked: Drifter | None = None
+        self._unsaved: dict[str, Form] = {}
+        self._wanted: Window | None = None
+        self._open_top()
         self._examine()
         state.param.watch(self._examine, ["fitted", "tab"])
-        state.param.watch(self._follow_decisions, ["review", "revision"])
+        state.param.watch(self._follow_decisions, ["named", "revision"])
+        self.queue.param.watch(self._open_top, "ready")
 
     @property
-    def draft(self) -> Window | None:
-        """The window in the fields, if they hold one."""
-        with suppress(InputError):
-            return Window(as_time(self.start), as_time(self.end))
-        return None
+    def in_step(self) -> bool:
+        """Whether the drifter on show is the one that was last asked for."""
+        shown: Any = self.examined and self.examined.drifter
+        return bool(shown and shown is self.state.drifter and shown.id == self.state.drifter_id)
 
-    def select(self, start: np.datetime64, end: np.datetime64) -> None:
-        """Fill the fields from the plot. A selection elsewhere starts a new window."""
-        if self.editing and not (
-            self.editing.kind == WINDOW and start <= self.editing.end and end >= self.editing.start
-        ):
-            self.clear()
-        self.param.update(start=format_time(start, "s"), end=format_time(end, "s"))
+    @property
+    def subject(self) -> str:
+        """Names the record and the suggestion that a decision would be about, a line each."""
+        if not self.in_step:
+            return ""
+        outline, window = self.state.fitted.outline, self.current
+        record = f"{outline.id} {outline.count} {outline.landmarks[-50:]}"
+        return f"{record}\n{window.start} {window.end}" if window else f"{record}\n"
 
-    def edit(self, key: str) -> None:
-        mark = next((mark for mark in self.state.review.marks if mark.key == key), None)
-        if mark:
-            # An end between seconds is shown rounded up, so that saving again loses no observation.
-            last = None if mark.end is None else mark.end + np.timedelta64(999_999, "us")
-            start, end = (
-                "" if edge is None else format_time(edge, "s") for edge in (mark.start, last)
-            )
-            self.param.update(
-                editing=mark, start=start, end=end, reason=mark.reason, note=mark.note
-            )
+    @property
+    def new_data(self) -> Window | None:
+        """What has arrived since the drifter was marked as done."""
+        until, last = self.state.review.done_until, self.examined.drifter.time[-1]
+        return Window(until, last) if until is not None and until < last else None
 
-    def clear(self) -> None:
-        self.param.update(editing=None, start="", end="", reason="", note="")
+    def open(self, id: str, suggestion: Window | None = None) -> None:
+        self.queue.hold_order()
+        self.state.drifter_chosen = True
+        if id in self.state.fleet and id != self.state.drifter_id:
+            self._wanted, self.state.drifter_id = suggestion, id
+        elif suggestion and self.in_step:
+            self.turn_to(next((each for each in self.pending if overlap(each, suggestion)), None))
 
-    def next_suggestion(self) -> None:
-        if not self.pending:
-            self.state.tell("This drifter has no open suggestion. Press D when it is done.")
-            return
-        at = self.pending.index(self.current) if self.current in self.pending else -1
-        self.current = self.pending[(at + 1) % len(self.pending)]
+    def turn_to(self, suggestion: Window | None) -> None:
+        self.param.update(current=suggestion, form=suggestion and Form.of(suggestion))
         self.zoom_to_suggestion()
 
+    def select(self, start: np.datetime64, end: np.datetime64) -> None:
+        """Take edges from the plot. A selection clear of the form's window starts a new one."""
+        if not self.in_step:
+            return
+        self.state.drifter_chosen = True
+        form = self.form or Form()
+        if form.source is not None:
+            began = Form.of(form.source)
+            adjustable = began.window and (not form.mark or form.mark.kind == WINDOW)
+            if not (adjustable and began.window and overlap(began.window, Window(start, end))):
+                form = Form(note=form.note if form.note != began.note else "")
+        self.form = replace(form, start=format_time(start, "s"), end=format_time(end, "s"))
+
+    def reset_form(self) -> None:
+        self.form = self.current and Form.of(self.current)
+
     def zoom_to_suggestion(self) -> None:
-        if window := self.current:
-            margin = max(window.end - window.start, 3 * DAY)
-            first, last = whole_view(self.examined.drifter.time)
-            self.view = (max(window.start - margin, first), min(window.end + margin, last))
+        if self.current:
+            self.view = self._around(self.current)
+
+    def _around(self, window: Window) -> View:
+        margin = max(window.end - window.start, 3 * DAY)
+        first, last = whole_view(self.examined.drifter.time)
+        return max(window.start - margin, first), min(window.end + margin, last)
 
     def show_whole_record(self) -> None:
         if self.examined:
             self.view = whole_view(self.examined.drifter.time)
 
-    def accept(self) -> None:
-        self._settle("Accepted", self.state.decisions.mark)
+    def pan(self, share: float) -> None:
+        if self.view:
+            step = (self.view[1] - self.view[0]) * share
+            self.view = (self.view[0] + step, self.view[1] + step)
 
-    def reject(self) -> None:
-        self._settle("Rejected", self.state.decisions.reject)
-
-    def _settle(self, verb: str, decide: Callable[..., Mark]) -> None:
-        if not (suggestion := self.current):
-            return
-        note = "" if self.editing else self.note
-        if mark := self._save(verb, lambda drifter: decide(drifter, suggestion, note)):
-            self.clear()
-            self.zoom_to_suggestion()
-            if mark.kind == WINDOW and not self.current:
-                self.edit(mark.key)
-
-    def save_window(self) -> None:
-        def write(drifter: Drifter) -> Mark:
-            if not (self.start.strip() and self.end.strip()):
-                raise InputError("Drag across the plot, or type both times, first.")
-            window = Window(as_time(self.start), as_time(self.end), self.reason.strip())
-            if not window.covers(drifter.time).any():
-                raise InputError(
-                    "That window holds no observation of this drifter. Check its times."
-                )
-            if self.editing and self.editing.kind == WINDOW:
-                return self.state.decisions.adjust(self.editing, window, self.note)
-            return self.state.decisions.mark(drifter, window, self.note)
-
-        if self._save("Saved", write):
-            self.clear()
-
-    def delete(self) -> None:
-        def withdraw(_: Drifter) -> Mark:
-            self.state.decisions.delete(mark)
-            return mark
-
-        if (mark := self.editing) and self._save("Deleted", withdraw):
-            self.clear()
-
-    def set_first_good(self) -> None:
-        self._set_end(self.state.decisions.set_first_good, self.start, "Start")
-
-    def set_last_good(self) -> None:
-        self._set_end(self.state.decisions.set_last_good, self.end, "End")
-
-    def _set_end(self, decide: Callable[..., Mark], text: str, field: str) -> None:
-        if not text.strip():
-            self.state.tell(f"Put the time in {field} first, or drag across the good part.")
-        else:
-            self._save("Saved", lambda drifter: decide(drifter, text, self.note))
-
-    def set_all_bad(self) -> None:
-        decide = partial(self.state.decisions.set_all_bad, reason=self.reason, note=self.note)
-        if self._save("Saved", decide):
-            self.clear()
-
-    def set_status(self, status: str) -> bool:
-        return bool(self._save("Saved", partial(self.state.decisions.set_status, status=status)))
-
-    def finish(self, status: str = DONE) -> None:
-        if self.set_status(status):
-            self.queue.open_next()
-
-    def undo(self) -> None:
-        self._save("Undid", lambda _: self.state.decisions.undo())
-
-    def redo(self) -> None:
-        self._save("Redid", lambda _: self.state.decisions.redo())
-
-    def _save(self, verb: str, write: Callable[[Drifter], Mark]) -> Mark | None:
-        # A key pressed while the next drifter loads must not land on the one before.
-        if not self.examined or self.examined.drifter.id != self.state.drifter_id:
-            return None
-        try:
-            mark = write(self.examined.drifter)
-        except InputError as error:
-            self.saved = "Not saved."
-            self.state.tell(str(error))
-            return None
-        finally:
-            self.state.read_decisions()
-        what = "suggestion" if verb in ("Accepted", "Rejected") else mark.kind
-        self.state.notice = ""
-        kept = "It lasts for this visit." if self._temporary else "It is on disk."
-        self.saved = f"{verb} {what} on {mark.drifter}. {kept}"
-        return mark
+    def _open_top(self, *_: Any) -> None:
+        state, rows = self.state, self.queue.rows
+        if self.queue.ready and rows and state.tab == "review" and not state.drifter_chosen:
+            self.open(rows[0].drifter)
 
     def _examine(self, *_: Any) -> None:
-        drifter = self.state.drifter
-        if self.state.tab != "review" or drifter is self._asked:
+        state, drifter = self.state, self.state.drifter
+        if state.tab != "review" or drifter is self._asked:
             return
         self._asked = drifter
+        if drifter is None:
+            self._show(None)
+            return
+        known = (
+            self.screenings.known(state.fleet, drifter.id) if drifter.id in state.fleet else None
+        )
+        if known and _alike(known.outline, state.fitted.outline):
+            self._show(Examined(drifter, self.climatology.along(drifter), known.suggestions))
+            return
 
-        def work() -> Examined | None:
-            if drifter is None:
-                return None
-            return Examined(
-                drifter,
-                self.climatology.along(drifter),
-                suggest(drifter, self.climatology),
-            )
+        def work() -> Examined:
+            found = screen(drifter, self.climatology).suggestions
+            return Examined(drifter, self.climatology.along(drifter), found)
 
         self._examinations.submit(work, self._show)
 
     def _show(self, examined: Examined | None) -> None:
-        self.clear()
-        view = whole_view(examined.drifter.time) if examined else None
-        self.param.update(examined=examined, view=view, current=None)
-        self._follow_decisions()
+        if examined and examined.drifter is not self._asked:
+            return
+        # An unsaved edit waits for the operator's return.
+        if self.examined and self.form and self.form.unsaved:
+            self._unsaved[self.examined.drifter.id] = self.form
+        with param.parameterized.batch_call_watchers(self):
+            self.param.update(examined=examined, view=None, pending=[], current=None, form=None)
+            if examined:
+                self._begin(examined)
+
+    def _begin(self, examined: Examined) -> None:
+        self.pending = self.state.review.pending(examined.suggestions)
+        form, new = self._unsaved.pop(examined.drifter.id, None), self.new_data
+        focus, self._wanted = self._wanted or (form and form.window), None
+        near = focus or new
+        self.current = next(
+            iter([each for each in self.pending if near and overlap(each, near)] or self.pending),
+            None,
+        )
+        self.form = form or (self.current and Form.of(self.current))
+        self.view = self._around(near) if near else whole_view(examined.drifter.time)
 
     def _follow_decisions(self, *_: Any) -> None:
-        if self.examined and self.examined.drifter.id != self.state.drifter_id:
+        if not self.in_step:
             return
-        pending = self.state.review.pending(self.examined.suggestions if self.examined else [])
-        later = [each for each in pending if not self.current or each.start >= self.current.start]
-        self.param.update(pending=pending, current=next(iter(later or pending), None))
-        if self.editing and self.editing not in self.state.review.marks:
-            key = self.editing.key
-            self.clear()
-            self.edit(key)
+        review, form = self.state.review, self.form
+        pending = review.pending(self.examined.suggestions)
+        # One that has been settled is not replaced here, or a key would hit the next unseen.
+        current = self.current if self.current in pending else None
+        if form and not form.unsaved and form.mark and form.mark not in review.marks:
+            changed = [each for each in review.marks if each.key == form.mark.key]
+            form = Form.of(changed[0]) if changed else None
+        elif form and not form.unsaved and self.current and form.source == self.current:
+            form = form if current else None
+        self.param.update(pending=pending, current=current, form=form)
+
+    def settled_by(self, suggestion: Window) -> Mark | None:
+        marks = self.state.review.of_kind(WINDOW, REJECTED)
+        return next((each for each in reversed(marks) if overlap(each.window, suggestion)), None)
+
+
+def _alike(one: Outline, other: Outline) -> bool:
+    return (one.count, one.last, one.landmarks) == (other.count, other.last, other.landmarks)

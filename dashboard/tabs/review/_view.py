@@ -7,83 +7,95 @@ from typing import Any
 import numpy as np
 import panel as pn
 
-from dashboard.page import BrowserBridge
 from dashboard.plotting import LinkedRange, TrackMap, stacked
+from dashboard.tabs.review._commands import Commands
 from dashboard.tabs.review._controls import ReviewControls
-from dashboard.tabs.review._lists import ReviewLists
 from dashboard.tabs.review._plots import ReviewPlots
+from dashboard.tabs.review._readings import Readings, other_readings
 from dashboard.tabs.review._state import ReviewState
 from dashboard.widgets import MUTED, html
-from sstcore import Window
-from sstcore.basics import covered
-from sstcore.figures import fit_curves
+from sstcore import Drifter, Window
+from sstcore.basics import DAY, Floats, Times, covered
+from sstcore.figures import Columns, fit_curves, left_out
 
 
 class ReviewTab(pn.viewable.Viewer):
-    def __init__(self, work: ReviewState, browser: BrowserBridge) -> None:
+    def __init__(self, work: ReviewState, commands: Commands) -> None:
         super().__init__()
-        self._work = work
+        self._work, self._commands = work, commands
         self._range = LinkedRange(work.state.page, "review_time", partial(setattr, work, "view"))
         self._plots, self._map = ReviewPlots(self._range.model, work.select), TrackMap()
-        self._controls, self._lists = ReviewControls(work, browser), ReviewLists(work, browser)
-        self._source = html(size=12, styles={"color": MUTED}, margin=(0, 10, 0, 50))
-        self._mapped: Any = None
+        self._controls = ReviewControls(work, commands)
+        track = stacked([(self._map.legend, "max-content"), (self._map.plot, "1fr")])
+        self._beside = pn.Column(
+            pn.pane.Bokeh(track, sizing_mode="stretch_width", height=380, margin=0),
+            html(
+                f"{escape(work.climatology.name)}; Natural Earth coasts",
+                size=11, styles={"color": MUTED}, margin=(0, 10, 0, 50),
+            ),
+            width=260,
+            sizing_mode="stretch_height",
+        )  # fmt: skip
+        self._pictures = pn.Row(
+            pn.pane.Bokeh(self._plots.layout, sizing_mode="stretch_both", margin=0),
+            self._beside,
+            sizing_mode="stretch_both",
+            min_height=300,
+        )
+        self._drawn: Drifter | None = None
+        self._others: dict[str, Readings] = {}
+        self._painting: object = None
         self._redraw()
-        work.param.watch(self._redraw, ["examined", "view", "pending"])
-        work.state.param.watch(self._redraw, ["fitted", "tab"])
-        work.param.watch(self._show_selection, ["start", "end", "current"])
+        work.param.watch(self._redraw, ["examined", "view", "pending", "current", "form"])
+        work.state.param.watch(self._redraw, ["fitted", "tab", "revision"])
+        work.param.watch(lambda event: self._plots.let_pan(event.new), "panning")
 
     def _redraw(self, *_: Any) -> None:
         work, state = self._work, self._work.state
-        if state.tab != "review" or not work.examined or work.examined.drifter is not state.drifter:
+        if state.tab != "review":
             return
-        drifter: Any = work.examined.drifter
-        usual, fitted = work.examined.usual, state.fitted
-        record = {"time": drifter.time, "sst": drifter.sst, "anomaly": drifter.sst - usual}
-        record["marked"] = covered(drifter.time, fitted.windows)
+        with pn.io.hold():
+            # No plot stays up once its drifter is gone.
+            self._pictures.visible = bool(work.examined)
+            if work.in_step:
+                self._draw(work.examined.drifter)
+            # Last, so that it reaches the browser after all that it stands for.
+            self._controls.console.subject = self._commands.note_shown()
+
+    def _draw(self, drifter: Drifter) -> None:
+        work, fitted = self._work, self._work.state.fitted
+        if self._drawn is not drifter:
+            self._drawn, self._others = drifter, other_readings(drifter, work.examined.usual)
+            self._map.show(drifter)
+            self._beside.visible = not np.isnan(drifter.latitude).all()
+        if self._painting != (painting := (fitted, work.view)):
+            self._painting = painting
+            self._draw_record(drifter)
+        self._plots.show_windows("marked", list(fitted.windows))
+        self._plots.show_windows("suggested", work.pending)
+        self._plots.show_windows("new data", [work.new_data] if work.new_data else [])
+        chosen = work.form and work.form.window
+        self._plots.show_selection(chosen)
+        self._map.pick_out("selected", covered(drifter.time, [chosen] if chosen else []))
+
+    def _draw_record(self, drifter: Drifter) -> None:
+        work, fitted, usual = self._work, self._work.state.fitted, self._work.examined.usual
+        bad = covered(drifter.time, fitted.windows)
+        kept = {"time": drifter.time[~bad], "y": drifter.sst[~bad]}
+        marked = dict(zip(("time", "y"), left_out(drifter, bad), strict=True))
         placed = not np.isnan(usual).all()
-        lines = {"climatology": {"time": drifter.time, "sst": usual}} if placed else {}
+        lines = {"climatology": _broken_at_gaps(drifter.time, usual)} if placed else {}
         fits = {"fit": fitted.result, "fit before QC": fitted.before}
         lines |= {label: fit_curves(result) for label, result in fits.items() if result}
-        with pn.io.hold():
-            if self._mapped is not drifter:
-                self._mapped = drifter
-                self._map.show(drifter)
-                self._source.object = (
-                    f"{escape(work.climatology.name)}; Natural Earth coasts"
-                    if placed
-                    else "This drifter has no position at sea, so it has no climatology or anomaly."
-                )
-            self._range.show(work.view)
-            self._plots.show(record, lines, drifter.drogue_lost, work.view)
-            self._plots.show_windows("marked", list(fitted.windows))
-            self._plots.show_windows("suggested", work.pending)
-            self._map.pick_out("view", Window(*work.view).covers(drifter.time))
-            self._show_selection()
-
-    def _show_selection(self, *_: Any) -> None:
-        work = self._work
-        self._plots.show_selection(work.draft)
-        if self._mapped:
-            chosen = work.draft or work.current
-            self._map.pick_out("selected", covered(self._mapped.time, [chosen] if chosen else []))
+        self._range.show(work.view)
+        self._plots.show_record(kept, marked, lines, drifter.drogue_lost, work.view)
+        self._plots.show_others(self._others, work.view)
+        self._map.pick_out("view", Window(*work.view).covers(drifter.time))
 
     def __panel__(self) -> Any:
-        track = stacked([(self._map.legend, "max-content"), (self._map.plot, "1fr")])
-        beside = pn.Column(
-            pn.pane.Bokeh(track, sizing_mode="stretch_both"),
-            self._source,
-            width=320,
-            sizing_mode="stretch_height",
-        )
-        return pn.Column(
-            self._controls.toolbar(),
-            pn.Row(
-                pn.pane.Bokeh(self._plots.layout, sizing_mode="stretch_both"),
-                beside,
-                sizing_mode="stretch_both",
-                min_height=300,
-            ),
-            pn.Row(self._controls.panel(), self._lists, sizing_mode="stretch_width", height=296),
-            sizing_mode="stretch_both",
-        )
+        return pn.Column(self._controls.console, self._pictures, sizing_mode="stretch_both")
+
+
+def _broken_at_gaps(time: Times, sst: Floats) -> Columns:
+    after = np.flatnonzero(np.diff(time) > 5 * DAY) + 1
+    return {"time": np.insert(time, after, time[after] - DAY), "sst": np.insert(sst, after, np.nan)}

@@ -4,7 +4,9 @@ import getpass
 import uuid
 from collections import defaultdict
 from collections.abc import Callable, Iterable
+from copy import copy
 from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -13,8 +15,10 @@ import numpy as np
 from sstcore.basics import Drifter, InputError, TimeLike, Window, as_time, default_decisions
 from sstcore.files import PathName
 from sstcore.qc.decisions import _marks as kinds
-from sstcore.qc.decisions._marks import Mark, Review
-from sstcore.qc.decisions._store import Entry, Transaction, transaction
+from sstcore.qc.decisions._marks import Mark, Review, belongs, is_of_era, review_of
+from sstcore.qc.decisions._matching import Ledger
+from sstcore.qc.decisions._outline import Outline, family_of, read_landmarks
+from sstcore.qc.decisions._store import Entry, Store, Transaction
 
 # A decision before and after a change; None where it did not exist.
 _Change = tuple[Mark | None, Mark | None]
@@ -40,32 +44,40 @@ class Decisions:
     def __init__(self, path: PathName | None = None, who: str | None = None) -> None:
         self.path = default_decisions() if path is None else Path(path).expanduser().absolute()
         self.who = who or _user_name()
-        self._done: list[_Change] = []
-        self._undone: list[_Change] = []
-        with transaction(self.path, verify=True):
+        self._store = Store(self.path)
+        # Each step is the changes that one undo reverts.
+        self._done: list[list[_Change]] = []
+        self._undone: list[list[_Change]] = []
+        with self._store.transaction(verify=True):
             pass
 
-    def review(self, id: str) -> Review:
-        """The decisions in force on one drifter."""
-        with transaction(self.path) as store:
+    def review(self, id: str | Drifter) -> Review:
+        """The decisions in force on one drifter.
+
+        Given the drifter itself, these are the decisions that were made on its record, under
+        whichever name it had. Given an id, they are all that were made under that id.
+        """
+        with self._store.transaction() as store:
+            if isinstance(id, Drifter):
+                return review_of(store.marks(id.id, namesakes=True), Outline.of(id))
             return Review(tuple(store.marks(id)))
 
     def reviews(self) -> dict[str, Review]:
         """The same for every drifter that has any."""
         marks = defaultdict(list)
-        with transaction(self.path) as store:
+        with self._store.transaction() as store:
             for mark in store.marks(None):
                 marks[mark.drifter].append(mark)
         return {id: Review(tuple(found)) for id, found in marks.items()}
 
     def history(self, id: str | None = None) -> list[Entry]:
         """Every change, oldest first, to one drifter or to all."""
-        with transaction(self.path) as store:
+        with self._store.transaction() as store:
             return store.history(id)
 
     def revision(self) -> int:
         """A number that grows whenever anyone changes anything."""
-        with transaction(self.path) as store:
+        with self._store.transaction() as store:
             return store.revision()
 
     def mark(self, drifter: Drifter, window: Window, note: str = "") -> Mark:
@@ -118,51 +130,68 @@ class Decisions:
     def redo(self) -> Mark:
         return self._reverse("redo", self._undone, self._done)
 
-    def _reverse(self, action: str, source: list[_Change], target: list[_Change]) -> Mark:
+    def _reverse(
+        self, action: str, source: list[list[_Change]], target: list[list[_Change]]
+    ) -> Mark:
         if not source:
             raise InputError(f"There is nothing of yours to {action}.")
-        before, after = source[-1]
+        step = [(after, before) for before, after in reversed(source[-1])]
         try:
-            with transaction(self.path, write=True) as store:
-                mark = self._apply(store, action, (after, before))
+            with self._store.transaction(write=True) as store:
+                marks = [self._apply(store, action, change) for change in step]
         except _Overtaken:
             source.pop()
             raise
         source.pop()
-        target.append((after, before))
-        return mark
+        target.append(step)
+        return marks[0]
 
     def _decide(self, action: str, drifter: Drifter, kind: str, **details: Any) -> Mark:
-        if len(drifter.time):
-            details |= {"record_start": drifter.time[0], "record_end": drifter.time[-1]}
-        mark = _keyed(Mark(drifter.id, kind, record_count=len(drifter.time), **details))
-        with transaction(self.path, write=True) as store:
-            change = (_present(store, mark), mark)
-            self._apply(store, action, change)
-        self._remember(change)
-        return mark
+        return self._decide_each(action, [Outline.of(drifter)], kind, **details)[0]
+
+    def _decide_each(
+        self, action: str, outlines: list[Outline], kind: str, **details: Any
+    ) -> list[Mark]:
+        step, marks = [], []
+        with self._store.transaction(write=True) as store:
+            for outline in outlines:
+                mark = Mark(outline.id, kind, record_count=outline.count, **details)
+                if outline.count:
+                    mark = replace(
+                        mark, record_start=outline.first, record_end=outline.last,
+                        record=outline.landmarks,
+                    )  # fmt: skip
+                named = store.marks(outline.id, namesakes=True)
+                changes = _replacing(mark, [each for each in named if belongs(each, outline)])
+                marks.append([self._apply(store, action, change) for change in changes][-1])
+                step += changes
+        self._remember(step)
+        return marks
 
     def _record(self, action: str, change: _Change) -> None:
-        with transaction(self.path, write=True) as store:
+        with self._store.transaction(write=True) as store:
             self._apply(store, action, change)
-        self._remember(change)
+        self._remember([change])
 
-    def _remember(self, change: _Change) -> None:
-        self._done.append(change)
+    def _remember(self, step: list[_Change]) -> None:
+        self._done.append(step)
         self._undone.clear()
 
     def _apply(self, store: Transaction, action: str, change: _Change) -> Mark:
         before, after = change
         mark = after or before
         assert mark is not None
-        if (present := _present(store, mark)) != before:
+        named = store.marks(mark.drifter, namesakes=True)
+        same = (each for each in named if (each.drifter, each.key) == (mark.drifter, mark.key))
+        if (present := next(same, None)) != before:
             by = f" by {present.who}" if present else ""
             raise _Overtaken(
                 f"That {mark.kind} on {mark.drifter} has since been changed{by} elsewhere, "
                 "so it was left as it is."
             )
         if after:
-            _check(after, store.marks(after.drifter))
+            ends = Review(tuple(named)).of_kind(kinds.FIRST_GOOD, kinds.LAST_GOOD)
+            _check(after, [each for each in ends if _share_record(each, after)])
         now = np.datetime64("now", "us")
         store.append(action, after is not None, replace(mark, who=self.who, at=now))
         return mark
@@ -172,31 +201,91 @@ class _Overtaken(InputError):
     """Someone else changed the decision first."""
 
 
+def for_operator(decisions: Decisions, who: str | None) -> Decisions:
+    """Another's access to the same store, which knows as well if the file has vanished."""
+    other = copy(decisions)
+    other.who, other._done, other._undone = who or decisions.who, [], []
+    return other
+
+
+def ledger_of(decisions: Decisions | None) -> Ledger:
+    if decisions is None:
+        return Ledger()
+    with decisions._store.transaction() as store:
+        return Ledger(store.marks(None))
+
+
+def marks_named(decisions: Decisions, id: str) -> tuple[Mark, ...]:
+    """The decisions that may be about a drifter, going by its name."""
+    with decisions._store.transaction() as store:
+        return tuple(store.marks(id, namesakes=True))
+
+
+def changes_since(decisions: Decisions, revision: int) -> tuple[int, dict[str, list[Mark]]]:
+    """The present revision, and what is in force on each family of ids that has changed."""
+    with decisions._store.transaction() as store:
+        families = {family_of(name) for name in store.named_since(revision)}
+        return store.revision(), {name: store.marks(name, namesakes=True) for name in families}
+
+
+def history_of(decisions: Decisions, outline: Outline) -> list[Entry]:
+    with decisions._store.transaction() as store:
+        entries = store.history(outline.id, namesakes=True)
+    return [entry for entry in entries if belongs(entry.mark, outline)]
+
+
+def set_all_done(decisions: Decisions, outlines: list[Outline], note: str) -> list[Mark]:
+    """Mark several drifters as done, in one step for `undo`."""
+    return decisions._decide_each("set", outlines, kinds.STATUS, reason=kinds.DONE, note=note)
+
+
 def merge_marks(
     decisions: Decisions, marks: Iterable[Mark], same: Callable[[Mark, Mark], bool]
 ) -> int:
     """Add, all or none, the marks that are not already in force. Return how many that was."""
     # Of two that replace each other only the last counts, or each import would add both again.
-    latest = {(mark.drifter, mark.key): mark for mark in map(_keyed, marks)}
+    latest: dict[str, list[Mark]] = defaultdict(list)
+    for mark in marks:
+        others = latest[mark.drifter]
+        others[:] = [each for each in others if not _replaces(mark, each)] + [mark]
     added = 0
-    with transaction(decisions.path, write=True) as store:
-        for mark in latest.values():
-            if not any(
-                each.kind == mark.kind and same(each, mark) for each in store.marks(mark.drifter)
-            ):
+    with decisions._store.transaction(write=True) as store:
+        for mark in chain.from_iterable(latest.values()):
+            own = [each for each in store.marks(mark.drifter) if _share_record(each, mark)]
+            if not any(each.kind == mark.kind and same(each, mark) for each in own):
                 origin = f" (decided by {mark.who})" if mark.who else ""
-                decisions._apply(store, f"import{origin}", (_present(store, mark), mark))
+                for change in _replacing(mark, own):
+                    decisions._apply(store, f"import{origin}", change)
                 added += 1
     return added
 
 
-def _keyed(mark: Mark) -> Mark:
-    many = mark.kind in (kinds.WINDOW, kinds.REJECTED)
-    return replace(mark, key=uuid.uuid4().hex if many else mark.kind)
+def _is_single(mark: Mark) -> bool:
+    return mark.kind not in (kinds.WINDOW, kinds.REJECTED)
 
 
-def _present(store: Transaction, mark: Mark) -> Mark | None:
-    return next((each for each in store.marks(mark.drifter) if each.key == mark.key), None)
+def _replaces(mark: Mark, other: Mark) -> bool:
+    return _is_single(mark) and mark.kind == other.kind and _share_record(mark, other)
+
+
+def _replacing(mark: Mark, own: list[Mark]) -> list[_Change]:
+    """The changes that put a decision in place of any of its kind that a record has only once."""
+    rivals = [each for each in own if _is_single(mark) and each.kind == mark.kind]
+    heir = next((each for each in rivals if each.drifter == mark.drifter), None)
+    withdrawn: list[_Change] = [(each, None) for each in rivals if each is not heir]
+    return [*withdrawn, (heir, replace(mark, key=heir.key if heir else uuid.uuid4().hex))]
+
+
+def _share_record(one: Mark, other: Mark) -> bool:
+    """Whether two decisions are about one record, as far as they alone can tell."""
+    known, unknown = sorted((one, other), key=lambda mark: not mark.record)
+    if not known.record:
+        times = [each for each in (known.record_start, known.record_end) if each is not None]
+        times = times or [each for each in (known.start,) if each is not None]
+        return one.drifter == other.drifter and (
+            not times or is_of_era(unknown, min(times), max(times))
+        )
+    return belongs(unknown, read_landmarks(known.drifter, known.record))
 
 
 def _check(mark: Mark, others: list[Mark]) -> None:

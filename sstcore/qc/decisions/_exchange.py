@@ -13,6 +13,7 @@ from sstcore.files import PathName, as_spreadsheet_text, iso_times, replacing
 from sstcore.qc.decisions import _marks as kinds
 from sstcore.qc.decisions._decisions import Decisions, merge_marks
 from sstcore.qc.decisions._marks import Mark
+from sstcore.qc.decisions._outline import read_landmarks
 from sstcore.qc.decisions._tmpfl import PRECISION, read_tmpfl, write_tmpfl
 from sstcore.reading.common import FileReport, identifier, open_lines
 
@@ -29,6 +30,7 @@ _COLUMNS = [
     "record_start",
     "record_end",
     "record_count",
+    "record",
 ]
 _TIMES = ("start", "end", "record_start", "record_end")
 
@@ -126,6 +128,9 @@ def _mark(cells: dict[str, str]) -> Mark:
     details |= {name: as_time(cells[name]) for name in _TIMES if cells.get(name, "").strip()}
     if count := cells.get("record_count", "").strip():
         details["record_count"] = int(count)
+    if record := cells.get("record", "").strip().removeprefix("'"):
+        read_landmarks(id, record)
+        details["record"] = record
     if kind in (kinds.WINDOW, kinds.REJECTED):
         Window(as_time(cells.get("start", "")), as_time(cells.get("end", "")))
     elif kind in (kinds.FIRST_GOOD, kinds.LAST_GOOD) and "start" not in details:

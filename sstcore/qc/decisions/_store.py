@@ -4,15 +4,19 @@ import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, fields
+from functools import partial
+from itertools import count
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from sstcore.basics import InputError
+from sstcore.files import replacing
 from sstcore.qc.decisions._marks import Mark
+from sstcore.qc.decisions._outline import family_of
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _APPLICATION_ID = 0x53535451
 _WAIT_SECONDS = 10
 _FIELDS = [field.name for field in fields(Mark)]
@@ -24,7 +28,8 @@ _SCHEMA = (
         drifter TEXT NOT NULL, kind TEXT NOT NULL, start TEXT, "end" TEXT,
         reason TEXT NOT NULL, note TEXT NOT NULL, evidence TEXT NOT NULL,
         record_start TEXT, record_end TEXT, record_count INTEGER,
-        "key" TEXT NOT NULL, who TEXT NOT NULL, at TEXT NOT NULL)""",
+        "key" TEXT NOT NULL, who TEXT NOT NULL, at TEXT NOT NULL,
+        record TEXT NOT NULL DEFAULT '')""",
     'CREATE INDEX by_decision ON history (drifter, "key", number)',
     *(
         f"CREATE TRIGGER no_{change} BEFORE {change} ON history "
@@ -58,22 +63,37 @@ class Entry:
 class Transaction:
     def __init__(self, connection: sqlite3.Connection) -> None:
         self._connection = connection
+        older = _ask(connection, "PRAGMA user_version") == 1
+        self._columns = _COLUMNS.replace('"record"', "''") if older else _COLUMNS
 
-    def history(self, drifter: str | None, latest: bool = False) -> list[Entry]:
+    def history(
+        self, drifter: str | None, latest: bool = False, namesakes: bool = False
+    ) -> list[Entry]:
         """All entries, or only the latest of each decision."""
-        where, values = ("", ()) if drifter is None else ("WHERE drifter = ?", (drifter,))
+        where, values = ("", []) if drifter is None else ("WHERE drifter = ?", [drifter])
+        if namesakes and drifter is not None:
+            family = family_of(drifter)
+            where += " OR (drifter >= ? AND drifter < ?)"
+            values = [family, f"{family} (", f"{family} )"]
         if latest:
             where = (
                 f'WHERE number IN (SELECT max(number) FROM history {where} GROUP BY drifter, "key")'
             )
-        query = f"SELECT number, action, in_force, {_COLUMNS} FROM history {where} ORDER BY number"
+        query = (
+            f"SELECT number, action, in_force, {self._columns} FROM history {where} ORDER BY number"
+        )
         return [
             Entry(number, action, bool(in_force), _mark(row))
             for number, action, in_force, *row in self._connection.execute(query, values)
         ]
 
-    def marks(self, drifter: str | None) -> list[Mark]:
-        return [entry.mark for entry in self.history(drifter, latest=True) if entry.in_force]
+    def marks(self, drifter: str | None, namesakes: bool = False) -> list[Mark]:
+        return [each.mark for each in self.history(drifter, True, namesakes) if each.in_force]
+
+    def named_since(self, revision: int) -> list[str]:
+        """The drifters on which anything was changed after that revision."""
+        query = "SELECT DISTINCT drifter FROM history WHERE number > ?"
+        return [name for (name,) in self._connection.execute(query, (revision,))]
 
     def revision(self) -> int:
         return self._connection.execute("SELECT max(number) FROM history").fetchone()[0] or 0
@@ -95,13 +115,30 @@ def _mark(row: list[Any]) -> Mark:
     return Mark(**values)
 
 
+class Store:
+    """A file of decisions. Once it has been seen, its absence is a fault, not an empty store."""
+
+    def __init__(self, path: Path) -> None:
+        self.path, self._seen = path, False
+
+    @contextmanager
+    def transaction(self, write: bool = False, verify: bool = False) -> Iterator[Transaction]:
+        """All of it is on disk when the block ends, or none of it. Reading creates no file."""
+        with _transaction(self.path, write, verify, self._seen) as transaction:
+            yield transaction
+            filled = self._seen or transaction.revision() > 0
+        self._seen = filled
+
+
 @contextmanager
-def transaction(path: Path, write: bool = False, verify: bool = False) -> Iterator[Transaction]:
-    """All of it is on disk when the block ends, or none of it. Reading creates no file."""
+def _transaction(path: Path, write: bool, verify: bool, seen: bool) -> Iterator[Transaction]:
     try:
+        there = path.exists() and (path.is_dir() or path.stat().st_size > 0)
+        if seen and not there:
+            raise _refusal(path, "it has vanished. Put it back, or start again with a new file")
         if write:
             path.parent.mkdir(parents=True, exist_ok=True)
-        stored = write or (path.exists() and (path.is_dir() or path.stat().st_size > 0))
+        stored = write or there
         with closing(
             sqlite3.connect(path if stored else ":memory:", _WAIT_SECONDS, isolation_level=None)
         ) as connection:
@@ -111,6 +148,8 @@ def transaction(path: Path, write: bool = False, verify: bool = False) -> Iterat
             connection.execute("PRAGMA fullfsync = ON")
             connection.execute("BEGIN IMMEDIATE" if write else "BEGIN")
             _prepare(connection, path, verify)
+            if write and _ask(connection, "PRAGMA user_version") == 1:
+                _migrate(connection, path)
             yield Transaction(connection)
             connection.execute("COMMIT" if write else "ROLLBACK")
     except sqlite3.Error as error:
@@ -120,10 +159,28 @@ def transaction(path: Path, write: bool = False, verify: bool = False) -> Iterat
         raise _refusal(path, f"{error.strerror}. Choose another with --decisions") from None
 
 
-def _prepare(connection: sqlite3.Connection, path: Path, verify: bool) -> None:
-    def ask(query: str) -> Any:
-        return connection.execute(query).fetchone()[0]
+def _ask(connection: sqlite3.Connection, query: str) -> Any:
+    return connection.execute(query).fetchone()[0]
 
+
+def _migrate(connection: sqlite3.Connection, path: Path) -> None:
+    """Bring format 1 up to date, within the first change to it, after keeping a copy."""
+    numbers = (f"-{number}" if number > 1 else "" for number in count(1))
+    names = (path.with_name(f"{path.name}.format-1{number}.bak") for number in numbers)
+    backup = next(name for name in names if not name.exists())
+    # Copied as a plain file, it would lose this process its lock.
+    with (
+        replacing(backup, [path]) as draft,
+        closing(sqlite3.connect(path, _WAIT_SECONDS)) as source,
+        closing(sqlite3.connect(draft)) as copy,
+    ):
+        source.backup(copy)
+    connection.execute("ALTER TABLE history ADD COLUMN record TEXT NOT NULL DEFAULT ''")
+    connection.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
+
+
+def _prepare(connection: sqlite3.Connection, path: Path, verify: bool) -> None:
+    ask = partial(_ask, connection)
     owner, version = ask("PRAGMA application_id"), ask("PRAGMA user_version")
     if not (owner or version or ask("SELECT count(*) FROM sqlite_master")):
         for statement in _SCHEMA:

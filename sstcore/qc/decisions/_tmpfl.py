@@ -8,7 +8,7 @@ import numpy as np
 
 from sstcore.basics import DAY, InputError
 from sstcore.qc.decisions import _marks as kinds
-from sstcore.qc.decisions._marks import Mark, Review
+from sstcore.qc.decisions._marks import Mark, Review, is_of_era
 
 _DAY_ZERO = np.datetime64("1978-12-31", "us")
 # The file's times have three decimals.
@@ -43,7 +43,7 @@ def _time(days: float) -> np.datetime64:
 def write_tmpfl(reviews: Mapping[str, Review]) -> tuple[str, list[str]]:
     """The file's text, and a sentence on each decision that it cannot hold."""
     lines, left_out = [_HEADER], []
-    for id, review in reviews.items():
+    for id, review in _by_deployment(reviews):
         if not review.exclusions:
             continue
         if not re.fullmatch(r"[0-9]{1,15}", id):
@@ -56,6 +56,24 @@ def write_tmpfl(reviews: Mapping[str, Review]) -> tuple[str, list[str]]:
         )
         lines.append(f"{id + '.':>16}{[*experiments, '0'][0] + '.':>8}{start:12.3f}{end:12.3f}")
     return "\n".join(lines) + "\n", left_out
+
+
+def _by_deployment(reviews: Mapping[str, Review]) -> Iterator[tuple[str, Review]]:
+    """An id that was used again has a line for each deployment, and none has its year added."""
+    for id, review in reviews.items():
+        eras: list[list[Mark]] = []
+        for mark in review.marks:
+            era = next((each for each in eras if not _apart(each[0], mark)), None)
+            if era is None:
+                eras.append(era := [])
+            era.append(mark)
+        yield from ((re.sub(r" \([\d-]+\)$", "", id), Review(tuple(era))) for era in eras)
+
+
+def _apart(one: Mark, other: Mark) -> bool:
+    known = (one.record_start, one.record_end, one.start)
+    times = [each for each in known if each is not None]
+    return bool(times) and not is_of_era(other, min(times), max(times))
 
 
 def _good_span(review: Review) -> tuple[float, float, list[Mark]]:

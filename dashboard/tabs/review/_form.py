@@ -1,0 +1,59 @@
+"""The window that an operator is looking at or editing, as typed."""
+
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import Self
+
+import numpy as np
+
+from sstcore import InputError, Mark, Window
+from sstcore.basics import as_time, format_time
+
+FIELDS = ("start", "end", "reason", "note")
+
+
+def _edges(start: np.datetime64 | None, end: np.datetime64 | None) -> list[str]:
+    # An end between seconds is shown rounded up, so that saving it loses no observation.
+    last = None if end is None else end + np.timedelta64(999_999, "us")
+    return ["" if edge is None else format_time(edge, "s") for edge in (start, last)]
+
+
+@dataclass(frozen=True)
+class Form:
+    """`source` is the suggestion or saved decision that it began as. A new window has none."""
+
+    start: str = ""
+    end: str = ""
+    reason: str = ""
+    note: str = ""
+    source: Window | Mark | None = field(default=None, repr=False)
+
+    @classmethod
+    def of(cls, source: Window | Mark | None) -> Self:
+        if source is None:
+            return cls()
+        start, end = _edges(source.start, source.end)
+        return cls(start, end, source.reason, getattr(source, "note", ""), source)
+
+    @property
+    def mark(self) -> Mark | None:
+        return self.source if isinstance(self.source, Mark) else None
+
+    @property
+    def unsaved(self) -> bool:
+        return self != Form.of(self.source)
+
+    @property
+    def window(self) -> Window | None:
+        with suppress(InputError):
+            return self.checked()
+        return None
+
+    def checked(self) -> Window:
+        if not (self.start.strip() and self.end.strip()):
+            raise InputError("Drag across the plot, or type both times, first.")
+        return Window(as_time(self.start), as_time(self.end), self.reason.strip())
+
+
+def overlap(one: Window, other: Window) -> bool:
+    return bool(one.start <= other.end and other.start <= one.end)

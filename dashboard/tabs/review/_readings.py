@@ -1,0 +1,39 @@
+"""What is plotted under a drifter's temperature, where it has any of it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sstcore import Drifter
+from sstcore.basics import Floats, speeds
+from sstcore.figures import Columns
+
+# The name of each plot, with its label and the least range that it shows.
+PANELS = {
+    "anomaly": ("Anomaly", 1.0),
+    "speed": ("Speed", 0.2),
+    "battery": ("Battery", 0.5),
+    "submergence": ("Submerged", 1.0),
+    "air_pressure": ("Pressure", 2.0),
+    "air_temperature": ("Air", 1.0),
+}
+
+
+class Readings(NamedTuple):
+    units: str
+    points: Columns
+
+
+def other_readings(drifter: Drifter, usual: Floats) -> dict[str, Readings]:
+    series = {
+        "anomaly": ("°C", drifter.time, drifter.sst - usual),
+        "speed": ("m/s", *speeds(drifter.time, drifter.latitude, drifter.longitude)),
+    }
+    if (sensors := drifter.sensors) is not None:
+        for name, sensor in sensors.data_vars.items():
+            series[str(name)] = (sensor.attrs.get("units", ""), sensors.time.values, sensor.values)
+    return {
+        name: Readings(units, {"time": time[known], "y": values[known]})
+        for name, (units, time, values) in series.items()
+        if (known := np.isfinite(values)).any()
+    }

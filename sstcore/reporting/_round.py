@@ -1,0 +1,140 @@
+"""The report's text."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping
+from html import escape
+
+import numpy as np
+
+from sstcore.basics import Drifter, InputError, Progress, format_time, plural, progress_bar
+from sstcore.qc import Screening, Standing, standing_of
+from sstcore.qc.decisions import DONE, SECOND_LOOK, STATUS, Ledger, Mark, Review
+from sstcore.reporting._sketch import sketch
+
+_HEAD = """<!doctype html><html lang="en"><meta charset="utf-8">
+<meta name="viewport" content="width=device-width"><title>Drifter SST review</title><style>
+body { font: 14px/1.4 system-ui, sans-serif; color: #222; max-width: 1200px; margin: 24px auto;
+  padding: 0 16px }
+h2 { border-bottom: 2px solid #0b4f79; margin-top: 32px } h3 { margin: 16px 0 4px }
+h3 small { font-weight: normal; color: #555 }
+section { break-inside: avoid } section div { display: flex; flex-wrap: wrap; gap: 16px }
+section table { flex: 1 1 480px; align-self: start }
+table { border-collapse: collapse; font-size: 13px }
+th, td { text-align: left; vertical-align: top; padding: 2px 12px 2px 0; white-space: pre-line;
+  border-bottom: 1px solid #e4e4e4 }
+</style><h1>Drifter SST review</h1>"""
+_DECISION = ["Decision", "Times", "Why", "By"]
+
+
+def round_report(
+    fleet: Mapping[str, Drifter],
+    ledger: Ledger,
+    screening_of: Callable[[str], Screening],
+    since: np.datetime64 | None = None,
+    progress: Progress | None = None,
+) -> str:
+    """What is open, and what was decided from `since` on, as HTML."""
+    seen, unread = [], []
+    with progress_bar("Screening", "drifter", progress) as tell:
+        for number, id in enumerate(fleet, 1):
+            try:
+                screening = screening_of(id)
+                review = ledger.review(screening.outline)
+                standing = standing_of(screening, review)
+                recent = [
+                    mark
+                    for mark in review.marks
+                    if since is None or mark.at is None or mark.at >= since
+                ]
+                plotted = standing.open or standing.status == SECOND_LOOK
+                plotted = plotted or any(mark.kind != STATUS for mark in recent)
+                card = _card(fleet[id], screening, review, standing, recent) if plotted else ""
+                seen.append((standing, screening.outline, recent, card))
+            except InputError as error:
+                unread.append([id, str(error)])
+            tell(number, len(fleet))
+    seen.sort(key=lambda each: each[0].urgency)
+    needing, decided, done, waiting = list[str](), list[str](), [], []
+    for standing, _, recent, card in seen:
+        if card:
+            (needing if standing.open or standing.status == SECOND_LOOK else decided).append(card)
+        elif standing.status != DONE:
+            waiting.append([standing.drifter, standing.last, _new_data(standing)])
+        else:
+            done += [[standing.drifter, mark.note, _author(mark)] for mark in recent]
+    unmatched = ledger.unmatched(outline for _, outline, _, _ in seen)
+    statuses = Counter(standing.status for standing, *_ in seen)
+    counts = ", ".join(f"{status}: {count:,}" for status, count in statuses.items())
+    period = "" if since is None else f" Decisions are those since {format_time(since)}."
+    return "\n".join([
+        _HEAD,
+        f"<p>{plural(len(fleet), 'drifter')} on {format_time(np.datetime64('now', 'us'))} "
+        f"({counts}).{period} Times are UTC. In the plots, pink is suggested, grey is marked as "
+        "bad, and orange dots on an edge are off the scale.</p>",
+        _part("Open", len(needing), "".join(needing) or "<p>Nothing is open.</p>"),
+        _part("Decided", len(decided), "".join(decided) or "<p>No other has a decision.</p>"),
+        _listed("Done, with nothing to mark", ["Drifter", "Note", "By"], done),
+        _listed("To do, with no suggestion", ["Drifter", "Last report", "New data"], waiting),
+        _listed(
+            "Decisions that match no record", ["Drifter", *_DECISION],
+            [[mark.drifter, *_cells(mark)] for mark in unmatched],
+        ),
+        _listed("Could not be read", ["Drifter", "Why"], unread),
+    ])  # fmt: skip
+
+
+def _card(
+    drifter: Drifter, screening: Screening, review: Review, standing: Standing, recent: list[Mark]
+) -> str:
+    if not len(drifter.time):
+        return ""
+    pending = review.pending(screening.suggestions)
+    rows = [
+        ["conflict", window.times, f"{window.who} marked it, and {rejection.who} rejected it.", ""]
+        for window, rejection in review.conflicts
+    ]
+    rows += [
+        [
+            "open",
+            f"{format_time(each.start)} to {format_time(each.end)}",
+            f"{each.reason}: {each.evidence}",
+            "",
+        ]
+        for each in pending
+    ]
+    facts = filter(None, (standing.status, f"last report {standing.last}", _new_data(standing)))
+    return (
+        f"<section><h3>{escape(drifter.id)} <small>{' · '.join(facts)}</small></h3><div>"
+        f"{sketch(drifter, review.windows_for(drifter), pending)}"
+        f"{_table(_DECISION, rows + [_cells(mark) for mark in recent])}</div></section>"
+    )
+
+
+def _new_data(standing: Standing) -> str:
+    return f"{standing.new_days:.1f} days of new data" if standing.new_days > 0 else ""
+
+
+def _author(mark: Mark) -> str:
+    return mark.who if mark.at is None else f"{mark.who}\n{format_time(mark.at)}"
+
+
+def _cells(mark: Mark) -> list[str]:
+    if mark.kind == STATUS:
+        return [mark.reason, "", mark.note, _author(mark)]
+    why = [": ".join(filter(None, (mark.reason, mark.evidence))), mark.note and f"“{mark.note}”"]
+    return [mark.kind, mark.times, "\n".join(filter(None, why)), _author(mark)]
+
+
+def _part(title: str, count: int, body: str) -> str:
+    return f"<h2>{title} ({count:,})</h2>{body}"
+
+
+def _listed(title: str, header: list[str], rows: list[list[str]]) -> str:
+    return _part(title, len(rows), _table(header, rows)) if rows else ""
+
+
+def _table(header: list[str], rows: Iterable[list[str]]) -> str:
+    def line(cells: list[str], tag: str) -> str:
+        return f"<tr>{''.join(f'<{tag}>{escape(cell)}</{tag}>' for cell in cells)}</tr>"
+
+    return f"<table>{line(header, 'th')}{''.join(line(row, 'td') for row in rows)}</table>"

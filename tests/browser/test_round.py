@@ -1,0 +1,180 @@
+"""A round of review goes wrong in none of the ways that it can."""
+
+import re
+import shutil
+
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+
+import sstcore
+from tests.browser.driver import Server
+from tests.browser.test_review import FAILING, look, open_review, press
+from tests.paths import DATA
+from tests.series import DAY, HOUR
+
+CASES, ALERT = DATA / "cases" / "review", "[role=alert]"
+
+
+@pytest.fixture
+def store(browser, tmp_path):
+    return sstcore.Decisions(tmp_path / "decisions.sqlite", "colleague")
+
+
+@pytest.fixture
+def folder(tmp_path):
+    """Three drifters with a stuck run each, the longest first, and two without."""
+    folder = tmp_path / "buoys"
+    folder.mkdir()
+    for seed, (id, days) in enumerate({"A1": 0, "S2": 5, "S1": 8, "S3": 3, "Z1": 0}.items()):
+        drifter = sstcore.simulate(seed, days=30).drifter
+        stuck = (drifter.time > drifter.time[0] + 12 * DAY) & (
+            drifter.time < drifter.time[0] + (12 + days) * DAY
+        )
+        rows = zip(drifter.time, np.where(stuck, 39.5, drifter.sst), strict=True)
+        lines = (f"simulated-{id},{time}Z,{sst:.2f}\n" for time, sst in rows)
+        (folder / f"{id}.csv").write_text("id,time,sst\n" + "".join(lines))
+    return folder
+
+
+def shows(tab, id):
+    expect(tab.page.locator(".status b")).to_have_text(id)
+    look(tab)
+
+
+def field(tab, label):
+    return np.datetime64(tab.page.get_by_label(label).input_value())
+
+
+def test_the_order_holds_and_keys_land_on_what_was_painted(visit, store, folder):
+    with Server(folder, "--decisions", store.path) as server:
+        tab = open_review(visit, server)
+        shows(tab, "simulated-S1")
+        assert not any(tab.model(name, ".visible") for name in ("map", "anomaly", "speed"))
+        press(tab, "a", "Accepted")
+        look(tab)
+        # Both keys leave the browser before the next drifter can have been painted.
+        tab.page.evaluate(
+            "() => [...'da'].forEach(key => dispatchEvent(new KeyboardEvent('keydown', {key})))"
+        )
+        shows(tab, "simulated-S2")
+        expect(tab.page.locator(ALERT)).to_contain_text("Nothing was saved")
+        assert list(store.reviews()) == ["simulated-S1"]
+
+        press(tab, "d", "still has 1 open suggestion", ALERT)
+        press(tab, "d", "simulated-S3")
+        press(tab, "u", "Undid status")
+        shows(tab, "simulated-S2")
+        press(tab, "u", "Undid status on simulated-S1")
+        press(tab, "u", "Undid window")
+        expect(tab.page.locator(".suggestion")).to_contain_text("1 of 1")
+        shows(tab, "simulated-S1")
+        assert not store.reviews()
+
+        tab.click("Mark the 2 clean ones done")
+        expect(tab.page.locator(".progress")).to_contain_text("2 of 5 done")
+        assert set(store.reviews()) == {"simulated-A1", "simulated-Z1"}
+        press(tab, "u", "0 of 5 done", ".progress")
+
+        tab.page.get_by_role("combobox", name="Drifter").click()
+        expect(tab.page.get_by_placeholder("Search...")).to_be_visible()
+        tab.page.keyboard.type("z1", delay=150)
+        expect(tab.page.get_by_placeholder("Search...")).to_have_value("z1")
+        tab.page.keyboard.press("Enter")
+        shows(tab, "simulated-Z1")
+        tab.leave()
+
+
+def test_edits_are_accepted_as_made_and_never_dropped(visit, store, folder):
+    with Server(folder, "--decisions", store.path) as server:
+        tab = open_review(visit, server, "simulated-S1", size=(1280, 720))
+        look(tab)
+        end, level = field(tab, "End (UTC)"), np.mean(tab.y_span("record"))
+        tab.drag(tab.point("record", end, level), tab.point("record", end + 2 * DAY, level))
+        tab.eventually(lambda: abs(field(tab, "End (UTC)") - end - 2 * DAY) < 3 * HOUR)
+        tab.page.get_by_label("Note").press_sequentially("dry")
+        tab.page.keyboard.press("Enter")
+        press(tab, "d", "unsaved edit", ALERT)
+        notice = tab.page.locator(ALERT).locator("..").bounding_box()
+        for button in tab.page.locator("[data-command]:visible").all():
+            box = button.bounding_box()
+            assert box["x"] + box["width"] < notice["x"] or box["y"] + box["height"] < notice["y"]
+        press(tab, "j", "simulated-S2")
+        tab.page.locator(".queue tbody tr", has_text="S1").click()
+        shows(tab, "simulated-S1")
+        expect(tab.page.get_by_label("Note")).to_have_value("dry")
+        dragged = field(tab, "End (UTC)")
+        press(tab, "a", "Accepted")
+        (mark,) = store.review("simulated-S1").marks
+        assert (mark.end, mark.note, bool(mark.evidence)) == (dragged, "dry", True)
+        assert abs(mark.end - end - 2 * DAY) < 3 * HOUR
+
+        tab.page.get_by_label("Note").press_sequentially("!")
+        tab.page.keyboard.press("Escape")
+        press(tab, "Escape", "Accepted")
+        expect(tab.page.get_by_label("Note")).to_be_hidden()
+        start = tab.span("review_time")[0]
+        tab.page.keyboard.press("ArrowRight")
+        tab.eventually(lambda: tab.span("review_time")[0] > start + DAY)
+        press(tab, "p", "Select (P)", "[data-command=pan]")
+        look(tab)
+        start = tab.span("review_time")[0]
+        tab.drag((700, 400), (900, 400))
+        tab.eventually(lambda: tab.span("review_time")[0] < start - DAY)
+        press(tab, "?", "Accept the suggestion", "dialog[open]")
+        tab.leave()
+
+
+def test_a_colleagues_decision_is_a_conflict_and_moves_no_key_to_another(visit, store):
+    drifter = sstcore.samples()[FAILING]
+    first, second, *_ = sstcore.suggest(drifter)
+    with Server("--decisions", store.path) as server:
+        tab = open_review(visit, server, FAILING)
+        look(tab)
+        store.mark(drifter, first)
+        tab.page.keyboard.press("r")
+        expect(tab.page.locator(ALERT)).to_contain_text(re.compile("Conflict: colleague|no sugg"))
+        press(tab, "r", "no suggestion is selected", ALERT)
+        assert len(store.history()) == 1
+        press(tab, "n", "1 of 3", ".suggestion")
+        press(tab, "r", "Rejected")
+        store.mark(drifter, second)
+        expect(tab.page.locator(".suggestion")).to_contain_text("Conflict: colleague marked")
+
+        store.path.unlink()
+        expect(tab.page.locator(ALERT)).to_contain_text("vanished")
+        press(tab, "a", "Nothing is saved")
+        later = open_review(visit, server, FAILING)
+        expect(later.page.locator(ALERT)).to_contain_text("vanished")
+        assert not store.path.exists()
+        tab.leave(), later.leave()
+
+
+def test_the_next_week_arrives_while_the_page_is_open(visit, store, tmp_path):
+    folder = shutil.copytree(CASES / "week-1", tmp_path / "buoys")
+    week_1 = sstcore.read(folder)
+    store.set_last_good(sstcore.samples()[FAILING], "2021-06-01")
+    for drifter in week_1.values():
+        store.set_status(drifter, "done")
+    until = week_1["R1"].time[-1]
+    with Server(folder, "--decisions", store.path) as server:
+        tab = open_review(visit, server, "R1")
+        expect(tab.page.locator(".unmatched")).to_contain_text("1 decision matched nothing")
+        press(tab, "r", "Rejected")
+        shutil.copytree(CASES / "week-2", folder, dirs_exist_ok=True)
+        shutil.copy(CASES / "reused-id" / "2005.csv", folder)
+        expect(tab.page.locator(".status")).to_contain_text("to do · 21.0 days of new data")
+        expect(tab.page.locator(".suggestion")).to_contain_text("stuck sensor")
+        assert tab.column("new data_windows", "left").astype("datetime64[ms]") == [until]
+        assert week_1["R1"].time[0] < tab.span("review_time")[0] < until
+        rows = tab.page.locator(".queue tbody tr")
+        expect(rows).to_have_count(4)
+        tab.page.get_by_label("Show", exact=True).select_option("new")
+        expect(rows).to_have_count(3)
+        report = tab.download("Save a report", tmp_path).read_text(encoding="utf-8")
+        assert "21.0 days of new data" in report
+        (folder / "R1.csv").unlink()
+        expect(tab.page.locator(ALERT)).to_contain_text("R1 is no longer")
+        shows(tab, "12345")
+        assert len(tab.column("record_dots", "y")) == 480
+        tab.leave()
