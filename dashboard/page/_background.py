@@ -104,7 +104,11 @@ class LatestOnly:
     def __init__(self, page: PageLoop, failed: Callable[[str], None]) -> None:
         self._page, self._failed = page, failed
         self._waiting: tuple[Callable[[], Any], Callable[[Any], None]] | None = None
-        self._running = False
+        self._running = self._abandoned = False
+
+    def abandon(self) -> None:
+        """Nothing that has been submitted so far is wanted any more."""
+        self._waiting, self._abandoned = None, self._running
 
     def submit(self, work: Callable[[], Any], done: Callable[[Any], None]) -> None:
         self._waiting = (work, done)
@@ -123,12 +127,14 @@ class LatestOnly:
 
     def _finish(self, future: Future[Any], done: Callable[[Any], None]) -> None:
         try:
+            if self._abandoned:
+                return
             if error := future.exception():
                 self._failed(explain_error(error))
             else:
                 done(future.result())
         finally:
-            self._running = False
+            self._running = self._abandoned = False
             self._start()
 
 

@@ -1,6 +1,7 @@
 """The choices that one visitor's tabs share, and the fit that follows from them."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import asdict, fields
 from functools import cache, partial
 from typing import Any
@@ -17,6 +18,7 @@ from sstcore import (
     FitResult,
     Fleet,
     InputError,
+    Mark,
     Parameters,
     Review,
 )
@@ -65,6 +67,8 @@ class State(param.Parameterized):
         self.read_decisions()
         self.page.repeat(self._poll_decisions, 1500)
         self._fits = LatestOnly(self.page, self._show_unreadable)
+        self._ahead = LatestOnly(self.page, lambda _: None)
+        self._prepared: tuple[tuple[Any, ...], Fitted] | None = None
         self._forget_drifter()
         self.param.watch(
             self._refit, ["fleet", "drifter_id", "resolution", "second_opinion", *SETTINGS]
@@ -102,7 +106,10 @@ class State(param.Parameterized):
             return
         if self.store_fault and self.notice == self.store_fault:
             self.notice = ""
-        self.param.update(named=named, revision=revision, store_fault="")
+        # Param takes any new object for a change, and all that watches it would be redrawn.
+        named = self.named if (named, revision) == (self.named, self.revision) else named
+        changes = {"revision": revision, "store_fault": ""}
+        self.param.update(**changes, **({} if named is self.named else {"named": named}))
 
     def _poll_decisions(self) -> None:
         """Pick up what other tabs and processes have decided."""
@@ -121,6 +128,20 @@ class State(param.Parameterized):
         if id and id not in fleet:
             self.tell(f"Drifter {id} is no longer in the files under that name.")
 
+    def prepare(self, id: str) -> None:
+        """Fit a drifter that is likely to be next, so that it can be shown at once."""
+        with suppress(InputError):
+            wanted = self._inputs(id, marks_named(self.decisions, id))
+            if not (self._prepared and self._prepared[0] == wanted):
+                load = partial(load_drifter, self.fleet, id)
+                self._ahead.submit(
+                    partial(fit_drifter, load, *wanted[2:], None),
+                    lambda fitted: setattr(self, "_prepared", (wanted, fitted)),
+                )
+
+    def _inputs(self, id: str, marks: tuple[Mark, ...]) -> tuple[Any, ...]:
+        return self.fleet, id, marks, self.parameters, self.resolution, self.second_opinion
+
     def use_settings(self, parameters: Parameters = _PAPER) -> None:
         self.param.update(**asdict(parameters))
 
@@ -130,7 +151,9 @@ class State(param.Parameterized):
 
     def _forget_drifter(self) -> None:
         """The drifter is read by the next fit, and not again until another is chosen."""
-        self._load = cache(partial(load_drifter, self.fleet, self.drifter_id))
+        self._load: Callable[[], Drifter] = cache(
+            partial(load_drifter, self.fleet, self.drifter_id)
+        )
 
     def _refit(self, *events: Event) -> None:
         changed = {event.name: event.old for event in events}
@@ -141,7 +164,13 @@ class State(param.Parameterized):
             self.notice = ""
             self._forget_drifter()
             self.read_decisions()
-        self._fits.submit(self._fit_job(), self._show)
+        if self._prepared and self._prepared[0] == self._inputs(self.drifter_id, self.named.marks):
+            (_, fitted), self._prepared = self._prepared, None
+            self._fits.abandon()
+            self._load = lambda: fitted.drifter
+            self._show(fitted)
+        else:
+            self._fits.submit(self._fit_job(), self._show)
 
     def _refit_if_excluded(self, event: Event) -> None:
         if event.old.exclusions != event.new.exclusions:

@@ -14,7 +14,7 @@ from sstcore.figures import palette
 from sstcore.qc.references import coastline
 
 COAST = "#7a6a53"
-_MOST_FIXES = 3000
+_MOST_FIXES = 500
 
 
 def map_figure(name: str, **options: Any) -> Any:
@@ -43,6 +43,9 @@ class TrackMap:
         unseen = plot.scatter("x", "y", source=frame, color=None)
         plot.x_range.renderers = plot.y_range.renderers = [unseen]
         plot.xaxis.ticker.desired_num_ticks = 3
+        # Turned, labels take the same room on every track, so none lays the page out again.
+        plot.yaxis.major_label_orientation = "parallel"
+        plot.min_border_left = 28
         self._frame = frame
         self._sources = {
             name: new_source(f"map_{name}", "x", "y")
@@ -50,8 +53,8 @@ class TrackMap:
         }
         for name, colour, width in (
             ("coast", COAST, 1),
-            ("track", palette.MARKED, 1.5),
-            ("view", palette.TOTAL, 1.5),
+            ("track", palette.MARKED, 1),
+            ("view", palette.TOTAL, 1),
         ):
             plot.line("x", "y", source=self._sources[name], color=colour, line_width=width)
         plot.scatter("x", "y", source=self._sources["selected"], color=palette.SUGGESTED, size=5)
@@ -65,7 +68,7 @@ class TrackMap:
                 "selected": ("dot", palette.SUGGESTED),
             }
         )
-        self.legend.margin = (2, 0, 0, 50)
+        self.legend.margin = (4, 0, 0, 10)
         self._known: Mask = np.zeros(0, bool)
         self._x = self._y = np.empty(0)
 

@@ -81,6 +81,8 @@ class Server:
         self._loop.asyncio_loop.set_exception_handler(_report_unless_left)
         # The event loop waits this long for the GIL each time that another visitor's work has it.
         sys.setswitchinterval(0.001)
+        # What was imported and read stays, and going through it would stall every visitor.
+        gc.freeze()
         self._server.start()
         self._loop.add_callback(lambda: PeriodicCallback(self._return_memory, 5000).start())
         stopped = threading.Event()

@@ -1,5 +1,6 @@
 """A table that sorts and filters on the server, so that it stays quick at 20,000 rows."""
 
+import json
 from collections.abc import Callable
 from typing import Any, ClassVar
 
@@ -14,14 +15,15 @@ _MOST_ROWS = 200
 class SortableTable(JSComponent):
     """Every cell is text. A click reports its row's key, never a position."""
 
-    content = param.Dict({})
+    # As JSON, which Bokeh passes on far faster than nested lists.
+    content = param.String("{}")
     selected = param.String()
     search_label = param.String()
 
     _stylesheets: ClassVar = [
         """
         .frame { display: flex; flex-direction: column; height: 100%; font-size: 12px; }
-        .rows { overflow: auto; flex: 1 1 0; }
+        .rows { overflow: auto; flex: 1 1 0; contain: strict; }
         input { font: inherit; padding: 4px 8px; border: 1px solid #bbb; border-radius: 4px; }
         table { border-collapse: collapse; width: 100%; }
         th { position: sticky; top: 0; background: white; white-space: nowrap; }
@@ -47,10 +49,22 @@ class SortableTable(JSComponent):
       const search = make("input", { type: "search", placeholder: label, ariaLabel: label })
       search.oninput = () => model.send_msg({ filter: search.value })
 
-      let lines = new Map()
+      let lines = new Map(), drawn
       function show() {
         const { columns = [], keys = [], cells = [], hints = [], remark = "", clickable } =
-          model.content
+          JSON.parse(model.content)
+        // Most changes are to a cell or two, and drawing every row again would hold up the plots.
+        const shape = JSON.stringify([columns, keys, remark])
+        if (shape == drawn) {
+          return keys.forEach((key, at) => {
+            const row = lines.get(key)
+            row.title = hints[at] ?? ""
+            cells[at].forEach((cell, i) => {
+              if (row.cells[i].textContent != cell) row.cells[i].textContent = cell
+            })
+          })
+        }
+        drawn = shape
         const kind = index => ({ className: columns[index].numeric ? "number" : "" })
         const head = columns.map(({ name, label }, index) => make("th", kind(index),
           make("button", { onclick: () => model.send_msg({ sort: name }) }, label)))
@@ -144,7 +158,7 @@ class SortableTable(JSComponent):
             f"Rows {start + 1:,} to {start + len(shown):,} of {len(table):,}. "
             "Sort or filter to see others."
         )
-        self.content = {
+        content = {
             "columns": [
                 {"name": name, "label": label + arrow.get(name, ""), "numeric": bool(format)}
                 for name, (label, format) in self._columns.items()
@@ -152,10 +166,10 @@ class SortableTable(JSComponent):
             "keys": shown[self._key].astype(str).tolist(),
             "cells": [
                 [
-                    "" if pd.isna(cell) else f"{cell:{format}}"
+                    "" if cell is None or cell != cell else f"{cell:{format}}"
                     for cell, format in zip(row, formats, strict=True)
                 ]
-                for row in shown[list(self._columns)].itertuples(index=False)
+                for row in zip(*(shown[name].tolist() for name in self._columns), strict=True)
             ],
             "hints": shown[self._hint].tolist() if self._hint else [],
             "remark": remark
@@ -167,6 +181,7 @@ class SortableTable(JSComponent):
             else self._empty,
             "clickable": self._clicked is not None,
         }
+        self.content = json.dumps(content)
 
     def _handle_msg(self, message: dict[str, str]) -> None:
         if "key" in message:

@@ -13,8 +13,7 @@ from tests.browser.driver import Server, Visit, chromium
 
 DRIFTERS, READINGS = 1300, 8760
 # The page itself notes when a drifter has been painted, which is when keys may act on it.
-_TIME_NEXT_DRIFTER = """console => {
-    const noted = console.shadowRoot.querySelector("[data-painted]")
+_TIME_NEXT_DRIFTER = """noted => {
     const name = () => noted.dataset.painted.split(" ")[0], before = name()
     let pressed
     addEventListener("keydown", event => pressed = event.timeStamp, {once: true, capture: true})
@@ -31,7 +30,7 @@ def next_drifter_milliseconds(tab, count=30):
         while tab.page.locator("[data-command=reject]").count():
             tab.page.keyboard.press("r")
             tab.page.wait_for_timeout(700)
-        tab.page.locator(".console").evaluate(_TIME_NEXT_DRIFTER)
+        tab.page.locator("[data-painted]:has(.status)").evaluate(_TIME_NEXT_DRIFTER)
         tab.page.keyboard.press("d")
         taken.append(tab.page.evaluate("window.painted"))
     return taken

@@ -4,6 +4,8 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
+from param.parameterized import batch_call_watchers
+
 from dashboard.tabs.review._form import Form, overlap
 from dashboard.tabs.review._state import ReviewState
 from sstcore import Drifter, InputError, Mark, Window
@@ -233,8 +235,10 @@ class Commands:
             return
         # Once it is done, a filter may take it out of the list, and its place with it.
         following = work.queue.next_after(drifter.id)
-        self._set_status(status, drifter)
-        work.open(following or "")
+        # As one change, so that the drifter that is leaving is not drawn again first.
+        with batch_call_watchers(work):
+            self._set_status(status, drifter)
+            work.open(following or "")
 
     def _reverse(self, verb: str, reverse: Callable[[], Mark]) -> None:
         self._refuse_if_unsaved()

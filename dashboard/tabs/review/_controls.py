@@ -66,7 +66,6 @@ class ReviewControls:
         self._work = work
         self.console = Console(
             commands.run, self._type, frame=_FRAME, height=136, margin=(0, 10),
-            css_classes=["console"],
         )  # fmt: skip
         self._typed: Form | None = None
         self._filled = 0

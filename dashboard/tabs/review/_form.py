@@ -1,5 +1,6 @@
 """The window that an operator is looking at or editing, as typed."""
 
+import re
 from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Self
@@ -10,6 +11,14 @@ from sstcore import InputError, Mark, Window
 from sstcore.basics import as_time, format_time
 
 FIELDS = ("start", "end", "reason", "note")
+
+
+def _time(text: str) -> np.datetime64:
+    """What the form wrote itself needs none of the slow care that typed times get."""
+    with suppress(ValueError):
+        if re.fullmatch(r"\d{4}-\d\d-\d\d \d\d:\d\d:\d\d", text):
+            return np.datetime64(text, "us")
+    return as_time(text)
 
 
 def _edges(start: np.datetime64 | None, end: np.datetime64 | None) -> list[str]:
@@ -52,7 +61,7 @@ class Form:
     def checked(self) -> Window:
         if not (self.start.strip() and self.end.strip()):
             raise InputError("Drag across the plot, or type both times, first.")
-        return Window(as_time(self.start), as_time(self.end), self.reason.strip())
+        return Window(_time(self.start), _time(self.end), self.reason.strip())
 
 
 def overlap(one: Window, other: Window) -> bool:

@@ -5,7 +5,15 @@ from typing import Any
 
 import numpy as np
 from bokeh.events import SelectionGeometry
-from bokeh.models import BoxAnnotation, BoxSelectTool, Node, PanTool, WheelZoomTool, glyphs
+from bokeh.models import (
+    BoxAnnotation,
+    BoxSelectTool,
+    CustomJSTickFormatter,
+    Node,
+    PanTool,
+    WheelZoomTool,
+    glyphs,
+)
 
 from dashboard.plotting import (
     NOTHING,
@@ -34,7 +42,8 @@ _LINES = {
     "fit before QC": ("dash", palette.COMPARISONS["before QC"]),
     "fit": ("line", palette.TOTAL),
 }
-_BORDERS = {"min_border_left": 76, "min_border_right": 16}
+_PADDED = 'return String(+tick.toPrecision(5)).replace("-", "−").padStart(5, "\\u00a0")'
+_BORDERS = {"min_border_left": 86, "min_border_right": 16}
 
 
 class _Panel:
@@ -43,6 +52,9 @@ class _Panel:
     def __init__(self, name: str, x_range: Any, strips: dict[str, Any], rows: int) -> None:
         plot = self.plot = time_figure(name, "", x_range, labelled=False, **_BORDERS)
         plot.xaxis.ticker.desired_num_ticks = 5
+        # Labels of one width spare the whole page a new layout with each drifter.
+        plot.yaxis.major_label_text_font = "monospace"
+        plot.yaxis.formatter = CustomJSTickFormatter(code=_PADDED)
         for label, source in strips.items():
             colours = {"fill_color": _STRIPS[label], "line_color": _STRIPS[label]}
             alphas = {"fill_alpha": 0.09 if label == "new data" else 0.18, "line_alpha": 0.6}
@@ -90,7 +102,7 @@ class ReviewPlots:
                 plot,
                 f"review_{label}",
                 colour,
-                line_width=1.3,
+                line_width=1,
                 line_dash=[4, 3] if shape == "dash" else [],
             )
             for label, (shape, colour) in _LINES.items()
@@ -106,7 +118,7 @@ class ReviewPlots:
         self._shown: list[str] | None = None
         self._entries: dict[str, tuple[str, str]] = {}
         self._legend = new_legend()
-        self._legend.margin = (4, 0, 0, 76)
+        self._legend.margin = (4, 0, 0, 86)
         self._plots = {"sst": plot} | {name: each.plot for name, each in self._others.items()}
         rows = ((each, "1fr") for each in self._plots.values())
         self.layout = stacked([(self._legend, "max-content"), *rows])
@@ -215,5 +227,7 @@ class ReviewPlots:
         self._lowest = self._plots[lowest]
         for name, plot in self._plots.items():
             plot.visible, plot.xaxis.visible = name in shares, name == lowest
+            # Even hidden, a plot with an axis is laid out again whenever its range moves.
+            plot.yaxis.visible = plot.visible
         heights = (f"minmax(0, {shares.get(name, 0):.2f}fr)" for name in self._plots)
         self.layout.rows = ["max-content", *heights]

@@ -43,7 +43,7 @@ class Queue(param.Parameterized):
         self._placed: dict[str, None] = {}
         # The last that could be read, so that the queue outlasts a fault in the store.
         self._marks: dict[str, list[Mark]] = {}
-        self._revision = 0
+        self._revision, self._listing = 0, False
         self._start_scan()
         state.param.watch(self._start_scan, "fleet")
         state.param.watch(self._follow_decisions, "revision")
@@ -67,7 +67,8 @@ class Queue(param.Parameterized):
         return ledger.unmatched(each.outline for each in self.screened.values())
 
     def hold_order(self) -> None:
-        self._placed |= dict.fromkeys(id for id in self._ranked() if id in self.screened)
+        if not self._placed.keys() >= self.screened.keys():
+            self._placed |= dict.fromkeys(id for id in self._ranked() if id in self.screened)
 
     def start_round(self) -> None:
         self._placed = {}
@@ -111,9 +112,17 @@ class Queue(param.Parameterized):
             else self._standing(id)
             for id in fleet
         }
-        self._follow_decisions()
+        self._read_changes()
+        self._list()
 
     def _follow_decisions(self, *_: Any) -> None:
+        self._read_changes()
+        # The plots come first, since an operator is waiting for them.
+        if not self._listing:
+            self._listing = True
+            self._state.page.call(self._list, delay=350)
+
+    def _read_changes(self) -> None:
         if self._state.revision < self._revision:
             # The store was restored from a backup.
             self._revision, self._marks = 0, {}
@@ -125,7 +134,6 @@ class Queue(param.Parameterized):
             for id in self.standings:
                 if family_of(id) in changed:
                     self.standings[id] = self._standing(id)
-        self._list()
 
     def _standing(self, id: str) -> Standing:
         if not (screening := self.screened.get(id)):
@@ -134,6 +142,7 @@ class Queue(param.Parameterized):
         return standing_of(screening, review_of(marks, screening.outline))
 
     def _list(self, *_: Any) -> None:
+        self._listing = False
         # Counted back from the fleet's latest report, so that older exports can be reviewed too.
         latest = max((row.last for row in self.standings.values()), default="")
         week = str(np.datetime64(latest) - 7) if latest else ""

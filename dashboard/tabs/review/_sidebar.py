@@ -148,9 +148,12 @@ class ReviewSidebar(pn.viewable.Viewer):
 
     def _show_queue(self, *_: Any) -> None:
         queue = self._work.queue
-        table = pd.DataFrame(queue.rows, columns=Standing._fields)
+        rows = [
+            row._replace(status="2nd look") if row.status == SECOND_LOOK else row
+            for row in queue.rows
+        ]
         self._queue.selected = self._work.state.drifter_id
-        self._queue.show(table.replace({"status": {SECOND_LOOK: "2nd look"}}))
+        self._queue.show(pd.DataFrame(rows, columns=Standing._fields))
         statuses = [row.status for row in queue.standings.values()]
         done, again = statuses.count(DONE), statuses.count(SECOND_LOOK)
         self._above.parts = {

@@ -152,6 +152,12 @@ class ReviewState(param.Parameterized):
             self.param.update(examined=examined, view=None, pending=[], current=None, form=None)
             if examined:
                 self._begin(examined)
+        # After a pause, which leaves the cores to the painting of this one.
+        self.state.page.call(self._prepare_next, delay=250)
+
+    def _prepare_next(self) -> None:
+        if following := self.queue.next_after(self.state.drifter_id):
+            self.state.prepare(following)
 
     def _begin(self, examined: Examined) -> None:
         self.pending = self.state.review.pending(examined.suggestions)

@@ -27,11 +27,12 @@ class ReviewTab(pn.viewable.Viewer):
         self._plots, self._map = ReviewPlots(self._range.model, work.select), TrackMap()
         self._controls = ReviewControls(work, commands)
         track = stacked([(self._map.legend, "max-content"), (self._map.plot, "1fr")])
+        track.update(sizing_mode="stretch_width", height=380)
         self._beside = pn.Column(
-            pn.pane.Bokeh(track, sizing_mode="stretch_width", height=380, margin=0),
+            pn.pane.Bokeh(track, sizing_mode="stretch_width", margin=0),
             html(
                 f"{escape(work.climatology.name)}; Natural Earth coasts",
-                size=11, styles={"color": MUTED}, margin=(0, 10, 0, 50),
+                size=11, styles={"color": MUTED}, margin=(0, 10, 0, 28),
             ),
             width=260,
             sizing_mode="stretch_height",
@@ -45,6 +46,7 @@ class ReviewTab(pn.viewable.Viewer):
         self._drawn: Drifter | None = None
         self._others: dict[str, Readings] = {}
         self._painting: object = None
+        self._shading: object = None
         self._redraw()
         work.param.watch(self._redraw, ["examined", "view", "pending", "current", "form"])
         work.state.param.watch(self._redraw, ["fitted", "tab", "revision"])
@@ -71,10 +73,13 @@ class ReviewTab(pn.viewable.Viewer):
         if self._painting != (painting := (fitted, work.view)):
             self._painting = painting
             self._draw_record(drifter)
+        chosen = work.form and work.form.window
+        if self._shading == (shading := (painting, work.pending, work.new_data, chosen)):
+            return
+        self._shading = shading
         self._plots.show_windows("marked", list(fitted.windows))
         self._plots.show_windows("suggested", work.pending)
         self._plots.show_windows("new data", [work.new_data] if work.new_data else [])
-        chosen = work.form and work.form.window
         self._plots.show_selection(chosen)
         self._map.pick_out("selected", covered(drifter.time, [chosen] if chosen else []))
 
@@ -97,5 +102,8 @@ class ReviewTab(pn.viewable.Viewer):
 
 
 def _broken_at_gaps(time: Times, sst: Floats) -> Columns:
+    """The climatology is smooth, so a few values a day draw it."""
+    rows = np.unique(time.astype("datetime64[12h]"), return_index=True)[1]
+    time, sst = time[rows], sst[rows]
     after = np.flatnonzero(np.diff(time) > 5 * DAY) + 1
     return {"time": np.insert(time, after, time[after] - DAY), "sst": np.insert(sst, after, np.nan)}
