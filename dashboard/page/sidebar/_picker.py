@@ -10,7 +10,7 @@ from param.parameterized import Event
 from dashboard.page import State
 
 # A longer menu is slow to open. Typing narrows it to the first matches in the whole fleet.
-_MOST_LISTED = 150
+_MOST_LISTED = 50
 
 
 class Picker(pn.viewable.Viewer):

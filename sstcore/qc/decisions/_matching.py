@@ -30,7 +30,7 @@ class Ledger:
     def unmatched(self, outlines: Iterable[Outline]) -> list[Mark]:
         """The decisions that would leave data out, but are about none of these records."""
         left = dict.fromkeys(Review(self.marks).exclusions)
-        for outline in outlines:
+        for outline in outlines if left else ():
             for mark in self.named(outline.id):
                 if mark in left and belongs(mark, outline):
                     del left[mark]
