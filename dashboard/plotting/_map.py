@@ -1,15 +1,16 @@
 """One drifter's track, with coastlines and the selected time picked out."""
 
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
-from bokeh.models import CustomJSTickFormatter, DataRange1d
+from bokeh.models import CustomJSTickFormatter, DataRange1d, glyphs
 
 from dashboard.plotting._figures import styled_figure
 from dashboard.plotting._layers import fill, new_source
 from dashboard.plotting._legend import new_legend
 from sstcore import Drifter
-from sstcore.basics import Mask
+from sstcore.basics import Floats, Mask, wrap_longitude
 from sstcore.figures import palette
 from sstcore.qc.references import coastline
 
@@ -51,6 +52,11 @@ class TrackMap:
             name: new_source(f"map_{name}", "x", "y")
             for name in ("coast", "track", "view", "selected", "start")
         }
+        self._others = [
+            new_source(f"map_other_{colour}", "x", "y") for colour in palette.NEIGHBOURS
+        ]
+        for source, colour in zip(self._others, palette.NEIGHBOURS, strict=True):
+            plot.add_glyph(source, glyphs.Line(line_color=colour))
         for name, colour, width in (
             ("coast", COAST, 1),
             ("track", palette.MARKED, 1),
@@ -90,6 +96,16 @@ class TrackMap:
         fill(self._sources["coast"], dict(zip("xy", coast, strict=True)))
         fill(self._sources["start"], {"x": x[:1], "y": y[:1]})
         self.pick_out("track", self._known)
+
+    def show_others(self, tracks: list[tuple[Floats, Floats]]) -> None:
+        """Each is a neighbour's longitudes and latitudes."""
+        middle = (self._x.min() + self._x.max()) / 2 if len(self._x) else 0
+        for source, track in zip_longest(self._others, tracks):
+            if track is None:
+                fill(source)
+                continue
+            east, north = (each[:: 1 + len(each) // _MOST_FIXES] for each in track)
+            fill(source, {"x": middle + wrap_longitude(east - middle), "y": north})
 
     def pick_out(self, name: str, rows: Mask) -> None:
         chosen = np.flatnonzero(rows[self._known])

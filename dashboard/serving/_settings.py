@@ -35,4 +35,4 @@ class ServerSettings:
 
     @cached_property
     def screener(self) -> Screener:
-        return Screener(lambda: self.fleet, self.climatology)
+        return Screener(lambda: self.fleet, self.climatology, self.grids)

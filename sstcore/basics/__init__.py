@@ -1,7 +1,7 @@
 """What every other folder builds on: times, a drifter, a window, errors and progress."""
 
 from sstcore.basics._distance import km_between, speeds
-from sstcore.basics._drifter import Drifter
+from sstcore.basics._drifter import Drifter, wrap_longitude
 from sstcore.basics._errors import ChoiceNeeded, InputError
 from sstcore.basics._folders import cache_folder, default_decisions
 from sstcore.basics._progress import Progress, progress_bar, quiet
@@ -56,4 +56,5 @@ __all__ = [
     "quiet",
     "simulated_note",
     "speeds",
+    "wrap_longitude",
 ]

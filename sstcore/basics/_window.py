@@ -1,7 +1,7 @@
 """A stretch of time in which a sensor is not to be trusted."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -11,12 +11,16 @@ from sstcore.basics._times import Mask, Times, as_time, format_time
 
 @dataclass(frozen=True)
 class Window:
-    """From `start` to `end`, both included, in UTC, with a reason and the evidence for it."""
+    """From `start` to `end`, both included, in UTC, with a reason and the evidence for it.
+
+    A suggestion has a `confidence` from 0 to 1. It ranks suggestions, and is no probability.
+    """
 
     start: np.datetime64
     end: np.datetime64
     reason: str = ""
     evidence: str = ""
+    confidence: float | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
         for edge in ("start", "end"):

@@ -7,14 +7,15 @@ from sstcore.basics import InputError, as_time
 from sstcore.commands._arguments import (
     add_climatology,
     add_decisions,
+    add_grid,
     add_inputs,
     existing_decisions,
     open_inputs,
 )
 from sstcore.files import check_target, replacing
-from sstcore.qc import screen
+from sstcore.qc import screen, screen_fleet
 from sstcore.qc.decisions import Decisions, ledger_of
-from sstcore.qc.references import Climatology
+from sstcore.qc.references import Climatology, DailyGrids
 from sstcore.reading import input_files
 from sstcore.reporting import round_report
 
@@ -22,6 +23,7 @@ from sstcore.reporting import round_report
 def configure(parser: ArgumentParser) -> None:
     add_inputs(parser)
     add_climatology(parser)
+    add_grid(parser)
     add_decisions(parser, "the SQLite file; by default the one in your data folder")
     parser.add_argument("--since", metavar="TIME", help="leave out what was decided before, UTC")
     parser.add_argument("-o", "--output", type=Path, required=True, metavar="OUT.html")
@@ -35,9 +37,9 @@ def run(options: Namespace) -> None:
     decisions = existing_decisions(options.decisions) or Decisions()
     inputs = [*input_files(fleet), decisions.path]
     check_target(options.output, inputs)
-    page = round_report(
-        fleet, ledger_of(decisions), lambda id: screen(fleet[id], climatology), since
-    )
+    grids = DailyGrids(options.grid) if options.grid else None
+    screened = screen_fleet(fleet, lambda id: screen(fleet[id], climatology, grids))
+    page = round_report(fleet, ledger_of(decisions), screened, since)
     with replacing(options.output, inputs) as draft:
         draft.write_text(page, encoding="utf-8")
     print(f"Wrote {options.output}.")

@@ -3,25 +3,28 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from sstcore.basics import InputError, format_time
+from sstcore.basics import format_time
 from sstcore.commands._arguments import (
     add_climatology,
     add_decisions,
+    add_grid,
     add_inputs,
     existing_decisions,
     open_inputs,
 )
 from sstcore.commands._terminal import printable, tell
 from sstcore.files import check_target, replacing
-from sstcore.qc.decisions import WINDOW, Outline, csv_text, ledger_of
-from sstcore.qc.detectors import suggest
-from sstcore.qc.references import Climatology
+from sstcore.qc import screen, screen_fleet
+from sstcore.qc.decisions import WINDOW, csv_text, ledger_of
+from sstcore.qc.detectors import FEWEST_DAYS
+from sstcore.qc.references import Climatology, DailyGrids
 from sstcore.reading import input_files
 
 
 def configure(parser: ArgumentParser) -> None:
     add_inputs(parser)
     add_climatology(parser)
+    add_grid(parser)
     add_decisions(parser, "leave out the suggestions that this file has decided")
     parser.add_argument(
         "-o",
@@ -40,21 +43,31 @@ def run(options: Namespace) -> None:
     if options.output:
         check_target(options.output, inputs)
     rows = []
-    for id in fleet:
-        try:
-            drifter = fleet[id]
-            outline = Outline.of(drifter)
-            found = ledger.review(outline).pending(suggest(drifter, climatology))
-        except InputError as error:
-            tell(f"{id} was not checked. {error}")
-            continue
+    grids = DailyGrids(options.grid) if options.grid else None
+    screened = screen_fleet(fleet, lambda id: screen(fleet[id], climatology, grids))
+    for id, reason in screened.unread.items():
+        tell(f"{id} was not checked. {reason}")
+    uncovered = [
+        id
+        for id, each in screened.screenings.items()
+        if grids and (each.differences is None or len(each.differences.time) < FEWEST_DAYS)
+    ]
+    if uncovered:
+        tell(
+            f"Not checked against the grids, which cover under {FEWEST_DAYS} of their days: "
+            f"{len(uncovered):,} of {len(fleet):,} drifters, such as {uncovered[0]}."
+        )
+    for id, screening in screened.screenings.items():
+        outline = screening.outline
+        found = ledger.review(outline).pending(screening.suggestions)
         for each in found:
             times = f"{format_time(each.start, 's')} to {format_time(each.end, 's')}"
-            print(printable(f"{id}  {times}  {each.reason}: {each.evidence}"))
-            words = (each.reason, each.evidence, outline.landmarks)
+            sure = f"Confidence {each.confidence:.0%}."
+            print(printable(f"{id}  {times}  {each.reason}: {each.evidence} {sure}"))
+            words = (each.reason, each.evidence, outline.landmarks, each.confidence)
             rows.append((id, WINDOW, each.start, each.end, *words))
     print(f"Suggestions: {len(rows):,}. Drifters checked: {len(fleet):,}. Times are UTC.")
     if options.output:
-        header = ["drifter", "kind", "start", "end", "reason", "evidence", "record"]
+        header = ["drifter", "kind", "start", "end", "reason", "evidence", "record", "confidence"]
         with replacing(options.output, inputs) as draft:
             draft.write_text(csv_text(header, rows), encoding="utf-8", newline="")

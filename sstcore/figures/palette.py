@@ -20,6 +20,7 @@ DOUBT = "#F0E442"
 MARKED = "#bdbdbd"
 SUGGESTED = "#CC79A7"
 REFERENCE = "#56B4E9"
+NEIGHBOURS = ("#E69F00", "#009E73", "#882255")
 FLAGS = ("#e8e8e8", "#222222", "#AA3377", "#CCBB44", "#4477AA", "#b5d9ee")
 
 PARTS = {"sst": TOTAL, "sst1": NON_DIURNAL, "sst2": DIURNAL}

@@ -7,8 +7,8 @@ import numpy as np
 
 from sstcore.basics import DAY, Drifter, Window
 from sstcore.qc.decisions import TO_DO, Outline, Review
-from sstcore.qc.detectors import suggest
-from sstcore.qc.references import Climatology
+from sstcore.qc.detectors import Differences, examine
+from sstcore.qc.references import Climatology, DailyGrids
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,10 +17,13 @@ class Screening:
 
     outline: Outline
     suggestions: list[Window]
+    differences: Differences | None
 
 
-def screen(drifter: Drifter, climatology: Climatology | None = None) -> Screening:
-    return Screening(Outline.of(drifter), suggest(drifter, climatology))
+def screen(
+    drifter: Drifter, climatology: Climatology | None, grids: DailyGrids | None
+) -> Screening:
+    return Screening(Outline.of(drifter), *examine(drifter, climatology, grids))
 
 
 class Standing(NamedTuple):
@@ -29,6 +32,7 @@ class Standing(NamedTuple):
     Attributes:
         open: How many suggestions and conflicts need a decision.
         suspect: The percentage of the record's time that open suggestions cover.
+        confidence: That of its surest open suggestion, as a percentage.
         last: The day of its last report.
         new_days: How much it has gained since it was marked as done.
     """
@@ -40,6 +44,7 @@ class Standing(NamedTuple):
     reasons: str = ""
     last: str = ""
     new_days: float = np.nan
+    confidence: float = np.nan
 
     @property
     def clean(self) -> bool:
@@ -48,7 +53,7 @@ class Standing(NamedTuple):
     @property
     def urgency(self) -> tuple[float, ...]:
         """Sorts the most suspect first."""
-        numbers = (self.suspect, self.open, self.status == TO_DO, self.new_days)
+        numbers = (self.confidence, self.suspect, self.open, self.status == TO_DO, self.new_days)
         return tuple(-number if number == number else 0 for number in numbers)
 
 
@@ -65,4 +70,5 @@ def standing_of(screening: Screening, review: Review) -> Standing:
         ", ".join(dict.fromkeys(reasons)),
         str(seen.last)[:10] if seen.count else "",
         float((seen.last - until) / DAY) if until is not None and seen.last > until else np.nan,
+        max((100 * (window.confidence or 0) for window in pending), default=np.nan),
     )

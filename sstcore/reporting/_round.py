@@ -1,13 +1,13 @@
 """The report's text."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from html import escape
 
 import numpy as np
 
 from sstcore.basics import Drifter, InputError, Progress, format_time, plural, progress_bar
-from sstcore.qc import Screening, Standing, standing_of
+from sstcore.qc import FleetScreening, Screening, Standing, standing_of
 from sstcore.qc.decisions import DONE, SECOND_LOOK, STATUS, Ledger, Mark, Review
 from sstcore.reporting._sketch import sketch
 
@@ -29,16 +29,15 @@ _DECISION = ["Decision", "Times", "Why", "By"]
 def round_report(
     fleet: Mapping[str, Drifter],
     ledger: Ledger,
-    screening_of: Callable[[str], Screening],
+    screened: FleetScreening,
     since: np.datetime64 | None = None,
     progress: Progress | None = None,
 ) -> str:
     """What is open, and what was decided from `since` on, as HTML."""
-    seen, unread = [], []
-    with progress_bar("Screening", "drifter", progress) as tell:
-        for number, id in enumerate(fleet, 1):
+    seen, unread = [], [list(each) for each in screened.unread.items()]
+    with progress_bar("Reporting", "drifter", progress) as tell:
+        for number, (id, screening) in enumerate(screened.screenings.items(), 1):
             try:
-                screening = screening_of(id)
                 review = ledger.review(screening.outline)
                 standing = standing_of(screening, review)
                 recent = [
@@ -97,7 +96,7 @@ def _card(
         [
             "open",
             f"{format_time(each.start)} to {format_time(each.end)}",
-            f"{each.reason}: {each.evidence}",
+            f"{each.reason}, confidence {each.confidence:.0%}: {each.evidence}",
             "",
         ]
         for each in pending

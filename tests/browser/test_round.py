@@ -11,6 +11,7 @@ import sstcore
 from tests.browser.driver import Server
 from tests.browser.test_review import FAILING, look, open_review, press
 from tests.paths import DATA
+from tests.qc.analysis import SimulatedAnalysis, with_ramp
 from tests.series import DAY, HOUR
 
 CASES, ALERT = DATA / "cases" / "review", "[role=alert]"
@@ -177,4 +178,29 @@ def test_the_next_week_arrives_while_the_page_is_open(visit, store, tmp_path):
         expect(tab.page.locator(ALERT)).to_contain_text("R1 is no longer")
         shows(tab, "12345")
         assert len(tab.column("record_dots", "y")) == 480
+        tab.leave()
+
+
+def test_the_analysis_and_a_neighbour_are_drawn_and_heard(visit, tmp_path):
+    sound = sstcore.simulate(3, days=150, latitude=20).drifter
+    grid = SimulatedAnalysis(sound, 0.3, np.random.default_rng(0)).write(tmp_path / "grid.nc")
+    pair = {"simulated-a": (sound, 0.1), "simulated-b": (with_ramp(sound, 1.5), 0)}
+    lines = [
+        f"{id},{time},{sst:.2f},{north + apart},{east}"
+        for id, (each, apart) in pair.items()
+        for time, sst, north, east in zip(
+            each.time, each.sst, each.latitude, each.longitude, strict=True
+        )
+    ]
+    (tmp_path / "pair.csv").write_text("\n".join(["id,time,sst,lat,lon", *lines]))
+    with Server(tmp_path / "pair.csv", "--grid", grid) as server:
+        tab = open_review(visit, server)
+        said = tab.page.locator(".suggestion")
+        expect(said).to_contain_text(re.compile(r"slow drift, confidence \d+%"))
+        expect(said).to_contain_text("simulated-a, 11 km away, did not see this")
+        expect(tab.page.locator(".neighbours")).to_contain_text("simulated-a")
+        assert len(tab.column("neighbour_0", "y")) > 100
+        assert np.mean(tab.column("analysis_dots", "y")[-20:]) > 0.9
+        assert np.nanmax(tab.column("analysis_error_band", "y")) == pytest.approx(0.3)
+        press(tab, "a", "Accepted")
         tab.leave()

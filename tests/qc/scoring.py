@@ -8,8 +8,9 @@ import pandas as pd
 import sstcore
 from sstcore import Failure
 from sstcore.basics._window import covered
+from sstcore.qc.detectors._record import running_median, runs
 from sstcore.simulation._failures import apply_failure
-from tests.paths import DRIFTERS
+from tests.paths import DRIFTERS, SHARED
 from tests.series import DAY
 
 # The range of each kind's size in °C; for air, the amplitude of the swing.
@@ -22,6 +23,22 @@ def suggested(drifter):
 
 def archive():
     return list(sstcore.read(DRIFTERS / "gdp-archive").values())
+
+
+def edited():
+    """Drifters that their provider has edited, on which any suggestion counts as false."""
+    cold = sstcore.read(SHARED / "more-real-data" / "2008_ps_arc.csv.gz").values()
+    return sorted([*archive(), *cold], key=lambda drifter: drifter.id)
+
+
+def set_aside(drifters):
+    """The half of `edited` on which no constant was tuned."""
+    return drifters[1::2]
+
+
+def false_per_year(flag, drifters):
+    years = sum((each.time[-1] - each.time[0]) / DAY for each in drifters) / 365.25
+    return sum(len(runs(flag(each))) for each in drifters) / years
 
 
 def labelled_shares(flag):
@@ -63,6 +80,9 @@ def overlaps(flag, drifters, kind, sizes, seed):
     for drifter in drifters:
         size = rng.uniform(*sizes) * (1 if kind == "air" else rng.choice([-1, 1]))
         broken, truth = inject(drifter, kind, size, rng)
+        # While the water hardly moves, a stuck sensor does no harm.
+        if kind == "stuck" and np.ptp(running_median(drifter.sst, 3)[truth]) < 0.3:
+            continue
         found = flag(broken)
         scores.append((found & truth).sum() / (found | truth).sum())
     return np.array(scores)

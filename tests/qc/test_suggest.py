@@ -5,9 +5,11 @@ import pytest
 
 import sstcore
 from sstcore import Drifter, Failure, simulate, suggest
-from tests.paths import DRIFTERS, needs_real_data
+from tests.paths import DATA, DRIFTERS, needs_real_data
 from tests.qc import scoring
 from tests.series import DAY, HOUR
+
+START = np.datetime64("2024-01-06")
 
 
 def unplaced(drifter):
@@ -83,13 +85,13 @@ def test_very_short_records(count):
 def test_the_model_labelled_stretches():
     shares = scoring.labelled_shares(scoring.suggested)
     assert shares.share[shares.label == "bad"].min() >= 0.9
-    assert shares.share[shares.label == "good"].max() <= 0.02
+    assert shares.share[shares.label == "good"].max() == 0
 
 
 @needs_real_data
 def test_false_alarms_and_injected_failures_on_edited_drifters():
     drifters = scoring.archive()
-    assert scoring.false_alarms(scoring.suggested, drifters) <= 0.005
+    assert scoring.false_per_year(scoring.suggested, scoring.edited()) <= 0.15
     for kind, sizes in scoring.SIZES.items():
         overlaps = scoring.overlaps(scoring.suggested, drifters, kind, sizes, seed=1)
         assert np.mean(overlaps > 0.7) >= 0.9, kind
@@ -118,3 +120,34 @@ def test_a_sensor_that_keeps_dropping_to_its_floor():
     (window,) = suggest(replace(drifter, sst=np.where(dropped, -2.0, drifter.sst)))
     assert window.reason == "stuck sensor"
     assert window.covers(drifter.time)[dropped].all()
+
+
+@pytest.mark.parametrize(
+    ("name", "expected"),
+    [
+        ("calm_tenths", []),
+        ("five_stuck_runs", [(START + 7 * n * DAY, START + (7 * n + 2) * DAY) for n in range(5)]),
+        ("moored_then_deck", [("2021-11-25T00", "2021-11-26T23")]),
+        ("noise_before_gap", [("2021-11-15T02", "2021-11-15T22")]),
+    ],
+)
+def test_the_detector_cases(name, expected):
+    (drifter,) = sstcore.read(DATA / "cases" / "review" / f"{name}.csv").values()
+    found = suggest(drifter)
+    assert [(each.start, each.end) for each in found] == [
+        tuple(map(np.datetime64, edges)) for edges in expected
+    ]
+    assert all(0.5 <= each.confidence < 1 for each in found)
+
+
+@needs_real_data
+def test_real_beachings_start_with_the_temperature_and_span_no_silence():
+    fleet = sstcore.read(DRIFTERS / "metocean")
+    start = suggest(fleet["300234068632980"])[0].start
+    assert np.datetime64("2019-09-30T12") < start < np.datetime64("2019-09-30T19")
+    moved = fleet["300234065546740"]
+    assert suggest(moved)
+    for window in suggest(moved):
+        rows = window.covers(moved.time)
+        assert np.diff(moved.time[rows]).max() <= 5 * DAY
+        assert "Ashore" not in window.evidence or np.nanstd(moved.latitude[rows]) < 0.02

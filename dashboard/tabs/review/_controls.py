@@ -142,7 +142,8 @@ class ReviewControls:
             return conflicts + (more if work.pending else "<b>No open suggestion.</b>")
         return (
             f"{conflicts}<b>Suggestion {work.pending.index(window) + 1} of {len(work.pending)}: "
-            f"{escape(window.reason)}.</b> {escape(window.evidence)}"
+            f"{escape(window.reason)}, confidence {window.confidence:.0%}.</b> "
+            f"{escape(window.evidence)}"
         )
 
     def _verdicts(self) -> str:

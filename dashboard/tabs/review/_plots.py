@@ -1,6 +1,7 @@
 """The record against climatology, with the windows of QC, above the drifter's other readings."""
 
 from collections.abc import Callable
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -43,6 +44,7 @@ _LINES = {
     "fit": ("line", palette.TOTAL),
 }
 _PADDED = 'return String(+tick.toPrecision(5)).replace("-", "−").padStart(5, "\\u00a0")'
+_ANALYSIS = palette.COMPARISONS["grid analysis"]
 _BORDERS = {"min_border_left": 86, "min_border_right": 16}
 
 
@@ -75,7 +77,9 @@ class _Panel:
     def show(self, points: Columns, span: Span, y_span: Span, *grey: Columns) -> None:
         self.plot.y_range.update(start=y_span[0], end=y_span[1])
         self._dots.show(points, points["y"], span, y_span)
-        time, y = (np.concatenate([each[name] for each in (points, *grey)]) for name in points)
+        time, y = (
+            np.concatenate([each[name] for each in (points, *grey)]) for name in ("time", "y")
+        )
         off = (y < y_span[0]) | (y > y_span[1])
         x, value, inset = to_clock(time[off]), y[off], 0.03 * (y_span[1] - y_span[0])
         y = value.clip(y_span[0] + inset, y_span[1] - inset)
@@ -97,6 +101,10 @@ class ReviewPlots:
         plot.yaxis.update(axis_label="SST (°C)")
         plot.yaxis.ticker.desired_num_ticks = 6
         self._marked = Dots(plot, "record_marked", palette.MARKED, 220, size=3, most=4800)
+        self._neighbours = [
+            Line(plot, f"neighbour_{number}", colour, line_width=1)
+            for number, colour in enumerate(palette.NEIGHBOURS)
+        ]
         self._lines = {
             label: Line(
                 plot,
@@ -115,6 +123,10 @@ class ReviewPlots:
             panel.plot.yaxis.ticker.desired_num_ticks = 3
             panel.plot.yaxis.axis_label_text_font_size = "11px"
         self._others["anomaly"].plot.hspan(y=[0], line_color=palette.REFERENCE)
+        self._others["analysis"].plot.hspan(y=[0], line_color=_ANALYSIS)
+        self._analysis_error = Line(
+            self._others["analysis"].plot, "analysis_error", _ANALYSIS, banded=True, line_width=1
+        )
         self._shown: list[str] | None = None
         self._entries: dict[str, tuple[str, str]] = {}
         self._legend = new_legend()
@@ -204,6 +216,15 @@ class ReviewPlots:
         entries |= {} if drogue_lost is None else {"drogue lost": ("rule", palette.DROGUE)}
         self._entries = entries
 
+    def show_neighbours(self, lines: list[Columns], view: View) -> None:
+        span: Span = tuple(to_clock(view).tolist())
+        for layer, line in zip_longest(self._neighbours, lines):
+            if line is None:
+                layer.clear()
+            else:
+                line = between(line, view[0], view[1], margin=1)
+                layer.show(to_clock(line["time"]), line["sst"], span)
+
     def show_others(self, readings: dict[str, Readings], view: View) -> None:
         span: Span = tuple(to_clock(view).tolist())
         if list(readings) != self._shown:
@@ -212,6 +233,11 @@ class ReviewPlots:
             (label, least), panel = PANELS[name], self._others[name]
             points = between(points, *view)
             zero = np.zeros(1 if name in ("anomaly", "speed") else 0)
+            if name == "analysis":
+                error, x = points["error"], to_clock(points["time"])
+                self._analysis_error.show(x, np.zeros(len(x)), span, error)
+                zero = np.r_[0, error, -error]
+                self._entries["analysis's error"] = ("area", _ANALYSIS)
             panel.show(points, span, bulk_limits(points["y"], zero, least_span=least))
             # Bokeh would take a file's "$$" for mathematics.
             units = units.replace("$", "")[:12]
@@ -220,7 +246,9 @@ class ReviewPlots:
 
     def _arrange(self, names: list[str]) -> None:
         self._shown = names
-        shares = {"sst": 4.0} | {name: 1.6 if name == "anomaly" else 1.1 for name in names}
+        shares = {"sst": 4.0} | {
+            name: 1.8 if name in ("anomaly", "analysis") else 1.1 for name in names
+        }
         lowest = [name for name in self._plots if name in shares][-1]
         # It has the time axis to make room for.
         shares[lowest] += sum(shares.values()) / 10

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from itertools import chain
 from typing import Any
 
@@ -11,8 +12,7 @@ import param
 from dashboard.page import Job, State
 from dashboard.tabs.review._screener import Screenings
 from sstcore import InputError, Mark
-from sstcore.basics import Progress
-from sstcore.qc import Screening, Standing, standing_of
+from sstcore.qc import FleetScreening, Screening, Standing, screen_fleet, standing_of
 from sstcore.qc.decisions import TO_DO, Ledger, changes_since, family_of, review_of
 
 FILTERS = {
@@ -30,6 +30,7 @@ class Queue(param.Parameterized):
 
     rows = param.List(doc="The standing of each drifter that passes the filter, in order")
     filter = param.Selector(objects=list(FILTERS))
+    whole = param.ClassSelector(class_=FleetScreening)
     ready = param.Boolean(False, doc="Whether every drifter has been screened")
 
     def __init__(self, state: State, screenings: Screenings) -> None:
@@ -82,29 +83,26 @@ class Queue(param.Parameterized):
     def _start_scan(self, *_: Any) -> None:
         fleet = self._state.fleet
 
-        def work(tell: Progress) -> None:
-            for number, id in enumerate(fleet):
-                tell(number, len(fleet))
-                # A drifter that cannot be read says why when it is opened.
-                with suppress(InputError):
-                    self._screenings.of(fleet, id)
-
-        self.ready = False
+        self.param.update(whole=None, ready=False)
         self._follow_scan()
-        if len(self.screened) == len(fleet):
-            self._finish_scan()
-        else:
-            self.scan.start("Screening the drifters", work, self._finish_scan, len(fleet) / 1000)
+        work = partial(screen_fleet, fleet, partial(self._screenings.of, fleet))
+        self.scan.start("Screening the drifters", work, self._finish_scan, len(fleet) / 1000)
 
-    def _finish_scan(self, *_: Any) -> None:
-        self.scan.stop()
+    def _finish_scan(self, whole: FleetScreening) -> None:
+        self.whole = whole
         self._follow_scan()
         self.hold_order()
         self.ready = True
 
+    def screening(self, id: str) -> Screening | None:
+        """With what its neighbours saw, once the whole fleet has been screened."""
+        if self.whole:
+            return self.whole.screenings.get(id)
+        return self._screenings.known(self._state.fleet, id) if id in self._state.fleet else None
+
     def _follow_scan(self, *_: Any) -> None:
         fleet, before = self._state.fleet, self.screened
-        known = ((id, self._screenings.known(fleet, id)) for id in fleet)
+        known = ((id, self.screening(id)) for id in fleet)
         self.screened = {id: screening for id, screening in known if screening}
         self.standings = {
             id: self.standings[id]

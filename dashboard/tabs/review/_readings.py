@@ -7,10 +7,12 @@ import numpy as np
 from sstcore import Drifter
 from sstcore.basics import Floats, speeds
 from sstcore.figures import Columns
+from sstcore.qc.detectors import Differences
 
 # The name of each plot, with its label and the least range that it shows.
 PANELS = {
     "anomaly": ("Anomaly", 1.0),
+    "analysis": ("Minus analysis", 1.0),
     "speed": ("Speed", 0.2),
     "battery": ("Battery", 0.5),
     "submergence": ("Submerged", 1.0),
@@ -24,7 +26,9 @@ class Readings(NamedTuple):
     points: Columns
 
 
-def other_readings(drifter: Drifter, usual: Floats) -> dict[str, Readings]:
+def other_readings(
+    drifter: Drifter, usual: Floats, daily: Differences | None
+) -> dict[str, Readings]:
     series = {
         "anomaly": ("°C", drifter.time, drifter.sst - usual),
         "speed": ("m/s", *speeds(drifter.time, drifter.latitude, drifter.longitude)),
@@ -32,8 +36,12 @@ def other_readings(drifter: Drifter, usual: Floats) -> dict[str, Readings]:
     if (sensors := drifter.sensors) is not None:
         for name, sensor in sensors.data_vars.items():
             series[str(name)] = (sensor.attrs.get("units", ""), sensors.time.values, sensor.values)
-    return {
+    found = {
         name: Readings(units, {"time": time[known], "y": values[known]})
         for name, (units, time, values) in series.items()
         if (known := np.isfinite(values)).any()
     }
+    if daily and len(daily.time):
+        points = {"time": daily.time, "y": daily.difference, "error": daily.error}
+        found["analysis"] = Readings("°C", points)
+    return found

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from sstcore import Climatology, Drifter, Fleet
+from sstcore import Climatology, DailyGrids, Fleet
 from sstcore.qc import Screening, screen
 from sstcore.qc.references import default_climatology
 from sstcore.reading import Recipe, recipe_for, same_recipe
@@ -13,8 +13,10 @@ _Found = dict[str, tuple[Recipe, Screening]]
 class Screener:
     """The server's. Its drifters are screened once for all visitors."""
 
-    def __init__(self, fleet: Callable[[], Fleet], climatology: Climatology | None) -> None:
-        self.fleet, self._climatology = fleet, climatology
+    def __init__(
+        self, fleet: Callable[[], Fleet], climatology: Climatology | None, grids: DailyGrids | None
+    ) -> None:
+        self.fleet, self._climatology, self.grids = fleet, climatology, grids
         self.found: _Found = {}
 
     @property
@@ -35,11 +37,11 @@ class Screenings:
                 return found[id][1]
         return None
 
-    def of(self, fleet: Fleet, id: str, loaded: Drifter | None = None) -> Screening:
+    def of(self, fleet: Fleet, id: str) -> Screening:
         if known := self.known(fleet, id):
             return known
         recipe, served = recipe_for(fleet, id), self._screener.fleet()
-        screening = screen(loaded or recipe(), self._screener.climatology)
+        screening = screen(recipe(), self._screener.climatology, self._screener.grids)
         shared = id in served and same_recipe(recipe, recipe_for(served, id))
         (self._screener.found if shared else self._own)[id] = (recipe, screening)
         return screening

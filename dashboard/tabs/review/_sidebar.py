@@ -19,7 +19,7 @@ from dashboard.tabs.review._state import ReviewState
 from dashboard.widgets import SortableTable, job_progress, section_menu
 from sstcore import InputError, Mark
 from sstcore.basics import as_time, format_time, plural
-from sstcore.qc import Standing
+from sstcore.qc import Standing, screen_fleet
 from sstcore.qc.decisions import (
     DONE,
     SECOND_LOOK,
@@ -30,13 +30,14 @@ from sstcore.qc.decisions import (
 )
 from sstcore.reporting import round_report
 
-SIDEBAR_WIDTH = 360
+SIDEBAR_WIDTH = 368
 _QUEUE = {
     "drifter": ("Drifter", ""),
     "status": ("Status", ""),
     "open": ("Open", ".0f"),
-    "last": ("Last report", ""),
-    "new_days": ("New days", ".1f"),
+    "confidence": ("Sure %", ".0f"),
+    "last": ("Last", ""),
+    "new_days": ("New d", ".1f"),
 }
 _DECIDED = {"what": ("Decision", ""), "times": ("Times (UTC)", ""), "why": ("Why", "")}
 _HISTORY = {"when": ("When (UTC)", ""), "what": ("What", "")}
@@ -65,7 +66,7 @@ _FULL_HEIGHT = {"height": "calc(100vh - 180px)"}
 _FILL = ":host { flex: 1 1 0 !important; min-height: 0; } :host > div { height: 100%; }"
 _FILLING: dict[str, Any] = {"sizing_mode": "stretch_width", "stylesheets": [_FILL]}
 _TIGHT = (
-    "table th, table td { padding: 3px 4px; white-space: nowrap; } "
+    "table th, table td { padding: 3px; white-space: nowrap; font-size: 11.5px; } "
     "td:first-child { max-width: 112px; overflow: hidden; text-overflow: ellipsis; }"
 )
 
@@ -212,9 +213,12 @@ class ReviewSidebar(pn.viewable.Viewer):
     def _report(self) -> None:
         fleet, since = self._work.state.fleet, as_time(self._since) if self._since else None
         ledger = ledger_of(self._work.state.decisions)
+        whole, screening_of = self._work.queue.whole, partial(self._work.screenings.of, fleet)
         self._reporting.start(
             "Writing the report",
-            partial(round_report, fleet, ledger, partial(self._work.screenings.of, fleet), since),
+            lambda tell: round_report(
+                fleet, ledger, whole or screen_fleet(fleet, screening_of, tell), since, tell
+            ),
             lambda page: self._browser.save("review.html", page.encode()),
         )
 

@@ -13,7 +13,7 @@ from dashboard.tabs.review._screener import Screener, Screenings
 from sstcore import Drifter, Mark, Window
 from sstcore.basics import DAY, Floats, View, format_time
 from sstcore.figures import whole_view
-from sstcore.qc import screen
+from sstcore.qc import Screening, screen
 from sstcore.qc.decisions import REJECTED, WINDOW, Outline
 
 
@@ -21,7 +21,7 @@ from sstcore.qc.decisions import REJECTED, WINDOW, Outline
 class Examined:
     drifter: Drifter
     usual: Floats
-    suggestions: list[Window]
+    screening: Screening
 
 
 class ReviewState(param.Parameterized):
@@ -29,6 +29,7 @@ class ReviewState(param.Parameterized):
     pending = param.List(doc="Its suggestions that still need a decision")
     current = param.ClassSelector(class_=Window, doc="The suggestion that the keys act on")
     form = param.ClassSelector(class_=Form, doc="None while there is no window")
+    neighbours = param.List(doc="Drifters that were near the one on show")
     view = param.Tuple(None, length=2)
     panning = param.Boolean(False, doc="Whether a drag pans, instead of selecting")
     saved = param.String(doc="What was last written to disk")
@@ -40,6 +41,7 @@ class ReviewState(param.Parameterized):
         self.screenings = Screenings(screener)
         self.queue = Queue(state, self.screenings)
         self._examinations = LatestOnly(state.page, state.tell)
+        self._searches = LatestOnly(state.page, state.tell)
         self._asked: Drifter | None = None
         self._unsaved: dict[str, Form] = {}
         self._wanted: Window | None = None
@@ -48,6 +50,7 @@ class ReviewState(param.Parameterized):
         state.param.watch(self._examine, ["fitted", "tab"])
         state.param.watch(self._follow_decisions, ["named", "revision"])
         self.queue.param.watch(self._open_top, "ready")
+        self.queue.param.watch(self._hear_neighbours, "ready")
 
     @property
     def in_step(self) -> bool:
@@ -81,6 +84,7 @@ class ReviewState(param.Parameterized):
     def turn_to(self, suggestion: Window | None) -> None:
         self.param.update(current=suggestion, form=suggestion and Form.of(suggestion))
         self.zoom_to_suggestion()
+        self._find_neighbours()
 
     def select(self, start: np.datetime64, end: np.datetime64) -> None:
         """Take edges from the plot. A selection clear of the form's window starts a new one."""
@@ -129,18 +133,45 @@ class ReviewState(param.Parameterized):
         if drifter is None:
             self._show(None)
             return
-        known = (
-            self.screenings.known(state.fleet, drifter.id) if drifter.id in state.fleet else None
-        )
+        known = self.queue.screening(drifter.id)
         if known and _alike(known.outline, state.fitted.outline):
-            self._show(Examined(drifter, self.climatology.along(drifter), known.suggestions))
+            self._show(Examined(drifter, self.climatology.along(drifter), known))
             return
 
         def work() -> Examined:
-            found = screen(drifter, self.climatology).suggestions
+            found = screen(drifter, self.climatology, state.grids)
             return Examined(drifter, self.climatology.along(drifter), found)
 
         self._examinations.submit(work, self._show)
+
+    def _hear_neighbours(self, *_: Any) -> None:
+        """The fleet has been screened, so the suggestions on show may have more to say."""
+        known = self.in_step and self.queue.ready and self.queue.screening(self.state.drifter_id)
+        if not known or not _alike(known.outline, self.state.fitted.outline):
+            return
+        if known is self.examined.screening:
+            self._find_neighbours()
+            return
+        pending, was, form = self.state.review.pending(known.suggestions), self.current, self.form
+        current = next((each for each in pending if was and each.start == was.start), None)
+        if form and current and form.source == was:
+            form = replace(form, source=current)
+        examined = replace(self.examined, screening=known)
+        self.param.update(examined=examined, pending=pending, current=current, form=form)
+        self._find_neighbours()
+
+    def _find_neighbours(self, *_: Any) -> None:
+        if not (self.in_step and self.queue.whole):
+            return
+        around, drifter = self.queue.whole.neighbourhood, self.examined.drifter
+        outline, window = self.examined.screening.outline, self.current
+
+        def show(found: list[Drifter]) -> None:
+            ids = [[each.id for each in some] for some in (found, self.neighbours)]
+            if self.in_step and self.examined.drifter is drifter and ids[0] != ids[1]:
+                self.neighbours = found
+
+        self._searches.submit(lambda: around.near(outline, window) or around.near(outline), show)
 
     def _show(self, examined: Examined | None) -> None:
         if examined and examined.drifter is not self._asked:
@@ -149,18 +180,21 @@ class ReviewState(param.Parameterized):
         if self.examined and self.form and self.form.unsaved:
             self._unsaved[self.examined.drifter.id] = self.form
         with param.parameterized.batch_call_watchers(self):
-            self.param.update(examined=examined, view=None, pending=[], current=None, form=None)
+            self.param.update(
+                examined=examined, view=None, pending=[], current=None, form=None, neighbours=[]
+            )
             if examined:
                 self._begin(examined)
         # After a pause, which leaves the cores to the painting of this one.
         self.state.page.call(self._prepare_next, delay=250)
 
     def _prepare_next(self) -> None:
+        self._hear_neighbours()
         if following := self.queue.next_after(self.state.drifter_id):
             self.state.prepare(following)
 
     def _begin(self, examined: Examined) -> None:
-        self.pending = self.state.review.pending(examined.suggestions)
+        self.pending = self.state.review.pending(examined.screening.suggestions)
         form, new = self._unsaved.pop(examined.drifter.id, None), self.new_data
         focus, self._wanted = self._wanted or (form and form.window), None
         near = focus or new
@@ -168,6 +202,9 @@ class ReviewState(param.Parameterized):
             iter([each for each in self.pending if near and overlap(each, near)] or self.pending),
             None,
         )
+        if form and self.current and not form.mark and form.source:
+            same = form.source.start == self.current.start
+            form = replace(form, source=self.current) if same else form
         self.form = form or (self.current and Form.of(self.current))
         self.view = self._around(near) if near else whole_view(examined.drifter.time)
 
@@ -175,7 +212,7 @@ class ReviewState(param.Parameterized):
         if not self.in_step:
             return
         review, form = self.state.review, self.form
-        pending = review.pending(self.examined.suggestions)
+        pending = review.pending(self.examined.screening.suggestions)
         # One that has been settled is not replaced here, or a key would hit the next unseen.
         current = self.current if self.current in pending else None
         if form and not form.unsaved and form.mark and form.mark not in review.marks:

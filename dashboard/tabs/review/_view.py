@@ -10,6 +10,7 @@ import panel as pn
 from dashboard.plotting import LinkedRange, TrackMap, stacked
 from dashboard.tabs.review._commands import Commands
 from dashboard.tabs.review._controls import ReviewControls
+from dashboard.tabs.review._neighbours import describe, while_near
 from dashboard.tabs.review._plots import ReviewPlots
 from dashboard.tabs.review._readings import Readings, other_readings
 from dashboard.tabs.review._state import ReviewState
@@ -27,13 +28,15 @@ class ReviewTab(pn.viewable.Viewer):
         self._plots, self._map = ReviewPlots(self._range.model, work.select), TrackMap()
         self._controls = ReviewControls(work, commands)
         track = stacked([(self._map.legend, "max-content"), (self._map.plot, "1fr")])
-        track.update(sizing_mode="stretch_width", height=380)
+        track.update(sizing_mode="stretch_width", height=340)
+        self._named = html(size=12, margin=(8, 4, 0, 10), css_classes=["neighbours"])
         self._beside = pn.Column(
             pn.pane.Bokeh(track, sizing_mode="stretch_width", margin=0),
             html(
                 f"{escape(work.climatology.name)}; Natural Earth coasts",
                 size=11, styles={"color": MUTED}, margin=(0, 10, 0, 28),
             ),
+            self._named,
             width=260,
             sizing_mode="stretch_height",
         )  # fmt: skip
@@ -46,9 +49,12 @@ class ReviewTab(pn.viewable.Viewer):
         self._drawn: Drifter | None = None
         self._others: dict[str, Readings] = {}
         self._painting: object = None
+        self._near: object = None
         self._shading: object = None
         self._redraw()
-        work.param.watch(self._redraw, ["examined", "view", "pending", "current", "form"])
+        work.param.watch(
+            self._redraw, ["examined", "view", "pending", "current", "form", "neighbours"]
+        )
         work.state.param.watch(self._redraw, ["fitted", "tab", "revision"])
         work.param.watch(lambda event: self._plots.let_pan(event.new), "panning")
 
@@ -67,12 +73,21 @@ class ReviewTab(pn.viewable.Viewer):
     def _draw(self, drifter: Drifter) -> None:
         work, fitted = self._work, self._work.state.fitted
         if self._drawn is not drifter:
-            self._drawn, self._others = drifter, other_readings(drifter, work.examined.usual)
+            self._drawn, self._others = (
+                drifter,
+                other_readings(drifter, work.examined.usual, work.examined.screening.differences),
+            )
             self._map.show(drifter)
             self._beside.visible = not np.isnan(drifter.latitude).all()
         if self._painting != (painting := (fitted, work.view)):
             self._painting = painting
             self._draw_record(drifter)
+        if self._near != (near := (work.neighbours, work.view)):
+            self._near = near
+            tracks = [while_near(drifter, other) for other in work.neighbours]
+            self._plots.show_neighbours(tracks, work.view)
+            self._map.show_others([(each["east"], each["north"]) for each in tracks])
+            self._named.object = describe(work.neighbours, tracks)
         chosen = work.form and work.form.window
         if self._shading == (shading := (painting, work.pending, work.new_data, chosen)):
             return

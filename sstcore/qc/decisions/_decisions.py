@@ -83,11 +83,11 @@ class Decisions:
     def mark(self, drifter: Drifter, window: Window, note: str = "") -> Mark:
         """Mark a failure window, or accept a suggested one."""
         action = "accept" if window.evidence else "mark"
-        return self._decide(action, drifter, kinds.WINDOW, note=note, **vars(window))
+        return self._decide(action, drifter, kinds.WINDOW, note=note, **_facts(window))
 
     def reject(self, drifter: Drifter, suggestion: Window, note: str = "") -> Mark:
         """Turn a suggestion down, for good."""
-        return self._decide("reject", drifter, kinds.REJECTED, note=note, **vars(suggestion))
+        return self._decide("reject", drifter, kinds.REJECTED, note=note, **_facts(suggestion))
 
     def set_first_good(self, drifter: Drifter, time: TimeLike, note: str = "") -> Mark:
         return self._decide("set", drifter, kinds.FIRST_GOOD, start=as_time(time), note=note)
@@ -195,6 +195,10 @@ class Decisions:
         now = np.datetime64("now", "us")
         store.append(action, after is not None, replace(mark, who=self.who, at=now))
         return mark
+
+
+def _facts(window: Window) -> dict[str, Any]:
+    return {name: getattr(window, name) for name in ("start", "end", "reason", "evidence")}
 
 
 class _Overtaken(InputError):

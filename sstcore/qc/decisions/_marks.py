@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -183,7 +183,7 @@ class Review:
                 start = max(start, mark.record_end + _SECOND)
         if start > end:
             return None
-        rest = Window(start, end, suggestion.reason, suggestion.evidence)
+        rest = replace(suggestion, start=start, end=end)
         return rest if _share(rest, self.windows(start, end)) < 0.9 else None
 
 

@@ -9,14 +9,15 @@ from collections.abc import Iterator
 import numpy as np
 
 from sstcore.basics import Floats
-from sstcore.qc.detectors._motion import lying_still, voyages
-from sstcore.qc.detectors._record import DRY, Finding, Record, runs
+from sstcore.qc.detectors._motion import SAME_PLACE_KM, km_apart, still_runs, voyages
+from sstcore.qc.detectors._record import DRY, Finding, Record, runs, sureness
 
 _DAY = 25
 _LEAST_SWING = 2.5
 _SWING_ASHORE = 4.0
 _SWING_BEYOND_WATER = 8.0
 _NEAR_END_HOURS = 72
+_MOORED_HOURS = 72
 
 
 def find(record: Record) -> Iterator[Finding]:
@@ -33,13 +34,13 @@ def find(record: Record) -> Iterator[Finding]:
                 *rows, DRY,
                 f"It swings by {size:.1f} °C a day for {record.duration(*rows)}, "
                 "with no steady temperature at night, as in air.",
+                sureness(size, _LEAST_SWING),
             )  # fmt: skip
-    yield from _ashore(record, np.interp(record.hours, hours, swing))
     for first, last, speed in voyages(record):
         evidence = f"Aboard a ship: it moves at {speed:.1f} m/s for {record.duration(first, last)}."
         first = 0 if record.lasting(0, first) < _NEAR_END_HOURS else first
         ends = record.lasting(last, -1) < _NEAR_END_HOURS and first > 0
-        yield Finding(first, record.count - 1 if ends else last, DRY, evidence)
+        yield Finding(first, record.count - 1 if ends else last, DRY, evidence, 0.95)
 
 
 def _daily_swing(record: Record) -> tuple[Floats, Floats, Floats]:
@@ -81,19 +82,62 @@ def _has_no_floor(sst: Floats) -> bool:
     return bool(daily > 0.6 and middle - low > 0.38 * (high - low))
 
 
-def _ashore(record: Record, swing: Floats) -> Iterator[Finding]:
+def ashore(record: Record) -> Iterator[Finding]:
     """Lying still while the temperature swings. It stays ashore until it drifts again."""
+    hours, _, hourly = _daily_swing(record)
+    swing = np.interp(record.hours, hours, hourly)
     stays: list[list[int]] = []
-    for first, last in runs(lying_still(record)):
-        if stays and record.lasting(stays[-1][1] + 1, first - 1) < 12:
+    for first, last in still_runs(record):
+        if (
+            stays
+            and record.lasting(stays[-1][1] + 1, first - 1) < 12
+            and km_apart(record, stays[-1][0], last) < SAME_PLACE_KM
+        ):
             stays[-1][1] = last
         else:
             stays.append([first, last])
-    for first, last in stays:
-        largest = swing[first : last + 1].max()
-        if largest > _SWING_ASHORE and record.lasting(first, last) >= 12:
+    for arrival, last in stays:
+        largest = swing[arrival : last + 1].max()
+        if largest <= _SWING_ASHORE:
+            continue
+        swinging = arrival + np.flatnonzero(swing[arrival : last + 1] > _LEAST_SWING)
+        first = _change_of_character(record, arrival, swinging[0], last)
+        if not _seen_arriving(record, arrival) and record.lasting(arrival, first) > _MOORED_HOURS:
+            # It was moored: lying still says nothing, and shallow water swings too.
+            if largest <= _SWING_BEYOND_WATER:
+                continue
+            last = swinging[-1]
+        if record.lasting(first, last) >= 12:
+            km = km_apart(record, first, last)
+            moves = "lies still" if km < SAME_PLACE_KM else f"moves only {km:.0f} km"
+            if any(first < start <= last for start, _ in record.spell_rows):
+                moves = "reports, between silences, from one place"
             yield Finding(
                 first, last, DRY,
-                f"Ashore or on deck: it lies still for {record.duration(first, last)} while the "
+                f"Ashore or on deck: it {moves} for {record.duration(first, last)} while the "
                 f"temperature swings by up to {largest:.1f} °C a day.",
+                sureness(2 * largest, 1.5 * _SWING_ASHORE),
             )  # fmt: skip
+
+
+def _seen_arriving(record: Record, arrival: int) -> bool:
+    began = max(first for first, _ in record.spell_rows if first <= arrival)
+    return record.lasting(began, arrival) >= 12
+
+
+def _change_of_character(record: Record, arrival: int, swinging: int, last: int) -> int:
+    """The first reading of a stay that is unlike the water before it."""
+    sst = record.despiked
+    start = max(arrival, record.index(record.hours[swinging] - 24))
+    before = slice(record.index(record.hours[start] - 24), start + 1)
+    water = np.median(sst[before])
+    unknown = np.isnan(record.usual[before]).all()
+    # A store is as steady as water, but not at the sea's temperature.
+    if arrival == 0 and (
+        start == 0 or (not unknown and abs(water - np.nanmedian(record.usual[before])) > 6)
+    ):
+        return arrival
+    apart = np.abs(sst[start : last + 1] - water)
+    clear = int(np.argmax(apart > 1.5))
+    alike = np.flatnonzero(apart[:clear] <= 0.5)
+    return start + int(alike[-1] + 1 if len(alike) else 0)

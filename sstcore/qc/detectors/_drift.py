@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from sstcore.basics import Floats
-from sstcore.qc.detectors._record import DRIFT, Finding, Record, runs
+from sstcore.qc.detectors._record import DRIFT, Finding, Record, runs, sureness
 
 # Anomalies in the open ocean seldom pass this. Near a front, half its range is allowed on top.
 _OPEN_OCEAN = 2.0
@@ -44,6 +44,7 @@ def find(record: Record) -> Iterator[Finding]:
                 f"It moves steadily {size:+.1f} °C from the climatology over "
                 f"{days[peak] - days[since + start]:.0f} days, "
                 f"where ±{allowed[peak]:.1f} °C is natural.",
+                0.8 * sureness(abs(size), allowed[peak]),
             )  # fmt: skip
 
 

@@ -4,13 +4,14 @@ from typing import Any
 
 import numpy as np
 
-from sstcore.basics import Floats, Mask
+from sstcore.basics import Floats
 from sstcore.qc.detectors._record import Record, runs
 
 _KM_PER_DEGREE = 111.2
 # The Gulf Stream and the Agulhas reach about 2.5 m/s.
 FASTEST_CURRENT = 3.0
 _STILL_KM, _STILL_HOURS = 0.4, 6
+SAME_PLACE_KM = 2
 
 
 def _km(north: Floats, east: Floats, start: Any, end: Any) -> Floats:
@@ -18,8 +19,8 @@ def _km(north: Floats, east: Floats, start: Any, end: Any) -> Floats:
     return _KM_PER_DEGREE * np.hypot(north[end] - north[start], across)
 
 
-def lying_still(record: Record) -> Mask:
-    """A stale GPS fix looks the same, so this alone is no failure."""
+def still_runs(record: Record) -> list[tuple[int, int]]:
+    """First and last observation of each stay. A stale fix looks the same, so it is no failure."""
     now = np.arange(record.count)
     later = np.searchsorted(record.hours, record.hours + _STILL_HOURS).clip(0, now[-1])
     earlier = (np.searchsorted(record.hours, record.hours - _STILL_HOURS, "right") - 1).clip(0)
@@ -29,8 +30,17 @@ def lying_still(record: Record) -> Mask:
     behind = (_km(*record.position, now, earlier) < _STILL_KM) & (
         record.hours - record.hours[earlier] >= _STILL_HOURS
     )
-    still: Mask = ahead | behind
-    return still
+    # A buoy can be still before and after a silence in which it was moved.
+    moved = np.flatnonzero(_km(*record.position, now[:-1], now[1:]) > SAME_PLACE_KM) + 1
+    found = []
+    for first, last in runs(ahead | behind):
+        cuts = moved[(moved > first) & (moved <= last)].tolist()
+        found += zip([first, *cuts], [*(cut - 1 for cut in cuts), last], strict=True)
+    return found
+
+
+def km_apart(record: Record, first: int, last: int) -> float:
+    return float(_km(*record.position, first, last))
 
 
 def voyages(record: Record) -> list[tuple[int, int, float]]:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from sstcore.qc.detectors._record import NOISE, Finding, Record, best_stretches
+from sstcore.qc.detectors._record import NOISE, Finding, Record, best_stretches, sureness
 
 _LEAST_NOISE = 0.3
 _ODDS_NEEDED = 12.0
@@ -28,8 +28,8 @@ def find(record: Record) -> Iterator[Finding]:
         steps = np.diff(sst[first : last + 3]).clip(-4 * size, 4 * size)
         if size < _LEAST_NOISE or steps[1:] @ steps[:-1] > _WHITE * (steps @ steps):
             continue
-        # Mixing at a front is as rough as mild noise, but is crossed within a day.
-        if size < 2 * _LEAST_NOISE and record.lasting(first, last) < 24:
+        # Mixing at a front is as rough as mild noise, but is crossed within a day, or few readings.
+        if size < 2 * _LEAST_NOISE and (record.lasting(first, last) < 24 or last - first < 20):
             continue
         # Between spikes the record is still smooth; in noise it seldom is.
         if np.mean(np.abs(np.diff(sst[first : last + 3])) < size / 4) > 0.35:
@@ -44,4 +44,5 @@ def find(record: Record) -> Iterator[Finding]:
             first + 1, last + 1, NOISE,
             f"Readings scatter by {size:.2f} °C from one to the next for "
             f"{record.duration(first + 1, last + 1)}{elsewhere}.",
+            sureness(float(odds[first : last + 1].sum()), _ODDS_NEEDED),
         )  # fmt: skip

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from sstcore.basics import Floats, Mask
-from sstcore.qc.detectors._record import DRY, RANGE, STUCK, Finding, Record, clusters
+from sstcore.qc.detectors._record import CERTAIN, DRY, RANGE, STUCK, Finding, Record, clusters
 
 # Seawater freezes at -1.9 °C; the rest allows for a sensor's bias. The warmest gulfs reach 36.
 _TOO_COLD, _TOO_WARM = -2.5, 37.0
@@ -23,7 +23,8 @@ def _at_a_limit(sst: Floats) -> Mask:
 
 def find(record: Record) -> Iterator[Finding]:
     sst = record.sst
-    impossible = (sst < _TOO_COLD) | (sst > _TOO_WARM) | _at_a_limit(sst)
+    limited = _at_a_limit(record.whole.sst)[record.offset : record.offset + record.count]
+    impossible = (sst < _TOO_COLD) | (sst > _TOO_WARM) | limited
     on_ice = np.zeros(record.count, bool)
     # A mild spell can warm a buoy on ice to the sea's own temperature for days.
     for group in clusters(record.despiked < _TOO_COLD, record.hours, within=120):
@@ -43,6 +44,7 @@ def find(record: Record) -> Iterator[Finding]:
                 first, last, DRY,
                 f"On ice or in cold air for {record.duration(first, last)}: it reads down to "
                 f"{sst[group].min():.1f} °C, and seawater freezes at −1.9 °C.",
+                CERTAIN if sst[group].min() < _TOO_COLD - 1 else 0.8,
             )  # fmt: skip
     for group in clusters(impossible & ~on_ice, record.hours, within=24):
         first, last = group[0], group[-1]
@@ -55,10 +57,18 @@ def find(record: Record) -> Iterator[Finding]:
         if counts[repeated].sum() > 0.7 * len(group):
             limits = " or ".join(f"{value:g}" for value in values[repeated])
             yield Finding(
-                first, last, STUCK, f"{share} are impossible, most at a limit of {limits} °C."
+                first,
+                last,
+                STUCK,
+                f"{share} are impossible, most at a limit of {limits} °C.",
+                CERTAIN,
             )
         else:
             worst = values[np.abs(values - 17).argmax()]
             yield Finding(
-                first, last, RANGE, f"{share} are outside −2.5 to 37 °C, reaching {worst:.1f} °C."
+                first,
+                last,
+                RANGE,
+                f"{share} are outside −2.5 to 37 °C, reaching {worst:.1f} °C.",
+                CERTAIN,
             )

@@ -1,5 +1,6 @@
 """A drifter as the detectors see it, and what they find."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -12,9 +13,13 @@ from sstcore.fitting.common import estimate_resolution
 from sstcore.qc.references import Climatology
 
 STUCK, RANGE, DRY = "stuck sensor", "out of range", "out of the water"
-NOISE, STEP, DRIFT = "noise burst", "step offset", "slow drift"
+NOISE, STEP, DRIFT, BIAS = "noise burst", "step offset", "slow drift", "constant bias"
 # When findings merge, the reason that explains the others comes first.
-REASONS = (DRY, STUCK, RANGE, NOISE, STEP, DRIFT)
+REASONS = (DRY, STUCK, RANGE, NOISE, STEP, DRIFT, BIAS)
+# No window reaches across a longer silence. Some Argos drifters rested for two days in three.
+LONG_SILENCE_HOURS = 5 * 24
+# The confidence in what seawater cannot do.
+CERTAIN = 0.99
 
 
 @dataclass(frozen=True)
@@ -25,16 +30,49 @@ class Finding:
     last: int
     reason: str
     evidence: str
+    confidence: float
+
+
+def sureness(found: float, needed: float) -> float:
+    """A confidence of one half for evidence that just suffices, and more as it grows."""
+    return float(np.clip(1 - 0.5 * (needed / found) ** 2, 0.5, 0.97))
 
 
 class Record:
-    def __init__(self, drifter: Drifter, climatology: Climatology) -> None:
+    """A drifter's whole record, or one of its `spells`, which starts at its row `offset`."""
+
+    def __init__(
+        self,
+        drifter: Drifter,
+        climatology: Climatology,
+        whole: "Record | None" = None,
+        offset: int = 0,
+    ) -> None:
+        self.whole, self.offset = whole or self, offset
         self.drifter, self.climatology = drifter, climatology
         self.sst, self.count = drifter.sst, len(drifter.sst)
         self.hours: Floats = (drifter.time - drifter.time[0]) / HOUR
-        self.resolution = estimate_resolution(self.sst)
+        self.resolution: float = whole.resolution if whole else estimate_resolution(self.sst)
         # Without single spikes. A median of three leaves steps and peaks in place.
         self.despiked = running_median(self.sst, 3)
+
+    @cached_property
+    def spell_rows(self) -> list[tuple[int, int]]:
+        """First and last observation of each stretch between long silences."""
+        starts = np.flatnonzero(np.diff(self.hours) > LONG_SILENCE_HOURS) + 1
+        return list(
+            zip([0, *starts.tolist()], [*(starts - 1).tolist(), self.count - 1], strict=True)
+        )
+
+    def spells(self) -> Iterator["Record"]:
+        if len(self.spell_rows) == 1:
+            yield self
+            return
+        rows = np.arange(self.count)
+        for first, last in self.spell_rows:
+            if last - first >= 2:
+                spell = self.drifter.select((rows >= first) & (rows <= last))
+                yield Record(spell, self.climatology, self, first)
 
     @cached_property
     def position(self) -> tuple[Floats, Floats]:

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from sstcore.qc.detectors._record import DRY, STEP, Finding, Record
+from sstcore.qc.detectors._record import DRY, STEP, Finding, Record, sureness
 
 _SMALLEST, _BEYOND_MOST_FRONTS = 1.0, 1.8
 _SIDE = 4
@@ -25,6 +25,10 @@ class _Jump:
     size: float
     wait: float
     unrest: tuple[float, float]
+
+    @property
+    def confidence(self) -> float:
+        return min(sureness(abs(self.size), each) for each in (1.5, 3 * max(self.unrest)))
 
     def is_clean(self, ratio: float) -> bool:
         return self.wait <= _LONGEST_WAIT_HOURS and abs(self.size) > ratio * max(self.unrest)
@@ -59,6 +63,7 @@ def find(record: Record) -> Iterator[Finding]:
                 jump.at + 1, back.at, STEP,
                 f"It jumps by {jump.size:+.1f} °C between two readings, and by "
                 f"{back.size:+.1f} °C {record.duration(jump.at, back.at)} later.",
+                min(jump.confidence, back.confidence),
             )  # fmt: skip
     for jump in jumps:
         if jump.at not in paired and (found := _at_an_end(jump, record) or _lasting(jump, record)):
@@ -76,6 +81,8 @@ def _undoes(jump: _Jump, back: _Jump, record: Record) -> bool:
         record.index(record.hours[jump.at] - 72), record.index(record.hours[back.at] + 72)
     )
     if np.sum(np.abs(np.diff(record.despiked[around])) > 0.4 * small) > 6 + days / 3:
+        return False
+    if all(_has_shoulders(each, record) for each in pair):
         return False
     if large >= _BEYOND_MOST_FRONTS and days <= 15:
         return any(each.is_clean(2) for each in pair) and all(
@@ -102,14 +109,16 @@ def _at_an_end(jump: _Jump, record: Record) -> Finding | None:
             return Finding(
                 first, last, DRY,
                 f"Probably on deck {side} its time at sea: it changes by {jump.size:+.1f} °C "
-                f"between two readings, {record.duration(first, last)} from the record's end.",
+                f"between two readings, {record.duration(first, last)} from where its "
+                f"reports {'begin' if side == 'before' else 'stop'}.",
+                sureness(abs(jump.size), 2),
             )  # fmt: skip
     return None
 
 
 def _lasting(jump: _Jump, record: Record) -> Finding | None:
     """With no jump back, the offset must hold, and the side further from climatology is wrong."""
-    if abs(jump.size) < _BEYOND_MOST_FRONTS or not jump.is_clean(4):
+    if abs(jump.size) < _BEYOND_MOST_FRONTS or not jump.is_clean(4) or _has_shoulders(jump, record):
         return None
     hour, split = record.hours[jump.at], jump.at + 1
     near = slice(record.index(hour - 72), split), slice(split, record.index(hour + 72) + 1)
@@ -123,6 +132,12 @@ def _lasting(jump: _Jump, record: Record) -> Finding | None:
         wrong_before = bool(earlier > later + 0.8 * abs(jump.size))
     first, last = (0, jump.at) if wrong_before else (split, record.count - 1)
     change = "towards the climatology" if wrong_before else "and does not come back"
-    return Finding(
-        first, last, STEP, f"It jumps by {jump.size:+.1f} °C between two readings, {change}."
-    )
+    evidence = f"It jumps by {jump.size:+.1f} °C between two readings, {change}."
+    # With no jump back, a front is always possible.
+    return Finding(first, last, STEP, evidence, 0.8 * jump.confidence)
+
+
+def _has_shoulders(jump: _Jump, record: Record) -> bool:
+    """Even a sharp front is approached and left by smaller changes in the same direction."""
+    level = record.despiked[max(jump.at - _SIDE, 0) : jump.at + _SIDE + 2]
+    return bool((level[-1] - level[0]) / jump.size > 1.15)

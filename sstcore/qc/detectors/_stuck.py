@@ -1,16 +1,20 @@
 """One value repeated for longer than the water and the sensor's resolution explain."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 
 import numpy as np
 
-from sstcore.qc.detectors._record import STUCK, Finding, Record
+from sstcore.qc.detectors._record import STUCK, Finding, Record, sureness
 
 _SHORTEST_HOURS, _FEWEST = 12, 8
 # Ice holds water at its freezing point: -1.9 °C in the open sea, nearer 0 in meltwater.
 _FREEZING = (-2.5, 0.1)
 _LONGEST_STEP_HOURS = 6
 _CONTEXT_HOURS = 15 * 24
+# A sensor that sticks while the water moves by less does no harm.
+_HARMFUL = 0.3
+_LIVELY_STEPS = 4.5
 
 
 def find(record: Record) -> Iterator[Finding]:
@@ -24,23 +28,32 @@ def find(record: Record) -> Iterator[Finding]:
     watched = np.r_[0, np.cumsum(np.minimum(np.diff(record.hours), _LONGEST_STEP_HOURS))]
     lengths = watched[lasts] - watched[firsts]
     starts, ends = record.hours[firsts], record.hours[lasts]
-    for run in np.flatnonzero((lengths >= _SHORTEST_HOURS) & (lasts - firsts >= _FEWEST - 1)):
+    beside = record.despiked[[np.maximum(firsts - 1, 0), np.minimum(lasts + 1, record.count - 1)]]
+    jumps = np.abs(beside - sst[firsts]).max(axis=0)
+    # Real water leaves a value one step at a time; a sensor that recovers jumps.
+    abrupt = jumps > max(2.5 * record.resolution, 0.045)
+    long = (lengths >= _SHORTEST_HOURS) & (lasts - firsts >= _FEWEST - 1)
+    for run in np.flatnonzero(long):
         first, last, value = firsts[run], lasts[run], sst[firsts[run]]
-        beside = record.despiked[[max(first - 1, 0), min(last + 1, record.count - 1)]]
-        jump = np.abs(beside - value).max()
         unusual = not record.usual[first] < 4 and not np.isnan(record.usual[first])
-        if _FREEZING[0] <= value <= _FREEZING[1] and jump < 1 and not unusual:
+        if _FREEZING[0] <= value <= _FREEZING[1] and jumps[run] < 1 and not unusual:
             continue
         near = (ends > starts[run] - _CONTEXT_HOURS) & (starts < ends[run] + _CONTEXT_HOURS)
         near[run] = False
-        longest = np.sort(lengths[near])
-        # The longest may be failures too.
-        usual = max(longest[-min(3, len(longest))] if len(longest) > 10 else 0, 4)
-        # Real water leaves a value one step at a time; a sensor that recovers jumps.
-        jumps = jump > 2.5 * record.resolution
-        needed = max(1.5 * usual, 18) if jumps else max(2.5 * usual, 36)
+        # Those that end in a jump, and the longest of the rest, may be failures too.
+        longest = np.sort(lengths[near & ~(long & abrupt)])
+        usual = max(longest[-3] if len(longest) > 10 else 0, 4)
+        needed = max(1.5 * usual, 18) if abrupt[run] else max(2.5 * usual, 30)
+        if jumps[run] < max(_HARMFUL, 2.5 * record.resolution):
+            # With little or no jump, only lively water around it shows that any was missed.
+            steps = _steps_around(record, first, last) * (2 if abrupt[run] else 1)
+            lively = steps >= _LIVELY_STEPS
+            if not abrupt[run] and last < record.count - 1:
+                lively = lively and _comes_and_goes(record, first, last, usual)
+            needed = needed if lively else np.inf
         # However flat its neighbours, no water keeps within one step for this long.
-        if lengths[run] > min(needed, 120 + 1200 * record.resolution):
+        needed = min(needed, 240 + 2400 * record.resolution)
+        if lengths[run] > needed:
             others = (
                 f", where nearby runs last up to about {usual:.0f} hours"
                 if len(longest) > 10
@@ -50,4 +63,36 @@ def find(record: Record) -> Iterator[Finding]:
                 first, last, STUCK,
                 f"It reads exactly {value:g} °C {last - first + 1:,} times in "
                 f"{record.duration(first, last)}{others}.",
+                sureness(lengths[run], needed) * (1 if abrupt[run] else 0.85),
             )  # fmt: skip
+
+
+def _steps_around(record: Record, first: int, last: int) -> float:
+    """How many of the sensor's steps the water moves in as long, on the calmer side of a run."""
+    hours, lasting = record.hours, record.lasting(first, last)
+    sides = (
+        record.despiked[record.index(hours[first] - lasting) : first + 1],
+        record.despiked[last : record.index(hours[last] + lasting) + 1],
+    )
+    ranges = [np.ptp(side) for side in sides if len(side) > _FEWEST]
+    return float(min(ranges, default=np.inf)) / max(record.resolution, 0.01)
+
+
+def _comes_and_goes(record: Record, first: int, last: int, usual: float) -> bool:
+    """Whether the water on both sides often moves away and back in as long.
+
+    A run that is entered and left by one step can have hidden nothing else.
+    """
+    start, end = record.hours[[first, last]]
+    returns, ranges = [], []
+    for edges in (start - 24 * np.arange(3, -1, -1), end + 24 * np.arange(4)):
+        rows = [record.index(edge) for edge in edges]
+        days = [record.despiked[one : other + 1] for one, other in pairwise(rows) if other > one]
+        ranges += [np.ptp(day) for day in days]
+        returns += (
+            [np.median([np.ptp(day) - abs(day[-1] - day[0]) for day in days])] if days else []
+        )
+    least = max(_HARMFUL / 2, 2.2 * record.resolution)
+    if end - start > max(72, 4 * usual):
+        return bool(ranges and np.mean(ranges) >= least)
+    return bool(min(returns, default=0) >= least)

@@ -1,0 +1,73 @@
+"""Which drifters were near each other, from their daily outlines alone."""
+
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from sstcore.basics import DAY, Drifter, Floats, InputError, Window, km_between
+from sstcore.qc._queue import Screening
+from sstcore.qc.decisions import Outline
+from sstcore.qc.detectors import NEAR_KM, weighed
+
+# An outline has one fix a day, at any hour of it, so two can be further apart than their drifters.
+_REACH_KM, _EARTH_KM = 1.5 * NEAR_KM, 6371
+_MOST = 3
+
+
+def _box(outline: Outline) -> Floats:
+    """The least and greatest of its days, and of its places in km along the Earth's three axes."""
+    north, east = np.radians(outline.values[1:, ~np.isnan(outline.values[1])].astype(float))
+    if not len(north):
+        return np.full((2, 4), np.nan)
+    axes = [np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)]
+    places, days = _EARTH_KM * np.array(axes), outline.time.astype("datetime64[D]").astype(float)
+    return np.array([[days[0], *places.min(axis=1)], [days[-1], *places.max(axis=1)]])
+
+
+class Neighbourhood:
+    """No drifter is read until it has been found to be near."""
+
+    def __init__(self, fleet: Mapping[str, Drifter], outlines: Iterable[Outline]) -> None:
+        self._fleet, self._outlines = fleet, list(outlines)
+        self._boxes = np.array([_box(each) for each in self._outlines]).reshape(-1, 2, 4)
+
+    def ids_near(self, outline: Outline, during: Window | None = None) -> list[str]:
+        """The few that were near it on most days, and nearest."""
+        (low, high), reach = _box(outline), np.array([0, *[_REACH_KM] * 3])
+        meets = (self._boxes[:, 0] <= high + reach) & (self._boxes[:, 1] >= low - reach)
+        days = outline.time.astype("datetime64[D]")
+        wanted = np.ones(len(days), bool)
+        if during:
+            wanted = Window(during.start - DAY, during.end + DAY).covers(outline.time)
+        found = []
+        for other in (self._outlines[at] for at in np.flatnonzero(meets.all(axis=1))):
+            _, ours, theirs = np.intersect1d(
+                days, other.time.astype("datetime64[D]"), assume_unique=True, return_indices=True
+            )
+            km = km_between(*outline.values[1:, ours], *other.values[1:, theirs])
+            near = km[wanted[ours] & (km <= _REACH_KM)]
+            if len(near) and other.id != outline.id:
+                found.append((-len(near), float(near.mean()), other.id))
+        return [id for *_, id in sorted(found)[:_MOST]]
+
+    def near(self, outline: Outline, during: Window | None = None) -> list[Drifter]:
+        drifters = []
+        for id in self.ids_near(outline, during):
+            with suppress(InputError):
+                drifters.append(self._fleet[id])
+        return drifters
+
+    def weigh(self, screening: Screening) -> Screening:
+        """The same, with what the neighbours saw in each of its suggestions."""
+        outline, windows = screening.outline, screening.suggestions
+        others = [self.near(outline, window) for window in windows]
+        if not any(others):
+            return screening
+        with suppress(InputError):
+            drifter = self._fleet[outline.id]
+            windows = [
+                weighed(one, drifter, near) for one, near in zip(windows, others, strict=True)
+            ]
+        return replace(screening, suggestions=windows)

@@ -1,0 +1,74 @@
+"""Whether drifters nearby saw what a suggestion says of this one."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from sstcore.basics import DAY, HOUR, Drifter, Floats, Times, Window, km_between
+from sstcore.qc.detectors._record import BIAS, DRY, NOISE, RANGE, STUCK, running_median
+
+NEAR_KM = 50
+_BEFORE = 2 * DAY
+_LONGEST_WAIT = 3 * HOUR
+_CALM, _SAME_WATER = 0.3, 1.5
+
+
+def weighed(window: Window, drifter: Drifter, neighbours: Sequence[Drifter]) -> Window:
+    """The suggestion, with what the neighbours saw added to its evidence and its confidence."""
+    rows = Window(window.start - _BEFORE, window.end + _BEFORE).covers(drifter.time)
+    own = drifter.select(rows)
+    verdicts = [each for other in neighbours if (each := _verdict(window, own, other))]
+    if not verdicts or window.confidence is None:
+        return window
+    # One that agrees is enough, since two sensors seldom fail alike at once.
+    agrees, km, id = min(verdicts, key=lambda each: (not each[0], each[1]))
+    if not agrees:
+        said, confidence = "did not see this", window.confidence + (1 - window.confidence) / 3
+    elif window.reason in (DRY, RANGE):
+        # Buoys share decks and ice floes.
+        said, confidence = "saw the same, and may be out of the water too", window.confidence
+    else:
+        said, confidence = "saw the same, so it is probably the sea", window.confidence / 3
+    evidence = f"{window.evidence} Its neighbour {id}, {km:.0f} km away, {said}."
+    return replace(window, evidence=evidence, confidence=round(min(confidence, 0.99), 2))
+
+
+def _verdict(window: Window, own: Drifter, other: Drifter) -> tuple[bool, float, str] | None:
+    """Whether it agrees, its distance and its id; or None if it was not there to see."""
+    if len(other.time) < 3 or len(own.time) < 3 or other.id == own.id:
+        return None
+    km = km_between(*own.position_at(own.time), *other.position_at(own.time))
+    ours, theirs = running_median(own.sst, 3), _at(other, own.time)
+    near = (km <= NEAR_KM) & ~np.isnan(theirs)
+    covered = window.covers(own.time)
+    inside = near & covered
+    if inside.sum() < max(4, covered.sum() / 2):
+        return None
+    apart = np.abs(ours - theirs)[inside]
+    if np.mean(apart < 1e-6) > 0.95 and np.median(km[inside]) < 0.01:
+        # It is this drifter again, under another name.
+        return None
+    if window.reason == STUCK:
+        agrees = np.ptp(theirs[inside]) < _CALM and np.median(apart) < _SAME_WATER
+    elif window.reason == NOISE:
+        seen = other.sst[window.covers(other.time)]
+        agrees = len(seen) > 3 and _roughness(seen) > _roughness(own.sst[inside]) / 2
+    elif window.reason == BIAS or (outside := near & ~covered).sum() < 4:
+        agrees = np.median(apart) < _CALM
+    else:
+        mine, others = (each[inside] - np.median(each[outside]) for each in (ours, theirs))
+        agrees = np.mean(np.abs(mine - others)) < np.mean(np.abs(mine)) / 2
+    return bool(agrees), float(np.median(km[inside])), other.id
+
+
+def _at(other: Drifter, time: Times) -> Floats:
+    """Its temperature at those times, where it reported near enough to them."""
+    after = np.searchsorted(other.time, time).clip(1, len(other.time) - 1)
+    wait = np.minimum(np.abs(other.time[after] - time), np.abs(time - other.time[after - 1]))
+    sst = np.interp(time.astype(float), other.time.astype(float), running_median(other.sst, 3))
+    return np.where(wait <= _LONGEST_WAIT, sst, np.nan)
+
+
+def _roughness(sst: Floats) -> float:
+    return float(np.median(np.abs(np.diff(sst, 2))))
