@@ -131,11 +131,13 @@ class State(param.Parameterized):
     def prepare(self, id: str) -> None:
         """Fit a drifter that is likely to be next, so that it can be shown at once."""
         with suppress(InputError):
-            wanted = self._inputs(id, marks_named(self.decisions, id))
+            marks = marks_named(self.decisions, id)
+            wanted = self._inputs(id, marks)
+            settings = (self.parameters, self.resolution, self.second_opinion)
             if not (self._prepared and self._prepared[0] == wanted):
                 load = partial(load_drifter, self.fleet, id)
                 self._ahead.submit(
-                    partial(fit_drifter, load, *wanted[2:], None),
+                    partial(fit_drifter, load, marks, *settings, None),
                     lambda fitted: setattr(self, "_prepared", (wanted, fitted)),
                 )
 

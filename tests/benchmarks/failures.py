@@ -1,4 +1,4 @@
-"""`suggest` beside ioos_qc's QARTOD tests, on the same real drifters and injected failures."""
+"""`suggest` beside QARTOD's and the Met Office's checks, on the same drifters and failures."""
 
 import logging
 import warnings
@@ -9,9 +9,10 @@ from ioos_qc import qartod
 
 import sstcore
 from sstcore.qc.references._climatology import default_climatology
+from tests.benchmarks import met_office
 from tests.benchmarks.measure import row, seconds
 from tests.paths import DRIFTERS
-from tests.qc import scoring
+from tests.qc import analysis, scoring
 
 # For each tunable test, thresholds from the most to the least sensitive.
 _THRESHOLDS = {
@@ -75,39 +76,62 @@ def qartod_flags(thresholds, drifter):
     return joined
 
 
+def _sudden(drifters):
+    """Only the Met Office's checks, which cannot do without, are given a simulated analysis."""
+    thresholds = tuned(drifters)
+    print(f"QARTOD thresholds: {thresholds}\n")
+    flags = (scoring.suggested, partial(qartod_flags, thresholds))
+    shares = [scoring.labelled_shares(flag) for flag in flags]
+    row("", "sstcore", "QARTOD", "Met Office")
+    for label, pick, name in (("bad", min, "Least"), ("good", max, "Most")):
+        row(
+            f"{name} cover of a {label} stretch",
+            *(f"{pick(each.share[each.label == label]):.1%}" for each in shares),
+        )
+    row(
+        "False suggestions a drifter-year, on all",
+        *(f"{scoring.false_per_year(flag, drifters):.2f}" for flag in flags),
+    )
+    aside, rng = scoring.set_aside(drifters), np.random.default_rng(0)
+    analyses = {each.id: analysis.SimulatedAnalysis(each, 0.3, rng) for each in aside}
+    flags += (lambda drifter: met_office.flagged(drifter, analyses[drifter.id]),)
+    row(
+        "The same, on those set aside",
+        *(f"{scoring.false_per_year(flag, aside):.2f}" for flag in flags),
+    )
+    for kind, sizes in [*scoring.SIZES.items(), ("drift", (3, 3)), ("drift", (5, 5))]:
+        found = [
+            np.concatenate([scoring.overlaps(flag, aside, kind, sizes, seed) for seed in seeds])
+            for flag, seeds in zip(flags, [(21, 22, 23)] * 2 + [(21,)], strict=True)
+        ]
+        row(f"{kind} {sizes}", *(f"{np.mean(each > 0.7):.0%}" for each in found))
+    return flags[1]
+
+
+def _slow(drifters, by_qartod):
+    records = [analysis.joined(each) for each in scoring.set_aside(drifters)]
+    # The Met Office's checks take seconds for each record, so they get every fourth.
+    flags = (
+        (analysis.suggested, records * 3),
+        (lambda drifter, _: by_qartod(drifter), records),
+        (met_office.flagged, records[::4]),
+    )
+    cases = [("ramp", analysis.with_ramp, size) for size in (0, 0.5, 1, 2)]
+    cases += [("bias", analysis.with_bias, size) for size in (0.5, 1)]
+    for error in (0.3, 0.5):
+        for name, spoil, size in cases:
+            shares = (analysis.share_found(*flag, spoil, size, error, 21) for flag in flags)
+            row(f"{name} of {size} °C, errors of {error} °C", *(f"{each:.0%}" for each in shares))
+
+
 def main():
     if not DRIFTERS.is_dir():
         print("Skipped: this needs the real drifter files.")
         return
     warnings.simplefilter("ignore")
     logging.disable(logging.WARNING)
-    drifters = scoring.archive()
-    thresholds = tuned(drifters)
-    print(f"QARTOD thresholds: {thresholds}\n")
-    flags = (scoring.suggested, partial(qartod_flags, thresholds))
-    shares = [scoring.labelled_shares(flag) for flag in flags]
-    row("", "sstcore", "QARTOD")
-    row(
-        "Least cover of a bad stretch",
-        *(f"{each.share[each.label == 'bad'].min():.1%}" for each in shares),
-    )
-    row(
-        "Most cover of a good stretch",
-        *(f"{each.share[each.label == 'good'].max():.1%}" for each in shares),
-    )
-    row("False alarms", *(f"{scoring.false_alarms(flag, drifters):.2%}" for flag in flags))
-    cases = [*scoring.SIZES.items(), *(("drift", (size, size)) for size in (1, 2, 3, 5, 8))]
-    for kind, sizes in cases:
-        found = (
-            np.concatenate(
-                [scoring.overlaps(flag, drifters, kind, sizes, seed) for seed in (11, 12, 13)]
-            )
-            for flag in flags
-        )
-        row(
-            f"{kind} {sizes}",
-            *(f"{np.mean(each > 0.7):.0%} ({np.mean(each > 0.1):.0%})" for each in found),
-        )
+    drifters = scoring.edited()
+    _slow(drifters, _sudden(drifters))
     for minutes in (60, 10):
         year = sstcore.simulate(1, days=365, interval=minutes).drifter
         taken = seconds(partial(sstcore.suggest, year), 5)

@@ -83,7 +83,8 @@ class ReviewSidebar(pn.viewable.Viewer):
         self._queue = SortableTable(
             _QUEUE, "drifter", work.open, hint="reasons", steady=True,
             search_label="Filter by id, status or reason", css_classes=["queue"],
-            **_FILLING | {"stylesheets": [_FILL, _TIGHT]},
+            sizing_mode="stretch_width",
+            stylesheets=[_FILL, _TIGHT],
         )  # fmt: skip
         self._decided = SortableTable(
             _DECIDED, "key", commands.edit, "No decision on this drifter yet.",

@@ -55,8 +55,10 @@ class ReviewState(param.Parameterized):
     @property
     def in_step(self) -> bool:
         """Whether the drifter on show is the one that was last asked for."""
-        shown: Any = self.examined and self.examined.drifter
-        return bool(shown and shown is self.state.drifter and shown.id == self.state.drifter_id)
+        shown, state = self.examined, self.state
+        return bool(
+            shown and shown.drifter is state.drifter and shown.drifter.id == state.drifter_id
+        )
 
     @property
     def subject(self) -> str:

@@ -115,8 +115,8 @@ def _fit(days: Floats, values: Floats, scale: Floats, shapes: Floats, memory: fl
         rise=slope * shapes[best, -1],
         errors=abs(slope) * np.sqrt(sizes[best]) / error,
         residuals=values - level - slope * shapes[best],
-        mean=mean,
-        mean_error=error / np.sqrt(one @ one),
+        mean=float(mean),
+        mean_error=float(error / np.sqrt(one @ one)),
     )
 
 

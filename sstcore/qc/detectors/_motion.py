@@ -32,7 +32,7 @@ def still_runs(record: Record) -> list[tuple[int, int]]:
     )
     # A buoy can be still before and after a silence in which it was moved.
     moved = np.flatnonzero(_km(*record.position, now[:-1], now[1:]) > SAME_PLACE_KM) + 1
-    found = []
+    found: list[tuple[int, int]] = []
     for first, last in runs(ahead | behind):
         cuts = moved[(moved > first) & (moved <= last)].tolist()
         found += zip([first, *cuts], [*(cut - 1 for cut in cuts), last], strict=True)

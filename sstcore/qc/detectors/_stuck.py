@@ -36,7 +36,7 @@ def find(record: Record) -> Iterator[Finding]:
     for run in np.flatnonzero(long):
         first, last, value = firsts[run], lasts[run], sst[firsts[run]]
         unusual = not record.usual[first] < 4 and not np.isnan(record.usual[first])
-        if _FREEZING[0] <= value <= _FREEZING[1] and jumps[run] < 1 and not unusual:
+        if _FREEZING[0] <= value <= _FREEZING[1] and jumps[run] < 1.5 * _HARMFUL and not unusual:
             continue
         near = (ends > starts[run] - _CONTEXT_HOURS) & (starts < ends[run] + _CONTEXT_HOURS)
         near[run] = False
@@ -47,7 +47,7 @@ def find(record: Record) -> Iterator[Finding]:
         if jumps[run] < max(_HARMFUL, 2.5 * record.resolution):
             # With little or no jump, only lively water around it shows that any was missed.
             steps = _steps_around(record, first, last) * (2 if abrupt[run] else 1)
-            lively = steps >= _LIVELY_STEPS
+            lively = steps >= _LIVELY_STEPS - 2 * (lengths[run] > max(72, 5 * usual))
             if not abrupt[run] and last < record.count - 1:
                 lively = lively and _comes_and_goes(record, first, last, usual)
             needed = needed if lively else np.inf

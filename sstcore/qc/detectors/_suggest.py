@@ -9,7 +9,7 @@ from sstcore.basics import Drifter, Window
 from sstcore.qc.detectors import _air, _analysis, _drift, _noise, _range, _step, _stuck
 from sstcore.qc.detectors._analysis import Differences
 from sstcore.qc.detectors._neighbours import weighed
-from sstcore.qc.detectors._record import REASONS, Finding, Record
+from sstcore.qc.detectors._record import REASONS, STEP, STUCK, Finding, Record
 from sstcore.qc.references import Climatology, DailyGrids, default_climatology
 
 _SUDDEN = (_range, _stuck, _noise, _step, _air)
@@ -53,6 +53,7 @@ def examine(
         for detector in _SUDDEN
         for found in detector.find(spell)
     ]
+    findings = [each for each in findings if not _is_recovery(each, findings)]
     # That it is in the same place after a silence is the best sign that it is not afloat.
     findings += _air.ashore(record)
     daily = None
@@ -62,7 +63,7 @@ def examine(
             sound[found.first : found.last + 1] = False
         analysis = grids.collocate(drifter.time, *record.position)
         daily = _analysis.daily_differences(drifter, analysis, sound)
-    slow = []
+    slow: list[Finding] = []
     if daily and len(daily.time) >= _analysis.FEWEST_DAYS:
         slow += _analysis.find(record, daily)
     # The climatology is the poorer witness, and is asked only where the analysis falls short.
@@ -77,6 +78,15 @@ def examine(
         ]
         windows += [_merged(group, drifter) for group in _grouped(within, record)]
     return windows, daily
+
+
+def _is_recovery(found: Finding, findings: list[Finding]) -> bool:
+    """The jump with which a stuck sensor comes back to life is no offset."""
+    return found.reason == STEP and any(
+        each.reason == STUCK
+        and min(abs(found.first - 1 - each.last), abs(found.last - each.last)) <= 1
+        for each in findings
+    )
 
 
 def _covers_the_end(daily: Differences, drifter: Drifter) -> bool:
