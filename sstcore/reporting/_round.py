@@ -18,6 +18,7 @@ body { font: 14px/1.4 system-ui, sans-serif; color: #222; max-width: 1200px; mar
 h2 { border-bottom: 2px solid #0b4f79; margin-top: 32px } h3 { margin: 16px 0 4px }
 h3 small { font-weight: normal; color: #555 }
 section { break-inside: avoid } section div { display: flex; flex-wrap: wrap; gap: 16px }
+section td:nth-child(2) { width: 140px } section td:last-child { white-space: pre }
 section table { flex: 1 1 480px; align-self: start }
 table { border-collapse: collapse; font-size: 13px }
 th, td { text-align: left; vertical-align: top; padding: 2px 12px 2px 0; white-space: pre-line;

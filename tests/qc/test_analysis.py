@@ -61,3 +61,12 @@ def test_a_degree_in_90_days_on_real_drifters():
     )
     assert sound <= 0.05
     assert drifting >= 0.9
+
+
+def test_a_neighbour_tells_a_drift_from_the_seasons():
+    grids = analysis.SimulatedAnalysis(SOUND, 0.3, np.random.default_rng(0))
+    drifting = analysis.with_ramp(SOUND, 1.5)
+    for other, said in ((SOUND, "did not see"), (drifting, "saw the same")):
+        beside = replace(other, id="other", latitude=other.latitude + 0.1)
+        (found,) = sstcore.suggest(drifting, grids=grids, neighbours=[beside])
+        assert said in found.evidence

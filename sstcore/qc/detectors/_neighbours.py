@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from sstcore.basics import DAY, HOUR, Drifter, Floats, Times, Window, km_between
-from sstcore.qc.detectors._record import BIAS, DRY, NOISE, RANGE, STUCK, running_median
+from sstcore.basics import DAY, HOUR, Drifter, Floats, Times, Window, covered, km_between
+from sstcore.qc.detectors._record import BIAS, DRIFT, DRY, NOISE, RANGE, STUCK, running_median
 
 NEAR_KM = 50
 _BEFORE = 2 * DAY
@@ -41,9 +41,9 @@ def _verdict(window: Window, own: Drifter, other: Drifter) -> tuple[bool, float,
     km = km_between(*own.position_at(own.time), *other.position_at(own.time))
     ours, theirs = running_median(own.sst, 3), _at(other, own.time)
     near = (km <= NEAR_KM) & ~np.isnan(theirs)
-    covered = window.covers(own.time)
-    inside = near & covered
-    if inside.sum() < max(4, covered.sum() / 2):
+    during = window.covers(own.time)
+    inside = near & during
+    if inside.sum() < max(4, during.sum() / 2):
         return None
     apart = np.abs(ours - theirs)[inside]
     if np.mean(apart < 1e-6) > 0.95 and np.median(km[inside]) < 0.01:
@@ -54,9 +54,17 @@ def _verdict(window: Window, own: Drifter, other: Drifter) -> tuple[bool, float,
     elif window.reason == NOISE:
         seen = other.sst[window.covers(other.time)]
         agrees = len(seen) > 3 and _roughness(seen) > _roughness(own.sst[inside]) / 2
-    elif window.reason == BIAS or (outside := near & ~covered).sum() < 4:
+    elif window.reason == BIAS or (outside := near & ~during).sum() < 4:
         agrees = np.median(apart) < _CALM
+    elif window.reason == DRIFT:
+        # Over months both follow the seasons, so only their difference at the end can tell.
+        late = (ours - theirs)[inside][-(inside.sum() // 5 + 1) :]
+        agrees = abs(np.median(late) - np.median((ours - theirs)[outside])) < _CALM
     else:
+        edges = covered(
+            own.time, [Window(at - _BEFORE, at + _BEFORE) for at in (window.start, window.end)]
+        )
+        inside = inside & edges if (inside & edges).any() else inside
         mine, others = (each[inside] - np.median(each[outside]) for each in (ours, theirs))
         agrees = np.mean(np.abs(mine - others)) < np.mean(np.abs(mine)) / 2
     return bool(agrees), float(np.median(km[inside])), other.id
