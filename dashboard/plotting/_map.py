@@ -43,7 +43,7 @@ class TrackMap:
         # The ranges follow the track's surroundings, not the coasts that run beyond them.
         unseen = plot.scatter("x", "y", source=frame, color=None)
         plot.x_range.renderers = plot.y_range.renderers = [unseen]
-        plot.xaxis.ticker.desired_num_ticks = 3
+        plot.xaxis.ticker.desired_num_ticks = plot.yaxis.ticker.desired_num_ticks = 3
         # Turned, labels take the same room on every track, so none lays the page out again.
         plot.yaxis.major_label_orientation = "parallel"
         plot.min_border_left = 28

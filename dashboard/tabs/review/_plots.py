@@ -9,7 +9,6 @@ from bokeh.events import SelectionGeometry
 from bokeh.models import (
     BoxAnnotation,
     BoxSelectTool,
-    CustomJSTickFormatter,
     Node,
     PanTool,
     WheelZoomTool,
@@ -43,9 +42,8 @@ _LINES = {
     "fit before QC": ("dash", palette.COMPARISONS["before QC"]),
     "fit": ("line", palette.TOTAL),
 }
-_PADDED = 'return String(+tick.toPrecision(5)).replace("-", "−").padStart(5, "\\u00a0")'
 _ANALYSIS = palette.COMPARISONS["grid analysis"]
-_BORDERS = {"min_border_left": 86, "min_border_right": 16}
+_BORDERS = {"min_border_left": 80, "min_border_right": 16}
 
 
 class _Panel:
@@ -54,9 +52,6 @@ class _Panel:
     def __init__(self, name: str, x_range: Any, strips: dict[str, Any], rows: int) -> None:
         plot = self.plot = time_figure(name, "", x_range, labelled=False, **_BORDERS)
         plot.xaxis.ticker.desired_num_ticks = 5
-        # Labels of one width spare the whole page a new layout with each drifter.
-        plot.yaxis.major_label_text_font = "monospace"
-        plot.yaxis.formatter = CustomJSTickFormatter(code=_PADDED)
         for label, source in strips.items():
             colours = {"fill_color": _STRIPS[label], "line_color": _STRIPS[label]}
             alphas = {"fill_alpha": 0.09 if label == "new data" else 0.18, "line_alpha": 0.6}
@@ -130,7 +125,7 @@ class ReviewPlots:
         self._shown: list[str] | None = None
         self._entries: dict[str, tuple[str, str]] = {}
         self._legend = new_legend()
-        self._legend.margin = (4, 0, 0, 86)
+        self._legend.margin = (4, 0, 0, 80)
         self._plots = {"sst": plot} | {name: each.plot for name, each in self._others.items()}
         rows = ((each, "1fr") for each in self._plots.values())
         self.layout = stacked([(self._legend, "max-content"), *rows])
