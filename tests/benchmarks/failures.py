@@ -99,7 +99,7 @@ def _sudden(drifters):
         "The same, on those set aside",
         *(f"{scoring.false_per_year(flag, aside):.2f}" for flag in flags),
     )
-    for kind, sizes in [*scoring.SIZES.items(), ("drift", (3, 3)), ("drift", (5, 5))]:
+    for kind, sizes in scoring.SIZES.items():
         found = [
             np.concatenate([scoring.overlaps(flag, aside, kind, sizes, seed) for seed in seeds])
             for flag, seeds in zip(flags, [(21, 22, 23)] * 2 + [(21,)], strict=True)
@@ -110,18 +110,23 @@ def _sudden(drifters):
 
 def _slow(drifters, by_qartod):
     records = [analysis.joined(each) for each in scoring.set_aside(drifters)]
-    # The Met Office's checks take seconds for each record, so they get every fourth.
-    flags = (
+    flags = [
         (analysis.suggested, records * 3),
         (lambda drifter, _: by_qartod(drifter), records),
-        (met_office.flagged, records[::4]),
-    )
+        # These take seconds for each record, so they get every fifth, at the smaller error.
+        (met_office.flagged, records[::5]),
+    ]
     cases = [("ramp", analysis.with_ramp, size) for size in (0, 0.5, 1, 2)]
     cases += [("bias", analysis.with_bias, size) for size in (0.5, 1)]
     for error in (0.3, 0.5):
         for name, spoil, size in cases:
             shares = (analysis.share_found(*flag, spoil, size, error, 21) for flag in flags)
             row(f"{name} of {size} °C, errors of {error} °C", *(f"{each:.0%}" for each in shares))
+        flags = flags[:2]
+    aside = scoring.set_aside(drifters)
+    for size in (3, 5):
+        found = scoring.overlaps(scoring.suggested, aside, "drift", (size, size), 21)
+        row(f"drift to {size} °C, with no analysis", f"{np.mean(found > 0.7):.0%}")
 
 
 def main():

@@ -3,12 +3,18 @@
 import statistics
 import tempfile
 import time
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
+import numpy as np
 from playwright.sync_api import expect
 
+import sstcore
+from sstcore.qc._neighbourhood import Neighbourhood
+from sstcore.qc.decisions import Outline
 from tests.benchmarks.fleets import write_ragged
-from tests.benchmarks.measure import row
+from tests.benchmarks.measure import row, seconds
 from tests.browser.driver import Server, Visit, chromium
 
 DRIFTERS, READINGS = 1300, 8760
@@ -36,7 +42,25 @@ def next_drifter_milliseconds(tab, count=30):
     return taken
 
 
+def finding_neighbours():
+    """All at sea for the same year, released in groups of 13 within a degree."""
+    rng, outlines = np.random.default_rng(0), []
+    for seed in range(DRIFTERS // 13):
+        place = {"latitude": rng.uniform(-55, 55), "longitude": rng.uniform(-180, 180)}
+        model = sstcore.simulate(seed, days=365, interval=360, **place).drifter
+        for number in range(13):
+            north = model.latitude + rng.uniform(-0.5, 0.5)
+            outlines.append(
+                Outline.of(replace(model, id=f"simulated-{seed}-{number}", latitude=north))
+            )
+    around = Neighbourhood({}, outlines)
+    row("Indexing for neighbours", f"{seconds(partial(Neighbourhood, {}, outlines), 3):.2f} s")
+    taken = seconds(lambda: [around.ids_near(each) for each in outlines[::13]], 3)
+    row("Finding one drifter's", f"{taken * 1000 / len(outlines[::13]):.1f} ms")
+
+
 def main():
+    finding_neighbours()
     with (
         tempfile.TemporaryDirectory() as folder,
         chromium() as browser,
