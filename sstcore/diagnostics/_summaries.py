@@ -25,12 +25,13 @@ PAPER_MEDIANS = pd.DataFrame(
 
 @dataclass(frozen=True, eq=False)
 class ResidualShape:
-    """Residuals in units of σ, outliers left out, and the curves to hold them against.
+    """The residuals that have weight, in units of σ, and the curves to hold them against.
 
     Attributes:
-        within: The share of them within 1 and within 1.96; a Gaussian has 0.68 and 0.95.
+        within: The share of them within 1 and within 1.96 of their own standard deviations of
+            their mean, as in the paper; a Gaussian has 0.68 and 0.95.
         t_dof: The degrees of freedom of the Student's t that fits them best.
-        density: On `residual`, the density `observed`, a unit `gaussian` and that `student` t.
+        density: On `residual`, the density `observed`, the fitted `gaussian` and that `student` t.
     """
 
     within: dict[float, float]
@@ -44,15 +45,19 @@ def residual_shape(result: FitResult) -> ResidualShape | None:
 
     observed = result.observed
     scaled = (observed.residual / np.sqrt(observed.error_variance)).values
-    scaled = scaled[np.isfinite(scaled) & ~observed.outlier.values]
-    if len(scaled) < 10:
+    scaled = scaled[np.isfinite(scaled) & (observed.weight.values > 0)]
+    if len(scaled) < 10 or not np.ptp(scaled):
         return None
+    mean, spread = scaled.mean(), scaled.std(ddof=1)
     dof, _, scale = stats.t.fit(scaled[:: 1 + len(scaled) // 20_000], 5, floc=0, scale=0.7)
     counts, edges = np.histogram(scaled, np.linspace(-4, 4, 65))
     x = (edges[1:] + edges[:-1]) / 2
     density = {"residual": x, "observed": counts / len(scaled) / np.diff(edges)}
-    density |= {"gaussian": stats.norm.pdf(x), "student": stats.t.pdf(x, dof, scale=scale)}
-    within = {limit: float(np.mean(np.abs(scaled) <= limit)) for limit in (1, 1.96)}
+    density |= {
+        "gaussian": stats.norm.pdf(x, mean, spread),
+        "student": stats.t.pdf(x, dof, scale=scale),
+    }
+    within = {limit: float(np.mean(np.abs(scaled - mean) <= limit * spread)) for limit in (1, 1.96)}
     return ResidualShape(within, float(dof), pd.DataFrame(density))
 
 

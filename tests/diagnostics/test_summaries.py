@@ -5,6 +5,7 @@ import pytest
 
 import sstcore
 from sstcore import Parameters, diagnostics
+from tests.paths import PAPER, needs_real_data
 
 DRIFTER = sstcore.simulate(
     1, days=60, longitude=120, warming=0.2, noise=0.1, spikes=0, interval=15, resolution=0.001
@@ -48,3 +49,10 @@ def test_errors_split_at_drogue_loss():
 def test_doubts(parameters, doubt):
     assert diagnostics.doubts(RESULT) == []
     assert doubt in " ".join(diagnostics.doubts(sstcore.fit(DRIFTER.time, DRIFTER.sst, parameters)))
+
+
+@needs_real_data
+def test_the_residual_shares_are_the_papers():
+    (drifter,) = sstcore.read(PAPER).values()
+    within = diagnostics.residual_shape(sstcore.fit(drifter.time, drifter.sst)).within
+    assert within == pytest.approx({1: 0.74, 1.96: 0.94}, abs=0.005)

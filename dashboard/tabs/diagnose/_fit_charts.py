@@ -22,14 +22,14 @@ def _residuals(result: FitResult) -> Any:
     table = shape.density
     plot = (
         hv.Histogram((table.residual, table.observed), label="observed").opts(**_BARS)
-        * hv.Curve((table.residual, table.gaussian), label="Gaussian").opts(
+        * hv.Curve((table.residual, table.gaussian), label="fitted Gaussian").opts(
             color="black", line_dash="dashed"
         )
         * hv.Curve(
             (table.residual, table.student), label=f"t, {min(shape.t_dof, 999):.3g} dof"
         ).opts(color=palette.SIGMA)
     )
-    title = f"Residuals: {shape.within[1]:.0%} within 1, {shape.within[1.96]:.0%} within 1.96"
+    title = f"Residuals: {shape.within[1]:.0%} within 1 SD, {shape.within[1.96]:.0%} in 1.96"
     return render(plot, "residual_shape", title, xlabel="Residual / σ", ylabel="Density")
 
 

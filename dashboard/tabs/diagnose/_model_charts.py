@@ -59,7 +59,8 @@ def model_plots(
         )
         for row in (table.itertuples() if "drifters" in table else ())
     ]
-    numbers = hv.Labels(table, ["wrmse", "root_median_variance"], "model").opts(
+    named = table.assign(name=[f"P{row.order} N{row.harmonics}" for row in table.itertuples()])
+    numbers = hv.Labels(named, ["wrmse", "root_median_variance"], "name").opts(
         text_font_size="9pt", text_align="left", text_baseline="bottom", text_color="black"
     )
     paper = render(
@@ -68,7 +69,7 @@ def model_plots(
         f"The 14 models, {subject}",
         xlabel="WRMSE (°C)",
         ylabel="Root median variance (°C)",
-        padding=0.1,
+        padding=((0.1, 0.16), 0.1),
         legend_position="top_left",
     )
     for renderer in paper.renderers:
@@ -78,9 +79,10 @@ def model_plots(
         hv.Overlay(markers("model", "held_out_error")),
         "held_out",
         "Error in predicting held-out observations",
-        xlabel="Model number",
+        xlabel="Model",
         ylabel="Mean absolute error (°C)",
-        xticks=list(range(1, 15)),
+        xticks=list(zip(named.model.tolist(), named.name, strict=True)) or None,
+        xrotation=45,
         padding=0.1,
         show_legend=False,
     )
