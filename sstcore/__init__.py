@@ -4,9 +4,15 @@ The names in `__all__` are the public interface. Of the subpackages, only `diagn
 """
 
 from sstcore import diagnostics
-from sstcore.basics import Drifter, InputError, Window, __version__ as __version__
-from sstcore.figures import save_figure
-from sstcore.fitting import FitResult, fit, warm_up
+from sstcore.basics import (
+    METHODS_FROM_ABOVE as _METHODS_FROM_ABOVE,
+    Drifter,
+    InputError,
+    Window,
+    __version__ as __version__,
+)
+from sstcore.figures import make_figure as _make_figure, save_figure
+from sstcore.fitting import FitResult, fit, fit_record as _fit_record, warm_up
 from sstcore.fitting.common import Parameters
 from sstcore.fleetwide import (
     BatchReport,
@@ -23,6 +29,8 @@ from sstcore.reading import Fleet, download, read, samples
 from sstcore.reading.common import FileReport, ReadOptions
 from sstcore.simulation import Failure, Simulation, simulate
 from sstcore.writing import write
+
+_METHODS_FROM_ABOVE.update(fit=_fit_record, plot=_make_figure)
 
 __all__ = [
     "BatchReport",

@@ -1,5 +1,6 @@
 """What every other folder builds on: times, a drifter, a window, errors and progress."""
 
+from sstcore.basics._conveniences import METHODS_FROM_ABOVE, Summarised
 from sstcore.basics._distance import km_between, speeds
 from sstcore.basics._drifter import Drifter, wrap_longitude
 from sstcore.basics._errors import ChoiceNeeded, InputError
@@ -28,6 +29,7 @@ from sstcore.basics._words import plural, simulated_note
 __all__ = [
     "DAY",
     "HOUR",
+    "METHODS_FROM_ABOVE",
     "TIME",
     "ChoiceNeeded",
     "Drifter",
@@ -35,6 +37,7 @@ __all__ = [
     "InputError",
     "Mask",
     "Progress",
+    "Summarised",
     "TimeLike",
     "Times",
     "TimesLike",

@@ -3,19 +3,20 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
+from sstcore.basics._conveniences import METHODS_FROM_ABOVE, Summarised
 from sstcore.basics._errors import InputError
 from sstcore.basics._series import as_temperatures, is_present
-from sstcore.basics._times import Floats, Mask, Times, TimesLike, as_times
+from sstcore.basics._times import Floats, Mask, Times, TimesLike, as_times, format_time
 
 
-@dataclass(frozen=True, eq=False)
-class Drifter:
+@dataclass(frozen=True, eq=False, repr=False)
+class Drifter(Summarised):
     """A drifter's observations, sorted by time and free of fill values.
 
     Attributes:
@@ -92,6 +93,45 @@ class Drifter:
             longitude=self.longitude[rows],
         )
 
+    def fit(self, parameters: Any = None, resolution: float | None = None) -> Any:
+        """As `sstcore.fit`, with its `Parameters`. The `FitResult` knows this drifter."""
+        return METHODS_FROM_ABOVE["fit"](self, parameters, resolution)
+
+    def to_xarray(self) -> xr.Dataset:
+        """A copy of the observations, as a CF trajectory."""
+        sst = {"standard_name": "sea_surface_temperature", "units": "degree_Celsius"}
+        positions = {
+            name: ("time", getattr(self, name).copy(), {"standard_name": name, "units": units})
+            for name, units in (("latitude", "degrees_north"), ("longitude", "degrees_east"))
+        }
+        attributes = {"featureType": "trajectory"}
+        if self.drogue_lost is not None:
+            attributes["drogue_lost"] = f"{format_time(self.drogue_lost, 's')} UTC"
+        return xr.Dataset(
+            {"sst": ("time", self.sst.copy(), sst)},
+            {"time": self.time.copy(), "id": ((), self.id, {"cf_role": "trajectory_id"})}
+            | positions,
+            attributes,
+        )
+
+    def _summary(self) -> tuple[str, dict[str, str]]:
+        facts = {"observations": f"{len(self.time):,}"}
+        if len(self.time):
+            facts["time"] = f"{format_time(self.time[0])} to {format_time(self.time[-1])} UTC"
+            facts["SST"] = (
+                f"median {np.median(self.sst):.2f} °C, {self.sst.min():.2f} to {self.sst.max():.2f}"
+            )
+            fixes = np.flatnonzero(~np.isnan(self.latitude))
+            ends = [
+                _place(self.latitude[at], self.longitude[at]) for at in (*fixes[:1], *fixes[-1:])
+            ]
+            facts["track"] = " to ".join(ends) or "no positions"
+        if self.drogue_lost is not None:
+            facts["drogue lost"] = f"{format_time(self.drogue_lost)} UTC"
+        if skipped := [f"{count:,} ({why})" for why, count in self.skipped.items() if count]:
+            facts["left out"] = "; ".join(skipped)
+        return f"Drifter {self.id}", facts
+
     def position_at(self, times: TimesLike) -> tuple[Floats, Floats]:
         """Latitude and longitude, interpolated linearly, across the date line too.
 
@@ -106,6 +146,12 @@ class Drifter:
             for degrees in (self.latitude[known], np.unwrap(self.longitude[known], period=360))
         )
         return north, wrap_longitude(east)
+
+
+def _place(north: float, east: float) -> str:
+    return (
+        f"{abs(north):.2f}°{'S' if north < 0 else 'N'} {abs(east):.2f}°{'W' if east < 0 else 'E'}"
+    )
 
 
 def wrap_longitude(east: Floats) -> Floats:

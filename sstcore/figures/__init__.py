@@ -14,7 +14,7 @@ from sstcore.figures._curves import (
     raw_points,
     whole_view,
 )
-from sstcore.figures._save import DRAWING, save_figure
+from sstcore.figures._save import DRAWING, make_figure, save_figure
 from sstcore.figures._scene import ERROR_ENTRIES, ERROR_LINES, Entries, Scene, left_out, make_scene
 
 __all__ = [
@@ -33,6 +33,7 @@ __all__ = [
     "fit_curves",
     "left_out",
     "limits",
+    "make_figure",
     "make_scene",
     "opening_view",
     "raw_points",

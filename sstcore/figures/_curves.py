@@ -18,10 +18,11 @@ _LONGEST_JOINED_STEP = 6 * HOUR
 def fit_curves(
     result: FitResult, level: int = 3, least_flag: int = 0, hide_doubtful: bool = False
 ) -> Columns:
-    """Time, estimates, errors, σ, flags and doubt, with NaN wherever a line must break."""
+    """Time, estimates, errors, σ, σ₁, flags and doubt, with NaN wherever a line must break."""
     dataset = result.hourly if level == 3 else result.observed
     curves = dataset_curves(dataset, least_flag, hide_doubtful)
-    curves["sigma"] = np.where(np.isnan(curves["sst"]), np.nan, dataset.error_variance.values**0.5)
+    for name, variance in (("sigma", "error_variance"), ("sigma1", "residual_variance")):
+        curves[name] = np.where(np.isnan(curves["sst"]), np.nan, dataset[variance].values ** 0.5)
     if level == 2:
         hourly = result.hourly
         empty_hours = hourly.time.values[hourly.flg_sst.values == 0]
@@ -153,7 +154,9 @@ def whole_view(time: Times) -> tuple[np.datetime64, np.datetime64]:
 def no_curves() -> Columns:
     """The columns of `fit_curves`, with no rows."""
     names = [prefix + part for part in PARTS for prefix in ("", "err_", "flg_")]
-    return dict.fromkeys([*names, "sigma", "doubt"], np.empty(0)) | {"time": np.empty(0, TIME)}
+    return dict.fromkeys([*names, "sigma", "sigma1", "doubt"], np.empty(0)) | {
+        "time": np.empty(0, TIME)
+    }
 
 
 def cell_edges(time: Times) -> Times:

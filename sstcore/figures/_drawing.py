@@ -1,5 +1,6 @@
 """Draw a scene with Matplotlib."""
 
+from io import BytesIO
 from pathlib import Path
 from typing import Any
 
@@ -45,9 +46,23 @@ _MARKS: dict[str, dict[str, Any]] = {
 _MOST_VECTOR_POINTS = 5000
 
 
-def draw(scene: Scene, view: View, title: str, path: Path, format: str) -> None:
+class _Figure(Figure):
+    """A notebook shows it even if pyplot was never imported."""
+
+    def _repr_png_(self) -> bytes:
+        image = BytesIO()
+        save(self, image, "png", dpi=100)
+        return image.getvalue()
+
+
+def save(figure: Figure, target: Path | BytesIO, format: str, dpi: int = 300) -> None:
     with mpl.rc_context(_STYLE):
-        figure = Figure(figsize=(10, 7.5), layout="constrained")
+        figure.savefig(target, format=format, dpi=dpi)
+
+
+def draw(scene: Scene, view: View, title: str) -> Figure:
+    with mpl.rc_context(_STYLE):
+        figure = _Figure(figsize=(10, 7.5), layout="constrained")
         heights = [5, 3, 2.4, 0.35 * len(scene.flag_rows())]
         axes = figure.subplots(4, sharex=True, height_ratios=heights)
         figure.suptitle(title, fontsize=11)
@@ -62,7 +77,7 @@ def draw(scene: Scene, view: View, title: str, path: Path, format: str) -> None:
         axes[3].xaxis.set_major_formatter(ConciseDateFormatter(axes[3].xaxis.get_major_locator()))
         figure.align_ylabels(axes[:3])
         _add_flag_legend(figure)
-        figure.savefig(path, format=format, dpi=300)
+    return figure
 
 
 def _mark(axes: Any, time: Any, values: Any, shape: str, colour: str, **more: Any) -> None:

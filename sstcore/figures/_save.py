@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -54,24 +55,39 @@ def save_figure(
         second: The other method's fit, as a second opinion.
         hide_doubtful: Leave out the estimates that are doubtful. Their stretches are still shaded.
     """
-    from sstcore.figures._drawing import draw  # Matplotlib is slow to import.
+    from sstcore.figures._drawing import save  # Matplotlib is slow to import.
 
     path = Path(path)
     format = path.suffix.lower().removeprefix(".")
     if format not in ("png", "svg", "pdf"):
         raise InputError(f"Cannot tell the format of {path.name}. End it in .png, .svg or .pdf.")
+    figure = make_figure(
+        drifter, result, start, end, band=band, level=level, least_flag=least_flag, pinned=pinned,
+        published=published, windows=windows, before=before, grid=grid, second=second,
+        hide_doubtful=hide_doubtful,
+    )  # fmt: skip
+    with DRAWING, replacing(path, drifter.files) as draft:
+        save(figure, draft, format)
+
+
+def make_figure(
+    drifter: Drifter,
+    result: FitResult | None,
+    start: TimeLike | None,
+    end: TimeLike | None,
+    **choices: Any,
+) -> Any:
+    from sstcore.figures._drawing import draw
+
     first, last = opening_view(drifter.time)
     if start is not None:
         first, last = as_time(start), as_time(start) + np.timedelta64(10, "D")
     last = last if end is None else as_time(end)
     if last <= first:
         raise InputError("The figure's end must come after its start.")
-    scene = make_scene(
-        drifter, result, pinned, band, level, least_flag, published, windows, before, grid,
-        second, hide_doubtful,
-    )  # fmt: skip
-    title = f"Drifter {drifter.id}{simulated_note(drifter)}"
-    title += f":  {result.parameters}" if result else ""
+    scene, pinned = make_scene(drifter, result, **choices), choices.get("pinned")
+    name = drifter.id and f"Drifter {drifter.id}{simulated_note(drifter)}"
+    title = ":  ".join(filter(None, (name, str(result.parameters) if result else "")))
     title += f"   (pinned: {pinned.parameters})" if pinned else ""
-    with DRAWING, replacing(path, drifter.files) as draft:
-        draw(scene.within(first, last), (first, last), title, draft, format)
+    with DRAWING:
+        return draw(scene.within(first, last), (first, last), title)

@@ -28,7 +28,7 @@ Entries = dict[str, tuple[str, str]]
 ERROR_LINES = {
     f"err_{part}": (f"error of {name}", palette.PARTS[part])
     for part, name in palette.PART_NAMES.items()
-} | {"sigma": ("σ, one observation's noise", palette.SIGMA)}
+} | {"sigma1": ("σ₁, residuals", palette.SIGMA_1), "sigma": ("σ, noise", palette.SIGMA)}
 ERROR_ENTRIES: Entries = {"|residual|": ("dot", palette.RESIDUAL)} | {
     label: ("line", colour) for label, colour in ERROR_LINES.values()
 }

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -9,14 +10,19 @@ from numpy.typing import ArrayLike
 
 from sstcore.basics import (
     HOUR,
+    METHODS_FROM_ABOVE,
+    Drifter,
     Floats,
     InputError,
+    Summarised,
+    TimeLike,
     Times,
     TimesLike,
     Window,
     as_times,
     clean_series,
     covered,
+    format_time,
 )
 from sstcore.fitting._hours import hours_of
 from sstcore.fitting._statistics import weighted_median, weighted_rms
@@ -37,8 +43,8 @@ from sstcore.fitting.lowess import LowessFit
 Estimator = LowessFit | AdaptiveFit
 
 
-@dataclass(frozen=True, eq=False)
-class FitResult:
+@dataclass(frozen=True, eq=False, repr=False)
+class FitResult(Summarised):
     """What `fit` returns. Temperatures are in °C and times in UTC.
 
     Attributes:
@@ -51,6 +57,7 @@ class FitResult:
         wrmse: The root mean square of the residuals, weighted by the robust weights.
         root_median_variance: The root of the weighted median of the error variance.
         notes: Sentences on anything unusual that the fit met.
+        drifter: The record, if this came from `Drifter.fit`.
     """
 
     hourly: xr.Dataset = field(repr=False)
@@ -60,9 +67,30 @@ class FitResult:
     wrmse: float
     root_median_variance: float
     notes: tuple[str, ...]
+    drifter: Drifter | None = field(default=None, kw_only=True)
     # Lowess needs only the weights to estimate again, but the adaptive method has learnt more.
     _adaptive: AdaptiveFit | None = field(default=None, repr=False, kw_only=True)
     _withheld: tuple[Window, ...] = field(default=(), repr=False, kw_only=True)
+
+    def plot(
+        self, start: TimeLike | None = None, end: TimeLike | None = None, **options: Any
+    ) -> Any:
+        """The plots of `save_figure`, which lists the options, as a Matplotlib figure."""
+        drifter = self.drifter or Drifter.from_arrays("", *_record_of(self))
+        return METHODS_FROM_ABOVE["plot"](drifter, self, start, end, **options)
+
+    def _summary(self) -> tuple[str, dict[str, str]]:
+        time, hourly = self.observed.time.values, self.hourly
+        estimated, doubtful = (np.count_nonzero(hourly[name]) for name in ("flg_sst", "doubt"))
+        facts = {
+            "model": str(self.parameters),
+            "time": f"{format_time(time[0])} to {format_time(time[-1])} UTC",
+            "observed": f"{len(time):,}, with {int(self.observed.outlier.sum()):,} outliers",
+            "hourly": f"{estimated:,} of {hourly.sizes['time']:,} estimated, {doubtful:,} doubtful",
+            "fit": f"WRMSE {self.wrmse:.3f} °C, resolution {self.resolution:g} °C",
+        }
+        facts |= {"notes": " ".join(self.notes)} if self.notes else {}
+        return f"FitResult of drifter {self.drifter.id}" if self.drifter else "FitResult", facts
 
     def at(self, times: TimesLike) -> xr.Dataset:
         """Estimate at any times, in the order given, with this fit's robust weights."""
@@ -203,6 +231,12 @@ def fit(
         notes=tuple(note for note in notes if note),
         _adaptive=estimator if isinstance(estimator, AdaptiveFit) else None,
     )
+
+
+def fit_record(
+    drifter: Drifter, parameters: Parameters | None, resolution: float | None
+) -> FitResult:
+    return replace(fit(drifter.time, drifter.sst, parameters, resolution), drifter=drifter)
 
 
 def _no_estimates(parameters: Parameters) -> str:

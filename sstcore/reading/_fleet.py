@@ -4,16 +4,17 @@ from collections.abc import Iterable, Iterator, Mapping
 from copy import copy
 from dataclasses import replace
 from functools import partial
+from itertools import islice
 from pathlib import Path
 
-from sstcore.basics import Drifter
+from sstcore.basics import Drifter, Summarised, plural
 from sstcore.reading._recipes import Recipe, Recipes
 from sstcore.reading.common import FileReport, Part, Source
 
-_MOST_NOTES = 10
+_MOST_NOTES, _MOST_IDS = 10, 5
 
 
-class Fleet(Mapping[str, Drifter]):
+class Fleet(Summarised, Mapping[str, Drifter]):
     """A read-only mapping from id to `Drifter`. Make one with `read` or `Fleet.of`.
 
     `a | b` holds the drifters of both, joining those that share an id.
@@ -56,8 +57,17 @@ class Fleet(Mapping[str, Drifter]):
     def __len__(self) -> int:
         return len(self._recipes)
 
-    def __repr__(self) -> str:
-        return f"<Fleet of {len(self):,} drifters from {len(self.reports):,} files>"
+    def _summary(self) -> tuple[str, dict[str, str]]:
+        """No drifter is read for this."""
+        facts = {"ids": ", ".join(islice(self, _MOST_IDS)) + ", …" * (len(self) > _MOST_IDS)}
+        if failed := [each.path.name for each in self._reports if each.error and each.path]:
+            facts["not opened"] = (
+                f"{plural(len(failed), 'file')}, such as {failed[0]}; see .reports"
+            )
+        if doubted := sum(bool(each.cautions) for each in self._reports):
+            facts["cautions"] = f"on {plural(doubted, 'file')}; see .reports"
+        title = f"Fleet of {plural(len(self), 'drifter')} from {plural(len(self._reports), 'file')}"
+        return title, facts
 
     # Mapping's own test of equality would read every drifter.
     __eq__ = object.__eq__

@@ -12,7 +12,9 @@ from sstcore.figures import Columns, limits, palette, whole_view
 
 class Overview:
     def __init__(self, linked_range: Any) -> None:
-        plot = self.plot = time_figure("overview", "°C", Range1d(0, 1), labelled=True)
+        plot = self.plot = time_figure(
+            "overview", "All, °C", Range1d(0, 1), labelled=True, x_axis_location="above",
+        )  # fmt: skip
         plot.yaxis.ticker.desired_num_ticks = 2
         plot.grid.visible = False
         self._doubtful = Doubtful("overview_doubtful", [plot])

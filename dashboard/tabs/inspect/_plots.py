@@ -54,7 +54,7 @@ def add_navigation(plot: Any) -> None:
 class _Readout:
     """Hover text for the estimate under the pointer, on any of the plots."""
 
-    _COLUMNS = (*palette.PARTS, *(f"err_{part}" for part in palette.PARTS), "sigma")
+    _COLUMNS = (*palette.PARTS, *(f"err_{part}" for part in palette.PARTS), "sigma", "sigma1")
 
     def __init__(self) -> None:
         self._source = new_source("readout", "x", *self._COLUMNS)
@@ -81,7 +81,7 @@ class _PartsPlot:
     """Observations with the estimates that follow them, and their bands."""
 
     def __init__(self, name: str, y_label: str, x_range: Any, column: str, parts: Any) -> None:
-        plot = self.plot = time_figure(name, y_label, x_range, labelled=False)
+        plot = self.plot = time_figure(name, y_label, x_range, labelled=column == "sst")
         self._column, self._parts = column, parts
         self._dots = Dots(plot, f"{name}_dots", palette.OBSERVATION, 100, extra=_POINT_COLUMNS)
         self._marked = (
@@ -135,7 +135,8 @@ class _ErrorsPlot:
         plot.yaxis.formatter = CustomJSTickFormatter(code="return String(+tick.toPrecision(1))")
         self._residuals = Dots(plot, "residuals", palette.RESIDUAL, 60, size=2.5)
         self._lines = {
-            name: Line(plot, name, colour, line_width=1.5)
+            # σ₁ is often on top of σ.
+            name: Line(plot, name, colour, line_width={"sigma": 3, "sigma1": 1}.get(name, 1.5))
             for name, (_, colour) in reversed(ERROR_LINES.items())
         }
         self.legend = new_legend(ERROR_ENTRIES)

@@ -55,10 +55,10 @@ class ReviewState(param.Parameterized):
     @property
     def in_step(self) -> bool:
         """Whether the drifter on show is the one that was last asked for."""
-        shown, state = self.examined, self.state
-        return bool(
-            shown and shown.drifter is state.drifter and shown.drifter.id == state.drifter_id
-        )
+        drifter = self.state.drifter
+        if drifter is None or self.examined is None:
+            return False
+        return bool(self.examined.drifter is drifter and drifter.id == self.state.drifter_id)
 
     @property
     def subject(self) -> str:
