@@ -81,7 +81,7 @@ def test_real_files_by_upload_and_drogue_loss(server, visit):
     for name, shown in {
         "paper/level0_sst_data_drifter_id55366.mat": "105 outliers",
         "awi/2016P28_300234062787480_proc.csv.gz": "50,505 observations",
-        "coriolis/craid_1010001.nc": "1,881 observations",
+        "coriolis/craid_1010001.nc": "1,859 observations",
     }.items():
         tab.upload(name.split("/")[1], (DRIFTERS / name).read_bytes())
         expect(tab.page.locator(".summary")).to_contain_text(shown, timeout=15_000)

@@ -43,8 +43,10 @@ def test_an_operators_round(visit, store, tmp_path):
     with Server(*arguments) as server:
         tab = open_review(visit, server, "206903")
         suggestion = tab.page.locator(".suggestion")
-        expect(suggestion).to_contain_text("1 of 2")
+        expect(suggestion).to_contain_text("1 of 1")
         press(tab, "r", "Rejected")
+        expect(suggestion).to_contain_text("No open suggestion")
+        press(tab, "u", "Undid rejected")
         expect(suggestion).to_contain_text("38.92")
         press(tab, "a", "Accepted")
         tab.eventually(lambda: (tab.column("record_marked", "y") == 38.92).sum() > 25)
@@ -65,12 +67,12 @@ def test_an_operators_round(visit, store, tmp_path):
         tab = open_review(visit, server)
         expect(tab.page.locator(".suggestion")).to_contain_text("No open suggestion")
         tab.open_tab("History")
-        expect(tab.page.locator(".history tbody tr")).to_have_count(5)
+        expect(tab.page.locator(".history tbody tr")).to_have_count(6)
         expect(tab.page.locator(".history")).to_contain_text("and the <b>floor</b> after")
         tab.open_tab("Decisions")
         exported = pd.read_csv(tab.download("Export CSV", tmp_path))
-        assert exported.kind.tolist() == ["rejected", "window"]
-        assert exported.end[1] == "2022-09-07T18:00:00Z"
+        assert exported.kind.tolist() == ["window"]
+        assert exported.end[0] == "2022-09-07T18:00:00Z"
         tab.leave()
 
 

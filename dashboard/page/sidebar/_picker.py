@@ -10,7 +10,7 @@ from param.parameterized import Event
 from dashboard.page import State
 
 # A longer menu is slow to open. Typing narrows it to the first matches in the whole fleet.
-_MOST_LISTED = 50
+_ALL_LISTED, _MOST_LISTED = 150, 50
 
 
 class Picker(pn.viewable.Viewer):
@@ -28,8 +28,10 @@ class Picker(pn.viewable.Viewer):
 
     def _list(self, *_: Any) -> None:
         fleet, current = self._state.fleet, self._state.drifter_id
-        typed = (self._menu.filter_str or "").lower() if len(fleet) > _MOST_LISTED else ""
-        listed = list(islice((id for id in fleet if typed in id.lower()), _MOST_LISTED))
+        listed = list(islice(fleet, _ALL_LISTED))
+        if len(fleet) > _ALL_LISTED:
+            typed = (self._menu.filter_str or "").lower()
+            listed = list(islice((id for id in fleet if typed in id.lower()), _MOST_LISTED))
         self._menu.param.update(
             options=listed if current in listed else [current, *listed],
             value=current,
