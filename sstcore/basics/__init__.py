@@ -1,7 +1,7 @@
 """What every other folder builds on: times, a drifter, a window, errors and progress."""
 
 from sstcore.basics._conveniences import METHODS_FROM_ABOVE, Summarised
-from sstcore.basics._distance import km_between, speeds
+from sstcore.basics._distance import EARTH_KM, km_between, speeds
 from sstcore.basics._drifter import Drifter, wrap_longitude
 from sstcore.basics._errors import ChoiceNeeded, InputError
 from sstcore.basics._folders import cache_folder, default_decisions
@@ -28,6 +28,7 @@ from sstcore.basics._words import plural, simulated_note
 
 __all__ = [
     "DAY",
+    "EARTH_KM",
     "HOUR",
     "METHODS_FROM_ABOVE",
     "TIME",

@@ -5,25 +5,19 @@ from pathlib import Path
 
 from sstcore.basics import InputError, as_time
 from sstcore.commands._arguments import (
-    add_climatology,
     add_decisions,
-    add_grid,
-    add_inputs,
     existing_decisions,
     open_inputs,
 )
+from sstcore.commands._screening import add_screening, screen_inputs
 from sstcore.files import check_target, replacing
-from sstcore.qc import screen, screen_fleet
 from sstcore.qc.decisions import Decisions, ledger_of
-from sstcore.qc.references import Climatology, DailyGrids
 from sstcore.reading import input_files
 from sstcore.reporting import round_report
 
 
 def configure(parser: ArgumentParser) -> None:
-    add_inputs(parser)
-    add_climatology(parser)
-    add_grid(parser)
+    add_screening(parser)
     add_decisions(parser, "the SQLite file; by default the one in your data folder")
     parser.add_argument("--since", metavar="TIME", help="leave out what was decided before, UTC")
     parser.add_argument("-o", "--output", type=Path, required=True, metavar="OUT.html")
@@ -33,12 +27,11 @@ def run(options: Namespace) -> None:
     if options.output.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"End the name {options.output.name} in .html.")
     since = as_time(options.since) if options.since else None
-    fleet, climatology = open_inputs(options), Climatology(options.climatology)
+    fleet = open_inputs(options)
     decisions = existing_decisions(options.decisions) or Decisions()
     inputs = [*input_files(fleet), decisions.path]
     check_target(options.output, inputs)
-    grids = DailyGrids(options.grid) if options.grid else None
-    screened = screen_fleet(fleet, lambda id: screen(fleet[id], climatology, grids))
+    screened = screen_inputs(fleet, options)
     page = round_report(fleet, ledger_of(decisions), screened, since)
     with replacing(options.output, inputs) as draft:
         draft.write_text(page, encoding="utf-8")

@@ -5,26 +5,20 @@ from pathlib import Path
 
 from sstcore.basics import format_time
 from sstcore.commands._arguments import (
-    add_climatology,
     add_decisions,
-    add_grid,
-    add_inputs,
     existing_decisions,
     open_inputs,
 )
+from sstcore.commands._screening import add_screening, screen_inputs
 from sstcore.commands._terminal import printable, tell
 from sstcore.files import check_target, replacing
-from sstcore.qc import screen, screen_fleet
 from sstcore.qc.decisions import WINDOW, csv_text, ledger_of
 from sstcore.qc.detectors import FEWEST_DAYS
-from sstcore.qc.references import Climatology, DailyGrids
 from sstcore.reading import input_files
 
 
 def configure(parser: ArgumentParser) -> None:
-    add_inputs(parser)
-    add_climatology(parser)
-    add_grid(parser)
+    add_screening(parser)
     add_decisions(parser, "leave out the suggestions that this file has decided")
     parser.add_argument(
         "-o",
@@ -36,21 +30,20 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> None:
-    fleet, climatology = open_inputs(options), Climatology(options.climatology)
+    fleet = open_inputs(options)
     decisions = existing_decisions(options.decisions)
     ledger = ledger_of(decisions)
     inputs = [*input_files(fleet), *([decisions.path] if decisions else [])]
     if options.output:
         check_target(options.output, inputs)
     rows = []
-    grids = DailyGrids(options.grid) if options.grid else None
-    screened = screen_fleet(fleet, lambda id: screen(fleet[id], climatology, grids))
+    screened = screen_inputs(fleet, options)
     for id, reason in screened.unread.items():
         tell(f"{id} was not checked. {reason}")
     uncovered = [
         id
         for id, each in screened.screenings.items()
-        if grids and (each.differences is None or len(each.differences.time) < FEWEST_DAYS)
+        if options.grid and not (each.differences and each.differences.enough)
     ]
     if uncovered:
         tell(

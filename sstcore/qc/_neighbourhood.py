@@ -6,13 +6,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from sstcore.basics import DAY, Drifter, Floats, InputError, Window, km_between
+from sstcore.basics import DAY, EARTH_KM, Drifter, Floats, InputError, Window, km_between
 from sstcore.qc._queue import Screening
 from sstcore.qc.decisions import Outline
 from sstcore.qc.detectors import NEAR_KM, weighed
 
 # An outline has one fix a day, at any hour of it, so two can be further apart than their drifters.
-_REACH_KM, _EARTH_KM = 1.5 * NEAR_KM, 6371
+_REACH_KM = 1.5 * NEAR_KM
 _MOST = 3
 
 
@@ -22,7 +22,7 @@ def _box(outline: Outline) -> Floats:
     if not len(north):
         return np.full((2, 4), np.nan)
     axes = [np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)]
-    places, days = _EARTH_KM * np.array(axes), outline.time.astype("datetime64[D]").astype(float)
+    places, days = EARTH_KM * np.array(axes), outline.time.astype("datetime64[D]").astype(float)
     return np.array([[days[0], *places.min(axis=1)], [days[-1], *places.max(axis=1)]])
 
 

@@ -8,6 +8,7 @@ import pandas as pd
 import xarray as xr
 
 from sstcore.basics import DAY, Drifter, Floats, Mask, Times
+from sstcore.diagnostics import solar_hour
 from sstcore.qc.detectors._record import BIAS, DRIFT, Finding, Record, sureness
 
 FEWEST_DAYS = 30
@@ -30,12 +31,16 @@ class Differences:
     difference: Floats
     error: Floats
 
+    @property
+    def enough(self) -> bool:
+        return len(self.time) >= FEWEST_DAYS
+
 
 def daily_differences(drifter: Drifter, analysis: xr.Dataset, usable: Mask) -> Differences:
     """`analysis` is at the observations. Afternoons are left out, for their warming."""
     sst, days = analysis.sst.values, drifter.time.astype("datetime64[D]")
     _, east = drifter.position_at(drifter.time)
-    hour = (24 * ((drifter.time - days) / DAY) + east / 15) % 24
+    hour = solar_hour(drifter.time, east)
     rows = usable & (sst > _NEAR_ICE) & ~((hour > _WARM_HOURS[0]) & (hour < _WARM_HOURS[1]))
     table = pd.DataFrame({"difference": drifter.sst - sst, "error": analysis.err_sst.values})
     daily = table[rows].groupby(days[rows].astype(np.int64)).median()

@@ -64,7 +64,7 @@ def examine(
         analysis = grids.collocate(drifter.time, *record.position)
         daily = _analysis.daily_differences(drifter, analysis, sound)
     slow: list[Finding] = []
-    if daily and len(daily.time) >= _analysis.FEWEST_DAYS:
+    if daily and daily.enough:
         slow += _analysis.find(record, daily)
     # The climatology is the poorer witness, and is asked only where the analysis falls short.
     if not slow and not (daily and _covers_the_end(daily, drifter)):
@@ -90,8 +90,7 @@ def _is_recovery(found: Finding, findings: list[Finding]) -> bool:
 
 
 def _covers_the_end(daily: Differences, drifter: Drifter) -> bool:
-    enough = len(daily.time) >= _analysis.FEWEST_DAYS
-    return enough and bool(drifter.time[-1] - daily.time[-1] < np.timedelta64(10, "D"))
+    return daily.enough and bool(drifter.time[-1] - daily.time[-1] < np.timedelta64(10, "D"))
 
 
 def _grouped(findings: list[Finding], record: Record) -> Iterator[list[Finding]]:
