@@ -115,11 +115,17 @@ class NetcdfWriter:
         variable.setncatts(_describe(name))
 
     def close(self) -> None:
-        with LOCK, self._dataset:
-            if self._tracks:
-                self._write_drifters()
-                self._write_doubts()
-                self._dataset.setncatts(self._attributes())
+        with LOCK:
+            try:
+                if self._tracks:
+                    self._write_drifters()
+                    self._write_doubts()
+                    self._dataset.setncatts(self._attributes())
+                self._dataset.close()
+            finally:
+                # After a full disk, the collector would close it: at any time, and with no lock.
+                if self._dataset.isopen():
+                    self._dataset._close(False)
 
     def _write_doubts(self) -> None:
         self._create("doubt", np.dtype(np.int8), self._sizes[0])

@@ -1,5 +1,6 @@
 """The known traps of Windows, macOS, containers and full disks, set up on this system."""
 
+import gc
 import io
 import os
 import shutil
@@ -37,13 +38,16 @@ def test_output_in_a_narrow_encoding(tmp_path, monkeypatch, encoding):
     assert printed.startswith("\\u6c34")
 
 
-def test_netcdf_where_the_library_takes_only_ascii_paths(tmp_path, monkeypatch):
-    class AsOnWindows(netCDF4.Dataset):
-        def __init__(self, path, *arguments, **options):
-            if not str(path).isascii():
-                raise PermissionError(13, "Permission denied")
-            super().__init__(path, *arguments, **options)
+class AsOnWindows(netCDF4.Dataset):
+    """Not inside its test: netCDF4 crashes if a dataset is collected together with its class."""
 
+    def __init__(self, path, *arguments, **options):
+        if not str(path).isascii():
+            raise PermissionError(13, "Permission denied")
+        super().__init__(path, *arguments, **options)
+
+
+def test_netcdf_where_the_library_takes_only_ascii_paths(tmp_path, monkeypatch):
     home = tmp_path / "José"
     home.mkdir()
     shutil.copy(ROOT / "sstcore" / "qc" / "references" / "data" / "climatology.nc", home)
@@ -103,6 +107,10 @@ def test_progress_is_drawn_on_a_terminal_only(monkeypatch, terminal):
     assert ("Reading" in sys.stderr.getvalue()) == terminal
 
 
+def is_open_draft(each):
+    return type(each) is netCDF4.Dataset and each.isopen() and each.filepath().endswith(".part")
+
+
 @pytest.mark.parametrize("name", ["out.nc", "out.csv"])
 @pytest.mark.parametrize("free", [0, 8192])
 def test_a_full_disk_is_called_that(tmp_path, name, free):
@@ -113,5 +121,6 @@ def test_a_full_disk_is_called_that(tmp_path, name, free):
         with pytest.raises(InputError, match="The disk is full"):
             sstcore.write(tmp_path / name, DRIFTER, fit())
         assert [path.name for path in tmp_path.iterdir()] == ["filler"]
+        assert not any(map(is_open_draft, gc.get_objects()))
     finally:
         subprocess.run(["umount", "--lazy", tmp_path], check=True)
