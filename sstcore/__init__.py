@@ -1,9 +1,10 @@
 """Hourly sea surface temperature from drifting buoys, after Elipot et al. (2022).
 
-The names in `__all__` are the public interface. Of the subpackages, only `diagnostics` is public.
+The names in `__all__` are the public interface. Of the subpackages, only `charts` and `diagnostics`
+are public.
 """
 
-from sstcore import diagnostics
+from sstcore import charts, diagnostics
 from sstcore.basics import (
     METHODS_FROM_ABOVE as _METHODS_FROM_ABOVE,
     Drifter,
@@ -20,12 +21,13 @@ from sstcore.fleetwide import (
     Validation,
     compare_fleet_models,
     fit_fleet,
+    sweep_fleet,
     validate,
 )
 from sstcore.qc.decisions import Decisions, Mark, Review, export_decisions, import_decisions
 from sstcore.qc.detectors import suggest
 from sstcore.qc.references import Climatology, DailyGrids
-from sstcore.reading import Fleet, download, read, samples
+from sstcore.reading import Fleet, download, read, read_resolutions, samples
 from sstcore.reading.common import FileReport, ReadOptions
 from sstcore.simulation import Failure, Simulation, simulate
 from sstcore.writing import write
@@ -51,6 +53,7 @@ __all__ = [
     "Simulation",
     "Validation",
     "Window",
+    "charts",
     "compare_fleet_models",
     "diagnostics",
     "download",
@@ -59,10 +62,12 @@ __all__ = [
     "fit_fleet",
     "import_decisions",
     "read",
+    "read_resolutions",
     "samples",
     "save_figure",
     "simulate",
     "suggest",
+    "sweep_fleet",
     "validate",
     "warm_up",
     "write",

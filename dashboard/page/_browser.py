@@ -1,15 +1,31 @@
 """The few things that only the browser can do."""
 
 import base64
+from collections.abc import Callable
+from typing import Any
 
 import param
 from panel.custom import JSComponent
+
+from dashboard.page._bokeh_patches import BOKEH_PATCHES
 
 
 class BrowserBridge(JSComponent):
     """Saves files, and updates the address without filling the history."""
 
     query = param.String()
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        self._listeners: dict[str, Callable[[Any], None]] = {}
+
+    def listen(self, topic: str, heard: Callable[[Any], None]) -> None:
+        """Hear from any markup on the page that calls `tellServer([topic, message])`."""
+        self._listeners[topic] = heard
+
+    def _handle_msg(self, message: Any) -> None:
+        if heard := self._listeners.get(message["topic"]):
+            heard(message["message"])
 
     def leave(self) -> None:
         """Go to the sign-in form."""
@@ -19,7 +35,8 @@ class BrowserBridge(JSComponent):
         """Hand the visitor a file. It travels over their own connection, so no one else gets it."""
         self._send_msg({"name": name, "content": base64.b64encode(content).decode()})
 
-    _esm = """
+    _esm = BOKEH_PATCHES
+    _esm += """
     export function render({ model }) {
       let timer
       const write = () => {
@@ -29,15 +46,7 @@ class BrowserBridge(JSComponent):
       }
       model.on("query", write)
       write()
-      // An open menu keeps the focus on its items, so what is typed would miss its search field.
-      addEventListener("keydown", event => {
-        const menu = event.composedPath().find(node => node.matches?.(".MuiMenu-paper"))
-        const search = menu?.querySelector("input[type=text]")
-        if (search && event.key.length == 1 && event.composedPath()[0] != search) {
-          event.stopPropagation()
-          search.focus()
-        }
-      }, true)
+      window.tellServer = ([topic, message]) => model.send_msg({ topic, message })
       model.on("msg:custom", ({ name, content, address }) => {
         if (address) {
           return location.assign(address)

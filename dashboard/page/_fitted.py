@@ -1,8 +1,10 @@
 """The work behind every change of drifter or slider. It runs on a worker thread."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cached_property
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from weakref import WeakValueDictionary
 
 import sstcore
 from sstcore import Drifter, FitResult, Fleet, InputError, Mark, Parameters, Window
@@ -28,6 +30,26 @@ class Fitted:
         return Outline.of(self.drifter)
 
 
+_ON_SHOW: WeakValueDictionary[tuple[object, ...], Fitted] = WeakValueDictionary()
+_BESIDE = ThreadPoolExecutor(2, thread_name_prefix="before-qc")
+
+
+def shared_fit(
+    fleet: Fleet,
+    id: str,
+    marks: tuple[Mark, ...],
+    parameters: Parameters,
+    resolution: float | None,
+    second_opinion: bool,
+) -> Fitted:
+    """A class opens the same drifter, so a fit serves all for as long as anyone holds it."""
+    settings = (marks, parameters, resolution, second_opinion)
+    fitted = _ON_SHOW.get(key := (fleet, id, *settings))
+    if fitted is None:
+        fitted = _ON_SHOW[key] = fit_drifter(partial(load_drifter, fleet, id), *settings, None)
+    return fitted
+
+
 def load_drifter(fleet: Fleet, id: str) -> Drifter:
     if id not in fleet:
         # The fleet is empty, and the page already says why.
@@ -51,12 +73,20 @@ def fit_drifter(
     before, second = None, None
     try:
         if windows:
-            before = sstcore.fit(drifter.time, drifter.sst, parameters, resolution)
-        result = fit_without(drifter, windows, parameters, resolution)
+            # Two fits on a core each take less time than one after the other on both.
+            whole = _BESIDE.submit(
+                sstcore.fit, drifter.time, drifter.sst, parameters, resolution, threads=1
+            )
+            try:
+                result = fit_without(drifter, windows, parameters, resolution, threads=1)
+            finally:
+                before = whole.result()
+        else:
+            result = fit_without(drifter, windows, parameters, resolution)
         if second_opinion:
             wanted = (drifter, windows, parameters.second_opinion(), result.resolution)
             second = _kept(last, wanted) or fit_without(*wanted)
-        return Fitted(drifter, result, "", windows, before, second)
+        return Fitted(drifter, replace(result, drifter=drifter), "", windows, before, second)
     except InputError as error:
         return Fitted(drifter, None, f"This drifter cannot be fitted. {error}", windows, before)
 

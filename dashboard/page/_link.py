@@ -20,6 +20,7 @@ def _yes(text: str) -> bool:
 # Key in the URL: the state's parameter, and how to read it. Released links rely on these keys.
 _KEYS: dict[str, tuple[str, Callable[[str], Any]]] = {
     "drifter": ("drifter_id", str),
+    "with": ("compared_id", str),
     "tab": ("tab", str),
     "P": ("order", int),
     "N": ("harmonics", int),
@@ -69,7 +70,7 @@ def read_query(
         try:
             value = convert(query[key])
             known[name]._validate(value)
-            if value != value or (name == "drifter_id" and value not in fleet):
+            if value != value or (name.endswith("_id") and value not in fleet):
                 raise ValueError(value)
             choices[name] = value
         except ValueError:

@@ -10,7 +10,7 @@ import param
 from param.parameterized import Event
 
 from dashboard.page._background import LatestOnly, PageLoop, explain_error
-from dashboard.page._fitted import Fitted, fit_drifter, load_drifter
+from dashboard.page._fitted import Fitted, fit_drifter, load_drifter, shared_fit
 from sstcore import (
     DailyGrids,
     Decisions,
@@ -76,7 +76,7 @@ class State(param.Parameterized):
         self.param.watch(self._refit_if_excluded, "named")
         # The first fit is made at once, so that the page arrives with its plots drawn.
         try:
-            self._show(self._fit_job()())
+            self._take(shared_fit(*self._inputs(self.drifter_id, self.named.marks)))
         except Exception as error:
             self._show_unreadable(explain_error(error))
 
@@ -133,13 +133,16 @@ class State(param.Parameterized):
         with suppress(InputError):
             marks = marks_named(self.decisions, id)
             wanted = self._inputs(id, marks)
-            settings = (self.parameters, self.resolution, self.second_opinion)
             if not (self._prepared and self._prepared[0] == wanted):
-                load = partial(load_drifter, self.fleet, id)
                 self._ahead.submit(
-                    partial(fit_drifter, load, marks, *settings, None),
+                    partial(shared_fit, *wanted),
                     lambda fitted: setattr(self, "_prepared", (wanted, fitted)),
                 )
+
+    def fit_job_for(self, id: str) -> Callable[[], Fitted]:
+        """Work that fits another drifter with the present settings and its own decisions."""
+        fleet, settings = self.fleet, (self.parameters, self.resolution, False)
+        return lambda: shared_fit(fleet, id, marks_named(self.decisions, id), *settings)
 
     def _inputs(self, id: str, marks: tuple[Mark, ...]) -> tuple[Any, ...]:
         return self.fleet, id, marks, self.parameters, self.resolution, self.second_opinion
@@ -169,8 +172,7 @@ class State(param.Parameterized):
         if self._prepared and self._prepared[0] == self._inputs(self.drifter_id, self.named.marks):
             (_, fitted), self._prepared = self._prepared, None
             self._fits.abandon()
-            self._load = lambda: fitted.drifter
-            self._show(fitted)
+            self._take(fitted)
         else:
             self._fits.submit(self._fit_job(), self._show)
 
@@ -188,6 +190,10 @@ class State(param.Parameterized):
             self.second_opinion,
             self.fitted,
         )
+
+    def _take(self, fitted: Fitted) -> None:
+        self._load = lambda: fitted.drifter
+        self._show(fitted)
 
     def _show(self, fitted: Fitted) -> None:
         self.fitted = fitted

@@ -10,6 +10,7 @@ from bokeh.models import (
 )
 from bokeh.plotting import figure
 
+from dashboard.page import ROOMY_BORDER
 from dashboard.plotting.pixels import Span, from_clock
 
 FONT = "Roboto, Helvetica, Arial, sans-serif"
@@ -29,6 +30,7 @@ def styled_figure(name: str, y_label: str, **options: Any) -> Any:
         "min_border_bottom": 6,
         "outline_line_color": "#c8c8c8",
         "lod_threshold": None,
+        "tags": [ROOMY_BORDER],
     }
     plot = figure(name=name, y_axis_label=y_label, **(defaults | options))
     for axis in plot.axis:
@@ -82,10 +84,12 @@ def stacked(rows: list[tuple[Any, str]]) -> Any:
     )
 
 
-def add_hover(plot: Any, renderers: list[Any], tooltips: list[Any], **options: Any) -> None:
-    formatters = dict.fromkeys(("@x", "@left", "@right"), "datetime")
-    plot.add_tools(
-        HoverTool(
-            renderers=renderers, tooltips=tooltips, formatters=formatters, visible=False, **options
-        )
+def add_hover(plot: Any, renderers: list[Any], tooltips: list[Any], **options: Any) -> Any:
+    formatters = dict.fromkeys(("@x", "@left", "@right"), "datetime") | options.pop(
+        "formatters", {}
     )
+    hover = HoverTool(
+        renderers=renderers, tooltips=tooltips, formatters=formatters, visible=False, **options
+    )
+    plot.add_tools(hover)
+    return hover

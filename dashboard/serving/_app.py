@@ -7,17 +7,15 @@ from pathlib import Path
 from typing import Any
 
 import panel as pn
-import panel_material_ui as pmui
 from bokeh.models import CustomJS
-from panel.util import edit_readonly
 
 from dashboard.page import BrowserBridge, State, linked_names, read_query, write_query
 from dashboard.page.sidebar import (
     Chooser,
     FileOpener,
-    ModelSettings,
-    Picker,
     VisitorFiles,
+    model_settings,
+    picker,
     reading_section,
     saving_section,
 )
@@ -27,16 +25,15 @@ from dashboard.tabs.fleet import FleetTab
 from dashboard.tabs.inspect import Inspect, InspectState, drawing_options, figure_options
 from dashboard.tabs.learn import Learn, LessonState
 from dashboard.tabs.review import SIDEBAR_WIDTH, Commands, ReviewSidebar, ReviewState, ReviewTab
-from dashboard.widgets import LOST_CONNECTION, Tabs, html, notice
+from dashboard.widgets import (
+    LOST_CONNECTION,
+    TEMPLATE,
+    Shell,
+    Tabs,
+    notice,
+)
 from sstcore import Decisions
 from sstcore.qc.decisions import for_operator, ledger_of, merge_marks
-
-_THEME = {
-    "palette": {"primary": {"main": "#0b4f79"}},
-    # Every frame of a sliding sidebar would lay all the plots out again.
-    "transitions": {"duration": {"enteringScreen": 0, "leavingScreen": 0}},
-    "typography": {"fontSize": 13, "button": {"textTransform": "none"}},
-}
 
 
 def _shared_state(server: ServerSettings, choices: dict[str, Any]) -> State:
@@ -52,16 +49,15 @@ def _shared_state(server: ServerSettings, choices: dict[str, Any]) -> State:
     return state
 
 
-def _visitor_label(server: ServerSettings, state: State) -> list[Any]:
+def _visitor_label(server: ServerSettings, state: State) -> str:
     parts = []
     if server.access.classroom:
         parts.append("Classroom: your marks and uploads go when you leave.")
     if server.access.users:
         parts.append(
-            f'{escape(state.decisions.who)} · <a href="/logout" style="color:inherit">Sign out</a>'
+            f'{escape(state.decisions.who)} · <a href="logout" style="color:inherit">Sign out</a>'
         )
-    styles = {"color": "white", "text-align": "right"}
-    return [html(" ".join(parts), styles=styles, align="center")] if parts else []
+    return " ".join(parts)
 
 
 def _end_on_signing_out(server: ServerSettings, state: State, browser: BrowserBridge) -> None:
@@ -92,7 +88,7 @@ def make_page(server: ServerSettings) -> Any:
     opening = FileOpener(state, files)
     settings = pn.Column(
         opening,
-        ModelSettings(state, partial(drawing_options, inspecting)),
+        *model_settings(state, partial(drawing_options, inspecting)),
         saving_section(state, files, browser, partial(figure_options, inspecting)),
         reading_section(state, files),
         opening.download_section(),
@@ -111,31 +107,25 @@ def make_page(server: ServerSettings) -> Any:
         {
             "inspect": lambda: Inspect(inspecting),
             "review": review,
-            "diagnose": lambda: Diagnose(state),
+            "diagnose": lambda: Diagnose(state, browser),
             "fleet": lambda: FleetTab(state, browser),
             "learn": lambda: Learn(state, lesson),
         },
     )
-    page = pmui.Page(
-        title="Drifter SST",
-        header=[tabs.menu, *_visitor_label(server, state), browser],
-        sidebar=[Picker(state), beside_review, settings],
-        main=[notice(state), Chooser(files), tabs],
-        theme_config=_THEME,
-        theme_toggle=False,
-        dark_theme=False,
-        busy_indicator=None,
+    pn.state.curdoc.template = TEMPLATE
+    page = Shell(
+        tabs.menu,
+        _visitor_label(server, state),
+        sidebar=[picker(state), beside_review, settings],
+        main=[browser, notice(state), Chooser(files), tabs],
     )
-    # Page follows a server-wide busy flag, and walks all of its models whenever any visitor acts.
-    with edit_readonly(page):
-        page.busy = False
 
     def arrange_sidebar(*_: Any) -> None:
         beside_review.visible = reviewing = state.tab == "review"
         settings.visible = not reviewing
         # The lesson has its own data and controls, and needs the room.
-        page.param.update(
-            sidebar_open=state.tab != "learn", sidebar_width=SIDEBAR_WIDTH if reviewing else 280
+        page.sidebar.param.update(
+            visible=state.tab != "learn", width=SIDEBAR_WIDTH if reviewing else 280
         )
 
     arrange_sidebar()

@@ -5,21 +5,21 @@ import signal
 import sys
 from collections.abc import Sequence
 
+_STOPPED = "\nThe dashboard has stopped."
+
 
 def main(arguments: Sequence[str] | None = None) -> int:
     try:
-        status = _run(arguments)
+        return _run(arguments)
     except KeyboardInterrupt:
-        status = 0
-    if not status:
-        print("\nThe dashboard has stopped.")
-    return status
+        print(_STOPPED)
+        return 0
 
 
 def _run(arguments: Sequence[str] | None) -> int:
     # Imports make no garbage, and looking for it among their objects slows every later visit.
     gc.disable()
-    from dashboard.serving._launch import announce, make_server, parser
+    from dashboard.serving._launch import add_the_user, announce, make_server, parser
     from sstcore import InputError
     from sstcore.commands import print_in_any_encoding
 
@@ -30,6 +30,9 @@ def _run(arguments: Sequence[str] | None) -> int:
     gc.enable()
     options = parser().parse_args(arguments)
     try:
+        if options.add_user is not None:
+            add_the_user(options)
+            return 0
         server = make_server(options)
     except InputError as error:
         print(f"sst-dashboard: {error}", file=sys.stderr)
@@ -39,4 +42,5 @@ def _run(arguments: Sequence[str] | None) -> int:
     signal.signal(signal.SIGTERM, signal.getsignal(signal.SIGINT))
     announce(server, options)
     server.run()
+    print(_STOPPED)
     return 0

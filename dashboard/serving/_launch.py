@@ -1,15 +1,19 @@
 """From the command's options to a running server."""
 
+import sys
 import threading
 import webbrowser
 from argparse import ArgumentParser, Namespace
+from getpass import getpass
 from pathlib import Path
 
 import sstcore
-from dashboard.serving._access import Access, read_users
+from dashboard.serving._access import Access, checked_prefix
 from dashboard.serving._server import Server
 from dashboard.serving._settings import ServerSettings
-from sstcore import Fleet
+from dashboard.serving._users import Users, add_user
+from sstcore import Fleet, InputError
+from sstcore.basics import plural
 from sstcore.commands import (
     add_climatology,
     add_decisions,
@@ -40,8 +44,9 @@ def parser() -> ArgumentParser:
         metavar="ADDRESS",
         help="any but loopback needs --users or --classroom",
     )
+    sharing.add_argument("--users", metavar="FILE", help="require sign-in by these users")
     sharing.add_argument(
-        "--users", metavar="FILE", help='require sign-in; JSON: {"name": "password"}'
+        "--add-user", metavar="NAME", help="ask for a password, put it in the users file, and stop"
     )
     sharing.add_argument(
         "--classroom",
@@ -52,9 +57,10 @@ def parser() -> ArgumentParser:
         "--allow-origin",
         action="append",
         default=[],
-        metavar="NAME:PORT",
-        help="another name by which browsers reach this server, as behind a proxy",
+        metavar="ADDRESS",
+        help="another address of this server, as a proxy's: https://sst.example.org",
     )
+    sharing.add_argument("--prefix", default="", metavar="PATH", help="serve under a path, as /sst")
     add_reading(parser)
     return parser
 
@@ -71,9 +77,26 @@ def _open(options: Namespace) -> Fleet | WatchedFleet:
     return files
 
 
+def add_the_user(options: Namespace) -> None:
+    if options.users is None:
+        raise InputError("Say which file the user goes in, with --users FILE.")
+    if not sys.stdin.isatty():
+        password = sys.stdin.readline().rstrip("\r\n")
+    elif (password := getpass("Password: ")) != getpass("Once more: "):
+        raise InputError("The two passwords differ. Nothing was changed.")
+    print(add_user(Path(options.users), options.add_user, password))
+
+
 def make_server(options: Namespace) -> Server:
-    users = None if options.users is None else read_users(options.users)
-    access = Access(options.host, users, options.classroom, tuple(options.allow_origin))
+    users = None if options.users is None else Users(options.users)
+    if users and users.in_clear:
+        print(
+            f"sst-dashboard: {users.path} holds {plural(users.in_clear, 'password')} in clear. "
+            "Run --add-user for any name, which hashes them all.",
+            file=sys.stderr,
+        )
+    host, origins = options.host.strip("[]"), tuple(options.allow_origin)
+    access = Access(host, users, options.classroom, origins, checked_prefix(options.prefix))
     decisions = Path(options.decisions) if options.decisions else None
     if decisions or not access.classroom:
         # A file that cannot be used should stop the start, not the first visitor.

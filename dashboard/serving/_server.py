@@ -11,20 +11,21 @@ import threading
 import time
 from contextlib import suppress
 from html import escape
-from pathlib import Path
 from typing import Any
 
 import panel as pn
 from bokeh.settings import settings
+from panel.auth import BasicAuthProvider
 from panel.io.server import get_server
 from tornado.ioloop import IOLoop, PeriodicCallback
 from tornado.websocket import WebSocketClosedError
 
 from dashboard.page import explain_error
+from dashboard.serving._access import Access
 from dashboard.serving._app import make_page
+from dashboard.serving._handlers import install_handlers
 from dashboard.serving._panel_race_patch import patch_panel_race
 from dashboard.serving._settings import ServerSettings
-from dashboard.serving._sign_out import SignOut
 from sstcore import InputError
 from sstcore.reading import WatchedFleet
 
@@ -34,7 +35,8 @@ _LOOK_SECONDS = 2.0
 
 
 def _free_port(host: str) -> int:
-    with socket.create_server((host, 0)) as probe:
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    with socket.create_server((host, 0), family=family) as probe:
         return int(probe.getsockname()[1])
 
 
@@ -56,7 +58,9 @@ class Server:
                 address=access.host,
                 port=port,
                 loop=self._loop,
-                websocket_origin=access.allowed_origins(port),
+                websocket_origin=[f"localhost:{port}"],
+                prefix=access.prefix,
+                use_xheaders=access.behind_proxy,
                 title="Drifter SST",
                 location=False,
                 # Otherwise a visitor could name, and so join, another's session.
@@ -64,16 +68,17 @@ class Server:
                 secret_key=secrets.token_bytes(32),
                 unused_session_lifetime_milliseconds=_ARRIVAL_MILLISECONDS,
                 check_unused_sessions_milliseconds=2500,
-                **_sign_in(server_settings),
+                **_sign_in(access),
             )
-        except (OSError, OverflowError) as error:
+        except (OSError, OverflowError, UnicodeError) as error:
             if getattr(error, "errno", None) == errno.EADDRINUSE:
                 raise InputError(
                     f"Port {port} is busy. If the dashboard is already running, open "
                     f"http://localhost:{port}/. Otherwise try --port {port + 1}."
                 ) from None
             raise InputError(f"Cannot listen on {access.host}, port {port}: {error}.") from None
-        self.url = f"http://{access.name}:{port}/"
+        install_handlers(self._server._tornado, server_settings, port)
+        self.port, self.url = port, f"http://{access.name}:{port}{access.prefix}/"
 
     def run(self) -> None:
         """Serve until `stop` or Ctrl-C."""
@@ -123,16 +128,14 @@ def _follow_files(files: WatchedFleet, stopped: threading.Event) -> None:
         pause = min(max(_LOOK_SECONDS, 30 * (time.thread_time() - start)), 60)
 
 
-def _sign_in(server_settings: ServerSettings) -> dict[str, Any]:
-    if not (users := server_settings.access.users):
+def _sign_in(access: Access) -> dict[str, Any]:
+    """Panel guards the pages and keeps the cookies. Our own handler checks the passwords."""
+    if not access.users:
         return {}
-    form = str(Path(__file__).with_name("sign_in.html"))
     return {
-        "basic_auth": users,
+        "auth_provider": BasicAuthProvider(),
         "cookie_secret": secrets.token_urlsafe(32),
-        "login_template": form,
-        "logout_template": form,
-        "extra_patterns": [("/logout", SignOut, {"pages": server_settings.pages})],
+        "cookie_path": access.prefix or "/",
     }
 
 
@@ -141,4 +144,8 @@ def _page_or_reason(server_settings: ServerSettings) -> Any:
         return make_page(server_settings)
     except Exception as error:
         # Left to Panel, the visitor would be shown the traceback.
-        return pn.pane.HTML(f'<p role="alert">{escape(explain_error(error))}</p>')
+        return pn.pane.HTML(
+            f'<p role="alert">{escape(explain_error(error))}</p>',
+            sizing_mode="stretch_both",
+            styles={"background": "white"},
+        )

@@ -32,3 +32,4 @@ class SignOut(LogoutHandler):
         if who := self.get_signed_cookie("user"):
             self._pages.end(who.decode())
         super().get()
+        self.redirect("login")

@@ -5,14 +5,13 @@ from html import escape
 from typing import Any
 
 import panel as pn
-import panel_material_ui as pmui
 import param
 from panel.custom import JSComponent
 
 from dashboard.page import Job
+from dashboard.widgets._controls import Button, Controls
 
 MUTED = "#555555"
-WIDE = {"sizing_mode": "stretch_width", "margin": (4, 10)}
 
 
 class Markup(JSComponent):
@@ -36,54 +35,19 @@ def html(markup: str = "", size: int = 13, **options: Any) -> Any:
     return Markup(object=markup, styles=styles, **(defaults | options))
 
 
-def hint(text: str, **options: Any) -> Any:
-    styles = {"font-size": "12px", "color": MUTED}
-    return pn.pane.HTML(escape(text), styles=styles, sizing_mode="stretch_width", **options)
-
-
-def button(label: str, action: Callable[[], Any], **options: Any) -> Any:
-    defaults = {"variant": "outlined", "size": "small", "margin": (4, 4), "align": "center"}
-
-    def click(_: Any) -> None:
-        # A click can arrive without the document's lock, which plots need unless changes are held.
-        with pn.io.hold():
-            action()
-
-    return pmui.Button(label=label, on_click=click, **(defaults | options))
-
-
-def select(parameter: Any, label: str, **options: Any) -> Any:
-    defaults = {"size": "small", "sizing_mode": "stretch_width", "margin": (8, 10)}
-    return pmui.Select.from_param(parameter, label=label, **(defaults | options))
-
-
-def section_menu(labels: Iterable[str]) -> Any:
-    """Small tabs inside a tab."""
-    return pmui.TabMenu(
-        items=[{"label": label} for label in labels],
-        active=0,
-        margin=(0, 10),
-        align=("start", "center"),
-        sx={
-            "minHeight": 34,
-            "& .MuiTab-root": {"minHeight": 34, "minWidth": 0, "padding": "4px 14px"},
-        },
-    )
-
-
 def folded(title: str, contents: Callable[[], list[Any]]) -> Any:
     """Rarer things behind a heading. They are made when it first opens, to keep the start quick."""
-    body = pn.Column(visible=False, sizing_mode="stretch_width")
 
     def toggle() -> None:
-        body.param.update(objects=body.objects or contents(), visible=not body.visible)
-        heading.icon = "expand_more" if body.visible else "chevron_right"
+        if len(section) == 1:
+            section.append(pn.Column(*contents(), sizing_mode="stretch_width"))
+        else:
+            section[1].visible = not section[1].visible
+        heading.look = "heading open" if section[1].visible else "heading"
 
-    heading = button(
-        title, toggle, icon="chevron_right", variant="text", size="medium", margin=(0, 6),
-        sizing_mode="stretch_width", sx={"justifyContent": "flex-start"},
-    )  # fmt: skip
-    return pn.Column(heading, body, sizing_mode="stretch_width")
+    heading = Button(title, toggle, look="heading")
+    section = pn.Column(Controls(heading, margin=(2, 10)), sizing_mode="stretch_width")
+    return section
 
 
 def warning(text: str) -> str:

@@ -5,14 +5,6 @@ import pandas as pd
 from dashboard.widgets._elements import table
 from sstcore.figures import palette
 
-_ERROR_NAMES = {
-    "sigma1": "σ₁, residuals",
-    "sigma": "σ, with quantisation",
-    "err_sst1": "non-diurnal",
-    "err_sst2": "diurnal",
-    "err_sst": "total",
-}
-
 
 def flag_table(counts: pd.DataFrame) -> str:
     total = counts.sum().clip(lower=1)
@@ -25,7 +17,7 @@ def flag_table(counts: pd.DataFrame) -> str:
 
 def error_table(errors: pd.DataFrame, heading: str) -> str:
     rows = [
-        (_ERROR_NAMES[name], *("–" if pd.isna(each) else f"{each:.3f}" for each in row))
+        (palette.ERROR_NAMES[name], *("–" if pd.isna(each) else f"{each:.3f}" for each in row))
         for name, row in errors.iterrows()
     ]
     return table((heading, *errors.columns), rows)

@@ -35,6 +35,7 @@ class SortableTable(JSComponent):
         tr[tabindex]:hover { background: #f1f5f8; }
         tr[aria-selected=true] { background: #d9e9f3; }
         p { color: #555; margin: 4px 6px; }
+        p:empty { display: none; }
         """
     ]
     _esm = """
@@ -49,6 +50,7 @@ class SortableTable(JSComponent):
       const search = make("input", { type: "search", placeholder: label, ariaLabel: label })
       search.oninput = () => model.send_msg({ filter: search.value })
 
+      const below = make("p")
       let lines = new Map(), drawn
       function show() {
         const { columns = [], keys = [], cells = [], hints = [], remark = "", clickable } =
@@ -80,7 +82,8 @@ class SortableTable(JSComponent):
         })
         const table = make("table", {}, make("thead", {}, make("tr", {}, ...head)),
           make("tbody", {}, ...body))
-        rows.replaceChildren(table, make("p", {}, remark))
+        rows.replaceChildren(table)
+        below.textContent = remark
         lines = new Map(keys.map((key, at) => [key, body[at]]))
         mark()
       }
@@ -94,7 +97,7 @@ class SortableTable(JSComponent):
         requestAnimationFrame(() => lines.get(model.selected)?.scrollIntoView({ block: "nearest" }))
       })
       show()
-      return make("div", { className: "frame" }, ...(label ? [search] : []), rows)
+      return make("div", { className: "frame" }, ...(label ? [search] : []), rows, below)
     }
     """
 

@@ -4,15 +4,9 @@ from collections.abc import Callable
 from typing import Any
 
 import panel as pn
-import panel_material_ui as pmui
 
 from dashboard.page import State
-
-_ON_DARK = {
-    "& .MuiTab-root": {"color": "#d3e3ee", "fontSize": 15},
-    "& .MuiTab-root.Mui-selected": {"color": "white"},
-    "& .MuiTabs-indicator": {"backgroundColor": "white"},
-}
+from dashboard.widgets._controls import Menu
 
 
 class Tabs(pn.viewable.Viewer):
@@ -24,17 +18,13 @@ class Tabs(pn.viewable.Viewer):
         self._holders = {
             name: pn.Column(sizing_mode="stretch_both", visible=False) for name in makers
         }
-        names = list(makers)
-        self.menu = pmui.TabMenu(
-            items=[{"label": name.title()} for name in names], sx=_ON_DARK, margin=(0, 0, 0, 110)
-        )
+        self.menu = Menu({name.title(): name for name in makers}, look="banner")
+        self.menu.linked(state.param.tab)
         self._show()
-        self.menu.param.watch(lambda event: setattr(state, "tab", names[event.new]), "active")
         state.param.watch(self._show, "tab")
 
     def _show(self, *_: Any) -> None:
         shown = self._state.tab
-        self.menu.active = list(self._makers).index(shown)
         for name, holder in self._holders.items():
             holder.visible = name == shown
         if shown not in self._made:

@@ -1,7 +1,7 @@
 """What every other folder builds on: times, a drifter, a window, errors and progress."""
 
 from sstcore.basics._conveniences import METHODS_FROM_ABOVE, Summarised
-from sstcore.basics._distance import EARTH_KM, km_between, speeds
+from sstcore.basics._distance import EARTH_KM, km_between, speeds, steady_fixes
 from sstcore.basics._drifter import Drifter, wrap_longitude
 from sstcore.basics._errors import ChoiceNeeded, InputError
 from sstcore.basics._folders import cache_folder, default_decisions
@@ -60,5 +60,6 @@ __all__ = [
     "quiet",
     "simulated_note",
     "speeds",
+    "steady_fixes",
     "wrap_longitude",
 ]

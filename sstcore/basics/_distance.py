@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sstcore.basics._times import HOUR, Floats, Times
+from sstcore.basics._times import HOUR, Floats, Mask, Times
 
 EARTH_KM = 6371.0
 
@@ -25,3 +25,16 @@ def speeds(time: Times, north: Floats, east: Floats) -> tuple[Times, Floats]:
     km = km_between(north[start], east[start], north[end], east[end])
     long = lasting >= HOUR
     return (time[start] + lasting // 2)[long], (km / (lasting / HOUR) / 3.6)[long]
+
+
+def steady_fixes(north: Floats, east: Floats) -> Mask:
+    """The positions that are known, less any lone ones far from the track. For drawing only."""
+    steady = ~np.isnan(north)
+    north, east = north[steady], east[steady]
+    if len(north) > 3 and max(np.abs(np.diff(each)).max() for each in (north, east)) > 2:
+        up, along = np.radians(north), np.radians(east)
+        points = np.array([np.cos(up) * np.cos(along), np.cos(up) * np.sin(along), np.sin(up)])
+        padded = np.pad(points, ((0, 0), (3, 3)), mode="reflect")
+        usual = np.median(np.lib.stride_tricks.sliding_window_view(padded, 7, axis=1), axis=2)
+        steady[steady] = EARTH_KM * np.linalg.norm(points - usual, axis=0) < 200
+    return steady

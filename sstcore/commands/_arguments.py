@@ -8,7 +8,7 @@ from sstcore.basics import InputError, plural
 from sstcore.commands._terminal import tell
 from sstcore.fitting.common import METHODS, OUTLIER_RULES, Parameters
 from sstcore.qc.decisions import Decisions
-from sstcore.reading import Fleet, read, subset
+from sstcore.reading import Fleet, read, read_resolutions, subset
 from sstcore.reading.common import DATE_ORDERS, UNITS, ReadOptions
 
 
@@ -141,13 +141,35 @@ def add_fitting(parser: ArgumentParser) -> None:
     add_inputs(parser)
     add_model(parser)
     add_decisions(parser, "apply the QC decisions in this file, or in your own if bare")
+    parser.add_argument(
+        "--resolutions", nargs="?", const="", metavar="TABLE",
+        help="each drifter's own, from a table of id and resolution, or if bare from the inputs",
+    )  # fmt: skip
     parser.add_argument("--jobs", type=int, metavar="N", help="cores to use; all by default")
     parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
 
 
-def fleet_options(options: Namespace) -> dict[str, Any]:
-    passed = {name: getattr(options, name) for name in ("resolution", "jobs", "scheduler")}
-    return passed | {
+def fleet_options(options: Namespace, fleet: Fleet) -> dict[str, Any]:
+    return {
         "parameters": parameters(options),
+        "resolution": _resolution(options, fleet),
         "decisions": existing_decisions(options.decisions),
+        "jobs": options.jobs,
+        "scheduler": options.scheduler,
     }
+
+
+def _resolution(options: Namespace, fleet: Fleet) -> Any:
+    if options.resolutions is None:
+        return options.resolution
+    given = read_resolutions(options.resolutions or fleet)
+    missing = [id for id in fleet if id not in given]
+    if options.resolution is not None and len(missing) < len(fleet):
+        given |= dict.fromkeys(missing, options.resolution)
+    if 0 < len(missing) < len(fleet):
+        some = ", ".join(missing[:3]) + (", …" if len(missing) > 3 else "")
+        instead = "it is estimated" if options.resolution is None else "--resolution is used"
+        tell(
+            f"No resolution is given for {plural(len(missing), 'drifter')} ({some}), so {instead}."
+        )
+    return given

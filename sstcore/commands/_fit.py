@@ -7,6 +7,7 @@ from sstcore.commands._arguments import add_fitting, fleet_options, open_inputs
 from sstcore.commands._terminal import tell
 from sstcore.fleetwide import fit_fleet
 from sstcore.qc.decisions import describe_unmatched
+from sstcore.writing import NAMES
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -16,11 +17,16 @@ def configure(parser: ArgumentParser) -> None:
         "--level", type=int, choices=(2, 3), default=3,
         help="3: hourly (default); 2: at the observations, with weights and outliers",
     )  # fmt: skip
+    parser.add_argument(
+        "--names", choices=NAMES, default="gdp",
+        help="gdp: ID, latitude, longitude (default); clouddrift: id, lat, lon",
+    )  # fmt: skip
 
 
 def run(options: Namespace) -> None:
-    settings = fleet_options(options)
-    report = fit_fleet(open_inputs(options), options.output, level=options.level, **settings)
+    fleet = open_inputs(options)
+    settings = fleet_options(options, fleet)
+    report = fit_fleet(fleet, options.output, level=options.level, names=options.names, **settings)
     if report.resumed:
         tell(f"Resumed: {report.resumed:,} drifters were already fitted.")
     for id, notes in report.notes.items():

@@ -12,7 +12,8 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> None:
-    found, failed = compare_fleet_methods(open_inputs(options), **fleet_options(options))
+    fleet = open_inputs(options)
+    found, failed = compare_fleet_methods(fleet, **fleet_options(options, fleet))
     for id, reason in failed.items():
         tell(f"{id} was not scored. {reason}")
     print(found.scores.to_string(float_format="%.4f", na_rep=""))

@@ -16,7 +16,7 @@ def run(options: Namespace) -> None:
     fleet = open_inputs(options)
     if options.method == "adaptive":
         tell("The 14 models are the paper's method's. 'sstcore methods' scores the adaptive one.")
-    table = compare_fleet_models(fleet, **fleet_options(options))
+    table = compare_fleet_models(fleet, **fleet_options(options, fleet))
     print(
         table[["model", "order", "harmonics", *STATISTICS]].to_string(
             index=False, float_format="%.4f"

@@ -26,7 +26,7 @@ def run(options: Namespace) -> None:
         if options.output.suffix.lower() not in (".nc", ".csv"):
             raise InputError("End the output's name in .nc for the maps, or .csv for the table.")
         check_target(options.output, input_files(fleet))
-    summary = FleetSummary(fleet, options.degrees).fill(**fleet_options(options))
+    summary = FleetSummary(fleet, options.degrees).fill(**fleet_options(options, fleet))
     for row in summary.drifters().dropna(subset="problem").itertuples():
         tell(f"{row.drifter} was not fitted. {row.problem}")
     print(f"Hourly estimates by flag\n{summary.flags().to_string()}\n")

@@ -3,6 +3,21 @@
 Only the names in `__all__` are public. The others are for the package's other folders.
 """
 
+from sstcore.diagnostics._cautions import CAUTIONS as CAUTIONS
+from sstcore.diagnostics._counts import (
+    INTERVALS as INTERVALS,
+    STEPS as STEPS,
+    Bins as Bins,
+    Counts as Counts,
+    add_counts as add_counts,
+    count_fit as count_fit,
+)
+from sstcore.diagnostics._days import (
+    daily_cycle,
+    daily_warming,
+    local_hours as local_hours,
+    solar_hour as solar_hour,
+)
 from sstcore.diagnostics._doubts import doubts
 from sstcore.diagnostics._explain import Explanation, explain, tricube as tricube
 from sstcore.diagnostics._models import (
@@ -33,14 +48,13 @@ from sstcore.diagnostics._summaries import (
     PAPER_MEDIANS as PAPER_MEDIANS,
     ResidualShape,
     covers_truth,
-    daily_cycle,
+    describe_pair as describe_pair,
     drogue_states as drogue_states,
     error_columns as error_columns,
     flag_counts,
     median_errors,
     residual_shape,
     sampling_intervals,
-    solar_hour as solar_hour,
     temperature_steps,
 )
 
@@ -55,6 +69,7 @@ __all__ = [
     "confidence_ellipse",
     "covers_truth",
     "daily_cycle",
+    "daily_warming",
     "doubtful_stretches",
     "doubts",
     "explain",

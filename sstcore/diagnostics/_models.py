@@ -114,6 +114,7 @@ def sweep(
     resolution: float | None = None,
     *,
     progress: Progress = quiet,
+    threads: int | None = None,
 ) -> pd.DataFrame:
     """The same statistics over the paper's values of "outlier_factor" or of "bandwidth"."""
     if name not in _SWEEPS:
@@ -122,18 +123,20 @@ def sweep(
         raise InputError("The adaptive method has no bandwidth. Sweep outlier_factor instead.")
     settings = [replace(parameters or Parameters(), **{name: value}) for value in _SWEEPS[name]]
     return pd.DataFrame({name: _SWEEPS[name]}).join(
-        _score(time, sst, settings, resolution, progress, None)
+        _score(time, sst, settings, resolution, progress, threads)
     )
 
 
 def average_models(tables: Iterable[pd.DataFrame]) -> pd.DataFrame:
-    """Average the tables of `compare_models` over the drifters that every model could fit.
+    """Average the tables of `compare_models` or `sweep` over the drifters that have every row.
 
     It adds `drifters`, and the variances and covariance of the two means.
     """
     complete = [table for table in tables if table.notna().all(axis=None)]
     if not complete:
-        raise InputError("No drifter could be fitted by all 14 models. Try one drifter at a time.")
+        raise InputError(
+            "No drifter could be fitted with every setting. Try one drifter at a time."
+        )
     values = np.array([table[STATISTICS].to_numpy() for table in complete])
     count, departures = len(values), values - values.mean(axis=0)
     scale = 1 / (count * (count - 1)) if count > 1 else np.nan

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from sstcore.basics import HOUR, Drifter, Floats, Mask, Times
-from sstcore.diagnostics._soundness import count_unsound, sound
+from sstcore.basics import HOUR, Drifter, Floats, Mask, Times, km_between, plural
+from sstcore.diagnostics._soundness import sound
 from sstcore.fitting import FitResult
 
 ERRORS = ["sigma1", "sigma", "err_sst1", "err_sst2", "err_sst"]
@@ -39,13 +39,19 @@ class ResidualShape:
     density: pd.DataFrame = field(repr=False)
 
 
+def scaled_residuals(result: FitResult) -> Floats:
+    """Those that have weight, in units of σ."""
+    observed = result.observed
+    with np.errstate(invalid="ignore", divide="ignore"):
+        scaled: Floats = observed.residual.values / np.sqrt(observed.error_variance.values)
+    return scaled[np.isfinite(scaled) & (observed.weight.values > 0)]
+
+
 def residual_shape(result: FitResult) -> ResidualShape | None:
     """None if under ten residuals have an error to be measured in."""
     from scipy import stats  # Slow to import.
 
-    observed = result.observed
-    scaled = (observed.residual / np.sqrt(observed.error_variance)).values
-    scaled = scaled[np.isfinite(scaled) & (observed.weight.values > 0)]
+    scaled = scaled_residuals(result)
     if len(scaled) < 10 or not np.ptp(scaled):
         return None
     mean, spread = scaled.mean(), scaled.std(ddof=1)
@@ -79,31 +85,6 @@ def flag_counts(result: FitResult) -> pd.DataFrame:
     )
 
 
-def solar_hour(time: Times, longitude: Floats) -> Floats:
-    """Local mean solar time in hours, 0 to 24."""
-    hours: Floats = ((time - time.astype("datetime64[D]")) / HOUR + longitude / 15) % 24
-    return hours
-
-
-def daily_cycle(drifter: Drifter, result: FitResult) -> pd.DataFrame:
-    """The diurnal anomaly's `mean` and quartiles (`low`, `high`) by hour of local solar time.
-
-    For a drifter with no position the hours are UTC. The index's name says which. Only `sound`
-    estimates count, and `attrs["left_out"]` says how many others there were.
-    """
-    hourly = result.hourly
-    time, anomaly = hourly.time.values, np.where(sound(hourly), hourly.sst2.values, np.nan)
-    east = drifter.position_at(time)[1]
-    placed = not np.isnan(east).all()
-    hour = np.round(solar_hour(time, east if placed else np.zeros(len(time)))) % 24
-    groups = pd.Series(anomaly).groupby(hour)
-    table = pd.DataFrame(
-        {"mean": groups.mean(), "low": groups.quantile(0.25), "high": groups.quantile(0.75)}
-    )
-    table.attrs["left_out"] = count_unsound(hourly)
-    return table.rename_axis("local solar hour" if placed else "UTC hour")
-
-
 def error_columns(hourly: xr.Dataset) -> dict[str, Floats]:
     sigmas = {"sigma1": hourly.residual_variance.values, "sigma": hourly.error_variance.values}
     return {
@@ -133,3 +114,20 @@ def covers_truth(estimates: xr.Dataset, truth: xr.Dataset, band: float = 1.96) -
     error = estimates.err_sst.values
     held = np.abs(estimates.sst.values - truth.sst.values) <= band * error
     return np.where(np.isnan(error), np.nan, held)
+
+
+def describe_pair(result: FitResult, other: FitResult) -> str:
+    """How one drifter's sound totals differ from another's, for fits that know their drifters."""
+    ours, theirs = (each.hourly.sst[sound(each.hourly)] for each in (result, other))
+    difference = ours - theirs
+    if not difference.size:
+        return "they share no hour with a sound estimate"
+    time, values = difference.time.values, difference.values
+    words = (
+        f"{np.median(values):+.3f} °C in the median of {plural(len(time), 'shared hour')}, "
+        f"RMS {np.sqrt(np.mean(values**2)):.3f} °C"
+    )
+    if result.drifter is None or other.drifter is None:
+        return words
+    km = km_between(*result.drifter.position_at(time), *other.drifter.position_at(time))
+    return words if np.isnan(km).all() else f"{words}, typically {np.nanmedian(km):,.0f} km apart"

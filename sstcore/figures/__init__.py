@@ -14,10 +14,21 @@ from sstcore.figures._curves import (
     raw_points,
     whole_view,
 )
-from sstcore.figures._save import DRAWING, make_figure, save_figure
-from sstcore.figures._scene import ERROR_ENTRIES, ERROR_LINES, Entries, Scene, left_out, make_scene
+from sstcore.figures._daylight import night_spans
+from sstcore.figures._save import DRAWING, make_figure, picture_format, save_figure, write_figure
+from sstcore.figures._scene import (
+    COMPANION,
+    ERROR_ENTRIES,
+    ERROR_LINES,
+    Entries,
+    Scene,
+    left_out,
+    line_shape,
+    make_scene,
+)
 
 __all__ = [
+    "COMPANION",
     "DRAWING",
     "ERROR_ENTRIES",
     "ERROR_LINES",
@@ -33,10 +44,14 @@ __all__ = [
     "fit_curves",
     "left_out",
     "limits",
+    "line_shape",
     "make_figure",
     "make_scene",
+    "night_spans",
     "opening_view",
+    "picture_format",
     "raw_points",
     "save_figure",
     "whole_view",
+    "write_figure",
 ]

@@ -1,7 +1,5 @@
 """Draw a scene with Matplotlib."""
 
-from io import BytesIO
-from pathlib import Path
 from typing import Any
 
 import matplotlib as mpl
@@ -9,70 +7,33 @@ import numpy as np
 from matplotlib.colors import ListedColormap
 from matplotlib.dates import ConciseDateFormatter, date2num
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from sstcore.basics import View
+from sstcore.basics import Times, View
 from sstcore.figures import palette
 from sstcore.figures._curves import beyond, cell_edges, doubtful_spans, error_limits
-from sstcore.figures._scene import ERROR_ENTRIES, ERROR_LINES, Entries, Scene
-
-_STYLE: Any = {
-    "font.size": 9,
-    "text.parse_math": False,
-    "timezone": "UTC",
-    "pdf.fonttype": 42,
-    "svg.fonttype": "none",
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-    "axes.grid": True,
-    "axes.axisbelow": True,
-    "grid.color": "#eeeeee",
-    "legend.frameon": False,
-    "legend.fontsize": 8,
-    "legend.borderaxespad": 0,
-    "legend.columnspacing": 1.2,
-    "legend.handletextpad": 0.4,
-}
-_MARKS: dict[str, dict[str, Any]] = {
-    "dot": {"marker": ".", "markersize": 3.5, "linestyle": "none", "markeredgewidth": 0.5},
-    "ring": {"marker": "o", "markersize": 6, "linestyle": "none", "markerfacecolor": "none"},
-    "edge": {"marker": "^", "markersize": 5, "linestyle": "none"},
-    "line": {"linewidth": 1.1},
-    "dash": {"linewidth": 0.9, "linestyle": "--"},
-    "rule": {"linewidth": 1.3, "linestyle": ":"},
-}
-# More points than this would bloat a vector file.
-_MOST_VECTOR_POINTS = 5000
+from sstcore.figures._scene import COMPANION, ERROR_ENTRIES, ERROR_LINES, Entries, Scene, line_shape
+from sstcore.figures.style import MARKS, MOST_VECTOR_POINTS, STYLE, ShowingFigure, legend_handle
 
 
-class _Figure(Figure):
-    """A notebook shows it even if pyplot was never imported."""
-
-    def _repr_png_(self) -> bytes:
-        image = BytesIO()
-        save(self, image, "png", dpi=100)
-        return image.getvalue()
-
-
-def save(figure: Figure, target: Path | BytesIO, format: str, dpi: int = 300) -> None:
-    with mpl.rc_context(_STYLE):
-        figure.savefig(target, format=format, dpi=dpi)
-
-
-def draw(scene: Scene, view: View, title: str) -> Figure:
-    with mpl.rc_context(_STYLE):
-        figure = _Figure(figsize=(10, 7.5), layout="constrained")
+def draw(scene: Scene, view: View, title: str, nights: tuple[Times, Times]) -> Figure:
+    with mpl.rc_context(STYLE):
+        figure = ShowingFigure(figsize=(10, 7.5), layout="constrained")
         heights = [5, 3, 2.4, 0.35 * len(scene.flag_rows())]
         axes = figure.subplots(4, sharex=True, height_ratios=heights)
         figure.suptitle(title, fontsize=11)
         _draw_parts(axes[0], scene, "sst", ("sst1", "sst"), "SST (°C)")
+        _add_legend(axes[0], scene.legend("sst", ("sst1", "sst"), night=bool(len(nights[0]))))
+        _add_legend(axes[1], scene.legend("anomaly", ("sst2",)))
         _draw_parts(axes[1], scene, "anomaly", ("sst2",), "Anomaly (°C)")
         _draw_errors(axes[2], scene)
         _draw_flags(axes[3], scene)
         for start, end in zip(*doubtful_spans(scene.curves), strict=True):
             for each in axes[:3]:
                 each.axvspan(start, end, color=palette.DOUBT, alpha=0.35, lw=0.6, zorder=0)
+        for start, end in zip(*nights, strict=True):
+            for each in axes[:2]:
+                each.axvspan(start, end, color=palette.NIGHT, alpha=0.07, lw=0, zorder=0)
         axes[3].set(xlim=view, xlabel="Time (UTC)")
         axes[3].xaxis.set_major_formatter(ConciseDateFormatter(axes[3].xaxis.get_major_locator()))
         figure.align_ylabels(axes[:3])
@@ -81,18 +42,12 @@ def draw(scene: Scene, view: View, title: str) -> Figure:
 
 
 def _mark(axes: Any, time: Any, values: Any, shape: str, colour: str, **more: Any) -> None:
-    dense = shape == "dot" and len(time) > _MOST_VECTOR_POINTS
-    axes.plot(time, values, color=colour, rasterized=dense, **(_MARKS[shape] | more))
+    dense = shape == "dot" and len(time) > MOST_VECTOR_POINTS
+    axes.plot(time, values, color=colour, rasterized=dense, **(MARKS[shape] | more))
 
 
 def _add_legend(axes: Any, entries: Entries) -> None:
-    def handle(shape: str, colour: str) -> Any:
-        area = Patch(color=colour, alpha=0.25, linewidth=0)
-        if shape == "band":
-            return area, handle("line", colour)
-        return area if shape == "area" else Line2D([], [], color=colour, **_MARKS[shape])
-
-    handles = [handle(*style) for style in entries.values()]
+    handles = [legend_handle(*style) for style in entries.values()]
     axes.legend(handles, list(entries), loc="lower left", bbox_to_anchor=(0, 1), ncols=7)
 
 
@@ -100,6 +55,8 @@ def _draw_parts(axes: Any, scene: Scene, column: str, parts: tuple[str, ...], la
     points, curves = scene.points, scene.curves
     low, high = scene.y_limits(column, parts)
     _mark(axes, scene.marked["time"], scene.marked[column], "dot", palette.MARKED)
+    theirs = scene.companion
+    _mark(axes, theirs["time"], theirs[column], "dot", palette.COMPARISONS[COMPANION])
     _mark(axes, points["time"], points[column], "dot", palette.OBSERVATION)
     for part in parts:
         values, half = curves[part], scene.band * curves[f"err_{part}"]
@@ -110,7 +67,7 @@ def _draw_parts(axes: Any, scene: Scene, column: str, parts: tuple[str, ...], la
         _mark(axes, curves["time"], values, "line", colour)
     for name, part in scene.compared(parts):
         other = scene.others[name]
-        _mark(axes, other["time"], other[part], "dash", palette.COMPARISONS[name])
+        _mark(axes, other["time"], other[part], line_shape(name), palette.COMPARISONS[name])
     time, outlier, inset = points["time"], points["outlier"], 0.025 * (high - low)
     _mark(axes, time[outlier], points[column][outlier], "ring", palette.OUTLIER)
     sides = beyond(points, column, (low, high))
@@ -118,9 +75,8 @@ def _draw_parts(axes: Any, scene: Scene, column: str, parts: tuple[str, ...], la
         there = time[sides == side]
         _mark(axes, there, np.full(len(there), edge), "edge", palette.OUTLIER, marker=marker)
     if scene.drogue_lost is not None:
-        axes.axvline(scene.drogue_lost, color=palette.DROGUE, **_MARKS["rule"])
+        axes.axvline(scene.drogue_lost, color=palette.DROGUE, **MARKS["rule"])
     axes.set(ylim=(low, high), ylabel=label)
-    _add_legend(axes, scene.legend(column, parts))
 
 
 def _draw_errors(axes: Any, scene: Scene) -> None:

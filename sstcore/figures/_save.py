@@ -10,6 +10,7 @@ import xarray as xr
 
 from sstcore.basics import Drifter, InputError, TimeLike, Window, as_time, simulated_note
 from sstcore.figures._curves import opening_view
+from sstcore.figures._daylight import night_spans
 from sstcore.figures._scene import make_scene
 from sstcore.files import PathName, replacing
 from sstcore.fitting import FitResult
@@ -35,6 +36,7 @@ def save_figure(
     grid: xr.Dataset | None = None,
     second: FitResult | None = None,
     hide_doubtful: bool = False,
+    companion: FitResult | None = None,
 ) -> None:
     """Draw the Inspect tab's four plots into a .png, .svg or .pdf file.
 
@@ -54,20 +56,29 @@ def save_figure(
         grid: A gridded analysis along the track, from `DailyGrids.along`.
         second: The other method's fit, as a second opinion.
         hide_doubtful: Leave out the estimates that are doubtful. Their stretches are still shaded.
+        companion: Another drifter's fit, to draw over this one.
     """
-    from sstcore.figures._drawing import save  # Matplotlib is slow to import.
-
-    path = Path(path)
-    format = path.suffix.lower().removeprefix(".")
-    if format not in ("png", "svg", "pdf"):
-        raise InputError(f"Cannot tell the format of {path.name}. End it in .png, .svg or .pdf.")
+    picture_format(path)
     figure = make_figure(
         drifter, result, start, end, band=band, level=level, least_flag=least_flag, pinned=pinned,
         published=published, windows=windows, before=before, grid=grid, second=second,
-        hide_doubtful=hide_doubtful,
+        hide_doubtful=hide_doubtful, companion=companion,
     )  # fmt: skip
-    with DRAWING, replacing(path, drifter.files) as draft:
-        save(figure, draft, format)
+    write_figure(figure, path, drifter.files)
+
+
+def picture_format(path: PathName) -> str:
+    name, format = Path(path).name, Path(path).suffix.lower().removeprefix(".")
+    if format not in ("png", "svg", "pdf"):
+        raise InputError(f"Cannot tell the format of {name}. End it in .png, .svg or .pdf.")
+    return format
+
+
+def write_figure(figure: Any, path: PathName, inputs: Sequence[Path] = ()) -> None:
+    from sstcore.figures.style import save  # Matplotlib is slow to import.
+
+    with DRAWING, replacing(Path(path), inputs) as draft:
+        save(figure, draft, picture_format(path))
 
 
 def make_figure(
@@ -89,5 +100,6 @@ def make_figure(
     name = drifter.id and f"Drifter {drifter.id}{simulated_note(drifter)}"
     title = ":  ".join(filter(None, (name, str(result.parameters) if result else "")))
     title += f"   (pinned: {pinned.parameters})" if pinned else ""
+    nights = night_spans(drifter, first, last)
     with DRAWING:
-        return draw(scene.within(first, last), (first, last), title)
+        return draw(scene.within(first, last), (first, last), title, nights)

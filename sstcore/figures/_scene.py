@@ -36,6 +36,14 @@ METHOD_NAMES = {"lowess": "paper's method", "adaptive": "adaptive method"}
 OBSERVATION_LABELS = {"sst": "observation", "anomaly": "observation − non-diurnal"}
 
 
+COMPANION = "second drifter"
+
+
+def line_shape(name: str) -> str:
+    """Of a curve in `others`. Other views of the same drifter are dashed."""
+    return "line" if name == COMPANION else "dash"
+
+
 @dataclass(frozen=True)
 class Scene:
     """`others` holds the curves that ours are compared with, keyed as `palette.COMPARISONS`."""
@@ -46,12 +54,16 @@ class Scene:
     band: float
     drogue_lost: np.datetime64 | None
     marked: Columns
+    # The readings of the "second drifter", and what the legend calls it.
+    companion: Columns
+    companion_name: str = ""
 
     def within(self, start: np.datetime64, end: np.datetime64) -> "Scene":
         return replace(
             self,
             points=between(self.points, start, end),
             marked=between(self.marked, start, end),
+            companion=between(self.companion, start, end),
             curves=between(self.curves, start, end, margin=1),
             others={
                 name: between(each, start, end, margin=1) for name, each in self.others.items()
@@ -64,11 +76,16 @@ class Scene:
         if span and column == "sst" and "grid analysis" in self.others:
             grid = limits(self.others["grid analysis"]["sst"]) or span
             span = (min(span[0], grid[0]), max(span[1], grid[1]))
+        if other := self.others.get(COMPANION):
+            theirs = part_limits(other, self.companion, column, parts[-1:], band=0)
+            if span and theirs:
+                span = (min(span[0], theirs[0]), max(span[1], theirs[1]))
+            span = span or theirs
         if span is None or len(self.marked["time"]) > len(self.points["time"]):
             span = limits(self.marked[column], np.array(span or [])) or span
         return span or (-1, 1)
 
-    def legend(self, column: str, parts: tuple[str, ...]) -> Entries:
+    def legend(self, column: str, parts: tuple[str, ...], night: bool = False) -> Entries:
         entries = {
             OBSERVATION_LABELS[column]: ("dot", palette.OBSERVATION),
             "outlier": ("ring", palette.OUTLIER),
@@ -81,11 +98,12 @@ class Scene:
             entries[f"{palette.PART_NAMES[part]} {width}"] = ("band", palette.PARTS[part])
         if column == "sst" and self.curves["doubt"].any():
             entries["doubtful"] = ("area", palette.DOUBT)
-        entries |= {
-            name: ("dash", palette.COMPARISONS[name])
-            for name, other in self.others.items()
-            if parts[-1] in other
-        }
+        for name, other in self.others.items():
+            if parts[-1] in other:
+                label = self.companion_name if name == COMPANION else name
+                entries[label] = (line_shape(name), palette.COMPARISONS[name])
+        if night and column == "sst":
+            entries["night"] = ("area", "#97a2b4")
         if self.drogue_lost is not None and column == "sst":
             entries["drogue lost"] = ("rule", palette.DROGUE)
         return entries
@@ -95,7 +113,7 @@ class Scene:
         return [
             (name, part)
             for name, other in self.others.items()
-            for part in (parts[-1:] if name in METHOD_NAMES.values() else parts)
+            for part in (parts[-1:] if name in (*METHOD_NAMES.values(), COMPANION) else parts)
             if part in other
         ]
 
@@ -122,11 +140,12 @@ def make_scene(
     grid: xr.Dataset | None = None,
     second: FitResult | None = None,
     hide_doubtful: bool = False,
+    companion: FitResult | None = None,
 ) -> Scene:
     nothing = no_curves()
+    no_points = raw_points(nothing["time"], nothing["sst"])
     if drifter is None:
-        no_points = raw_points(nothing["time"], nothing["sst"])
-        return Scene(no_points, nothing, {}, band, None, no_points)
+        return Scene(no_points, nothing, {}, band, None, no_points, no_points)
     bad = covered(drifter.time, windows)
     curves_of = partial(fit_curves, level=level, least_flag=least_flag, hide_doubtful=hide_doubtful)
     others = {"pinned fit": curves_of(pinned)} if pinned else {}
@@ -134,6 +153,8 @@ def make_scene(
         others[METHOD_NAMES[second.parameters.method]] = curves_of(second)
     if grid is not None and grid.sst.notnull().any():
         others["grid analysis"] = {"time": grid.time.values, "sst": grid.sst.values}
+    if companion:
+        others[COMPANION] = curves_of(companion)
     if before:
         others["before QC"] = curves_of(before)
     if published and drifter.published is not None:
@@ -145,6 +166,8 @@ def make_scene(
         band,
         drifter.drogue_lost,
         raw_points(*left_out(drifter, bad)),
+        fit_points(companion) if companion else no_points,
+        f"drifter {companion.drifter.id}" if companion and companion.drifter else COMPANION,
     )
 
 

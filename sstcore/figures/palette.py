@@ -16,7 +16,11 @@ COMPARISONS = {
     "published": "#AA4499",
     "before QC": "#8c6d31",
     "grid analysis": "#117733",
+    "second drifter": "#AA3377",
 }
+NIGHT = "#23395d"
+LAND = "#e4dccb"
+COAST = "#a89a80"
 DOUBT = "#F0E442"
 MARKED = "#bdbdbd"
 SUGGESTED = "#CC79A7"
@@ -26,6 +30,9 @@ FLAGS = ("#e8e8e8", "#222222", "#AA3377", "#CCBB44", "#4477AA", "#b5d9ee")
 
 PARTS = {"sst": TOTAL, "sst1": NON_DIURNAL, "sst2": DIURNAL}
 PART_NAMES = {"sst": "total", "sst1": "non-diurnal", "sst2": "diurnal"}
+ERROR_NAMES = {"sigma1": "σ₁, residuals", "sigma": "σ, with quantisation"} | {
+    f"err_{part}": name for part, name in PART_NAMES.items()
+}
 RANGE_FLAG_LABELS = (
     "no estimate",
     "no error",

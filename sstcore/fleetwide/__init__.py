@@ -1,10 +1,10 @@
 """Work on every drifter of a fleet: fitting, summaries, models and validation."""
 
 from sstcore.fleetwide._batch import BatchReport, fit_fleet
-from sstcore.fleetwide._models import compare_fleet_methods, compare_fleet_models
-from sstcore.fleetwide._summary import MAPS, FleetSummary
+from sstcore.fleetwide._models import compare_fleet_methods, compare_fleet_models, sweep_fleet
+from sstcore.fleetwide._summary import MAPS, FleetSummary, counts_of
 from sstcore.fleetwide._summary_files import write_summary
-from sstcore.fleetwide._validation import Validation, validate
+from sstcore.fleetwide._validation import Validation, compared_counts, validate
 
 __all__ = [
     "MAPS",
@@ -13,7 +13,10 @@ __all__ = [
     "Validation",
     "compare_fleet_methods",
     "compare_fleet_models",
+    "compared_counts",
+    "counts_of",
     "fit_fleet",
+    "sweep_fleet",
     "validate",
     "write_summary",
 ]

@@ -6,14 +6,21 @@ from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 
-from sstcore.basics import Drifter, InputError, Progress, Window
+from sstcore.basics import InputError, Progress
 from sstcore.files import PathName, check_target
 from sstcore.fitting.common import Parameters
 from sstcore.fleetwide._checkpoints import Checkpoints
-from sstcore.fleetwide._tasks import FitSettings, FleetRun, counted
+from sstcore.fleetwide._tasks import Case, FleetRun, Resolution, counted
 from sstcore.qc.decisions import Decisions, Ledger, Mark, Review, ledger_of
 from sstcore.reading import Fleet, input_files
-from sstcore.writing import Track, checked_level, make_track, write_tracks, writer_for
+from sstcore.writing import (
+    Track,
+    checked_level,
+    checked_names,
+    make_track,
+    write_tracks,
+    writer_for,
+)
 
 
 @dataclass
@@ -35,8 +42,8 @@ class BatchReport:
     unmatched: list[Mark] = field(default_factory=list)
 
 
-def _fit_one(settings: FitSettings, level: int, drifter: Drifter, windows: list[Window]) -> Track:
-    return make_track(drifter, settings.fit(drifter, windows), level, windows)
+def _fit_one(parameters: Parameters | None, level: int, case: Case) -> Track:
+    return make_track(case.drifter, case.fit(parameters), level, case.windows)
 
 
 def fit_fleet(
@@ -44,12 +51,13 @@ def fit_fleet(
     path: PathName,
     parameters: Parameters | None = None,
     *,
-    resolution: float | None = None,
+    resolution: Resolution = None,
     level: int = 3,
     decisions: Decisions | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
     progress: Progress | None = None,
+    names: str = "gdp",
 ) -> BatchReport:
     """Fit every drifter and write one .nc or .csv file. An interrupted run resumes.
 
@@ -57,21 +65,21 @@ def fit_fleet(
         fleet: The drifters.
         path: The file to write.
         parameters: The model; the paper's by default.
-        resolution: The sensors' step in °C; estimated for each by default.
+        resolution: The sensors' step in °C, or each one's by id. Any not given is estimated.
         level: 3 for hourly estimates, or 2 for those at the observations.
         decisions: QC decisions to apply and record.
         jobs: How many cores to use; all by default.
         scheduler: The address of a Dask cluster to use instead. Its workers need drifter-sst, and
             the input files at the same paths.
         progress: Called with the drifters done and their number, in place of a progress bar.
+        names: "clouddrift" calls ID, latitude and longitude `id`, `lat` and `lon`.
     """
     path, inputs, report = Path(path), input_files(fleet), BatchReport()
     writer_for(path)
+    checked_names(names)
     check_target(path, [*inputs, *([decisions.path] if decisions else [])])
-    work = partial(
-        _fit_one, FitSettings(parameters or Parameters(), resolution), checked_level(level)
-    )
-    run = FleetRun(decisions, jobs, scheduler, progress)
+    work = partial(_fit_one, parameters or Parameters(), checked_level(level))
+    run = FleetRun(resolution, decisions, jobs, scheduler, progress)
     tasks, workers = run.tasks(fleet, work), run.workers
     checkpoints = Checkpoints(path, inputs)
     unused = {
@@ -96,7 +104,7 @@ def fit_fleet(
 
     try:
         with closing(tracks()) as stream:
-            write_tracks(path, stream, level, inputs, drafts=checkpoints.folder)
+            write_tracks(path, stream, level, inputs, names, drafts=checkpoints.folder)
     finally:
         # This succeeds only if there is nothing to resume from.
         with suppress(OSError):

@@ -62,7 +62,7 @@ class Checkpoints:
                 self.resumed += len(outcomes)
                 missing = tuple(each for each in task.drifters if each[0].id not in outcomes)
                 outcomes |= replace(task, drifters=missing)()
-                yield [(recipe.id, outcomes[recipe.id]) for recipe, _ in task.drifters]
+                yield [(recipe.id, outcomes[recipe.id]) for recipe, *_ in task.drifters]
 
     def remove(self) -> None:
         shutil.rmtree(self.folder, ignore_errors=True)

@@ -1,10 +1,11 @@
 """The 14 models, and the two methods, over a fleet."""
 
+from collections.abc import Callable
 from functools import partial
 
 import pandas as pd
 
-from sstcore.basics import Drifter, InputError, Progress, Window, covered
+from sstcore.basics import InputError, Progress
 from sstcore.diagnostics import (
     MethodComparison,
     average_models,
@@ -12,26 +13,38 @@ from sstcore.diagnostics import (
     held_out_tally,
     judge,
     labelled_settings,
+    sweep,
 )
 from sstcore.fitting.common import Parameters
-from sstcore.fleetwide._tasks import FitSettings, FleetRun
+from sstcore.fleetwide._tasks import Case, FleetRun, Resolution
 from sstcore.qc.decisions import Decisions
 from sstcore.reading import Fleet
 
 
-def _compare_one(
-    settings: FitSettings, threads: int | None, drifter: Drifter, windows: list[Window]
+def _score_one(
+    score: Callable[..., pd.DataFrame],
+    parameters: Parameters | None,
+    threads: int | None,
+    case: Case,
 ) -> pd.DataFrame:
-    kept = drifter.select(~covered(drifter.time, windows))
-    return compare_models(
-        kept.time, kept.sst, settings.parameters, settings.resolution, threads=threads
-    )
+    return score(*case.kept, parameters=parameters, resolution=case.resolution, threads=threads)
+
+
+def _averaged(
+    score: Callable[..., pd.DataFrame], fleet: Fleet, parameters: Parameters | None, run: FleetRun
+) -> pd.DataFrame:
+    work = partial(_score_one, score, parameters, run.jobs if len(fleet) == 1 else 1)
+    outcomes = [each for _, each in run.each(fleet, work, "Comparing", most=1)]
+    errors = [each for each in outcomes if isinstance(each, InputError)]
+    if len(errors) == len(outcomes) and len(set(map(str, errors))) == 1:
+        raise errors[0]
+    return average_models(each for each in outcomes if not isinstance(each, InputError))
 
 
 def compare_fleet_models(
     fleet: Fleet,
     parameters: Parameters | None = None,
-    resolution: float | None = None,
+    resolution: Resolution = None,
     *,
     decisions: Decisions | None = None,
     jobs: int | None = None,
@@ -39,38 +52,44 @@ def compare_fleet_models(
     progress: Progress | None = None,
 ) -> pd.DataFrame:
     """`compare_models` on every drifter, then `average_models`. Options are as for `fit_fleet`."""
-    work = partial(
-        _compare_one, FitSettings(parameters, resolution), jobs if len(fleet) == 1 else 1
-    )
-    run = FleetRun(decisions, jobs, scheduler, progress)
-    outcomes = [each for _, each in run.each(fleet, work, "Comparing", most=1)]
-    if len(outcomes) == 1 and isinstance(outcomes[0], InputError):
-        raise outcomes[0]
-    return average_models(each for each in outcomes if not isinstance(each, InputError))
+    run = FleetRun(resolution, decisions, jobs, scheduler, progress)
+    return _averaged(compare_models, fleet, parameters, run)
 
 
-def _tally_one(
-    settings: dict[str, Parameters],
-    resolution: float | None,
-    drifter: Drifter,
-    windows: list[Window],
+def sweep_fleet(
+    fleet: Fleet,
+    name: str,
+    parameters: Parameters | None = None,
+    resolution: Resolution = None,
+    *,
+    decisions: Decisions | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
 ) -> pd.DataFrame:
-    kept = drifter.select(~covered(drifter.time, windows))
-    return held_out_tally(kept.time, kept.sst, settings, resolution)
+    """The same for the `sweep` of "outlier_factor" or of "bandwidth"."""
+    run = FleetRun(resolution, decisions, jobs, scheduler, progress)
+    return _averaged(partial(sweep, name=name), fleet, parameters, run)
+
+
+def _tally_one(settings: dict[str, Parameters], case: Case) -> pd.DataFrame:
+    return held_out_tally(*case.kept, settings, case.resolution)
 
 
 def compare_fleet_methods(
     fleet: Fleet,
     parameters: Parameters,
-    resolution: float | None,
+    resolution: Resolution,
     decisions: Decisions | None,
     jobs: int | None,
     scheduler: str | None,
 ) -> tuple[MethodComparison, dict[str, str]]:
     """`compare_methods` over all the drifters' readings, and why any drifter was not scored."""
     settings = labelled_settings([parameters])
-    work = partial(_tally_one, settings, resolution)
-    outcomes = dict(FleetRun(decisions, jobs, scheduler, None).each(fleet, work, "Scoring"))
+    work = partial(_tally_one, settings)
+    outcomes = dict(
+        FleetRun(resolution, decisions, jobs, scheduler, None).each(fleet, work, "Scoring")
+    )
     failed = {id: str(each) for id, each in outcomes.items() if isinstance(each, InputError)}
     if len(failed) == len(outcomes):
         raise InputError(next(iter(failed.values())))

@@ -10,18 +10,22 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from sstcore.basics import Drifter, Floats, InputError, Progress, Window, format_time
+from sstcore.basics import EARTH_KM, Floats, InputError, Progress, format_time, steady_fixes
 from sstcore.diagnostics import (
     ERRORS,
+    Counts,
+    add_counts,
+    count_fit,
     count_unsound,
     drogue_states,
     error_columns,
     flag_counts,
+    sampling_intervals,
     sound,
 )
 from sstcore.fitting.common import Parameters
 from sstcore.fleetwide._tally import Tally
-from sstcore.fleetwide._tasks import FitSettings, FleetRun
+from sstcore.fleetwide._tasks import Case, FleetRun, Resolution
 from sstcore.qc.decisions import Decisions
 from sstcore.reading import Fleet
 
@@ -37,6 +41,8 @@ _COLUMNS = [
     "median_error",
     "problem",
     "left_out",
+    "median_interval",
+    "resolution",
 ]
 MAPS = {
     "count": ("Hourly estimates", "1"),
@@ -44,6 +50,9 @@ MAPS = {
     "std": ("Standard deviation of SST", "K"),
     "diurnal_std": ("Standard deviation of the diurnal anomaly", "K"),
     "mean_error": ("Mean standard error", "K"),
+    "mean_sigma": ("Mean noise σ", "K"),
+    "mean_non_diurnal_error": ("Mean error of non-diurnal SST", "K"),
+    "density": ("Hourly estimates per (50 km)²", "1"),
 }
 
 
@@ -58,19 +67,19 @@ class _Digest:
     days: Any = None
     flags: Any = None
     errors: Any = None
+    counts: Any = None
 
 
-def _digest(
-    settings: FitSettings, degrees: float, drifter: Drifter, windows: list[Window]
-) -> _Digest:
+def _digest(parameters: Parameters | None, degrees: float, case: Case) -> _Digest:
+    drifter = case.drifter
     row: dict[str, Any] = {"observations": len(drifter.time)}
-    fixes = np.flatnonzero(~np.isnan(drifter.latitude))
+    fixes = np.flatnonzero(steady_fixes(drifter.latitude, drifter.longitude))
     fixes = fixes[
         np.unique(np.linspace(0, len(fixes) - 1, _TRACK_POINTS if len(fixes) else 0).astype(int))
     ]
     track = np.array([drifter.longitude[fixes], drifter.latitude[fixes]])
     try:
-        result = settings.fit(drifter, windows)
+        result = case.fit(parameters)
     except InputError as error:
         return _Digest(row | {"problem": str(error)}, track)
     hourly, time = result.hourly, result.hourly.time.values
@@ -83,6 +92,8 @@ def _digest(
         "mean_sst": pd.Series(sst[good]).mean(),
         "wrmse": result.wrmse,
         "left_out": count_unsound(hourly),
+        "median_interval": np.median(sampling_intervals(result.observed.time.values)),
+        "resolution": result.resolution,
         "median_error": pd.Series(errors["err_sst"]).median(),
     }
     north, east = drifter.position_at(time)
@@ -99,6 +110,8 @@ def _digest(
         (daily, 1),
         (daily, anomaly),
         (daily, anomaly**2),
+        (good, errors["sigma"]),
+        (good, errors["err_sst1"]),
     ]
     sums = [
         np.bincount(which, np.where(use, values, 0)[placed], len(cells)) for use, values in terms
@@ -112,7 +125,8 @@ def _digest(
         for state, rows in states.items()
         for name, values in errors.items()
     }
-    return _Digest(row, track, cells, np.array(sums), days, flag_counts(result), by_state)
+    flags, counts = flag_counts(result), count_fit(drifter, result)
+    return _Digest(row, track, cells, np.array(sums), days, flags, by_state, counts)
 
 
 class FleetSummary:
@@ -129,16 +143,18 @@ class FleetSummary:
         self._fleet, self.degrees, self._lock = fleet, degrees, threading.Lock()
         self._rows: dict[str, dict[str, Any]] = {}
         self._tracks: dict[str, Floats] = {}
-        self._sums = np.zeros((7, 2 * round(180 / degrees) ** 2))
+        self._sums = np.zeros((9, 2 * round(180 / degrees) ** 2))
         self._days = Counter[int]()
         self._flags = pd.DataFrame(0, range(6), ["sst", "sst1", "sst2"])
         self._errors: dict[tuple[str, str], Tally] = defaultdict(Tally)
+        # For `charts.of_fleet`. It is replaced, never changed.
+        self._counts: dict[str, Counts] = {}
 
     def fill(
         self,
         parameters: Parameters | None = None,
         *,
-        resolution: float | None = None,
+        resolution: Resolution = None,
         decisions: Decisions | None = None,
         jobs: int | None = None,
         scheduler: str | None = None,
@@ -147,8 +163,8 @@ class FleetSummary:
         """Fit every drifter, once, and return this summary. Options are as for `fit_fleet`."""
         if self._rows:
             raise InputError("This summary is already filled. Make a new one for other settings.")
-        work = partial(_digest, FitSettings(parameters, resolution), self.degrees)
-        run = FleetRun(decisions, jobs, scheduler, progress)
+        work = partial(_digest, parameters, self.degrees)
+        run = FleetRun(resolution, decisions, jobs, scheduler, progress)
         for id, digest in run.each(self._fleet, work, "Summarising"):
             with self._lock:
                 self._add(id, digest)
@@ -165,6 +181,7 @@ class FleetSummary:
             self._sums[:, digest.cells] += digest.sums
             self._days.update(dict(zip(*(each.tolist() for each in digest.days), strict=True)))
             self._flags = self._flags + digest.flags
+            self._counts = add_counts(self._counts, digest.counts)
             for key, values in digest.errors.items():
                 self._errors[key].add(values)
 
@@ -172,6 +189,7 @@ class FleetSummary:
         """A row per drifter: `outliers` in per cent, temperatures in °C, or its `problem`.
 
         `left_out` counts its hours that are doubtful, or whose total has a flag under 4.
+        `median_interval` is in hours.
         """
         rows = [{"drifter": id} | self._rows.get(id, {}) for id in self._fleet]
         return pd.DataFrame(rows, columns=_COLUMNS).astype({"start": object, "problem": object})
@@ -187,16 +205,20 @@ class FleetSummary:
             return dict(self._tracks)
 
     def maps(self) -> xr.Dataset:
-        """Count, mean, std, diurnal_std and mean_error of estimates with flag 5 and no doubt."""
+        """Counts, means and spreads of the estimates with flag 5 and no doubt, and of errors."""
         rows = round(180 / self.degrees)
+        sines = np.sin(np.radians(np.linspace(-90, 90, rows + 1)))
+        areas = (EARTH_KM / 50) ** 2 * np.radians(self.degrees) * np.diff(sines)
         with self._lock, np.errstate(invalid="ignore", divide="ignore"):
-            count, total, squares, error, daily, daily_total, daily_squares = self._sums
+            count, total, squares, error, daily, daily_total, daily_squares = self._sums[:7]
             fields: tuple[Any, ...] = (
                 count.astype(np.int32),
                 total / count,
                 _deviation(count, total, squares),
                 _deviation(daily, daily_total, daily_squares),
                 error / count,
+                *(self._sums[7:] / count),
+                count / np.repeat(areas, 2 * rows),
             )
         centres = (np.arange(2 * rows) + 0.5) * self.degrees
         return xr.Dataset(
@@ -247,3 +269,7 @@ def _deviation(count: Floats, total: Floats, squares: Floats) -> Floats:
     return np.where(
         count > 1, np.sqrt(np.maximum(squares - total**2 / count, 0) / (count - 1)), np.nan
     )
+
+
+def counts_of(summary: FleetSummary) -> dict[str, Counts]:
+    return summary._counts

@@ -1,17 +1,17 @@
 """Hourly estimates against a daily gridded analysis."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from sstcore.basics import Drifter, InputError, Progress, Window, quiet
-from sstcore.diagnostics import count_unsound, solar_hour, sound
+from sstcore.basics import Drifter, InputError, Progress, quiet
+from sstcore.diagnostics import Bins, Counts, add_counts, count_unsound, solar_hour, sound
 from sstcore.fitting.common import Parameters
 from sstcore.fleetwide._tally import Tally
-from sstcore.fleetwide._tasks import FitSettings, FleetRun
+from sstcore.fleetwide._tasks import Case, FleetRun, Resolution
 from sstcore.qc.decisions import Decisions
 from sstcore.qc.references import DailyGrids
 from sstcore.reading import Fleet
@@ -19,6 +19,7 @@ from sstcore.reading import Fleet
 _PARTS = {"sst": "total", "sst1": "non-diurnal"}
 # Drifters are collocated together, so that a day's grid is unpacked once for all of them.
 _ROWS_AT_ONCE = 1_000_000
+_SST, _HOURS, _DIFFERENCE = Bins(-3, 37, 400), Bins(-0.5, 23.5, 24), Bins(-3, 3, 150)
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +38,8 @@ class Validation:
     by_solar_hour: pd.DataFrame
     failed: dict[str, str]
     left_out: int = 0
+    # For `charts.of_validation`.
+    _counts: dict[str, Counts] = field(default_factory=dict, repr=False, kw_only=True)
 
 
 class _Differences:
@@ -62,11 +65,9 @@ class _Differences:
         }
 
 
-def _estimates(
-    settings: FitSettings, drifter: Drifter, windows: list[Window]
-) -> tuple[pd.DataFrame, int]:
+def _estimates(parameters: Parameters | None, case: Case) -> tuple[pd.DataFrame, int]:
     """The hours to compare, and how many were left out as unsound."""
-    hourly = settings.fit(drifter, windows).hourly
+    drifter, hourly = case.drifter, case.fit(parameters).hourly
     north, east = drifter.position_at(hourly.time.values)
     columns = {"time": hourly.time.values, "north": north, "east": east}
     for part in _PARTS:
@@ -81,7 +82,7 @@ def validate(
     grids: DailyGrids,
     parameters: Parameters | None = None,
     *,
-    resolution: float | None = None,
+    resolution: Resolution = None,
     decisions: Decisions | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
@@ -89,10 +90,11 @@ def validate(
 ) -> Validation:
     """Fit one drifter or a fleet, and compare with the grids. Options are as for `fit_fleet`."""
     fleet = Fleet.of([drifters]) if isinstance(drifters, Drifter) else drifters
-    work = partial(_estimates, FitSettings(parameters, resolution))
-    run = FleetRun(decisions, jobs, scheduler, progress)
+    work = partial(_estimates, parameters)
+    run = FleetRun(resolution, decisions, jobs, scheduler, progress)
     differences, failed = {part: _Differences() for part in _PARTS}, {}
     waiting: list[pd.DataFrame] = []
+    counts: dict[str, Counts] = {}
 
     def compare() -> None:
         rows = pd.concat(waiting)
@@ -102,7 +104,13 @@ def validate(
         hour = np.round(solar_hour(time, east)).astype(int) % 24
         for part, found in differences.items():
             error = np.hypot(rows[f"err_{part}"].to_numpy(), grid.err_sst.values)
-            found.add(rows[part].to_numpy() - grid.sst.values, error, hour)
+            ours, theirs, name = rows[part].to_numpy(), grid.sst.values, _PARTS[part]
+            found.add(ours - theirs, error, hour)
+            more = {
+                f"{name}, pairs": Counts.of((_SST, _SST), theirs, ours),
+                f"{name}, hours": Counts.of((_HOURS, _DIFFERENCE), hour * 1.0, ours - theirs),
+            }
+            counts.update(add_counts(counts, more))
 
     left_out = 0
     for id, outcome in run.each(fleet, work, "Validating"):
@@ -126,5 +134,13 @@ def validate(
     by_hour = {name: pd.Series(found.sums) / found.counts for name, found in named.items()}
     statistics = pd.DataFrame([found.statistics() for found in named.values()], list(named))
     return Validation(
-        statistics, pd.DataFrame(by_hour).rename_axis("local solar hour"), failed, left_out
+        statistics,
+        pd.DataFrame(by_hour).rename_axis("local solar hour"),
+        failed,
+        left_out,
+        _counts=counts,
     )
+
+
+def compared_counts(validation: Validation) -> dict[str, Counts]:
+    return validation._counts

@@ -13,6 +13,7 @@ from sstcore.reading._fleet import (
 )
 from sstcore.reading._read import checked, open_fleet, read
 from sstcore.reading._recipes import Recipe
+from sstcore.reading._resolutions import read_resolutions
 from sstcore.reading._samples import samples
 from sstcore.reading._untrusted import LARGEST_UNPACKED, LARGEST_UPLOAD, TOO_LARGE, check_upload
 from sstcore.reading._watch import WatchedFleet
@@ -32,6 +33,7 @@ __all__ = [
     "input_files",
     "open_fleet",
     "read",
+    "read_resolutions",
     "rebased",
     "recipe_for",
     "same_drifter",

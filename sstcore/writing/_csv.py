@@ -10,7 +10,8 @@ from sstcore.writing._product import FORMAT_VERSION, Track
 
 
 class CsvWriter:
-    def __init__(self, path: Path, level: int) -> None:
+    def __init__(self, path: Path, level: int, renamed: dict[str, str]) -> None:
+        self._renamed = renamed
         self._file = path.open("w", encoding="utf-8", newline="")
         self._software = f"sstcore {__version__}"
 
@@ -26,6 +27,7 @@ class CsvWriter:
         table["notes"] = pd.Series([made])
         # Columns added since format 1 come after all of its own.
         table["doubt"] = table.pop("doubt")
+        table = table.rename(columns=self._renamed)
         table.to_csv(self._file, header=self._file.tell() == 0, index=False, lineterminator="\n")
 
     def close(self) -> None:

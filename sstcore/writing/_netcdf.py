@@ -1,5 +1,6 @@
 """The product as a CF contiguous ragged array with the GDP's names, in Kelvin."""
 
+import re
 import zlib
 from dataclasses import asdict, replace
 from datetime import UTC, datetime
@@ -74,8 +75,8 @@ def _encode(name: str, values: Any) -> Any:
 class NetcdfWriter:
     """Appends drifter after drifter, so that memory does not grow with the product."""
 
-    def __init__(self, path: Path, level: int) -> None:
-        self._level, self._rows = level, 0
+    def __init__(self, path: Path, level: int, renamed: dict[str, str]) -> None:
+        self._level, self._rows, self._renamed = level, 0, renamed
         self._tracks: list[Track] = []
         self._sizes: list[int] = []
         # `doubt` is written last, so that format 1's variables keep their places. It packs tightly.
@@ -92,10 +93,13 @@ class NetcdfWriter:
                 encoded = _encode(name, values)
                 if not self._tracks:
                     self._create(name, encoded.dtype, count)
-                self._dataset[name][self._rows : self._rows + count] = encoded
+                self._dataset[self._name(name)][self._rows : self._rows + count] = encoded
         self._tracks.append(replace(track, columns={}, notes=()))
         self._sizes.append(count)
         self._rows += count
+
+    def _name(self, name: str) -> str:
+        return self._renamed.get(name, name)
 
     def _create(self, name: str, kind: Any, first_count: int) -> None:
         chunk = min(max(first_count, 1024), _CHUNK)
@@ -107,12 +111,15 @@ class NetcdfWriter:
             else None
         )
         variable = self._dataset.createVariable(
-            name, kind, ("obs",), fill_value=fill, chunksizes=(chunk,),
+            self._name(name), kind, ("obs",), fill_value=fill, chunksizes=(chunk,),
             compression="zlib" if kind.kind == "i" else None, complevel=1,
         )  # fmt: skip
         variable.set_var_chunk_cache(size=4 * _CHUNK * kind.itemsize)
         variable.set_auto_maskandscale(False)
-        variable.setncatts(_describe(name))
+        attributes = _describe(name)
+        if name not in _COORDINATES:
+            attributes["coordinates"] = " ".join(map(self._name, _COORDINATES))
+        variable.setncatts(attributes)
 
     def close(self) -> None:
         with LOCK:
@@ -145,7 +152,12 @@ class NetcdfWriter:
             return [getattr(track, field) for track in self._tracks]
 
         self._dataset.createDimension("traj", len(self._tracks))
-        add("ID", str, each("id"), "drifter id", cf_role="trajectory_id")
+        ids = each("id")
+        kind: Any = str
+        # clouddrift's own ids are numbers, and its users select by them.
+        if self._renamed and all(re.fullmatch(r"[1-9][0-9]{0,17}", id) for id in ids):
+            ids, kind = list(map(int, ids)), "i8"
+        add(self._name("ID"), kind, ids, "drifter id", cf_role="trajectory_id")
         add("rowsize", "i4", self._sizes, "rows of this drifter", sample_dimension="obs")
         add("resolution", "f8", each("resolution"), "resolution of the sensor", units="Kelvin")
         add("qc_windows", str, each("qc_windows"), "times left out by quality control, UTC")

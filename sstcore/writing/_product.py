@@ -17,6 +17,10 @@ CITATION = (
     "doi:10.1038/s41597-022-01670-2"
 )
 FORMAT_VERSION = 2
+NAMES: dict[str, dict[str, str]] = {
+    "gdp": {},
+    "clouddrift": {"ID": "id", "latitude": "lat", "longitude": "lon"},
+}
 LEVEL2_ONLY = ("observation", "residual", "weight", "outlier")
 
 
@@ -35,6 +39,13 @@ class Track:
     notes: tuple[str, ...]
     # The drifter and key of each QC decision that was applied.
     applied: Sequence[Sequence[str]] = ()
+
+
+def checked_names(names: str) -> dict[str, str]:
+    """What to write in place of which of the GDP's names."""
+    if names not in NAMES:
+        raise InputError(f"names must be {' or '.join(map(repr, NAMES))}, not {names!r}.")
+    return NAMES[names]
 
 
 def checked_level(level: int) -> int:

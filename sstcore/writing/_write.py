@@ -1,6 +1,6 @@
 """`write`: a fit as a NetCDF or CSV product."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from contextlib import ExitStack, closing
 from pathlib import Path
 
@@ -9,10 +9,10 @@ from sstcore.files import PathName, netcdf_target, replacing
 from sstcore.fitting import FitResult
 from sstcore.writing._csv import CsvWriter
 from sstcore.writing._netcdf import NetcdfWriter
-from sstcore.writing._product import Track, make_track
+from sstcore.writing._product import Track, checked_names, make_track
 
 
-def writer_for(path: Path) -> Callable[[Path, int], CsvWriter | NetcdfWriter]:
+def writer_for(path: Path) -> type[CsvWriter | NetcdfWriter]:
     if path.suffix.lower() not in (".nc", ".csv"):
         raise InputError(f"Cannot tell the format of {path.name}. End the name in .nc or .csv.")
     return NetcdfWriter if path.suffix.lower() == ".nc" else CsvWriter
@@ -23,12 +23,13 @@ def write_tracks(
     tracks: Iterable[Track],
     level: int,
     inputs: Iterable[Path],
+    names: str,
     drafts: Path | None = None,
 ) -> None:
-    make_writer = writer_for(path)
+    make_writer, renamed = writer_for(path), checked_names(names)
     with replacing(path, inputs, drafts) as draft, ExitStack() as stack:
         target = stack.enter_context(netcdf_target(draft)) if make_writer is NetcdfWriter else draft
-        writer = stack.enter_context(closing(make_writer(target, level)))
+        writer = stack.enter_context(closing(make_writer(target, level, renamed)))
         for track in tracks:
             writer.add(track)
 
@@ -40,6 +41,7 @@ def write(
     *,
     level: int = 3,
     windows: Iterable[Window] = (),
+    names: str = "gdp",
 ) -> None:
     """Write one drifter's fit to a .nc or .csv file, whole or not at all.
 
@@ -49,5 +51,8 @@ def write(
         result: Its fit.
         level: 3 for hourly estimates; 2 for those at the observations, with weights and outliers.
         windows: The QC windows that were left out of the fit, to be recorded.
+        names: "clouddrift" calls ID, latitude and longitude `id`, `lat` and `lon`.
     """
-    write_tracks(Path(path), [make_track(drifter, result, level, windows)], level, drifter.files)
+    write_tracks(
+        Path(path), [make_track(drifter, result, level, windows)], level, drifter.files, names
+    )

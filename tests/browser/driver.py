@@ -1,6 +1,7 @@
 """Start the real command, and read what the real page shows."""
 
 import os
+import re
 import shutil
 import socket
 import subprocess
@@ -90,7 +91,6 @@ class Visit:
 
     def wait_until_idle(self):
         self.page.wait_for_function("Bokeh.documents[0].is_idle")
-        self.page.locator("#loader").wait_for(state="hidden")
 
     def _note_message(self, message):
         if message.type == "error":
@@ -158,8 +158,12 @@ class Visit:
         self.page.get_by_role("button", name=label, exact=True).click()
 
     def choose(self, label, option):
-        self.page.get_by_role("combobox", name=label).click()
-        self.page.get_by_role("menuitem", name=option, exact=True).click()
+        menu = self.page.get_by_role("combobox", name=re.compile(f"^{label}"))
+        if menu.evaluate("node => node.matches('select')"):
+            menu.select_option(option)
+        else:
+            menu.click()
+            self.page.get_by_role("option", name=option, exact=True).click()
 
     def open_tab(self, label, plot=None):
         self.page.get_by_role("tab", name=label, exact=True).click()

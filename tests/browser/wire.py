@@ -46,11 +46,7 @@ class Wire:
             for each in _objects(json.loads(await self._until('"roots"')))
             if "attributes" in each
         ]
-        ready = {"type": "event", "name": "document_ready", "values": {"type": "map"}}
-        self._send(
-            "PATCH-DOC",
-            {"events": [{"kind": "MessageSent", "msg_type": "bokeh_event", "msg_data": ready}]},
-        )
+        self._send_event("document_ready", {"type": "map"})
         await self._until('"OK"')
         return self
 
@@ -77,8 +73,24 @@ class Wire:
         )
 
     def set(self, label, value):
-        change = {"kind": "ModelChanged", "model": {"id": self._id("label", label)}}
-        self._send("PATCH-DOC", {"events": [change | {"attr": "value", "new": value}]})
+        """Move the slider of this label."""
+        for model in self._models:
+            held = model["attributes"].get("data", {})
+            described = held.get("attributes", {}).get("described", "[]")
+            if label in (labels := [each["label"] for each in json.loads(described)]):
+                data = {"type": "map", "entries": [["at", labels.index(label)], ["value", value]]}
+                values = {
+                    "type": "map",
+                    "entries": [["model", {"id": model["id"]}], ["data", data]],
+                }
+                self._send_event("data_event", values)
+                return
+        raise KeyError(label)
+
+    def _send_event(self, name, values):
+        event = {"type": "event", "name": name, "values": values}
+        sent = {"kind": "MessageSent", "msg_type": "bokeh_event", "msg_data": event}
+        self._send("PATCH-DOC", {"events": [sent]})
 
     async def slide(self, label, value):
         """Seconds until the new curve arrives."""

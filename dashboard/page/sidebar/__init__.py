@@ -2,19 +2,20 @@
 
 from dashboard.page.sidebar._exports import file_bytes
 from dashboard.page.sidebar._file_opener import FileOpener
-from dashboard.page.sidebar._model_settings import ModelSettings
-from dashboard.page.sidebar._picker import Picker
+from dashboard.page.sidebar._model_settings import model_settings
+from dashboard.page.sidebar._picker import picker
 from dashboard.page.sidebar._reading_report import Chooser, reading_section
 from dashboard.page.sidebar._saving import saving_section
-from dashboard.page.sidebar._visitor_files import VisitorFiles
+from dashboard.page.sidebar._visitor_files import VisitorFiles, safe_name
 
 __all__ = [
     "Chooser",
     "FileOpener",
-    "ModelSettings",
-    "Picker",
     "VisitorFiles",
     "file_bytes",
+    "model_settings",
+    "picker",
     "reading_section",
+    "safe_name",
     "saving_section",
 ]

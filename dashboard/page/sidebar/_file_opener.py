@@ -4,22 +4,28 @@ from functools import partial
 from typing import Any
 
 import panel as pn
-import panel_material_ui as pmui
 
 from dashboard.page import State
 from dashboard.page.sidebar._uploader import Uploader
 from dashboard.page.sidebar._visitor_files import VisitorFiles
-from dashboard.widgets import WIDE, button, folded, hint, job_progress
+from dashboard.widgets import (
+    Button,
+    Controls,
+    Note,
+    Select,
+    Text,
+    folded,
+    job_progress,
+)
+from sstcore.diagnostics import CAUTIONS
 
 
 class FileOpener(pn.viewable.Viewer):
     def __init__(self, state: State, files: VisitorFiles) -> None:
         super().__init__()
         self._state, self._files = state, files
-        self._upload = Uploader(files, **WIDE)
-        self._paper = button(
-            "Get the paper's drifter", partial(files.download, "paper"), icon="download", **WIDE
-        )
+        self._upload = Uploader(files, sizing_mode="stretch_width", margin=(4, 10))
+        self._paper = Controls(Button("Get the paper's drifter", partial(files.download, "paper")))
         self._offer_paper()
         state.param.watch(self._offer_paper, "fleet")
 
@@ -27,18 +33,16 @@ class FileOpener(pn.viewable.Viewer):
         self._paper.visible = "55366" not in self._state.fleet
 
     def _download_form(self) -> list[Any]:
-        source = pmui.Select(
-            label="Service", size="small", **WIDE,
-            options={"GDP hourly, by id": "gdp", "Raw reports, by WMO number": "wmo"},
-        )  # fmt: skip
-        number = pmui.TextInput(label="Id or number", size="small", **WIDE)
+        source = Select(
+            "Service", {"GDP hourly, by id": "gdp", "Raw reports, by WMO number": "wmo"}
+        )
 
         def fetch(*_: Any) -> None:
-            self._files.download(source.value, number.value_input)
+            self._files.download(source.value, number.value)
 
-        number.param.watch(fetch, "enter_pressed")
-        note = hint("From NOAA. Raw reports cover recent weeks only.", margin=(0, 10))
-        return [source, number, button("Download", fetch, **WIDE), note]
+        number = Text("Id or number", entered=fetch)
+        note = Note(f"From NOAA. Raw reports cover recent weeks only. {CAUTIONS['credit']}")
+        return [Controls(source, number, Button("Download", fetch), note)]
 
     def download_section(self) -> Any:
         return folded("Download a drifter", self._download_form)

@@ -6,11 +6,22 @@ from html import escape
 from typing import Any
 
 import panel as pn
-import panel_material_ui as pmui
 
 from dashboard.page import State
 from dashboard.page.sidebar._visitor_files import VisitorFiles
-from dashboard.widgets import WIDE, button, folded, html, table, warning
+from dashboard.widgets import (
+    Button,
+    Control,
+    Controls,
+    Fragment,
+    Select,
+    Text,
+    Tick,
+    folded,
+    html,
+    table,
+    warning,
+)
 from sstcore import FileReport, ReadOptions
 from sstcore.reading.common import DATE_ORDERS, NO_COLUMN, UNITS, describe_skipped
 
@@ -49,11 +60,8 @@ def _report_items(state: State, files: VisitorFiles) -> list[Any]:
     if drifter and any(line.startswith("Flag: ") for report in own for line in report.assumed):
         paths = list(drifter.files)
         kept = files.options_for(paths[0]).keep_flagged
-        tick = pmui.Checkbox(
-            label="Keep what the provider flagged", value=kept, size="small", **WIDE
-        )
-        tick.param.watch(lambda event: files.keep_flagged(paths, event.new), "value")
-        items.insert(0, tick)
+        tick = Tick("Keep what the provider flagged", kept)
+        items.insert(0, Controls(tick.on_change(partial(files.keep_flagged, paths))))
     for report in own[:_MOST_FILES] + failed[:_MOST_FILES]:
         lines = "<br>".join(map(escape, report.describe()))
         status = "not opened" if report.error else report.format
@@ -61,11 +69,8 @@ def _report_items(state: State, files: VisitorFiles) -> list[Any]:
             html(f"<b>{escape(_file_name(report))}</b>: {escape(status)}<br>{lines}", size=12)
         )
         if report.columns:
-            items.append(
-                button(
-                    "Choose columns and units", partial(setattr, files, "choosing", report), **WIDE
-                )
-            )
+            choose = partial(setattr, files, "choosing", report)
+            items.append(Controls(Button("Choose columns and units", choose)))
     if max(len(own), len(failed)) > _MOST_FILES:
         items.append(html("There are more files; <code>sstcore info</code> lists them.", size=12))
     return items or [html("This drifter did not come from a file.", size=12)]
@@ -105,27 +110,18 @@ class Chooser(pn.viewable.Viewer):
             "longitude_column": ("Longitude", optional),
             "date_order": ("Date order", {label: order for order, label in DATE_ORDERS.items()}),
         }
-        style = {"size": "small", "width": 195, "margin": (8, 6)}
-        widgets = {
-            name: pmui.Select(
-                label=label, options={_AUTOMATIC: _AUTOMATIC} | options, **style,
-                value=values[name] if values[name] in options.values() else _AUTOMATIC,
-            )
+        widgets: dict[str, Control] = {
+            name: Select(label, {_AUTOMATIC: _AUTOMATIC} | options, values[name])
             for name, (label, options) in menus.items()
-        }  # fmt: skip
+        }
         for name, label, example in (
             ("parts", "Or the time's parts", "year+month+day+hour"),
             ("time_zone", "Time zone", "Europe/Paris or +02:00"),
             ("time_units", "Numeric times count", "days since 1950-01-01"),
             ("encoding", "Encoding", "cp1251"),
         ):
-            widgets[name] = pmui.TextInput(
-                label=label, placeholder=example, value=values[name] or "", **style
-            )
-
-        believe = pmui.Checkbox(
-            label="Believe dates before 1970 or in the future", value=before.any_dates, size="small"
-        )
+            widgets[name] = Text(label, values[name] or "", example)
+        believe = Tick("Believe dates before 1970 or in the future", before.any_dates, look="line")
 
         def apply() -> None:
             chosen = {name: each.value.strip() for name, each in widgets.items()}
@@ -140,30 +136,18 @@ class Chooser(pn.viewable.Viewer):
             self._files.read_again(report, ReadOptions(**chosen, **ticks))
 
         close = partial(setattr, self._files, "choosing", None)
-        dialog = pmui.Dialog(
-            html(
-                f"<b>{escape(_file_name(report))}</b>"
-                + (warning(report.error) if report.error else "")
-            ),
-            html(
-                table(report.columns, report.preview),
-                size=12,
-                styles={"overflow-x": "auto"},
-                width=830,
-                sizing_mode=None,
-            ),
-            pn.FlexBox(*widgets.values(), width=840, sizing_mode="fixed", height=160),
-            pn.Row(
-                button("Read the file", apply, variant="contained"),
-                button("Cancel", close),
-                believe,
-            ),
-            title="How should this table be read?",
-            open=True,
-            width_option="md",
+        heading = f"<h3>How should this table be read?</h3><b>{escape(_file_name(report))}</b>"
+        return Controls(
+            Fragment(heading + (warning(report.error) if report.error else "")),
+            Fragment(table(report.columns, report.preview)),
+            *widgets.values(),
+            believe,
+            Button("Read the file", apply, look="main"),
+            Button("Cancel", close),
+            arrangement="dialog",
+            closed=close,
+            margin=0,
         )
-        dialog.param.watch(lambda _: close(), "open")
-        return dialog
 
     def __panel__(self) -> Any:
         return self._holder

@@ -4,13 +4,19 @@ from functools import partial
 from html import escape
 from typing import Any
 
-import panel as pn
-
 from dashboard.page import BrowserBridge, Job, State
 from dashboard.page.sidebar._exports import EXPORTS, FigureOptions, export_job, snippet
 from dashboard.page.sidebar._visitor_files import VisitorFiles
-from dashboard.widgets import WIDE, button, folded, hint, html, job_progress
+from dashboard.widgets import (
+    Button,
+    Controls,
+    Note,
+    folded,
+    html,
+    job_progress,
+)
 from sstcore import InputError
+from sstcore.diagnostics import CAUTIONS
 
 
 def saving_section(
@@ -27,10 +33,9 @@ def saving_section(
                 return
             job.start(f"Making {label}", lambda _: work(), lambda made: browser.save(*made))
 
-        def buttons(figures: bool, width: int) -> Any:
+        def buttons(figures: bool) -> list[Button]:
             labels = [label for label, (_, level) in EXPORTS.items() if (level is None) == figures]
-            made = (button(label, partial(save, label), width=width) for label in labels)
-            return pn.FlexBox(*made, margin=(0, 6), sizing_mode="stretch_width")
+            return [Button(label, partial(save, label)) for label in labels]
 
         code = html(size=11, css_classes=["snippet"])
 
@@ -39,18 +44,22 @@ def saving_section(
 
         show_code()
         state.param.watch(show_code, "fitted")
+
+        def save_code() -> None:
+            browser.save("fit_drifter.py", snippet(state, files).encode())
+
         return [
-            hint("This drifter's estimates. Level 2 adds weights and outliers.", margin=(0, 10)),
-            buttons(figures=False, width=112),
-            hint("The present view, as a figure.", margin=(6, 10, 0, 10)),
-            buttons(figures=True, width=72),
+            Controls(
+                Note("This drifter's estimates. Level 2 adds weights and outliers.", look="line"),
+                *buttons(figures=False),
+                Note(CAUTIONS["unplaced hours"], look="line"),
+                Note("The present view, as a figure.", look="line"),
+                *buttons(figures=True),
+                arrangement="row",
+            ),
             job_progress(job),
             code,
-            button(
-                "Save as Python script",
-                lambda: browser.save("fit_drifter.py", snippet(state, files).encode()),
-                **WIDE,
-            ),
+            Controls(Button("Save as Python script", save_code)),
         ]
 
     return folded("Save", contents)

@@ -7,7 +7,12 @@ import pandas as pd
 import panel as pn
 
 from dashboard.page import State
-from dashboard.widgets import button, html, table
+from dashboard.widgets import (
+    Button,
+    Controls,
+    html,
+    table,
+)
 from sstcore import Parameters
 from sstcore.diagnostics import MethodComparison
 
@@ -18,11 +23,11 @@ class Prediction(pn.viewable.Viewer):
         self._state, self._best = state, Parameters()
         self._table = html(size=12, css_classes=["held-out"], sizing_mode=None)
         self._verdict = html(css_classes=["verdict"], margin=(6, 10, 2, 10))
-        self._use = button(
-            "Use these settings", lambda: state.use_settings(self._best), variant="contained",
-            align="start", margin=(4, 10), visible=False,
-        )  # fmt: skip
-        words = pn.Column(self._verdict, self._use, sizing_mode="stretch_width")
+        self._use = Button(
+            "Use these settings", lambda: state.use_settings(self._best), look="main", visible=False
+        )
+        use = Controls(self._use, arrangement="row")
+        words = pn.Column(self._verdict, use, sizing_mode="stretch_width")
         self.layout = pn.Row(self._table, words, sizing_mode="stretch_width", min_height=116)
 
     def show(self, found: MethodComparison | str) -> None:

@@ -1,126 +1,153 @@
 """The Diagnose tab. Only the section on show does any work."""
 
+from collections.abc import Callable
 from functools import partial
 from html import escape
 from typing import Any
 
 import panel as pn
-import panel_material_ui as pmui
 
-from dashboard.page import Job, State
+from dashboard.page import BrowserBridge, Fitted, Job, State
+from dashboard.plotting import Gallery
 from dashboard.tabs.diagnose._prediction import Prediction
+from dashboard.tabs.diagnose._warming import Warming
 from dashboard.tabs.diagnose._work import Diagnosis
 from dashboard.widgets import (
+    Controls,
+    Menu,
+    Note,
+    Tick,
     error_table,
     flag_table,
-    hint,
     html,
     job_progress,
-    section_menu,
     side_by_side,
     warning,
 )
-from sstcore import Drifter, FitResult, diagnostics
-from sstcore.basics import simulated_note
-from sstcore.diagnostics import count_unsound, describe_left_out
+from sstcore import Drifter, FitResult, charts, diagnostics
+from sstcore.basics import Progress, simulated_note
+from sstcore.diagnostics import CAUTIONS, count_unsound, describe_left_out
 
-_SECTIONS = ("Models", "Residuals and errors", "Daily cycle")
+_MODELS, _RESIDUALS, _ERRORS, _CYCLE = (
+    "Models",
+    "Residuals and errors",
+    "Error sizes",
+    "Daily cycle",
+)
+# Each section's charts, and where they hang.
+_SECTIONS: dict[str, tuple[Any, list[str]]] = {
+    _MODELS: (None, ["models held_out"]),
+    "Sampling": (charts.sampling_charts, ["sampling intervals", "sampling steps"]),
+    _RESIDUALS: (charts.error_charts, ["residuals dof anomaly", "errors errors errors"]),
+    _ERRORS: (charts.error_charts, ["sigma1 sigma1 sigma1 sigma sigma sigma",
+                                    "err_sst err_sst err_sst1 err_sst1 err_sst2 err_sst2"]),
+    _CYCLE: (charts.cycle_charts, ["day_by_hour day_by_hour day_by_hour",
+                                   "cycle amplitudes amplitudes", "cycle tendency tendency"]),
+}  # fmt: skip
+_ADVICE = {
+    _MODELS: "Click a model to use it; the present one is ringed. WRMSE and variance reward a "
+    "closer fit, so let the held-out error decide.",
+    "Sampling": CAUTIONS["resolution"],
+    _RESIDUALS: "A normal distribution has 68% within 1 SD, and 95% within 1.96.",
+    _CYCLE: f"{CAUTIONS['depth']} {CAUTIONS['foundation']}",
+}
+_Stage = tuple[str, Callable[[Progress], Any], Callable[[Any], None]]
 
 
 class Diagnose(pn.viewable.Viewer):
-    def __init__(self, state: State) -> None:
+    def __init__(self, state: State, browser: BrowserBridge) -> None:
         super().__init__()
         self._state, self._job = state, Job(state.page, state.tell)
-        self._menu = section_menu(_SECTIONS)
-        self._fleet = pmui.Switch(label="Whole fleet", size="small", align="center", margin=(0, 10))
-        self._advice = hint(
-            "Click a model to use it; the present one is ringed. WRMSE and variance reward a "
-            "closer fit, so let the held-out error decide.",
-            align="center",
-        )
+        self._menu = Menu({name: name for name in _SECTIONS}).on_change(self._update)
+        self._fleet, self._advice = Tick("Whole fleet").on_change(self._update), Note(look="fill")
         self._doubts = html(css_classes=["doubts"])
         self._tables = html(size=12, css_classes=["tables"])
-        self._plots = pn.Column(sizing_mode="stretch_both", min_height=300)
-        self._sweeps = pn.Column(sizing_mode="stretch_width", height=220)
-        self._prediction = Prediction(state)
+        self._charts = Gallery(state, browser, min_height=300)
+        self._sweeps = Gallery(state, browser, min_height=235, max_height=235)
+        self._prediction, self._warming = Prediction(state), Warming(browser)
         self._work = Diagnosis(state)
         self._shown: Any = None
         self._update()
         state.param.watch(self._update, ["fitted", "tab"])
-        self._menu.param.watch(self._update, "active")
-        self._fleet.param.watch(self._update, "value")
 
     def _update(self, *_: Any) -> None:
-        state, section, whole = self._state, self._menu.active, self._fleet.value
-        wanted = (state.fitted, section, whole)
+        state, section = self._state, self._menu.value
+        wanted = (state.fitted, section, self._fleet.value)
         if state.tab != "diagnose" or wanted == self._shown:
             return
-        self._shown = wanted
-        self._advice.visible = section == 0
-        self._fleet.visible = section == 0 and len(state.fleet) > 1
-        drifter, result = state.drifter, state.result
-        self._prediction.layout.visible = section == 0 and result is not None
+        self._shown, drifter, result = wanted, state.drifter, state.result
+        self._advice.label = _ADVICE.get(section, "")
+        self._fleet.visible = section == _MODELS and len(state.fleet) > 1
+        self._prediction.layout.visible = section == _MODELS and result is not None
+        self._sweeps.layout.visible = self._prediction.layout.visible
+        self._warming.layout.visible = section == _CYCLE and result is not None
         self._prediction.wait()
+        self._tables.object = ""
         if drifter is None or result is None:
             self._job.stop()
-            self._doubts.object = warning(
-                state.fitted.problem if state.fitted else "No drifter is open."
-            )
-            self._plots.objects, self._sweeps.objects, self._tables.object = [], [], ""
+            problem = state.fitted.problem if state.fitted else "No drifter is open."
+            self._doubts.object = warning(problem)
+            self._charts.show(None)
             return
         name = f"<b>{escape(drifter.id)}</b>{simulated_note(drifter)} · {result.parameters}"
         self._doubts.object = name + "".join(map(warning, diagnostics.doubts(result)))
-        self._tables.object = _error_tables(drifter, result) if section == 1 else ""
-        if section == 2:
+        if section == _ERRORS:
+            self._tables.object = _error_tables(drifter, result)
+        elif section == _CYCLE:
             self._tables.object = describe_left_out(count_unsound(result.hourly))
-        self._sweeps.visible = section == 0
-        # The plots of another fit must not pass for this one's while it is worked out.
-        self._plots.styles = self._sweeps.styles = {"opacity": "0.35"}
-        work, plots = self._work, partial(_place, self._plots)
-        stages = (
-            [
-                ("Fitting the 14 models", partial(work.models, whole), plots),
-                ("Predicting hidden readings", work.methods, self._prediction.show),
-                ("Sweeping D and h", work.sweeps, partial(_place, self._sweeps)),
-            ],
-            [("Drawing", work.residuals, plots)],
-            [("Drawing", work.cycle, plots)],
-        )
-        self._run(stages[section], state.fitted, result)
+            self._warming.show(drifter, result)
+        self._charts.fade()
+        self._sweeps.fade()
+        self._run(self._stages(state.fitted, result))
 
-    def _run(self, stages: list[Any], *fit: Any) -> None:
+    def _stages(self, fitted: Fitted, result: FitResult) -> list[_Stage]:
+        (make, plan), whole = _SECTIONS[self._menu.value], bool(self._fleet.value)
+        work, gallery = self._work, self._charts
+        if make:
+            return [("Drawing", lambda _: gallery.hang(make(result), plan), gallery.show)]
+
+        def models(tell: Progress) -> Any:
+            return gallery.hang(work.models(whole, fitted, result, tell), plan, self._use_model)
+
+        def sweeps(tell: Progress) -> Any:
+            drawn = work.sweeps(whole, fitted, result, tell)
+            return self._sweeps.hang(drawn, ["factor_sweep kept bandwidth_sweep"])
+
+        methods = partial(work.methods, fitted, result)
+        return [
+            ("Fitting the 14 models", models, gallery.show),
+            ("Predicting hidden readings", methods, self._prediction.show),
+            ("Sweeping D and h", sweeps, self._sweeps.show),
+        ]
+
+    def _use_model(self, facts: dict[str, str]) -> None:
+        self._state.param.update(order=int(facts["P"]), harmonics=int(facts["N"]), method="lowess")
+
+    def _run(self, stages: list[_Stage]) -> None:
         """Show each stage's outcome as soon as it is made."""
         (label, make, show), *later = stages
 
         def done(made: Any) -> None:
             show(made)
             if later:
-                self._run(later, *fit)
+                self._run(later)
 
-        self._job.start(label, partial(make, *fit), done)
+        self._job.start(label, make, done)
 
     def __panel__(self) -> Any:
         return pn.Column(
-            pn.Row(
-                self._menu, self._fleet, self._advice, sizing_mode="stretch_width", min_height=44
-            ),
+            Controls(self._menu, self._fleet, self._advice, arrangement="row"),
             pn.Row(
                 self._doubts,
-                job_progress(self._job, width=200, sizing_mode=None),
+                job_progress(self._job, width=200, height=32, sizing_mode=None),
                 sizing_mode="stretch_width",
-                min_height=36,
             ),
             self._prediction,
-            self._plots,
+            pn.Row(self._charts, self._warming, sizing_mode="stretch_both", min_height=300),
             self._sweeps,
             self._tables,
             sizing_mode="stretch_both",
         )
-
-
-def _place(holder: Any, grid: Any) -> None:
-    pane = pn.pane.Bokeh(grid, sizing_mode="stretch_both")
-    holder.param.update(objects=[pane], styles={"opacity": "1"})
 
 
 def _error_tables(drifter: Drifter, result: FitResult) -> str:

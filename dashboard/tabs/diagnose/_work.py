@@ -1,7 +1,4 @@
-"""The work behind the Diagnose tab. It runs on a worker thread, and returns grids of plots.
-
-HoloViews takes over a second to import, so its modules are imported only here, when first needed.
-"""
+"""The work behind the Diagnose tab's Models section. It runs on a worker thread."""
 
 from collections.abc import Callable
 from dataclasses import asdict, replace
@@ -9,57 +6,53 @@ from functools import partial
 from typing import Any, TypeVar
 
 import pandas as pd
-from bokeh.models import GridBox
 
 from dashboard.page import Fitted, State
-from sstcore import FitResult, InputError, Parameters, compare_fleet_models, diagnostics
-from sstcore.basics import Progress
+from sstcore import (
+    FitResult,
+    InputError,
+    Parameters,
+    charts,
+    compare_fleet_models,
+    diagnostics,
+    sweep_fleet,
+)
+from sstcore.basics import Progress, simulated_note
+from sstcore.charts import Chart
 from sstcore.diagnostics import MethodComparison
 
 _Kept = TypeVar("_Kept")
 
 
-def _grid(heights: list[str], items: list[Any], places: list[tuple[int, ...]]) -> Any:
-    """Each place is a row, a column, and how many of each it spans."""
-    return GridBox(
-        children=[(item, *place) for item, place in zip(items, places, strict=True)],
-        rows=[f"minmax(0, {height})" for height in heights],
-        cols=["minmax(0, 1fr)"] * max(place[1] + place[3] for place in places),
-        sizing_mode="stretch_both",
-    )
-
-
-def _row(row: int, count: int) -> list[tuple[int, ...]]:
-    return [(row, column, 1, 1) for column in range(count)]
-
-
 class Diagnosis:
-    """Each table is kept until a setting that it depends on changes."""
+    """Each table is kept until a setting that it depends on changes. `whole` is the fleet."""
 
     def __init__(self, state: State) -> None:
         self._state = state
         self._kept: dict[str, tuple[Any, Any]] = {}
 
     def models(self, whole: bool, fitted: Fitted, result: FitResult, tell: Progress) -> Any:
-        state, subject = self._state, "this drifter"
-        settings, resolution = _any_model(result), state.resolution
         if whole:
-            options: dict[str, Any] = {"decisions": state.decisions, "jobs": 1, "progress": tell}
-            work = partial(compare_fleet_models, state.fleet, settings, resolution, **options)
-            table = self._keep("fleet", (state.fleet, state.revision, settings, resolution), work)
-            subject = f"mean of {table.drifters[0]:,} drifters, 95% ellipses"
+            table = self._of_fleet("fleet", compare_fleet_models, _any_model(result), tell)
         else:
             table = self._own_models(fitted, result, tell)
-        from dashboard.tabs.diagnose._model_charts import model_plots
-
-        return _grid(
-            ["1fr"], model_plots(table, result.parameters, subject, self._choose), _row(0, 2)
-        )
+        return self._named(charts.of_models(table, result.parameters), whole, fitted)
 
     def _own_models(self, fitted: Fitted, result: FitResult, tell: Progress) -> pd.DataFrame:
         options = _any_model(result), self._state.resolution
         work = partial(diagnostics.compare_models, *_record(result), *options, progress=tell)
         return self._keep("models", (fitted.drifter, fitted.windows, *options), work)
+
+    def _of_fleet(
+        self, name: str, compare: Callable[..., Any], settings: Parameters, tell: Progress
+    ) -> pd.DataFrame:
+        state = self._state
+        # One core, so that the other visitors keep theirs.
+        work = partial(
+            compare, state.fleet, parameters=settings, resolution=state.resolution,
+            decisions=state.decisions, jobs=1, progress=tell,
+        )  # fmt: skip
+        return self._keep(name, (state.fleet, state.revision, settings, state.resolution), work)
 
     def methods(self, fitted: Fitted, result: FitResult, tell: Progress) -> MethodComparison | str:
         """With the present settings and the best of the 14 models; or why that cannot be done."""
@@ -74,43 +67,36 @@ class Diagnosis:
         except InputError as error:
             return str(error)
 
-    def sweeps(self, fitted: Fitted, result: FitResult, tell: Progress) -> Any:
-        from dashboard.tabs.diagnose._model_charts import sweep_plots
+    def sweeps(self, whole: bool, fitted: Fitted, result: FitResult, tell: Progress) -> Any:
+        present, resolution = replace(result.parameters, method="lowess"), self._state.resolution
+        drawn = []
+        for name in ("outlier_factor", "bandwidth"):
+            others = replace(present, **{name: asdict(Parameters())[name]})
+            if whole:
+                table = self._of_fleet(
+                    f"fleet {name}", partial(sweep_fleet, name=name), others, tell
+                )
+            else:
+                options = (*_record(result), name, others, resolution)
+                work = partial(diagnostics.sweep, *options, progress=tell)
+                table = self._keep(name, (fitted.drifter, fitted.windows, others, resolution), work)
+            drawn.append(charts.of_sweep(table, present))
+        kind = "plane" if whole else "errors"
+        chosen = {"factor_sweep": drawn[0][kind], "bandwidth_sweep": drawn[1][kind]}
+        return self._named(chosen | {"kept": drawn[0]["kept"]}, whole, fitted)
 
-        settings, resolution = replace(result.parameters, method="lowess"), self._state.resolution
-        factors, bandwidths = (
-            self._keep(
-                name,
-                (fitted.drifter, fitted.windows, asdict(settings) | {name: None}, resolution),
-                partial(
-                    diagnostics.sweep, *_record(result), name, settings, resolution, progress=tell
-                ),
-            )
-            for name in ("outlier_factor", "bandwidth")
-        )
-        return _grid(
-            ["22px", "1fr"], sweep_plots(factors, bandwidths, settings), [(0, 0, 1, 3), *_row(1, 3)]
-        )
-
-    def residuals(self, fitted: Fitted, result: FitResult, tell: Progress) -> Any:
-        from dashboard.tabs.diagnose._fit_charts import residual_plots
-
-        return _grid(["1fr"], residual_plots(result), _row(0, 3))
-
-    def cycle(self, fitted: Fitted, result: FitResult, tell: Progress) -> Any:
-        from dashboard.tabs.diagnose._fit_charts import cycle_plots
-
-        places: list[tuple[int, ...]] = [(0, 0, 2, 1), (0, 1, 1, 2), (1, 1, 1, 2)]
-        return _grid(["1fr", "1fr"], cycle_plots(fitted.drifter, result), places)
+    def _named(self, drawn: dict[str, Chart], whole: bool, fitted: Fitted) -> dict[str, Chart]:
+        subject = f"Drifter {fitted.drifter.id}{simulated_note(fitted.drifter)}"
+        if whole:
+            simulated = any(id.lower().startswith("simulated") for id in self._state.fleet)
+            subject = "The whole fleet" + (" (includes simulated data)" if simulated else "")
+        return charts.about(f"{subject}, by the paper's method", drawn)
 
     def _keep(self, name: str, key: Any, work: Callable[[], _Kept]) -> _Kept:
         kept = self._kept.get(name)
         if kept is None or kept[0] != key:
             kept = self._kept[name] = (key, work())
         return kept[1]
-
-    def _choose(self, order: int, harmonics: int) -> None:
-        self._state.param.update(order=order, harmonics=harmonics, method="lowess")
 
 
 def _any_model(result: FitResult) -> Parameters:

@@ -1,74 +1,58 @@
 """The fleet's tracks, or one of its binned fields, on a map."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 import xarray as xr
 from bokeh.events import RangesUpdate, Tap
-from bokeh.models import ColorBar, LinearColorMapper, WheelZoomTool
+from bokeh.models import LinearColorMapper, WheelZoomTool
 from bokeh.palettes import Viridis256
 
-from dashboard.plotting import COAST, add_hover, fill, map_figure, new_source
+from dashboard.page import LatestOnly, State
+from dashboard.plotting import Map, add_hover, colour_bar, fill, image_data, new_source
 from dashboard.plotting.pixels import raster
+from dashboard.tabs.fleet._detail import MOST_DETAILED, Box, Detail, tracks_in
+from sstcore import Fleet
 from sstcore.basics import Floats
+from sstcore.charts import Chart, Field, broken_at_date_line, map_chart, map_field
 from sstcore.figures import palette
-from sstcore.qc.references import coastline
 
-# More tracks than this are drawn as an image of their points.
+# With more in view than this, tracks are drawn as an image of their points.
 _MOST_LINES = 1000
 _WORLD = (-180.0, 180.0, -90.0, 90.0)
 
 
-def _broken_at_date_line(track: Floats) -> Floats:
-    return np.insert(track, np.flatnonzero(np.abs(np.diff(track[0])) > 180) + 1, np.nan, axis=1)
-
-
-class FleetMap:
+class FleetMap(Map):
     """`picked` is called with the id of the track nearest a click."""
 
-    def __init__(self, picked: Callable[[str], None]) -> None:
-        plot = self.plot = map_figure("fleet_map", min_border_right=20, tools="pan")
+    def __init__(self, state: State, picked: Callable[[str], None]) -> None:
+        super().__init__("fleet_map", min_border_left=56, min_border_right=20, tools="pan")
+        plot, self._state, self._picked = self.plot, state, picked
         plot.toolbar.active_scroll = wheel = WheelZoomTool(zoom_on_axis=False)
         plot.add_tools(wheel)
-        self._picked, self._box, self._crowded = picked, _WORLD, False
+        self._box: Box = _WORLD
+        self._outlines: dict[str, Floats] = {}
         self._tracks: dict[str, Floats] = {}
-        self._frame, self._coast = (
-            new_source(f"fleet_{name}", "x", "y") for name in ("frame", "coast")
-        )
+        self._binned: xr.DataArray | None = None
+        self._fleet: Fleet = state.fleet
+        self._detail, self._job = Detail(state.fleet), LatestOnly(state.page, state.tell)
         self._lines = new_source("fleet_tracks", "xs", "ys", "x", "y", "drifter")
         self._field, self._crowd = (
             new_source(f"fleet_{name}", "image", "x", "y", "dw", "dh")
             for name in ("field", "crowd")
         )
         self._colours = LinearColorMapper(Viridis256, nan_color="#00000000")
-        self._bar = ColorBar(
-            color_mapper=self._colours,
-            height=10,
-            visible=False,
-            title_text_font_style="normal",
-            padding=4,
-        )
+        self._bar = colour_bar(self._colours, "", height=10, visible=False)
         plot.add_layout(self._bar, "below")
-        plot.x_range.renderers = plot.y_range.renderers = [
-            plot.scatter("x", "y", source=self._frame, color=None)
-        ]
         field = plot.image(source=self._field, color_mapper=self._colours)
-        plot.image(
-            source=self._crowd,
-            color_mapper=LinearColorMapper(["#00000000", palette.TOTAL], low=0, high=1),
-        )
-        plot.line("x", "y", source=self._coast, color=COAST)
+        dots = LinearColorMapper(["#00000000", palette.TOTAL], low=0, high=1)
+        plot.image(source=self._crowd, color_mapper=dots)
         lines = plot.multi_line(
-            "xs",
-            "ys",
-            source=self._lines,
-            color=palette.TOTAL,
-            line_width=1.5,
-            alpha=0.8,
-            hover_line_color=palette.OUTLIER,
-            hover_line_alpha=1,
-        )
+            "xs", "ys", source=self._lines, color=palette.TOTAL, line_width=1.5, alpha=0.8,
+            line_join="round", hover_line_color=palette.OUTLIER, hover_line_alpha=1,
+        )  # fmt: skip
         # At the scale of an ocean, a short track would be too small to see or click.
         plot.scatter("x", "y", source=self._lines, size=6, color=palette.TOTAL, line_color="white")
         add_hover(plot, [lines], [("drifter", "@drifter")], limit=1)
@@ -76,99 +60,76 @@ class FleetMap:
         plot.on_event(Tap, self._tapped)
         plot.on_event(RangesUpdate, self._moved)
 
-    def show(self, tracks: dict[str, Floats], field: xr.DataArray | None) -> None:
-        if len(tracks) != len(self._tracks) or not tracks:
-            self._frame_tracks(tracks)
-        self._tracks, self._crowded = tracks, field is None and len(tracks) > _MOST_LINES
-        self._show_field(field)
-        drawn = (
-            {}
-            if field is not None or self._crowded
-            else {id: _broken_at_date_line(each) for id, each in tracks.items()}
-        )
-        lines = {
-            f"{name}s": [each[axis].round(3).astype(float).tolist() for each in drawn.values()]
+    def show(self, outlines: dict[str, Floats], binned: xr.DataArray | None) -> None:
+        if self._fleet is not self._state.fleet:
+            self._fleet, self._detail = self._state.fleet, Detail(self._state.fleet)
+        if len(outlines) != len(self._outlines) or not outlines:
+            x, y = np.hstack(list(outlines.values())) if outlines else np.reshape(_WORLD, (2, 2))
+            self.frame(x, y, 1)
+            # Until the browser says what it shows, allow for a plot of any shape.
+            east, north = (x.min() + x.max()) / 2, (y.min() + y.max()) / 2
+            half = 0.7 * max(np.ptp(x) + 2, 2.5 * (np.ptp(y) + 2))
+            self._box = (east - half, east + half, north - half, north + half)
+        self._outlines, self._binned = outlines, binned
+        field = None if binned is None else map_field(binned)
+        self._bar.visible = field is not None
+        fill(self._field, image_data(field) if field else None)
+        if field and binned is not None:
+            self._colours.update(low=field.span[0], high=field.span[1])
+            self._bar.title = f"{field.label}, flag 5, in {180 / len(binned):g}° bins"
+        self._redraw()
+
+    def chart(self) -> Callable[[], Chart]:
+        """Work that draws the present view as a figure."""
+        west, east, south, north = self._box
+        box = (max(west, -180), min(east, 180), south, north)
+        return partial(map_chart, self._tracks, self._binned, box)
+
+    def _moved(self, event: RangesUpdate) -> None:
+        self._box = (event.x0, event.x1, event.y0, event.y1)
+        self._redraw()
+
+    def _redraw(self) -> None:
+        west, east, south, north = self._box
+        if 0 < (half := (east - west) / 2) < 2000:
+            tall = (north - south) / 2
+            self.show_land(
+                max(west - half, -180), min(east + half, 180), south - tall, north + tall
+            )
+        outlines, box, detail = self._outlines, self._box, self._detail
+        lined = self._binned is None
+
+        def work() -> tuple[dict[str, Floats], bool]:
+            near = tracks_in(outlines, box)
+            few = len(outlines) <= _MOST_LINES or len(near) > _MOST_LINES
+            tracks = outlines if few else {id: outlines[id] for id in near}
+            fine = detail.tracks(near, box) if lined and len(near) <= MOST_DETAILED else {}
+            return tracks | fine, lined
+
+        self._job.submit(work, lambda made: self._show_tracks(*made))
+
+    def _show_tracks(self, tracks: dict[str, Floats], lined: bool) -> None:
+        self._tracks, crowded = tracks, lined and len(tracks) > _MOST_LINES
+        drawn = {
+            id: broken_at_date_line(each) for id, each in tracks.items() if lined and not crowded
+        }
+        lines: dict[str, Any] = {
+            f"{name}s": [each[axis].round(4).tolist() for each in drawn.values()]
             for axis, name in enumerate("xy")
         }
         lines |= {name: [each[-1] for each in lines[f"{name}s"]] for name in "xy"}
         fill(self._lines, lines | {"drifter": list(drawn)})
-        self._show_surroundings()
-
-    def _frame_tracks(self, tracks: dict[str, Floats]) -> None:
-        x, y = (
-            np.concatenate(list(tracks.values()), axis=1) if tracks else np.reshape(_WORLD, (2, 2))
-        )
-        fill(
-            self._frame,
-            {"x": np.array([x.min() - 1, x.max() + 1]), "y": np.array([y.min() - 1, y.max() + 1])},
-        )
-        reach = max(np.ptp(x), np.ptp(y), 2)
-        self._box = (
-            x.mean() - 1.5 * reach,
-            x.mean() + 1.5 * reach,
-            y.mean() - 1.5 * reach,
-            y.mean() + 1.5 * reach,
-        )
-
-    def _show_field(self, field: xr.DataArray | None) -> None:
-        values: Any = np.empty((0, 0)) if field is None else field.values.astype(np.float32)
-        if field is not None and field.name == "count":
-            values[values == 0] = np.nan
-        rows, columns = np.nonzero(~np.isnan(values))
-        self._bar.visible = bool(len(rows))
-        if field is None or not len(rows):
-            fill(self._field)
-            return
-        step = 180 / len(values)
-        patch = np.ascontiguousarray(
-            values[rows.min() : rows.max() + 1, columns.min() : columns.max() + 1]
-        )
-        place = {
-            "x": columns.min() * step - 180,
-            "y": rows.min() * step - 90,
-            "dw": patch.shape[1] * step,
-            "dh": len(patch) * step,
-        }
-        fill(
-            self._field,
-            {"image": [patch]} | {name: [float(value)] for name, value in place.items()},
-        )
-        low, high = np.nanquantile(patch, [0.02, 0.98]).tolist()
-        self._colours.update(low=low, high=max(high, low + 1e-3))
-        self._bar.title = (
-            f"{field.long_name}{' (°C)' if field.units != '1' else ''}, flag 5, in {step:g}° bins"
-        )
-
-    def _moved(self, event: RangesUpdate) -> None:
-        self._box = (event.x0, event.x1, event.y0, event.y1)
-        self._show_surroundings()
-
-    def _show_surroundings(self) -> None:
-        west, east = np.clip(self._box[:2], -180, 180).tolist()
-        south, north = np.clip(self._box[2:], -90, 90).tolist()
-        if west >= east or south >= north:
-            return
-        fill(self._coast, dict(zip("xy", coastline(west, east, south, north), strict=True)))
-        if not self._crowded:
+        if not crowded:
             fill(self._crowd)
             return
-        x, y = np.concatenate(list(self._tracks.values()), axis=1)
-        image = raster(x, y, (west, east), (south, north), 300)
-        fill(
-            self._crowd,
-            {
-                "image": [image],
-                "x": [west],
-                "y": [south],
-                "dw": [east - west],
-                "dh": [north - south],
-            },
-        )
+        across, up = self._box[:2], self._box[2:]
+        x, y = np.hstack(list(tracks.values()))
+        fill(self._crowd, image_data(Field(raster(x, y, across, up, 300), across, up, "")))
 
     def _tapped(self, event: Tap) -> None:
         if not self._tracks:
             return
-        points = np.concatenate(list(self._tracks.values()), axis=1)
+        points = np.hstack(list(self._tracks.values()))
         distance = np.hypot(points[0] - event.x, points[1] - event.y)
         if distance.min() < (self._box[1] - self._box[0]) / 40:
             ends = np.cumsum([track.shape[1] for track in self._tracks.values()])

@@ -5,31 +5,40 @@ from typing import Any
 
 import pandas as pd
 import panel as pn
-import panel_material_ui as pmui
 
 import sstcore
-from dashboard.page import Job, State
-from dashboard.widgets import html, job_progress, table, warning
+from dashboard.page import BrowserBridge, Job, State
+from dashboard.plotting import Gallery
+from dashboard.widgets import (
+    Controls,
+    Note,
+    Tick,
+    html,
+    job_progress,
+    table,
+    warning,
+)
 from sstcore.basics import Progress
-from sstcore.diagnostics import describe_left_out
+from sstcore.diagnostics import CAUTIONS, describe_left_out
 
 _NO_GRIDS = (
     "<p>Compare the hourly estimates with a daily analysis: ESA SST CCI, OSTIA or NOAA OISST.</p>"
     "<p>No grids are loaded. Start the dashboard with <code>--grid FOLDER</code>.</p>"
 )
+_PLAN = [
+    "total_against_analysis total_by_hour by_solar_hour",
+    "non_diurnal_against_analysis non_diurnal_by_hour by_solar_hour",
+]
 
 
 class ValidationSection(pn.viewable.Viewer):
-    def __init__(self, state: State) -> None:
+    def __init__(self, state: State, browser: BrowserBridge) -> None:
         super().__init__()
         self._state, self._job = state, Job(state.page, self._fail)
-        self._whole = pmui.Switch(
-            label="Whole fleet", size="small", visible=state.grids is not None
-        )
+        self._whole = Tick("Whole fleet", visible=state.grids is not None).on_change(self.update)
         self._text = html("" if state.grids else _NO_GRIDS, css_classes=["validation"])
-        self._plot = pn.Column(sizing_mode="stretch_both")
+        self._charts = Gallery(state, browser, min_height=400)
         self._made_for: Any = None
-        self._whole.param.watch(self.update, "value")
 
     def update(self, *_: Any) -> None:
         state = self._state
@@ -42,8 +51,6 @@ class ValidationSection(pn.viewable.Viewer):
         name = f"{len(state.fleet):,} drifters" if self._whole.value else state.drifter_id
 
         def work(tell: Progress) -> tuple[str, Any]:
-            from dashboard.tabs.fleet._charts import difference_by_hour  # Slow to import.
-
             found = sstcore.validate(
                 subject,
                 grids,
@@ -71,19 +78,24 @@ class ValidationSection(pn.viewable.Viewer):
                 "Consistent at 95%",
             )
             words = f"<b>{escape(name)}</b> · {describe_left_out(found.left_out)}"
-            return words + table(header, rows), difference_by_hour(found.by_solar_hour)
+            subject_name = name if self._whole.value else f"Drifter {name}"
+            drawn = sstcore.charts.about(subject_name, sstcore.charts.of_validation(found))
+            return words + table(header, rows), self._charts.hang(drawn, _PLAN)
 
-        self._text.object, self._plot.objects = "", []
+        self._text.object = ""
+        self._charts.show(None)
         self._job.start("Comparing with the grids", work, self._show)
 
     def _show(self, made: tuple[str, Any]) -> None:
         self._text.object = made[0]
-        self._plot.objects = [pn.pane.Bokeh(made[1], sizing_mode="stretch_both")]
+        self._charts.show(made[1])
 
     def _fail(self, message: str) -> None:
         self._text.object = warning(message)
 
     def __panel__(self) -> Any:
+        caution = Note(f"{CAUTIONS['independence']} {CAUTIONS['foundation']}", look="fill")
+        top = Controls(self._whole, caution, arrangement="row")
         return pn.Column(
-            self._whole, job_progress(self._job), self._text, self._plot, sizing_mode="stretch_both"
+            top, job_progress(self._job), self._text, self._charts, sizing_mode="stretch_both"
         )

@@ -4,26 +4,28 @@ from functools import partial
 from typing import Any
 
 import panel as pn
-import panel_material_ui as pmui
 
 from dashboard.page import BrowserBridge, Job, LatestOnly, State
 from dashboard.page.sidebar import file_bytes
+from dashboard.plotting import FORMATS, Gallery
 from dashboard.tabs.fleet._map import FleetMap
 from dashboard.tabs.fleet._validation import ValidationSection
 from dashboard.widgets import (
     MUTED,
+    Button,
+    Controls,
+    Menu,
+    Note,
+    Select,
     SortableTable,
-    button,
     error_table,
     flag_table,
-    hint,
     html,
     job_progress,
-    section_menu,
     side_by_side,
 )
-from sstcore import FleetSummary
-from sstcore.diagnostics import PAPER_MEDIANS, describe_left_out
+from sstcore import FleetSummary, charts
+from sstcore.diagnostics import CAUTIONS, PAPER_MEDIANS, describe_left_out
 from sstcore.fleetwide import MAPS, write_summary
 
 _COLUMNS = {
@@ -35,10 +37,21 @@ _COLUMNS = {
     "mean_sst": ("Mean SST (°C)", ".2f"),
     "wrmse": ("WRMSE (°C)", ".3f"),
     "median_error": ("Median error (°C)", ".3f"),
+    "resolution": ("Step (°C)", "g"),
     "left_out": ("Hours left out", ",.0f"),
     "problem": ("Why not fitted", ""),
 }
-_TRACKS = "tracks"
+_TRACKS, _MAP, _SUMMARIES, _VALIDATION = "tracks", "Map and drifters", "Summaries", "Validation"
+# Where each section's charts hang.
+_PLANS = {
+    _SUMMARIES: ["over_time over_time over_time", "residuals dof anomaly"],
+    "Sampling": ["sampling intervals", "sampling resolutions"],
+    "Error sizes": [
+        "sigma1 sigma1 sigma1 sigma sigma sigma",
+        "err_sst err_sst err_sst1 err_sst1 err_sst2 err_sst2",
+    ],
+}
+_NOTES = {"Sampling": CAUTIONS["resolution"], _SUMMARIES: CAUTIONS["unplaced hours"]}
 
 
 class FleetTab(pn.viewable.Viewer):
@@ -46,33 +59,29 @@ class FleetTab(pn.viewable.Viewer):
         super().__init__()
         self._state, self._browser = state, browser
         self._job, self._drawing = Job(state.page, state.tell), LatestOnly(state.page, state.tell)
-        self._menu = section_menu(("Map and drifters", "Summaries", "Validation"))
-        small = {"size": "small", "margin": (8, 6, 2, 10)}
+        self._saving = LatestOnly(state.page, state.tell)
+        self._menu = Menu({name: name for name in (_MAP, *_PLANS, _VALIDATION)})
         layers = {"Tracks": _TRACKS} | {title: name for name, (title, _) in MAPS.items()}
-        self._layer = pmui.Select(label="Show", options=layers, width=330, **small)
-        self._degrees = pmui.Select(
-            label="Bins", options={f"{size:g}°": size for size in (0.5, 1, 2, 5)}, width=90, **small
-        )
+        self._layer = Select("Show", layers)
+        self._degrees = Select("Bins", {f"{size:g}°": size for size in (0.5, 1, 2, 5)})
         self._left_out = html(size=12, css_classes=["left-out"], styles={"color": MUTED})
-        self._map = FleetMap(self._open)
+        self._map = FleetMap(state, self._open)
         self._table = SortableTable(
             _COLUMNS, "drifter", self._open, search_label="Filter by id", css_classes=["fleet"]
         )
-        self._over_time, self._totals = (
-            pn.Column(sizing_mode="stretch_both"),
-            html(size=12, css_classes=["totals"]),
-        )
-        self._validation = ValidationSection(state)
-        self._pages = [
-            self._map_page(),
-            pn.Column(self._totals, self._over_time, sizing_mode="stretch_both"),
-            pn.panel(self._validation),
-        ]
+        self._charts = Gallery(state, browser, min_height=400)
+        self._totals = html(size=12, css_classes=["totals"])
+        self._validation = ValidationSection(state, browser)
+        self._pages = {
+            (_MAP,): self._map_page(),
+            tuple(_PLANS): pn.Column(self._totals, self._charts, sizing_mode="stretch_both"),
+            (_VALIDATION,): pn.panel(self._validation),
+        }
         self._summary: FleetSummary
         self._made_for: Any = None
         self._update()
         state.param.watch(self._update, ["fitted", "tab", "revision"])
-        self._menu.param.watch(self._update, "active")
+        self._menu.param.watch(self._update, "value")
         self._degrees.param.watch(self._update, "value")
         self._layer.param.watch(self._draw, "value")
         self._job.param.watch(self._draw, "share")
@@ -81,12 +90,12 @@ class FleetTab(pn.viewable.Viewer):
         self._state.param.update(drifter_id=id, tab="inspect")
 
     def _update(self, *_: Any) -> None:
-        state, section = self._state, self._menu.active
+        state, section = self._state, self._menu.value
         if state.tab != "fleet":
             return
-        for number, page in enumerate(self._pages):
-            page.visible = number == section
-        if section == 2:
+        for sections, page in self._pages.items():
+            page.visible = section in sections
+        if section == _VALIDATION:
             self._validation.update()
             return
         wanted = (
@@ -119,8 +128,9 @@ class FleetTab(pn.viewable.Viewer):
         summary, layer = self._summary, self._layer.value
         if self._state.tab != "fleet":
             return
-        if self._menu.active == 1:
-            self._drawing.submit(partial(_summaries, summary), self._show_summaries)
+        if self._menu.value in _PLANS:
+            work = partial(self._summaries, summary, self._menu.value)
+            self._drawing.submit(work, self._show_summaries)
         else:
             self._drawing.submit(
                 lambda: (
@@ -140,49 +150,52 @@ class FleetTab(pn.viewable.Viewer):
 
     def _show_summaries(self, made: Any) -> None:
         self._totals.object = made[0]
-        self._over_time.objects = [pn.pane.Bokeh(made[1], sizing_mode="stretch_both")]
+        self._charts.show(made[1])
+
+    def _summaries(self, summary: FleetSummary, section: str) -> tuple[str, Any]:
+        words = f'<span style="color:{MUTED}">{_NOTES.get(section, "")}</span>'
+        if section == _SUMMARIES:
+            papers = PAPER_MEDIANS.rename(
+                columns=lambda name: name.replace("paper", "paper's median")
+            )
+            errors = error_table(summary.errors().join(papers), "Error (°C)")
+            words += side_by_side(flag_table(summary.flags()), errors)
+        return words, self._charts.hang(charts.fleet_statistics(summary), _PLANS[section])
+
+    def _save_figure(self, format: str) -> None:
+        draw = self._map.chart()
+        work = partial(file_bytes, f"fleet-map.{format}", lambda path: draw().save(path))
+        self._saving.submit(work, lambda made: self._browser.save(*made))
 
     def _save(self, name: str) -> None:
         if self._job.label:
             self._state.tell("The fleet is still being fitted. Save it when the bar has gone.")
         else:
             work = partial(file_bytes, name, partial(write_summary, self._summary))
-            self._drawing.submit(work, lambda made: self._browser.save(*made))
+            self._saving.submit(work, lambda made: self._browser.save(*made))
 
     def _map_page(self) -> Any:
         return pn.Column(
-            pn.Row(
+            Controls(
                 self._layer,
                 self._degrees,
-                button("Save maps", partial(self._save, "fleet-maps.nc")),
-                button("Save table", partial(self._save, "fleet.csv")),
-                hint(
-                    "Dots mark last positions. Click a track or a row to inspect it.",
-                    align="center",
-                ),
-                sizing_mode="stretch_width",
+                Button("Save maps", partial(self._save, "fleet-maps.nc")),
+                Button("Save table", partial(self._save, "fleet.csv")),
+                *(Button(each.upper(), partial(self._save_figure, each)) for each in FORMATS),
+                Note("Scroll to zoom. Click a track or a row to inspect it.", look="fill"),
+                arrangement="row",
             ),
-            pn.pane.Bokeh(self._map.plot, sizing_mode="stretch_both", min_height=300),
+            pn.pane.Bokeh(self._map.plot, sizing_mode="stretch_both", min_height=220),
             self._left_out,
-            pn.Column(self._table, height=230, sizing_mode="stretch_width"),
+            pn.Column(self._table, sizing_mode="stretch_width", styles={"flex": "0 0 30vh"}),
             sizing_mode="stretch_both",
         )
 
     def __panel__(self) -> Any:
         top = pn.Row(
-            self._menu,
+            Controls(self._menu),
             job_progress(self._job, align="center"),
             sizing_mode="stretch_width",
             height=44,
         )
-        return pn.Column(top, *self._pages, sizing_mode="stretch_both")
-
-
-def _summaries(summary: FleetSummary) -> tuple[str, Any]:
-    from dashboard.tabs.fleet._charts import estimates_over_time  # HoloViews is slow to import.
-
-    errors = summary.errors().join(
-        PAPER_MEDIANS.rename(columns=lambda name: name.replace("paper", "paper's median"))
-    )
-    tables = side_by_side(flag_table(summary.flags()), error_table(errors, "Error (°C)"))
-    return tables, estimates_over_time(summary.estimates_per_day())
+        return pn.Column(top, *self._pages.values(), sizing_mode="stretch_both")

@@ -3,14 +3,20 @@
 from typing import Any
 
 from dashboard.tabs.inspect._state import InspectState
-from dashboard.widgets import select
+from dashboard.widgets import (
+    Control,
+    Note,
+    Select,
+)
+from sstcore.diagnostics import CAUTIONS
 
 
-def drawing_options(state: InspectState) -> list[Any]:
+def drawing_options(state: InspectState) -> list[Control]:
     return [
-        select(state.param.band, "Band width"),
-        select(state.param.level, "Level"),
-        select(state.param.least_flag, "Hide estimates"),
+        Select.of(state.param.band, "Band width"),
+        Select.of(state.param.level, "Level"),
+        Select.of(state.param.least_flag, "Hide estimates"),
+        Note(CAUTIONS["diurnal flags"]),
     ]
 
 

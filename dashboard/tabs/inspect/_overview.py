@@ -3,7 +3,7 @@
 from typing import Any
 
 import numpy as np
-from bokeh.models import Range1d, RangeTool
+from bokeh.models import Range1d, RangeTool, glyphs
 
 from dashboard.plotting import Dots, Doubtful, Moment, fill, new_source, time_figure
 from dashboard.plotting.pixels import BINS, to_clock
@@ -14,13 +14,16 @@ class Overview:
     def __init__(self, linked_range: Any) -> None:
         plot = self.plot = time_figure(
             "overview", "All, °C", Range1d(0, 1), labelled=True, x_axis_location="above",
+            min_border_right=12, sizing_mode="stretch_width", height=84, margin=(0, 5),
         )  # fmt: skip
         plot.yaxis.ticker.desired_num_ticks = 2
+        plot.xaxis.ticker.desired_num_ticks = 5
         plot.grid.visible = False
         self._doubtful = Doubtful("overview_doubtful", [plot])
         self._dots = Dots(plot, "overview_dots", palette.OBSERVATION, rows=32, size=1.5)
         self._outliers = new_source("overview_outliers", "x", "low", "high")
-        plot.segment("x", "low", "x", "high", source=self._outliers, color=palette.OUTLIER)
+        ticks = glyphs.Segment(x0="x", y0="low", x1="x", y1="high", line_color=palette.OUTLIER)
+        plot.add_glyph(self._outliers, ticks)
         self._drogue = Moment(plot)
         tool = RangeTool(x_range=linked_range, start_gesture="pan")
         tool.overlay.update(fill_color=palette.TOTAL, fill_alpha=0.15, line_color=palette.TOTAL)

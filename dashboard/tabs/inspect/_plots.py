@@ -31,8 +31,17 @@ from dashboard.plotting import (
     time_label,
 )
 from dashboard.plotting.pixels import Span, to_clock
+from dashboard.tabs.inspect._whereabouts import PLACE_TOOLTIPS, Whereabouts
 from sstcore.basics import View
-from sstcore.figures import ERROR_ENTRIES, ERROR_LINES, Scene, error_limits, palette
+from sstcore.figures import (
+    COMPANION,
+    ERROR_ENTRIES,
+    ERROR_LINES,
+    Scene,
+    error_limits,
+    line_shape,
+    palette,
+)
 
 _POINT_COLUMNS = ("sst", "residual", "weight")
 _POINT_TOOLTIPS = [
@@ -56,8 +65,9 @@ class _Readout:
 
     _COLUMNS = (*palette.PARTS, *(f"err_{part}" for part in palette.PARTS), "sigma", "sigma1")
 
-    def __init__(self) -> None:
-        self._source = new_source("readout", "x", *self._COLUMNS)
+    def __init__(self, whereabouts: Whereabouts) -> None:
+        self._source, self._where = new_source("readout", "x", *self._COLUMNS), whereabouts
+        self._tooltips: dict[Any, list[tuple[str, str]]] = {}
 
     def attach(self, plot: Any, rows: dict[str, tuple[str, ...]]) -> None:
         followed = next(iter(rows.values()))[0]
@@ -66,12 +76,15 @@ class _Readout:
             (label, " ± ".join(f"@{column}{{0.000}}" for column in columns) + " °C")
             for label, columns in rows.items()
         ]
-        add_hover(
-            plot, [unseen], [TIME_TOOLTIP, *tooltips],
-            mode="vline", line_policy="nearest", attachment="right",
+        hover = add_hover(
+            plot, [unseen], [], formatters=self._where.formatters,
+            mode="vline", line_policy="nearest", attachment="horizontal",
         )  # fmt: skip
+        self._tooltips[hover] = tooltips
 
     def show(self, scene: Scene, span: Span) -> None:
+        for hover, tooltips in self._tooltips.items():
+            hover.tooltips = [TIME_TOOLTIP, *PLACE_TOOLTIPS * self._where.placed, *tooltips]
         every = slice(None, None, 1 + len(scene.curves["time"]) // (2 * pixels.BINS))
         data = {name: scene.curves[name][every].astype(np.float32) for name in self._COLUMNS}
         fill(self._source, {"x": to_clock(scene.curves["time"][every])} | data)
@@ -89,12 +102,14 @@ class _PartsPlot:
         )
         self._lines = {part: Line(plot, part, palette.PARTS[part], banded=True) for part in parts}
         self._others: dict[tuple[str, str], Line] = {}
+        self._companion: Dots | None = None
+        self.shows_night = False
         self._outliers = Outliers(plot, f"{name}_outliers")
         self._drogue = Moment(plot)
         self.legend = new_legend()
         self.readout_rows = {palette.PART_NAMES[part]: (part, f"err_{part}") for part in parts}
         markers = [self._dots.renderers[0], *self._outliers.renderers]
-        add_hover(plot, markers, _POINT_TOOLTIPS, attachment="left", limit=1)
+        add_hover(plot, markers, _POINT_TOOLTIPS, attachment="above", limit=1)
 
     def show(self, scene: Scene, span: Span) -> None:
         points, curves = scene.points, scene.curves
@@ -108,21 +123,27 @@ class _PartsPlot:
         x = to_clock(curves["time"])
         for part, line in self._lines.items():
             line.show(x, curves[part], span, scene.band * curves[f"err_{part}"])
-        self._show_others(scene, span)
-        self.legend.text = legend_markup(scene.legend(self._column, self._parts))
+        self._show_others(scene, span, y_span)
+        self.legend.text = legend_markup(scene.legend(self._column, self._parts, self.shows_night))
 
-    def _show_others(self, scene: Scene, span: Span) -> None:
+    def _show_others(self, scene: Scene, span: Span, y_span: Span) -> None:
         # Most visits compare with nothing, so these lines are made on first use.
         for name, part in scene.compared(self._parts):
             if (name, part) not in self._others:
                 source, colour = f"{name.split()[0]}_{part}", palette.COMPARISONS[name]
-                line = Line(self.plot, source, colour, line_width=1.3, line_dash=[4, 3])
+                dashes = [4, 3] if line_shape(name) == "dash" else []
+                line = Line(self.plot, source, colour, line_width=1.3, line_dash=dashes)
                 self._others[name, part] = line
             other = scene.others[name]
             self._others[name, part].show(to_clock(other["time"]), other[part], span)
         for (name, _), line in self._others.items():
             if name not in scene.others:
                 line.clear()
+        if COMPANION in scene.others and not self._companion:
+            name, colour = f"{self.plot.name}_companion", palette.COMPARISONS[COMPANION]
+            self._companion = Dots(self.plot, name, colour, 100, size=2.5)
+        if self._companion:
+            self._companion.show(scene.companion, scene.companion[self._column], span, y_span)
 
 
 class _ErrorsPlot:
@@ -164,9 +185,9 @@ class _FlagsPlot:
             "field": "flag",
             "transform": LinearColorMapper(palette.FLAGS, low=-0.5, high=5.5),
         }
-        bars = plot.hbar(
-            "row", 0.84, "right", "left", source=self._source, fill_color=colour, line_color=None
-        )
+        bar = glyphs.HBar(y="row", height=0.84, right="right", fill_color=colour, line_color=None)
+        bar.left = "left"
+        bars = plot.add_glyph(self._source, bar)
         add_hover(plot, [bars], [("flag", "@flag: @meaning"), ("from", "@left{%F %H:%M} UTC")])
 
     def show(self, scene: Scene, span: Span) -> None:
@@ -188,7 +209,8 @@ class _FlagsPlot:
 class FitPlots:
     """Built once. `show` replaces the data of the sources and nothing else."""
 
-    def __init__(self, x_range: Any) -> None:
+    def __init__(self, x_range: Any, whereabouts: Whereabouts) -> None:
+        self._where = whereabouts
         self._panels: list[Any] = [
             _PartsPlot("temperature", "SST (°C)", x_range, "sst", ("sst1", "sst")),
             _PartsPlot(
@@ -204,9 +226,10 @@ class FitPlots:
         self.plots = [panel.plot for panel in self._panels]
         self._pointer = Moment(self.plots[0], "asked", palette.SIGMA)
         self._doubtful = Doubtful("doubtful", self.plots[:3])
-        readout = _Readout()
+        whereabouts.follow(self.plots, shaded=self.plots[:2])
+        readout = _Readout(whereabouts)
         self.rows: list[tuple[Any, str]] = []
-        for panel, height in zip(self._panels, ("5fr", "3fr", "2.4fr"), strict=False):
+        for panel, height in zip(self._panels, ("6fr", "3.2fr", "2.4fr"), strict=False):
             self.rows += [(panel.legend, "max-content"), (panel.plot, height)]
             readout.attach(panel.plot, panel.readout_rows)
         self.rows.append((self.plots[-1], "max-content"))
@@ -225,5 +248,6 @@ class FitPlots:
         start, end = to_clock(view).tolist()
         visible = scene.within(*view)
         self._doubtful.show(visible.curves)
+        self._panels[0].shows_night = self._where.shows_night
         for panel in self._panels:
             panel.show(visible, (start, end))

@@ -7,7 +7,7 @@ import numpy as np
 import param
 import xarray as xr
 
-from dashboard.page import Fitted, Job, State
+from dashboard.page import Fitted, Job, LatestOnly, State
 from sstcore import Drifter, FitResult, InputError, diagnostics
 from sstcore.basics import HOUR, Times, as_time, format_time
 from sstcore.figures import opening_view, whole_view
@@ -28,13 +28,18 @@ class InspectState(param.Parameterized):
     )
     pinned = param.ClassSelector(class_=FitResult, doc="Kept for comparison")
     grid = param.ClassSelector(class_=xr.Dataset, doc="The daily grids along this drifter's track")
+    compared_id = param.String(doc="A second drifter to draw over this one")
+    companion = param.ClassSelector(class_=FitResult, doc="Its fit, with the same settings")
     asked = param.ClassSelector(class_=np.datetime64, doc="The time whose local fit is open")
 
     def __init__(self, shared: State, **choices: Any) -> None:
         super().__init__(**choices)
         self.shared, self.collocation = shared, Job(shared.page, shared.tell)
         self._stepped_to: np.datetime64 | None = None
+        self._pairing = LatestOnly(shared.page, self._refuse_companion)
         self._follow_fit()
+        self._fit_companion()
+        self.param.watch(self._fit_companion, ["fitted", "compared_id"])
         shared.param.watch(self._follow_fit, "fitted")
 
     @property
@@ -47,7 +52,16 @@ class InspectState(param.Parameterized):
 
     @property
     def scene_choices(self) -> dict[str, Any]:
-        names = ("pinned", "band", "level", "least_flag", "published", "grid", "hide_doubtful")
+        names = (
+            "pinned",
+            "band",
+            "level",
+            "least_flag",
+            "published",
+            "grid",
+            "hide_doubtful",
+            "companion",
+        )
         fitted = ("windows", "before", "second") if self.fitted else ()
         return {name: getattr(self, name) for name in names} | {
             name: getattr(self.fitted, name) for name in fitted
@@ -62,7 +76,7 @@ class InspectState(param.Parameterized):
 
     def go_to(self, text: str) -> None:
         """Centre the view on a date."""
-        if not self.drifter:
+        if not (self.drifter and text.strip()):
             return
         try:
             moment = as_time(text)
@@ -126,6 +140,23 @@ class InspectState(param.Parameterized):
         half = min((self.view[1] - self.view[0]) // 2, 15 * 24 * HOUR)
         self.view = (moment - half, moment + half)
 
+    def _fit_companion(self, *_: Any) -> None:
+        if self.compared_id and self.fitted:
+            self._pairing.submit(self.shared.fit_job_for(self.compared_id), self._show_companion)
+        else:
+            self._pairing.abandon()
+            self.companion = None
+
+    def _show_companion(self, fitted: Fitted) -> None:
+        if fitted.result is None:
+            self._refuse_companion(f"{fitted.drifter.id}: {fitted.problem}")
+        else:
+            self.companion = fitted.result
+
+    def _refuse_companion(self, reason: str) -> None:
+        self.compared_id = ""
+        self.shared.tell(reason or "The second drifter is no longer in the files.")
+
     def _follow_fit(self, *_: Any) -> None:
         fitted, grids = self.shared.fitted, self.shared.grids
         if fitted is None:
@@ -139,6 +170,7 @@ class InspectState(param.Parameterized):
             self.shared.tell("This link's dates are outside the record, so its start is shown.")
         if (new and self.fitted) or astray or self.view is None:
             changes |= dict.fromkeys(("pinned", "asked", "grid"))
+            changes |= {"compared_id": "", "companion": None} if self.fitted else {}
             changes["view"] = opening_view(fitted.drifter.time)
         self.param.update(**changes)
         if new and grids:

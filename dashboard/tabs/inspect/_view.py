@@ -6,18 +6,29 @@ from typing import Any
 
 import numpy as np
 import panel as pn
-import panel_material_ui as pmui
 from param.parameterized import Event
 
 from dashboard.plotting import LinkedRange, stacked
 from dashboard.tabs.inspect._overview import Overview
 from dashboard.tabs.inspect._plots import FitPlots
 from dashboard.tabs.inspect._state import InspectState
+from dashboard.tabs.inspect._whereabouts import Whereabouts
 from dashboard.tabs.inspect._why import Why
-from dashboard.widgets import button, hint, html, job_progress, swatch, warning
+from dashboard.widgets import (
+    Button,
+    Controls,
+    Note,
+    Search,
+    Text,
+    Tick,
+    html,
+    job_progress,
+    swatch,
+    warning,
+)
 from sstcore import Drifter, FitResult
 from sstcore.basics import plural, simulated_note
-from sstcore.diagnostics import doubtful_stretches, doubts
+from sstcore.diagnostics import describe_pair, doubtful_stretches, doubts
 from sstcore.figures import make_scene, palette, raw_points
 
 
@@ -26,10 +37,12 @@ class Inspect(pn.viewable.Viewer):
         super().__init__()
         self._state = state
         self._range = LinkedRange(state.shared.page, "time", partial(setattr, state, "view"))
-        self._overview, self._plots = Overview(self._range.model), FitPlots(self._range.model)
+        self._overview, self._where = Overview(self._range.model), Whereabouts()
+        self._plots = FitPlots(self._range.model, self._where)
+        self._map = pn.pane.Bokeh(self._where.layout)
         self._summary = html(css_classes=["summary"], min_height=20)
-        self._pin = button("Pin this fit", state.toggle_pin, icon="push_pin")
-        self._published = _tick(state.param.published, "Show published estimates")
+        self._pin = Button("Pin this fit", state.toggle_pin)
+        self._published = Tick("Show published estimates").linked(state.param.published)
         self._plots.on_click(state.ask_about)
         state.param.watch(lambda event: self._plots.point_at(event.new), "asked")
         self._drawn: Drifter | None = None
@@ -38,7 +51,7 @@ class Inspect(pn.viewable.Viewer):
             self._redraw,
             [
                 "fitted", "pinned", "band", "level", "least_flag", "hide_doubtful", "published",
-                "grid", "view",
+                "grid", "companion", "view",
             ],
         )  # fmt: skip
         state.shared.param.watch(self._redraw, "tab")
@@ -66,6 +79,8 @@ class Inspect(pn.viewable.Viewer):
                     label="Unpin" if state.pinned else "Pin this fit",
                     disabled=not (state.result or state.pinned),
                 )
+            self._where.show(state.drifter, state.companion and state.companion.drifter, view)
+            self._map.visible = self._where.placed
             self._range.show(view)
             self._plots.show(self._scene, view)
 
@@ -96,66 +111,58 @@ class Inspect(pn.viewable.Viewer):
                 f"root median variance {_degrees(result.root_median_variance)}"
                 for label, result in (("Present:", state.result), ("Pinned:", state.pinned))
             ]
+        if state.companion:
+            pair = describe_pair(state.result, state.companion)
+            lines.append(f"<b>Minus {escape(state.companion.drifter.id)}:</b> {pair}")
         return "<br>".join(lines) + "".join(warning(note) for note in doubts(state.result))
 
     def _toolbar(self) -> Any:
-        state = self._state
-        date = pmui.TextInput(
-            label="Go to date (UTC)", placeholder="YYYY-MM-DD", size="small", width=160,
-            margin=(4, 4), align="center",
-        )  # fmt: skip
+        state, steps = self._state, []
+        for kind, step in (("outlier", state.step_to_outlier), ("doubtful", state.step_to_doubt)):
+            steps += [
+                Button(f"Previous {kind}", partial(step, -1), "‹", look="joined"),
+                Button(f"Next {kind}", partial(step, 1), f"{kind.capitalize()} ›"),
+            ]
 
-        def go(_: Any) -> None:
-            if date.value_input.strip():
-                state.go_to(date.value_input)
+        def others() -> list[str]:
+            return [id for id in state.shared.fleet if id != state.shared.drifter_id]
 
-        date.param.watch(go, "enter_pressed")
-        return pn.Row(
-            button("Previous outlier", partial(state.step_to_outlier, -1), icon="chevron_left"),
-            button("Next outlier", partial(state.step_to_outlier, 1), end_icon="chevron_right"),
-            button("Previous doubtful", partial(state.step_to_doubt, -1), icon="chevron_left"),
-            button("Next doubtful", partial(state.step_to_doubt, 1), end_icon="chevron_right"),
-            date,
-            button("Whole record", state.show_whole_record, icon="zoom_out_map"),
+        return Controls(
+            *steps,
+            Button("Whole record", state.show_whole_record),
             self._pin,
-            sizing_mode="stretch_width",
-            margin=(4, 6, 0, 6),
-        )
-
-    def _ticks(self) -> Any:
-        choices = self._state.param
-        return pn.Row(
-            _tick(self._state.shared.param.second_opinion, "Second opinion: draw the other method"),
-            _tick(choices.hide_doubtful, "Hide doubtful"),
+            Text("Go to date", example="2021-03-01", entered=state.go_to),
+            Search("Second drifter", others, blank="none").linked(state.param.compared_id),
+            Tick("Second opinion").linked(state.shared.param.second_opinion),
+            Tick("Hide doubtful").linked(state.param.hide_doubtful),
             self._published,
-            hint("Scroll to zoom, drag to pan, click to ask why.", align="center", margin=(0, 10)),
-            sizing_mode="stretch_width",
-            margin=(0, 6),
+            Note("Scroll to zoom, drag to pan, click to ask why."),
+            arrangement="row",
+            margin=(8, 10, 4, 10),
         )
 
     def __panel__(self) -> Any:
-        grid = stacked([(self._overview.plot, "72px"), *self._plots.rows])
-        return pn.Column(
+        above = pn.Column(
             self._toolbar(),
-            self._ticks(),
             self._summary,
             job_progress(self._state.collocation),
+            pn.pane.Bokeh(self._overview.plot),
+            sizing_mode="stretch_width",
+        )
+        return pn.Column(
             pn.Row(
-                pn.pane.Bokeh(grid, sizing_mode="stretch_both"),
+                above, self._map, sizing_mode="stretch_width",
+                styles={"border-bottom": "1px solid #ddd", "padding-bottom": "4px", "flex": "none"},
+            ),
+            pn.Row(
+                pn.pane.Bokeh(stacked(self._plots.rows), sizing_mode="stretch_both", margin=(2, 5)),
                 Why(self._state),
                 sizing_mode="stretch_both",
-                min_height=490,
+                min_height=410,
             ),
-            html(_flag_legend(), size=12, margin=(0, 10, 4, 90)),
+            html(_flag_legend(), size=12, margin=(0, 10, 4, 10)),
             sizing_mode="stretch_both",
-        )
-
-
-def _tick(parameter: Any, label: str) -> Any:
-    return pmui.Checkbox.from_param(
-        parameter, label=label, size="small", align="center", margin=(0, 4, 0, 10),
-        sx={"padding": "2px 4px"},
-    )  # fmt: skip
+        )  # fmt: skip
 
 
 def _degrees(value: float) -> str:
@@ -187,14 +194,14 @@ def _doubtful(result: FitResult) -> str:
 
 
 def _flag_legend() -> str:
-    rows = {"Total, non-diurnal": palette.RANGE_FLAG_LABELS, "Diurnal": palette.DIURNAL_FLAG_LABELS}
+    rows = {"Flags": palette.RANGE_FLAG_LABELS, "Diurnal flags": palette.DIURNAL_FLAG_LABELS}
     cells = "".join(
-        f"<b>{name} flags</b>"
+        f"<b>{name}</b>"
         + "".join(
             f"<span>{swatch(colour)} {flag} {label}</span>"
             for flag, (colour, label) in enumerate(zip(palette.FLAGS, labels, strict=True))
         )
         for name, labels in rows.items()
     )
-    layout = "display:grid;grid-template-columns:repeat(7,max-content);column-gap:14px"
-    return f'<div style="{layout}">{cells}</div>'
+    layout = "display:grid;grid-template-columns:repeat(7,auto);gap:0 12px;justify-content:center"
+    return f'<div style="{layout};white-space:nowrap;font-size:min(12px,1.1vw)">{cells}</div>'

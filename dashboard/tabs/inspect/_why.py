@@ -10,7 +10,13 @@ import panel as pn
 from dashboard.page import LatestOnly
 from dashboard.plotting import LayeredPlot, Picture, local_fit_layers
 from dashboard.tabs.inspect._state import InspectState
-from dashboard.widgets import button, html, table, warning
+from dashboard.widgets import (
+    Button,
+    Controls,
+    html,
+    table,
+    warning,
+)
 from sstcore.basics import format_time
 from sstcore.diagnostics import Explanation, explain
 from sstcore.figures import limits, palette
@@ -28,7 +34,12 @@ class Why(pn.viewable.Viewer):
             width=410,
             sizing_mode="stretch_height",
             visible=False,
-            styles={"border-left": "1px solid #ddd", "overflow-y": "auto", "contain": "size"},
+            styles={
+                "border-left": "1px solid #ddd",
+                "overflow-y": "auto",
+                "contain": "size",
+                "max-width": "42%",
+            },
         )
         state.param.watch(self._update, ["asked", "fitted"])
 
@@ -44,7 +55,11 @@ class Why(pn.viewable.Viewer):
             return
         if self._picture_plot is None:
             self._picture_plot = LayeredPlot("why")
-            close = button("Close", partial(setattr, self._state, "asked", None), variant="text")
+            close = Controls(
+                Button("Close", partial(setattr, self._state, "asked", None)),
+                width=60,
+                sizing_mode=None,
+            )
             self._panel.objects = [
                 pn.Row(self._title, close, sizing_mode="stretch_width"),
                 pn.pane.Bokeh(self._picture_plot.layout, height=260, sizing_mode="stretch_width"),

@@ -9,7 +9,7 @@ from dashboard.tabs.learn import _pictures
 
 
 @dataclass(frozen=True)
-class Control:
+class Knob:
     """`choices` is a slider's (start, end, step), a menu's dict, or None for a tick box."""
 
     label: str
@@ -25,13 +25,13 @@ class Step:
     idea: str
     equation: str
     picture: Callable[..., Picture]
-    controls: dict[str, Control]
+    controls: dict[str, Knob]
     question: str
     answer: str
     takes_spikes: bool = False
 
 
-_CENTRE = Control("Time t (or drag on the plot)", 2.6, (0, 6, 0.05))
+_CENTRE = Knob("Time t (or drag on the plot)", 2.6, (0, 6, 0.05))
 _INTERVAL = "Minutes between reports"
 
 STEPS = (
@@ -44,12 +44,12 @@ STEPS = (
         r"s_i = T(t_i) + \text{noise} + \text{rounding} + \text{a rare spike}",
         _pictures.raw_record,
         {
-            "sampling": Control(
+            "sampling": Knob(
                 "Satellite system",
                 "argos",
                 {"Argos: uneven": "argos", "Iridium: hourly": "iridium"},
             ),
-            "truth": Control("Show the truth", False),
+            "truth": Knob("Show the truth", False),
         },
         "Why not join the dots and read off each hour?",
         "With the spikes taken out first, that is a good guess: on real buoys it predicts a hidden "
@@ -63,7 +63,7 @@ STEPS = (
         "0 at the edge. Drag the window along and watch reports fade in and out.",
         r"w_i = \left(1 - \left|\dfrac{z_i}{h}\right|^3\right)^3, \quad z_i = t_i - t",
         _pictures.window,
-        {"centre": _CENTRE, "bandwidth": Control("Bandwidth h (days)", 1.0, (0.25, 1.95, 0.05))},
+        {"centre": _CENTRE, "bandwidth": Knob("Bandwidth h (days)", 1.0, (0.25, 1.95, 0.05))},
         "What would go wrong if every report in the window had weight 1?",
         "The estimate would jump each time a report entered or left the window. With weights that "
         "reach zero gently, it changes smoothly as t moves.",
@@ -75,7 +75,7 @@ STEPS = (
         "weighted mean, order 1 a straight line, and higher orders bend.",
         r"s(z) = \sum_{p=0}^{P} c_p z^p, \quad \hat{T}(t) = c_0",
         _pictures.polynomial,
-        {"order": Control("Polynomial order P", 0, (0, 3, 1)), "centre": _CENTRE},
+        {"order": Knob("Polynomial order P", 0, (0, 3, 1)), "centre": _CENTRE},
         "Move t to the very start. Why does P = 0 miss there, when P = 1 does not?",
         "At the start all the reports lie on one side. If the sea is warming or cooling, their "
         "mean belongs to a later time. A line has a slope, so it can reach back to t.",
@@ -88,7 +88,7 @@ STEPS = (
         r"s(z) = \sum_{p=0}^{P} c_p z^p + \sum_{n=1}^{N} \left(\alpha_n \cos 2\pi n z + \beta_n "
         r"\sin 2\pi n z\right)",
         _pictures.harmonics,
-        {"count": Control("Daily harmonics N", 0, (0, 6, 1)), "centre": _CENTRE},
+        {"count": Knob("Daily harmonics N", 0, (0, 6, 1)), "centre": _CENTRE},
         "The sun rises once a day. Why is one harmonic not enough?",
         "One wave has troughs as sharp as its crests. Real warming is a short afternoon peak above "
         "a long flat night, and the faster waves are what sharpen the one and flatten the other.",
@@ -101,7 +101,7 @@ STEPS = (
         r"\delta_i = \left(1 - \left(\dfrac{r_i}{D\,M}\right)^2\right)^2 \text{ if } |r_i| < D\,M, "
         r"\text{ else } 0",
         _pictures.robust_passes,
-        {"passes": Control("Robust passes", 0, (0, 5, 1))},
+        {"passes": Knob("Robust passes", 0, (0, 5, 1))},
         "Add a very large spike and use one pass. Why are its good neighbours ringed too?",
         "The first fit is pulled towards the spike, so the neighbours have large residuals as "
         "well. Later passes usually win them back, but not always. The local outlier rule on the "
@@ -115,7 +115,7 @@ STEPS = (
         "there is no estimate: a blank is better than an invention.",
         r"m = P + 1 + 2N, \quad h \to h + 1\text{ hour, while } h < 2\text{ days}",
         _pictures.gaps,
-        {"length": Control("Length of the gap (days)", 0.5, (0, 4.5, 0.25))},
+        {"length": Knob("Length of the gap (days)", 0.5, (0, 4.5, 0.25))},
         "Inside a gap the estimate still has an afternoon peak. Was that peak measured?",
         "No. It is borrowed from the days on either side. The band widens to show that, but it "
         "cannot know whether the missing day was calm or stormy.",
@@ -129,8 +129,8 @@ STEPS = (
         r"\sigma^2 = \dfrac{\sum_i w_i r_i^2}{\nu} + \dfrac{a^2}{12}",
         _pictures.standard_errors,
         {
-            "resolution": Control("Sensor's step a (°C)", 0.05, (0.01, 0.4, 0.01)),
-            "count": Control("Daily harmonics N", 2, (1, 6, 1)),
+            "resolution": Knob("Sensor's step a (°C)", 0.05, (0.01, 0.4, 0.01)),
+            "count": Knob("Daily harmonics N", 2, (1, 6, 1)),
         },
         "With few harmonics, why does the band fall short at the afternoon peak?",
         "The error describes random noise. A model too smooth for the peak is low there every "
@@ -146,8 +146,8 @@ STEPS = (
         r"\; n > 24",
         _pictures.flags,
         {
-            "warming": Control("Afternoon warming (°C)", 0.3, (0, 1.5, 0.05)),
-            "interval": Control(_INTERVAL, 60, (30, 240, 10)),
+            "warming": Knob("Afternoon warming (°C)", 0.3, (0, 1.5, 0.05)),
+            "interval": Knob(_INTERVAL, 60, (30, 240, 10)),
         },
         "Even with strong warming, flag 2 appears about twice a day. Are those estimates bad?",
         "No. The anomaly passes through zero each morning and evening, and zero is never larger "
@@ -161,8 +161,8 @@ STEPS = (
         r"\text{WRMSE} = \sqrt{\dfrac{\sum_i \delta_i r_i^2}{\sum_i \delta_i}}",
         _pictures.choosing,
         {
-            "interval": Control(_INTERVAL, 90, (30, 150, 10)),
-            "noise": Control("Sensor noise (°C)", 0.1, (0.01, 0.3, 0.01)),
+            "interval": Knob(_INTERVAL, 90, (30, 150, 10)),
+            "noise": Knob("Sensor noise (°C)", 0.1, (0.01, 0.3, 0.01)),
         },
         "Make the reports noisier or rarer. What happens to the best N, and does WRMSE notice?",
         "The best N falls, because extra waves start to fit noise. WRMSE goes on preferring the "
@@ -179,9 +179,9 @@ STEPS = (
         r"\text{doubtful if } |\hat{T}(t) - \text{joined dots}| > 0.5\,^\circ\text{C}, \; \ldots",
         _pictures.failing,
         {
-            "roughness": Control("Roughness of the sea", 2.0, (0, 3, 0.5)),
-            "gap": Control("Length of the gaps (hours)", 18, (0, 30, 3)),
-            "adaptive": Control("Adaptive method", False),
+            "roughness": Knob("Roughness of the sea", 2.0, (0, 3, 0.5)),
+            "gap": Knob("Length of the gaps (hours)", 18, (0, 30, 3)),
+            "adaptive": Knob("Adaptive method", False),
         },
         "Set the roughness to 0. Why does the paper's band now keep its promise far better?",
         "Its error assumes that the sea is a line plus daily waves, and that the rest is noise. In "

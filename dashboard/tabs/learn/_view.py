@@ -5,32 +5,43 @@ from html import escape
 from typing import Any
 
 import panel as pn
-import panel_material_ui as pmui
 from bokeh.events import Pan, Tap
 
 from dashboard.page import LatestOnly, State
 from dashboard.plotting import LayeredPlot, Picture
 from dashboard.tabs.learn._state import LessonState
-from dashboard.tabs.learn._steps import STEPS, Control, Step
+from dashboard.tabs.learn._steps import STEPS, Knob, Step
 from dashboard.tabs.learn._typeset import typeset
-from dashboard.widgets import button, html, section_menu
+from dashboard.widgets import (
+    Button,
+    Control,
+    Controls,
+    Menu,
+    Select,
+    Slider,
+    Tick,
+    html,
+)
+
+# Beside each other on a wide screen. On a narrow one the picture comes first, where it is seen.
+_LAYOUT = """
+:host { display: grid !important; grid-template: "title picture" auto "words picture" 1fr /
+  minmax(0, 490px) minmax(55%, 1fr); column-gap: 16px; padding: 0 10px; }
+@media (max-width: 900px) {
+  :host { grid-template: "title" auto "picture" auto "words" auto / minmax(0, 1fr); padding: 0;
+    height: auto !important; flex: none !important; }
+}
+"""
+_NARROW = (
+    "@media (max-width: 900px) {{ :host {{ height: {} !important; flex: none !important; }} }}"
+)
 
 
-def _widget(control: Control, count: int) -> Any:
-    style = {
-        "label": control.label,
-        "value": control.value,
-        "width": 290 if count < 3 else 200,
-        "margin": (6, 20),
-        "align": "center",
-    }
-    if control.choices is None:
-        return pmui.Checkbox(**style)
-    if isinstance(control.choices, dict):
-        return pmui.Select(options=control.choices, size="small", **style)
-    start, end, step = control.choices
-    kind = pmui.IntSlider if isinstance(step, int) else pmui.FloatSlider
-    return kind(start=start, end=end, step=step, **style)
+def _widget(knob: Knob) -> Control:
+    if knob.choices is None:
+        return Tick(knob.label, knob.value)
+    kind = Select if isinstance(knob.choices, dict) else Slider
+    return kind(knob.label, knob.choices, knob.value)
 
 
 class Learn(pn.viewable.Viewer):
@@ -40,25 +51,25 @@ class Learn(pn.viewable.Viewer):
         self._picture_plot = LayeredPlot("lesson", font=15)
         self._picture_plot.plot.on_event(Tap, self._tapped)
         self._picture_plot.plot.on_event(Pan, self._move_centre)
-        self._menu = section_menu(
-            [
-                f"{number} {step.title.removeprefix('The ').capitalize()}"
+        self._menu = Menu(
+            {
+                f"{number} {step.title.removeprefix('The ').capitalize()}": number
                 for number, step in enumerate(STEPS, 1)
-            ]
-        )
+            }
+        ).linked(state.param.step)
+        self._title = html(size=22, styles={"grid-area": "title"}, margin=(10, 10, 4, 10))
         self._idea, self._question = html(size=17, css_classes=["idea"]), html(size=17)
         self._equation = html(css_classes=["equation"], margin=(14, 10), min_height=60)
-        self._caption = html(size=16, css_classes=["caption"], margin=(4, 20), min_height=46)
-        self._controls = pn.Row(sizing_mode="stretch_width", height=76)
+        self._caption = html(size=16, css_classes=["caption"], margin=(4, 10), min_height=46)
+        self._controls = pn.Column(sizing_mode="stretch_width", min_height=56)
         self._back, self._next = (
-            button(label, partial(state.turn, by), size="medium", variant=variant)
-            for label, by, variant in (("Back", -1, "outlined"), ("Next", 1, "contained"))
+            Button(label, partial(state.turn, by), look=look)
+            for label, by, look in (("Back", -1, "large"), ("Next", 1, "large main"))
         )
         self._widgets: dict[str, Any] = {}
         self._spikes: tuple[tuple[float, float], ...] = ()
         self._open()
         state.param.watch(self._open, "step")
-        self._menu.param.watch(lambda event: setattr(state, "step", event.new + 1), "active")
 
     @property
     def _step(self) -> Step:
@@ -67,25 +78,19 @@ class Learn(pn.viewable.Viewer):
 
     def _open(self, *_: Any) -> None:
         step, number = self._step, self._state.step
-        self._menu.active, self._spikes = number - 1, ()
+        self._spikes = ()
         self._back.disabled, self._next.disabled = number == 1, number == len(STEPS)
-        self._idea.object = (
-            f'<h2 style="margin:10px 0">{escape(step.title)}</h2>{escape(step.idea)}'
-        )
+        self._title.object, self._idea.object = f"<b>{escape(step.title)}</b>", escape(step.idea)
         self._question.object = (
             f"<b>{escape(step.question)}</b><details style='margin-top:6px'><summary "
             "style='cursor:pointer;color:#0b4f79'>Show the "
             f"answer</summary>{escape(step.answer)}</details>"
         )
         self._widgets = {
-            name: _widget(control, len(step.controls)) for name, control in step.controls.items()
+            name: _widget(knob).on_change(self._draw) for name, knob in step.controls.items()
         }
-        for widget in self._widgets.values():
-            widget.param.watch(self._draw, "value")
-        clear = (
-            [button("Remove my spikes", partial(self._set_spikes, ()))] if step.takes_spikes else []
-        )
-        self._controls.objects = [*self._widgets.values(), *clear]
+        clear = Button("Remove my spikes", partial(self._set_spikes, ()), visible=step.takes_spikes)
+        self._controls.objects = [Controls(*self._widgets.values(), clear, arrangement="row")]
         self._draw()
 
     def _draw(self, *_: Any) -> None:
@@ -110,25 +115,28 @@ class Learn(pn.viewable.Viewer):
 
     def _move_centre(self, event: Tap | Pan) -> None:
         if slider := self._widgets.get("centre"):
-            slider.value = min(max(round(event.x * 20) / 20, slider.start), slider.end)
+            slider.value = min(max(round(event.x * 20) / 20, slider.span[0]), slider.span[1])
 
     def __panel__(self) -> Any:
         words = pn.Column(
             self._idea,
             self._equation,
             self._question,
-            pn.Row(self._back, self._next, margin=(10, 6)),
-            width=490,
-            margin=(0, 10),
+            Controls(self._back, self._next, arrangement="row", margin=(14, 10)),
+            sizing_mode="stretch_width",
+            styles={"grid-area": "words"},
         )
+        plot = self._picture_plot.layout
+        plot.stylesheets = [_NARROW.format("max(42vh, 260px)")]
         picture = pn.Column(
             self._controls,
-            pn.pane.Bokeh(self._picture_plot.layout, sizing_mode="stretch_both", min_height=340),
+            pn.pane.Bokeh(plot, sizing_mode="stretch_both", min_height=260),
             self._caption,
             sizing_mode="stretch_both",
+            styles={"grid-area": "picture"},
+            stylesheets=[_NARROW.format("max-content")],
         )
-        return pn.Column(
-            self._menu,
-            pn.Row(words, picture, sizing_mode="stretch_both"),
-            sizing_mode="stretch_both",
+        body = pn.Column(
+            self._title, picture, words, sizing_mode="stretch_both", stylesheets=[_LAYOUT]
         )
+        return pn.Column(Controls(self._menu), body, sizing_mode="stretch_both")

@@ -236,7 +236,7 @@ class Commands:
         # Once it is done, a filter may take it out of the list, and its place with it.
         following = work.queue.next_after(drifter.id)
         # As one change, so that the drifter that is leaving is not drawn again first.
-        with batch_call_watchers(work):
+        with batch_call_watchers(work), batch_call_watchers(self._state):
             self._set_status(status, drifter)
             work.open(following or "")
 

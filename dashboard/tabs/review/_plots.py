@@ -250,7 +250,5 @@ class ReviewPlots:
         self._lowest = self._plots[lowest]
         for name, plot in self._plots.items():
             plot.visible, plot.xaxis.visible = name in shares, name == lowest
-            # Even hidden, a plot with an axis is laid out again whenever its range moves.
-            plot.yaxis.visible = plot.visible
         heights = (f"minmax(0, {shares.get(name, 0):.2f}fr)" for name in self._plots)
         self.layout.rows = ["max-content", *heights]

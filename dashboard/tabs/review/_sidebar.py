@@ -16,7 +16,12 @@ from dashboard.tabs.review._commands import Commands
 from dashboard.tabs.review._console import Console, control
 from dashboard.tabs.review._queue import FILTERS
 from dashboard.tabs.review._state import ReviewState
-from dashboard.widgets import SortableTable, job_progress, section_menu
+from dashboard.widgets import (
+    Controls,
+    Menu,
+    SortableTable,
+    job_progress,
+)
 from sstcore import InputError, Mark
 from sstcore.basics import as_time, format_time, plural
 from sstcore.qc import Standing, screen_fleet
@@ -62,7 +67,7 @@ _BESIDE_DECISIONS = f"""
 <div class="alarm" data-part="others" style="font-size:12px;margin-bottom:4px"></div>
 <div class="buttons">{"".join(control(*each) for each in _EXPORTS.items())}</div>"""
 # The header, the picker and the menu stand above it.
-_FULL_HEIGHT = {"height": "calc(100vh - 180px)"}
+_FULL_HEIGHT = {"height": "calc(100vh - 158px)"}
 _FILL = ":host { flex: 1 1 0 !important; min-height: 0; } :host > div { height: 100%; }"
 _FILLING: dict[str, Any] = {"sizing_mode": "stretch_width", "stylesheets": [_FILL]}
 _TIGHT = (
@@ -95,7 +100,7 @@ class ReviewSidebar(pn.viewable.Viewer):
             Console(self._run, self._type, frame=frame, margin=(2, 10))
             for frame in (_ABOVE, _BELOW, _BESIDE_DECISIONS)
         )
-        self._menu = section_menu(("Queue", "Decisions", "History", "Settings"))
+        self._menu = Menu(("Queue", "Decisions", "History", "Settings"))
         self._reporting, self._since = Job(state.page, state.tell), ""
         self._offers: deque[tuple[str, list[str]]] = deque([("0", [])], maxlen=20)
         queue.order = self._queue.keys
@@ -116,15 +121,15 @@ class ReviewSidebar(pn.viewable.Viewer):
         self._queue.param.watch(self._offer_clean, "content")
         state.param.watch(lambda event: self._queue.point_at(event.new), "drifter_id")
         state.param.watch(self._show_decisions, ["named", "revision"])
-        state.param.watch(lambda _: setattr(self._menu, "active", 0), "tab")
+        state.param.watch(lambda _: setattr(self._menu, "value", 0), "tab")
         work.param.watch(self._show_decisions, ["examined", "form"])
-        self._menu.param.watch(self._turn, "active")
+        self._menu.param.watch(self._turn, "value")
 
     def _turn(self, *_: Any) -> None:
         for number, page in enumerate(self._pages):
-            page.visible = number == self._menu.active
+            page.visible = number == self._menu.value
         if self._work.state.tab == "review":
-            self._settings.visible = self._menu.active == len(self._pages)
+            self._settings.visible = self._menu.value == len(self._pages)
         self._show_decisions()
 
     def _type(self, name: str, value: str) -> None:
@@ -186,7 +191,7 @@ class ReviewSidebar(pn.viewable.Viewer):
         )
 
     def _show_decisions(self, *_: Any) -> None:
-        work, state, page = self._work, self._work.state, self._menu.active
+        work, state, page = self._work, self._work.state, self._menu.value
         if page == 1:
             own = state.review.marks
             rows = [
@@ -234,7 +239,9 @@ class ReviewSidebar(pn.viewable.Viewer):
         state.tell(" ".join(left_out[:3]) + (more if len(left_out) > 3 else ""))
 
     def __panel__(self) -> Any:
-        return pn.Column(self._menu, *self._pages, sizing_mode="stretch_width")
+        return pn.Column(
+            Controls(self._menu, margin=(0, 10)), *self._pages, sizing_mode="stretch_width"
+        )
 
 
 def _why(mark: Mark) -> str:

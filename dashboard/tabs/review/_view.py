@@ -7,14 +7,18 @@ from typing import Any
 import numpy as np
 import panel as pn
 
-from dashboard.plotting import LinkedRange, TrackMap, stacked
+from dashboard.plotting import LinkedRange, stacked
 from dashboard.tabs.review._commands import Commands
 from dashboard.tabs.review._controls import ReviewControls
+from dashboard.tabs.review._map import ReviewMap
 from dashboard.tabs.review._neighbours import describe, while_near
 from dashboard.tabs.review._plots import ReviewPlots
 from dashboard.tabs.review._readings import Readings, other_readings
 from dashboard.tabs.review._state import ReviewState
-from dashboard.widgets import MUTED, html
+from dashboard.widgets import (
+    MUTED,
+    html,
+)
 from sstcore import Drifter, Window
 from sstcore.basics import DAY, Floats, Times, covered
 from sstcore.figures import Columns, fit_curves, left_out
@@ -25,15 +29,19 @@ class ReviewTab(pn.viewable.Viewer):
         super().__init__()
         self._work, self._commands = work, commands
         self._range = LinkedRange(work.state.page, "review_time", partial(setattr, work, "view"))
-        self._plots, self._map = ReviewPlots(self._range.model, work.select), TrackMap()
+        self._plots, self._map = ReviewPlots(self._range.model, work.select), ReviewMap()
         self._controls = ReviewControls(work, commands)
         track = stacked([(self._map.legend, "max-content"), (self._map.plot, "1fr")])
         track.update(sizing_mode="stretch_width", height=340)
-        self._named = html(size=12, margin=(8, 4, 0, 10), css_classes=["neighbours"])
+        self._named = html(
+            size=12, margin=(8, 4, 0, 10), css_classes=["neighbours"], sizing_mode="stretch_both",
+            # If its text could resize it, every plot would be laid out again.
+            styles={"contain": "size", "overflow-y": "auto"},
+        )  # fmt: skip
         self._beside = pn.Column(
             pn.pane.Bokeh(track, sizing_mode="stretch_width", margin=0),
             html(
-                f"{escape(work.climatology.name)}; Natural Earth coasts",
+                f"{escape(work.climatology.name)}; Natural Earth land",
                 size=11, styles={"color": MUTED}, margin=(0, 10, 0, 28),
             ),
             self._named,

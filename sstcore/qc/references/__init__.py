@@ -1,7 +1,7 @@
-"""What a drifter is held against: climatology, daily grids and coasts."""
+"""What a drifter is held against: climatology, daily grids and land."""
 
 from sstcore.qc.references._climatology import Climatology, default_climatology
-from sstcore.qc.references._coastline import coastline
 from sstcore.qc.references._daily_grids import DailyGrids
+from sstcore.qc.references._land import land
 
-__all__ = ["Climatology", "DailyGrids", "coastline", "default_climatology"]
+__all__ = ["Climatology", "DailyGrids", "default_climatology", "land"]

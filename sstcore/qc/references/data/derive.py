@@ -1,4 +1,4 @@
-"""Derive climatology.nc and coastline.npz. README.md says where the two inputs come from."""
+"""Derive climatology.nc and land.npz. README.md says where the two inputs come from."""
 
 import json
 import sys
@@ -25,21 +25,26 @@ def derive_climatology(atlas: str, target: Path) -> None:
     sst.to_netcdf(target, encoding={"sst": packing})
 
 
-def derive_coastline(land: str, target: Path) -> None:
-    """Store TopoJSON arcs as steps in hundredths of a degree, with the index where each starts."""
-    topology = json.loads(Path(land).read_text())
+def derive_land(source: str, target: Path) -> None:
+    """Store each ring as steps in hundredths of a degree, with no jump at the date line."""
+    topology = json.loads(Path(source).read_text())
     scale, shift = (topology["transform"][key] for key in ("scale", "translate"))
-    lines = []
-    for arc in topology["arcs"]:
-        points = np.rint((np.cumsum(arc, axis=0) * scale + shift) * 100).astype(np.int32)
-        # Polygons are closed along the date line and the pole, where there is no coast.
-        seam = (np.abs(points[:, 0]) >= 17_999) | (points[:, 1] < -8_600)
-        breaks = (seam[1:] & seam[:-1]) | (np.abs(np.diff(points[:, 0])) > 18_000)
-        lines += [line for line in np.split(points, np.flatnonzero(breaks) + 1) if len(line) > 1]
-    steps = np.diff(np.concatenate(lines), axis=0, prepend=0)
-    np.savez_compressed(target, steps=steps.T, starts=np.cumsum([len(line) for line in lines[:-1]]))
+    arcs = [np.cumsum(arc, axis=0) * scale + shift for arc in topology["arcs"]]
+    rings = []
+    for polygon in topology["objects"]["land"]["geometries"][0]["arcs"]:
+        for numbers in polygon:
+            ring = np.concatenate([arcs[at] if at >= 0 else arcs[~at][::-1] for at in numbers])
+            ring[:, 0] = np.unwrap(ring[:, 0], period=360)
+            if ring[:, 1].max() < -89:
+                continue
+            if abs(ring[-1, 0] - ring[0, 0]) > 180:
+                # Antarctica goes round the globe, and is closed by way of the pole.
+                ring = np.vstack([ring, [ring[-1, 0], -90], [ring[0, 0], -90], ring[0]])
+            rings.append(np.rint(ring * 100).astype(np.int32))
+    steps = np.diff(np.concatenate(rings), axis=0, prepend=0)
+    np.savez_compressed(target, steps=steps.T, sizes=[len(ring) for ring in rings])
 
 
 if __name__ == "__main__":
     derive_climatology(sys.argv[1], Path(__file__).with_name("climatology.nc"))
-    derive_coastline(sys.argv[2], Path(__file__).with_name("coastline.npz"))
+    derive_land(sys.argv[2], Path(__file__).with_name("land.npz"))

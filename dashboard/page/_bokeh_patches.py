@@ -1,0 +1,36 @@
+"""Three changes to BokehJS 3.9. The first two spare it half of each repaint.
+
+They replace private methods, so check them when Bokeh is upgraded. The browser tests fail if one
+cannot be made.
+"""
+
+# A plot with this tag has a left border that holds any tick label.
+ROOMY_BORDER = "roomy border"
+
+BOKEH_PATCHES = f"""
+    function patchBokeh() {{
+      // Each colour, width and font is looked up in CSS first, at every use. None is set there.
+      Bokeh.require("core/visuals/visual").VisualProperties.prototype._get_css_value = () => ""
+
+      // Whenever the y labels change in width, every plot on the page is laid out again.
+      const plots = Bokeh.require("models/plots/plot_canvas").PlotView.prototype
+      const layOutIfNeeded = plots._invalidate_layout_if_needed
+      plots._invalidate_layout_if_needed = function() {{
+        for (const axis of this.model.tags.includes("{ROOMY_BORDER}") ? this.model.left : []) {{
+          const layout = this.renderer_views.get(axis)?.layout
+          if (layout) layout.has_size_changed = () => false
+        }}
+        layOutIfNeeded.call(this)
+      }}
+
+      // A plot that moves or hides under a still pointer would leave its tooltip behind.
+      const afterResize = plots.after_resize
+      plots.after_resize = function() {{
+        for (const tool of this.tool_views.values()) {{
+          if (tool.model.type == "HoverTool") tool._move_exit()
+        }}
+        afterResize.call(this)
+      }}
+    }}
+    try {{ patchBokeh() }} catch (error) {{ console.error(error) }}
+"""

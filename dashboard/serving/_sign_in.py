@@ -1,0 +1,98 @@
+"""Signing in, with a wait that grows after each wrong password."""
+
+import asyncio
+import math
+import time
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from html import escape
+from pathlib import Path
+from string import Template
+from urllib.parse import quote
+
+from panel.auth import BasicLoginHandler
+
+from dashboard.serving._users import Users
+
+_FORGOTTEN_SECONDS = 3600
+# However many guess at once, hashing takes one core.
+_HASHING = ThreadPoolExecutor(1, thread_name_prefix="sign-in")
+
+
+class Throttle:
+    """Counts failures by name and address together, and by each alone.
+
+    The two alone have short waits, or anyone could shut a colleague out by guessing.
+    """
+
+    def __init__(self, clock: Callable[[], float] = time.monotonic) -> None:
+        self._clock = clock
+        self._failures: dict[tuple[str, ...], tuple[int, float]] = {}
+
+    @staticmethod
+    def _limits(name: str, address: str) -> dict[tuple[str, ...], tuple[int, int]]:
+        """The failures that are free, and the longest wait in seconds."""
+        name = name[:200]
+        return {
+            ("both", name, address): (3, 900),
+            ("name", name): (10, 30),
+            ("at", address): (20, 30),
+        }
+
+    def attempt(self, name: str, address: str) -> int:
+        """The seconds still to wait. If none, it counts as a failure until `succeeded`."""
+        now, limits = self._clock(), self._limits(name, address)
+        self._failures = {
+            key: each for key, each in self._failures.items() if now < each[1] + _FORGOTTEN_SECONDS
+        }
+        wait = 0.0
+        for key, (free, longest) in limits.items():
+            count, last = self._failures.get(key, (0, now))
+            if count >= free:
+                wait = max(wait, last + min(2 ** min(count - free + 1, 10), longest) - now)
+        if not wait:
+            self._failures |= {key: (self._failures.get(key, (0,))[0] + 1, now) for key in limits}
+        return math.ceil(wait)
+
+    def succeeded(self, name: str, address: str) -> None:
+        *own, shared = self._limits(name, address)
+        for key in own:
+            self._failures.pop(key, None)
+        if shared in self._failures:
+            count, last = self._failures[shared]
+            self._failures[shared] = (count - 1, last)
+
+
+def sign_in_form(query: str = "", problem: str = "") -> str:
+    """`query` is that of the link to go on to. Addresses are relative, to suit any prefix."""
+    form = Template(Path(__file__).with_name("sign_in.html").read_text("utf-8"))
+    alert = f'<p role="alert">{escape(problem)}</p>' if problem else ""
+    return form.substitute(next=quote(f"?{query}", safe=""), problem=alert)
+
+
+class SignIn(BasicLoginHandler):
+    """Panel's own compares passwords in clear, as often as it is asked."""
+
+    def initialize(self, users: Users, throttle: Throttle) -> None:
+        self._users, self._throttle = users, throttle
+
+    @property
+    def _query(self) -> str:
+        return quote(self.get_argument("next", "").partition("?")[2], safe="%&=+:")
+
+    def get(self) -> None:
+        self.write(sign_in_form(self._query))
+
+    async def post(self) -> None:
+        name, address = self.get_argument("username", ""), self.request.remote_ip
+        password = self.get_argument("password", "", strip=False)
+        if wait := self._throttle.attempt(name, address):
+            self.set_status(429)
+            self.set_header("Retry-After", wait)
+            self.write(sign_in_form(self._query, f"Too many attempts. Try again in {wait} s."))
+        elif await asyncio.wrap_future(_HASHING.submit(self._users.admits, name, password)):
+            self._throttle.succeeded(name, address)
+            self.set_current_user(name)
+            self.redirect(f"./?{self._query}")
+        else:
+            self.write(sign_in_form(self._query, "That name and password do not match."))

@@ -1,0 +1,55 @@
+"""Tracks in as much detail as a part of the map can show."""
+
+import numpy as np
+
+from sstcore import Fleet, InputError
+from sstcore.basics import Floats, steady_fixes
+
+# West, east, south and north.
+Box = tuple[float, float, float, float]
+# With more in view than this, reading them all would take too long.
+MOST_DETAILED = 60
+_STEPS_ACROSS, _MOST_POINTS = 1200, 1500
+
+
+def tracks_in(tracks: dict[str, Floats], box: Box) -> list[str]:
+    """Those that may cross the box. An outline cuts corners, so each is given a margin."""
+    low, high = np.array(box[::2]), np.array(box[1::2])
+
+    def crosses(track: Floats) -> bool:
+        least, most = track.min(axis=1), track.max(axis=1)
+        margin = (most - least) / 5
+        return bool(((most + margin >= low) & (least - margin <= high)).all())
+
+    return [id for id, track in tracks.items() if crosses(track)]
+
+
+class Detail:
+    """Keeps the positions of the drifters that were last in view."""
+
+    def __init__(self, fleet: Fleet) -> None:
+        self._fleet = fleet
+        self._positions: dict[str, Floats] = {}
+
+    def tracks(self, ids: list[str], box: Box) -> dict[str, Floats]:
+        kept = self._positions
+        self._positions = {id: kept[id] if id in kept else self._read(id) for id in ids}
+        return {id: _thinned(each, box) for id, each in self._positions.items() if each.size}
+
+    def _read(self, id: str) -> Floats:
+        try:
+            drifter = self._fleet[id]
+        except InputError:
+            return np.empty((2, 0))
+        steady = steady_fixes(drifter.latitude, drifter.longitude)
+        return np.array([drifter.longitude, drifter.latitude])[:, steady]
+
+
+def _thinned(track: Floats, box: Box) -> Floats:
+    """A point for each step across the screen, and an outline of what lies beyond it."""
+    low, high = np.array(box[::2])[:, None], np.array(box[1::2])[:, None]
+    size = high - low
+    cells = track.clip(low - size / 2, high + size / 2) // (size.max() / _STEPS_ACROSS)
+    moved = np.flatnonzero(np.diff(cells).any(axis=0))
+    outline = np.linspace(0, track.shape[1] - 1, 200).astype(int)
+    return track[:, np.union1d(moved[:: 1 + len(moved) // _MOST_POINTS], outline)]

@@ -1,0 +1,51 @@
+"""The track on show, with its neighbours' and with the selected time picked out."""
+
+from itertools import zip_longest
+
+from bokeh.models import glyphs
+
+from dashboard.plotting import TrackFrame, fill, new_legend, new_source
+from sstcore import Drifter
+from sstcore.basics import Floats, Mask
+from sstcore.figures import palette
+
+
+class ReviewMap(TrackFrame):
+    def __init__(self) -> None:
+        super().__init__("map", min_border_right=16)
+        self._others = [
+            new_source(f"map_other_{colour}", "x", "y") for colour in palette.NEIGHBOURS
+        ]
+        for source, colour in zip(self._others, palette.NEIGHBOURS, strict=True):
+            self.plot.add_glyph(source, glyphs.Line(line_color=colour))
+        marks = {
+            "track": glyphs.Line(line_color=palette.MARKED),
+            "view": glyphs.Line(line_color=palette.TOTAL),
+            "selected": glyphs.Scatter(fill_color=palette.SUGGESTED, line_color=None, size=6),
+            "start": glyphs.Scatter(fill_color=None, size=8),
+        }
+        self._sources = {name: new_source(f"map_{name}", "x", "y") for name in marks}
+        for name, glyph in marks.items():
+            self.plot.add_glyph(self._sources[name], glyph)
+        self.legend = new_legend(
+            {
+                "start": ("ring", "black"),
+                "in view": ("line", palette.TOTAL),
+                "selected": ("dot", palette.SUGGESTED),
+            }
+        )
+        self.legend.margin = (4, 0, 0, 10)
+
+    def show(self, drifter: Drifter) -> None:
+        if self.show_track(drifter):
+            fill(self._sources["start"], {"x": self._x[:1], "y": self._y[:1]})
+            self.pick_out("track", self._known)
+
+    def show_others(self, tracks: list[tuple[Floats, Floats]]) -> None:
+        """Each is a neighbour's longitudes and latitudes."""
+        for source, track in zip_longest(self._others, tracks):
+            fill(source, track and self.beside(*track))
+
+    def pick_out(self, name: str, rows: Mask) -> None:
+        fixes = self.fixes(rows)
+        fill(self._sources[name], {"x": fixes["x"], "y": fixes["y"]})

@@ -1,0 +1,37 @@
+"""The paper's figures and a few more, for one fit, a fleet, a validation or a table of models.
+
+Each `of_` function returns charts by name. Only the names in `__all__` are public.
+
+>>> import sstcore
+>>> chart = of_fit(sstcore.simulate().drifter.fit())["day_by_hour"]
+>>> chart.y.label
+'Local solar time (h)'
+"""
+
+from sstcore.charts._chart import (
+    Axis as Axis,
+    Chart,
+    Field as Field,
+    Series as Series,
+    legend_of as legend_of,
+    log_ticks as log_ticks,
+    spans_of as spans_of,
+)
+from sstcore.charts._fit import (
+    about as about,
+    cycle_charts as cycle_charts,
+    error_charts as error_charts,
+    of_fit,
+    sampling_charts as sampling_charts,
+)
+from sstcore.charts._fleet import (
+    broken_at_date_line as broken_at_date_line,
+    fleet_statistics as fleet_statistics,
+    map_chart as map_chart,
+    map_field as map_field,
+    of_fleet,
+    of_validation,
+)
+from sstcore.charts._models import of_models, of_sweep
+
+__all__ = ["Chart", "of_fit", "of_fleet", "of_models", "of_sweep", "of_validation"]

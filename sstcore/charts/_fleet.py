@@ -1,0 +1,137 @@
+"""Charts of a fleet's summary, and of its comparison with a gridded analysis."""
+
+from dataclasses import replace
+
+import numpy as np
+import xarray as xr
+
+from sstcore.basics import Floats, InputError, plural
+from sstcore.charts._chart import Axis, Chart, Field, Series
+from sstcore.charts._fit import HOUR_TICKS, TIME_AXIS, about, milliseconds
+from sstcore.charts._histograms import (
+    density,
+    equal_line,
+    error_densities,
+    error_histograms,
+    histogram,
+    residual_chart,
+    sampling_chart,
+)
+from sstcore.diagnostics import INTERVALS, STEPS, Counts
+from sstcore.figures import palette
+from sstcore.fleetwide import MAPS, FleetSummary, Validation, compared_counts, counts_of
+from sstcore.qc.references import land
+
+
+def of_fleet(summary: FleetSummary) -> dict[str, Chart]:
+    """Its sampling, residuals and errors, its tracks, and its `maps` as "map_" and a name."""
+    if not (charts := fleet_statistics(summary)):
+        raise InputError("No drifter in this summary has been fitted. Call its `fill` first.")
+    maps, tracks = summary.maps(), summary.tracks()
+    drawn = {f"map_{name}": map_chart(tracks, maps[name]) for name in MAPS}
+    return charts | about(_subject(summary), {"tracks": map_chart(tracks, None)} | drawn)
+
+
+def _subject(summary: FleetSummary) -> str:
+    ids = summary.drifters().dropna(subset="resolution").drifter
+    simulated = ids.str.lower().str.startswith("simulated").any()
+    return plural(len(ids), "drifter") + (" (includes simulated data)" if simulated else "")
+
+
+def fleet_statistics(summary: FleetSummary) -> dict[str, Chart]:
+    """All but the maps; nothing until a drifter has been fitted."""
+    counts, table, per_day = counts_of(summary), summary.drifters(), summary.estimates_per_day()
+    if not (counts and len(per_day)):
+        return {}
+    period, rule = ("month", "M") if np.ptp(per_day.index).days > 1500 else ("day", "D")
+    steps = per_day.index.to_numpy().astype(f"datetime64[{rule}]")
+    totals = np.bincount((steps - steps[0]).astype(int), per_day.to_numpy())
+    edges = milliseconds(steps[0] + np.arange(len(totals) + 1))
+    charts = {
+        "over_time": Chart(
+            "Hourly estimates over time",
+            TIME_AXIS,
+            Axis(f"Estimates a {period}"),
+            [Series("bars", edges, totals, palette.TOTAL)],
+        ),
+        "sampling": sampling_chart(counts),
+        "intervals": histogram(
+            "Each drifter's median interval",
+            Counts.of((INTERVALS,), table.median_interval.to_numpy(float)),
+            "Hours between readings",
+            "Drifters",
+        ),
+        "resolutions": histogram(
+            "Each drifter's resolution",
+            Counts.of((STEPS,), table.resolution.to_numpy(float)),
+            "Resolution (°C)",
+            "Drifters",
+        ),
+        "residuals": residual_chart(counts["residuals"]),
+    }
+    return about(_subject(summary), charts | error_densities(counts) | error_histograms(counts))
+
+
+def broken_at_date_line(track: Floats) -> Floats:
+    return np.insert(track, np.flatnonzero(np.abs(np.diff(track[0])) > 180) + 1, np.nan, axis=1)
+
+
+def map_field(binned: xr.DataArray) -> Field | None:
+    """The part of one of a summary's maps that has anything, if any has."""
+    values = binned.values.astype(np.float32)
+    if binned.units == "1":
+        values[values == 0] = np.nan
+    rows, columns = np.nonzero(~np.isnan(values))
+    if not len(rows):
+        return None
+    step = 180 / len(values)
+    return Field(
+        np.ascontiguousarray(
+            values[rows.min() : rows.max() + 1, columns.min() : columns.max() + 1]
+        ),
+        (float(columns.min() * step - 180), float((columns.max() + 1) * step - 180)),
+        (float(rows.min() * step - 90), float((rows.max() + 1) * step - 90)),
+        f"{binned.long_name}{'' if binned.units == '1' else ' (°C)'}",
+    )
+
+
+def map_chart(
+    tracks: dict[str, Floats],
+    binned: xr.DataArray | None,
+    box: tuple[float, float, float, float] | None = None,
+) -> Chart:
+    """The tracks, or a binned field. `box` is west, east, south and north."""
+    gap = np.full((2, 1), np.nan)
+    x, y = np.hstack([gap, *(np.c_[broken_at_date_line(each), gap] for each in tracks.values())])
+    if box is None and tracks:
+        low, high = (np.array([each(x), each(y)]) for each in (np.nanmin, np.nanmax))
+        margin = max((high - low).max() / 8, 1)
+        (west, south), (east, north) = low - margin, high + margin
+        box = (max(west, -180), min(east, 180), south, north)
+    west, east, south, north = box or (-180, 180, -90, 90)
+    south, north = max(south, -90), min(north, 90)
+    series = [Series("land", *land(west - 1, east + 1, south - 1, north + 1), palette.LAND)]
+    axes = Axis("", "east", (west, east)), Axis("", "north", (south, north))
+    if binned is None:
+        return Chart("Tracks", *axes, [*series, Series("line", x, y, palette.TOTAL)])
+    title = f"{binned.long_name}: flag 5 and no doubt, in {180 / len(binned):g}° bins"
+    return Chart(title, *axes, series, map_field(binned))
+
+
+def of_validation(validation: Validation) -> dict[str, Chart]:
+    """Each part against the analysis, and its difference from it by time of day."""
+    counts, means, charts = compared_counts(validation), validation.by_solar_hour, {}
+    of_day = Axis("Local solar time (h)", span=(-0.5, 23.5), ticks=HOUR_TICKS)
+    for name in means:
+        key, title, up = name.replace("-", "_"), name.capitalize(), "Drifter − analysis (°C)"
+        charts[f"{key}_against_analysis"] = density(
+            f"{title} against the analysis", counts[f"{name}, pairs"],
+            "Analysis (°C)", "Drifter (°C)", equal_line(-3, 37, "1:1"),
+        )  # fmt: skip
+        mean = Series("line", means.index, means[name], palette.OUTLIER, "mean")
+        by_hour = density(f"{title}, by time of day", counts[f"{name}, hours"], "", up, mean)
+        charts[f"{key}_by_hour"] = replace(by_hour, x=of_day)
+    colours = {"total": palette.TOTAL, "non-diurnal": palette.NON_DIURNAL}
+    lines = [Series("line", means.index, means[name], colours[name], name) for name in means]
+    zero = Series("dash", [-0.5, 23.5], [0, 0], palette.MARKED)
+    return charts | {"by_solar_hour": Chart("Mean difference", of_day, Axis(up), [zero, *lines])}

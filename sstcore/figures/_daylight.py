@@ -1,0 +1,42 @@
+"""When it is night where a drifter is."""
+
+import numpy as np
+
+from sstcore.basics import DAY, Drifter, Floats, Times
+
+# Over a longer span the nights would be too narrow to tell apart.
+_LONGEST_SPAN = 45 * DAY
+_STEP = np.timedelta64(20, "m")
+# Refraction and the Sun's own width make it set this far under the horizon.
+_SUNSET_DEGREES = -0.833
+
+
+def solar_elevation(time: Times, north: Floats, east: Floats) -> Floats:
+    """Degrees above the horizon, by the Astronomical Almanac's short formulas."""
+    days = (time - np.datetime64("2000-01-01T12:00")) / DAY
+    anomaly, tilt = np.radians(357.529 + 0.98560028 * days), np.radians(23.439)
+    longitude = np.radians(
+        280.459 + 0.98564736 * days + 1.915 * np.sin(anomaly) + 0.020 * np.sin(2 * anomaly)
+    )
+    ascension = np.arctan2(np.cos(tilt) * np.sin(longitude), np.cos(longitude))
+    declination, latitude = np.arcsin(np.sin(tilt) * np.sin(longitude)), np.radians(north)
+    hour_angle = np.radians(280.46062 + 360.98564737 * days + east) - ascension
+    sine = np.sin(latitude) * np.sin(declination)
+    sine += np.cos(latitude) * np.cos(declination) * np.cos(hour_angle)
+    elevation: Floats = np.degrees(np.arcsin(sine.clip(-1, 1)))
+    return elevation
+
+
+def night_spans(
+    drifter: Drifter | None, start: np.datetime64, end: np.datetime64
+) -> tuple[Times, Times]:
+    """Each sunset and the next sunrise, from `start` to `end` and while there are positions."""
+    if drifter is None or end - start > _LONGEST_SPAN:
+        return np.empty(0, "datetime64[us]"), np.empty(0, "datetime64[us]")
+    time = np.arange(start - _STEP, end + 2 * _STEP, _STEP).astype("datetime64[us]")
+    height = solar_elevation(time, *drifter.position_at(time)) - _SUNSET_DEGREES
+    height[[0, -1]] = np.nan
+    after = np.flatnonzero(np.diff(height < 0)) + 1
+    share = np.nan_to_num(height[after] / (height[after] - height[after - 1]), nan=0.5)
+    edges = time[after] - share * _STEP.astype("timedelta64[us]")
+    return edges[::2], edges[1::2]

@@ -1,0 +1,59 @@
+"""How every Matplotlib figure looks, and is saved."""
+
+from io import BytesIO
+from pathlib import Path
+from typing import Any
+
+import matplotlib as mpl
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+STYLE: Any = {
+    "font.size": 9,
+    "text.parse_math": False,
+    "timezone": "UTC",
+    "pdf.fonttype": 42,
+    "svg.fonttype": "none",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "grid.color": "#eeeeee",
+    "legend.frameon": False,
+    "legend.fontsize": 8,
+    "legend.borderaxespad": 0,
+    "legend.columnspacing": 1.2,
+    "legend.handletextpad": 0.4,
+}
+MARKS: dict[str, dict[str, Any]] = {
+    "dot": {"marker": ".", "markersize": 3.5, "linestyle": "none", "markeredgewidth": 0.5},
+    "ring": {"marker": "o", "markersize": 6, "linestyle": "none", "markerfacecolor": "none"},
+    "edge": {"marker": "^", "markersize": 5, "linestyle": "none"},
+    "line": {"linewidth": 1.1},
+    "dash": {"linewidth": 0.9, "linestyle": "--"},
+    "rule": {"linewidth": 1.3, "linestyle": ":"},
+}
+# More points than this would bloat a vector file.
+MOST_VECTOR_POINTS = 5000
+
+
+class ShowingFigure(Figure):
+    """A notebook shows it even if pyplot was never imported."""
+
+    def _repr_png_(self) -> bytes:
+        image = BytesIO()
+        save(self, image, "png", dpi=100)
+        return image.getvalue()
+
+
+def save(figure: Figure, target: Path | BytesIO, format: str, dpi: int = 300) -> None:
+    with mpl.rc_context(STYLE):
+        figure.savefig(target, format=format, dpi=dpi)
+
+
+def legend_handle(shape: str, colour: str) -> Any:
+    area = Patch(color=colour, alpha=0.25, linewidth=0)
+    if shape == "band":
+        return area, legend_handle("line", colour)
+    return area if shape == "area" else Line2D([], [], color=colour, **MARKS[shape])
