@@ -17,7 +17,7 @@ from bokeh.models import (
 )
 from bokeh.palettes import RdBu11, Viridis256, interp_palette
 
-from dashboard.plotting._figures import FONT, add_hover, styled_figure, time_figure
+from dashboard.plotting._figures import FONT, add_hover, styled_figure
 from dashboard.plotting.pixels import band
 from sstcore.charts import Axis, Chart, Field, Series, log_ticks, spans_of
 
@@ -28,14 +28,10 @@ _BALANCED = interp_palette(RdBu11, 101)
 
 def chart_figure(name: str, chart: Chart, picked: Picked | None = None) -> Any:
     across, up = (Range1d(*span) for span in spans_of(chart))
-    options: dict[str, Any] = {"y_range": up, "min_border_left": 62, "min_border_right": 14}
-    options |= {"y_axis_type": "log" if chart.y.scale == "log" else "linear", "min_border_top": 6}
-    if chart.x.scale == "time":
-        plot = time_figure(name, chart.y.label, across, labelled=True, **options)
-    else:
-        plot = styled_figure(
-            name, chart.y.label, x_range=across, x_axis_type=chart.x.scale, **options
-        )
+    plot = styled_figure(
+        name, chart.y.label, (chart.x.scale, chart.y.scale), x_range=across, y_range=up,
+        min_border_left=62, min_border_right=14, min_border_top=6,
+    )  # fmt: skip
     plot.xaxis[0].axis_label, plot.xaxis[0].ticker.desired_num_ticks = chart.x.label, 5
     _label(plot.xaxis[0], chart.x, across)
     _label(plot.yaxis[0], chart.y, up)

@@ -3,12 +3,16 @@
 from typing import Any
 
 from bokeh.models import (
-    DatetimeTickFormatter,
+    DatetimeAxis,
+    Grid,
     GridBox,
     HoverTool,
+    LinearAxis,
+    LogAxis,
+    LogScale,
+    Plot,
     Range1d,
 )
-from bokeh.plotting import figure
 
 from dashboard.page import ROOMY_BORDER
 from dashboard.plotting.pixels import Span, from_clock
@@ -17,11 +21,47 @@ FONT = "Roboto, Helvetica, Arial, sans-serif"
 TIME_TOOLTIP = ("time", "@x{%F %H:%M} UTC")
 
 
-def styled_figure(name: str, y_label: str, **options: Any) -> Any:
-    """Equal borders keep stacked plots aligned without a layout pass on every change."""
+_AXES = {"linear": LinearAxis, "log": LogAxis, "time": DatetimeAxis}
+_AXIS_STYLE = {
+    "axis_label_text_font": FONT,
+    "axis_label_text_font_style": "normal",
+    "axis_label_text_font_size": "12px",
+    "major_label_text_font": FONT,
+    "major_label_text_font_size": "12px",
+    "axis_line_color": "#c8c8c8",
+    "major_tick_line_color": "#999999",
+    "major_tick_in": 0,
+    "minor_tick_line_color": None,
+}
+_TIME_FORMATS = {
+    **dict.fromkeys(("seconds", "minsec"), "%H:%M:%S"),
+    **dict.fromkeys(("minutes", "hourmin", "hours"), "%e %b %H:%M"),
+    "days": "%e %b",
+    "months": "%b %Y",
+    "years": "%Y",
+}
+
+
+def styled_figure(
+    name: str,
+    y_label: str,
+    scales: tuple[str, str] = ("linear", "linear"),
+    x_side: str = "below",
+    grid: bool = True,
+    **options: Any,
+) -> Any:
+    """Equal borders keep stacked plots aligned without a layout pass on every change.
+
+    `bokeh.plotting` is not used: it is slow to import, and makes models that would go unused.
+    """
+    x = _AXES[scales[0]](**_AXIS_STYLE)
+    if scales[0] == "time":
+        x.formatter.update(**_TIME_FORMATS, boundary_scaling=False)
+    y = _AXES[scales[1]](**_AXIS_STYLE, axis_label=y_label or None)
+    y.ticker.desired_num_ticks = 4
+    lines = enumerate((x, y) if grid else ())
     defaults = {
-        "y_range": Range1d(0, 1),
-        "tools": "",
+        "title": None,
         "toolbar_location": None,
         "sizing_mode": "stretch_both",
         "min_border_left": 90,
@@ -31,40 +71,20 @@ def styled_figure(name: str, y_label: str, **options: Any) -> Any:
         "outline_line_color": "#c8c8c8",
         "lod_threshold": None,
         "tags": [ROOMY_BORDER],
+        "left": [y],
+        x_side: [x],
+        "center": [Grid(dimension=at, axis=each, grid_line_color="#eeeeee") for at, each in lines],
     }
-    plot = figure(name=name, y_axis_label=y_label, **(defaults | options))
-    for axis in plot.axis:
-        axis.update(
-            axis_label_text_font=FONT,
-            axis_label_text_font_style="normal",
-            axis_label_text_font_size="12px",
-            major_label_text_font=FONT,
-            major_label_text_font_size="12px",
-            axis_line_color="#c8c8c8",
-            major_tick_line_color="#999999",
-            major_tick_in=0,
-            minor_tick_line_color=None,
-        )
-    plot.yaxis.ticker.desired_num_ticks = 4
-    plot.grid.grid_line_color = "#eeeeee"
-    return plot
+    logs = {f"{n}_scale": LogScale() for n, kind in zip("xy", scales, strict=True) if kind == "log"}
+    ranges = {each: Range1d(0, 1) for each in ("x_range", "y_range") if each not in options}
+    return Plot(name=name, **(defaults | logs | ranges | options))
 
 
-def time_figure(name: str, y_label: str, x_range: Any, labelled: bool, **options: Any) -> Any:
-    plot = styled_figure(name, y_label, x_range=x_range, x_axis_type="datetime", **options)
-    plot.xaxis.visible = labelled
-    plot.xaxis.ticker.desired_num_ticks = 7
-    plot.xaxis.formatter = DatetimeTickFormatter(
-        seconds="%H:%M:%S",
-        minsec="%H:%M:%S",
-        minutes="%e %b %H:%M",
-        hourmin="%e %b %H:%M",
-        hours="%e %b %H:%M",
-        days="%e %b",
-        months="%b %Y",
-        years="%Y",
-        boundary_scaling=False,
-    )
+def time_figure(
+    name: str, y_label: str, x_range: Any, labelled: bool, y_scale: str = "linear", **options: Any
+) -> Any:
+    plot = styled_figure(name, y_label, ("time", y_scale), x_range=x_range, **options)
+    plot.xaxis[0].visible, plot.xaxis[0].ticker.desired_num_ticks = labelled, 7
     return plot
 
 

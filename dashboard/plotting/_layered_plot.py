@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from bokeh.core.properties import field
+from bokeh.models import glyphs
 
 from dashboard.plotting import pixels
 from dashboard.plotting._figures import stacked, styled_figure
@@ -43,28 +45,18 @@ def weighted_size(weight: Floats) -> Floats:
 class LayeredPlot:
     def __init__(self, name: str, font: int = 12, **options: Any) -> None:
         plot = self.plot = styled_figure(
-            name, "", x_range=(0, 1), min_border_left=60, min_border_right=14, **options
+            name, "", min_border_left=60, min_border_right=14, **options
         )
         plot.axis.axis_label_text_font_size = plot.axis.major_label_text_font_size = f"{font}px"
         self._areas = new_source(f"{name}_areas", "xs", "ys", "colour")
         self._lines = new_source(f"{name}_lines", "xs", "ys", "colour", "dash", "label")
         self._points = new_source(f"{name}_points", "x", "y", "size", "fill", "edge")
-        plot.patches(
-            "xs", "ys", source=self._areas, fill_color="colour", alpha=0.25, line_color=None
-        )
-        plot.multi_line(
-            "xs", "ys", source=self._lines, color="colour", line_dash="dash", line_width=2
-        )
-        plot.scatter(
-            "x",
-            "y",
-            source=self._points,
-            size="size",
-            fill_color="fill",
-            line_color="edge",
-            fill_alpha=0.8,
-            line_width=1.5,
-        )
+        areas = glyphs.Patches(fill_color="colour", fill_alpha=0.25, line_color=None)
+        plot.add_glyph(self._areas, areas)
+        lines = glyphs.MultiLine(line_color="colour", line_dash=field("dash"), line_width=2)
+        plot.add_glyph(self._lines, lines)
+        colours = {"fill_color": "fill", "line_color": "edge", "fill_alpha": 0.8}
+        plot.add_glyph(self._points, glyphs.Scatter(size="size", line_width=1.5, **colours))
         self._legend = new_legend()
         self._legend.update(margin=(2, 0, 2, 10), styles={"font-size": f"{font}px"})
         self.layout = stacked([(self._legend, "max-content"), (plot, "1fr")])

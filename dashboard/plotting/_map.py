@@ -20,7 +20,7 @@ class Map:
 
     def __init__(self, name: str, **options: Any) -> None:
         plot = self.plot = styled_figure(
-            name, "", y_range=DataRange1d(), match_aspect=True, **options
+            name, "", x_range=DataRange1d(), y_range=DataRange1d(), match_aspect=True, **options
         )
         plot.xaxis.formatter = CustomJSTickFormatter(
             code="""

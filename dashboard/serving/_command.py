@@ -20,10 +20,12 @@ def _run(arguments: Sequence[str] | None) -> int:
     # Imports make no garbage, and looking for it among their objects slows every later visit.
     gc.disable()
     from dashboard.serving._launch import add_the_user, announce, make_server, parser
+    from dashboard.serving._quicker_models import quicken_models
     from sstcore import InputError
     from sstcore.commands import print_in_any_encoding
 
     print_in_any_encoding()
+    quicken_models()
     gc.freeze()
     # A full collection walks every open page, and all visitors wait for it.
     gc.set_threshold(50_000, 20, 20)

@@ -36,11 +36,13 @@ from sstcore.fitting.common import (
     checked_resolution,
     checked_threads,
     estimate_resolution,
+    side_by_side,
 )
 from sstcore.fitting.compiling import announced
 from sstcore.fitting.lowess import LowessFit
 
 Estimator = LowessFit | AdaptiveFit
+_MOST_SIDE_BY_SIDE = 150_000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -205,29 +207,46 @@ def fit(
     estimator = estimator_for(time, sst, parameters, resolution, threads)
     settings, step, weight = estimator.parameters, estimator.resolution, estimator.weight
     witnesses = Witnesses(estimator.time, estimator.sst, weight)
-    observed: Variables = estimator.variables()
-    observed |= {
-        "observation": estimator.sst,
-        "residual": estimator.sst - observed["sst"],
-        "weight": weight,
-        "outlier": estimator.outlier,
-        "doubt": witnesses.doubt(estimator.time, observed),
-    }
     hours, gap_note = hours_of(estimator.time)
-    hourly = estimator.variables(hours)
-    hourly["doubt"] = witnesses.doubt(hours, hourly)
+
+    def level_2() -> tuple[xr.Dataset, float, float]:
+        found: Variables = estimator.variables()
+        found |= {
+            "observation": estimator.sst,
+            "residual": estimator.sst - found["sst"],
+            "weight": weight,
+            "outlier": estimator.outlier,
+            "doubt": witnesses.doubt(estimator.time, found),
+        }
+        return (
+            as_dataset(estimator.time, found, settings, step),
+            weighted_rms(found["residual"], weight),
+            float(np.sqrt(weighted_median(found["error_variance"], weight))),
+        )
+
+    def level_3() -> xr.Dataset:
+        found = estimator.variables(hours)
+        return as_dataset(hours, found | {"doubt": witnesses.doubt(hours, found)}, settings, step)
+
+    # Side by side, the work around the kernel is shared too, at the price of more memory.
+    smoother = estimator.smoother if isinstance(estimator, LowessFit) else None
+    if smoother and smoother.threads > 1 and len(weight) < _MOST_SIDE_BY_SIDE:
+        smoother.threads //= 2
+        (observed, wrmse, root_variance), hourly = side_by_side(level_2, level_3)
+    else:
+        (observed, wrmse, root_variance), hourly = level_2(), level_3()
     notes = (
         estimator.note,
-        _no_estimates(settings) if not observed["flg_sst"].any() else None,
+        _no_estimates(settings) if not observed.variables["flg_sst"].values.any() else None,
         gap_note,
     )
     return FitResult(
-        hourly=as_dataset(hours, hourly, settings, step),
-        observed=as_dataset(estimator.time, observed, settings, step),
+        hourly=hourly,
+        observed=observed,
         parameters=settings,
         resolution=step,
-        wrmse=weighted_rms(observed["residual"], weight),
-        root_median_variance=float(np.sqrt(weighted_median(observed["error_variance"], weight))),
+        wrmse=wrmse,
+        root_median_variance=root_variance,
         notes=tuple(note for note in notes if note),
         _adaptive=estimator if isinstance(estimator, AdaptiveFit) else None,
     )

@@ -26,15 +26,25 @@ def free_port():
         return probe.getsockname()[1]
 
 
+def listens(port, host="127.0.0.1"):
+    with socket.socket(socket.AF_INET6 if ":" in host else socket.AF_INET) as probe:
+        return probe.connect_ex((host, port)) == 0
+
+
 class Server:
     """`sst-dashboard` on a free loopback port, with its own folders for data and cache."""
 
-    def __init__(self, *arguments, port=None, command=None, cwd=None):
+    def __init__(self, *arguments, port=None, command=None, cwd=None, host="127.0.0.1"):
         self.port = port or free_port()
-        self.url = f"http://127.0.0.1:{self.port}/"
+        self.url = f"http://{f'[{host}]' if ':' in host else host}:{self.port}/"
         self._home = tempfile.TemporaryDirectory()
         self._log = Path(self._home.name) / "log"
-        command = command or Path(sys.executable).with_name("sst-dashboard")
+        # Benchmarks can time another version's command.
+        command = (
+            command
+            or os.environ.get("SST_DASHBOARD")
+            or Path(sys.executable).with_name("sst-dashboard")
+        )
         folders = dict.fromkeys(("XDG_DATA_HOME", "XDG_CACHE_HOME"), self._home.name)
         with self._log.open("w") as log:
             self.process = subprocess.Popen(
@@ -43,9 +53,8 @@ class Server:
             )  # fmt: skip
         deadline = time.monotonic() + 120
         while self.process.poll() is None and time.monotonic() < deadline:
-            with socket.socket() as probe:
-                if probe.connect_ex(("127.0.0.1", self.port)) == 0:
-                    return
+            if listens(self.port, host):
+                return
             time.sleep(0.03)
         self.process.kill()
         raise RuntimeError(f"The server did not start:\n{self.log}")
@@ -80,7 +89,7 @@ class Visit:
         viewport = {"width": size[0], "height": size[1]}
         self.page = browser.new_context(viewport=viewport, **options).new_page()
         self.page.set_default_timeout(15_000)
-        self.faults = []
+        self.faults, self._origin = [], "/".join(url.split("/")[:3]) + "/"
         self.page.on("pageerror", lambda error: self.faults.append(str(error)))
         self.page.on("console", self._note_message)
         self.page.on("request", self._note_request)
@@ -91,13 +100,15 @@ class Visit:
 
     def wait_until_idle(self):
         self.page.wait_for_function("Bokeh.documents[0].is_idle")
+        # Version 0.1 covers its page until all of it is drawn.
+        self.page.locator("#loader").wait_for(state="hidden")
 
     def _note_message(self, message):
         if message.type == "error":
             self.faults.append(message.text)
 
     def _note_request(self, request):
-        if not request.url.startswith(("http://127.0.0.1:", "data:", "blob:")):
+        if not request.url.startswith((self._origin, "http://127.0.0.1:", "data:", "blob:")):
             self.faults.append(f"asked another host: {request.url}")
 
     def close(self):

@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 from playwright.sync_api import expect
@@ -20,19 +21,28 @@ def test_a_click_explains_an_outlier_and_the_local_rule_refits(server, visit):
     tab.eventually(lambda: "outliers=local" in tab.page.url)
 
 
-def test_diagnose(server, visit):
+def test_diagnose(server, visit, tmp_path):
     tab = visit(server.url + "?tab=diagnose", ready="models")
     model = diagnostics.compare_models(SAMPLE.time, SAMPLE.sst).set_index("model").loc[3]
     tab.page.mouse.click(*tab.point("models", model.wrmse, model.root_median_variance))
     expect(tab.slider("order")).to_have_value("0")
     expect(tab.slider("harmonics")).to_have_value("4")
     tab.page.get_by_text("Whole fleet").click()
-    tab.eventually(lambda: "95% ellipses" in tab.model("models", ".title.text"), seconds=60)
-    tab.open_tab("Residuals and errors", "residual_shape")
+    for title in ("The 14 models", "Sweep of D", "Sweep of h"):
+        averaged = tab.page.get_by_text(f"{title}, mean of 8 drifters, 95% ellipses")
+        expect(averaged).to_be_visible(timeout=90_000)
+    tab.open_tab("Error sizes", "sigma1")
     expect(tab.page.locator(".tables")).to_contain_text("paper, undrogued")
+    tab.click("Paper's settings")
+    tab.open_tab("Daily cycle", "day_by_hour")
+    saved = tab.download("Save day_by_hour as SVG", tmp_path).read_text()
+    assert f"Drifter {SAMPLE.id}" in saved
+    days = diagnostics.daily_warming(SAMPLE, fit_sample())
+    expect(tab.page.locator(".warming tbody tr")).to_have_count(len(days))
+    table = pd.read_csv(tab.download("Save CSV", tmp_path))
+    assert_allclose(table.amplitude, days.amplitude, atol=5e-4)
     tab.slider("bandwidth").press("Home")
     expect(tab.page.locator(".doubts")).to_contain_text("had to be widened")
-    tab.open_tab("Daily cycle", "tendency")
 
 
 def test_learn(server, visit):
@@ -49,3 +59,17 @@ def test_learn(server, visit):
     tab.eventually(lambda: "step=5" in tab.page.url)
     tab.page.mouse.click(*tab.point("lesson", 5, 23.2))
     tab.eventually(lambda: tab.column("lesson_points", "y").min() == pytest.approx(23.2, abs=0.05))
+
+
+def test_learn_on_a_phone(server, visit):
+    tab = visit(server.url + "?tab=learn&step=7", ready="lesson", size=(390, 750), has_touch=True)
+    expect(tab.page.locator(".equation img")).to_be_visible()
+    for part in (".idea", ".caption", ".equation img", "[role=tab]:text-is('Learn')"):
+        box = tab.page.locator(part).bounding_box()
+        assert 0 <= box["x"] < box["x"] + box["width"] <= 390
+    left, top = tab.point("lesson", 0, tab.y_span("lesson")[1])
+    right, bottom = tab.point("lesson", 6, tab.y_span("lesson")[0])
+    assert 0 < left < left + 250 < right < 390
+    assert 0 < top < top + 150 < bottom < tab.page.locator(".caption").bounding_box()["y"] < 750
+    tab.page.get_by_role("button", name="Next").tap()
+    tab.eventually(lambda: "step=8" in tab.page.url)

@@ -32,7 +32,8 @@ def test_no_error_at_any_end(real_server, visit, kind):
     tab.open_tab("Review", "record")
     tab.open_tab("Diagnose")
     for section, plot in (
-        ("Residuals and errors", "steps"),
+        ("Sampling", "steps"),
+        ("Residuals and errors", "dof"),
         ("Daily cycle", "cycle"),
         ("Models", "models"),
     ):

@@ -12,11 +12,18 @@ def test_fleet_maps_table_and_validation(browser, visit, tmp_path):
     with Server("--grid", write_grids(tmp_path / "grids", "cci")) as server:
         tab = visit(server.url + "?tab=fleet", ready="fleet_map")
         tab.eventually(lambda: len(tab.column("fleet_tracks", "drifter")) == len(samples))
-        steps = tab.page.evaluate("Bokeh.documents[0].get_model_by_name('fleet_tracks').data.xs[6]")
+        steps = tab.model("fleet_tracks", ".data.xs[6]")
         assert np.nanmax(np.abs(np.diff(steps))) < 1
         with xr.open_dataset(tab.download("Save maps", tmp_path)) as maps:
             assert maps["count"].sum() > 5000
+        assert len(tab.column("fleet_map_land", "x")) > 1000
+        assert tab.download("PNG", tmp_path).read_bytes().startswith(b"\x89PNG")
         drifter = samples["simulated-3-duty-cycle"]
+        tab.page.mouse.move(*tab.point("fleet_map", drifter.longitude[0], drifter.latitude[0]))
+        for _ in range(8):
+            tab.page.mouse.wheel(0, -400)
+            tab.page.wait_for_timeout(100)
+        tab.eventually(lambda: tab.model("fleet_tracks", ".data.xs[2].length") > 250)
         tab.page.mouse.click(*tab.point("fleet_map", drifter.longitude[0], drifter.latitude[0]))
         expect(tab.page.locator(".summary")).to_contain_text(drifter.id)
 
@@ -31,9 +38,11 @@ def test_fleet_maps_table_and_validation(browser, visit, tmp_path):
         tab.open_tab("Fleet")
         tab.open_tab("Summaries", "over_time")
         expect(tab.page.locator(".totals")).to_contain_text("mode, all")
+        tab.open_tab("Sampling", "resolutions")
         tab.open_tab("Validation", "by_solar_hour")
         expected = sstcore.validate(samples[crossing], sstcore.DailyGrids(tmp_path / "grids"))
         expect(tab.page.locator(".validation")).to_contain_text(
             f"{expected.statistics['mean'].total:+.3f}"
         )
+        expect(tab.page.get_by_text("no independent check")).to_be_visible()
         tab.leave()

@@ -58,7 +58,7 @@ def test_each_slider_refits_and_the_zoom_survives(server, visit):
 def test_plots_follow_a_drag_and_the_last_value_wins(server, visit):
     tab = visit(server.url)
     before = tab.column("sst", "y")
-    box = tab.page.locator(".slider-bandwidth .MuiSlider-root").bounding_box()
+    box = tab.slider("bandwidth").bounding_box()
     middle = box["y"] + box["height"] / 2
     tab.page.mouse.move(box["x"] + box["width"] * 0.45, middle)
     tab.page.mouse.down()

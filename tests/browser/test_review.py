@@ -122,7 +122,7 @@ def test_the_queue(visit, store):
             )
         )
         press(tab, "d", "simulated-6")
-        expect(tab.page.get_by_role("combobox", name="Drifter")).to_contain_text("simulated-6")
+        expect(tab.page.get_by_role("combobox", name="Drifter (")).to_contain_text("simulated-6")
         expect(tab.page.get_by_role("button", name="Undo (U)")).to_be_enabled()
         expect(tab.page.locator(".progress")).to_contain_text("1 of 8 done")
         tab.page.get_by_label("Filter by id").fill("done")

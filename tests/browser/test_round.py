@@ -77,7 +77,7 @@ def test_the_order_holds_and_keys_land_on_what_was_painted(visit, store, folder)
         assert set(store.reviews()) == {"simulated-A1", "simulated-Z1"}
         press(tab, "u", "0 of 5 done", ".progress")
 
-        tab.page.get_by_role("combobox", name="Drifter").click()
+        tab.page.get_by_role("combobox", name="Drifter (").click()
         expect(tab.page.get_by_placeholder("Search...")).to_be_visible()
         tab.page.keyboard.type("z1", delay=150)
         expect(tab.page.get_by_placeholder("Search...")).to_have_value("z1")

@@ -18,7 +18,8 @@ from tornado.httpclient import HTTPClientError
 from tornado.websocket import WebSocketError
 
 import sstcore
-from dashboard.serving._access import Access, read_users
+from dashboard.serving._access import Access
+from dashboard.serving._users import Users
 from tests.browser.driver import Server
 from tests.browser.test_review import FAILING, open_review, press
 from tests.browser.wire import connect, page_token
@@ -57,7 +58,7 @@ def test_sharing_needs_sign_in_or_a_classroom(exposed):
 def test_a_users_file_needs_names_and_passwords(tmp_path, content):
     (tmp_path / "users.json").write_text(content)
     with pytest.raises(sstcore.InputError, match="users file"):
-        read_users(tmp_path / "users.json")
+        Users(tmp_path / "users.json")
 
 
 def test_a_foreign_origin_is_refused(server):
@@ -88,6 +89,7 @@ def test_sign_in(browser, visit, tmp_path):
                 f"{each['name']}={each['value']}" for each in tab.page.context.cookies()
             )
         }
+        assert "holds 1 password in clear" in server.log
         assert websocket_answers(server, cookies, **cookies)
         assert not websocket_answers(server, cookies)
 
@@ -118,8 +120,8 @@ def test_a_classroom_keeps_visitors_apart_and_markup_as_text(browser, visit, tmp
         one.page.wait_for_timeout(1000)
         one.page.mouse.move(*one.point("fleet_map", -20.5, -40.25), steps=3)
         expect(one.page.locator(".bk-tooltip-row-value", has_text=MARKUP)).to_be_visible()
-        one.page.get_by_role("combobox", name="Drifter").click()
-        expect(one.page.get_by_role("menuitem", name=MARKUP)).to_be_visible()
+        one.page.get_by_role("combobox", name="Drifter (").click()
+        expect(one.page.get_by_role("option", name=MARKUP)).to_be_visible()
         assert one.page.locator("img[src=x]").count() == 0
 
         two = open_review(visit, server, FAILING)

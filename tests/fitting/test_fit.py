@@ -189,3 +189,26 @@ def test_nothing_compiles_after_warming_up():
         result = sstcore.fit(drifter.time[::2], drifter.sst[::2].astype("f4"), parameters)
         sstcore.diagnostics.explain(result, drifter.time[50])
     assert len(_kernel.estimate.signatures) == len(_kernel.tabulate_waves.signatures) == 1
+
+
+@pytest.mark.parametrize("settings", [(3, 6, 14, 0.25), (1, 3, 14, 0.25), (2, 0, 14, 0.3)])
+def test_skipping_hopeless_windows_changes_nothing(monkeypatch, settings):
+    drifter = sstcore.simulate(3, days=40, duty_cycle=(16, 8)).drifter
+    quick = drifter.fit(Parameters(*settings))
+    monkeypatch.setattr(
+        "sstcore.fitting.lowess._smoother.failure_scores", lambda *_: np.empty((0, 1))
+    )
+    xr.testing.assert_identical(quick.hourly, drifter.fit(Parameters(*settings)).hourly)
+
+
+def test_results_are_the_datasets_that_xarray_would_build():
+    hourly = sstcore.simulate().drifter.fit().hourly
+    built = xr.Dataset(
+        {name: (each.dims, each.values, each.attrs) for name, each in hourly.items()},
+        {name: (name, each.values, each.attrs) for name, each in hourly.coords.items()},
+        hourly.attrs,
+    )
+    xr.testing.assert_identical(hourly, built)
+    xr.testing.assertions._assert_internal_invariants(hourly, check_default_indexes=True)
+    hourly.sst.attrs["units"] = "changed"
+    assert sstcore.simulate().drifter.fit().hourly.sst.units == "degree_Celsius"

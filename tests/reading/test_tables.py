@@ -283,7 +283,7 @@ def test_a_directory_file_beside_the_data_trims_it(read, tmp_path, death_code, k
 
 def test_a_large_table_is_indexed_once_and_again_when_it_changes(read, tmp_path, monkeypatch):
     monkeypatch.setattr(_index, "ROWS_IN_MEMORY", 30)
-    monkeypatch.setattr(_table, "_CHUNK_ROWS", 25)
+    monkeypatch.setattr(_table, "CHUNK_ROWS", 25)
     assert_clean(read(csv()))
     with monkeypatch.context() as patch:
         patch.delattr(_table.TableReader, "read")

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 from bokeh.events import RangesUpdate, Tap
-from bokeh.models import LinearColorMapper, WheelZoomTool
+from bokeh.models import LinearColorMapper, PanTool, WheelZoomTool, glyphs
 from bokeh.palettes import Viridis256
 
 from dashboard.page import LatestOnly, State
@@ -28,10 +28,10 @@ class FleetMap(Map):
     """`picked` is called with the id of the track nearest a click."""
 
     def __init__(self, state: State, picked: Callable[[str], None]) -> None:
-        super().__init__("fleet_map", min_border_left=56, min_border_right=20, tools="pan")
+        super().__init__("fleet_map", min_border_left=56, min_border_right=20)
         plot, self._state, self._picked = self.plot, state, picked
         plot.toolbar.active_scroll = wheel = WheelZoomTool(zoom_on_axis=False)
-        plot.add_tools(wheel)
+        plot.add_tools(PanTool(), wheel)
         self._box: Box = _WORLD
         self._outlines: dict[str, Floats] = {}
         self._tracks: dict[str, Floats] = {}
@@ -46,15 +46,17 @@ class FleetMap(Map):
         self._colours = LinearColorMapper(Viridis256, nan_color="#00000000")
         self._bar = colour_bar(self._colours, "", height=10, visible=False)
         plot.add_layout(self._bar, "below")
-        field = plot.image(source=self._field, color_mapper=self._colours)
+        field = plot.add_glyph(self._field, glyphs.Image(color_mapper=self._colours))
         dots = LinearColorMapper(["#00000000", palette.TOTAL], low=0, high=1)
-        plot.image(source=self._crowd, color_mapper=dots)
-        lines = plot.multi_line(
-            "xs", "ys", source=self._lines, color=palette.TOTAL, line_width=1.5, alpha=0.8,
-            line_join="round", hover_line_color=palette.OUTLIER, hover_line_alpha=1,
-        )  # fmt: skip
+        plot.add_glyph(self._crowd, glyphs.Image(color_mapper=dots))
+        usual, hovered = (
+            glyphs.MultiLine(line_color=colour, line_width=1.5, line_join="round")
+            for colour in (palette.TOTAL, palette.OUTLIER)
+        )
+        lines = plot.add_glyph(self._lines, usual, hover_glyph=hovered)
         # At the scale of an ocean, a short track would be too small to see or click.
-        plot.scatter("x", "y", source=self._lines, size=6, color=palette.TOTAL, line_color="white")
+        ends = glyphs.Scatter(size=6, fill_color=palette.TOTAL, line_color="white")
+        plot.add_glyph(self._lines, ends)
         add_hover(plot, [lines], [("drifter", "@drifter")], limit=1)
         add_hover(plot, [field], [("value", "@image{0[.]000}")])
         plot.on_event(Tap, self._tapped)

@@ -13,12 +13,11 @@ from sstcore.figures import Columns, limits, palette, whole_view
 class Overview:
     def __init__(self, linked_range: Any) -> None:
         plot = self.plot = time_figure(
-            "overview", "All, °C", Range1d(0, 1), labelled=True, x_axis_location="above",
+            "overview", "All, °C", Range1d(0, 1), labelled=True, x_side="above", grid=False,
             min_border_right=12, sizing_mode="stretch_width", height=84, margin=(0, 5),
         )  # fmt: skip
         plot.yaxis.ticker.desired_num_ticks = 2
         plot.xaxis.ticker.desired_num_ticks = 5
-        plot.grid.visible = False
         self._doubtful = Doubtful("overview_doubtful", [plot])
         self._dots = Dots(plot, "overview_dots", palette.OBSERVATION, rows=32, size=1.5)
         self._outliers = new_source("overview_outliers", "x", "low", "high")

@@ -148,11 +148,9 @@ class _PartsPlot:
 
 class _ErrorsPlot:
     def __init__(self, x_range: Any) -> None:
-        plot = self.plot = time_figure("errors", "Error (°C)", x_range, False, y_axis_type="log")
+        plot = self.plot = time_figure("errors", "Error (°C)", x_range, False, y_scale="log")
         plot.y_range.update(start=1e-3, end=1)
-        plot.yaxis.ticker = plot.ygrid.ticker = FixedTicker(
-            ticks=(10.0 ** np.arange(-12, 4)).tolist()
-        )
+        plot.yaxis.ticker = FixedTicker(ticks=(10.0 ** np.arange(-12, 4)).tolist())
         plot.yaxis.formatter = CustomJSTickFormatter(code="return String(+tick.toPrecision(1))")
         self._residuals = Dots(plot, "residuals", palette.RESIDUAL, 60, size=2.5)
         self._lines = {
@@ -176,10 +174,9 @@ class _ErrorsPlot:
 class _FlagsPlot:
     def __init__(self, x_range: Any) -> None:
         plot = self.plot = time_figure(
-            "flags", "", x_range, labelled=True, sizing_mode="stretch_width"
+            "flags", "", x_range, labelled=True, grid=False, sizing_mode="stretch_width"
         )
         plot.xaxis.axis_label_standoff = 0
-        plot.grid.visible = False
         self._source = new_source("flag_runs", "left", "right", "row", "flag", "meaning")
         colour = {
             "field": "flag",

@@ -11,6 +11,7 @@ from bokeh.models import (
     BoxSelectTool,
     Node,
     PanTool,
+    Span as Rule,
     WheelZoomTool,
     glyphs,
 )
@@ -117,8 +118,10 @@ class ReviewPlots:
             panel.plot.visible = False
             panel.plot.yaxis.ticker.desired_num_ticks = 3
             panel.plot.yaxis.axis_label_text_font_size = "11px"
-        self._others["anomaly"].plot.hspan(y=[0], line_color=palette.REFERENCE)
-        self._others["analysis"].plot.hspan(y=[0], line_color=_ANALYSIS)
+        for name, colour in (("anomaly", palette.REFERENCE), ("analysis", _ANALYSIS)):
+            self._others[name].plot.add_layout(
+                Rule(location=0, line_color=colour, level="underlay")
+            )
         self._analysis_error = Line(
             self._others["analysis"].plot, "analysis_error", _ANALYSIS, banded=True, line_width=1
         )

@@ -15,7 +15,7 @@ from sstcore.fitting.common._doubt import (
 from sstcore.fitting.common._flags import COLDEST, FEW_OBSERVATIONS, LARGE_DIURNAL_ERROR, WARMEST
 from sstcore.fitting.common._parameters import MAX_BANDWIDTH, METHODS, OUTLIER_RULES, Parameters
 from sstcore.fitting.common._screen import PLAUSIBLE, screen
-from sstcore.fitting.common._threads import checked_threads, core_count, run_in_shares
+from sstcore.fitting.common._threads import checked_threads, core_count, run_in_shares, side_by_side
 from sstcore.fitting.common._uncertainty import (
     checked_resolution,
     estimate_resolution,
@@ -54,4 +54,5 @@ __all__ = [
     "residual_variance",
     "run_in_shares",
     "screen",
+    "side_by_side",
 ]

@@ -8,11 +8,14 @@ import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
+from typing import TypeVar
 
 import loky
 
 from sstcore.basics import InputError
 
+_One = TypeVar("_One")
+_Other = TypeVar("_Other")
 _SMALLEST_SHARE = 1_000
 _LARGEST_SHARE = 8_192
 
@@ -57,3 +60,9 @@ def run_in_shares(work: Callable[[int, int], None], count: int, threads: int) ->
         # A helper still queued behind another caller's work has nothing left to do.
         if not helper.cancel():
             helper.result()
+
+
+def side_by_side(one: Callable[[], _One], other: Callable[[], _Other]) -> tuple[_One, _Other]:
+    """Do both, the other on a second thread if one is free."""
+    helper = _pool().submit(other)
+    return one(), other() if helper.cancel() else helper.result()

@@ -51,8 +51,15 @@ def kernel(function: Callable[..., Any]) -> Any:
     return dispatcher
 
 
-def compiled(function: Callable[..., Any]) -> Any:
-    """Compile a function that only other compiled functions call."""
-    return njit(nogil=True, error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)(
-        function
-    )
+def compiled(function: Callable[..., Any], allocates: bool = False) -> Any:
+    """Compile a function that only other compiled functions call.
+
+    Unless it `allocates`, it counts no references to its arrays. Threads share those counts, and
+    would wait on each other for them.
+    """
+    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": allocates}
+    return njit(nogil=True, error_model="numpy", **options)(function)
+
+
+def allocating(function: Callable[..., Any]) -> Any:
+    return compiled(function, allocates=True)

@@ -23,6 +23,7 @@ from sstcore.fitting.lowess._algebra import (
     solve,
     trace_of_product,
 )
+from sstcore.fitting.lowess._hopeless import is_hopeless
 from sstcore.fitting.lowess._moments import (
     BASELINE,
     CENTRE,
@@ -98,6 +99,7 @@ def _describe(
 def estimate(
     record: Any,
     live: Any,
+    scores: Any,
     order: int,
     harmonics: int,
     bandwidth: float,
@@ -110,7 +112,8 @@ def estimate(
     """Estimate at the sorted `targets[begin:end]`, leaving `out` alone where no bandwidth serves.
 
     `record` is (time, sst, robust weight, waves), with times in microseconds. `live[i]` counts the
-    observations before i that have weight. An `out` of one row asks for the total alone.
+    observations before i that have weight, and `scores` are the `failure_scores`. An `out` of one
+    row asks for the total alone.
     """
     time, sst, robust, _ = record
     size, count = order + 1 + 2 * harmonics, end - begin
@@ -137,7 +140,11 @@ def estimate(
                     first -= 1
                 while last < len(time) and time[last] < centre + width:
                     last += 1
-                if live[last] - live[first] >= size:
+                hours = int((width - bandwidth) / _HOUR + 0.5)
+                if live[last] - live[first] >= size and not (
+                    hours < len(scores)
+                    and is_hopeless(scores, hours, time, robust, first, last, centre - width, width)
+                ):
                     widths[j], firsts[j], lasts[j] = width, first, last
                     waiting[kept] = j
                     kept += 1

@@ -43,7 +43,7 @@ def robust_passes(smoother: Smoother) -> Iterator[RobustPass]:
         if glaring is not None:
             nearby = _running_median(np.fmax(size, 0), _NEIGHBOURS)
             limit = np.where(glaring, limit, np.maximum(limit, parameters.outlier_factor * nearby))
-        weight = np.where(size < limit, (1 - (size / limit) ** 2) ** 2, 0.0)
+        weight = np.fmax(1 - np.square(size / limit), 0) ** 2
         yield RobustPass(residual, limit, weight, mostly_exact)
 
 
@@ -75,7 +75,10 @@ def _median_residual(size: Floats) -> tuple[float, bool]:
     known = size[~np.isnan(size)]
     if not len(known):
         return np.inf, False
-    median = float(np.median(known))
+    # A partition at one place takes a third of the time of NumPy's median, which makes three.
+    half = len(known) // 2
+    known.partition(half)
+    median = float(known[half] if len(known) % 2 else (known[:half].max() + known[half]) / 2)
     if median >= _NEGLIGIBLE:
         return median, False
     telling = known[known >= _NEGLIGIBLE]

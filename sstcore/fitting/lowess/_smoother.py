@@ -5,6 +5,7 @@ import numpy as np
 from sstcore.basics import Floats, Times
 from sstcore.fitting.common import Parameters, run_in_shares
 from sstcore.fitting.lowess import _kernel
+from sstcore.fitting.lowess._hopeless import failure_scores
 from sstcore.fitting.lowess._moments import MICROSECONDS_PER_DAY
 
 
@@ -12,7 +13,7 @@ class Smoother:
     """Local regression on one sorted series."""
 
     def __init__(self, time: Times, sst: Floats, parameters: Parameters, threads: int) -> None:
-        self.time, self.sst, self.parameters, self._threads = time, sst, parameters, threads
+        self.time, self.sst, self.parameters, self.threads = time, sst, parameters, threads
         # Whole microseconds from here are exact in float64 for 285 years either way.
         self._origin = time[len(time) // 2]
         self._clock = self._to_clock(time)
@@ -37,7 +38,7 @@ class Smoother:
         def work(begin: int, end: int) -> None:
             _kernel.tabulate_waves(clock[begin:end], waves[begin:end])
 
-        run_in_shares(work, len(clock), self._threads)
+        run_in_shares(work, len(clock), self.threads)
         return waves
 
     def _run(self, weights: Floats, at: Times | None, rows: int) -> Floats:
@@ -48,13 +49,14 @@ class Smoother:
         np.cumsum(weights > 0, out=live[1:])
         order, harmonics = self.parameters.order, self.parameters.harmonics
         bandwidth = float(round(self.parameters.bandwidth * MICROSECONDS_PER_DAY))
+        scores = failure_scores(order, harmonics, self.parameters.bandwidth)
         out = np.empty((rows, len(targets)))
 
         def work(begin: int, end: int) -> None:
             out[:, begin:end] = np.nan
             _kernel.estimate(
-                record, live, order, harmonics, bandwidth, targets, waves, begin, end, out
+                record, live, scores, order, harmonics, bandwidth, targets, waves, begin, end, out
             )
 
-        run_in_shares(work, len(targets), self._threads)
+        run_in_shares(work, len(targets), self.threads)
         return out

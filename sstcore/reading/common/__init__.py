@@ -8,6 +8,7 @@ from sstcore.reading.common._assembly import (
     make_drifter,
     sensor_values,
 )
+from sstcore.reading.common._byte_column import WIDEST, ByteColumn
 from sstcore.reading.common._cells import BLANKS, identifier, numbers, tidy
 from sstcore.reading.common._epochs import (
     DATENUM,
@@ -76,6 +77,8 @@ __all__ = [
     "READ_BACK",
     "SENSORS",
     "UNITS",
+    "WIDEST",
+    "ByteColumn",
     "FileReport",
     "Layout",
     "Life",

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from sstcore.basics import Floats, InputError, Mask
+from sstcore.reading.common._byte_column import ByteColumn
 
 BLANKS = frozenset(
     ["", "-", "--", "nan", "nat", "na", "n/a", "#n/a", "null", "none", "mm", "missing", "?"]
@@ -50,10 +51,12 @@ def _degrees(before: str, sign: str, *rest: str) -> float:
 def numbers(cells: Sequence[str], compass: bool = False) -> tuple[Floats, Mask]:
     """The values, and which cells held something that is neither a number nor a blank."""
     unreadable = np.zeros(len(cells), bool)
+    if isinstance(cells, ByteColumn) and (plain := cells.numbers()) is not None:
+        return plain, unreadable
     try:
         return np.fromiter(map(float, cells), float, len(cells)), unreadable
     except ValueError:
-        codes, distinct = pd.factorize(np.array(cells, object))
+        codes, distinct = pd.factorize(np.array(list(cells), object))
     values, failed = np.full(len(distinct), np.nan), np.zeros(len(distinct), bool)
     for index, cell in enumerate(distinct):
         try:

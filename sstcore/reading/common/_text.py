@@ -6,6 +6,7 @@ import io
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import chain
 from pathlib import Path
 from typing import IO, Any
 
@@ -62,17 +63,18 @@ def open_lines(
         except LookupError:
             raise InputError(f"{encoding!r} is not an encoding. Try cp1252 or utf-16.") from None
         size = path.stat().st_size
-        yield _lines(text, lambda: progress(file.tell(), size))
+        yield chain.from_iterable(_lines(text, lambda: progress(file.tell(), size)))
 
 
-def _lines(text: IO[str], tick: Any) -> Iterator[str]:
+def _lines(text: IO[str], tick: Any) -> Iterator[list[str]]:
     rest = ""
     while block := text.read(_LONGEST_LINE):
         # Files that were pasted together keep their byte-order marks and end-of-file marks.
-        block = block.replace("\ufeff", "").replace("\x1a", "").replace("\0", "")
+        for mark in "\ufeff\x1a\0":
+            block = block.replace(mark, "") if mark in block else block
         *lines, rest = (rest + block).split("\n")
         if len(rest) > _LONGEST_LINE:
             raise InputError("It has a line of over a million characters, so it is no table.")
-        yield from lines
+        yield lines
         tick()
-    yield rest
+    yield [rest]

@@ -14,6 +14,7 @@ from sstcore.reading.common import (
     DATENUM,
     JULIAN_DATE,
     MODIFIED_JULIAN_DATE,
+    ByteColumn,
     FileReport,
     ReadOptions,
     decode_times,
@@ -31,6 +32,9 @@ _CLOCK = re.compile(
     r"(?:(\d{1,2})[:.h](\d\d)(?:[:.](\d\d)([.,]\d+)?)?)?\s*(?:([ap])\.?\s?m\.?)?\s*"
     r"(z|utc|gmt)?\s*([+-]\d\d?(?::?\d\d)?)?",
     re.IGNORECASE,
+)
+_PLAIN_ISO = re.compile(
+    r"(\d{4}-\d\d-\d\d[T ]\d\d:\d\d(?::\d\d(?:\.\d{1,6})?)?)(Z|\+00:?00)?", re.ASCII
 )
 _ENDS_IN_ZONE = r"(?i):\d\d(?:[.,]\d+)?\s*(?:z|[+-]\d\d(?::?\d\d)?)$"
 _LOCAL_ZONE = (
@@ -68,6 +72,11 @@ class DateReader:
 
     def read(self, cells: Sequence[str]) -> tuple[Times, Mask]:
         """The times in UTC, and which cells were blank or fills."""
+        if plain := _plain_iso(cells):
+            times, in_utc = plain
+            if in_utc:
+                self._report.assume("Time zone: as written with each time.")
+            return times if in_utc else self.to_utc(times), np.zeros(len(cells), bool)
         text = pd.Series([tidy(cell) for cell in cells], dtype=object)
         blank = text.str.lower().isin(BLANKS).to_numpy()
         sample = text[~blank].iloc[:: 1 + len(text) // 200].tolist()
@@ -202,6 +211,34 @@ class DateReader:
             self._order = complete[0]
         self._report.assume(f"Dates are {DATE_ORDERS[self._order]}.")
         return np.where(year_first, readings["ymd"], readings[self._order])
+
+
+def _plain_iso(cells: Sequence[str]) -> tuple[Times, bool] | None:
+    """The times, and whether they say UTC, if all are valid and in just the first's ISO form.
+
+    Most large tables are so, and this reads them ten times faster.
+    """
+    if not (len(cells) and (form := _PLAIN_ISO.fullmatch(cells[0]))):
+        return None
+    if isinstance(cells, ByteColumn):
+        letters = cells.fixed()
+    else:
+        text = np.array([cell.encode(errors="replace")[:64] for cell in cells])
+        letters = text.view(np.uint8).reshape(len(cells), -1)
+    end = form.end(1)
+    if letters is None or letters.shape[1] != len(cells[0]):
+        return None
+    # A digit of the time may be any digit. Everything else must be as in the first cell.
+    free = (letters[0] - np.uint8(ord("0")) < 10) & (np.arange(letters.shape[1]) < end)
+    least, reach = np.where(free, ord("0"), letters[0]).astype(np.uint8), free * np.uint8(9)
+    if (letters - least > reach).any():
+        return None
+    try:
+        times = np.ascontiguousarray(letters[:, :end]).view(f"S{end}").ravel().astype(TIME)
+    except ValueError:
+        return None
+    usual = np.datetime64("1900") < times.min() and times.max() < np.datetime64("2200")
+    return (times, bool(form[2])) if usual else None
 
 
 def _dates_in_order(fields: Floats, order: str) -> Times:

@@ -131,8 +131,12 @@ class TableIndex:
         records = np.empty(len(ids), _record_type(self._names))
         for name in self._names:
             records[name] = columns.get(name, "NaT" if _TYPES.get(name) is TIME else np.nan)
-        for id, rows in pd.Series(ids).groupby(ids, sort=False).indices.items():
-            self._held[str(id)].append(records[rows])
+        starts = np.flatnonzero(np.r_[True, ids[1:] != ids[:-1]][: len(ids)])
+        codes, distinct = pd.factorize(ids[starts])
+        owners = np.repeat(codes, np.diff(starts, append=len(ids)))
+        order = np.argsort(owners, kind="stable")
+        for id, rows in zip(distinct, np.split(order, np.bincount(owners).cumsum()), strict=False):
+            self._held[str(id)].append(records.take(rows))
         self.count += len(ids)
         self.readings += int(np.count_nonzero(~np.isnan(columns["sst"])))
         if self.count > self._rows_in_memory:

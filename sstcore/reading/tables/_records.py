@@ -13,6 +13,7 @@ from sstcore.reading.common import (
     NO_TEMPERATURE,
     NO_TIME,
     SENSORS,
+    ByteColumn,
     FileReport,
     Layout,
     ReadOptions,
@@ -27,6 +28,7 @@ from sstcore.reading.common import (
     to_celsius,
     without_fills,
 )
+from sstcore.reading.tables._blocks import Block
 from sstcore.reading.tables._columns import find_columns
 from sstcore.reading.tables._dates import DateReader
 from sstcore.reading.tables._flag_columns import FlagColumns
@@ -76,17 +78,20 @@ class RecordReader:
     def _heading(self, positions: Iterable[int]) -> str:
         return " ".join(f"{self.names[at].written} ({self.names[at].unit})" for at in positions)
 
-    def _completed(self, rows: list[Row]) -> list[Row]:
+    def _completed(self, rows: Any) -> Any:
         extend, width = self._layout.extend, len(self._layout.names)
         return [[*row[:width], *extend(row)] for row in rows] if extend else rows
 
-    def read(self, rows: list[Row], labelled: bool = False) -> tuple[Any, dict[str, Any]]:
+    def read(self, rows: list[Row] | Block, labelled: bool = False) -> tuple[Any, dict[str, Any]]:
         """Each usable row's id (None if the table has none), and its values by name.
 
         If `labelled`, the values include the text of each column that might tell series apart.
         """
         columns, rows = self.columns, self._completed(rows)
-        cells: Cells = {position: [row[position] for row in rows] for position in self._used}
+        cells: Cells = {
+            at: rows.column(at) if isinstance(rows, Block) else [row[at] for row in rows]
+            for at in self._used
+        }
         for position, fill in self._layout.fills.items():
             if position in cells:
                 cells[position] = ["" if cell == fill else cell for cell in cells[position]]
@@ -114,13 +119,11 @@ class RecordReader:
             ids = labels if ids is None else np.where(ids == "", "", ids + " (" + labels + ")")
         # An hour with no estimate is part of a fitted product, and a row may hold just a position.
         # Those stay, and are counted when they are loaded.
+        nameless = np.zeros(len(sst), bool) if ids is None else ~ids.astype(bool)
         if "sst1" not in values:
             placed = np.abs(values.get("latitude", np.nan)) <= 90
-            faults[NO_TEMPERATURE] = np.isnan(sst) & ~(
-                placed & (True if ids is None else ids != "")
-            )
-        if ids is not None:
-            faults["no id"] = ids == ""
+            faults[NO_TEMPERATURE] = np.isnan(sst) & ~(placed & ~nameless)
+        faults["no id"] = nameless
         usable = np.ones(len(rows), bool)
         for reason, faulty in faults.items():
             if (found := faulty & usable).any():
@@ -213,8 +216,18 @@ class RecordReader:
 
 
 def _identifiers(cells: Sequence[str]) -> Any:
-    codes, written = pd.factorize(np.array(cells, object))
-    return np.array([identifier(cell) for cell in written], object)[codes]
+    letters = cells.fixed() if isinstance(cells, ByteColumn) else None
+    written = (
+        np.array(list(cells), object)
+        if letters is None
+        else letters.view(f"S{letters.shape[1]}")[:, 0]
+    )
+    # Most tables keep a drifter's rows together.
+    starts = np.flatnonzero(np.r_[True, written[1:] != written[:-1]])
+    codes, firsts = pd.factorize(written[starts].astype(object))
+    distinct = firsts if letters is None else [each.decode() for each in firsts]
+    ids = np.array([identifier(cell) for cell in distinct], object)
+    return np.repeat(ids[codes], np.diff(starts, append=len(written)))
 
 
 def _calendar_times(parts: dict[str, Sequence[str]], hours: Floats) -> Times:

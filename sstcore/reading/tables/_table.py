@@ -23,12 +23,12 @@ from sstcore.reading.common import (
     tidy,
 )
 from sstcore.reading.providers import refined
+from sstcore.reading.tables._blocks import CHUNK_ROWS, Block
 from sstcore.reading.tables._index import TableIndex
 from sstcore.reading.tables._layout import WHITESPACE, find_layout, is_header
 from sstcore.reading.tables._records import LABEL, RecordReader
 
 HEAD_ROWS = 300
-_CHUNK_ROWS = 20_000
 _MOST_EXPLAINED = 200_000
 _NUMBER_START = re.compile(r"\s*-?\d")
 _MISFIT = "wrong number of columns"
@@ -65,7 +65,8 @@ class TableReader:
             if "sst1" in columns:
                 self.kind = "fitted"
             self._rows_with_clock += int(np.sum(time != time.astype("datetime64[D]")))
-            self._repeats += int(np.sum((time[1:] == time[:-1]) & (ids[1:] == ids[:-1])))
+            again = np.flatnonzero(time[1:] == time[:-1])
+            self._repeats += int(np.sum(ids[again] == ids[again + 1]))
             self._index.add(ids, columns)
         self._check(self._index.readings - before, self._report.skipped - skipped_before)
 
@@ -94,7 +95,7 @@ class TableReader:
         for found, chunk in self._chunks(chain(body, rows), layout, separator == WHITESPACE):
             if reader is None or found is not current:
                 reader = RecordReader(
-                    found, chunk[:HEAD_ROWS], self._options, report, self._split_on
+                    found, list(islice(chunk, HEAD_ROWS)), self._options, report, self._split_on
                 )
                 current = found
                 self._index.units |= reader.units
@@ -115,14 +116,25 @@ class TableReader:
         return id
 
     def _chunks(
-        self, rows: Iterable[Row], layout: Layout, spaced: bool
-    ) -> Iterator[tuple[Layout, list[Row]]]:
+        self, rows: Iterable[Row | Block], layout: Layout, spaced: bool
+    ) -> Iterator[tuple[Layout, list[Row] | Block]]:
         """Rows of the right width. A header may repeat, and may change when it does."""
         chunk: list[Row] = []
         header = [name.written for name in layout.names]
-        for row in rows:
+
+        def whole_blocks() -> Iterator[Row | Block]:
+            for each in rows:
+                if isinstance(each, Block) and each.width != len(header):
+                    yield from each
+                else:
+                    yield each
+
+        for row in whole_blocks():
+            if isinstance(row, Block):
+                yield from [(layout, chunk), (layout, row)] if chunk else [(layout, row)]
+                chunk = []
             # The quick test for an ordinary row; the slower ones below sort out the rest.
-            if (
+            elif (
                 len(row) == len(header)
                 and (row[0][:1].isdigit() or _NUMBER_START.match(row[1]))
                 and row[0][:1] != "#"
@@ -141,7 +153,7 @@ class TableReader:
                 )
             elif fitted := self._to_width(row, header, spaced):
                 chunk.append(fitted)
-            if len(chunk) == _CHUNK_ROWS:
+            if len(chunk) == CHUNK_ROWS:
                 yield layout, chunk
                 chunk = []
         yield from [(layout, chunk)] if chunk else []

@@ -7,7 +7,8 @@ from pathlib import Path
 
 from sstcore.basics import Progress
 from sstcore.reading.common import FileReport, ReadOptions, Row, Source, open_lines
-from sstcore.reading.tables._layout import find_separator, split_rows
+from sstcore.reading.tables._blocks import rows_and_blocks
+from sstcore.reading.tables._layout import find_separator
 from sstcore.reading.tables._opening import Table, read_tables
 from sstcore.reading.tables._table import HEAD_ROWS
 
@@ -20,6 +21,6 @@ def read_text(
         with open_lines(path, options.encoding, report, progress) as lines:
             head = list(islice(lines, HEAD_ROWS))
             separator = find_separator(head)
-            yield split_rows(chain(head, lines), separator), separator
+            yield rows_and_blocks(chain(head, lines), separator), separator
 
     return read_tables([Table(rows)], path, options, report, folder)

@@ -1,0 +1,107 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+import sstcore
+from sstcore import charts, diagnostics
+from tests.grids import write_grids
+from tests.paths import PAPER, needs_real_data
+from tests.series import DAY, HOUR, START
+
+SAMPLES = sstcore.samples()
+ONE = SAMPLES["simulated-1-afternoon-warming"]
+FEW = sstcore.Fleet.of(
+    replace(each, drogue_known=True, drogue_lost=each.time[0] + 9 * DAY)
+    for each in (sstcore.simulate(seed, days=20, longitude=40 * seed).drifter for seed in range(3))
+)
+
+
+def peaking_at_15h(east):
+    time = START + np.arange(24 * 12 * 2) * HOUR.astype("timedelta64[m]") // 2
+    solar = (time - START) / HOUR + east / 15
+    sst = 20 + 0.4 * np.cos(2 * np.pi * (solar - 15) / 24)
+    sst += np.random.default_rng(0).normal(0, 0.005, len(time))
+    return sstcore.Drifter.from_arrays("simulated", time, sst, 0 * sst, 0 * sst + east)
+
+
+@pytest.mark.parametrize("east", [-150, 0, 165])
+def test_each_days_warming_is_in_local_time(east):
+    result = (drifter := peaking_at_15h(east)).fit()
+    days = diagnostics.daily_warming(drifter, result)
+    assert days.index.name == "local solar day"
+    assert len(days) >= 11
+    assert_allclose(days.amplitude, 0.8, atol=0.02)
+    assert_allclose(days.peak_hour, 15)
+    picture = charts.of_fit(result)["day_by_hour"].field.values
+    assert set(picture[:, 1:-1].argmax(axis=0)) == {15}
+
+
+def test_with_no_position_the_days_are_utc():
+    result = sstcore.fit(ONE.time, ONE.sst)
+    assert charts.of_fit(result)["day_by_hour"].y.label.startswith("UTC")
+    assert charts.of_fit(result, ONE)["day_by_hour"].y.label.startswith("Local")
+
+
+@needs_real_data
+def test_the_papers_residual_shares():
+    chart = charts.of_fit(sstcore.read(PAPER)["55366"].fit())["residuals"]
+    assert chart.title == "74% within 1 SD, 94% in 1.96"
+
+
+def test_a_fleets_histograms_hold_all_its_drifters():
+    summary, fits = sstcore.FleetSummary(FEW, 2).fill(jobs=1), [each.fit() for each in FEW.values()]
+    drawn = charts.of_fleet(summary)
+    assert np.nansum(drawn["sampling"].field.values) == sum(
+        len(each.time) - 1 for each in FEW.values()
+    )
+    assert np.nansum(drawn["anomaly"].field.values) == sum(
+        each.hourly.err_sst2.count() for each in fits
+    )
+    assert drawn["resolutions"].series[0].y.sum() == drawn["intervals"].series[0].y.sum() == 3
+    _, drogued, undrogued = drawn["sigma"].series
+    assert (drogued.label, undrogued.label) == ("drogued", "undrogued")
+    assert drogued.y.sum() == pytest.approx(100)
+    assert drawn["dof"].subject == "3 drifters (includes simulated data)"
+
+    maps = summary.maps()
+    sound = [each.hourly.isel(time=diagnostics.sound(each.hourly)) for each in fits]
+    sigma = np.concatenate([np.sqrt(each.error_variance) for each in sound])
+    assert (maps.mean_sigma * maps["count"]).sum() / len(sigma) == pytest.approx(sigma.mean())
+    side = 2 * 111.195 / 50
+    areas = side**2 * np.cos(np.radians(maps.latitude))
+    assert (maps.density * areas).sum() == pytest.approx(len(sigma), rel=1e-3)
+
+
+def test_a_sweep_over_a_fleet_is_the_mean_of_its_drifters_with_ellipses():
+    table = sstcore.sweep_fleet(FEW, "bandwidth", jobs=1)
+    each = [diagnostics.sweep(one.time, one.sst, "bandwidth").wrmse for one in FEW.values()]
+    assert_allclose(table.wrmse, np.mean(each, axis=0))
+    ellipses = [one for one in charts.of_sweep(table)["plane"].series if one.shape == "dash"]
+    assert_allclose([one.x[:-1].mean() for one in ellipses], table.wrmse)
+    with pytest.raises(sstcore.InputError, match="A sweep is of"):
+        sstcore.sweep_fleet(FEW, "order", jobs=1)
+
+
+@pytest.mark.slow
+def test_every_chart_is_drawn(tmp_path):
+    crossing = SAMPLES["simulated-7-date-line-10-minutes"]
+    found = sstcore.validate(crossing, sstcore.DailyGrids(write_grids(tmp_path / "grids", "cci")))
+    compared = charts.of_validation(found)
+    for name in ("total_against_analysis", "total_by_hour"):
+        assert np.nansum(compared[name].field.values) == found.statistics["count"].total
+    bare = replace(ONE.select(ONE.time < ONE.time[3]), id="$x$").fit(sstcore.Parameters(0, 0))
+    groups = [
+        compared,
+        charts.of_fit(bare),
+        charts.of_fit(ONE.fit(sstcore.Parameters(method="adaptive"))),
+        charts.of_fleet(sstcore.FleetSummary(FEW).fill(jobs=1)),
+        charts.of_models(diagnostics.compare_models(ONE.time, ONE.sst), sstcore.Parameters()),
+        charts.of_sweep(diagnostics.sweep(ONE.time, ONE.sst, "outlier_factor")),
+    ]
+    for chart in (chart for group in groups for chart in group.values()):
+        chart.save(tmp_path / "chart.svg")
+        assert chart.title in (tmp_path / "chart.svg").read_text("utf-8")
+    with pytest.raises(sstcore.InputError, match="End it in"):
+        chart.save(tmp_path / "chart.jpg")
