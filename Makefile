@@ -3,7 +3,7 @@ BIN := .venv/bin
 # Version 0.1 was installed as "sstcore", which owns the same commands.
 FORGET_OLD_NAME := $(BIN)/python -m pip uninstall -qq --yes sstcore
 
-.PHONY: run test test-quick test-floors lint bench samples screenshots
+.PHONY: run test test-quick test-floors lint bench bench-against samples screenshots
 
 run: .venv/.run
 	$(BIN)/sst-dashboard $(ARGS)
@@ -18,7 +18,7 @@ test-quick: .venv/.dev
 test-floors:
 	$(PYTHON) -m venv .venv-floors
 	$(PYTHON) tests/floors.py > .venv-floors/floors.txt
-	.venv-floors/bin/python -m pip install --quiet -r .venv-floors/floors.txt --editable . pytest
+	.venv-floors/bin/python -m pip install --quiet -r .venv-floors/floors.txt --editable . pytest ipykernel nbclient
 	NUMBA_CACHE_DIR=.venv-floors/numba .venv-floors/bin/python -m pytest --ignore tests/browser $(ARGS)
 
 lint: .venv/.dev
@@ -29,6 +29,12 @@ lint: .venv/.dev
 bench: .venv/.dev
 	$(BIN)/python -m pip install --quiet --editable '.[bench]'
 	$(BIN)/python -m tests.benchmarks $(ARGS)
+
+# An earlier commit, in its own environment. The browser benchmark is today's, on that commit's page.
+bench-against: .venv/.dev
+	rm -rf .baseline && mkdir .baseline && git archive $(BASE) | tar -x -C .baseline
+	SSTCORE_SHARED=$${SSTCORE_SHARED:-$(abspath ../shared)} $(MAKE) -C .baseline bench ARGS="fit reading batch crowd"
+	SST_DASHBOARD=$(abspath .baseline)/.venv/bin/sst-dashboard $(BIN)/python -m tests.benchmarks browser
 
 samples: .venv/.run
 	$(BIN)/python data-samples/regenerate.py

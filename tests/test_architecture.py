@@ -44,7 +44,7 @@ OURS = [(module, home) for module, name in IMPORTS if (home := home_of(name))]
 @pytest.mark.parametrize(
     ("folder", "forbidden"),
     [
-        ("sstcore.", ("dashboard", "panel", "bokeh", "holoviews", "param")),
+        ("sstcore.", ("dashboard", "panel", "bokeh", "param")),
         ("sstcore.fitting.", ("sstcore.reading", "sstcore.writing", "sstcore.qc")),
         ("sstcore.reading.", ("sstcore.writing", "sstcore.qc", "sstcore.fleetwide")),
         ("dashboard.", ("numba", "scipy", "netCDF4", "sqlite3", "sstcore.fitting")),

@@ -17,7 +17,7 @@ from bokeh.models import (
 )
 from bokeh.palettes import RdBu11, Viridis256, interp_palette
 
-from dashboard.plotting._figures import FONT, add_hover, styled_figure
+from dashboard.plotting._figures import FONT, add_hover, styled_figure, time_label
 from dashboard.plotting.pixels import band
 from sstcore.charts import Axis, Chart, Field, Series, log_ticks, spans_of
 
@@ -33,6 +33,8 @@ def chart_figure(name: str, chart: Chart, picked: Picked | None = None) -> Any:
         min_border_left=62, min_border_right=14, min_border_top=6,
     )  # fmt: skip
     plot.xaxis[0].axis_label, plot.xaxis[0].ticker.desired_num_ticks = chart.x.label, 5
+    if chart.x.scale == "time" and (chart.series or chart.field):
+        plot.xaxis[0].axis_label = time_label((across.start, across.end), chart.x.label)
     _label(plot.xaxis[0], chart.x, across)
     _label(plot.yaxis[0], chart.y, up)
     if chart.field:

@@ -4,6 +4,7 @@ from typing import Any
 
 from bokeh.models import (
     DatetimeAxis,
+    DatetimeTickFormatter,
     Grid,
     GridBox,
     HoverTool,
@@ -54,9 +55,10 @@ def styled_figure(
 
     `bokeh.plotting` is not used: it is slow to import, and makes models that would go unused.
     """
-    x = _AXES[scales[0]](**_AXIS_STYLE)
+    style: dict[str, Any] = dict(_AXIS_STYLE)
     if scales[0] == "time":
-        x.formatter.update(**_TIME_FORMATS, boundary_scaling=False)
+        style["formatter"] = DatetimeTickFormatter(**_TIME_FORMATS, boundary_scaling=False)
+    x = _AXES[scales[0]](**style)
     y = _AXES[scales[1]](**_AXIS_STYLE, axis_label=y_label or None)
     y.ticker.desired_num_ticks = 4
     lines = enumerate((x, y) if grid else ())
@@ -88,10 +90,10 @@ def time_figure(
     return plot
 
 
-def time_label(span: Span) -> str:
+def time_label(span: Span, label: str = "Time (UTC)") -> str:
     """The ticks have no room for the year."""
     years = dict.fromkeys(str(from_clock(edge))[:4] for edge in span)
-    return f"Time (UTC), {' to '.join(years)}"
+    return f"{label}, {' to '.join(years)}"
 
 
 def stacked(rows: list[tuple[Any, str]]) -> Any:

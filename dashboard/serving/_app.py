@@ -27,7 +27,6 @@ from dashboard.tabs.learn import Learn, LessonState
 from dashboard.tabs.review import SIDEBAR_WIDTH, Commands, ReviewSidebar, ReviewState, ReviewTab
 from dashboard.widgets import (
     LOST_CONNECTION,
-    TEMPLATE,
     Shell,
     Tabs,
     notice,
@@ -112,7 +111,6 @@ def make_page(server: ServerSettings) -> Any:
             "learn": lambda: Learn(state, lesson),
         },
     )
-    pn.state.curdoc.template = TEMPLATE
     page = Shell(
         tabs.menu,
         _visitor_label(server, state),

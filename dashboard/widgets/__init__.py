@@ -16,14 +16,13 @@ from dashboard.widgets._controls import (
 from dashboard.widgets._elements import MUTED, folded, html, job_progress, swatch, table, warning
 from dashboard.widgets._fit_tables import error_table, flag_table, side_by_side
 from dashboard.widgets._notice import LOST_CONNECTION, notice
-from dashboard.widgets._shell import TEMPLATE, Shell
+from dashboard.widgets._shell import Shell
 from dashboard.widgets._sortable_table import SortableTable
 from dashboard.widgets._tabs import Tabs
 
 __all__ = [
     "LOST_CONNECTION",
     "MUTED",
-    "TEMPLATE",
     "Button",
     "Control",
     "Controls",

@@ -7,7 +7,7 @@ import panel as pn
 from dashboard.widgets._controls import Button, Controls, Fragment, Menu, Note
 
 # Bokeh gives every component this font, unless the page names another.
-TEMPLATE = """
+_TEMPLATE = """
 {% block postamble %}
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <style>
@@ -19,6 +19,10 @@ TEMPLATE = """
 </style>
 {% endblock %}
 """
+_ICON = (
+    "data:image/svg+xml,<svg xmlns='http://www.w3.org/2000/svg' viewBox='0 0 2 2'>"
+    "<circle cx='1' cy='1' r='1' fill='%230b4f79'/></svg>"
+)
 _SCROLLING = {"overflow": "auto", "contain": "size"}
 
 
@@ -27,6 +31,8 @@ class Shell(pn.viewable.Viewer):
 
     def __init__(self, menu: Menu, remark: str, sidebar: list[Any], main: list[Any]) -> None:
         super().__init__()
+        pn.state.curdoc.template = _TEMPLATE
+        pn.state.curdoc.template_variables.update(app_favicon=_ICON, apple_icon=_ICON)
         self.sidebar = pn.Column(
             *sidebar, width=280, sizing_mode="stretch_height",
             styles=_SCROLLING | {"border-right": "1px solid #ddd", "padding-top": "6px"},

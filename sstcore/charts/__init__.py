@@ -27,6 +27,7 @@ from sstcore.charts._fit import (
 from sstcore.charts._fleet import (
     broken_at_date_line as broken_at_date_line,
     fleet_statistics as fleet_statistics,
+    fleet_subject as fleet_subject,
     map_chart as map_chart,
     map_field as map_field,
     of_fleet,

@@ -125,7 +125,8 @@ def spans_of(chart: Chart) -> list[tuple[float, float]]:
         elif axis.scale == "time" and len(values) and np.ptp(values):
             span = (values.min(), values.max())
         else:
-            span = limits(values, least_span=1e-4) or (0, 1)
+            least = 86_400e3 if axis.scale == "time" else 1e-4
+            span = limits(values, least_span=least) or (0, least if axis.scale == "time" else 1)
         spans.append((float(span[0]), float(span[1])))
     return spans
 

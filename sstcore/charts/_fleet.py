@@ -29,10 +29,10 @@ def of_fleet(summary: FleetSummary) -> dict[str, Chart]:
         raise InputError("No drifter in this summary has been fitted. Call its `fill` first.")
     maps, tracks = summary.maps(), summary.tracks()
     drawn = {f"map_{name}": map_chart(tracks, maps[name]) for name in MAPS}
-    return charts | about(_subject(summary), {"tracks": map_chart(tracks, None)} | drawn)
+    return charts | about(fleet_subject(summary), {"tracks": map_chart(tracks, None)} | drawn)
 
 
-def _subject(summary: FleetSummary) -> str:
+def fleet_subject(summary: FleetSummary) -> str:
     ids = summary.drifters().dropna(subset="resolution").drifter
     simulated = ids.str.lower().str.startswith("simulated").any()
     return plural(len(ids), "drifter") + (" (includes simulated data)" if simulated else "")
@@ -69,7 +69,9 @@ def fleet_statistics(summary: FleetSummary) -> dict[str, Chart]:
         ),
         "residuals": residual_chart(counts["residuals"]),
     }
-    return about(_subject(summary), charts | error_densities(counts) | error_histograms(counts))
+    return about(
+        fleet_subject(summary), charts | error_densities(counts) | error_histograms(counts)
+    )
 
 
 def broken_at_date_line(track: Floats) -> Floats:

@@ -9,10 +9,11 @@ from pathlib import Path
 
 import netCDF4
 import numpy as np
+import pandas as pd
 from playwright.sync_api import expect
 
 from tests.benchmarks.fleets import write_ragged
-from tests.benchmarks.measure import row
+from tests.benchmarks.measure import row, seconds
 from tests.browser.driver import Server, Visit, chromium
 
 _MEASURE = """
@@ -63,6 +64,8 @@ def main():
         table = write_table(Path(name) / "fleet.csv", 1_900_000)
         measure(f"CSV of {table.stat().st_size / 1e6:.0f} MB", table)
         measure("The same, opened again", table)
+        plain = seconds(lambda: pd.read_csv(table, parse_dates=["time"]), 3)
+        row("The same by pandas.read_csv, with its dates parsed", f"{plain:.2f} s", "", "")
         with Server() as server, chromium() as browser:
             tab, start = Visit(browser, server.url), time.perf_counter()
             tab.page.locator("input[type=file]").set_input_files(table)

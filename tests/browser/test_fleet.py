@@ -20,7 +20,7 @@ def test_fleet_maps_table_and_validation(browser, visit, tmp_path):
         assert tab.download("PNG", tmp_path).read_bytes().startswith(b"\x89PNG")
         drifter = samples["simulated-3-duty-cycle"]
         tab.page.mouse.move(*tab.point("fleet_map", drifter.longitude[0], drifter.latitude[0]))
-        for _ in range(8):
+        for _ in range(3):
             tab.page.mouse.wheel(0, -400)
             tab.page.wait_for_timeout(100)
         tab.eventually(lambda: tab.model("fleet_tracks", ".data.xs[2].length") > 250)

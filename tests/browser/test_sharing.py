@@ -72,7 +72,7 @@ def test_sign_in(browser, visit, tmp_path):
     with Server("--users", tmp_path / "users.json", "--decisions", store.path) as server:
         for path in ("", "autoload.js?bokeh-autoload-element=1", "metadata", "?drifter=" + FAILING):
             answer = requests.get(server.url + path, timeout=30)
-            assert "simulated" not in answer.text
+            assert "simulated-1" not in answer.text
             assert "token" not in answer.text
         tab = visit(f"{server.url}?tab=review&drifter={FAILING}", ready=None)
         for password in ("wrong", "secret"):

@@ -28,7 +28,7 @@ class FleetMap(Map):
     """`picked` is called with the id of the track nearest a click."""
 
     def __init__(self, state: State, picked: Callable[[str], None]) -> None:
-        super().__init__("fleet_map", min_border_left=56, min_border_right=20)
+        super().__init__("fleet_map", min_border_left=70, min_border_right=20)
         plot, self._state, self._picked = self.plot, state, picked
         plot.toolbar.active_scroll = wheel = WheelZoomTool(zoom_on_axis=False)
         plot.add_tools(PanTool(), wheel)

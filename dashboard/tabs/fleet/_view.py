@@ -1,5 +1,6 @@
 """The Fleet tab. It fills in the background."""
 
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -163,8 +164,12 @@ class FleetTab(pn.viewable.Viewer):
         return words, self._charts.hang(charts.fleet_statistics(summary), _PLANS[section])
 
     def _save_figure(self, format: str) -> None:
-        draw = self._map.chart()
-        work = partial(file_bytes, f"fleet-map.{format}", lambda path: draw().save(path))
+        draw, subject = self._map.chart(), charts.fleet_subject(self._summary)
+        work = partial(
+            file_bytes,
+            f"fleet-map.{format}",
+            lambda path: replace(draw(), subject=subject).save(path),
+        )
         self._saving.submit(work, lambda made: self._browser.save(*made))
 
     def _save(self, name: str) -> None:
@@ -187,7 +192,7 @@ class FleetTab(pn.viewable.Viewer):
             ),
             pn.pane.Bokeh(self._map.plot, sizing_mode="stretch_both", min_height=220),
             self._left_out,
-            pn.Column(self._table, sizing_mode="stretch_width", styles={"flex": "0 0 30vh"}),
+            pn.Column(self._table, sizing_mode="stretch_both", styles={"max-height": "30vh"}),
             sizing_mode="stretch_both",
         )
 

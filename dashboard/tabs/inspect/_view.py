@@ -158,7 +158,7 @@ class Inspect(pn.viewable.Viewer):
                 pn.pane.Bokeh(stacked(self._plots.rows), sizing_mode="stretch_both", margin=(2, 5)),
                 Why(self._state),
                 sizing_mode="stretch_both",
-                min_height=410,
+                min_height=380,
             ),
             html(_flag_legend(), size=12, margin=(0, 10, 4, 10)),
             sizing_mode="stretch_both",

@@ -38,7 +38,8 @@ def land(west: float, east: float, south: float, north: float) -> tuple[Floats, 
             inside = (points[:, np.repeat(rings, sizes)] + shift).clip(low, high)
             numbers = np.repeat(np.flatnonzero(rings) + turn * len(sizes), sizes[rings])
             pieces.append(np.vstack([inside, numbers]))
-    x, y, ring = np.concatenate(pieces, axis=1)
+    joined = np.concatenate(pieces, axis=1)
+    x, y, ring = joined[:, (np.diff(joined, prepend=np.nan) != 0).any(axis=0)]
     ends = np.diff(ring, prepend=np.nan) != 0
     ends |= np.roll(ends, -1)
     moved = (np.diff(x // step, prepend=0) != 0) | (np.diff(y // step, prepend=0) != 0)

@@ -42,7 +42,8 @@ def renumbered(value, ids):
 
 
 @pytest.mark.slow
-def test_the_page_is_the_same_with_and_without_the_shortcuts():
+def test_the_page_is_the_same_with_and_without_the_shortcuts(monkeypatch):
+    monkeypatch.setenv("PYTHONHASHSEED", "0")
     plain, quick = (
         renumbered(json.loads(subprocess.check_output([sys.executable, "-c", SCRIPT, *more])), {})
         for more in ([], ["quick"])
