@@ -38,12 +38,7 @@ class BrowserBridge(JSComponent):
     _esm = BOKEH_PATCHES
     _esm += """
     export function render({ model }) {
-      let timer
-      const write = () => {
-        // Browsers limit how often the address may change.
-        clearTimeout(timer)
-        timer = setTimeout(() => history.replaceState(null, "", "?" + model.query), 150)
-      }
+      const write = () => history.replaceState(null, "", "?" + model.query)
       model.on("query", write)
       write()
       window.tellServer = ([topic, message]) => model.send_msg({ topic, message })

@@ -33,13 +33,21 @@ def new_source(name: str, *columns: str) -> Any:
 
 
 def fill(source: Any, data: dict[str, Any] | None = None) -> None:
-    """Replace a source's data, or empty it. An empty source that stays empty sends nothing."""
+    """Replace a source's data, or empty it. Data that is already there is not sent again."""
     data = data or {column: [] for column in source.data}
-    if any(len(next(iter(columns.values()))) for columns in (data, source.data)):
+    if not all(_same(values, source.data.get(name)) for name, values in data.items()):
         source.data = {
             name: values.view(_Inline) if isinstance(values, np.ndarray) else values
             for name, values in data.items()
         }
+
+
+def _same(new: Any, old: Any) -> bool:
+    if old is None or len(new) != len(old):
+        return False
+    if isinstance(new, np.ndarray) and isinstance(old, np.ndarray):
+        return new.dtype == old.dtype and new.tobytes() == old.tobytes()
+    return not len(new) or (isinstance(new[0], str) and list(new) == list(old))
 
 
 class Line:

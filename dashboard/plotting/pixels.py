@@ -92,7 +92,8 @@ def flag_runs(time: Times, flags: Any, span: Span) -> tuple[Floats, Floats, Any]
     edges = to_clock(cell_edges(time))
     if len(x) > 2 * BINS:
         starts = _group_starts(_bins(x, span))
-        counts = np.add.reduceat(flags[:, None] == np.arange(6), starts, dtype=np.int32)
+        cells = np.repeat(6 * np.arange(len(starts)), np.diff(starts, append=len(x))) + flags
+        counts = np.bincount(cells, minlength=6 * len(starts)).reshape(-1, 6)
         lowest = np.minimum.reduceat(flags, starts)
         flags, edges = np.where(lowest < 2, lowest, counts.argmax(1)), edges[np.r_[starts, -1]]
     starts = _group_starts(flags)

@@ -67,6 +67,24 @@ def _end_on_signing_out(server: ServerSettings, state: State, browser: BrowserBr
     state.page.on_close(server.pages.add(state.decisions.who, end))
 
 
+def _keep_link(states: tuple[Any, ...], browser: BrowserBridge) -> None:
+    """After a pause: the plots come first, and browsers limit how often the address may change."""
+    due = False
+
+    def write() -> None:
+        nonlocal due
+        due, browser.query = False, write_query(states)
+
+    def changed(*_: Any) -> None:
+        nonlocal due
+        if not due:
+            due = True
+            states[0].page.call(write, delay=400)
+
+    for each in states:
+        each.param.watch(changed, linked_names(each))
+
+
 def make_page(server: ServerSettings) -> Any:
     arguments = pn.state.session_args.items()
     query = {key: values[-1].decode(errors="replace") for key, values in arguments}
@@ -75,10 +93,7 @@ def make_page(server: ServerSettings) -> Any:
     inspecting, lesson = InspectState(state, **choices[1]), LessonState(**choices[2])
     states = (state, inspecting, lesson)
     browser = BrowserBridge(query=write_query(states), width=0, height=0, margin=0)
-    for each in states:
-        each.param.watch(
-            lambda *_: setattr(browser, "query", write_query(states)), linked_names(each)
-        )
+    _keep_link(states, browser)
     pn.state.curdoc.js_on_event("connection_lost", CustomJS(code=LOST_CONNECTION))
     files = VisitorFiles(state, server.options, hide_paths=server.access.shared)
     state.page.repeat(lambda: files.follow(server.fleet), 1000)

@@ -24,12 +24,12 @@ def _sort_defaults(kind: Any) -> tuple[dict[str, Any], list[str]]:
     for name in kind.properties(_with_props=True):
         descriptor = kind.lookup(name)
         if descriptor.has_unstable_default(kind):
-            default = descriptor.class_default(kind)
             recipe = kind._overridden_defaults().get(name, descriptor.property._default)
-            if callable(recipe) or not isinstance(default, _SHAREABLE | PropertyValueContainer):
-                made.append(name)
-            elif isinstance(default, _SHAREABLE):
+            default = recipe if callable(recipe) else descriptor.class_default(kind)
+            if isinstance(default, _SHAREABLE):
                 shared[name] = default
+            elif not isinstance(default, PropertyValueContainer):
+                made.append(name)
     return shared, made
 
 

@@ -47,7 +47,7 @@ class Server:
         patch_panel_race()
         # These checks are for a page's author, and cost every visitor time.
         settings.perform_document_validation.set_value(False)
-        settings.compression_level.set_value(1)
+        settings.compression_level.set_value(int(server_settings.access.shared))
         access, self._visits = server_settings.access, 0
         self._drifters = server_settings.drifters
         self._loop: Any = IOLoop(make_current=False)

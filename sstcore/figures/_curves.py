@@ -119,7 +119,8 @@ def part_limits(
     series, undoubted = [points[column][points[f"{column}_in_range"]]], curves["doubt"] == 0
     for part in parts:
         values, half = curves[part][undoubted], band * curves[f"err_{part}"][undoubted]
-        known = half[np.isfinite(half)]
+        known = half[:: 1 + len(half) // 5000]
+        known = known[np.isfinite(known)]
         # The band flares at the edge of a gap, which must not flatten the rest of the plot.
         half = np.minimum(half, 3 * np.median(known)) if len(known) else half
         series += [values, values - half, values + half]

@@ -72,6 +72,7 @@ class FitResult(Summarised):
     drifter: Drifter | None = field(default=None, kw_only=True)
     # Lowess needs only the weights to estimate again, but the adaptive method has learnt more.
     _adaptive: AdaptiveFit | None = field(default=None, repr=False, kw_only=True)
+    _witnesses: Witnesses | None = field(default=None, repr=False, kw_only=True)
     _withheld: tuple[Window, ...] = field(default=(), repr=False, kw_only=True)
 
     def plot(
@@ -136,7 +137,7 @@ def estimator_of(result: FitResult) -> Estimator:
 
 
 def witnesses_of(result: FitResult) -> Witnesses:
-    return Witnesses(*_record_of(result), result.observed.weight.values)
+    return result._witnesses or Witnesses(*_record_of(result), result.observed.weight.values)
 
 
 def estimator_for(
@@ -248,6 +249,7 @@ def fit(
         wrmse=wrmse,
         root_median_variance=root_variance,
         notes=tuple(note for note in notes if note),
+        _witnesses=witnesses,
         _adaptive=estimator if isinstance(estimator, AdaptiveFit) else None,
     )
 

@@ -5,6 +5,7 @@ import subprocess
 import sys
 import tempfile
 import tracemalloc
+from dataclasses import replace
 from functools import partial
 
 from statsmodels.nonparametric.smoothers_lowess import lowess
@@ -34,7 +35,7 @@ def judging(result):
     ]
 
     def judge():
-        witnesses = witnesses_of(result)
+        witnesses = witnesses_of(replace(result, _witnesses=None))
         return [witnesses.doubt(*level) for level in levels]
 
     return judge
