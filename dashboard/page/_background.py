@@ -106,6 +106,10 @@ class LatestOnly:
         self._waiting: tuple[Callable[[], Any], Callable[[Any], None]] | None = None
         self._running = self._abandoned = False
 
+    @property
+    def idle(self) -> bool:
+        return not self._running
+
     def abandon(self) -> None:
         """Nothing that has been submitted so far is wanted any more."""
         self._waiting, self._abandoned = None, self._running

@@ -1,7 +1,6 @@
 """The work behind every change of drifter or slider. It runs on a worker thread."""
 
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from weakref import WeakValueDictionary
@@ -31,7 +30,6 @@ class Fitted:
 
 
 _ON_SHOW: WeakValueDictionary[tuple[object, ...], Fitted] = WeakValueDictionary()
-_BESIDE = ThreadPoolExecutor(2, thread_name_prefix="before-qc")
 
 
 def shared_fit(
@@ -65,30 +63,30 @@ def fit_drifter(
     second_opinion: bool,
     last: Fitted | None,
 ) -> Fitted:
-    """The `last` second opinion is kept while nothing that it depends on changes."""
+    """The `last` second opinion is kept while nothing that it depends on changes.
+
+    If only the settings have changed, the fit from before QC is left for `with_before`.
+    """
     drifter = load()
     if not len(drifter.time):
         raise InputError(f"Drifter {drifter.id} has no valid temperature.")
     windows = tuple(review_of(marks, Outline.of(drifter)).windows_for(drifter)) if marks else ()
     before, second = None, None
     try:
-        if windows:
-            # Two fits on a core each take less time than one after the other on both.
-            whole = _BESIDE.submit(
-                sstcore.fit, drifter.time, drifter.sst, parameters, resolution, threads=1
-            )
-            try:
-                result = fit_without(drifter, windows, parameters, resolution, threads=1)
-            finally:
-                before = whole.result()
-        else:
-            result = fit_without(drifter, windows, parameters, resolution)
+        if windows and not (last and (last.drifter, last.windows) == (drifter, windows)):
+            before = sstcore.fit(drifter.time, drifter.sst, parameters, resolution)
+        result = fit_without(drifter, windows, parameters, resolution)
         if second_opinion:
             wanted = (drifter, windows, parameters.second_opinion(), result.resolution)
             second = _kept(last, wanted) or fit_without(*wanted)
         return Fitted(drifter, replace(result, drifter=drifter), "", windows, before, second)
     except InputError as error:
         return Fitted(drifter, None, f"This drifter cannot be fitted. {error}", windows, before)
+
+
+def with_before(fitted: Fitted, parameters: Parameters, resolution: float | None) -> Fitted:
+    drifter = fitted.drifter
+    return replace(fitted, before=sstcore.fit(drifter.time, drifter.sst, parameters, resolution))
 
 
 def _kept(last: Fitted | None, wanted: tuple[object, ...]) -> FitResult | None:

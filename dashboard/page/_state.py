@@ -10,7 +10,7 @@ import param
 from param.parameterized import Event
 
 from dashboard.page._background import LatestOnly, PageLoop, explain_error
-from dashboard.page._fitted import Fitted, fit_drifter, load_drifter, shared_fit
+from dashboard.page._fitted import Fitted, fit_drifter, load_drifter, shared_fit, with_before
 from sstcore import (
     DailyGrids,
     Decisions,
@@ -68,6 +68,7 @@ class State(param.Parameterized):
         self.page.repeat(self._poll_decisions, 1500)
         self._fits = LatestOnly(self.page, self._show_unreadable)
         self._ahead = LatestOnly(self.page, lambda _: None)
+        self._befores = LatestOnly(self.page, lambda _: None)
         self._prepared: tuple[tuple[Any, ...], Fitted] | None = None
         self._forget_drifter()
         self.param.watch(
@@ -197,6 +198,16 @@ class State(param.Parameterized):
 
     def _show(self, fitted: Fitted) -> None:
         self.fitted = fitted
+        if fitted.windows and not fitted.before:
+            self.page.call(partial(self._add_before, fitted), delay=250)
+
+    def _add_before(self, fitted: Fitted) -> None:
+        """Once the sliders have come to rest, so that a move costs one fit and not two."""
+        if self.fitted is fitted and self._fits.idle:
+            self._befores.submit(
+                partial(with_before, fitted, self.parameters, self.resolution),
+                lambda whole: self._show(whole) if self.fitted is fitted else None,
+            )
 
     def _show_unreadable(self, message: str) -> None:
         self.fitted = None

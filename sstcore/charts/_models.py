@@ -25,6 +25,7 @@ def _facts(table: pd.DataFrame) -> dict[str, list[str]]:
     return {
         label: [f"{value:.4f} °C" for value in table[name]]
         for name, (label, _) in _STATISTICS.items()
+        if table[name].notna().any()
     }
 
 

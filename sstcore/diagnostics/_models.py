@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from sstcore.basics import Floats, InputError, Mask, Progress, TimesLike, clean_series, quiet
-from sstcore.fitting import estimator_for, fit
+from sstcore.fitting import estimator_for, fit_statistics
 from sstcore.fitting.common import Parameters
 
 # The paper's model numbers, with P and N.
@@ -66,20 +66,16 @@ def _score(
     resolution: float | None,
     progress: Progress,
     threads: int | None,
+    held_out: bool = True,
 ) -> pd.DataFrame:
     rows = []
     for done, parameters in enumerate(settings):
         progress(done, len(settings))
-        result = fit(time, sst, parameters, resolution, threads=threads)
-        kept = np.mean(result.observed.weight.values > 0)
-        rows.append(
-            (
-                result.wrmse,
-                result.root_median_variance,
-                held_out_error(time, sst, parameters, threads),
-                kept,
-            )
-        )
+        # The statistics need no hourly estimates.
+        estimator = estimator_for(time, sst, parameters, resolution, threads)
+        missed = held_out_error(time, sst, parameters, threads) if held_out else np.nan
+        statistics = fit_statistics(estimator, estimator.variables())
+        rows.append((*statistics, missed, np.mean(estimator.weight > 0)))
     return pd.DataFrame(rows, columns=STATISTICS)
 
 
@@ -91,19 +87,21 @@ def compare_models(
     *,
     progress: Progress = quiet,
     threads: int | None = None,
+    held_out: bool = True,
 ) -> pd.DataFrame:
     """The paper's 14 models on one record, with the other settings taken from `parameters`.
 
     The columns are `model`, `order`, `harmonics`; `wrmse`, `root_median_variance` and
     `held_out_error` in °C; and `kept`, the share of observations with weight. They are
-    always fitted by the paper's method; `compare_methods` scores the adaptive one.
+    always fitted by the paper's method; `compare_methods` scores the adaptive one. Without
+    `held_out`, that error is NaN and the work is a third.
     """
     base = replace(parameters or Parameters(), method="lowess")
     settings = [replace(base, order=order, harmonics=n) for order, n in MODELS.values()]
     names = pd.DataFrame(
         [(model, *pair) for model, pair in MODELS.items()], columns=["model", "order", "harmonics"]
     )
-    return names.join(_score(time, sst, settings, resolution, progress, threads))
+    return names.join(_score(time, sst, settings, resolution, progress, threads, held_out))
 
 
 def sweep(

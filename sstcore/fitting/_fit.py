@@ -219,11 +219,7 @@ def fit(
             "outlier": estimator.outlier,
             "doubt": witnesses.doubt(estimator.time, found),
         }
-        return (
-            as_dataset(estimator.time, found, settings, step),
-            weighted_rms(found["residual"], weight),
-            float(np.sqrt(weighted_median(found["error_variance"], weight))),
-        )
+        return as_dataset(estimator.time, found, settings, step), *fit_statistics(estimator, found)
 
     def level_3() -> xr.Dataset:
         found = estimator.variables(hours)
@@ -252,6 +248,13 @@ def fit(
         _witnesses=witnesses,
         _adaptive=estimator if isinstance(estimator, AdaptiveFit) else None,
     )
+
+
+def fit_statistics(estimator: Estimator, observed: Variables) -> tuple[float, float]:
+    """The WRMSE and the root median variance."""
+    weight = estimator.weight
+    variance = weighted_median(observed["error_variance"], weight)
+    return weighted_rms(estimator.sst - observed["sst"], weight), float(np.sqrt(variance))
 
 
 def fit_record(

@@ -36,7 +36,7 @@ _MODELS, _RESIDUALS, _ERRORS, _CYCLE = (
 )
 # Each section's charts, and where they hang.
 _SECTIONS: dict[str, tuple[Any, list[str]]] = {
-    _MODELS: (None, ["models held_out"]),
+    _MODELS: (None, ["models"]),
     "Sampling": (charts.sampling_charts, ["sampling intervals", "sampling steps"]),
     _RESIDUALS: (charts.error_charts, ["residuals dof anomaly", "errors errors errors"]),
     _ERRORS: (charts.error_charts, ["sigma1 sigma1 sigma1 sigma sigma sigma",
@@ -63,6 +63,7 @@ class Diagnose(pn.viewable.Viewer):
         self._doubts = html(css_classes=["doubts"])
         self._tables = html(size=12, css_classes=["tables"])
         self._charts = Gallery(state, browser, min_height=300)
+        self._held_out = Gallery(state, browser, min_height=300)
         self._sweeps = Gallery(state, browser, min_height=235, max_height=235)
         self._prediction, self._warming = Prediction(state), Warming(browser)
         self._work = Diagnosis(state)
@@ -72,14 +73,15 @@ class Diagnose(pn.viewable.Viewer):
 
     def _update(self, *_: Any) -> None:
         state, section = self._state, self._menu.value
-        wanted = (state.fitted, section, self._fleet.value)
+        wanted = (state.result or state.fitted, section, self._fleet.value)
         if state.tab != "diagnose" or wanted == self._shown:
             return
         self._shown, drifter, result = wanted, state.drifter, state.result
         self._advice.label = _ADVICE.get(section, "")
         self._fleet.visible = section == _MODELS and len(state.fleet) > 1
         self._prediction.layout.visible = section == _MODELS and result is not None
-        self._sweeps.layout.visible = self._prediction.layout.visible
+        for gallery in (self._held_out, self._sweeps):
+            gallery.layout.visible = self._prediction.layout.visible
         self._warming.layout.visible = section == _CYCLE and result is not None
         self._prediction.wait()
         self._tables.object = ""
@@ -96,8 +98,8 @@ class Diagnose(pn.viewable.Viewer):
         elif section == _CYCLE:
             self._tables.object = describe_left_out(count_unsound(result.hourly))
             self._warming.show(drifter, result)
-        self._charts.fade()
-        self._sweeps.fade()
+        for gallery in (self._charts, self._held_out, self._sweeps):
+            gallery.fade()
         self._run(self._stages(state.fitted, result))
 
     def _stages(self, fitted: Fitted, result: FitResult) -> list[_Stage]:
@@ -107,7 +109,12 @@ class Diagnose(pn.viewable.Viewer):
             return [("Drawing", lambda _: gallery.hang(make(result), plan), gallery.show)]
 
         def models(tell: Progress) -> Any:
-            return gallery.hang(work.models(whole, fitted, result, tell), plan, self._use_model)
+            drawn = work.models(False, whole, fitted, result, tell)
+            return gallery.hang(drawn, plan, self._use_model)
+
+        def held_out(tell: Progress) -> Any:
+            drawn = work.models(True, whole, fitted, result, tell)
+            return self._held_out.hang(drawn, ["held_out"], self._use_model)
 
         def sweeps(tell: Progress) -> Any:
             drawn = work.sweeps(whole, fitted, result, tell)
@@ -116,6 +123,7 @@ class Diagnose(pn.viewable.Viewer):
         methods = partial(work.methods, fitted, result)
         return [
             ("Fitting the 14 models", models, gallery.show),
+            ("Testing them on held-out readings", held_out, self._held_out.show),
             ("Predicting hidden readings", methods, self._prediction.show),
             ("Sweeping D and h", sweeps, self._sweeps.show),
         ]
@@ -143,7 +151,13 @@ class Diagnose(pn.viewable.Viewer):
                 sizing_mode="stretch_width",
             ),
             self._prediction,
-            pn.Row(self._charts, self._warming, sizing_mode="stretch_both", min_height=300),
+            pn.Row(
+                self._charts,
+                self._held_out,
+                self._warming,
+                sizing_mode="stretch_both",
+                min_height=300,
+            ),
             self._sweeps,
             self._tables,
             sizing_mode="stretch_both",

@@ -31,17 +31,24 @@ class Diagnosis:
         self._state = state
         self._kept: dict[str, tuple[Any, Any]] = {}
 
-    def models(self, whole: bool, fitted: Fitted, result: FitResult, tell: Progress) -> Any:
+    def models(
+        self, held_out: bool, whole: bool, fitted: Fitted, result: FitResult, tell: Progress
+    ) -> Any:
+        """One drifter's come sooner without the `held_out` errors."""
         if whole:
             table = self._of_fleet("fleet", compare_fleet_models, _any_model(result), tell)
         else:
-            table = self._own_models(fitted, result, tell)
+            table = self._own_models(fitted, result, tell, held_out)
         return self._named(charts.of_models(table, result.parameters), whole, fitted)
 
-    def _own_models(self, fitted: Fitted, result: FitResult, tell: Progress) -> pd.DataFrame:
+    def _own_models(
+        self, fitted: Fitted, result: FitResult, tell: Progress, held_out: bool = True
+    ) -> pd.DataFrame:
         options = _any_model(result), self._state.resolution
-        work = partial(diagnostics.compare_models, *_record(result), *options, progress=tell)
-        return self._keep("models", (fitted.drifter, fitted.windows, *options), work)
+        work = partial(
+            diagnostics.compare_models, *_record(result), *options, progress=tell, held_out=held_out
+        )
+        return self._keep(f"models {held_out}", (fitted.drifter, fitted.windows, *options), work)
 
     def _of_fleet(
         self, name: str, compare: Callable[..., Any], settings: Parameters, tell: Progress
