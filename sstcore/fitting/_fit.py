@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -106,22 +107,22 @@ class FitResult(Summarised):
         places = order.argsort()
         variables = {name: values[places] for name, values in variables.items()}
         estimates = as_dataset(targets, variables, self.parameters, self.resolution)
-        return _blanked(estimates, self._withheld)
+        return blanked(estimates, self._withheld)
 
 
 def withhold(result: FitResult, windows: Sequence[Window]) -> FitResult:
     """The same result with no estimate inside the windows, which hold no observation."""
-    return replace(result, hourly=_blanked(result.hourly, windows), _withheld=tuple(windows))
+    return replace(result, hourly=blanked(result.hourly, windows), _withheld=tuple(windows))
 
 
-def _blanked(estimates: xr.Dataset, windows: Sequence[Window]) -> xr.Dataset:
+def blanked(estimates: xr.Dataset, windows: Sequence[Window]) -> xr.Dataset:
     if not windows:
         return estimates
-    inside, blanked = covered(estimates.time.values, windows), estimates.copy(deep=True)
-    for name in blanked.data_vars:
-        values = blanked.variables[name].values
+    inside, copy = covered(estimates.time.values, windows), estimates.copy(deep=True)
+    for name in copy.data_vars:
+        values = copy.variables[name].values
         values[inside] = np.nan if values.dtype.kind == "f" else 0
-    return blanked
+    return copy
 
 
 def _record_of(result: FitResult) -> tuple[Times, Floats]:
@@ -221,10 +222,7 @@ def fit(
         }
         return as_dataset(estimator.time, found, settings, step), *fit_statistics(estimator, found)
 
-    def level_3() -> xr.Dataset:
-        found = estimator.variables(hours)
-        return as_dataset(hours, found | {"doubt": witnesses.doubt(hours, found)}, settings, step)
-
+    level_3 = partial(hourly_estimates, estimator, witnesses, hours)
     # Side by side, the work around the kernel is shared too, at the price of more memory.
     smoother = estimator.smoother if isinstance(estimator, LowessFit) else None
     if smoother and smoother.threads > 1 and len(weight) < _MOST_SIDE_BY_SIDE:
@@ -248,6 +246,12 @@ def fit(
         _witnesses=witnesses,
         _adaptive=estimator if isinstance(estimator, AdaptiveFit) else None,
     )
+
+
+def hourly_estimates(estimator: Estimator, witnesses: Witnesses, hours: Times) -> xr.Dataset:
+    found = estimator.variables(hours)
+    found["doubt"] = witnesses.doubt(hours, found)
+    return as_dataset(hours, found, estimator.parameters, estimator.resolution)
 
 
 def fit_statistics(estimator: Estimator, observed: Variables) -> tuple[float, float]:

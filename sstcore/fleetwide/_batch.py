@@ -8,6 +8,7 @@ from pathlib import Path
 
 from sstcore.basics import InputError, Progress
 from sstcore.files import PathName, check_target
+from sstcore.fitting import fit_hourly
 from sstcore.fitting.common import Parameters
 from sstcore.fleetwide._checkpoints import Checkpoints
 from sstcore.fleetwide._tasks import Case, FleetRun, Resolution, counted
@@ -42,8 +43,11 @@ class BatchReport:
     unmatched: list[Mark] = field(default_factory=list)
 
 
-def _fit_one(parameters: Parameters | None, level: int, case: Case) -> Track:
-    return make_track(case.drifter, case.fit(parameters), level, case.windows)
+def _fit_one(parameters: Parameters, level: int, case: Case) -> Track:
+    (time, sst), hours = case.kept, None
+    if level == 3 and len(time) and parameters.method == "lowess":
+        hours = fit_hourly(time, sst, parameters, case.resolution, case.windows)
+    return make_track(case.drifter, hours or case.fit(parameters), level, case.windows)
 
 
 def fit_fleet(

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from sstcore.basics import Drifter, InputError, Window, format_time
-from sstcore.fitting import FitResult
+from sstcore.fitting import FitResult, HourlyFit
 from sstcore.fitting.common import Parameters
 from sstcore.reading.common import PUBLISHED, describe_skipped
 
@@ -55,14 +55,15 @@ def checked_level(level: int) -> int:
 
 
 def make_track(
-    drifter: Drifter, result: FitResult, level: int, windows: Iterable[Window] = ()
+    drifter: Drifter, result: FitResult | HourlyFit, level: int, windows: Iterable[Window] = ()
 ) -> Track:
-    dataset = result.hourly if checked_level(level) == 3 else result.observed
+    hourly = checked_level(level) == 3
+    dataset = result.hourly if hourly or isinstance(result, HourlyFit) else result.observed
     time = dataset.time.values
     latitude, longitude = drifter.position_at(time)
     columns = {"time": time, "latitude": latitude.round(5), "longitude": longitude.round(5)}
     for name in PUBLISHED:
-        values = dataset[name].values
+        values = dataset.variables[name].values
         if name.startswith("err"):
             # Rounded up, so that an error is never understated, nor written as zero.
             values = np.ceil(values * 1000) / 1000
