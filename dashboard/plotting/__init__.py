@@ -11,6 +11,7 @@ from dashboard.plotting._layers import (
     Line,
     Moment,
     Outliers,
+    as_path,
     fill,
     new_source,
 )
@@ -36,6 +37,7 @@ __all__ = [
     "Picture",
     "TrackFrame",
     "add_hover",
+    "as_path",
     "colour_bar",
     "fill",
     "image_data",

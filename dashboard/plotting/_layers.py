@@ -28,6 +28,13 @@ class _Inline(np.ndarray[Any, Any], Serializable):
         return Serializer(deferred=False).encode(np.asarray(self))
 
 
+def as_path(values: Floats) -> Any:
+    """One line's coordinates for a `MultiLine`, in the form that is quickest to send."""
+    return (
+        values.round(4).tolist() if len(values) < 150 else values.astype(np.float32).view(_Inline)
+    )
+
+
 def new_source(name: str, *columns: str) -> Any:
     return ColumnDataSource({column: [] for column in columns}, name=name)
 

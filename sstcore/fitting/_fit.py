@@ -227,9 +227,10 @@ def fit(
     smoother = estimator.smoother if isinstance(estimator, LowessFit) else None
     if smoother and smoother.threads > 1 and len(weight) < _MOST_SIDE_BY_SIDE:
         smoother.threads //= 2
-        (observed, wrmse, root_variance), hourly = side_by_side(level_2, level_3)
+        at_observations, hourly = side_by_side(level_2, level_3)
     else:
-        (observed, wrmse, root_variance), hourly = level_2(), level_3()
+        at_observations, hourly = level_2(), level_3()
+    observed, wrmse, root_variance = at_observations
     notes = (
         estimator.note,
         _no_estimates(settings) if not observed.variables["flg_sst"].values.any() else None,

@@ -23,6 +23,8 @@ def main():
                 outlier = tab.column("temperature_outliers", "x")[2]
                 tab.page.mouse.click(*tab.point(plot, outlier, np.mean(tab.y_span(plot))))
                 tab.page.mouse.move(0, 0)
+            if name == "diagnose":
+                tab.wait_for_plot("factor_sweep")
             tab.page.wait_for_timeout(3000)
             tab.page.screenshot(path=ROOT / "docs" / "images" / f"{name}.png")
             tab.close()

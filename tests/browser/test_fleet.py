@@ -12,7 +12,7 @@ def test_fleet_maps_table_and_validation(browser, visit, tmp_path):
     with Server("--grid", write_grids(tmp_path / "grids", "cci")) as server:
         tab = visit(server.url + "?tab=fleet", ready="fleet_map")
         tab.eventually(lambda: len(tab.column("fleet_tracks", "drifter")) == len(samples))
-        steps = tab.model("fleet_tracks", ".data.xs[6]")
+        steps = tab.model("fleet_tracks", ".data.xs.map(each => [...each])[6]")
         assert np.nanmax(np.abs(np.diff(steps))) < 1
         with xr.open_dataset(tab.download("Save maps", tmp_path)) as maps:
             assert maps["count"].sum() > 5000

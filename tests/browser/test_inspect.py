@@ -4,6 +4,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from playwright.sync_api import expect
 
 import sstcore
+from tests.browser.driver import Server
 from tests.paths import needs_real_data
 from tests.series import DAY
 
@@ -156,3 +157,14 @@ def test_the_papers_drifter_and_one_that_fails(real_server, visit):
     expect(summary).to_contain_text("outside the readings around them")
     tab.click("Whole record")
     tab.eventually(lambda: assert_allclose(tab.y_span("temperature"), [3, 16], atol=1))
+
+
+def test_the_fit_from_before_qc_follows_a_slider(browser, visit, tmp_path):
+    store = sstcore.Decisions(tmp_path / "qc.sqlite")
+    store.mark(SAMPLE, sstcore.Window(SAMPLE.time[40], SAMPLE.time[60]))
+    with Server("--decisions", store.path) as server:
+        tab = visit(server.url)
+        tab.slider("harmonics").press("ArrowLeft")
+        expected = fit_sample(harmonics=2).hourly.sst.sel(time=times(tab, "sst"))
+        tab.eventually(lambda: assert_allclose(tab.column("before_sst", "y"), expected))
+        tab.leave()

@@ -146,3 +146,10 @@ def test_a_scheduler_with_no_workers_says_so(source, tmp_path, monkeypatch):
         pytest.raises(InputError, match="has no workers"),
     ):
         fit_fleet(sstcore.read(source), tmp_path / "out.nc", scheduler=cluster.scheduler_address)
+
+
+def test_an_hourly_product_is_what_the_whole_fit_would_write(tmp_path):
+    drifter = sstcore.samples()["simulated-8-rough-with-gaps"]
+    fit_fleet(Fleet.of([drifter]), tmp_path / "batch.csv", jobs=1)
+    sstcore.write(tmp_path / "whole.csv", drifter, drifter.fit())
+    assert (tmp_path / "batch.csv").read_bytes() == (tmp_path / "whole.csv").read_bytes()

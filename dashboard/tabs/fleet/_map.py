@@ -11,7 +11,7 @@ from bokeh.models import LinearColorMapper, PanTool, WheelZoomTool, glyphs
 from bokeh.palettes import Viridis256
 
 from dashboard.page import LatestOnly, State
-from dashboard.plotting import Map, add_hover, colour_bar, fill, image_data, new_source
+from dashboard.plotting import Map, add_hover, as_path, colour_bar, fill, image_data, new_source
 from dashboard.plotting.pixels import raster
 from dashboard.tabs.fleet._detail import MOST_DETAILED, Box, Detail, tracks_in
 from sstcore import Fleet
@@ -116,10 +116,10 @@ class FleetMap(Map):
             id: broken_at_date_line(each) for id, each in tracks.items() if lined and not crowded
         }
         lines: dict[str, Any] = {
-            f"{name}s": [each[axis].round(4).tolist() for each in drawn.values()]
+            f"{name}s": [as_path(each[axis]) for each in drawn.values()]
             for axis, name in enumerate("xy")
         }
-        lines |= {name: [each[-1] for each in lines[f"{name}s"]] for name in "xy"}
+        lines |= {name: [float(each[-1]) for each in lines[f"{name}s"]] for name in "xy"}
         fill(self._lines, lines | {"drifter": list(drawn)})
         if not crowded:
             fill(self._crowd)

@@ -125,6 +125,7 @@ class Whereabouts(TrackFrame):
         if not self._drifter:
             fill(self._view)
             return
-        t, fixes = np.linspace(*to_clock(view), _STEPS_IN_VIEW), self._fix_times
+        start, end = to_clock(view)
+        t, fixes = np.linspace(start, end, _STEPS_IN_VIEW), self._fix_times
         x, y = (np.interp(t, fixes, each, np.nan, np.nan) for each in (self._x, self._y))
         fill(self._view, {"t": t, "x": x, "y": y})

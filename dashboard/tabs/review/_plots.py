@@ -44,7 +44,7 @@ _LINES = {
     "fit": ("line", palette.TOTAL),
 }
 _ANALYSIS = palette.COMPARISONS["grid analysis"]
-_BORDERS = {"min_border_left": 80, "min_border_right": 16}
+_BORDERS: dict[str, Any] = {"min_border_left": 80, "min_border_right": 16}
 
 
 class _Panel:

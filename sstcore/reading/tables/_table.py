@@ -131,7 +131,8 @@ class TableReader:
 
         for row in whole_blocks():
             if isinstance(row, Block):
-                yield from [(layout, chunk), (layout, row)] if chunk else [(layout, row)]
+                yield from [(layout, chunk)] if chunk else []
+                yield layout, row
                 chunk = []
             # The quick test for an ordinary row; the slower ones below sort out the rest.
             elif (
