@@ -1,4 +1,4 @@
-"""Three changes to BokehJS 3.9. The first two spare it half of each repaint.
+"""Four changes to BokehJS 3.9. The first two spare it half of each repaint.
 
 They replace private methods, so check them when Bokeh is upgraded. The browser tests fail if one
 cannot be made.
@@ -27,9 +27,31 @@ BOKEH_PATCHES = f"""
       const afterResize = plots.after_resize
       plots.after_resize = function() {{
         for (const tool of this.tool_views.values()) {{
-          if (tool.model.type == "HoverTool") tool._move_exit()
+          if (tool.model.type != "HoverTool") continue
+          tool._current_sxy = null
+          for (const tooltip of tool.ttmodels.values()) tooltip.clear()
         }}
         afterResize.call(this)
+      }}
+
+      // A view hears of no change until all its siblings are built, so results that came quickly
+      // for a new tab were never drawn. They wait here instead.
+      const views = Bokeh.require("core/build_views"), buildViews = views.build_views
+      const documents = Bokeh.require("document/document").Document.prototype
+      const applyPatch = documents.apply_json_patch, waiting = []
+      let building = 0
+      const applyNext = () => {{
+        if (building || !waiting.length) return
+        setTimeout(applyNext)
+        waiting.shift()()
+      }}
+      views.build_views = (...given) => {{
+        building++
+        return buildViews(...given).finally(() => --building || setTimeout(applyNext))
+      }}
+      documents.apply_json_patch = function(...given) {{
+        const apply = () => applyPatch.apply(this, given)
+        building || waiting.length ? waiting.push(apply) : apply()
       }}
     }}
     try {{ patchBokeh() }} catch (error) {{ console.error(error) }}

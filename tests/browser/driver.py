@@ -90,7 +90,7 @@ class Visit:
         self.page = browser.new_context(viewport=viewport, **options).new_page()
         self.page.set_default_timeout(15_000)
         self.faults, self._origin = [], "/".join(url.split("/")[:3]) + "/"
-        self.page.on("pageerror", lambda error: self.faults.append(str(error)))
+        self.page.on("pageerror", lambda error: self.faults.append(error.stack or str(error)))
         self.page.on("console", self._note_message)
         self.page.on("request", self._note_request)
         self.page.goto(url)

@@ -75,3 +75,12 @@ def test_learn_on_a_phone(server, visit):
     assert 0 < top < top + 150 < bottom < tab.page.locator(".caption").bounding_box()["y"] < 750
     tab.page.get_by_role("button", name="Next").tap()
     tab.eventually(lambda: "step=8" in tab.page.url)
+
+
+def test_results_that_outrun_a_slow_browser_are_drawn(server, visit):
+    tab = visit(server.url + "?drifter=simulated-8-rough-with-gaps")
+    tab.page.context.new_cdp_session(tab.page).send("Emulation.setCPUThrottlingRate", {"rate": 3})
+    tab.page.set_default_timeout(60_000)
+    tab.open_tab("Diagnose", "models")
+    tab.wait_for_plot("factor_sweep")
+    expect(tab.page.get_by_text("The 14 models")).to_be_visible()

@@ -226,7 +226,7 @@ class FitPlots:
         whereabouts.follow(self.plots, shaded=self.plots[:2])
         readout = _Readout(whereabouts)
         self.rows: list[tuple[Any, str]] = []
-        for panel, height in zip(self._panels, ("6fr", "3.2fr", "2.4fr"), strict=False):
+        for panel, height in zip(self._panels, ("6.6fr", "3.2fr", "2.4fr"), strict=False):
             self.rows += [(panel.legend, "max-content"), (panel.plot, height)]
             readout.attach(panel.plot, panel.readout_rows)
         self.rows.append((self.plots[-1], "max-content"))

@@ -131,14 +131,14 @@ class Inspect(pn.viewable.Viewer):
             *steps,
             Button("Whole record", state.show_whole_record),
             self._pin,
-            Text("Go to date", example="2021-03-01", entered=state.go_to),
+            Text("Go to date", example="Go to date", look="bare", entered=state.go_to),
             Search("Second drifter", others, blank="none").linked(state.param.compared_id),
             Tick("Second opinion").linked(state.shared.param.second_opinion),
             Tick("Hide doubtful").linked(state.param.hide_doubtful),
             self._published,
-            Note("Scroll to zoom, drag to pan, click to ask why."),
+            Note("Scroll to zoom, drag to pan, click to ask why.", look="spare"),
             arrangement="row",
-            margin=(8, 10, 4, 10),
+            margin=(6, 10, 2, 10),
         )
 
     def __panel__(self) -> Any:
@@ -152,7 +152,7 @@ class Inspect(pn.viewable.Viewer):
         return pn.Column(
             pn.Row(
                 above, self._map, sizing_mode="stretch_width",
-                styles={"border-bottom": "1px solid #ddd", "padding-bottom": "4px", "flex": "none"},
+                styles={"border-bottom": "1px solid #ddd", "padding-bottom": "2px", "flex": "none"},
             ),
             pn.Row(
                 pn.pane.Bokeh(stacked(self._plots.rows), sizing_mode="stretch_both", margin=(2, 5)),

@@ -62,9 +62,14 @@ class Whereabouts(TrackFrame):
             self.plot.add_glyph(source, glyph)
         ring = glyphs.Scatter(size=9, fill_color="white", line_width=2)
         self.plot.add_glyph(self._pointer, ring, level="overlay")
-        self._legend = Div(margin=(0, 0, 0, 28), styles={"font-size": "11px"}, disable_math=True)
+        self._legend = Div(
+            margin=(0, 0, 0, 28),
+            styles={"font-size": "11px", "white-space": "nowrap"},
+            disable_math=True,
+        )
         self.layout = stacked([(self.plot, "1fr"), (self._legend, "16px")])
-        self.layout.update(sizing_mode="fixed", width=250, height=190, margin=(6, 10, 0, 0))
+        self.layout.update(sizing_mode="fixed", width=250, height=180, margin=(6, 10, 0, 0))
+        self.layout.styles = {"max-width": "21vw"}
         self.formatters = {
             "$snap_x": CustomJSHover(args={"view": self._view}, code=_PLACE + _DESCRIBE)
         }
@@ -113,7 +118,7 @@ class Whereabouts(TrackFrame):
         low, high = np.quantile(sst, [0.02, 0.98]).tolist()
         self._colours.update(low=low, high=max(high, low + 0.1))
         bar = (
-            '<span style="display:inline-block;width:56px;height:8px;'
+            '<span style="display:inline-block;width:40px;height:8px;'
             f'background:linear-gradient(90deg,{",".join(_COLOURS[::5])})"></span>'
         )
         in_view = legend_markup({"in view": ("area", palette.TOTAL)})

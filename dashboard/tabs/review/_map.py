@@ -37,7 +37,8 @@ class ReviewMap(TrackFrame):
         self.legend.margin = (4, 0, 0, 10)
 
     def show(self, drifter: Drifter) -> None:
-        if self.show_track(drifter):
+        self.plot.visible = self.show_track(drifter)
+        if self.plot.visible:
             fill(self._sources["start"], {"x": self._x[:1], "y": self._y[:1]})
             self.pick_out("track", self._known)
 
