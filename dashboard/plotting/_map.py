@@ -53,7 +53,7 @@ class TrackFrame(Map):
 
     def __init__(self, name: str, **options: Any) -> None:
         super().__init__(name, min_border_left=28, **options)
-        self.plot.xaxis.ticker.desired_num_ticks = self.plot.yaxis.ticker.desired_num_ticks = 3
+        self.plot.xaxis.ticker.desired_num_ticks, self.plot.yaxis.ticker.desired_num_ticks = 3, 2
         # Turned, labels take the same room on every track.
         self.plot.yaxis.major_label_orientation = "parallel"
         self._known: Mask = np.zeros(0, bool)

@@ -127,6 +127,8 @@ def spans_of(chart: Chart) -> list[tuple[float, float]]:
         else:
             least = 86_400e3 if axis.scale == "time" else 1e-4
             span = limits(values, least_span=least) or (0, least if axis.scale == "time" else 1)
+        if name == "x" and any(each.shape == "text" for each in chart.series):
+            span = (span[0], span[1] + 0.08 * (span[1] - span[0]))
         spans.append((float(span[0]), float(span[1])))
     return spans
 

@@ -56,11 +56,12 @@ def sampling_chart(counts: dict[str, Counts]) -> Chart:
 
 
 def error_densities(counts: dict[str, Counts]) -> dict[str, Chart]:
+    failed = counts["dof"].table()[0].any()
     return {
         "dof": density(
             "ν against σ₁",
             counts["dof"],
-            "σ₁ (°C); failed ones are at the far left",
+            "σ₁ (°C)" + ("; far left: none could be found" if failed else ""),
             "Degrees of freedom ν",
         ),
         "anomaly": density(

@@ -37,6 +37,21 @@ def _ellipses(table: pd.DataFrame, colours: Iterable[str]) -> list[Series]:
     ]
 
 
+def _labels(x: "pd.Series[float]", y: "pd.Series[float]", names: list[str]) -> Series:
+    """Beside their points, each moved a line up or down if it would cover an earlier one."""
+    wide, line = (
+        (x.max() - x.min()) * 0.025 * max(map(len, names), default=0),
+        (y.max() - y.min()) / 15,
+    )
+    placed: list[tuple[float, float]] = []
+    for left, level in zip(x, y, strict=True):
+        near = [other for beside, other in placed if abs(beside - left) < wide]
+        heights = (level + line * lines for lines in (0, -1.3, 0.8, -2.1))
+        free = (each for each in heights if all(abs(each - other) > 0.7 * line for other in near))
+        placed.append((left, next(free, level)))
+    return Series("text", x, [level for _, level in placed], "black", facts={"name": names})
+
+
 def _averaged(table: pd.DataFrame) -> str:
     if "drifters" not in table or table.empty:
         return ""
@@ -66,7 +81,7 @@ def of_models(table: pd.DataFrame, present: Parameters | None = None) -> dict[st
     plane = [
         *_ellipses(table, (_ORDER_COLOURS[order] for order in table.order)),
         *markers("wrmse", "root_median_variance"),
-        Series("text", table.wrmse, table.root_median_variance, "black", facts={"model": names}),
+        _labels(table.wrmse, table.root_median_variance, names),
     ]
     return {
         "models": Chart(f"The 14 models{_averaged(table)}", *_PLANE, plane),
@@ -97,7 +112,7 @@ def of_sweep(table: pd.DataFrame, present: Parameters | None = None) -> dict[str
         for each in trace(x, table[column], colour, words)
     ]
     path = trace(table.wrmse, table.root_median_variance, palette.TOTAL, "")
-    labels = Series("text", path[1].x, path[1].y, "black", facts=path[1].facts)
+    labels = _labels(table.wrmse, table.root_median_variance, [f"{value:g}" for value in x])
     plane = [*_ellipses(table, [palette.MARKED] * len(table)), *path, labels]
     kept = trace(x, 100 * table.kept, palette.OUTLIER, "")
     title = f"Sweep of {symbol}"

@@ -84,9 +84,10 @@ def count_fit(drifter: Drifter | None, result: FitResult) -> dict[str, Counts]:
     """What the paper's histograms need of one fit. An error's are under its name and a state."""
     observed, hourly = result.observed, result.hourly
     errors, steps = error_columns(hourly), np.abs(np.diff(observed.observation.values))
+    failed_as_zero = np.where(hourly.flg_sst.values == 1, 0, errors["sigma1"])
     counts = {
         "sampling": Counts.of((INTERVALS, STEPS), sampling_intervals(observed.time.values), steps),
-        "dof": Counts.of((_ERRORS, _DOF), errors["sigma1"], hourly.dof.values),
+        "dof": Counts.of((_ERRORS, _DOF), failed_as_zero, hourly.dof.values),
         "anomaly": Counts.of((_ERRORS, _ERRORS), errors["err_sst2"], np.abs(hourly.sst2.values)),
         "residuals": Counts.of((_RESIDUALS,), scaled_residuals(result)),
     }

@@ -79,7 +79,7 @@ class Scene:
         if other := self.others.get(COMPANION):
             theirs = part_limits(other, self.companion, column, parts[-1:], band=0)
             if span and theirs:
-                span = (min(span[0], theirs[0]), max(span[1], theirs[1]))
+                span = limits(np.array([*span, *theirs]))
             span = span or theirs
         if span is None or len(self.marked["time"]) > len(self.points["time"]):
             span = limits(self.marked[column], np.array(span or [])) or span

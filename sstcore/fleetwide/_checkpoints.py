@@ -74,12 +74,10 @@ def _save(path: Path, outcomes: list[Outcome]) -> list[Outcome]:
     if not tracks:
         return outcomes
     arrays = {
-        f"{number} {name}": values
-        for number, track in enumerate(tracks)
-        for name, values in track.columns.items()
+        name: np.concatenate([each.columns[name] for each in tracks]) for name in tracks[0].columns
     }
     details = [
-        vars(track) | {"columns": list(track.columns), "parameters": vars(track.parameters)}
+        vars(track) | {"columns": len(track.columns["time"]), "parameters": vars(track.parameters)}
         for track in tracks
     ]
     draft = path.with_suffix(".writing")
@@ -93,17 +91,17 @@ def _load(path: Path) -> list[Outcome]:
     """Nothing if the file is damaged, as after a power cut."""
     try:
         with np.load(path) as file:
-            return [
-                (each["id"], _track(file, number, each))
-                for number, each in enumerate(json.loads(file["details"].item()))
-            ]
-    except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
+            details = json.loads(file["details"].item())
+            ends = np.cumsum([each["columns"] for each in details])
+            pieces = {name: np.split(file[name], ends) for name in file if name != "details"}
+        return [(each["id"], _track(pieces, at, each)) for at, each in enumerate(details)]
+    except (OSError, ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile):
         return []
 
 
-def _track(file: Any, number: int, details: dict[str, Any]) -> Track:
+def _track(pieces: dict[str, Any], number: int, details: dict[str, Any]) -> Track:
     restored: dict[str, Any] = {
-        "columns": {name: file[f"{number} {name}"] for name in details["columns"]},
+        "columns": {name: each[number] for name, each in pieces.items()},
         "parameters": Parameters(**details["parameters"]),
         "drogue_lost": details["drogue_lost"] and as_time(details["drogue_lost"]),
         "notes": tuple(details["notes"]),

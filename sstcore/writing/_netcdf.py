@@ -2,6 +2,7 @@
 
 import re
 import zlib
+from collections import defaultdict
 from dataclasses import asdict, replace
 from datetime import UTC, datetime
 from pathlib import Path
@@ -79,6 +80,8 @@ class NetcdfWriter:
         self._level, self._rows, self._renamed = level, 0, renamed
         self._tracks: list[Track] = []
         self._sizes: list[int] = []
+        self._waiting: dict[str, list[Any]] = defaultdict(list)
+        self._written = 0
         # `doubt` is written last, so that format 1's variables keep their places. It packs tightly.
         self._doubts: list[bytes] = []
         with LOCK:
@@ -88,15 +91,23 @@ class NetcdfWriter:
     def add(self, track: Track) -> None:
         columns, count = dict(track.columns), len(track.columns["time"])
         self._doubts.append(zlib.compress(columns.pop("doubt").tobytes(), 1))
-        with LOCK:
-            for name, values in columns.items():
-                encoded = _encode(name, values)
-                if not self._tracks:
-                    self._create(name, encoded.dtype, count)
-                self._dataset[self._name(name)][self._rows : self._rows + count] = encoded
+        for name, values in columns.items():
+            self._waiting[name].append(_encode(name, values))
         self._tracks.append(replace(track, columns={}, notes=()))
         self._sizes.append(count)
         self._rows += count
+        if self._rows - self._written >= 3 * _CHUNK:
+            self._flush()
+
+    def _flush(self) -> None:
+        """A few drifters at once, since each write costs the library as much as a chunk does."""
+        with LOCK:
+            for name, pieces in self._waiting.items():
+                if self._name(name) not in self._dataset.variables:
+                    self._create(name, pieces[0].dtype, self._sizes[0])
+                self._dataset[self._name(name)][self._written : self._rows] = np.concatenate(pieces)
+        self._waiting.clear()
+        self._written = self._rows
 
     def _name(self, name: str) -> str:
         return self._renamed.get(name, name)
@@ -125,6 +136,7 @@ class NetcdfWriter:
         with LOCK:
             try:
                 if self._tracks:
+                    self._flush()
                     self._write_drifters()
                     self._write_doubts()
                     self._dataset.setncatts(self._attributes())

@@ -105,3 +105,10 @@ def test_every_chart_is_drawn(tmp_path):
         assert chart.title in (tmp_path / "chart.svg").read_text("utf-8")
     with pytest.raises(sstcore.InputError, match="End it in"):
         chart.save(tmp_path / "chart.jpg")
+
+
+def test_failed_errors_stand_apart():
+    stuck = sstcore.simulate(failures=[sstcore.Failure("stuck", start=5, end=10)]).drifter.fit()
+    chart = charts.of_fit(stuck)["dof"]
+    assert np.nansum(chart.field.values[:, 0]) == (stuck.hourly.flg_sst == 1).sum() > 24
+    assert "far left" in chart.x.label

@@ -51,7 +51,7 @@ class Whereabouts(TrackFrame):
         self._colours = LinearColorMapper(_COLOURS)
         by_sst = {"field": "sst", "transform": self._colours}
         halo = glyphs.Line(
-            line_color=palette.TOTAL, line_width=13, line_alpha=0.45, line_cap="round"
+            line_color=palette.TOTAL, line_width=15, line_alpha=0.55, line_cap="round"
         )
         halo.line_join = "round"
         for source, glyph in (

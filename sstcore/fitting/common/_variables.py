@@ -85,7 +85,8 @@ def as_dataset(
         for name, values in variables.items()
     }
     cycles = np.arange(1, parameters.harmonics + 1)
-    indexes, axes = {}, {}
+    indexes: dict[Any, Any] = {}
+    axes = {}
     for name, values, described in (
         ("time", time, {"long_name": "time, UTC"}),
         ("harmonic", cycles, _measure("cycles per day", "day-1")),

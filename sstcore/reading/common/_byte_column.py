@@ -54,7 +54,7 @@ class ByteColumn(Sequence[str]):
         starts, sizes = self._starts + negative, self._sizes - negative
         if sizes.max() > _MOST_DIGITS + 1:
             return None
-        whole = np.zeros(len(self), np.int32 if sizes.max() < 10 else np.int64)
+        whole: Any = np.zeros(len(self), np.int32 if sizes.max() < 10 else np.int64)
         digits, points, decimals = np.zeros((3, len(self)), np.int8)
         for place in range(sizes.max()):
             letter, inside = self._bytes[place:].take(starts), sizes > place
