@@ -43,7 +43,6 @@ from sstcore.fitting.compiling import announced
 from sstcore.fitting.lowess import LowessFit
 
 Estimator = LowessFit | AdaptiveFit
-_MOST_SIDE_BY_SIDE = 150_000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -223,9 +222,9 @@ def fit(
         return as_dataset(estimator.time, found, settings, step), *fit_statistics(estimator, found)
 
     level_3 = partial(hourly_estimates, estimator, witnesses, hours)
-    # Side by side, the work around the kernel is shared too, at the price of more memory.
+    # Side by side, the work around the kernel is shared too.
     smoother = estimator.smoother if isinstance(estimator, LowessFit) else None
-    if smoother and smoother.threads > 1 and len(weight) < _MOST_SIDE_BY_SIDE:
+    if smoother and smoother.threads > 1:
         smoother.threads //= 2
         at_observations, hourly = side_by_side(level_2, level_3)
     else:

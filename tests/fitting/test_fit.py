@@ -212,3 +212,12 @@ def test_results_are_the_datasets_that_xarray_would_build():
     xr.testing.assertions._assert_internal_invariants(hourly, check_default_indexes=True)
     hourly.sst.attrs["units"] = "changed"
     assert sstcore.simulate().drifter.fit().hourly.sst.units == "degree_Celsius"
+
+
+def test_a_long_record_is_the_same_in_pieces(monkeypatch):
+    drifter = sstcore.simulate(3, days=40, duty_cycle=(16, 8)).drifter
+    whole = drifter.fit()
+    monkeypatch.setattr("sstcore.fitting.lowess._estimator._PIECE", 37)
+    pieces = drifter.fit()
+    xr.testing.assert_identical(pieces.hourly, whole.hourly)
+    xr.testing.assert_identical(pieces.observed, whole.observed)

@@ -8,6 +8,8 @@ from sstcore.fitting.lowess import _kernel as rows
 from sstcore.fitting.lowess._robust import final_pass
 from sstcore.fitting.lowess._smoother import Smoother
 
+# Estimates that a thread takes at once on a long record, so that its working stays in the cache.
+_PIECE = 6000
 _MOSTLY_EXACT = (
     "Over half of the residuals are zero, as when a sensor is stuck. "
     "The outlier scale was taken from the others."
@@ -40,22 +42,37 @@ class LowessFit:
 
     def coefficients(self, at: Times) -> Floats:
         """c₀, c₁, …, then α₁, β₁, α₂, …, as rows."""
-        return self.smoother.solutions(self.weight, at)[rows.COEFFICIENTS :]
+        return next(self.smoother.solutions(self.weight, at))[rows.COEFFICIENTS :]
 
     def variables(self, at: Times | None = None) -> Variables:
         """Every variable of an estimate, at the sorted times `at` or at the observations' own."""
-        solutions, order = self.smoother.solutions(self.weight, at), self.parameters.order
-        coefficients = solutions[rows.COEFFICIENTS :]
+        count, most = len(self.time if at is None else at), _PIECE * self.smoother.threads
+        if count <= 2 * most:
+            return self._named(next(self.smoother.solutions(self.weight, at)))
+        whole: Variables = {}
+        for number, solved in enumerate(self.smoother.solutions(self.weight, at, most)):
+            for name, values in self._named(solved).items():
+                if not number:
+                    whole[name] = np.empty_like(values, shape=(count, *values.shape[1:]))
+                whole[name][number * most : (number + 1) * most] = values
+        return whole
+
+    def _named(self, solutions: Floats) -> Variables:
+        """It overwrites `solutions`."""
+        order, coefficients = self.parameters.order, solutions[rows.COEFFICIENTS :]
         alpha, beta = coefficients[order + 1 :: 2], coefficients[order + 2 :: 2]
         sst1, n_obs, dof = coefficients[0].copy(), solutions[rows.N_OBS], solutions[rows.DOF].copy()
         sst2 = np.where(np.isnan(sst1), np.nan, alpha.sum(axis=0))
         variance = residual_variance(solutions[rows.SQUARES], dof, n_obs, len(coefficients))
         error_variance = variance + self.resolution**2 / 12
-        gains = np.maximum(solutions[rows.GAIN : rows.GAIN2 + 1], 0)
-        return name_parts(sst1, sst2, np.sqrt(error_variance * gains), n_obs) | {
+        errors = np.maximum(solutions[rows.GAIN : rows.GAIN2 + 1], 0)
+        errors *= error_variance
+        phase = np.arctan2(np.negative(beta, out=beta), alpha)
+        amplitude = np.square(alpha, out=alpha) + np.square(beta, out=beta)
+        return name_parts(sst1, sst2, np.sqrt(errors, out=errors), n_obs) | {
             "tendency": coefficients[1].copy() if order else np.full(len(sst1), np.nan),
-            "amplitude": np.sqrt(alpha**2 + beta**2).T,
-            "phase": np.arctan2(-beta, alpha).T,
+            "amplitude": np.sqrt(amplitude, out=amplitude).T,
+            "phase": phase.T,
             "n_obs": np.fmax(n_obs, 0).astype(np.int32),
             "bandwidth": solutions[rows.BANDWIDTH].copy(),
             "dof": dof,

@@ -1,5 +1,8 @@
 """One record made ready for the kernel, which can then be estimated with any weights."""
 
+from collections.abc import Iterator
+from typing import Any
+
 import numpy as np
 
 from sstcore.basics import Floats, Times
@@ -21,12 +24,15 @@ class Smoother:
 
     def totals(self, weights: Floats, at: Times | None = None) -> Floats:
         """The total estimate, or NaN, at the sorted times `at` or at the observations' own."""
-        totals: Floats = self._run(weights, at, rows=1)[0]
+        (solved,) = self._run(weights, at, rows=1)
+        totals: Floats = solved[0]
         return totals
 
-    def solutions(self, weights: Floats, at: Times | None = None) -> Floats:
-        """The kernel's full output at the same times."""
-        return self._run(weights, at, _kernel.COEFFICIENTS + self.parameters.coefficients)
+    def solutions(
+        self, weights: Floats, at: Times | None = None, most: int | None = None
+    ) -> Iterator[Floats]:
+        """The kernel's full output at the same times, for up to `most` of them at once."""
+        return self._run(weights, at, _kernel.COEFFICIENTS + self.parameters.coefficients, most)
 
     def _to_clock(self, time: Times) -> Floats:
         return (time - self._origin).astype(np.float64)
@@ -41,13 +47,24 @@ class Smoother:
         run_in_shares(work, len(clock), self.threads)
         return waves
 
-    def _run(self, weights: Floats, at: Times | None, rows: int) -> Floats:
-        targets = self._clock if at is None else self._to_clock(at)
-        waves = self._waves if at is None else self._tabulate(targets, self.parameters.harmonics)
-        record = (self._clock, self.sst, weights, self._waves)
+    def _run(
+        self, weights: Floats, at: Times | None, rows: int, most: int | None = None
+    ) -> Iterator[Floats]:
+        times = self._clock if at is None else self._to_clock(at)
         live = np.zeros(len(weights) + 1, np.int64)
         np.cumsum(weights > 0, out=live[1:])
+        count = max(len(times), 1)
+        for first in range(0, count, most or count):
+            piece = slice(first, first + (most or count))
+            waves = self._waves[piece] if at is None else None
+            yield self._solve(weights, live, times[piece], waves, rows)
+
+    def _solve(
+        self, weights: Floats, live: Any, targets: Floats, waves: Floats | None, rows: int
+    ) -> Floats:
         order, harmonics = self.parameters.order, self.parameters.harmonics
+        waves = self._tabulate(targets, harmonics) if waves is None else waves
+        record = (self._clock, self.sst, weights, self._waves)
         bandwidth = float(round(self.parameters.bandwidth * MICROSECONDS_PER_DAY))
         scores = failure_scores(order, harmonics, self.parameters.bandwidth)
         out = np.empty((rows, len(targets)))
