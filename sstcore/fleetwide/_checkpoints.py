@@ -73,7 +73,7 @@ def _save(path: Path, outcomes: list[Outcome]) -> list[Outcome]:
     tracks = [track for _, track in outcomes if isinstance(track, Track)]
     if not tracks:
         return outcomes
-    arrays = {
+    arrays: dict[str, Any] = {
         name: np.concatenate([each.columns[name] for each in tracks]) for name in tracks[0].columns
     }
     details = [
