@@ -204,3 +204,16 @@ def test_the_analysis_and_a_neighbour_are_drawn_and_heard(visit, tmp_path):
         assert np.nanmax(tab.column("analysis_error_band", "y")) == pytest.approx(0.3)
         press(tab, "a", "Accepted")
         tab.leave()
+
+
+def test_moving_an_edge_leaves_what_is_being_typed(visit, store, folder):
+    with Server(folder, "--decisions", store.path) as server:
+        tab = open_review(visit, server, "simulated-S1")
+        look(tab)
+        # As if its keystrokes were still on their way to the server.
+        tab.page.get_by_label("Note").evaluate("field => field.value = 'dry'")
+        end, level = field(tab, "End (UTC)"), np.mean(tab.y_span("record"))
+        tab.drag(tab.point("record", end, level), tab.point("record", end + 2 * DAY, level))
+        tab.eventually(lambda: field(tab, "End (UTC)") > end + DAY)
+        expect(tab.page.get_by_label("Note")).to_have_value("dry")
+        tab.leave()

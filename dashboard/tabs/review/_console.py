@@ -23,7 +23,7 @@ class Console(JSComponent):
 
     frame = param.String()
     parts = param.Dict({})
-    fields = param.Dict({})
+    fields = param.Dict({}, doc="Each one's value, and a count that changes when it is to be set")
     keys = param.Dict({}, doc="The command of each key, while no field has the focus")
     subject = param.String()
 
@@ -54,7 +54,7 @@ class Console(JSComponent):
     _esm = """
     export function render({ model, el }) {
       el.innerHTML = model.frame
-      const all = selector => [...el.querySelectorAll(selector)], drawn = {}
+      const all = selector => [...el.querySelectorAll(selector)], drawn = {}, filled = {}
       let painted = ""
       const send = command => model.send_msg({ command, seen: painted })
       function showParts() {
@@ -67,8 +67,11 @@ class Console(JSComponent):
         all("[data-with]").forEach(node => node.hidden = !model.parts[node.dataset.with])
       }
       function showFields() {
-        all("[name]").filter(field => field.name in model.fields)
-          .forEach(field => field.value = model.fields[field.name])
+        for (const field of all("[name]").filter(each => each.name in model.fields)) {
+          const [value, count] = model.fields[field.name]
+          if (filled[field.name] !== count) field.value = value
+          filled[field.name] = count
+        }
       }
       // Plots paint in the frame after their data changes, so the one after that has shown them.
       function notePainted() {

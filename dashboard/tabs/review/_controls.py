@@ -68,7 +68,7 @@ class ReviewControls:
             commands.run, self._type, frame=_FRAME, height=136, margin=(0, 10),
         )  # fmt: skip
         self._typed: Form | None = None
-        self._filled = 0
+        self._fills = dict.fromkeys(FIELDS, 0)
         self._show()
         work.param.watch(self._show, ["examined", "pending", "current", "form", "saved", "panning"])
         work.state.param.watch(self._show, ["tab", "revision", "store_fault"])
@@ -83,9 +83,11 @@ class ReviewControls:
         self.console.keys = {key: command for key, (command, _) in _KEYS.items() if shown}
         # Sending back what was typed would undo the keystrokes that are still on their way.
         if work.form is not self._typed:
-            self._typed, self._filled = work.form, self._filled + 1
             values = {name: getattr(work.form, name, "") for name in FIELDS}
-            self.console.fields = values | {"count": self._filled}
+            for name, value in values.items():
+                self._fills[name] += value != getattr(self._typed, name, "")
+            self._typed = work.form
+            self.console.fields = {name: [values[name], self._fills[name]] for name in FIELDS}
         if work.examined and not work.in_step:
             return
         self.console.parts = {
