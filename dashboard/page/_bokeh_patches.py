@@ -1,4 +1,4 @@
-"""Four changes to BokehJS 3.9. The first two spare it half of each repaint.
+"""Four changes to BokehJS 3.9. The first two spare it work at each repaint.
 
 They replace private methods, so check them when Bokeh is upgraded. The browser tests fail if one
 cannot be made.

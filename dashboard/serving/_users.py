@@ -13,7 +13,7 @@ from typing import Any
 from sstcore import InputError
 from sstcore.files import PathName, replacing
 
-# scrypt's N, r and p: 16 MB and about a fifth of a second, one of OWASP's advised settings.
+# scrypt's N, r and p: 16 MB a guess, and slow on purpose.
 _COST = "16384:8:5"
 _HASH = re.compile(r"\d+:\d+:\d+:[0-9a-f]+:[0-9a-f]{64}")
 _SHORTEST = 8

@@ -94,7 +94,7 @@ def compare_models(
     The columns are `model`, `order`, `harmonics`; `wrmse`, `root_median_variance` and
     `held_out_error` in °C; and `kept`, the share of observations with weight. They are
     always fitted by the paper's method; `compare_methods` scores the adaptive one. Without
-    `held_out`, that error is NaN and the work is a third.
+    `held_out`, that error is NaN and its extra fits are spared.
     """
     base = replace(parameters or Parameters(), method="lowess")
     settings = [replace(base, order=order, harmonics=n) for order, n in MODELS.values()]

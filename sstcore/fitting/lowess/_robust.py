@@ -75,7 +75,7 @@ def _median_residual(size: Floats) -> tuple[float, bool]:
     known = size[~np.isnan(size)]
     if not len(known):
         return np.inf, False
-    # A partition at one place takes a third of the time of NumPy's median, which makes three.
+    # One partition is enough here; NumPy's median partitions at several places.
     half = len(known) // 2
     known.partition(half)
     median = float(known[half] if len(known) % 2 else (known[:half].max() + known[half]) / 2)

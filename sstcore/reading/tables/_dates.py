@@ -216,7 +216,7 @@ class DateReader:
 def _plain_iso(cells: Sequence[str]) -> tuple[Times, bool] | None:
     """The times, and whether they say UTC, if all are valid and in just the first's ISO form.
 
-    Most large tables are so, and this reads them ten times faster.
+    Most large tables are so, and NumPy can then read the whole column at once.
     """
     if not (len(cells) and (form := _PLAIN_ISO.fullmatch(cells[0]))):
         return None
