@@ -196,7 +196,7 @@ def test_skipping_hopeless_windows_changes_nothing(monkeypatch, settings):
     drifter = sstcore.simulate(3, days=40, duty_cycle=(16, 8)).drifter
     quick = drifter.fit(Parameters(*settings))
     monkeypatch.setattr(
-        "sstcore.fitting.lowess._smoother.failure_scores", lambda *_: np.empty((0, 1))
+        "sstcore.fitting.lowess._smoother.failure_scores", lambda *_: np.empty((0, 16))
     )
     xr.testing.assert_identical(quick.hourly, drifter.fit(Parameters(*settings)).hourly)
 

@@ -101,17 +101,39 @@ def bilinear(matrix: Block, size: int, left: Block, right: Block) -> Lanes:
 
 @compiled
 def _square(matrix: Block, size: int, scale: Lanes) -> None:
-    """Replace `matrix` by scale × matrix²."""
+    """Replace `matrix` by scale × matrix², four entries at a time to save on loads."""
     full = stack_block(16)
     for row in range(size):
         for column in range(row + 1):
             full[row, column] = full[column, row] = matrix[row, column]
-    for row in range(size):
-        for column in range(row + 1):
-            entry = spread(0.0)
+    for upper in range(0, size, 2):
+        lower = min(upper + 1, size - 1)
+        for left in range(0, upper + 1, 2):
+            right = min(left + 1, size - 1)
+            a = b = c = d = spread(0.0)
             for k in range(size):
-                entry += full[row, k] * full[column, k]
-            matrix[row, column] = entry * scale
+                a += full[upper, k] * full[left, k]
+                b += full[upper, k] * full[right, k]
+                c += full[lower, k] * full[left, k]
+                d += full[lower, k] * full[right, k]
+            matrix[upper, left], matrix[upper, right] = a * scale, b * scale
+            matrix[lower, left], matrix[lower, right] = c * scale, d * scale
+
+
+@compiled
+def _bracket(matrix: Block, size: int, squarings: int, scale: Lanes) -> tuple[Lanes, Lanes, Lanes]:
+    """Bounds on scale × λ^(1/2^squarings) for the largest eigenvalue λ, and trace(matrix²).
+
+    λ is at most √trace(A²), and at least both trace(A²)/trace(A) and (A²)₀₀/A₀₀.
+    """
+    squares, first = trace_of_product(matrix, matrix, size), spread(0.0)
+    for row in range(size):
+        first += matrix[row, 0] * matrix[row, 0]
+    by_trace, by_first = squares / trace(matrix, size), first / matrix[0, 0]
+    low, high = if_less(by_trace, by_first, by_first, by_trace), sqrt(squares)
+    for _ in range(squarings):
+        low, high = sqrt(low), sqrt(high)
+    return scale * low, scale * high, squares
 
 
 @compiled
@@ -126,28 +148,30 @@ def _any_zero(values: Lanes) -> bool:
 def judge_condition(matrix: Block, inverse_factor: Block, inverse_trace: Lanes, size: int) -> Lanes:
     """Return 1 where the 2-norm condition number is at most 1e4, and -1 elsewhere.
 
-    The largest eigenvalue of A lies between trace(A²)/trace(A) and √trace(A²). Squaring the matrix
-    and its inverse tightens both bounds until they fall on one side of the limit, which is exact
-    and needs no eigenvalue solver. `matrix` is overwritten.
+    Squaring the matrix or its inverse tightens the bounds on its largest eigenvalue, until they
+    fall on one side of the limit, which is exact and needs no eigenvalue solver. `matrix` is
+    overwritten.
     """
-    matrix_trace = trace(matrix, size)
-    limit = MAX_CONDITION / (matrix_trace * inverse_trace)
+    limit = MAX_CONDITION / (trace(matrix, size) * inverse_trace)
     verdict = if_less(1.0, limit, 1.0, if_less(1.0 / (size * size), limit, 0.0, -1.0))
     if not _any_zero(verdict):
         return verdict
     inverse = stack_block(16)
     invert(inverse_factor, size, inverse)
-    for _ in range(60):
-        matrix_square = trace_of_product(matrix, matrix, size)
-        inverse_square = trace_of_product(inverse, inverse, size)
-        traces = matrix_trace * inverse_trace
-        lower = matrix_square * inverse_square / (traces * traces)
-        found = if_less(limit, lower, -1.0, if_less(limit * limit, lower, 0.0, 1.0))
+    low, high, squares = _bracket(matrix, size, 0, spread(1.0))
+    inverse_low, inverse_high, inverse_squares = _bracket(inverse, size, 0, spread(1.0))
+    for done in range(1, 60):
+        passes = if_less(MAX_CONDITION, high * inverse_high, 0.0, 1.0)
+        found = if_less(MAX_CONDITION, low * inverse_low, -1.0, passes)
         verdict = if_less(0.0, verdict * verdict, verdict, found)
         if not _any_zero(verdict):
             break
-        limit = limit * limit / lower
-        _square(matrix, size, 1.0 / matrix_square)
-        _square(inverse, size, 1.0 / inverse_square)
-        matrix_trace = inverse_trace = spread(1.0)
+        _square(matrix, size, 1.0 / squares)
+        low, high, squares = _bracket(matrix, size, done, high)
+        # One eigenvalue usually rules the inverse, so its bounds start close.
+        if done > 1:
+            _square(inverse, size, 1.0 / inverse_squares)
+            inverse_low, inverse_high, inverse_squares = _bracket(
+                inverse, size, done - 1, inverse_high
+            )
     return if_less(verdict, 0.0, -1.0, 1.0)

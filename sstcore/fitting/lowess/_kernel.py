@@ -23,7 +23,7 @@ from sstcore.fitting.lowess._algebra import (
     solve,
     trace_of_product,
 )
-from sstcore.fitting.lowess._hopeless import is_hopeless
+from sstcore.fitting.lowess._hopeless import hopeless_widths
 from sstcore.fitting.lowess._moments import (
     BASELINE,
     CENTRE,
@@ -119,6 +119,7 @@ def estimate(
     size, count = order + 1 + 2 * harmonics, end - begin
     waiting, widths = np.empty(count, np.int64), np.empty(count)
     firsts, lasts = np.empty(count, np.int64), np.empty(count, np.int64)
+    hopeless = np.zeros(count, np.int64)
     first = last = _first_after(time, targets[begin] - bandwidth)
     for j in range(count):
         while first < len(time) and time[first] <= targets[begin + j] - bandwidth:
@@ -126,6 +127,8 @@ def estimate(
         while last < len(time) and time[last] < targets[begin + j] + bandwidth:
             last += 1
         waiting[j], widths[j], firsts[j], lasts[j] = j, bandwidth, first, last
+        if len(scores):
+            hopeless[j] = hopeless_widths(scores, time, robust, targets[begin + j], first)
 
     window, phases, found = stack_block(1), stack_block(1), stack_block(2)
     matrix, inverse_factor, coefficients = stack_block(16), stack_block(16), stack_block(1)
@@ -136,15 +139,16 @@ def estimate(
             j = waiting[position]
             centre, width, first, last = targets[begin + j], widths[j], firsts[j], lasts[j]
             while width < _WIDEST:
+                ruled_out = hopeless[j] & 1
+                hopeless[j] >>= 1
+                if ruled_out:
+                    width += _HOUR
+                    continue
                 while first > 0 and time[first - 1] > centre - width:
                     first -= 1
                 while last < len(time) and time[last] < centre + width:
                     last += 1
-                hours = int((width - bandwidth) / _HOUR + 0.5)
-                if live[last] - live[first] >= size and not (
-                    hours < len(scores)
-                    and is_hopeless(scores, hours, time, robust, first, last, centre - width, width)
-                ):
+                if live[last] - live[first] >= size:
                     widths[j], firsts[j], lasts[j] = width, first, last
                     waiting[kept] = j
                     kept += 1
