@@ -1,14 +1,12 @@
 """What all of one visitor's tabs share: the fit, the link, and work in the background."""
 
 from dashboard.page._background import Job, LatestOnly, PageLoop, explain_error
-from dashboard.page._bokeh_patches import ROOMY_BORDER
 from dashboard.page._browser import BrowserBridge
 from dashboard.page._fitted import Fitted
 from dashboard.page._link import linked_names, read_query, write_query
 from dashboard.page._state import State
 
 __all__ = [
-    "ROOMY_BORDER",
     "BrowserBridge",
     "Fitted",
     "Job",

@@ -7,8 +7,6 @@ from typing import Any
 import param
 from panel.custom import JSComponent
 
-from dashboard.page._bokeh_patches import BOKEH_PATCHES
-
 
 class BrowserBridge(JSComponent):
     """Saves files, and updates the address without filling the history."""
@@ -35,8 +33,7 @@ class BrowserBridge(JSComponent):
         """Hand the visitor a file. It travels over their own connection, so no one else gets it."""
         self._send_msg({"name": name, "content": base64.b64encode(content).decode()})
 
-    _esm = BOKEH_PATCHES
-    _esm += """
+    _esm = """
     export function render({ model }) {
       const write = () => history.replaceState(null, "", "?" + model.query)
       model.on("query", write)

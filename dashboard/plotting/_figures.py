@@ -15,7 +15,6 @@ from bokeh.models import (
     Range1d,
 )
 
-from dashboard.page import ROOMY_BORDER
 from dashboard.plotting.pixels import Span, from_clock
 
 FONT = "Roboto, Helvetica, Arial, sans-serif"
@@ -72,7 +71,8 @@ def styled_figure(
         "min_border_bottom": 6,
         "outline_line_color": "#c8c8c8",
         "lod_threshold": None,
-        "tags": [ROOMY_BORDER],
+        # It tells bokeh_patches.js that the left border holds any tick label.
+        "tags": ["roomy border"],
         "left": [y],
         x_side: [x],
         "center": [Grid(dimension=at, axis=each, grid_line_color="#eeeeee") for at, each in lines],

@@ -4,11 +4,15 @@ They use `add_glyph`, because `plot.line` and its kin also build copies for sele
 which every visitor would wait for.
 """
 
+import base64
+import sys
+import zlib
 from typing import Any
 
 import numpy as np
 from bokeh.core.serialization import Serializable, Serializer
 from bokeh.models import ColumnDataSource, LinearColorMapper, Span as Rule, glyphs
+from bokeh.settings import settings
 
 from dashboard.plotting import pixels
 from dashboard.plotting.pixels import Span, to_clock
@@ -16,6 +20,8 @@ from sstcore.basics import Floats
 from sstcore.figures import Columns, beyond, doubtful_spans, palette
 
 NOTHING = np.empty(0)
+_AS_BYTES = {np.dtype(name): name for name in ("float64", "float32", "int8", "uint8")}
+_GZIP = 31
 
 
 class _Inline(np.ndarray[Any, Any], Serializable):
@@ -25,7 +31,16 @@ class _Inline(np.ndarray[Any, Any], Serializable):
     """
 
     def to_serializable(self, serializer: Any) -> Any:
-        return Serializer(deferred=False).encode(np.asarray(self))
+        if self.dtype not in _AS_BYTES:
+            return Serializer(deferred=False).encode(np.asarray(self))
+        packed = zlib.compress(self.tobytes(), settings.compression_level(), wbits=_GZIP)
+        return {
+            "type": "ndarray",
+            "array": {"type": "bytes", "data": base64.b64encode(packed).decode()},
+            "shape": list(self.shape),
+            "dtype": _AS_BYTES[self.dtype],
+            "order": sys.byteorder,
+        }
 
 
 def as_path(values: Floats) -> Any:

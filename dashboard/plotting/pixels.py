@@ -10,6 +10,7 @@ from sstcore.figures import cell_edges
 # Bins across a plot; about one for every two screen pixels.
 BINS = 500
 MOST_MARKERS = 1500
+_MOST_OVERLAPPING = 500
 
 Span = tuple[float, float]
 
@@ -27,18 +28,23 @@ def _bins(x: Floats, span: Span, count: int = BINS) -> Any:
     return np.floor((x - span[0]) * (count / (span[1] - span[0])))
 
 
-def _group_starts(*keys: Any) -> Any:
-    """Where any of the keys differs from the row before."""
-    changes = np.ones(len(keys[0]), bool)
-    changes[1:] = np.any([key[1:] != key[:-1] for key in keys], axis=0)
-    return np.flatnonzero(changes)
+def _run_starts(values: Any) -> Any:
+    return np.r_[0, np.flatnonzero(values[1:] != values[:-1]) + 1]
+
+
+def _bin_starts(x: Floats, span: Span, missing: Any = None) -> Any:
+    """The first row of the sorted `x` in each bin, and of each run that is or is not missing."""
+    # The bins go on beyond the span, for what a pan brings into view.
+    edges = span[0] + np.arange(-BINS, 2 * BINS + 1) * ((span[1] - span[0]) / BINS)
+    starts = np.union1d(np.searchsorted(x, edges), [0] if missing is None else _run_starts(missing))
+    return starts[starts < len(x)]
 
 
 def line(x: Floats, y: Floats, span: Span) -> dict[str, Floats]:
     """The least and greatest value per bin, run by run so that a short gap stays a gap."""
     if len(x) <= 2 * BINS:
         return {"x": x, "y": y}
-    starts = _group_starts(_bins(x, span), np.isnan(y))
+    starts = _bin_starts(x, span, np.isnan(y))
     ends = np.r_[starts[1:], len(x)] - 1
     low, high = np.minimum.reduceat(y, starts), np.maximum.reduceat(y, starts)
     rising = y[starts] <= y[ends]
@@ -49,7 +55,7 @@ def line(x: Floats, y: Floats, span: Span) -> dict[str, Floats]:
 def band(x: Floats, low: Floats, high: Floats, span: Span) -> dict[str, Floats]:
     """One outline per run of finite values, with NaN between them, for a `patch`."""
     if len(x) > 2 * BINS:
-        starts = _group_starts(_bins(x, span), np.isnan(low))
+        starts = _bin_starts(x, span, np.isnan(low))
         x, low, high = (
             x[starts],
             np.minimum.reduceat(low, starts),
@@ -65,16 +71,19 @@ def band(x: Floats, low: Floats, high: Floats, span: Span) -> dict[str, Floats]:
 
 def raster(x: Floats, y: Floats, span: Span, y_span: Span, height: int) -> Any:
     """An image that is 1 wherever a point falls."""
-    column, row = _bins(x, span), _bins(y, y_span, height)
-    inside = (column >= 0) & (column < BINS) & (row >= 0) & (row < height)
-    image = np.zeros((height, BINS), np.uint8)
-    image[row[inside].astype(int), column[inside].astype(int)] = 1
-    return image
+    # What falls outside, or is missing, goes to a border that is then cut off.
+    column, row = (
+        np.fmin(np.fmax(_bins(values, ends, count), -1), count)
+        for values, ends, count in ((x, span, BINS), (y, y_span, height))
+    )
+    image = np.zeros((height + 2, BINS + 2), np.uint8)
+    image.ravel()[(row * (BINS + 2) + column + (BINS + 3)).astype(np.intp)] = 1
+    return image[1:-1, 1:-1].copy()
 
 
 def distinct(x: Floats, y: Floats, span: Span, y_span: Span) -> Any:
     """Indices of markers to draw: all, or when there are too many, those that do not overlap."""
-    if len(x) <= MOST_MARKERS:
+    if len(x) <= _MOST_OVERLAPPING:
         return np.arange(len(x))
     cells = _bins(x, span, 120) * 1000 + _bins(y, y_span, 20)
     return np.unique(cells, return_index=True)[1]
@@ -89,12 +98,12 @@ def flag_runs(time: Times, flags: Any, span: Span) -> tuple[Floats, Floats, Any]
     x = to_clock(time)
     if not len(x):
         return x, x, flags
-    edges = to_clock(cell_edges(time))
+    rows = np.arange(len(x))
     if len(x) > 2 * BINS:
-        starts = _group_starts(_bins(x, span))
-        cells = np.repeat(6 * np.arange(len(starts)), np.diff(starts, append=len(x))) + flags
-        counts = np.bincount(cells, minlength=6 * len(starts)).reshape(-1, 6)
-        lowest = np.minimum.reduceat(flags, starts)
-        flags, edges = np.where(lowest < 2, lowest, counts.argmax(1)), edges[np.r_[starts, -1]]
-    starts = _group_starts(flags)
-    return edges[starts], edges[np.r_[starts[1:], -1]], flags[starts]
+        rows = _bin_starts(x, span)
+        counts = [np.add.reduceat(flags == flag, rows, dtype=np.int32) for flag in range(6)]
+        lowest = np.minimum.reduceat(flags, rows)
+        flags = np.where(lowest < 2, lowest, np.argmax(counts, axis=0))
+    starts = _run_starts(flags)
+    edges = to_clock(cell_edges(time, np.r_[rows[starts], len(x)]))
+    return edges[:-1], edges[1:], flags[starts]

@@ -11,6 +11,7 @@ from bokeh.core.has_props import HasProps
 from bokeh.core.property.singletons import Intrinsic, Undefined
 from bokeh.core.property.wrappers import PropertyValueContainer
 from bokeh.model import util
+from panel.io.state import state
 
 _plain_values = HasProps.properties_with_values
 _plain_visit = util.visit_immediate_value_references
@@ -81,3 +82,5 @@ def quicken_models() -> None:
     """It changes Bokeh for the whole process, so it is for the command and not for notebooks."""
     HasProps.__init__, HasProps.properties_with_values = _init, _values
     util.visit_immediate_value_references = _visit
+    # Panel notes at length when it is busy, at every event, for a spinner that this page lacks.
+    type(state)._add_busy_event = type(state)._remove_busy_event = lambda *_: None

@@ -1,5 +1,6 @@
 """The frame of the page: a header over a sidebar and the tabs."""
 
+from pathlib import Path
 from typing import Any
 
 import panel as pn
@@ -17,13 +18,15 @@ _TEMPLATE = """
     font: 15px var(--bokeh-base-font); color: #555; z-index: -1;
   }
 </style>
+<script>{{ bokeh_patches | safe }}</script>
 {% endblock %}
 """
+_PATCHES = Path(__file__).with_name("bokeh_patches.js").read_text("utf-8")
 _ICON = (
     "data:image/svg+xml,<svg xmlns='http://www.w3.org/2000/svg' viewBox='0 0 2 2'>"
     "<circle cx='1' cy='1' r='1' fill='%230b4f79'/></svg>"
 )
-_SCROLLING = {"overflow": "auto", "contain": "size"}
+_SCROLLING = {"overflow": "auto", "contain": "strict"}
 
 
 class Shell(pn.viewable.Viewer):
@@ -32,7 +35,9 @@ class Shell(pn.viewable.Viewer):
     def __init__(self, menu: Menu, remark: str, sidebar: list[Any], main: list[Any]) -> None:
         super().__init__()
         pn.state.curdoc.template = _TEMPLATE
-        pn.state.curdoc.template_variables.update(app_favicon=_ICON, apple_icon=_ICON)
+        pn.state.curdoc.template_variables.update(
+            app_favicon=_ICON, apple_icon=_ICON, bokeh_patches=_PATCHES
+        )
         self.sidebar = pn.Column(
             *sidebar, width=280, sizing_mode="stretch_height",
             styles=_SCROLLING | {"border-right": "1px solid #ddd", "padding-top": "6px"},

@@ -3,7 +3,7 @@
 import numpy as np
 
 from sstcore.fitting import FitResult, witnesses_of
-from sstcore.fitting.common import OUTSIDE
+from sstcore.fitting.common import OUTSIDE, arrays_of
 
 # °C
 _GLARING = 5
@@ -11,24 +11,28 @@ _GLARING = 5
 
 def doubts(result: FitResult) -> list[str]:
     """A sentence on each reason not to take the fit at face value, its own notes first."""
-    observed, hourly, found = result.observed, result.hourly, list(result.notes)
-    estimated = hourly.flg_sst.values > 0
+    observed, hourly, found = (
+        arrays_of(result.observed),
+        arrays_of(result.hourly),
+        list(result.notes),
+    )
+    estimated = hourly["flg_sst"] > 0
     if not estimated.any():
         return found
     lowess = result.parameters.method == "lowess"
-    if (share := observed.outlier.values.mean()) > 0.1:
+    if (share := observed["outlier"].mean()) > 0.1:
         found.append(
             f"{share:.0%} of the observations are outliers; the paper's settings reject 1 to 4%. "
             f"Raise D{', try the local rule,' if lowess else ''} or look for a sensor failure on "
             "Review."
         )
-    used = hourly.bandwidth.values[estimated]
+    used = hourly["bandwidth"][estimated]
     if (share := np.mean(used > result.parameters.bandwidth + 1e-6)) > 0.5:
         found.append(
             f"The window had to be widened at {share:.0%} of the hours, typically to "
             f"{np.median(used):.2f} days, so a smaller bandwidth changes little."
         )
-    if (share := np.mean(observed.flg_sst.values == 0)) > 0.1:
+    if (share := np.mean(observed["flg_sst"] == 0)) > 0.1:
         found.append(
             f"{share:.0%} of the observations have no estimate. Fewer harmonics need less data."
         )
@@ -38,12 +42,12 @@ def doubts(result: FitResult) -> list[str]:
             f"{'Try the adaptive method, or look' if lowess else 'Look'} for a sensor failure on "
             "Review."
         )
-    if (share := np.mean(hourly.flg_sst.values[estimated] == 1)) > 0.1:
+    if (share := np.mean(hourly["flg_sst"][estimated] == 1)) > 0.1:
         found.append(
             f"{share:.0%} of the estimates have no error, as their windows are flat or hold too "
             "little data."
         )
-    if lowess and (dof := np.median(hourly.dof.values[estimated])) < 2:
+    if lowess and (dof := np.median(hourly["dof"][estimated])) < 2:
         found.append(
             f"A typical window leaves {max(dof, 0):.1f} degrees of freedom, so the curve nearly "
             "passes through the data and its errors are unreliable."
@@ -52,9 +56,10 @@ def doubts(result: FitResult) -> list[str]:
 
 
 def _furthest_outside(result: FitResult) -> float:
-    rows = np.flatnonzero(result.hourly.doubt.values & OUTSIDE)
+    hourly = arrays_of(result.hourly)
+    rows = np.flatnonzero(hourly["doubt"] & OUTSIDE)
     if not len(rows):
         return 0.0
-    sst, seen = result.hourly.sst.values[rows], witnesses_of(result)
-    evidence = seen.evidence(result.hourly.time.values[rows])
+    sst, seen = hourly["sst"][rows], witnesses_of(result)
+    evidence = seen.evidence(hourly["time"][rows])
     return float(np.maximum(evidence.low - sst, sst - evidence.high).max())

@@ -41,8 +41,8 @@ def describe_left_out(count: int) -> str:
 
 def doubtful_stretches(estimates: xr.Dataset) -> pd.DataFrame:
     """Each run of doubtful estimates: `start`, `end`, their `count`, and all their `doubt` bits."""
-    rows = np.flatnonzero(estimates.doubt.values)
-    time, doubt = estimates.time.values[rows], estimates.doubt.values[rows]
+    rows = np.flatnonzero(estimates.variables["doubt"].values)
+    time, doubt = (estimates.variables[name].values[rows] for name in ("time", "doubt"))
     firsts = np.flatnonzero(np.r_[True, np.diff(time) > _ONE_STRETCH][: len(rows)])
     counts = np.diff(np.r_[firsts, len(rows)])
     columns = {"start": time[firsts], "end": time[firsts + counts - 1], "count": counts}

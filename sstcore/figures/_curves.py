@@ -3,11 +3,11 @@
 from typing import Any
 
 import numpy as np
-import xarray as xr
 
 from sstcore.basics import DAY, HOUR, TIME, Floats, Times
 from sstcore.figures.palette import PARTS
 from sstcore.fitting import FitResult, witnesses_of
+from sstcore.fitting.common import arrays_of
 
 Columns = dict[str, Any]
 
@@ -19,26 +19,26 @@ def fit_curves(
     result: FitResult, level: int = 3, least_flag: int = 0, hide_doubtful: bool = False
 ) -> Columns:
     """Time, estimates, errors, σ, σ₁, flags and doubt, with NaN wherever a line must break."""
-    dataset = result.hourly if level == 3 else result.observed
+    dataset = arrays_of(result.hourly if level == 3 else result.observed)
     curves = dataset_curves(dataset, least_flag, hide_doubtful)
     for name, variance in (("sigma", "error_variance"), ("sigma1", "residual_variance")):
-        curves[name] = np.where(np.isnan(curves["sst"]), np.nan, dataset[variance].values ** 0.5)
+        curves[name] = np.where(np.isnan(curves["sst"]), np.nan, dataset[variance] ** 0.5)
     if level == 2:
-        hourly = result.hourly
-        empty_hours = hourly.time.values[hourly.flg_sst.values == 0]
+        hourly = arrays_of(result.hourly)
+        empty_hours = hourly["time"][hourly["flg_sst"] == 0]
         crosses_gap = np.diff(np.searchsorted(empty_hours, curves["time"])) > 0
         return _break_after(curves, crosses_gap | _long_steps(curves["time"]))
     return curves
 
 
-def dataset_curves(dataset: xr.Dataset, least_flag: int, hide_doubtful: bool) -> Columns:
-    time = dataset.time.values
-    doubt = dataset.doubt.values if "doubt" in dataset else np.zeros(len(time), np.int8)
+def dataset_curves(dataset: Columns, least_flag: int, hide_doubtful: bool) -> Columns:
+    time = dataset["time"]
+    doubt = dataset["doubt"] if "doubt" in dataset else np.zeros(len(time), np.int8)
     curves, hidden = {"time": time, "doubt": doubt}, (doubt != 0) & hide_doubtful
     for part in PARTS:
-        flags = curves[f"flg_{part}"] = dataset[f"flg_{part}"].values
+        flags = curves[f"flg_{part}"] = dataset[f"flg_{part}"]
         for name in (part, f"err_{part}"):
-            curves[name] = np.where((flags < least_flag) | hidden, np.nan, dataset[name].values)
+            curves[name] = np.where((flags < least_flag) | hidden, np.nan, dataset[name])
     return curves
 
 
@@ -62,16 +62,16 @@ def _break_after(curves: Columns, breaks: Any) -> Columns:
 
 def fit_points(result: FitResult) -> Columns:
     """The observations, what the fit made of each, and which may set each plot's y range."""
-    observed, plausible = result.observed, witnesses_of(result).plausible
-    sst, undoubted = observed.observation.values, observed.doubt.values == 0
-    believed = plausible | (undoubted & (observed.weight.values > 0))
+    observed, plausible = arrays_of(result.observed), witnesses_of(result).plausible
+    sst, undoubted = observed["observation"], observed["doubt"] == 0
+    believed = plausible | (undoubted & (observed["weight"] > 0))
     return {
-        "time": observed.time.values,
+        "time": observed["time"],
         "sst": sst,
-        "anomaly": sst - observed.sst1.values,
-        "residual": observed.residual.values,
-        "weight": observed.weight.values,
-        "outlier": observed.outlier.values,
+        "anomaly": sst - observed["sst1"],
+        "residual": observed["residual"],
+        "weight": observed["weight"],
+        "outlier": observed["outlier"],
         "sst_in_range": believed,
         "anomaly_in_range": believed & undoubted,
     }
@@ -93,7 +93,8 @@ def between(columns: Columns, start: np.datetime64, end: np.datetime64, margin: 
 
 def limits(*series: Floats, least_span: float = 0.2) -> tuple[float, float] | None:
     """A padded range around every finite value, or None if there is none."""
-    values = np.concatenate(series)
+    ends = [pick.reduce(each) for each in series if len(each) for pick in (np.fmin, np.fmax)]
+    values = np.concatenate(series) if np.isinf(ends).any() else np.array(ends)
     values = values[np.isfinite(values)]
     if not len(values):
         return None
@@ -123,7 +124,7 @@ def part_limits(
         known = known[np.isfinite(known)]
         # The band flares at the edge of a gap, which must not flatten the rest of the plot.
         half = np.minimum(half, 3 * np.median(known)) if len(known) else half
-        series += [values, values - half, values + half]
+        series += [np.fmin(values, values - half), np.fmax(values, values + half)]
     return limits(*series) or limits(points[column])
 
 
@@ -160,18 +161,21 @@ def no_curves() -> Columns:
     }
 
 
-def cell_edges(time: Times) -> Times:
-    """Where each estimate's flag gives way to the next one's."""
-    half_hour = np.timedelta64(30, "m")
-    return np.concatenate(
-        [time[:1] - half_hour, time[:-1] + np.diff(time) // 2, time[-1:] + half_hour]
-    )
+def cell_edges(time: Times, rows: Any = None) -> Times:
+    """Where each estimate's flag gives way to the next one's: all, or those before some rows."""
+    if not len(time):
+        return time
+    rows = np.arange(len(time) + 1) if rows is None else rows
+    before, after = time[np.maximum(rows - 1, 0)], time[np.minimum(rows, len(time) - 1)]
+    beyond_ends = ((rows == len(time)).astype(int) - (rows == 0)) * np.timedelta64(30, "m")
+    edges: Times = before + (after - before) // 2 + beyond_ends
+    return edges
 
 
 def doubtful_spans(curves: Columns) -> tuple[Times, Times]:
     """The start and end of each run of doubtful estimates, to the edges of their cells."""
     changes = np.flatnonzero(np.diff(np.r_[False, curves["doubt"] != 0, False]))
-    edges = cell_edges(curves["time"])[changes]
+    edges = cell_edges(curves["time"], changes)
     return edges[::2], edges[1::2]
 
 

@@ -21,6 +21,7 @@ from sstcore.figures._curves import (
     raw_points,
 )
 from sstcore.fitting import FitResult
+from sstcore.fitting.common import arrays_of
 
 # A legend: each label's shape and colour.
 Entries = dict[str, tuple[str, str]]
@@ -85,7 +86,10 @@ class Scene:
             span = limits(self.marked[column], np.array(span or [])) or span
         return span or (-1, 1)
 
-    def legend(self, column: str, parts: tuple[str, ...], night: bool = False) -> Entries:
+    def legend(
+        self, column: str, parts: tuple[str, ...], night: bool = False, doubt: bool = False
+    ) -> Entries:
+        """`doubt` lists the doubtful shade even if there is none."""
         entries = {
             OBSERVATION_LABELS[column]: ("dot", palette.OBSERVATION),
             "outlier": ("ring", palette.OUTLIER),
@@ -96,7 +100,7 @@ class Scene:
         width = f"± {plural(self.band, 'error')}"
         for part in reversed(parts):
             entries[f"{palette.PART_NAMES[part]} {width}"] = ("band", palette.PARTS[part])
-        if column == "sst" and self.curves["doubt"].any():
+        if column == "sst" and (doubt or self.curves["doubt"].any()):
             entries["doubtful"] = ("area", palette.DOUBT)
         for name, other in self.others.items():
             if parts[-1] in other:
@@ -158,7 +162,9 @@ def make_scene(
     if before:
         others["before QC"] = curves_of(before)
     if published and drifter.published is not None:
-        others["published"] = dataset_curves(drifter.published, least_flag, hide_doubtful)
+        others["published"] = dataset_curves(
+            arrays_of(drifter.published), least_flag, hide_doubtful
+        )
     return Scene(
         fit_points(result) if result else raw_points(drifter.time[~bad], drifter.sst[~bad]),
         curves_of(result) if result else nothing,

@@ -124,7 +124,9 @@ class _PartsPlot:
         for part, line in self._lines.items():
             line.show(x, curves[part], span, scene.band * curves[f"err_{part}"])
         self._show_others(scene, span, y_span)
-        self.legend.text = legend_markup(scene.legend(self._column, self._parts, self.shows_night))
+        # A change of legend lays out the whole page, so no slider's move should cause one.
+        entries = scene.legend(self._column, self._parts, self.shows_night, doubt=True)
+        self.legend.text = legend_markup(entries)
 
     def _show_others(self, scene: Scene, span: Span, y_span: Span) -> None:
         # Most visits compare with nothing, so these lines are made on first use.

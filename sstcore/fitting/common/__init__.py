@@ -21,7 +21,13 @@ from sstcore.fitting.common._uncertainty import (
     estimate_resolution,
     residual_variance,
 )
-from sstcore.fitting.common._variables import ATTRIBUTES, Variables, as_dataset, name_parts
+from sstcore.fitting.common._variables import (
+    ATTRIBUTES,
+    Variables,
+    arrays_of,
+    as_dataset,
+    name_parts,
+)
 
 __all__ = [
     "ASTRAY",
@@ -45,6 +51,7 @@ __all__ = [
     "Parameters",
     "Variables",
     "Witnesses",
+    "arrays_of",
     "as_dataset",
     "checked_resolution",
     "checked_threads",

@@ -76,6 +76,11 @@ def name_parts(sst1: Floats, sst2: Floats, errors: Floats, n_obs: NDArray[Any]) 
     }
 
 
+def arrays_of(dataset: xr.Dataset) -> Variables:
+    """Every variable's values, for less than xarray takes to look up one."""
+    return {str(name): each.values for name, each in dataset.variables.items()}
+
+
 def as_dataset(
     time: Times, variables: Variables, parameters: Parameters, resolution: float
 ) -> xr.Dataset:

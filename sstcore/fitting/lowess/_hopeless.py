@@ -1,4 +1,4 @@
-"""Tell, from one cheap sum for 16 widths, most windows whose condition number must be over the limit.
+"""Tell, from one sum for 16 widths, most windows whose condition number must be over the limit.
 
 For any unit vector v, with f(z) = x(z)·v, the least eigenvalue of XᵀWX is at most Σ w f², and the
 greatest is at least Σ w, which is its first element. So a window fails if Σ w (1 - limit × f²) > 0.
