@@ -10,6 +10,7 @@ from typing import Any
 
 from numba import njit
 from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
 
 _COMPILES = re.compile(rb"^\s*(@(kernel|compiled)\b|(from|import) numba\b)", re.MULTILINE)
 
@@ -35,6 +36,12 @@ class _WholeSourceCache(FunctionCache):
 
     def _index_key(self, signature: Any, codegen: Any) -> tuple[Any, ...]:
         return (*super()._index_key(signature, codegen), self._digest)
+
+    def load_overload(self, signature: Any, target_context: Any) -> Any:
+        # Numba would first import all that it needs to compile, which takes longer than loading.
+        rtsys.initialize(target_context)
+        with self._guard_against_spurious_io_errors():
+            return self._load_overload(signature, target_context)
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
         # A full disk costs the next start some time, and no more.
