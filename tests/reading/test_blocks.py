@@ -5,6 +5,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 import sstcore
+from sstcore.reading.common import _text
 from sstcore.reading.tables import _blocks, _dates
 
 ROWS = 600
@@ -49,7 +50,7 @@ def test_blocks_change_nothing(tmp_path, monkeypatch, spoiler):
         ]
         for at in range(ROWS)
     ]
-    rows[330] = SPOILERS[spoiler](rows[330])
+    rows[430] = SPOILERS[spoiler](rows[430])
     path = tmp_path / "fleet.csv"
     path.write_text("\n".join(["id,time,sst,lat,lon", *map(",".join, rows)]), encoding="utf-8")
     with monkeypatch.context() as patch:
@@ -57,11 +58,32 @@ def test_blocks_change_nothing(tmp_path, monkeypatch, spoiler):
         plain = sstcore.read(path)
     made, make = [], _blocks._block
     monkeypatch.setattr(_blocks, "CHUNK_ROWS", 155)
+    monkeypatch.setattr(_text, "_LONGEST_LINE", 3000)
     monkeypatch.setattr(_blocks, "_block", lambda *given: made.append(make(*given)) or made[-1])
     bulk = sstcore.read(path)
-    assert made
-    assert made[0] or not spoiler.startswith(("nothing", "SST", "many"))
+    assert sum(map(bool, made)) > 2
+    assert all(made) or not spoiler.startswith(("nothing", "SST", "many"))
     assert (list(bulk), bulk.reports[0].skipped) == (list(plain), plain.reports[0].skipped)
     for id in plain:
         for name in ("time", "sst", "latitude", "longitude"):
             assert_array_equal(getattr(bulk[id], name), getattr(plain[id], name))
+
+
+@pytest.mark.parametrize("unit", ["m", "s", "ms", "us"])
+def test_iso_times_are_read_to_their_last_digit(unit):
+    steps = np.random.default_rng(0).integers(0, 3 * 10**15, 500)
+    time = (np.datetime64("1950-01-01", "us") + steps).astype(f"datetime64[{unit}]")
+    assert_array_equal(_dates._plain_iso(np.datetime_as_string(time).tolist())[0], time)
+
+
+@pytest.mark.parametrize(
+    ("last", "reason"),
+    [("2150-03-01T00:00:00", "impossible time"), ("44256", "unreadable time")],
+)
+def test_a_bad_time_is_not_believed_for_being_alone_in_its_chunk(tmp_path, last, reason):
+    time = np.datetime64("2021-03-02T00:00:00") + np.arange(_blocks.CHUNK_ROWS) * 60
+    path = tmp_path / "buoy.csv"
+    path.write_text("\n".join(["time,sst", *(f"{each},20.5" for each in (*time, last))]))
+    fleet = sstcore.read(path)
+    assert fleet.reports[0].skipped == {reason: 1}
+    assert_array_equal(fleet["buoy"].time, time)

@@ -4,13 +4,14 @@ import math
 from typing import Any
 
 import numpy as np
+from numpy import uint64
 
 from sstcore.fitting.compiling import (
     LANES,
     Block,
     compiled,
+    get_lane,
     kernel,
-    lane,
     set_lane,
     spread,
     stack_block,
@@ -38,6 +39,8 @@ _WIDEST = 2 * MICROSECONDS_PER_DAY
 
 # Rows of the output. The three gains are eᵀR⁻¹SR⁻¹e; the m coefficients come last.
 TOTAL, N_OBS, BANDWIDTH, DOF, SQUARES, GAIN, GAIN1, GAIN2, COEFFICIENTS = range(9)
+# A row of the kernel's findings that lies beyond the output's.
+_VERDICT = COEFFICIENTS + 16
 
 
 @kernel
@@ -117,40 +120,39 @@ def estimate(
     """
     time, sst, robust, _ = record
     size, count = order + 1 + 2 * harmonics, end - begin
-    waiting, widths = np.empty(count, np.int64), np.empty(count)
+    # Unsigned indices spare Numba's test for negative ones.
+    waiting, widths = np.empty(count, uint64), np.empty(count)
     firsts, lasts = np.empty(count, np.int64), np.empty(count, np.int64)
     hopeless = np.zeros(count, np.int64)
-    first = last = _first_after(time, targets[begin] - bandwidth)
-    for j in range(count):
-        while first < len(time) and time[first] <= targets[begin + j] - bandwidth:
+    centres, waves = targets[begin:end], target_waves[begin:end]
+    first = last = _first_after(time, centres[0] - bandwidth)
+    for j in range(uint64(count)):
+        while first < len(time) and time[uint64(first)] <= centres[j] - bandwidth:
             first += 1
-        while last < len(time) and time[last] < targets[begin + j] + bandwidth:
+        while last < len(time) and time[uint64(last)] < centres[j] + bandwidth:
             last += 1
         waiting[j], widths[j], firsts[j], lasts[j] = j, bandwidth, first, last
         if len(scores):
-            hopeless[j] = hopeless_widths(scores, time, robust, targets[begin + j], first)
+            hopeless[j] = hopeless_widths(scores, time, robust, centres[j], first)
 
     window, phases, found = stack_block(1), stack_block(1), stack_block(2)
     matrix, inverse_factor, coefficients = stack_block(16), stack_block(16), stack_block(1)
     while count:
         # Widen each window until it holds enough observations; drop those that never will.
         kept = 0
-        for position in range(count):
-            j = waiting[position]
-            centre, width, first, last = targets[begin + j], widths[j], firsts[j], lasts[j]
+        for j in waiting[:count]:
+            centre, width, first, last = centres[j], widths[j], firsts[j], lasts[j]
             while width < _WIDEST:
                 ruled_out = hopeless[j] & 1
                 hopeless[j] >>= 1
-                if ruled_out:
-                    width += _HOUR
-                    continue
-                while first > 0 and time[first - 1] > centre - width:
-                    first -= 1
-                while last < len(time) and time[last] < centre + width:
-                    last += 1
-                if live[last] - live[first] >= size:
+                if width > bandwidth and not ruled_out:
+                    while first > 0 and time[first - 1] > centre - width:
+                        first -= 1
+                    while last < len(time) and time[last] < centre + width:
+                        last += 1
+                if not ruled_out and live[uint64(last)] - live[uint64(first)] >= size:
                     widths[j], firsts[j], lasts[j] = width, first, last
-                    waiting[kept] = j
+                    waiting[uint64(kept)] = j
                     kept += 1
                     break
                 width += _HOUR
@@ -162,39 +164,42 @@ def estimate(
             reach = 3 * (last - first) + 2 * LANES
             used = 1
             while used < LANES and position + used < kept:
-                j = waiting[position + used]
+                j = waiting[uint64(position + used)]
                 if lasts[j] - first > reach:
                     break
                 first, last = min(first, firsts[j]), max(last, lasts[j])
                 used += 1
             for index in range(LANES):
-                j = waiting[position + min(index, used - 1)]
+                j = waiting[uint64(position + min(index, used - 1))]
                 # Fitting departures from a value in the window makes a flat window exactly flat.
                 anchor = firsts[j]
-                while robust[anchor] == 0.0:
+                while robust[uint64(anchor)] == 0.0:
                     anchor += 1
-                set_lane(window, CENTRE, index, targets[begin + j])
+                set_lane(window, CENTRE, index, centres[j])
                 set_lane(window, HALF_WIDTH, index, widths[j])
-                set_lane(window, BASELINE, index, sst[anchor])
-                for k in range(1, 2 * harmonics + 1):
-                    set_lane(phases, k, index, target_waves[begin + j, k])
+                set_lane(window, BASELINE, index, sst[uint64(anchor)])
+                for k in range(1, 2 * harmonics + 1, 2):
+                    set_lane(phases, k, index, waves[j, uint64(k)])
+                    set_lane(phases, k + 1, index, waves[j, uint64(k + 1)])
 
             normal_equations(record, order, harmonics, first, last, window, matrix, coefficients)
             inverse_trace = invert_factor(matrix, size, inverse_factor)
-            verdict = judge_condition(matrix, inverse_factor, inverse_trace, size)
+            found[_VERDICT] = judge_condition(matrix, inverse_factor, inverse_trace, size)
             solve(inverse_factor, size, coefficients)
             total = window[BASELINE] + coefficients[0]
             for k in range(1, 2 * harmonics + 1):
                 total += coefficients[order + k] * phases[k]
+            found[TOTAL] = total
 
             described = False
             for index in range(used):
-                j = waiting[position + index]
-                if lane(verdict, index) < 0.0:
+                j = waiting[uint64(position + index)]
+                if get_lane(found, _VERDICT, index) < 0.0:
                     widths[j] += _HOUR
                     waiting[count] = j
                     count += 1
                     continue
+                column = uint64(begin) + j
                 if len(out) > 1:
                     if not described:
                         _describe(
@@ -202,11 +207,11 @@ def estimate(
                             window, phases, inverse_factor, coefficients, found,
                         )  # fmt: skip
                         described = True
-                    out[N_OBS, begin + j] = live[lasts[j]] - live[firsts[j]]
-                    out[BANDWIDTH, begin + j] = widths[j] / MICROSECONDS_PER_DAY
+                    out[N_OBS, column] = live[uint64(lasts[j])] - live[uint64(firsts[j])]
+                    out[BANDWIDTH, column] = widths[j] / MICROSECONDS_PER_DAY
                     for row in range(DOF, len(out)):
-                        out[row, begin + j] = lane(found[row], index)
-                out[TOTAL, begin + j] = lane(total, index)
+                        out[uint64(row), column] = get_lane(found, row, index)
+                out[TOTAL, column] = get_lane(found, TOTAL, index)
             position += used
 
 

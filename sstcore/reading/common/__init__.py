@@ -54,7 +54,7 @@ from sstcore.reading.common._report import (
 )
 from sstcore.reading.common._source import Loader, Part, Source
 from sstcore.reading.common._temperature import choose_unit, to_celsius, unit_named, without_fills
-from sstcore.reading.common._text import GZIP, open_lines
+from sstcore.reading.common._text import GZIP, open_lines, open_passages
 
 __all__ = [
     "ALREADY_FITTED",
@@ -112,6 +112,7 @@ __all__ = [
     "mixing_of",
     "numbers",
     "open_lines",
+    "open_passages",
     "report_flag",
     "sensor_values",
     "spans_of",

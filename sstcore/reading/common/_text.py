@@ -52,6 +52,15 @@ def _encoding(head: bytes, report: FileReport) -> str:
 def open_lines(
     path: Path, encoding: str | None, report: FileReport, progress: Progress
 ) -> Iterator[Iterator[str]]:
+    with open_passages(path, encoding, report, progress) as passages:
+        yield chain.from_iterable(each.split("\n") for each in passages)
+
+
+@contextmanager
+def open_passages(
+    path: Path, encoding: str | None, report: FileReport, progress: Progress
+) -> Iterator[Iterator[str]]:
+    """Whole lines, about a million characters at a time, without the last line's end."""
     with path.open("rb") as file:
         stream: Any = gzip.GzipFile(fileobj=file) if file.peek(2).startswith(GZIP) else file
         head = stream.read(1 << 18)
@@ -63,18 +72,19 @@ def open_lines(
         except LookupError:
             raise InputError(f"{encoding!r} is not an encoding. Try cp1252 or utf-16.") from None
         size = path.stat().st_size
-        yield chain.from_iterable(_lines(text, lambda: progress(file.tell(), size)))
+        yield _passages(text, lambda: progress(file.tell(), size))
 
 
-def _lines(text: IO[str], tick: Any) -> Iterator[list[str]]:
+def _passages(text: IO[str], tick: Any) -> Iterator[str]:
     rest = ""
     while block := text.read(_LONGEST_LINE):
         # Files that were pasted together keep their byte-order marks and end-of-file marks.
         for mark in "\ufeff\x1a\0":
             block = block.replace(mark, "") if mark in block else block
-        *lines, rest = (rest + block).split("\n")
+        lines, ended, rest = (rest + block).rpartition("\n")
         if len(rest) > _LONGEST_LINE:
             raise InputError("It has a line of over a million characters, so it is no table.")
-        yield lines
+        if ended:
+            yield lines
         tick()
-    yield [rest]
+    yield rest

@@ -1,7 +1,6 @@
 """Long runs of plain rows, split a column at a time. Row by row, a large table is slow."""
 
 from collections.abc import Iterator
-from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -29,22 +28,30 @@ class Block:
         return map(list, zip(*map(self.column, range(self.width)), strict=True))
 
 
-def rows_and_blocks(lines: Iterator[str], separator: str) -> Iterator[Any]:
-    """The first two chunks come as rows, since they settle how the rest is read."""
-    yield from split_rows(islice(lines, 2 * CHUNK_ROWS), separator)
-    while some := list(islice(lines, CHUNK_ROWS)):
-        block = _block(some, separator) if len(some) == CHUNK_ROWS else None
-        yield from [block] if block else split_rows(some, separator)
+def first_lines(passages: Iterator[str]) -> list[str]:
+    """At least two chunks are read as rows, since they settle how the rest is read."""
+    lines: list[str] = []
+    while len(lines) < 2 * CHUNK_ROWS and (passage := next(passages, None)) is not None:
+        lines += passage.split("\n")
+    return lines
 
 
-def _block(lines: list[str], separator: str) -> Block | None:
+def blocks_or_rows(passages: Iterator[str], separator: str) -> Iterator[Any]:
+    for passage in passages:
+        block = _block(passage, separator)
+        yield from [block] if block else split_rows(passage.split("\n"), separator)
+
+
+def _block(passage: str, separator: str) -> Block | None:
     """None unless every line is a row of data, with as many cells as the first and no quotes."""
-    text, width = "\n".join([*lines, ""]).encode(errors="replace"), lines[0].count(separator) + 1
+    text = passage.encode(errors="replace") + b"\n"
+    width = text.count(separator.encode(), 0, text.index(b"\n")) + 1
     if separator == WHITESPACE or width < 2 or b'"' in text or b"#" in text:
         return None
     letters = np.frombuffer(text, np.uint8)
-    ends = np.flatnonzero((letters == ord(separator)) | (letters == ord("\n")))
-    if len(ends) != width * len(lines) or (letters[ends[width - 1 :: width]] != ord("\n")).any():
+    breaks = letters == ord("\n")
+    ends = np.flatnonzero((letters == ord(separator)) | breaks)
+    if len(ends) != width * np.count_nonzero(breaks) or not breaks[ends[width - 1 :: width]].all():
         return None
     block = Block(text, ends.reshape(-1, width))
     # A column of numbers or dates shows that no row is a header, or blank.

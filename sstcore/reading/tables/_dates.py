@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from datetime import UTC, timedelta, tzinfo
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -33,6 +34,7 @@ _CLOCK = re.compile(
     r"(z|utc|gmt)?\s*([+-]\d\d?(?::?\d\d)?)?",
     re.IGNORECASE,
 )
+_FEW = 50
 _PLAIN_ISO = re.compile(
     r"(\d{4}-\d\d-\d\d[T ]\d\d:\d\d(?::\d\d(?:\.\d{1,6})?)?)(Z|\+00:?00)?", re.ASCII
 )
@@ -60,6 +62,7 @@ class DateReader:
         since = re.search(r"[a-z]+ since [^)\]]+", heading, re.IGNORECASE)
         self._units = options.time_units or (since[0] if since else None)
         self._chosen_zone = options.time_zone
+        self._numeric: bool | None = None
         # The heading and cells of a column of zones, for the rows that are being read.
         self.zones: tuple[str, Sequence[str]] | None = None
 
@@ -73,6 +76,7 @@ class DateReader:
     def read(self, cells: Sequence[str]) -> tuple[Times, Mask]:
         """The times in UTC, and which cells were blank or fills."""
         if plain := _plain_iso(cells):
+            self._numeric = False
             times, in_utc = plain
             if in_utc:
                 self._report.assume("Time zone: as written with each time.")
@@ -80,7 +84,10 @@ class DateReader:
         text = pd.Series([tidy(cell) for cell in cells], dtype=object)
         blank = text.str.lower().isin(BLANKS).to_numpy()
         sample = text[~blank].iloc[:: 1 + len(text) // 200].tolist()
-        if self._are_numbers(sample):
+        # A few rows at the end of a chunk are too few to overrule those before them.
+        if self._numeric is None or len(sample) > _FEW:
+            self._numeric = self._are_numbers(sample) if sample else None
+        if self._numeric:
             values = numbers(cells)[0]
             return self._from_numbers(values), blank | (np.abs(values) > 1e30)
         times, zoned = self._from_text(text)
@@ -93,7 +100,7 @@ class DateReader:
         return times, blank
 
     def _are_numbers(self, sample: list[str]) -> bool:
-        if not sample or numbers(sample)[1].mean() >= 0.5:
+        if numbers(sample)[1].mean() >= 0.5:
             return False
         compact_date = re.fullmatch(r"(19|20)\d{6}(\d{4}|\d{6})?", sample[len(sample) // 2])
         return bool(self._units or not compact_date)
@@ -233,12 +240,32 @@ def _plain_iso(cells: Sequence[str]) -> tuple[Times, bool] | None:
     least, reach = np.where(free, ord("0"), letters[0]).astype(np.uint8), free * np.uint8(9)
     if (letters - least > reach).any():
         return None
-    try:
-        times = np.ascontiguousarray(letters[:, :end]).view(f"S{end}").ravel().astype(TIME)
-    except ValueError:
+    times = _iso_times(letters[:, :end])
+    if times is None:
         return None
     usual = np.datetime64("1900") < times.min() and times.max() < np.datetime64("2200")
     return (times, bool(form[2])) if usual else None
+
+
+def _iso_times(letters: Any) -> Times | None:
+    """None if any is no real time. NumPy's parser is slow, so it reads each run of a date once."""
+    dates = np.ascontiguousarray(letters[:, :10]).view("S10").ravel()
+    starts = np.flatnonzero(np.r_[True, dates[1:] != dates[:-1]])
+    try:
+        days = dates[starts].astype("datetime64[D]").astype(TIME)
+    except ValueError:
+        return None
+    digits = np.ascontiguousarray(letters[:, 11:].T - np.uint8(ord("0")))
+    microseconds = np.zeros(len(dates), np.int64)
+    for at, most, unit in ((0, 23, 3_600_000_000), (3, 59, 60_000_000), (6, 59, 1_000_000)):
+        if at < len(digits):
+            count = digits[at] * np.uint8(10) + digits[at + 1]
+            if count.max() > most:
+                return None
+            microseconds += count * np.int64(unit)
+    for place, digit in enumerate(digits[9:]):
+        microseconds += digit * np.int64(10 ** (5 - place))
+    return np.repeat(days, np.diff(starts, append=len(dates))) + microseconds.view("m8[us]")
 
 
 def _dates_in_order(fields: Floats, order: str) -> Times:

@@ -69,6 +69,8 @@ class RecordReader:
         self._used |= {at for angle in self._angles.values() for at in angle.used}
         self._dates = DateReader(self._heading(columns.time.values()), options, report)
         self._unit: str | None = None
+        # By how many the stray dates so far outnumber the others.
+        self._stray_lead = 0
         self.examples: dict[str, str] = {}
         self.flagged = bool(self._flags.used)
         self.units = {
@@ -135,8 +137,9 @@ class RecordReader:
             usable &= ~faulty
         if "sst1" not in values:
             self._report.skip(NO_TEMPERATURE, np.sum(usable & np.isnan(sst)))
-        return None if ids is None else ids[usable], {
-            name: each[usable] for name, each in values.items()
+        kept: Any = slice(None) if usable.all() else usable
+        return None if ids is None else ids[kept], {
+            name: each[kept] for name, each in values.items()
         }
 
     def _others(self, cells: Cells) -> dict[str, Any]:
@@ -212,7 +215,8 @@ class RecordReader:
         stray = (time < np.datetime64("1900")) | (time > today + 366 * DAY)
         if self._layout.format == "GDP source":
             return (time < np.datetime64("1978")) | (time > today + DAY)
-        return stray & (stray.mean() < 0.5)
+        self._stray_lead += 2 * np.count_nonzero(stray) - len(stray)
+        return stray & (self._stray_lead < 0)
 
 
 def _identifiers(cells: Sequence[str]) -> Any:

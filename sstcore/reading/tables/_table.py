@@ -29,6 +29,7 @@ from sstcore.reading.tables._layout import WHITESPACE, find_layout, is_header
 from sstcore.reading.tables._records import LABEL, RecordReader
 
 HEAD_ROWS = 300
+_DAY = 86_400_000_000
 _MOST_EXPLAINED = 200_000
 _NUMBER_START = re.compile(r"\s*-?\d")
 _MISFIT = "wrong number of columns"
@@ -64,7 +65,7 @@ class TableReader:
             time = columns["time"]
             if "sst1" in columns:
                 self.kind = "fitted"
-            self._rows_with_clock += int(np.sum(time != time.astype("datetime64[D]")))
+            self._rows_with_clock += np.count_nonzero(time.view(np.int64) % _DAY)
             again = np.flatnonzero(time[1:] == time[:-1])
             self._repeats += int(np.sum(ids[again] == ids[again + 1]))
             self._index.add(ids, columns)

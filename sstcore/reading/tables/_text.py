@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from itertools import chain, islice
+from itertools import chain
 from pathlib import Path
 
 from sstcore.basics import Progress
-from sstcore.reading.common import FileReport, ReadOptions, Row, Source, open_lines
-from sstcore.reading.tables._blocks import rows_and_blocks
-from sstcore.reading.tables._layout import find_separator
+from sstcore.reading.common import FileReport, ReadOptions, Row, Source, open_passages
+from sstcore.reading.tables._blocks import blocks_or_rows, first_lines
+from sstcore.reading.tables._layout import find_separator, split_rows
 from sstcore.reading.tables._opening import Table, read_tables
 from sstcore.reading.tables._table import HEAD_ROWS
 
@@ -18,9 +18,9 @@ def read_text(
 ) -> Source:
     @contextmanager
     def rows() -> Iterator[tuple[Iterator[Row], str]]:
-        with open_lines(path, options.encoding, report, progress) as lines:
-            head = list(islice(lines, HEAD_ROWS))
-            separator = find_separator(head)
-            yield rows_and_blocks(chain(head, lines), separator), separator
+        with open_passages(path, options.encoding, report, progress) as passages:
+            head = first_lines(passages)
+            separator = find_separator(head[:HEAD_ROWS])
+            yield chain(split_rows(head, separator), blocks_or_rows(passages, separator)), separator
 
     return read_tables([Table(rows)], path, options, report, folder)
