@@ -30,11 +30,11 @@ bench: .venv/.dev
 	$(BIN)/python -m pip install --quiet --editable '.[bench]'
 	$(BIN)/python -m tests.benchmarks $(ARGS)
 
-# An earlier commit, in its own environment. The browser benchmark is today's, on that commit's page.
+# An earlier commit, in its own environment. Today's browser benchmark then times both pages.
 bench-against: .venv/.dev
 	rm -rf .baseline && mkdir .baseline && git archive $(BASE) | tar -x -C .baseline
 	SSTCORE_SHARED=$${SSTCORE_SHARED:-$(abspath ../shared)} $(MAKE) -C .baseline bench ARGS="fit reading batch crowd"
-	SST_DASHBOARD=$(abspath .baseline)/.venv/bin/sst-dashboard $(BIN)/python -m tests.benchmarks browser
+	SST_BASELINE=$(abspath .baseline)/.venv/bin/sst-dashboard $(BIN)/python -m tests.benchmarks browser
 
 samples: .venv/.run
 	$(BIN)/python data-samples/regenerate.py

@@ -7,7 +7,8 @@ import time
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from functools import partial
-from typing import Any
+from typing import Any, ClassVar
+from weakref import WeakSet
 
 import panel as pn
 import param
@@ -101,10 +102,23 @@ class PageLoop:
 class LatestOnly:
     """Runs one job at a time. Of those that arrive meanwhile, only the last one runs."""
 
+    _all: ClassVar[WeakSet["LatestOnly"]] = WeakSet()
+
     def __init__(self, page: PageLoop, failed: Callable[[str], None]) -> None:
         self._page, self._failed = page, failed
         self._waiting: tuple[Callable[[], Any], Callable[[Any], None]] | None = None
         self._running = self._abandoned = False
+        self._started = 0
+        self._all.add(self)
+
+    @classmethod
+    def backlog(cls) -> Callable[[], bool]:
+        """A test of whether any visitor still waits for work that is running now."""
+        running = {each: each._started for each in list(cls._all) if each._running}
+        return lambda: any(
+            each._running and each._started == number and not each._page.closed
+            for each, number in running.items()
+        )
 
     @property
     def idle(self) -> bool:
@@ -123,9 +137,10 @@ class LatestOnly:
         if self._waiting is None:
             return
         (work, done), self._waiting, self._running = self._waiting, None, True
+        self._started += 1
         future = _QUICK.submit(work)
         if self._page.served:
-            future.add_done_callback(lambda _: self._page.call(partial(self._finish, future, done)))
+            future.add_done_callback(lambda it: self._page.call(partial(self._finish, it, done)))
         else:
             self._finish(future, done)
 

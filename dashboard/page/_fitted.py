@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from weakref import WeakValueDictionary
 
-import sstcore
 from sstcore import Drifter, FitResult, Fleet, InputError, Mark, Parameters, Window
 from sstcore.qc import fit_without
 from sstcore.qc.decisions import Outline, review_of
@@ -30,6 +29,7 @@ class Fitted:
 
 
 _ON_SHOW: WeakValueDictionary[tuple[object, ...], Fitted] = WeakValueDictionary()
+_HELD: WeakValueDictionary[tuple[object, ...], FitResult] = WeakValueDictionary()
 
 
 def shared_fit(
@@ -63,10 +63,7 @@ def fit_drifter(
     second_opinion: bool,
     last: Fitted | None,
 ) -> Fitted:
-    """The `last` second opinion is kept while nothing that it depends on changes.
-
-    If only the settings have changed, the fit from before QC is left for `with_before`.
-    """
+    """If only the settings differ from the `last`, the fit before QC is left for `with_before`."""
     drifter = load()
     if not len(drifter.time):
         raise InputError(f"Drifter {drifter.id} has no valid temperature.")
@@ -74,23 +71,24 @@ def fit_drifter(
     before, second = None, None
     try:
         if windows and not (last and (last.drifter, last.windows) == (drifter, windows)):
-            before = sstcore.fit(drifter.time, drifter.sst, parameters, resolution)
-        result = fit_without(drifter, windows, parameters, resolution)
+            before = _result(drifter, (), parameters, resolution)
+        result = _result(drifter, windows, parameters, resolution)
         if second_opinion:
-            wanted = (drifter, windows, parameters.second_opinion(), result.resolution)
-            second = _kept(last, wanted) or fit_without(*wanted)
-        return Fitted(drifter, replace(result, drifter=drifter), "", windows, before, second)
+            second = _result(drifter, windows, parameters.second_opinion(), result.resolution)
+        return Fitted(drifter, result, "", windows, before, second)
     except InputError as error:
         return Fitted(drifter, None, f"This drifter cannot be fitted. {error}", windows, before)
 
 
 def with_before(fitted: Fitted, parameters: Parameters, resolution: float | None) -> Fitted:
-    drifter = fitted.drifter
-    return replace(fitted, before=sstcore.fit(drifter.time, drifter.sst, parameters, resolution))
+    return replace(fitted, before=_result(fitted.drifter, (), parameters, resolution))
 
 
-def _kept(last: Fitted | None, wanted: tuple[object, ...]) -> FitResult | None:
-    if last is None or last.second is None:
-        return None
-    made_for = (last.drifter, last.windows, last.second.parameters, last.second.resolution)
-    return last.second if made_for == wanted else None
+def _result(
+    drifter: Drifter, windows: tuple[Window, ...], parameters: Parameters, resolution: float | None
+) -> FitResult:
+    """A fit that anyone still holds, on show or pinned, is not made again."""
+    result = _HELD.get(key := (drifter, windows, parameters, resolution))
+    if result is None:
+        result = _HELD[key] = replace(fit_without(*key), drifter=drifter)
+    return result

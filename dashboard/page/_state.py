@@ -193,7 +193,8 @@ class State(param.Parameterized):
         )
 
     def _take(self, fitted: Fitted) -> None:
-        self._load = lambda: fitted.drifter
+        drifter = fitted.drifter
+        self._load = lambda: drifter
         self._show(fitted)
 
     def _show(self, fitted: Fitted) -> None:

@@ -19,6 +19,7 @@ from dashboard.page.sidebar import (
     reading_section,
     saving_section,
 )
+from dashboard.serving._arrivals import Steps
 from dashboard.serving._settings import ServerSettings
 from dashboard.tabs.diagnose import Diagnose
 from dashboard.tabs.fleet import FleetTab
@@ -85,7 +86,7 @@ def _keep_link(states: tuple[Any, ...], browser: BrowserBridge) -> None:
         each.param.watch(changed, linked_names(each))
 
 
-def make_page(server: ServerSettings) -> Any:
+def make_page(server: ServerSettings) -> Steps:
     arguments = pn.state.session_args.items()
     query = {key: values[-1].decode(errors="replace") for key, values in arguments}
     choices = read_query(query, server.fleet, (State, InspectState, LessonState))
@@ -116,6 +117,7 @@ def make_page(server: ServerSettings) -> Any:
         beside_review.objects = [ReviewSidebar(work, commands, browser, settings)]
         return ReviewTab(work, commands)
 
+    yield
     tabs = Tabs(
         state,
         {
@@ -126,6 +128,7 @@ def make_page(server: ServerSettings) -> Any:
             "learn": lambda: Learn(state, lesson),
         },
     )
+    yield
     page = Shell(
         tabs.menu,
         _visitor_label(server, state),

@@ -10,10 +10,9 @@ import sys
 import threading
 import time
 from contextlib import suppress
-from html import escape
+from functools import partial
 from typing import Any
 
-import panel as pn
 from bokeh.settings import settings
 from panel.auth import BasicAuthProvider
 from panel.io.server import get_server
@@ -23,6 +22,7 @@ from tornado.websocket import WebSocketClosedError
 from dashboard.page import explain_error
 from dashboard.serving._access import Access
 from dashboard.serving._app import make_page
+from dashboard.serving._arrivals import application_of
 from dashboard.serving._handlers import install_handlers
 from dashboard.serving._panel_race_patch import patch_panel_race
 from dashboard.serving._settings import ServerSettings
@@ -54,15 +54,13 @@ class Server:
         try:
             port = port or _free_port(access.host)
             self._server = get_server(
-                {"/": lambda: _page_or_reason(server_settings)},
+                {"/": application_of(partial(make_page, server_settings))},
                 address=access.host,
                 port=port,
                 loop=self._loop,
                 websocket_origin=[f"localhost:{port}"],
                 prefix=access.prefix,
                 use_xheaders=access.behind_proxy,
-                title="Drifter SST",
-                location=False,
                 # Otherwise a visitor could name, and so join, another's session.
                 sign_sessions=True,
                 secret_key=secrets.token_bytes(32),
@@ -137,15 +135,3 @@ def _sign_in(access: Access) -> dict[str, Any]:
         "cookie_secret": secrets.token_urlsafe(32),
         "cookie_path": access.prefix or "/",
     }
-
-
-def _page_or_reason(server_settings: ServerSettings) -> Any:
-    try:
-        return make_page(server_settings)
-    except Exception as error:
-        # Left to Panel, the visitor would be shown the traceback.
-        return pn.pane.HTML(
-            f'<p role="alert">{escape(explain_error(error))}</p>',
-            sizing_mode="stretch_both",
-            styles={"background": "white"},
-        )

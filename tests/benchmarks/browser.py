@@ -1,15 +1,17 @@
 """From a slider's key press to the painted frame, and from the command to the first plot."""
 
 import asyncio
+import os
 import shutil
 import sqlite3
 import statistics
 import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing
+from contextlib import ExitStack, closing
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from tests.benchmarks.measure import benchmark_drifter, repeated, row
@@ -17,6 +19,8 @@ from tests.browser.driver import Server, Visit, chromium
 from tests.browser.wire import Wire
 from tests.paths import DATA
 
+# This version, and the one that `make bench-against` names.
+COMMANDS = [None, *filter(None, [os.environ.get("SST_BASELINE")])]
 # The plots paint in the animation frame after their data changes; a task queued from the frame
 # after that runs once the painted frame has been handed to the screen.
 _TIME_NEXT_CHANGE = """() => {
@@ -35,21 +39,45 @@ _TIME_NEXT_CHANGE = """() => {
 }"""
 
 
-def slider_milliseconds(tab):
-    taken = []
-    for name in ("order", "harmonics", "outlier_factor", "bandwidth"):
-        for key in ("ArrowRight", "ArrowLeft") * 3:
-            tab.page.wait_for_timeout(300)
-            tab.page.evaluate(_TIME_NEXT_CHANGE)
-            tab.slider(name).press(key)
-            taken.append(tab.page.evaluate("window.painted"))
-    return f"{statistics.median(taken):.0f} ms"
+# D keeps rising, so that no setting comes twice and no fit can be used again.
+MOVES = [
+    move
+    for name in ("order", "harmonics", "bandwidth")
+    for key in ("ArrowRight", "ArrowLeft") * 2
+    for move in ((name, key), ("outlier_factor", "ArrowRight"))
+]
 
 
-def start_seconds(browser, path):
+def move_milliseconds(tab, name, key):
+    tab.page.wait_for_timeout(700)
+    tab.page.evaluate(_TIME_NEXT_CHANGE)
+    tab.slider(name).press(key)
+    return tab.page.evaluate("window.painted")
+
+
+def slider_row(label, browser, *arguments, whole=False, windowed=False):
+    """Each move is given to the versions in turn, since the machine's speed drifts."""
+    with ExitStack() as stack:
+        servers = [stack.enter_context(Server(*arguments, command=each)) for each in COMMANDS]
+        tabs = [stack.enter_context(closing(Visit(browser, each.url))) for each in servers]
+        for tab in tabs:
+            assert bool(windowed and len(tab.column("before_sst", "y"))) == windowed
+            if whole:
+                tab.click("Whole record")
+            tab.page.wait_for_timeout(2000)
+        taken = [[move_milliseconds(tab, *move) for tab in tabs] for move in MOVES]
+    compared_row(label, taken, "{:.0f} ms")
+
+
+def compared_row(label, rounds, form):
+    medians = np.median(rounds, axis=0)
+    row(label, *map(form.format, medians), *(f"{medians[0] / old:.2f}" for old in medians[1:]))
+
+
+def start_seconds(browser, path, command):
     """From the command to the painted fit, in a browser that is already open."""
     tab, start = Visit(browser, "data:,", ready=None), time.perf_counter()
-    with Server(path) as server:
+    with Server(path, command=command) as server:
         tab.page.goto(server.url)
         tab.wait_for_plot("temperature")
         taken = time.perf_counter() - start
@@ -74,10 +102,14 @@ def page_seconds(server):
         return thread.submit(asyncio.run, open_some()).result()
 
 
-def diagnose_seconds(tab):
-    start = time.perf_counter()
-    tab.open_tab("Diagnose", "models")
-    return time.perf_counter() - start
+def page_and_diagnose_seconds(browser, path, command):
+    with Server(path, command=command) as server:
+        building = page_seconds(server)
+        with closing(Visit(browser, server.url)) as tab:
+            tab.page.wait_for_timeout(1000)
+            start = time.perf_counter()
+            tab.open_tab("Diagnose", "models")
+            return building, time.perf_counter() - start
 
 
 def with_a_window(path, drifter):
@@ -94,30 +126,26 @@ def with_a_window(path, drifter):
 
 
 def main():
+    # A warm start has its bytecode.
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     drifter = benchmark_drifter()
     with tempfile.TemporaryDirectory() as folder, chromium() as browser:
         path = Path(folder) / f"{drifter.id}.csv"
         pd.DataFrame({"time": drifter.time, "sst": drifter.sst}).to_csv(path, index=False)
-        starts = [start_seconds(browser, path) for _ in range(3)]
-        row("Command to first plot", f"{statistics.median(starts):.1f} s")
-        with Server(path) as server:
-            row("The server's time to build a page", f"{page_seconds(server):.2f} s")
-            tab = Visit(browser, server.url)
-            row("Slider, ten days in view", slider_milliseconds(tab))
-            tab.click("Whole record")
-            row("Slider, whole record", slider_milliseconds(tab))
-            row("Click on Diagnose to first plot", f"{diagnose_seconds(tab):.1f} s")
-            tab.close()
-        with Server(path, "--decisions", with_a_window(path, drifter)) as server:
-            tab = Visit(browser, server.url)
-            assert len(tab.column("before_sst", "y"))
-            row("Slider, ten days, with a QC window", slider_milliseconds(tab))
-            tab.close()
+        row("", "Now", *("Baseline", "Ratio") * (len(COMMANDS) - 1))
+        starts = [[start_seconds(browser, path, each) for each in COMMANDS] for _ in range(4)]
+        compared_row("Command to first plot", starts[1:], "{:.1f} s")
+        opened = np.array(
+            [
+                [page_and_diagnose_seconds(browser, path, each) for each in COMMANDS]
+                for _ in range(3)
+            ]
+        )
+        compared_row("The server's time to build a page", opened[..., 0], "{:.2f} s")
+        compared_row("Click on Diagnose to first plot", opened[..., 1], "{:.1f} s")
+        slider_row("Slider, ten days in view", browser, path)
+        decided = ("--decisions", with_a_window(path, drifter))
+        slider_row("The same with a QC window", browser, path, *decided, windowed=True)
         times, sst = (column[:100_000] for column in repeated(drifter, 10))
         pd.DataFrame({"time": times, "sst": sst}).to_csv(path, index=False)
-        with Server(path) as server:
-            tab = Visit(browser, server.url)
-            tab.click("Whole record")
-            tab.page.wait_for_timeout(2000)
-            row("Slider, 100,000 observations, whole record", slider_milliseconds(tab))
-            tab.close()
+        slider_row("Slider, 100,000 observations, whole record", browser, path, whole=True)

@@ -22,19 +22,20 @@ from tests.paths import PAPER, ROOT
 _DATA = [*([PAPER] if PAPER.exists() else []), ROOT / "data-samples"]
 
 
-async def drag(wire, until):
-    """Change D again a tenth of a second after each answer."""
+async def drag(wire, until, offset):
+    """Change D again a tenth of a second after each answer, never to a value that others have."""
     taken = []
     for value in itertools.cycle(range(6, 21)):
         if until.done():
             return taken
-        taken.append(await wire.slide("Outlier factor D", value))
+        taken.append(await wire.slide("Outlier factor D", value + offset))
         await asyncio.sleep(0.1)
 
 
 async def measure(label, wires, meanwhile):
     until = asyncio.ensure_future(meanwhile)
-    taken = np.concatenate(await asyncio.gather(*(drag(wire, until) for wire in wires)))
+    drags = (drag(wire, until, at / 10) for at, wire in enumerate(wires))
+    taken = np.concatenate(await asyncio.gather(*drags))
     await until
     row(label, len(taken), *(f"{each:.2f} s" for each in np.quantile(taken, [0.5, 0.95, 1])))
 

@@ -39,12 +39,7 @@ class Server:
         self.url = f"http://{f'[{host}]' if ':' in host else host}:{self.port}/"
         self._home = tempfile.TemporaryDirectory()
         self._log = Path(self._home.name) / "log"
-        # Benchmarks can time another version's command.
-        command = (
-            command
-            or os.environ.get("SST_DASHBOARD")
-            or Path(sys.executable).with_name("sst-dashboard")
-        )
+        command = command or Path(sys.executable).with_name("sst-dashboard")
         folders = dict.fromkeys(("XDG_DATA_HOME", "XDG_CACHE_HOME"), self._home.name)
         with self._log.open("w") as log:
             self.process = subprocess.Popen(

@@ -1,0 +1,77 @@
+"""Build each visitor's page in steps, between which those who are already here are answered."""
+
+import asyncio
+import time
+from collections.abc import Callable, Generator
+from html import escape
+from typing import Any
+from weakref import WeakKeyDictionary
+
+import panel as pn
+from bokeh.application.handlers import Handler
+from panel.io.application import Application
+from panel.io.state import set_curdoc
+
+from dashboard.page import LatestOnly, explain_error
+
+# It yields between steps, and returns the page.
+Steps = Generator[None, None, Any]
+# Seconds, shared among all who wait for a page.
+_LONGEST_PAUSE = 0.8
+
+
+class _Arrivals(Handler):
+    """A thread cannot do it: Bokeh and Param keep state for the whole process while they work."""
+
+    def __init__(self, make_page: Callable[[], Steps]) -> None:
+        super().__init__()
+        self._make_page = make_page
+        self._pages: WeakKeyDictionary[Any, Any] = WeakKeyDictionary()
+        # One at a time, so that the first of a class need not wait for the last.
+        self._turn, self._queued = asyncio.Lock(), 0
+
+    async def on_session_created(self, session_context: Any) -> None:
+        self._queued += 1
+        try:
+            async with self._turn:
+                await session_context.with_locked_document(self._build)
+        finally:
+            self._queued -= 1
+
+    async def _build(self, document: Any) -> None:
+        steps = self._make_page()
+        await self._give_way()
+        while document not in self._pages:
+            with set_curdoc(document):
+                try:
+                    next(steps)
+                except StopIteration as done:
+                    self._pages[document] = done.value
+                except Exception as error:
+                    self._pages[document] = _reason(error)
+            await self._give_way()
+
+    async def _give_way(self) -> None:
+        """Let the event loop read what has come, and finish the fits that it asks for."""
+        until = time.monotonic() + _LONGEST_PAUSE / self._queued
+        await asyncio.sleep(0.002)
+        unanswered = LatestOnly.backlog()
+        while unanswered() and time.monotonic() < until:
+            await asyncio.sleep(0.01)
+
+    def modify_document(self, document: Any) -> None:
+        with set_curdoc(document):
+            pn.panel(self._pages.pop(document)).server_doc(document, "Drifter SST", location=False)
+
+
+def _reason(error: Exception) -> Any:
+    """Left to Panel, the visitor would be shown the traceback."""
+    return pn.pane.HTML(
+        f'<p role="alert">{escape(explain_error(error))}</p>',
+        sizing_mode="stretch_both",
+        styles={"background": "white"},
+    )
+
+
+def application_of(make_page: Callable[[], Steps]) -> Any:
+    return Application(_Arrivals(make_page))
