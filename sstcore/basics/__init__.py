@@ -24,7 +24,7 @@ from sstcore.basics._times import (
 )
 from sstcore.basics._version import __version__
 from sstcore.basics._window import Window, covered
-from sstcore.basics._words import plural, simulated_note
+from sstcore.basics._words import plural, simulated_note, some_drifters
 
 __all__ = [
     "DAY",
@@ -59,6 +59,7 @@ __all__ = [
     "progress_bar",
     "quiet",
     "simulated_note",
+    "some_drifters",
     "speeds",
     "steady_fixes",
     "wrap_longitude",

@@ -15,6 +15,10 @@ from sstcore.basics._series import as_temperatures, is_present
 from sstcore.basics._times import Floats, Mask, Times, TimesLike, as_times, format_time
 
 
+def is_simulated(id: str) -> bool:
+    return id.lower().startswith("simulated")
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Drifter(Summarised):
     """A drifter's observations, sorted by time and free of fill values.
@@ -81,7 +85,7 @@ class Drifter(Summarised):
     @property
     def simulated(self) -> bool:
         """Whether the data is simulated. The id carries this, so it survives every export."""
-        return self.id.lower().startswith("simulated")
+        return is_simulated(self.id)
 
     def select(self, rows: Mask) -> Self:
         """The same drifter with only the observations where `rows` is true."""

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import xarray as xr
 
-from sstcore.basics import Floats, InputError, plural
+from sstcore.basics import Floats, InputError, some_drifters
 from sstcore.charts._chart import Axis, Chart, Field, Series
 from sstcore.charts._fit import HOUR_TICKS, TIME_AXIS, about, milliseconds
 from sstcore.charts._histograms import (
@@ -33,9 +33,7 @@ def of_fleet(summary: FleetSummary) -> dict[str, Chart]:
 
 
 def fleet_subject(summary: FleetSummary) -> str:
-    ids = summary.drifters().dropna(subset="resolution").drifter
-    simulated = ids.str.lower().str.startswith("simulated").any()
-    return plural(len(ids), "drifter") + (" (includes simulated data)" if simulated else "")
+    return some_drifters(summary.drifters().dropna(subset="resolution").drifter)
 
 
 def fleet_statistics(summary: FleetSummary) -> dict[str, Chart]:
@@ -136,4 +134,5 @@ def of_validation(validation: Validation) -> dict[str, Chart]:
     colours = {"total": palette.TOTAL, "non-diurnal": palette.NON_DIURNAL}
     lines = [Series("line", means.index, means[name], colours[name], name) for name in means]
     zero = Series("dash", [-0.5, 23.5], [0, 0], palette.MARKED)
-    return charts | {"by_solar_hour": Chart("Mean difference", of_day, Axis(up), [zero, *lines])}
+    charts["by_solar_hour"] = Chart("Mean difference", of_day, Axis(up), [zero, *lines])
+    return about(validation.subject, charts)

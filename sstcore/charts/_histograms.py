@@ -36,10 +36,10 @@ def density(title: str, counts: Counts, x: str, y: str, *series: Series) -> Char
     return Chart(title, across, up, series, Field(values, across.span, up.span, "Count", "log"))
 
 
-def histogram(title: str, counts: Counts, x: str, y: str, *series: Series) -> Chart:
+def histogram(title: str, counts: Counts, x: str, y: str) -> Chart:
     (bins,), table = counts.bins, counts.table()
     bars = Series("bars", bins.edges, table, BARS)
-    return Chart(title, _axis(x, bins, _occupied(table, 8)), Axis(y), [bars, *series])
+    return Chart(title, _axis(x, bins, _occupied(table, 8)), Axis(y), [bars])
 
 
 def equal_line(low: float, high: float, label: str) -> Series:

@@ -10,10 +10,9 @@ from sstcore.commands._arguments import (
     open_inputs,
 )
 from sstcore.commands._screening import add_screening, screen_inputs
-from sstcore.commands._terminal import printable, tell
+from sstcore.commands._terminal import printable
 from sstcore.files import check_target, replacing
 from sstcore.qc.decisions import WINDOW, csv_text, ledger_of
-from sstcore.qc.detectors import FEWEST_DAYS
 from sstcore.reading import input_files
 
 
@@ -38,18 +37,6 @@ def run(options: Namespace) -> None:
         check_target(options.output, inputs)
     rows = []
     screened = screen_inputs(fleet, options)
-    for id, reason in screened.unread.items():
-        tell(f"{id} was not checked. {reason}")
-    uncovered = [
-        id
-        for id, each in screened.screenings.items()
-        if options.grid and not (each.differences and each.differences.enough)
-    ]
-    if uncovered:
-        tell(
-            f"Not checked against the grids, which cover under {FEWEST_DAYS} of their days: "
-            f"{len(uncovered):,} of {len(fleet):,} drifters, such as {uncovered[0]}."
-        )
     for id, screening in screened.screenings.items():
         outline = screening.outline
         found = ledger.review(outline).pending(screening.suggestions)

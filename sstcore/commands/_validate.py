@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 
 from sstcore.commands._arguments import add_fitting, add_grid, fleet_options, open_inputs
-from sstcore.commands._terminal import tell
+from sstcore.commands._terminal import printable, tell
 from sstcore.diagnostics import CAUTIONS, describe_left_out
 from sstcore.fleetwide import validate
 from sstcore.qc.references import DailyGrids
@@ -19,7 +19,9 @@ def run(options: Namespace) -> None:
     found = validate(fleet, DailyGrids(options.grid), **fleet_options(options, fleet))
     for id, reason in found.failed.items():
         tell(f"{id} was not fitted. {reason}")
-    print(f"Drifter minus grid, °C. {describe_left_out(found.left_out)}")
+    print(
+        f"{printable(found.subject)}\nDrifter minus grid, °C. {describe_left_out(found.left_out)}"
+    )
     for table in (found.statistics, found.by_solar_hour):
         print(f"\n{table.to_string(float_format='%.4f')}")
     print(f"\n{CAUTIONS['independence']} {CAUTIONS['foundation']}")

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sstcore.basics import Drifter, InputError, Progress, quiet
+from sstcore.basics import Drifter, InputError, Progress, quiet, some_drifters
 from sstcore.diagnostics import Bins, Counts, add_counts, count_unsound, solar_hour, sound
 from sstcore.fitting.common import Parameters
 from sstcore.fleetwide._tally import Tally
@@ -32,12 +32,14 @@ class Validation:
         by_solar_hour: The mean of each by hour of local mean solar time.
         failed: The reason for each drifter that could not be fitted.
         left_out: How many hours were doubtful, or had a total under flag 4.
+        subject: What was compared, in words that say if any of it is simulated.
     """
 
     statistics: pd.DataFrame
     by_solar_hour: pd.DataFrame
     failed: dict[str, str]
     left_out: int = 0
+    subject: str = ""
     # For `charts.of_validation`.
     _counts: dict[str, Counts] = field(default_factory=dict, repr=False, kw_only=True)
 
@@ -138,6 +140,7 @@ def validate(
         pd.DataFrame(by_hour).rename_axis("local solar hour"),
         failed,
         left_out,
+        some_drifters([id for id in fleet if id not in failed]),
         _counts=counts,
     )
 

@@ -89,6 +89,9 @@ def test_every_chart_is_drawn(tmp_path):
     crossing = SAMPLES["simulated-7-date-line-10-minutes"]
     found = sstcore.validate(crossing, sstcore.DailyGrids(write_grids(tmp_path / "grids", "cci")))
     compared = charts.of_validation(found)
+    assert {each.subject for each in compared.values()} == {
+        f"Drifter {crossing.id} (simulated data)"
+    }
     for name in ("total_against_analysis", "total_by_hour"):
         assert np.nansum(compared[name].field.values) == found.statistics["count"].total
     bare = replace(ONE.select(ONE.time < ONE.time[3]), id="$x$").fit(sstcore.Parameters(0, 0))

@@ -17,7 +17,7 @@ from sstcore import (
     diagnostics,
     sweep_fleet,
 )
-from sstcore.basics import Progress, simulated_note
+from sstcore.basics import Progress, some_drifters
 from sstcore.charts import Chart
 from sstcore.diagnostics import MethodComparison
 
@@ -93,10 +93,7 @@ class Diagnosis:
         return self._named(chosen | {"kept": drawn[0]["kept"]}, whole, fitted)
 
     def _named(self, drawn: dict[str, Chart], whole: bool, fitted: Fitted) -> dict[str, Chart]:
-        subject = f"Drifter {fitted.drifter.id}{simulated_note(fitted.drifter)}"
-        if whole:
-            simulated = any(id.lower().startswith("simulated") for id in self._state.fleet)
-            subject = "The whole fleet" + (" (includes simulated data)" if simulated else "")
+        subject = some_drifters(self._state.fleet if whole else [fitted.drifter.id])
         return charts.about(f"{subject}, by the paper's method", drawn)
 
     def _keep(self, name: str, key: Any, work: Callable[[], _Kept]) -> _Kept:

@@ -48,7 +48,6 @@ class ValidationSection(pn.viewable.Viewer):
         if (grids := state.grids) is None or subject is None or wanted == self._made_for:
             return
         self._made_for = wanted
-        name = f"{len(state.fleet):,} drifters" if self._whole.value else state.drifter_id
 
         def work(tell: Progress) -> tuple[str, Any]:
             found = sstcore.validate(
@@ -77,9 +76,8 @@ class ValidationSection(pn.viewable.Viewer):
                 "Median (°C)",
                 "Consistent at 95%",
             )
-            words = f"<b>{escape(name)}</b> · {describe_left_out(found.left_out)}"
-            subject_name = name if self._whole.value else f"Drifter {name}"
-            drawn = sstcore.charts.about(subject_name, sstcore.charts.of_validation(found))
+            words = f"<b>{escape(found.subject)}</b> · {describe_left_out(found.left_out)}"
+            drawn = sstcore.charts.of_validation(found)
             return words + table(header, rows), self._charts.hang(drawn, _PLAN)
 
         self._text.object = ""
