@@ -30,7 +30,6 @@ from sstcore import Drifter, FitResult
 from sstcore.basics import plural, simulated_note
 from sstcore.diagnostics import describe_pair, doubtful_stretches, doubts
 from sstcore.figures import make_scene, palette, raw_points
-from sstcore.fitting.common import arrays_of
 
 
 class Inspect(pn.viewable.Viewer):
@@ -171,9 +170,12 @@ def _degrees(value: float) -> str:
 
 
 def _statistics(result: FitResult) -> str:
-    observed, errors = arrays_of(result.observed), arrays_of(result.hourly)["err_sst"]
-    outliers = int(observed["outlier"].sum())
-    unfitted = int(np.sum((observed["flg_sst"] == 0) & ~observed["outlier"]))
+    observed, errors = result.observed.variables, result.hourly.variables["err_sst"].values
+    outlier = observed["outlier"].values
+    outliers, unfitted = (
+        int(outlier.sum()),
+        int(np.sum((observed["flg_sst"].values == 0) & ~outlier)),
+    )
     errors = errors[~np.isnan(errors)]
     parts = [
         plural(outliers, "outlier"),

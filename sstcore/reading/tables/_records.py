@@ -215,7 +215,7 @@ class RecordReader:
         stray = (time < np.datetime64("1900")) | (time > today + 366 * DAY)
         if self._layout.format == "GDP source":
             return (time < np.datetime64("1978")) | (time > today + DAY)
-        self._stray_lead += 2 * np.count_nonzero(stray) - len(stray)
+        self._stray_lead += 2 * int(stray.sum()) - len(stray)
         return stray & (self._stray_lead < 0)
 
 

@@ -65,7 +65,7 @@ class TableReader:
             time = columns["time"]
             if "sst1" in columns:
                 self.kind = "fitted"
-            self._rows_with_clock += np.count_nonzero(time.view(np.int64) % _DAY)
+            self._rows_with_clock += int(np.count_nonzero(time.view(np.int64) % _DAY))
             again = np.flatnonzero(time[1:] == time[:-1])
             self._repeats += int(np.sum(ids[again] == ids[again + 1]))
             self._index.add(ids, columns)
