@@ -39,7 +39,9 @@ class ByteColumn(Sequence[str]):
         """A row of bytes for each cell, padded with zeros; None if any is too wide."""
         if (width := max(int(self._sizes.max()), 1)) > WIDEST:
             return None
-        rows = np.lib.stride_tricks.sliding_window_view(self._bytes, width)[self._starts]
+        # As one item each, rows are copied several times faster.
+        windows = np.ndarray(len(self._text) - width + 1, f"V{width}", self._text, strides=1)
+        rows = windows[self._starts].view(np.uint8).reshape(-1, width)
         return (
             rows if self._sizes.min() == width else rows * (np.arange(width) < self._sizes[:, None])
         )
@@ -56,6 +58,7 @@ class ByteColumn(Sequence[str]):
             return None
         whole: Any = np.zeros(len(self), np.int32 if sizes.max() < 10 else np.int64)
         digits, points, decimals = np.zeros((3, len(self)), np.int8)
+        sizes = sizes.astype(np.int8)
         for place in range(sizes.max()):
             letter, inside = self._bytes[place:].take(starts), sizes > place
             digit = letter - np.uint8(ord("0"))
@@ -64,7 +67,7 @@ class ByteColumn(Sequence[str]):
             whole += counts * digit
             digits += counts
             decimals += counts & (points > 0)
-            points += inside & (letter == ord("."))
+            points += inside & (letter == np.uint8(ord(".")))
         plain = (digits + points == sizes) & (points <= 1) & (digits > 0) & (digits <= _MOST_DIGITS)
         if not (plain | (self._sizes == 0)).all():
             return None

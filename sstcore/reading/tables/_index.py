@@ -148,10 +148,12 @@ class TableIndex:
                 self._catalogue.parent.mkdir(parents=True, exist_ok=True)
                 self._spill = self._draft.open("wb")
             for id, pieces in self._held.items():
-                records = np.concatenate(pieces)
+                # Joined as bytes, since NumPy would copy them a field at a time.
+                packed = b"".join(each.view(np.uint8) for each in pieces)
+                records = np.frombuffer(packed, pieces[0].dtype)
                 self._note_spans(id, records)
                 self._runs[id].append((self._spill.tell(), len(records)))
-                self._spill.write(records.tobytes())
+                self._spill.write(packed)
             self._spill.flush()
         except OSError as error:
             raise InputError(

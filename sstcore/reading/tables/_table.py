@@ -29,7 +29,6 @@ from sstcore.reading.tables._layout import WHITESPACE, find_layout, is_header
 from sstcore.reading.tables._records import LABEL, RecordReader
 
 HEAD_ROWS = 300
-_DAY = 86_400_000_000
 _MOST_EXPLAINED = 200_000
 _NUMBER_START = re.compile(r"\s*-?\d")
 _MISFIT = "wrong number of columns"
@@ -56,7 +55,7 @@ class TableReader:
         self._path, self._options, self._report, self._index = path, options, report, index
         self._sheet, self._split_on = sheet, split_on
         self._examples: dict[str, str] = {}
-        self._rows_with_clock = self._repeats = 0
+        self._has_clock, self._repeats = False, 0
         self.kind, self.one_series = "", False
 
     def read(self, rows: Iterator[Row], separator: str) -> None:
@@ -65,7 +64,7 @@ class TableReader:
             time = columns["time"]
             if "sst1" in columns:
                 self.kind = "fitted"
-            self._rows_with_clock += int(np.count_nonzero(time.view(np.int64) % _DAY))
+            self._has_clock = self._has_clock or bool((time != time.astype("datetime64[D]")).any())
             again = np.flatnonzero(time[1:] == time[:-1])
             self._repeats += int(np.sum(ids[again] == ids[again + 1]))
             self._index.add(ids, columns)
@@ -194,7 +193,7 @@ class TableReader:
                 if NO_TEMPERATURE in skipped
                 else "It has a header but no rows with a time."
             )
-        if not self._rows_with_clock and self._repeats > kept / 2:
+        if not self._has_clock and self._repeats > kept / 2:
             raise ChoiceNeeded(
                 "The times are dates with no time of day. If that is in another column, name both "
                 "(--time-column DATE+HOUR)."
