@@ -17,8 +17,10 @@ _DISMISS = (
     '<button onclick="this.parentNode.hidden = true" style="font:inherit;color:#0b4f79;border:0;'
     'background:none;cursor:pointer;text-decoration:underline">Dismiss</button>'
 )
+# It runs again after each failed attempt to reconnect.
 LOST_CONNECTION = f"""
-    document.body.insertAdjacentHTML("beforeend", `<div role="alert" style="{_BOX}">
+    document.getElementById("lost")?.remove()
+    document.body.insertAdjacentHTML("beforeend", `<div id="lost" role="alert" style="{_BOX}">
         The connection to the server is lost, so nothing more is fitted or saved.
         When it is back, <a href="">reload this view</a>.</div>`)
 """

@@ -69,6 +69,9 @@
       return updateData.call(this)
     })
   }
+  // A paint that comes in between must not mix the new data with the old rows.
+  const setVisuals = renderers.set_visuals
+  renderers.set_visuals = async function() { if (!this._updating) await setVisuals.call(this) }
 
   // A plot that moves or hides under a still pointer would leave its tooltip behind.
   const afterResize = plots.after_resize

@@ -148,7 +148,9 @@ def test_ctrl_c_and_the_lost_connection(browser, visit):
         server.process.send_signal(signal.SIGINT)
         assert server.process.wait(30) == 0
         assert "has stopped" in server.log
+    tab.eventually(lambda: any("Could not open websocket" in each for each in tab.faults))
     expect(tab.page.get_by_role("alert")).to_contain_text("connection to the server is lost")
+    tab.leave()
     tab.faults = [fault for fault in tab.faults if "websocket" not in fault.lower()]
 
 

@@ -1,6 +1,7 @@
 """Pages are built in steps, on the event loop that answers everyone else."""
 
 import asyncio
+from concurrent.futures import ThreadPoolExecutor
 from types import SimpleNamespace
 
 import panel as pn
@@ -8,6 +9,12 @@ from bokeh.document import Document
 
 from dashboard.serving._arrivals import _Arrivals
 from sstcore import InputError
+
+
+def run(work):
+    # Playwright may have this thread's event loop.
+    with ThreadPoolExecutor(1) as pool:
+        pool.submit(asyncio.run, work).result()
 
 
 async def arrive(arrivals, document):
@@ -31,7 +38,7 @@ def test_others_are_answered_between_steps_and_each_page_is_its_own_visitors():
         arrivals = _Arrivals(make_page)
         await asyncio.gather(*(arrive(arrivals, each) for each in documents))
 
-    asyncio.run(both())
+    run(both())
     assert log[::2] == [(0, 0), (0, 1), (1, 0), (1, 1)]
     assert log[1::2] == ["answer"] * 4
     assert [each.roots[0].text for each in documents] == ["page 0", "page 1"]
@@ -42,5 +49,5 @@ def test_a_page_that_fails_gives_its_reason():
         yield
         raise InputError("The disk is full.")
 
-    asyncio.run(arrive(_Arrivals(make_page), document := Document()))
+    run(arrive(_Arrivals(make_page), document := Document()))
     assert "The disk is full." in document.roots[0].text
