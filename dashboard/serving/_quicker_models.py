@@ -1,4 +1,4 @@
-"""Three shortcuts through Bokeh 3.9's models, which halve the work of building a page.
+"""Shortcuts through Bokeh 3.9's models, which halve the work of building a page, and Panel 1.9.
 
 A model has some 40 properties, of which a page sets five. Bokeh makes, checks and searches the
 defaults of all the others, over and over. A test holds that the page is the same either way.

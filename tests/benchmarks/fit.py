@@ -7,6 +7,7 @@ import tempfile
 import tracemalloc
 from dataclasses import replace
 from functools import partial
+from statistics import median
 
 from statsmodels.nonparametric.smoothers_lowess import lowess
 
@@ -87,17 +88,18 @@ def compare_cases(drifter):
         "simulated, 14 hours on, 10 off": simulated(days=700, interval=55, duty_cycle=(14, 10)),
     }
     row("Case", "Time", "Cost per observation", "Peak bytes per observation", "Hours widened")
-    default = None
+    default = partial(sstcore.fit, *record)
     for name, arguments in cases.items():
         work, count = partial(sstcore.fit, *arguments), len(arguments[0])
-        taken = seconds(work, 15 if count < 50_000 else 3)
-        default = default or taken / count
+        # In turn with the defaults, since the machine's speed drifts.
+        rounds = [(seconds(work), seconds(default, 3)) for _ in range(9 if count < 50_000 else 3)]
+        taken = median(mine for mine, _ in rounds)
         tracemalloc.start()
         result = work()
         peak = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
         widened = 1 - (result.hourly.bandwidth == result.parameters.bandwidth).mean()
-        cost = taken / count / default
+        cost = median(mine / usual for mine, usual in rounds) * len(record[0]) / count
         row(name, f"{taken * 1e3:,.0f} ms", f"{cost:.1f}", f"{peak / count:.0f}", f"{widened:.0%}")
 
 
