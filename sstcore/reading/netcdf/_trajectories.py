@@ -32,7 +32,7 @@ from sstcore.reading.netcdf._identity import drogue_losses, id_variable, ids_of
 from sstcore.reading.netcdf._stores import Store
 from sstcore.reading.netcdf._variables import find_variables
 
-_ROWS_AT_ONCE = 1_000_000
+_ROWS_AT_ONCE = 250_000
 
 
 class _Arrangement(NamedTuple):
