@@ -26,7 +26,9 @@ _ICON = (
     "data:image/svg+xml,<svg xmlns='http://www.w3.org/2000/svg' viewBox='0 0 2 2'>"
     "<circle cx='1' cy='1' r='1' fill='%230b4f79'/></svg>"
 )
-_SCROLLING = {"overflow": "auto", "contain": "strict"}
+_SCROLLING = {"overflow": "auto", "contain": "size"}
+# A slider's move then lays out the sidebar alone. It would trap the tabs' fixed notices.
+_APART = {"contain": "strict"}
 
 
 class Shell(pn.viewable.Viewer):
@@ -40,7 +42,7 @@ class Shell(pn.viewable.Viewer):
         )
         self.sidebar = pn.Column(
             *sidebar, width=280, sizing_mode="stretch_height",
-            styles=_SCROLLING | {"border-right": "1px solid #ddd", "padding-top": "6px"},
+            styles=_SCROLLING | _APART | {"border-right": "1px solid #ddd", "padding-top": "6px"},
         )  # fmt: skip
         header = Controls(
             Button("Show or hide the sidebar", self._toggle, "☰", look="banner"),
