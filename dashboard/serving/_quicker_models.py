@@ -1,4 +1,4 @@
-"""Shortcuts through Bokeh 3.9's models, which halve the work of building a page, and Panel 1.9.
+"""Shortcuts through Bokeh 3.9's models, and one through Panel 1.9's events.
 
 A model has some 40 properties, of which a page sets five. Bokeh makes, checks and searches the
 defaults of all the others, over and over. A test holds that the page is the same either way.

@@ -11,11 +11,8 @@ _GLARING = 5
 
 def doubts(result: FitResult) -> list[str]:
     """A sentence on each reason not to take the fit at face value, its own notes first."""
-    observed, hourly, found = (
-        arrays_of(result.observed),
-        arrays_of(result.hourly),
-        list(result.notes),
-    )
+    observed, hourly = arrays_of(result.observed), arrays_of(result.hourly)
+    found = list(result.notes)
     estimated = hourly["flg_sst"] > 0
     if not estimated.any():
         return found

@@ -61,7 +61,8 @@ def slider_row(label, browser, *arguments, whole=False, windowed=False):
         servers = [stack.enter_context(Server(*arguments, command=each)) for each in COMMANDS]
         tabs = [stack.enter_context(closing(Visit(browser, each.url))) for each in servers]
         for tab in tabs:
-            assert bool(windowed and len(tab.column("before_sst", "y"))) == windowed
+            if windowed:
+                assert len(tab.column("before_sst", "y"))
             if whole:
                 tab.click("Whole record")
             tab.page.wait_for_timeout(2000)

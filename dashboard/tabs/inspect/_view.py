@@ -172,13 +172,10 @@ def _degrees(value: float) -> str:
 def _statistics(result: FitResult) -> str:
     observed, errors = result.observed.variables, result.hourly.variables["err_sst"].values
     outlier = observed["outlier"].values
-    outliers, unfitted = (
-        int(outlier.sum()),
-        int(np.sum((observed["flg_sst"].values == 0) & ~outlier)),
-    )
+    unfitted = int(np.sum((observed["flg_sst"].values == 0) & ~outlier))
     errors = errors[~np.isnan(errors)]
     parts = [
-        plural(outliers, "outlier"),
+        plural(int(outlier.sum()), "outlier"),
         f"{unfitted:,} with no estimate" if unfitted else "",
         _doubtful(result),
         f"WRMSE {_degrees(result.wrmse)}",

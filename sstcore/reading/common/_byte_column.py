@@ -67,7 +67,7 @@ class ByteColumn(Sequence[str]):
             whole += counts * digit
             digits += counts
             decimals += counts & (points > 0)
-            points += inside & (letter == np.uint8(ord(".")))
+            points += inside & (letter == ord("."))
         plain = (digits + points == sizes) & (points <= 1) & (digits > 0) & (digits <= _MOST_DIGITS)
         if not (plain | (self._sizes == 0)).all():
             return None
