@@ -32,7 +32,7 @@ def _default(value):
 def names():
     """Each public name and member, with its parameters if it can be called."""
     found = {}
-    for package in ("sstcore", "sstcore.diagnostics", "dashboard"):
+    for package in ("sstcore", "sstcore.charts", "sstcore.diagnostics", "dashboard"):
         for name in import_module(package).__all__:
             thing, path = getattr(import_module(package), name), f"{package}.{name}"
             is_class = inspect.isclass(thing) and not issubclass(thing, Exception)
