@@ -4,10 +4,8 @@ from dataclasses import asdict
 from typing import Any
 
 import numpy as np
-import pandas as pd
 import xarray as xr
 from numpy.typing import NDArray
-from xarray.indexes import PandasIndex
 
 from sstcore.basics import Floats, Times
 from sstcore.fitting.common._doubt import REASONS
@@ -84,23 +82,15 @@ def arrays_of(dataset: xr.Dataset) -> Variables:
 def as_dataset(
     time: Times, variables: Variables, parameters: Parameters, resolution: float
 ) -> xr.Dataset:
-    dimensions, attributes = ("time", "harmonic"), asdict(parameters) | {"resolution": resolution}
-    named = {
-        name: xr.Variable(dimensions[: values.ndim], values, ATTRIBUTES[name], fastpath=True)
+    """Label the variables, each of which runs along time, or along time and harmonic."""
+    dimensions = ("time", "harmonic")
+    labelled = {
+        name: (dimensions[: values.ndim], values, ATTRIBUTES[name])
         for name, values in variables.items()
     }
     cycles = np.arange(1, parameters.harmonics + 1)
-    indexes: dict[Any, Any] = {}
-    axes = {}
-    for name, values, described in (
-        ("time", time, {"long_name": "time, UTC"}),
-        ("harmonic", cycles, _measure("cycles per day", "day-1")),
-    ):
-        index = indexes[name] = PandasIndex(pd.Index(values, name=name), name, values.dtype)
-        axes[name] = index.create_variables()[name]
-        axes[name].attrs = described
-    try:
-        # The public way copies and aligns every variable, which was a fifth of a fit's time.
-        return xr.Dataset._construct_direct(named | axes, set(axes), None, attributes, indexes)
-    except (AttributeError, TypeError):
-        return xr.Dataset(named, axes, attributes)
+    coordinates = {
+        "time": ("time", time, {"long_name": "time, UTC"}),
+        "harmonic": ("harmonic", cycles, _measure("cycles per day", "day-1")),
+    }
+    return xr.Dataset(labelled, coordinates, asdict(parameters) | {"resolution": resolution})

@@ -69,12 +69,8 @@ def make_drifter(
         if not (names and rows.any()):
             return None
         order = np.flatnonzero(rows)[np.argsort(time[rows], kind="stable")]
-        # The slow path imports Dask, where it is installed.
-        variables = {
-            name: xr.Variable("time", columns[name][order], names[name], fastpath=True)
-            for name in names
-        }
-        return xr.Dataset(variables, {"time": xr.Variable("time", time[order], fastpath=True)})
+        variables = {name: ("time", columns[name][order], names[name]) for name in names}
+        return xr.Dataset(variables, {"time": time[order]})
 
     sensors = {
         name: {"units": (units or {}).get(name, "")}
