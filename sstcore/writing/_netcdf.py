@@ -85,7 +85,8 @@ class NetcdfWriter:
         # `doubt` is written last, so that format 1's variables keep their places. It packs tightly.
         self._doubts: list[bytes] = []
         with LOCK:
-            self._dataset = netCDF4.Dataset(path, "w")
+            # Its variables refer to it weakly, so that `close` can let go of the only reference.
+            self._dataset = netCDF4.Dataset(path, "w", keepweakref=True)
             self._dataset.createDimension("obs", None)
 
     def add(self, track: Track) -> None:
@@ -142,9 +143,9 @@ class NetcdfWriter:
                     self._dataset.setncatts(self._attributes())
                 self._dataset.close()
             finally:
-                # After a full disk, the collector would close it: at any time, and with no lock.
-                if self._dataset.isopen():
-                    self._dataset._close(False)
+                # After a full disk it stays open until it is freed. That must be under the lock,
+                # and not whenever the collector runs.
+                del self._dataset
 
     def _write_doubts(self) -> None:
         self._create("doubt", np.dtype(np.int8), self._sizes[0])
