@@ -7,48 +7,118 @@ import subprocess
 import sys
 
 import pytest
-from numba.core.dispatcher import Dispatcher
+from numba.extending import is_jitted
 
-from sstcore.fitting.compiling import _decorators
+from sstcore.fitting.compiling._decorators import Kernel
+from sstcore.fitting.compiling._fingerprint import kernel_sources
 from tests.paths import ROOT
 
 CALLER = """
 from sstcore.fitting.compiling import kernel
-from sstcore.fitting.lowess._algebra import probe
+from sstcore.fitting.lowess import _constants
+from sstcore.fitting.lowess._callee import probe
 
 @kernel
 def call():
-    return probe()
+    return probe() + _constants.UNITS
 """
-SCRIPT = (
-    "from sstcore.fitting.lowess._caller import call; print(call(), len(call.stats.cache_hits))"
-)
+CALLEE = """
+from sstcore.fitting.compiling import compiled
+from sstcore.fitting.lowess._constants import TENS
+
+@compiled
+def probe():
+    hundreds = 100
+    return hundreds + TENS
+"""
+CONSTANTS = "TENS = 10\nUNITS = 1\n"
+SCRIPT = """
+from sstcore.fitting.lowess._caller import call
+print(call(), "loaded" if call.dispatcher.stats.cache_hits else "compiled")
+"""
+# As on a full disk, files can be made but not filled.
+LIMIT_FILES = """
+import resource
+import sstcore
+resource.setrlimit(resource.RLIMIT_FSIZE, ({size}, {size}))
+"""
+USERS_MODULE = """
+from numba import njit
+
+@njit(cache=True)
+def double(number):
+    return 2 * number
+"""
+USERS_SCRIPT = """
+from users import double
+double(1)
+print(len(double.stats.cache_hits))
+"""
 
 
 @pytest.fixture
 def copy(tmp_path):
-    """The package, with a small kernel that calls into another file."""
+    """The package, with a small kernel that calls into a second file and reads from a third."""
     ignored = shutil.ignore_patterns("__pycache__")
     shutil.copytree(ROOT / "sstcore", tmp_path / "sstcore", ignore=ignored)
     lowess = tmp_path / "sstcore" / "fitting" / "lowess"
     (lowess / "_caller.py").write_text(CALLER)
-    with (lowess / "_algebra.py").open("a") as file:
-        file.write("\n@compiled\ndef probe():\n    return 1111\n")
+    (lowess / "_callee.py").write_text(CALLEE)
+    (lowess / "_constants.py").write_text(CONSTANTS)
     return tmp_path
 
 
-def run(folder, **variables):
+def run(folder, script=SCRIPT, **variables):
     kept = {name: value for name, value in os.environ.items() if name != "NUMBA_CACHE_DIR"}
-    command = [sys.executable, "-B", "-c", SCRIPT]
+    command = [sys.executable, "-B", "-c", script]
     return subprocess.check_output(command, cwd=folder, env=kept | variables, text=True).split()
 
 
+def edit(folder, name, old, new):
+    path = folder / "sstcore" / "fitting" / name
+    path.write_bytes(path.read_bytes().replace(old.encode(), new.encode()))
+
+
+def cache_files(folder):
+    return set(folder.rglob("*.nb[ic]"))
+
+
 @pytest.mark.slow
-def test_an_edit_to_code_that_a_kernel_calls_recompiles_it(copy):
-    assert [run(copy), run(copy)] == [["1111", "0"], ["1111", "1"]]
-    helper = copy / "sstcore" / "fitting" / "lowess" / "_algebra.py"
-    helper.write_bytes(helper.read_bytes().replace(b"1111", b"2222"))
-    assert run(copy) == ["2222", "0"]
+@pytest.mark.parametrize(
+    ("name", "old", "new", "answer"),
+    [
+        ("lowess/_callee.py", "100", "200", "211"),
+        ("lowess/_constants.py", "TENS = 10", "TENS = 20", "121"),
+        ("lowess/_constants.py", "UNITS = 1", "UNITS = 2", "112"),
+        ("compiling/_lanes.py", "_STRIDE = 17", "_STRIDE = 18", "111"),
+    ],
+    ids=["a callee", "an imported constant", "a module's constant", "the SIMD number"],
+)
+def test_an_edit_recompiles_and_replaces_the_cache_files(copy, name, old, new, answer):
+    assert run(copy) == ["111", "compiled"]
+    stale = cache_files(copy)
+    edit(copy, name, old, new)
+    assert run(copy) == [answer, "compiled"]
+    assert len(cache_files(copy)) == len(stale) > 0
+    assert cache_files(copy).isdisjoint(stale)
+
+
+@pytest.mark.slow
+def test_the_cache_is_kept_in_the_folder_that_the_user_names(copy):
+    folder = copy / "chosen"
+    assert run(copy, NUMBA_CACHE_DIR=str(folder)) == ["111", "compiled"]
+    assert run(copy, NUMBA_CACHE_DIR=str(folder)) == ["111", "loaded"]
+    assert cache_files(folder) == cache_files(copy)
+
+
+@pytest.mark.slow
+def test_the_users_own_functions_stay_cached_when_a_kernel_changes(copy):
+    (copy / "users.py").write_text(USERS_MODULE)
+    folder = str(copy / "chosen")
+    assert run(copy, USERS_SCRIPT, NUMBA_CACHE_DIR=folder) == ["0"]
+    assert run(copy, SCRIPT + USERS_SCRIPT, NUMBA_CACHE_DIR=folder) == ["111", "compiled", "1"]
+    edit(copy, "lowess/_callee.py", "100", "200")
+    assert run(copy, SCRIPT + USERS_SCRIPT, NUMBA_CACHE_DIR=folder) == ["211", "compiled", "1"]
 
 
 @pytest.mark.slow
@@ -56,18 +126,31 @@ def test_with_no_writable_cache_it_compiles_in_memory(copy):
     # Files where the folders would go stop root too, which permissions would not.
     for module in list(copy.rglob("__init__.py")):
         module.with_name("__pycache__").touch()
-    (copy / "home").touch()
-    assert run(copy, HOME=str(copy / "home"), XDG_CACHE_HOME=str(copy / "home")) == ["1111", "0"]
+    home = copy / "home"
+    home.touch()
+    assert run(copy, HOME=str(home), XDG_CACHE_HOME=str(home)) == ["111", "compiled"]
+    assert not cache_files(copy)
 
 
-def test_every_kernel_is_keyed_on_every_source():
-    sources = _decorators.kernel_sources()
-    assert {"_algebra.py", "_moments.py", "_lanes.py", "_kalman.py"} <= {p.name for p in sources}
-    caches = set()
+@pytest.mark.slow
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows cannot limit the size of files")
+@pytest.mark.parametrize(("size", "saved"), [(0, []), (4096, [".nbi"])], ids=["full", "nearly"])
+def test_a_full_disk_only_costs_the_next_start_a_compile(copy, size, saved):
+    assert run(copy, LIMIT_FILES.format(size=size) + SCRIPT) == ["111", "compiled"]
+    assert [path.suffix for path in cache_files(copy)] == saved
+    assert run(copy) == ["111", "compiled"]
+
+
+def test_all_compiled_code_is_in_the_sources_that_key_the_cache():
+    sources = kernel_sources()
+    names = {path.name for path in sources}
+    assert {"_algebra.py", "_moments.py", "_lanes.py", "_kalman.py"} <= names
+    with_kernels = set()
     for path in (ROOT / "sstcore").rglob("_[a-z]*.py"):
         module = importlib.import_module(".".join(path.relative_to(ROOT).with_suffix("").parts))
-        for function in vars(module).values():
-            if isinstance(function, Dispatcher) and function.__module__ == module.__name__:
-                assert path in sources
-                caches.add(type(function._cache).__name__)
-    assert caches == {"_WholeSourceCache", "NullCache"}
+        for value in vars(module).values():
+            assert not is_jitted(value), f"{path.name} should use `kernel` or `compiled`"
+            if isinstance(value, Kernel) and value.__module__ == module.__name__:
+                with_kernels.add(path)
+    assert with_kernels
+    assert with_kernels <= set(sources)

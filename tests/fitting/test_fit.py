@@ -188,7 +188,8 @@ def test_nothing_compiles_after_warming_up():
     for parameters in (Parameters(0, 0, 2, 0.25, 0), Parameters(3, 6, 30, 1.99, 10, "local")):
         result = sstcore.fit(drifter.time[::2], drifter.sst[::2].astype("f4"), parameters)
         sstcore.diagnostics.explain(result, drifter.time[50])
-    assert len(_kernel.estimate.signatures) == len(_kernel.tabulate_waves.signatures) == 1
+    assert len(_kernel.estimate.dispatcher.signatures) == 1
+    assert len(_kernel.tabulate_waves.dispatcher.signatures) == 1
 
 
 @pytest.mark.parametrize("settings", [(3, 6, 14, 0.25), (1, 3, 14, 0.25), (2, 0, 14, 0.3)])

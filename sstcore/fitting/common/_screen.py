@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sstcore.basics import Floats
-from sstcore.fitting.compiling import allocating, compiled, kernel
+from sstcore.fitting.compiling import compiled, kernel
 
 # A reading that only STANDS_OUT may be the top of a sharp afternoon peak.
 PLAUSIBLE, STANDS_OUT, EXCURSION = range(3)
@@ -47,7 +47,7 @@ def screen(days: Floats, sst: Floats) -> NDArray[np.int8]:
     return verdicts
 
 
-@allocating
+@compiled
 def _return_from(days: Floats, sst: Floats, first: int) -> int:
     """The reading that jumps back from an excursion starting at `first`; `first` if none does."""
     jump = abs(sst[first] - sst[first - 1])
@@ -73,7 +73,7 @@ def _end_of_burst(days: Floats, sst: Floats, first: int) -> int:
     return first
 
 
-@allocating
+@compiled
 def _end_of_failure(days: Floats, sst: Floats, first: int) -> int:
     before = sst[first - 1]
     for back in range(first + 1, len(sst)):
@@ -109,7 +109,7 @@ def _least_jump(days: Floats, at: int) -> float:
     return _LEAST_JUMP * math.sqrt(max(24 * (days[at] - days[at - 1]), 1.0))
 
 
-@allocating
+@compiled
 def _typical_step(sst: Floats, first: int, back: int) -> float:
     """The median step between readings on either side of an excursion."""
     steps, count = np.empty(2 * _STEPS_AROUND), 0

@@ -1,6 +1,6 @@
 """What compiled code is written with: its decorators, its cache and a SIMD number."""
 
-from sstcore.fitting.compiling._decorators import allocating, compiled, kernel
+from sstcore.fitting.compiling._decorators import compiled, kernel
 from sstcore.fitting.compiling._lanes import (
     LANES,
     Block,
@@ -23,7 +23,6 @@ __all__ = [
     "LANES",
     "Block",
     "Lanes",
-    "allocating",
     "announced",
     "compiled",
     "get_lane",

@@ -1,72 +1,82 @@
 """How functions are compiled, and kept on disk between runs."""
 
-import hashlib
-import re
+import inspect
+import threading
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache
+from functools import update_wrapper
 from pathlib import Path
-from typing import Any
+from types import FunctionType
+from typing import Generic, ParamSpec, TypeVar, cast
 
 from numba import njit
-from numba.core.caching import FunctionCache
-from numba.core.runtime import rtsys
+from numba.core.dispatcher import Dispatcher
+from numba.extending import register_jitable
 
-_COMPILES = re.compile(rb"^\s*(@(kernel|compiled)\b|(from|import) numba\b)", re.MULTILINE)
+from sstcore.fitting.compiling._fingerprint import fingerprint, source_digest
 
-
-def kernel_sources() -> list[Path]:
-    """Every module that holds compiled code."""
-    modules = sorted(Path(__file__).parent.parent.rglob("*.py"))
-    return [path for path in modules if _COMPILES.search(path.read_bytes())]
+_Arguments = ParamSpec("_Arguments")
+_Result = TypeVar("_Result")
 
 
-@cache
-def _digest() -> str:
-    return hashlib.sha256(b"".join(path.read_bytes() for path in kernel_sources())).hexdigest()
+class Kernel(Generic[_Arguments, _Result]):
+    """A function that is compiled, or loaded from Numba's cache, when Python first calls it."""
 
-
-class _WholeSourceCache(FunctionCache):
-    """Numba watches only the file that defines a kernel, and not those of the code it calls."""
-
-    def __init__(self, function: Callable[..., Any]) -> None:
-        super().__init__(function)
+    def __init__(self, function: Callable[_Arguments, _Result]) -> None:
+        update_wrapper(self, function)
+        self._function = cast(FunctionType, function)
         # Taken now, since the files may have changed again by the time that this compiles.
-        self._digest = _digest()
+        self._sources = source_digest()
+        self._dispatcher: Dispatcher | None = None
+        self._lock = threading.Lock()
 
-    def _index_key(self, signature: Any, codegen: Any) -> tuple[Any, ...]:
-        return (*super()._index_key(signature, codegen), self._digest)
+    @property
+    def dispatcher(self) -> Dispatcher:
+        """Numba's own object. It is made late, when all that the kernel names has been defined."""
+        if self._dispatcher is None:
+            with self._lock:
+                if self._dispatcher is None:
+                    version = fingerprint(self._function, self._sources)
+                    self._dispatcher = _cached_dispatcher(self._function, version)
+        return self._dispatcher
 
-    def load_overload(self, signature: Any, target_context: Any) -> Any:
-        # Numba would first import all that it needs to compile, which takes longer than loading.
-        rtsys.initialize(target_context)
-        with self._guard_against_spurious_io_errors():
-            return self._load_overload(signature, target_context)
-
-    def save_overload(self, signature: Any, compiled: Any) -> None:
-        # A full disk costs the next start some time, and no more.
-        with suppress(OSError):
-            super().save_overload(signature, compiled)
+    def __call__(self, *args: _Arguments.args, **kwargs: _Arguments.kwargs) -> _Result:
+        call: Callable[_Arguments, _Result] = self.dispatcher
+        try:
+            return call(*args, **kwargs)
+        except OSError:
+            # The disk is full. Numba has compiled the kernel, and failed to save it before it ran.
+            return call(*args, **kwargs)
 
 
-def kernel(function: Callable[..., Any]) -> Any:
-    """Compile a function that Python calls. It releases the GIL."""
-    dispatcher = njit(nogil=True, error_model="numpy")(function)
-    # Numba raises this if no cache folder can be written. The code then lives in memory only.
-    with suppress(RuntimeError):
-        dispatcher._cache = _WholeSourceCache(function)
+def _cached_dispatcher(function: FunctionType, version: str) -> Dispatcher:
+    # Numba keeps a cache for each function, by name, so each version has a cache of its own.
+    function.__qualname__ = f"{function.__name__}_{version}"
+    try:
+        dispatcher = njit(nogil=True, error_model="numpy", cache=True)(function)
+    except RuntimeError:
+        # No cache folder can be written, so the code lives in memory only.
+        return njit(nogil=True, error_model="numpy")(function)
+    _remove_other_versions(function, version, Path(dispatcher.stats.cache_path))
     return dispatcher
 
 
-def compiled(function: Callable[..., Any], allocates: bool = False) -> Any:
-    """Compile a function that only other compiled functions call.
+def _remove_other_versions(function: FunctionType, version: str, folder: Path) -> None:
+    """Delete a kernel's stale cache files. Numba tolerates the loss of any, even while in use."""
+    module = Path(inspect.getfile(function)).stem
+    any_version = "[0-9a-f]" * len(version)
+    for path in folder.glob(f"{module}.{function.__name__}_{any_version}-*.nb[ic]"):
+        if version not in path.name:
+            with suppress(OSError):
+                path.unlink()
 
-    Unless it `allocates`, it counts no references to its arrays. Threads share those counts, and
-    would wait on each other for them.
-    """
-    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": allocates}
-    return njit(nogil=True, error_model="numpy", **options)(function)
+
+def kernel(function: Callable[_Arguments, _Result]) -> Kernel[_Arguments, _Result]:
+    """Compile a function that only Python calls. It releases the GIL, and is cached on disk."""
+    return Kernel(function)
 
 
-def allocating(function: Callable[..., Any]) -> Any:
-    return compiled(function, allocates=True)
+def compiled(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
+    """Compile a function that only other compiled functions call."""
+    register_jitable(error_model="numpy")(function)
+    return function
