@@ -32,7 +32,7 @@ from sstcore.reading.common import FileReport, ReadOptions
 from sstcore.simulation import Failure, Simulation, simulate
 from sstcore.writing import write
 
-_METHODS_FROM_ABOVE.update(fit=_fit_record, plot=_make_figure)
+_METHODS_FROM_ABOVE.update(fit=_fit_record, plot=_make_figure, to_holoviews=charts.fit_to_holoviews)
 
 __all__ = [
     "BatchReport",

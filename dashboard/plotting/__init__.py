@@ -1,6 +1,7 @@
 """Bokeh parts that several tabs draw with."""
 
-from dashboard.plotting._chart import colour_bar, image_data
+from dashboard.plotting._chart_figure import preload_holoviews
+from dashboard.plotting._field import colour_bar, image_data
 from dashboard.plotting._figures import TIME_TOOLTIP, add_hover, stacked, time_figure, time_label
 from dashboard.plotting._gallery import FORMATS, Gallery
 from dashboard.plotting._layered_plot import Layer, LayeredPlot, Picture, weighted_size
@@ -45,6 +46,7 @@ __all__ = [
     "local_fit_layers",
     "new_legend",
     "new_source",
+    "preload_holoviews",
     "stacked",
     "time_figure",
     "time_label",

@@ -8,15 +8,7 @@ Each `of_` function returns charts by name. Only the names in `__all__` are publ
 'Local solar time (h)'
 """
 
-from sstcore.charts._chart import (
-    Axis as Axis,
-    Chart,
-    Field as Field,
-    Series as Series,
-    legend_of as legend_of,
-    log_ticks as log_ticks,
-    spans_of as spans_of,
-)
+from sstcore.charts._chart import Chart, chart_elements as chart_elements, spans_of as spans_of
 from sstcore.charts._fit import (
     about as about,
     cycle_charts as cycle_charts,
@@ -33,6 +25,9 @@ from sstcore.charts._fleet import (
     of_fleet,
     of_validation,
 )
+from sstcore.charts._interactive import fit_to_holoviews as fit_to_holoviews
+from sstcore.charts._loading import using_holoviews as using_holoviews
 from sstcore.charts._models import of_models, of_sweep
+from sstcore.charts._parts import Axis as Axis, Field as Field, Series as Series
 
 __all__ = ["Chart", "of_fit", "of_fleet", "of_models", "of_sweep", "of_validation"]

@@ -1,72 +1,28 @@
-"""What a chart shows. Matplotlib draws it here, and Bokeh in the dashboard."""
+"""A chart, which Matplotlib draws for print and HoloViews for the screen."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from sstcore.basics import Floats
-from sstcore.figures import DRAWING, Entries, limits, picture_format, write_figure
+from sstcore.charts._loading import enable_notebook_display, using_holoviews
+from sstcore.charts._parts import Axis, Drawing, Field, Series, Span
+from sstcore.figures import DRAWING, limits, picture_format, write_figure
 from sstcore.files import PathName
 
-_LEGEND_SHAPES = {"bars": "area", "band": "area", "steps": "line", "rule": "rule", "marker": "dot"}
+if TYPE_CHECKING:
+    import holoviews as hv
 
-
-@dataclass(frozen=True)
-class Axis:
-    """`scale` is linear, log, east, north, or time, which counts milliseconds since 1970."""
-
-    label: str
-    scale: str = "linear"
-    span: tuple[float, float] | None = None
-    ticks: Mapping[float, str] | None = None
-
-
-@dataclass(frozen=True, eq=False)
-class Series:
-    """`shape` is a line, dash, dot, marker, ring, band, bars, steps, rule, text or land.
-
-    A band reaches from `y` up to `top`. For bars and steps, `x` holds the edges. A rule stands at
-    each `x`. `facts` has texts for each point, by heading; a text writes the first of them.
-    """
-
-    shape: str
-    x: Any
-    y: Any
-    colour: str
-    label: str = ""
-    top: Any = None
-    marker: str = "circle"
-    facts: Mapping[str, Sequence[str]] = field(default_factory=dict)
-
-
-@dataclass(frozen=True, eq=False)
-class Field:
-    """Values by row and column, evenly spread on the axes' scales. NaN is left blank.
-
-    `scale` is linear, log, or balanced about zero.
-    """
-
-    values: Floats
-    x: tuple[float, float]
-    y: tuple[float, float]
-    label: str
-    scale: str = "linear"
-
-    @property
-    def span(self) -> tuple[float, float]:
-        """The values at the two ends of the colours."""
-        if self.scale == "log":
-            return 1, max(float(np.nanmax(self.values)), 10)
-        low, high = np.nanquantile(self.values, [0.01, 0.99]).tolist()
-        most = max(-low, high, 1e-3)
-        return (-most, most) if self.scale == "balanced" else (low, max(high, low + 1e-3))
+    from sstcore.figures.style import ShowingFigure
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Chart:
-    """One figure. A notebook shows it, and `figure` gives it to Matplotlib for more changes."""
+    """One figure. A notebook shows it as a picture.
+
+    `to_holoviews` makes it interactive, `figure` gives it to Matplotlib, and `save` writes it.
+    """
 
     title: str
     x: Axis
@@ -76,38 +32,71 @@ class Chart:
     # Whose data it is.
     subject: str = ""
 
-    def figure(self) -> Any:
-        """As a Matplotlib figure."""
+    def figure(self) -> "ShowingFigure":
+        """Draw the chart for print.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            A new figure, which pyplot does not know of.
+        """
         from sstcore.charts._matplotlib import draw  # Slow to import.
 
         with DRAWING:
-            return draw(self.title, self.subject, self._drawing())
+            return draw(_drawing(self))
+
+    def to_holoviews(self) -> "hv.Overlay":
+        """Make HoloViews elements of the chart, to zoom, hover over, overlay and restyle.
+
+        They are styled for the Bokeh backend. A notebook need not call `hv.extension` first, and
+        its current backend is left as it is.
+
+        Returns
+        -------
+        holoviews.Overlay
+            An element for each series, over an Image or a QuadMesh if the chart has a field. Each
+            dimension has a name, a label and any unit. Times are datetime64, in UTC.
+
+        Examples
+        --------
+        >>> import sstcore
+        >>> chart = sstcore.charts.of_fit(sstcore.simulate().drifter.fit())["cycle"]
+        >>> mean = chart.to_holoviews().Curve.Mean
+        >>> [(dimension.name, dimension.unit) for dimension in mean.dimensions()]
+        [('solar_hour', 'h'), ('sst2', '°C')]
+        """
+        with using_holoviews():
+            enable_notebook_display()
+            return chart_elements(self)
 
     def save(self, path: PathName) -> None:
         """Write a .png, .svg or .pdf file."""
         picture_format(path)
         write_figure(self.figure(), path)
 
-    def _drawing(self) -> Any:
-        return self.x, self.y, spans_of(self), self.series, self.field, legend_of(self)
-
-    def _repr_png_(self) -> Any:
+    def _repr_png_(self) -> bytes:
         return self.figure()._repr_png_()
 
     def __repr__(self) -> str:
         return f"<Chart: {self.title}>"
 
 
-def legend_of(chart: Chart) -> Entries:
-    return {
-        each.label: (_LEGEND_SHAPES.get(each.shape, each.shape), each.colour)
-        for each in chart.series
-        if each.label
-    }
+def chart_elements(chart: Chart) -> "hv.Overlay":
+    """Make a chart's HoloViews elements, without setting up any notebook to display them."""
+    with using_holoviews():
+        from sstcore.charts._holoviews import draw
+
+        return draw(_drawing(chart))
 
 
-def spans_of(chart: Chart) -> list[tuple[float, float]]:
-    """Of x and of y: the axis's own, or the field's, or one around all the series."""
+def _drawing(chart: Chart) -> Drawing:
+    heading = "\n".join(filter(None, (chart.title, chart.subject)))
+    x_span, y_span = spans_of(chart)
+    return Drawing(heading, chart.x, chart.y, x_span, y_span, chart.series, chart.field)
+
+
+def spans_of(chart: Chart) -> list[Span]:
+    """Find the spans of x and y: the axis's own, the field's, or one around all the series."""
     spans = []
     for name, axis in (("x", chart.x), ("y", chart.y)):
         columns = [getattr(each, name) for each in chart.series]
@@ -127,15 +116,5 @@ def spans_of(chart: Chart) -> list[tuple[float, float]]:
         else:
             least = 86_400e3 if axis.scale == "time" else 1e-4
             span = limits(values, least_span=least) or (0, least if axis.scale == "time" else 1)
-        if name == "x" and any(each.shape == "text" for each in chart.series):
-            span = (span[0], span[1] + 0.08 * (span[1] - span[0]))
         spans.append((float(span[0]), float(span[1])))
     return spans
-
-
-def log_ticks(low: float, high: float) -> dict[float, str]:
-    """Powers of ten, with their doubles and halves where there are few."""
-    decades = np.log10(high / low)
-    steps, powers = (1,) if decades > 2.2 else (1, 2, 5), range(-8, 11, 1 + int(decades > 6.5))
-    ticks = (float(f"{step}e{power}") for power in powers for step in steps)
-    return {tick: np.format_float_positional(tick, trim="-") for tick in ticks}

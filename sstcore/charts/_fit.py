@@ -8,20 +8,32 @@ import pandas as pd
 
 from sstcore import diagnostics
 from sstcore.basics import Drifter, Floats, simulated_note
-from sstcore.charts._chart import Axis, Chart, Field, Series
+from sstcore.charts._chart import Chart
 from sstcore.charts._histograms import (
     BARS,
+    COUNT_AXIS,
     error_densities,
     error_histograms,
     residual_chart,
     sampling_chart,
 )
+from sstcore.charts._parts import Axis, Field, Quantity, Series
 from sstcore.diagnostics import count_fit, error_columns, local_hours
 from sstcore.figures import ERROR_LINES, palette
 from sstcore.fitting import FitResult
 
-HOUR_TICKS = {float(hour): str(hour) for hour in (0, 6, 12, 18, 23)}
-TIME_AXIS = Axis("Time (UTC)", "time")
+SOLAR_HOUR_AXIS = replace(
+    Axis.of("solar_hour", "Local solar time", "h"),
+    span=(-0.5, 23.5),
+    ticks={float(hour): str(hour) for hour in (0, 6, 12, 18, 23)},
+)
+TIME_AXIS = replace(Axis.of("time", "Time", "UTC"), scale="time")
+_UTC_HOUR_AXIS = replace(
+    SOLAR_HOUR_AXIS, label="UTC hour (no positions)", quantity=Quantity("utc_hour", "UTC hour", "h")
+)
+_DAY_AXIS = replace(Axis.of("day", "Day"), scale="time")
+_ANOMALY_AXIS = Axis.of("sst2", "Diurnal anomaly", "°C")
+_ERROR_AXIS = replace(Axis.of("error", "Error", "°C"), scale="log")
 _HARMONIC_COLOURS = (palette.DIURNAL, "#332288", "#DDCC77", "#882255", "#88CCEE", "#999933")
 # Beyond this many hours, lines over time give each day's median.
 _MOST_HOURS = 1500
@@ -44,7 +56,8 @@ def about(subject: str, charts: dict[str, Chart]) -> dict[str, Chart]:
     return {name: replace(chart, subject=subject) for name, chart in charts.items()}
 
 
-def _subject(result: FitResult) -> str:
+def fit_subject(result: FitResult) -> str:
+    """Name a fit's drifter and settings."""
     drifter = result.drifter
     name = f"Drifter {drifter.id}{simulated_note(drifter)}: " if drifter else ""
     return f"{name}{result.parameters}"
@@ -64,14 +77,15 @@ def sampling_charts(result: FitResult) -> dict[str, Chart]:
         "sampling": sampling_chart(count_fit(result.drifter, result)),
         "intervals": Chart(
             f"Intervals: median {np.median(hours) * 60:.0f} min, longest {hours.max():,.0f} h",
-            Axis("Hours between readings (last bar: longer)", span=(0, longest)),
-            Axis("Count"),
+            Axis("Hours between readings (last bar: longer)", span=(0, longest),
+                 quantity=Quantity("interval", "Interval", "h")),
+            COUNT_AXIS,
             [Series("bars", edges, counts, BARS)],
         ),
         "steps": Chart(
             "The smallest steps",
-            Axis("Size of step (°C)", span=(-0.03 * widest, 1.03 * widest)),
-            Axis("Count"),
+            replace(Axis.of("step", "Size of step", "°C"), span=(-0.03 * widest, 1.03 * widest)),
+            COUNT_AXIS,
             [
                 Series("bars", sides, heights, "black"),
                 Series(
@@ -81,7 +95,7 @@ def sampling_charts(result: FitResult) -> dict[str, Chart]:
             ],
         ),
     }  # fmt: skip
-    return about(_subject(result), charts)
+    return about(fit_subject(result), charts)
 
 
 def _over_time(
@@ -109,16 +123,15 @@ def error_charts(result: FitResult) -> dict[str, Chart]:
     ]
     charts = {
         "residuals": residual_chart(counts["residuals"], *fitted),
-        "errors": _over_time(result, "Errors", Axis("°C", "log"), lines),
+        "errors": _over_time(result, "Errors", _ERROR_AXIS, lines),
     }
-    return about(_subject(result), charts | error_densities(counts) | error_histograms(counts))
+    return about(fit_subject(result), charts | error_densities(counts) | error_histograms(counts))
 
 
 def cycle_charts(result: FitResult) -> dict[str, Chart]:
     drifter, hourly = result.drifter or Drifter.from_arrays("", [], []), result.hourly
     cycle, (hours, clock) = diagnostics.daily_cycle(drifter, result), local_hours(drifter, result)
-    label = "UTC hour (no positions)" if clock == "UTC" else "Local solar time (h)"
-    of_day, anomaly = Axis(label, span=(-0.5, 23.5), ticks=HOUR_TICKS), "Diurnal anomaly (°C)"
+    of_day = _UTC_HOUR_AXIS if clock == "UTC" else SOLAR_HOUR_AXIS
     amplitudes = [
         (values, _HARMONIC_COLOURS[n], f"{24 / (n + 1):g} h")
         for n, values in enumerate(hourly.amplitude.values.T)
@@ -131,19 +144,19 @@ def cycle_charts(result: FitResult) -> dict[str, Chart]:
     ]
     charts = {
         "day_by_hour": Chart(
-            "Diurnal anomaly by day and hour", Axis("Day", "time"), of_day, [], _day_by_hour(hours)
+            "Diurnal anomaly by day and hour", _DAY_AXIS, of_day, [], _day_by_hour(hours)
         ),
-        "cycle": Chart("Mean daily cycle", of_day, Axis(anomaly), mean),
+        "cycle": Chart("Mean daily cycle", of_day, _ANOMALY_AXIS, mean),
         "amplitudes": _over_time(
             result, "Harmonics" if amplitudes else "N = 0 has no harmonics",
-            Axis("Amplitude (°C)"), amplitudes,
+            Axis.of("amplitude", "Amplitude", "°C"), amplitudes,
         ),
         "tendency": _over_time(
             result, "P = 0 has no tendency" if flat else "Non-diurnal tendency",
-            Axis("°C a day"), tendency,
+            Axis("°C a day", quantity=Quantity("tendency", "Tendency", "°C/day")), tendency,
         ),
     }  # fmt: skip
-    return about(_subject(result), charts)
+    return about(fit_subject(result), charts)
 
 
 def _day_by_hour(hours: pd.DataFrame) -> Field | None:
@@ -153,4 +166,4 @@ def _day_by_hour(hours: pd.DataFrame) -> Field | None:
     values = np.full((24, np.ptp(day) + 1), np.nan)
     values[hour, day - day.min()] = hours.anomaly
     days = (day.min() * 86_400e3, (day.max() + 1) * 86_400e3)
-    return Field(values, days, (-0.5, 23.5), "°C", "balanced")
+    return Field(values, days, (-0.5, 23.5), "°C", "balanced", _ANOMALY_AXIS.quantity)

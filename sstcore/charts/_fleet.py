@@ -6,8 +6,8 @@ import numpy as np
 import xarray as xr
 
 from sstcore.basics import Floats, InputError, some_drifters
-from sstcore.charts._chart import Axis, Chart, Field, Series
-from sstcore.charts._fit import HOUR_TICKS, TIME_AXIS, about, milliseconds
+from sstcore.charts._chart import Chart
+from sstcore.charts._fit import SOLAR_HOUR_AXIS, TIME_AXIS, about, milliseconds
 from sstcore.charts._histograms import (
     density,
     equal_line,
@@ -17,10 +17,15 @@ from sstcore.charts._histograms import (
     residual_chart,
     sampling_chart,
 )
+from sstcore.charts._parts import Axis, Field, Quantity, Series
 from sstcore.diagnostics import INTERVALS, STEPS, Counts
 from sstcore.figures import palette
 from sstcore.fleetwide import MAPS, FleetSummary, Validation, compared_counts, counts_of
 from sstcore.qc.references import land
+
+_DRIFTERS_AXIS = Axis.of("drifters", "Drifters")
+_LONGITUDE = Quantity("longitude", "Longitude", "°E")
+_LATITUDE = Quantity("latitude", "Latitude", "°N")
 
 
 def of_fleet(summary: FleetSummary) -> dict[str, Chart]:
@@ -49,21 +54,21 @@ def fleet_statistics(summary: FleetSummary) -> dict[str, Chart]:
         "over_time": Chart(
             "Hourly estimates over time",
             TIME_AXIS,
-            Axis(f"Estimates a {period}"),
+            Axis.of("estimates", f"Estimates a {period}"),
             [Series("bars", edges, totals, palette.TOTAL)],
         ),
         "sampling": sampling_chart(counts),
         "intervals": histogram(
             "Each drifter's median interval",
             Counts.of((INTERVALS,), table.median_interval.to_numpy(float)),
-            "Hours between readings",
-            "Drifters",
+            Axis("Hours between readings", quantity=Quantity("interval", "Median interval", "h")),
+            _DRIFTERS_AXIS,
         ),
         "resolutions": histogram(
             "Each drifter's resolution",
             Counts.of((STEPS,), table.resolution.to_numpy(float)),
-            "Resolution (°C)",
-            "Drifters",
+            Axis.of("resolution", "Resolution", "°C"),
+            _DRIFTERS_AXIS,
         ),
         "residuals": residual_chart(counts["residuals"]),
     }
@@ -85,13 +90,15 @@ def map_field(binned: xr.DataArray) -> Field | None:
     if not len(rows):
         return None
     step = 180 / len(values)
+    unit = "" if binned.units == "1" else "°C"
     return Field(
         np.ascontiguousarray(
             values[rows.min() : rows.max() + 1, columns.min() : columns.max() + 1]
         ),
         (float(columns.min() * step - 180), float((columns.max() + 1) * step - 180)),
         (float(rows.min() * step - 90), float((rows.max() + 1) * step - 90)),
-        f"{binned.long_name}{'' if binned.units == '1' else ' (°C)'}",
+        f"{binned.long_name} ({unit})" if unit else binned.long_name,
+        quantity=Quantity(str(binned.name), binned.long_name, unit),
     )
 
 
@@ -111,7 +118,10 @@ def map_chart(
     west, east, south, north = box or (-180, 180, -90, 90)
     south, north = max(south, -90), min(north, 90)
     series = [Series("land", *land(west - 1, east + 1, south - 1, north + 1), palette.LAND)]
-    axes = Axis("", "east", (west, east)), Axis("", "north", (south, north))
+    axes = (
+        Axis("", "east", (west, east), quantity=_LONGITUDE),
+        Axis("", "north", (south, north), quantity=_LATITUDE),
+    )
     if binned is None:
         return Chart("Tracks", *axes, [*series, Series("line", x, y, palette.TOTAL)])
     title = f"{binned.long_name}: flag 5 and no doubt, in {180 / len(binned):g}° bins"
@@ -121,18 +131,23 @@ def map_chart(
 def of_validation(validation: Validation) -> dict[str, Chart]:
     """Each part against the analysis, and its difference from it by time of day."""
     counts, means, charts = compared_counts(validation), validation.by_solar_hour, {}
-    of_day = Axis("Local solar time (h)", span=(-0.5, 23.5), ticks=HOUR_TICKS)
+    of_day = SOLAR_HOUR_AXIS
+    up = Axis.of("difference", "Drifter − analysis", "°C")
     for name in means:
-        key, title, up = name.replace("-", "_"), name.capitalize(), "Drifter − analysis (°C)"
+        key = name.replace("-", "_")
+        title = name.capitalize()
         charts[f"{key}_against_analysis"] = density(
-            f"{title} against the analysis", counts[f"{name}, pairs"],
-            "Analysis (°C)", "Drifter (°C)", equal_line(-3, 37, "1:1"),
-        )  # fmt: skip
+            f"{title} against the analysis",
+            counts[f"{name}, pairs"],
+            Axis.of("analysis", "Analysis", "°C"),
+            Axis.of("drifter", "Drifter", "°C"),
+            equal_line(-3, 37, "1:1"),
+        )
         mean = Series("line", means.index, means[name], palette.OUTLIER, "mean")
-        by_hour = density(f"{title}, by time of day", counts[f"{name}, hours"], "", up, mean)
+        by_hour = density(f"{title}, by time of day", counts[f"{name}, hours"], of_day, up, mean)
         charts[f"{key}_by_hour"] = replace(by_hour, x=of_day)
     colours = {"total": palette.TOTAL, "non-diurnal": palette.NON_DIURNAL}
     lines = [Series("line", means.index, means[name], colours[name], name) for name in means]
     zero = Series("dash", [-0.5, 23.5], [0, 0], palette.MARKED)
-    charts["by_solar_hour"] = Chart("Mean difference", of_day, Axis(up), [zero, *lines])
+    charts["by_solar_hour"] = Chart("Mean difference", of_day, up, [zero, *lines])
     return about(validation.subject, charts)

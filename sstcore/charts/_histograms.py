@@ -5,11 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from sstcore.charts._chart import Axis, Chart, Field, Series
+from sstcore.charts._chart import Chart
+from sstcore.charts._parts import Axis, Field, Quantity, Series
 from sstcore.diagnostics import ERRORS, Bins, Counts
 from sstcore.figures import palette
 
 BARS = "#777777"
+COUNT_AXIS = Axis.of("count", "Count")
 _STATES = {"drogued": palette.TOTAL, "undrogued": palette.OUTLIER}
 
 
@@ -21,25 +23,27 @@ def _occupied(counts: Any, margin: int) -> slice:
     return slice(max(used[0] - margin, 0), min(used[-1] + 1 + margin, len(counts)))
 
 
-def _axis(label: str, bins: Bins, shown: slice) -> Axis:
+def _binned(axis: Axis, bins: Bins, shown: slice) -> Axis:
     span = (bins.edges[shown.start], bins.edges[shown.stop])
-    return Axis(label, "log" if bins.log else "linear", span)
+    return replace(axis, scale="log" if bins.log else "linear", span=span)
 
 
-def density(title: str, counts: Counts, x: str, y: str, *series: Series) -> Chart:
+def density(title: str, counts: Counts, x: Axis, y: Axis, *series: Series) -> Chart:
     table = counts.table()
     columns, rows = _occupied(table.sum(1), 2), _occupied(table.sum(0), 2)
-    across, up = _axis(x, counts.bins[0], columns), _axis(y, counts.bins[1], rows)
+    across = _binned(x, counts.bins[0], columns)
+    up = _binned(y, counts.bins[1], rows)
     if not (table.any() and across.span and up.span):
         return Chart(f"{title}: there are none", across, up)
     values = np.where(table, table, np.nan)[columns, rows].T
-    return Chart(title, across, up, series, Field(values, across.span, up.span, "Count", "log"))
+    field = Field(values, across.span, up.span, "Count", "log", COUNT_AXIS.quantity)
+    return Chart(title, across, up, series, field)
 
 
-def histogram(title: str, counts: Counts, x: str, y: str) -> Chart:
+def histogram(title: str, counts: Counts, x: Axis, y: Axis) -> Chart:
     (bins,), table = counts.bins, counts.table()
     bars = Series("bars", bins.edges, table, BARS)
-    return Chart(title, _axis(x, bins, _occupied(table, 8)), Axis(y), [bars])
+    return Chart(title, _binned(x, bins, _occupied(table, 8)), y, [bars])
 
 
 def equal_line(low: float, high: float, label: str) -> Series:
@@ -50,8 +54,8 @@ def sampling_chart(counts: dict[str, Counts]) -> Chart:
     return density(
         "Steps between readings",
         counts["sampling"],
-        "Time step (h)",
-        "Size of step (°C); 0 is at 0.001",
+        Axis.of("time_step", "Time step", "h"),
+        Axis.of("step", "Size of step", "°C", "0 is at 0.001"),
     )
 
 
@@ -61,14 +65,14 @@ def error_densities(counts: dict[str, Counts]) -> dict[str, Chart]:
         "dof": density(
             "ν against σ₁",
             counts["dof"],
-            "σ₁ (°C)" + ("; far left: none could be found" if failed else ""),
-            "Degrees of freedom ν",
+            Axis.of("sigma1", "σ₁", "°C", "far left: none could be found" if failed else ""),
+            Axis.of("dof", "Degrees of freedom ν"),
         ),
         "anomaly": density(
             "Anomaly against its error",
             counts["anomaly"],
-            "Error (°C)",
-            "|Anomaly| (°C)",
+            Axis.of("err_sst2", "Error", "°C"),
+            Axis.of("anomaly_size", "|Anomaly|", "°C"),
             equal_line(1e-5, 10, "1:1; below it, flag 2"),
         ),
     }
@@ -88,14 +92,17 @@ def error_histograms(counts: dict[str, Counts]) -> dict[str, Chart]:
             series[0] = replace(series[0], label="all")
         label = palette.ERROR_NAMES[name]
         title = label if name.startswith("sigma") else f"Error of {label}"
-        across = _axis("°C", bins, _occupied(whole > whole.max() / 2000, 3))
-        charts[name] = Chart(title, across, Axis("% of hours"), series)
+        size = Axis("°C", quantity=Quantity(name, title, "°C"))
+        across = _binned(size, bins, _occupied(whole > whole.max() / 2000, 3))
+        up = Axis("% of hours", quantity=Quantity("share", "Share of hours", "%"))
+        charts[name] = Chart(title, across, up, series)
     return charts
 
 
 def residual_chart(counts: Counts, *series: Series) -> Chart:
     (bins,), table = counts.bins, counts.table()
-    x, y = Axis("Residual / σ", span=(-4, 4)), Axis("Density")
+    x = replace(Axis.of("scaled_residual", "Residual / σ"), span=(-4, 4))
+    y = Axis.of("density", "Density")
     if np.count_nonzero(table) < 2 or table.sum() < 10:
         return Chart("Too few residuals have an error", x, y)
     centres = (bins.edges[1:] + bins.edges[:-1]) / 2

@@ -1,66 +1,89 @@
-"""Draw a chart with Matplotlib."""
+"""Draw a chart for print, with Matplotlib.
 
-from typing import Any
+HoloViews' own Matplotlib backend is not used. It draws through pyplot, turns pyplot's interactive
+mode off, and empties `rcParams` as it works, which neither a server's threads nor a notebook allow.
+"""
 
 import matplotlib as mpl
 import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis as DrawnAxis
 from matplotlib.colors import LogNorm, Normalize
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter, date2num
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
+from numpy.typing import ArrayLike
 
+from sstcore.basics import Floats
+from sstcore.charts._parts import (
+    MOST_LEVEL_TICKS,
+    Axis,
+    Drawing,
+    Field,
+    Series,
+    cell_edges,
+    degrees_label,
+)
 from sstcore.figures import palette
 from sstcore.figures.style import MARKS, STYLE, ShowingFigure, legend_handle
 
 _MARKERS = {"circle": "o", "square": "s", "diamond": "D", "hex": "h"}
+_LEGEND_SHAPES = {"bars": "area", "band": "area", "steps": "line", "marker": "dot"}
 
 
-def draw(title: str, subject: str, drawing: Any) -> Any:
-    x, y, spans, series, field, legend = drawing
-
-    def along(values: Any) -> Any:
-        if x.scale != "time":
-            return values
-        return date2num(np.datetime64(0, "ms")) + np.asarray(values, float) / 86_400e3
-
+def draw(drawing: Drawing) -> ShowingFigure:
+    """Draw a chart on a new figure."""
+    x = drawing.x
+    y = drawing.y
     with mpl.rc_context(STYLE):
         wide = x.scale in ("time", "east")
         figure = ShowingFigure(figsize=(9 if wide else 6, 4.5), layout="compressed")
         axes = figure.subplots()
-        if field:
-            _draw_field(axes, field, _edges(along(field.x), x), _edges(field.y, y))
-        for each in series:
-            _draw_series(axes, each, along(each.x))
+        if drawing.field:
+            _draw_field(axes, drawing.field, x, y)
+        for series in drawing.series:
+            _draw_series(axes, series, _along(x, series.x))
         for drawn, axis, name in ((axes.xaxis, x, "xscale"), (axes.yaxis, y, "yscale")):
             axes.set(**{name: "log" if axis.scale == "log" else "linear"})
             _label(drawn, axis)
-        axes.set(xlim=along(spans[0]), ylim=spans[1])
+        axes.set(xlim=_along(x, drawing.x_span), ylim=drawing.y_span)
         if x.scale == "east":
-            axes.set_aspect(1 / max(np.cos(np.radians(np.mean(spans[1]))), 0.1))
-        figure.suptitle("\n".join(filter(None, (title, subject))), fontsize=10)
+            axes.set_aspect(1 / max(np.cos(np.radians(np.mean(drawing.y_span))), 0.1))
+        figure.suptitle(drawing.heading, fontsize=10)
+        legend = {}
+        for series in drawing.series:
+            if series.label and series.label not in legend:
+                shape = _LEGEND_SHAPES.get(series.shape, series.shape)
+                legend[series.label] = legend_handle(shape, series.colour)
         if legend:
-            handles = [legend_handle(*style) for style in legend.values()]
-            axes.legend(handles, list(legend), loc="lower left", bbox_to_anchor=(0, 1), ncols=5)
+            axes.legend(legend.values(), legend, loc="lower left", bbox_to_anchor=(0, 1), ncols=5)
     return figure
 
 
-def _edges(span: Any, axis: Any) -> Any:
-    space: Any = np.geomspace if axis.scale == "log" else np.linspace
-    return lambda count: space(*span, count + 1)
+def _along(axis: Axis, values: ArrayLike) -> Floats:
+    numbers = np.asarray(values, float)
+    if axis.scale == "time":
+        return date2num(np.datetime64(0, "ms")) + numbers / 86_400e3
+    return numbers
 
 
-def _draw_field(axes: Any, field: Any, x: Any, y: Any) -> None:
+def _draw_field(axes: Axes, field: Field, x: Axis, y: Axis) -> None:
     rows, columns = field.values.shape
     mesh = axes.pcolormesh(
-        x(columns), y(rows), field.values, rasterized=True,
+        _along(x, cell_edges(field.x, x, columns)),
+        cell_edges(field.y, y, rows),
+        field.values,
+        rasterized=True,
         norm=(LogNorm if field.scale == "log" else Normalize)(*field.span),
-        cmap="RdBu_r" if field.scale == "balanced" else "viridis",
-    )  # fmt: skip
+        cmap=field.colour_map,
+    )
     axes.figure.colorbar(mesh, ax=axes, label=field.label, aspect=30)
 
 
-def _draw_series(axes: Any, series: Any, x: Any) -> None:
-    shape, y, colour = series.shape, series.y, series.colour
+def _draw_series(axes: Axes, series: Series, x: Floats) -> None:
+    shape = series.shape
+    y = series.y
+    colour = series.colour
     if shape == "band":
         axes.fill_between(x, y, series.top, color=colour, alpha=0.25, lw=0)
     elif shape in ("bars", "steps"):
@@ -69,8 +92,8 @@ def _draw_series(axes: Any, series: Any, x: Any) -> None:
         for each in x:
             axes.axvline(each, color=colour, **MARKS["rule"])
     elif shape == "text":
-        for *place, text in zip(x, y, next(iter(series.facts.values())), strict=True):
-            axes.annotate(text, place, (5, 4), textcoords="offset points", fontsize=8)
+        for across, up, text in zip(x, y, next(iter(series.facts.values())), strict=True):
+            axes.text(across, up, text, ha=series.align, va="center", fontsize=8)
     elif shape == "marker":
         axes.plot(x, y, _MARKERS[series.marker], color=colour, markersize=6)
     elif shape == "land":
@@ -78,16 +101,19 @@ def _draw_series(axes: Any, series: Any, x: Any) -> None:
         codes = np.where(np.r_[False, known[:-1]][: len(x)], Path.LINETO, Path.MOVETO)[known]
         outline = Path(np.column_stack([x, y])[known], codes)
         axes.add_artist(PathPatch(outline, fc=colour, ec=palette.COAST, lw=0.4, zorder=0.8))
+    elif shape == "ring":
+        axes.plot(x, y, "o", color=colour, markersize=14, markerfacecolor="none")
     else:
-        larger = {"markersize": 14} if shape == "ring" else {}
-        axes.plot(x, y, color=colour, **(MARKS[shape] | larger))
+        axes.plot(x, y, color=colour, **MARKS[shape])
 
 
-def _label(drawn: Any, axis: Any) -> None:
+def _label(drawn: DrawnAxis, axis: Axis) -> None:
     drawn.set_label_text(axis.label)
     if axis.ticks:
-        slant = {"rotation": 45, "ha": "right"} if len(axis.ticks) > 8 else {}
-        drawn.set_ticks(list(axis.ticks), list(axis.ticks.values()), **slant)
+        drawn.set_ticks(list(axis.ticks), list(axis.ticks.values()))
+        if len(axis.ticks) > MOST_LEVEL_TICKS:
+            for name in drawn.get_ticklabels():
+                name.set(rotation=45, ha="right")
     elif axis.scale == "time":
         drawn.set_major_locator(locator := AutoDateLocator())
         drawn.set_major_formatter(ConciseDateFormatter(locator))
@@ -95,10 +121,4 @@ def _label(drawn: Any, axis: Any) -> None:
         drawn.set_major_formatter("{x:g}")
         drawn.set_minor_formatter("")
     elif axis.scale in ("east", "north"):
-        sides = "EW" if axis.scale == "east" else "NS"
-
-        def degrees(value: float, _: Any) -> str:
-            value = round((value + 180) % 360 - 180, 4)
-            return f"{abs(value):g}°{sides[int(value < 0)] if value % 180 else ''}"
-
-        drawn.set_major_formatter(degrees)
+        drawn.set_major_formatter(lambda value, _: degrees_label(value, axis.scale))

@@ -5,7 +5,9 @@ from collections.abc import Iterable
 import pandas as pd
 
 from sstcore.basics import plural
-from sstcore.charts._chart import Axis, Chart, Series
+from sstcore.charts._chart import Chart
+from sstcore.charts._labels import with_labels
+from sstcore.charts._parts import Axis, Quantity, Series
 from sstcore.diagnostics import confidence_ellipse
 from sstcore.figures import palette
 from sstcore.fitting.common import Parameters
@@ -17,8 +19,17 @@ _STATISTICS = {
     "root_median_variance": ("root median variance", palette.SIGMA),
     "held_out_error": ("held-out error", palette.OBSERVATION),
 }
-_SWEPT = {"outlier_factor": ("D", "Outlier factor D"), "bandwidth": ("h", "Bandwidth h (days)")}
-_PLANE = (Axis("WRMSE (°C)"), Axis("Root median variance (°C)"))
+_SWEPT = {
+    "outlier_factor": ("D", Axis.of("outlier_factor", "Outlier factor D")),
+    "bandwidth": ("h", Axis.of("bandwidth", "Bandwidth h", "days")),
+}
+_PLANE = (
+    Axis.of("wrmse", "WRMSE", "°C"),
+    Axis.of("root_median_variance", "Root median variance", "°C"),
+)
+# The smallest plotting areas, in pixels, in which the dashboard shows the planes.
+_MODELS_FRAME = (240, 180)
+_SWEEP_FRAME = (140, 110)
 
 
 def _facts(table: pd.DataFrame) -> dict[str, list[str]]:
@@ -35,21 +46,6 @@ def _ellipses(table: pd.DataFrame, colours: Iterable[str]) -> list[Series]:
         Series("dash", *confidence_ellipse(row), colour)
         for row, colour in zip(rows, colours, strict=False)
     ]
-
-
-def _labels(x: "pd.Series[float]", y: "pd.Series[float]", names: list[str]) -> Series:
-    """Beside their points, each moved a line up or down if it would cover an earlier one."""
-    wide, line = (
-        (x.max() - x.min()) * 0.025 * max(map(len, names), default=0),
-        (y.max() - y.min()) / 15,
-    )
-    placed: list[tuple[float, float]] = []
-    for left, level in zip(x, y, strict=True):
-        near = [other for beside, other in placed if abs(beside - left) < wide]
-        heights = (level + line * lines for lines in (0, -1.3, 0.8, -2.1))
-        free = (each for each in heights if all(abs(each - other) > 0.7 * line for other in near))
-        placed.append((left, next(free, level)))
-    return Series("text", x, [level for _, level in placed], "black", facts={"name": names})
 
 
 def _averaged(table: pd.DataFrame) -> str:
@@ -81,14 +77,20 @@ def of_models(table: pd.DataFrame, present: Parameters | None = None) -> dict[st
     plane = [
         *_ellipses(table, (_ORDER_COLOURS[order] for order in table.order)),
         *markers("wrmse", "root_median_variance"),
-        _labels(table.wrmse, table.root_median_variance, names),
     ]
+    models = Chart(f"The 14 models{_averaged(table)}", *_PLANE, plane)
+    ticks = dict(zip(table.model.tolist(), names, strict=True))
     return {
-        "models": Chart(f"The 14 models{_averaged(table)}", *_PLANE, plane),
+        "models": with_labels(
+            models, table.wrmse, table.root_median_variance, names, _MODELS_FRAME
+        ),
         "held_out": Chart(
             "Error in predicting held-out observations",
-            Axis("", ticks=dict(zip(table.model.tolist(), names, strict=True))),
-            Axis("Mean absolute error (°C)"),
+            Axis("", ticks=ticks, quantity=Quantity("model", "Model")),
+            Axis(
+                "Mean absolute error (°C)",
+                quantity=Quantity("held_out_error", "Held-out error", "°C"),
+            ),
             markers("model", "held_out_error"),
         ),
     }
@@ -97,14 +99,18 @@ def of_models(table: pd.DataFrame, present: Parameters | None = None) -> dict[st
 def of_sweep(table: pd.DataFrame, present: Parameters | None = None) -> dict[str, Chart]:
     """From `sweep` or `sweep_fleet`: the errors, the share kept, and the paper's plane of two."""
     name = str(table.columns[0])
-    (symbol, label), x = _SWEPT[name], table[name]
+    symbol, swept = _SWEPT[name]
+    x = table[name]
     now = [Series("rule", [getattr(present, name)], [], "black")] if present else []
 
     def trace(
         x: "pd.Series[float]", y: "pd.Series[float]", colour: str, label: str
     ) -> list[Series]:
         facts = {symbol: [f"{value:g}" for value in table[name]]} | _facts(table)
-        return [Series("line", x, y, colour, label), Series("dot", x, y, colour, facts=facts)]
+        return [
+            Series("line", x, y, colour, label),
+            Series("dot", x, y, colour, label, facts=facts),
+        ]
 
     errors = [
         each
@@ -112,12 +118,13 @@ def of_sweep(table: pd.DataFrame, present: Parameters | None = None) -> dict[str
         for each in trace(x, table[column], colour, words)
     ]
     path = trace(table.wrmse, table.root_median_variance, palette.TOTAL, "")
-    labels = _labels(table.wrmse, table.root_median_variance, [f"{value:g}" for value in x])
-    plane = [*_ellipses(table, [palette.MARKED] * len(table)), *path, labels]
+    names = [f"{value:g}" for value in x]
+    ellipses = _ellipses(table, [palette.MARKED] * len(table))
     kept = trace(x, 100 * table.kept, palette.OUTLIER, "")
     title = f"Sweep of {symbol}"
+    plane = Chart(title + _averaged(table), *_PLANE, [*ellipses, *path])
     return {
-        "errors": Chart(title, Axis(label), Axis("°C"), [*errors, *now]),
-        "kept": Chart("Observations kept", Axis(label), Axis("%"), [*kept, *now]),
-        "plane": Chart(title + _averaged(table), *_PLANE, plane),
+        "errors": Chart(title, swept, Axis.of("error", "Error", "°C"), [*errors, *now]),
+        "kept": Chart("Observations kept", swept, Axis.of("kept", "Kept", "%"), [*kept, *now]),
+        "plane": with_labels(plane, table.wrmse, table.root_median_variance, names, _SWEEP_FRAME),
     }

@@ -32,6 +32,7 @@ MARKS: dict[str, dict[str, Any]] = {
     "edge": {"marker": "^", "markersize": 5, "linestyle": "none"},
     "line": {"linewidth": 1.1},
     "dash": {"linewidth": 0.9, "linestyle": "--"},
+    "leader": {"linewidth": 0.5},
     "rule": {"linewidth": 1.3, "linestyle": ":"},
 }
 # More points than this would bloat a vector file.

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import xarray as xr
@@ -41,6 +41,9 @@ from sstcore.fitting.common import (
 )
 from sstcore.fitting.compiling import announced
 from sstcore.fitting.lowess import LowessFit
+
+if TYPE_CHECKING:
+    import holoviews as hv
 
 Estimator = LowessFit | AdaptiveFit
 
@@ -81,6 +84,46 @@ class FitResult(Summarised):
         """The plots of `save_figure`, which lists the options, as a Matplotlib figure."""
         drifter = self.drifter or Drifter.from_arrays("", *_record_of(self))
         return METHODS_FROM_ABOVE["plot"](drifter, self, start, end, **options)
+
+    def to_holoviews(
+        self, plot: str = "sst", *, band: float = 2, label: str = "", colour: str | None = None
+    ) -> "hv.Overlay | hv.Layout":
+        """Make HoloViews elements of the fit, to zoom, hover over, overlay and restyle.
+
+        They are styled for the Bokeh backend. A notebook need not call `hv.extension` first, and
+        its current backend is left as it is.
+
+        Parameters
+        ----------
+        plot
+            "sst" for the observations, the outliers, and total and non-diurnal SST with their
+            bands; "anomaly" for the diurnal anomaly; "errors" for the standard errors, σ and σ₁;
+            or "all" for those three on one time axis. Doubtful hours are shaded in the first two.
+        band
+            The bands' half-width in standard errors, or 0 for no bands.
+        label
+            Goes before each entry of the legend, to tell this fit from another on the same plot.
+        colour
+            One colour for the whole fit, for the same purpose. Lines then differ by their dashes.
+
+        Returns
+        -------
+        holoviews.Overlay or holoviews.Layout
+            A Layout for "all". Estimates are named as in `hourly`, and are in °C. Times are
+            datetime64, in UTC.
+
+        Examples
+        --------
+        >>> import sstcore
+        >>> drifter = sstcore.simulate().drifter
+        >>> usual = drifter.fit().to_holoviews()
+        >>> usual.Curve.Total.dimensions(label="name")
+        ['time', 'sst', 'err_sst', 'flg_sst', 'doubt']
+        >>> adaptive = drifter.fit(sstcore.Parameters(method="adaptive"))
+        >>> both = usual * adaptive.to_holoviews(label="adaptive", colour="black")
+        """
+        drifter = self.drifter or Drifter.from_arrays("", *_record_of(self))
+        return METHODS_FROM_ABOVE["to_holoviews"](drifter, self, plot, band, label, colour)
 
     def _summary(self) -> tuple[str, dict[str, str]]:
         time, hourly = self.observed.time.values, self.hourly

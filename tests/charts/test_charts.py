@@ -1,5 +1,6 @@
 from dataclasses import replace
 
+import holoviews as hv
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -106,6 +107,11 @@ def test_every_chart_is_drawn(tmp_path):
     for chart in (chart for group in groups for chart in group.values()):
         chart.save(tmp_path / "chart.svg")
         assert chart.title in (tmp_path / "chart.svg").read_text("utf-8")
+        elements = chart.to_holoviews()
+        assert chart.title in hv.render(elements, "bokeh").title.text
+        assert not {"x", "y", "value"} & {
+            dimension.name for element in elements for dimension in element.dimensions()
+        }
     with pytest.raises(sstcore.InputError, match="End it in"):
         chart.save(tmp_path / "chart.jpg")
 

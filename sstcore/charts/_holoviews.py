@@ -1,0 +1,251 @@
+"""Turn a chart into HoloViews elements."""
+
+import re
+from collections.abc import Sequence
+
+import holoviews as hv
+import numpy as np
+from holoviews.plotting.bokeh import ElementPlot
+from matplotlib.path import Path
+from matplotlib.ticker import MaxNLocator
+from numpy.typing import ArrayLike
+
+from sstcore.basics import Floats, Times
+from sstcore.charts._holoviews_style import (
+    NUMBER_FORMAT,
+    Options,
+    frame_options,
+    hover_options,
+    overlay,
+    styled,
+)
+from sstcore.charts._parts import (
+    MOST_LEVEL_TICKS,
+    Axis,
+    Drawing,
+    Field,
+    Quantity,
+    Series,
+    Span,
+    cell_edges,
+    degrees_label,
+    log_ticks,
+)
+from sstcore.figures import palette
+
+# In pixels.
+_WIDTH = 560
+_TIME_WIDTH = 800
+_HEIGHT = 400
+_MAP_FRAME = (700, 420)
+# A line with more points than this is drawn thinner.
+_MOST_BOLD_POINTS = 200
+
+
+def draw(drawing: Drawing) -> hv.Overlay:
+    """Make one element for the field, if there is one, and then one for each series in turn."""
+    x = _dimension("x", drawing.x, drawing.x_span, fixed=drawing.field is not None)
+    y = _dimension("y", drawing.y, drawing.y_span, fixed=drawing.field is not None)
+    frame = _frame(drawing)
+    layers = []
+    if drawing.field:
+        element, look = _field_element(drawing, drawing.field, x, y)
+        layers.append(styled(element, **frame, **look))
+    for series in drawing.series:
+        element, look = _series_element(series, _along(drawing.x, series.x), x, y)
+        layers.append(styled(element, **frame, **look, show_legend=bool(series.label)))
+    if not layers:
+        layers.append(styled(hv.Curve([], x, y), **frame))
+    return overlay(layers, drawing.heading, dated=drawing.x.scale == "time")
+
+
+def _along(axis: Axis, values: ArrayLike) -> Floats | Times:
+    numbers = np.asarray(values, float)
+    if axis.scale == "time":
+        return numbers.round().astype("datetime64[ms]")
+    return numbers
+
+
+def _named(quantity: Quantity) -> hv.Dimension:
+    return hv.Dimension(quantity.name, label=quantity.label, unit=quantity.unit or None)
+
+
+def _dimension(default_name: str, axis: Axis, span: Span, fixed: bool) -> hv.Dimension:
+    """Name an axis's dimension. A soft range grows to hold whatever the user overlays."""
+    dimension = _named(axis.quantity or Quantity(default_name, axis.label or default_name))
+    ends = tuple(_along(axis, span))
+    # HoloViews cannot widen a soft range of times around a line that has no points.
+    if fixed or axis.span or axis.scale == "time":
+        return dimension.clone(range=ends)
+    return dimension.clone(soft_range=ends)
+
+
+def _frame(drawing: Drawing) -> Options:
+    width = _TIME_WIDTH if drawing.x.scale == "time" else _WIDTH
+    options = frame_options(width, _HEIGHT) | {"padding": 0}
+    for name, axis, span in (("x", drawing.x, drawing.x_span), ("y", drawing.y, drawing.y_span)):
+        options[f"{name}label"] = axis.label
+        options[f"log{name}"] = axis.scale == "log"
+        if ticks := _ticks(axis, span):
+            options[f"{name}ticks"] = list(ticks.items())
+    if len(drawing.x.ticks or ()) > MOST_LEVEL_TICKS:
+        options["xrotation"] = 45
+    if drawing.x.scale == "east":
+        del options["width"], options["height"]
+        options |= _map_frame(drawing.x_span, drawing.y_span)
+    return options
+
+
+def _map_frame(longitudes: Span, latitudes: Span) -> Options:
+    """Size a map so that a kilometre is as long eastward as northward at its middle."""
+    shrinkage = max(np.cos(np.radians(np.mean(latitudes))), 0.1)
+    extent = np.array([np.ptp(longitudes) * shrinkage, np.ptp(latitudes)])
+    width, height = extent * np.min(_MAP_FRAME / extent)
+    return {"frame_width": round(width), "frame_height": round(height)}
+
+
+def _ticks(axis: Axis, span: Span) -> dict[float, str]:
+    if axis.ticks:
+        return dict(axis.ticks)
+    if axis.scale == "log":
+        return log_ticks(*span)
+    if axis.scale in ("east", "north"):
+        places = np.asarray(MaxNLocator(6, steps=[1, 2, 5]).tick_values(*span)).tolist()
+        return {place: degrees_label(place, axis.scale) for place in places}
+    return {}
+
+
+def _field_element(
+    drawing: Drawing, field: Field, x: hv.Dimension, y: hv.Dimension
+) -> tuple[hv.Element, Options]:
+    value = _named(field.quantity or Quantity("value", field.label or "value"))
+    rows, columns = field.values.shape
+    x_edges = cell_edges(field.x, drawing.x, columns)
+    y_edges = cell_edges(field.y, drawing.y, rows)
+    look: Options = {
+        "cmap": field.colour_map,
+        "clim": field.span,
+        "clabel": field.label,
+        "colorbar": True,
+        "colorbar_opts": {
+            "width": 9,
+            "padding": 4,
+            "title_text_font_style": "normal",
+            "major_tick_line_color": None,
+            "bar_line_color": None,
+        },
+    }
+    if field.scale == "log":
+        look |= {"cnorm": "log", "cticks": list(log_ticks(*field.span).items())}
+    # An Image has equal cells, and needs two each way to tell their size.
+    if "log" in (drawing.x.scale, drawing.y.scale) or min(rows, columns) < 2:
+        mesh = hv.QuadMesh((_along(drawing.x, x_edges), y_edges, field.values), [x, y], value)
+        return mesh, look | hover_options([x, y, value]) | {"hooks": [_tidy_mesh]}
+    x_centres = _along(drawing.x, (x_edges[1:] + x_edges[:-1]) / 2)
+    y_centres = (y_edges[1:] + y_edges[:-1]) / 2
+    image = hv.Image((x_centres, y_centres, field.values), [x, y], value)
+    tooltips = [x.label, y.label, (value.label, f"@image{NUMBER_FORMAT}")]
+    return image, look | {"hover_tooltips": tooltips}
+
+
+def _tidy_mesh(plot: ElementPlot, mesh: hv.QuadMesh) -> None:
+    """Send no blank cells, and outline the rest in their own colour so that no seams show."""
+    source = plot.handles["source"]
+    filled = ~np.isnan(source.data[mesh.vdims[0].name])
+    source.data = {name: column[filled] for name, column in source.data.items()}
+    glyph = plot.handles["glyph"]
+    glyph.update(line_color=glyph.fill_color, line_alpha=1, line_width=0.6)
+
+
+def _series_element(
+    series: Series, along: Floats | Times, x: hv.Dimension, y: hv.Dimension
+) -> tuple[hv.Element, Options]:
+    heights = np.asarray(series.y, float)
+    colour = series.colour
+    look: Options
+    match series.shape:
+        case "band":
+            top = y.clone(f"{y.name}_top", label=f"{y.label}, top")
+            band = (along, heights, np.asarray(series.top, float))
+            look = {"color": colour, "fill_alpha": 0.25, "line_alpha": 0}
+            return hv.Area(band, x, [y, top], label=series.label), look
+        case "bars":
+            look = {"fill_color": colour, "fill_alpha": 0.45, "line_color": None}
+            bars = hv.Histogram((along, heights), kdims=x, vdims=y, label=series.label)
+            return bars, look | hover_options([x, y])
+        case "steps":
+            stairs = (np.repeat(along, 2), np.r_[0, np.repeat(heights, 2), 0])
+            return hv.Curve(stairs, x, y, label=series.label), {"color": colour, "line_width": 1.5}
+        case "rule":
+            look = {"color": colour, "line_dash": "dotted", "line_width": 1.5}
+            return hv.VLines({x.name: along}, x, label=series.label), look
+        case "text":
+            texts = list(next(iter(series.facts.values())))
+            look = {"text_color": colour, "text_font_size": "11px", "text_align": series.align}
+            return hv.Labels((along, heights, texts), [x, y], "text"), look
+        case "land":
+            look = {"fill_color": colour, "line_color": palette.COAST, "line_width": 0.5}
+            return _land(np.column_stack([along, heights]), x, y), look
+        case "ring":
+            look = {"size": 22, "fill_color": None, "line_color": colour, "line_width": 2}
+            return hv.Scatter((along, heights), x, y, label=series.label), look
+        case "dot" | "marker":
+            return _points(series, along, x, y)
+    curve = hv.Curve((along, heights), x, y, label=series.label)
+    look = {"color": colour, "line_width": 1.5 if len(along) < _MOST_BOLD_POINTS else 1}
+    if series.shape == "leader":
+        return curve, look | {"line_width": 0.7}
+    if series.shape == "dash" and not series.label:
+        # A guide such as an ellipse must not hide the names that it crosses.
+        return curve, look | {"line_dash": "dashed", "line_width": 1, "alpha": 0.55}
+    if series.shape == "dash":
+        return curve, look | {"line_dash": "dashed"}
+    return curve, look | hover_options([x, y])
+
+
+def _points(
+    series: Series, along: Floats | Times, x: hv.Dimension, y: hv.Dimension
+) -> tuple[hv.Scatter, Options]:
+    """Make markers that carry their facts as further dimensions, for the tooltip."""
+    axes = {dimension.label.lower(): dimension for dimension in (x, y)}
+    facts: dict[hv.Dimension, Sequence[str]] = {}
+    told = []
+    for heading, texts in series.facts.items():
+        dimension = hv.Dimension(re.sub(r"\W+", "_", heading), label=heading)
+        # A fact that an axis already holds must not become a second dimension of the same name.
+        if heading.lower() not in axes:
+            facts[dimension] = list(texts)
+        told.append(axes.get(heading.lower(), dimension))
+    columns = (along, np.asarray(series.y, float), *facts.values())
+    look: Options = {
+        "color": series.colour,
+        "marker": series.marker,
+        "size": 11 if series.shape == "marker" else 6,
+    }
+    points = hv.Scatter(columns, x, [y, *facts], label=series.label)
+    return points, look | hover_options(told or [x, y])
+
+
+def _land(outlines: Floats, x: hv.Dimension, y: hv.Dimension) -> hv.Polygons:
+    """Make polygons of outlines that have NaN between them. Lakes are holes in their shores."""
+    pieces = np.split(outlines, np.flatnonzero(np.isnan(outlines[:, 0])))
+    rings = [piece[~np.isnan(piece[:, 0])] for piece in pieces]
+    rings = [ring for ring in rings if len(ring) > 2]
+    areas = np.array([_signed_area(ring) for ring in rings])
+    if not rings:
+        return hv.Polygons([], [x, y])
+    # Lakes run the other way round from the largest outline, which is always land.
+    is_lake = areas * areas[np.abs(areas).argmax()] < 0
+    lakes = [ring for ring, lake in zip(rings, is_lake, strict=True) if lake]
+    polygons = []
+    for ring, lake in zip(rings, is_lake, strict=True):
+        if not lake:
+            shore = Path(ring)
+            holes = [hole for hole in lakes if shore.contains_points(hole).mean() > 0.5]
+            polygons.append({x.name: ring[:, 0], y.name: ring[:, 1], "holes": [holes]})
+    return hv.Polygons(polygons, [x, y])
+
+
+def _signed_area(ring: Floats) -> float:
+    east, north = ring.T
+    return float(east @ np.roll(north, -1) - north @ np.roll(east, -1)) / 2
