@@ -26,6 +26,11 @@ def test_the_readmes_example(capsys):
     assert "err_sst" in capsys.readouterr().out
 
 
+def test_the_references_example(capsys):
+    exec(re.search(r"```python\n(.*?)```", REFERENCE, re.DOTALL)[1], {})
+    assert "err_sst" in capsys.readouterr().out
+
+
 @pytest.mark.slow
 def test_the_commands_in_the_reference(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
@@ -57,6 +62,13 @@ def test_the_example_notebook(tmp_path):
         each.data for cell in notebook.cells for each in cell.get("outputs", ()) if "data" in each
     ]
     assert sum("image/png" in each for each in shown) == 4
+    interactive = [
+        cell.outputs[-1].data["text/html"]
+        for cell in notebook.cells
+        if cell.cell_type == "code" and ".to_holoviews(" in cell.source
+    ]
+    assert len(interactive) == 3
+    assert all('"name":"Figure"' in html for html in interactive)
     assert "<iframe" in shown[-1]["text/html"]
 
 
