@@ -33,7 +33,7 @@ bench: .venv/.dev
 # An earlier commit, in its own environment. Today's browser benchmark then times both pages.
 bench-against: .venv/.dev
 	rm -rf .baseline && mkdir .baseline && git archive $(BASE) | tar -x -C .baseline
-	SSTCORE_SHARED=$${SSTCORE_SHARED:-$(abspath ../shared)} $(MAKE) -C .baseline bench ARGS="fit reading batch crowd"
+	SSTCORE_SHARED=$${SSTCORE_SHARED:-$(abspath ../shared)} $(MAKE) -C .baseline bench ARGS="$(or $(ARGS),fit reading batch crowd)"
 	SST_BASELINE=$(abspath .baseline)/.venv/bin/sst-dashboard $(BIN)/python -m tests.benchmarks browser
 
 samples: .venv/.run

@@ -38,7 +38,7 @@ class PageLoop:
         self.closed = False
         self._on_close: list[Callable[[], None]] = []
         # Changes made while the browser is still building the page would never reach it.
-        self._early: list[Callable[[], Any]] | None = []
+        self._early: list[tuple[Callable[[], Any], int]] | None = []
         self._lock = threading.Lock()
         if self._document is not None:
             self._document.on_session_destroyed(self._close)
@@ -60,7 +60,7 @@ class PageLoop:
 
         with self._lock:
             if self._early is not None:
-                self._early.append(action)
+                self._early.append((action, delay))
                 return
         # A callback added from another thread can be lost while the document's changes are held.
         self._loop.call_soon_threadsafe(self._schedule, partial(self._run, action), delay)
@@ -75,18 +75,37 @@ class PageLoop:
         if self._document is not None:
             # From now on, the session ends as soon as its browser has gone.
             self._document.session_context.session.request_expiration()
+        self._resume()
+
+    def pause_until(self, wait: Callable[[Callable[[], None]], None]) -> None:
+        """Hold all work back. `wait` is given the function that lets it go on."""
         with self._lock:
-            early, self._early = self._early or [], None
-        for action in early:
-            self.call(action)
+            if self._document is None or self._early is not None:
+                return
+            self._early = []
+        wait(self._resume)
+
+    def _resume(self) -> None:
+        with self._lock:
+            waiting = self._early or []
+            self._early = None
+        for action, delay in waiting:
+            self.call(action, delay)
 
     def repeat(self, action: Callable[[], Any], period: int) -> None:
         """Run `action` every `period` ms while the page is open."""
         if self._document is not None:
-            self._document.add_periodic_callback(partial(self._run, action), period)
+            self._document.add_periodic_callback(partial(self._run_unless_paused, action), period)
+
+    def _run_unless_paused(self, action: Callable[[], Any]) -> None:
+        if self._early is None:
+            self._run(action)
 
     def _run(self, action: Callable[[], Any]) -> None:
-        if self._document is not None and self._early is None:
+        if self._early is not None:
+            # The page was paused after this had been scheduled.
+            self.call(action)
+        elif self._document is not None:
             with set_curdoc(self._document), pn.io.hold(self._document):
                 action()
 

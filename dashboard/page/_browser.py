@@ -1,33 +1,38 @@
 """The few things that only the browser can do."""
 
 import base64
+from collections import deque
 from collections.abc import Callable
-from typing import Any
 
 import param
 from panel.custom import JSComponent
 
 
 class BrowserBridge(JSComponent):
-    """Saves files, and updates the address without filling the history."""
+    """Saves files, updates the address without filling the history, and says when it is ready."""
 
-    query = param.String()
+    query = param.String(None, doc="The address's query, or None to leave it as it is")
 
-    def __init__(self, **options: Any) -> None:
-        super().__init__(**options)
-        self._listeners: dict[str, Callable[[Any], None]] = {}
+    def __init__(self, query: str | None) -> None:
+        super().__init__(query=query, width=0, height=0, margin=0)
+        self._waiting: deque[Callable[[], None]] = deque()
 
-    def listen(self, topic: str, heard: Callable[[Any], None]) -> None:
-        """Hear from any markup on the page that calls `tellServer([topic, message])`."""
-        self._listeners[topic] = heard
+    def when_caught_up(self, action: Callable[[], None]) -> None:
+        """Run `action` once the browser has built all that has been sent so far."""
+        self._waiting.append(action)
+        self._send_msg({"ping": True})
 
-    def _handle_msg(self, message: Any) -> None:
-        if heard := self._listeners.get(message["topic"]):
-            heard(message["message"])
+    def _handle_msg(self, _: object) -> None:
+        if self._waiting:
+            self._waiting.popleft()()
 
     def leave(self) -> None:
         """Go to the sign-in form."""
         self._send_msg({"address": "login"})
+
+    def reload(self) -> None:
+        """Ask for the same address again."""
+        self._send_msg({"reload": True})
 
     def save(self, name: str, content: bytes) -> None:
         """Hand the visitor a file. It travels over their own connection, so no one else gets it."""
@@ -35,11 +40,17 @@ class BrowserBridge(JSComponent):
 
     _esm = """
     export function render({ model }) {
-      const write = () => history.replaceState(null, "", "?" + model.query)
+      const write = () => model.query == null || history.replaceState(null, "", "?" + model.query)
       model.on("query", write)
       write()
-      window.tellServer = ([topic, message]) => model.send_msg({ topic, message })
-      model.on("msg:custom", ({ name, content, address }) => {
+      model.on("msg:custom", ({ name, content, address, reload, ping }) => {
+        if (reload) {
+          return location.reload()
+        }
+        if (ping) {
+          // A table is built in a timer of its own, which has been set by the time the first fires.
+          return setTimeout(() => setTimeout(() => model.send_msg("pong")))
+        }
         if (address) {
           return location.assign(address)
         }

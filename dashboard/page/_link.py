@@ -1,6 +1,7 @@
 """The states of a page and its tabs as a URL's query, and back."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from copy import copy
 from typing import Any
 from urllib.parse import urlencode
 
@@ -57,6 +58,13 @@ def write_query(states: Iterable[param.Parameterized]) -> str:
     return urlencode(query, safe=":")
 
 
+def _check(parameter: param.Parameter, value: object) -> None:
+    """Raise ValueError if a state's parameter would refuse the value."""
+    # A state does work when it is made, so a bare object tries the value on a copy.
+    trial = param.parameterized_class("Trial", {parameter.name: copy(parameter)})
+    trial(**{parameter.name: value})
+
+
 def read_query(
     query: Mapping[str, str], fleet: Fleet, kinds: Sequence[type[param.Parameterized]]
 ) -> list[dict[str, Any]]:
@@ -69,7 +77,7 @@ def read_query(
             continue
         try:
             value = convert(query[key])
-            known[name]._validate(value)
+            _check(known[name], value)
             if value != value or (name.endswith("_id") and value not in fleet):
                 raise ValueError(value)
             choices[name] = value

@@ -2,7 +2,16 @@
 
 from dashboard.plotting._chart_figure import preload_holoviews
 from dashboard.plotting._field import colour_bar, image_data
-from dashboard.plotting._figures import TIME_TOOLTIP, add_hover, stacked, time_figure, time_label
+from dashboard.plotting._figures import (
+    LEFT_BORDER,
+    TIME_TOOLTIP,
+    add_hover,
+    drop_tooltips_on_resize,
+    filling,
+    stacked,
+    time_figure,
+    time_label,
+)
 from dashboard.plotting._gallery import FORMATS, Gallery
 from dashboard.plotting._layered_plot import Layer, LayeredPlot, Picture, weighted_size
 from dashboard.plotting._layers import (
@@ -16,13 +25,14 @@ from dashboard.plotting._layers import (
     fill,
     new_source,
 )
-from dashboard.plotting._legend import legend_markup, new_legend
+from dashboard.plotting._legend import Legend, key_markup
 from dashboard.plotting._linked_range import LinkedRange
 from dashboard.plotting._local_fit import local_fit_layers
 from dashboard.plotting._map import Map, TrackFrame
 
 __all__ = [
     "FORMATS",
+    "LEFT_BORDER",
     "NOTHING",
     "TIME_TOOLTIP",
     "Dots",
@@ -30,6 +40,7 @@ __all__ = [
     "Gallery",
     "Layer",
     "LayeredPlot",
+    "Legend",
     "Line",
     "LinkedRange",
     "Map",
@@ -40,11 +51,12 @@ __all__ = [
     "add_hover",
     "as_path",
     "colour_bar",
+    "drop_tooltips_on_resize",
     "fill",
+    "filling",
     "image_data",
-    "legend_markup",
+    "key_markup",
     "local_fit_layers",
-    "new_legend",
     "new_source",
     "preload_holoviews",
     "stacked",

@@ -3,10 +3,21 @@
 from collections.abc import Callable
 from dataclasses import replace
 
+from bokeh.core.properties import value
 from bokeh.document import Document
-from bokeh.models import BasicTicker, GlyphRenderer, HoverTool, NoOverlap, Plot, TapTool, Toolbar
+from bokeh.model import Model
+from bokeh.models import (
+    BasicTicker,
+    Glyph,
+    GlyphRenderer,
+    HoverTool,
+    NoOverlap,
+    Plot,
+    TapTool,
+    Toolbar,
+)
 
-from dashboard.plotting._figures import time_label
+from dashboard.plotting._figures import FONT, time_label
 from sstcore.charts import Chart, Series, chart_elements, spans_of, using_holoviews
 
 # Is called with the facts of a marker that was clicked.
@@ -23,7 +34,11 @@ _WRAPPING_LEGEND = f"""
 
 
 def preload_holoviews() -> None:
-    """Import HoloViews, so that the first chart need not wait for it. Any thread may call this."""
+    """Import HoloViews, on the event loop.
+
+    Once that import has begun, Panel imports parts of HoloViews whenever a layout changes. On two
+    threads at once, its circular imports would fail.
+    """
     with using_holoviews():
         pass
 
@@ -49,6 +64,7 @@ def chart_figure(name: str, chart: Chart, picked: Picked | None = None) -> Plot:
     # HoloViews names ranges after their dimensions, such as "time". The page has those names.
     for model in figure.references():
         model.name = None
+        _use_page_font(model)
     # Panning and wheel zoom would take the page's scrolling.
     tools = [tool for tool in figure.tools if isinstance(tool, HoverTool)]
     for hover in tools:
@@ -80,6 +96,12 @@ def chart_figure(name: str, chart: Chart, picked: Picked | None = None) -> Plot:
         span = spans_of(chart)[0]
         figure.xaxis.axis_label = time_label(span, chart.x.label)
     return figure
+
+
+def _use_page_font(model: Model) -> None:
+    """Bokeh names Helvetica alone, for which Firefox on Linux falls back to a serif."""
+    fonts = [name for name in model.properties() if name.endswith("text_font")]
+    model.update(**dict.fromkeys(fonts, value(FONT) if isinstance(model, Glyph) else FONT))
 
 
 def _render(chart: Chart) -> Plot:

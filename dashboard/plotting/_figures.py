@@ -3,21 +3,27 @@
 from typing import Any
 
 from bokeh.models import (
+    CustomJS,
     DatetimeAxis,
     DatetimeTickFormatter,
     Grid,
     GridBox,
     HoverTool,
+    LayoutDOM,
     LinearAxis,
     LogAxis,
     LogScale,
+    NoOverlap,
     Plot,
     Range1d,
 )
 
 from dashboard.plotting.pixels import Span, from_clock
+from dashboard.widgets import isolated
 
 FONT = "Roboto, Helvetica, Arial, sans-serif"
+# Pixels. It holds any tick label, so that the frame never has to move.
+LEFT_BORDER = 78
 TIME_TOOLTIP = ("time", "@x{%F %H:%M} UTC")
 
 
@@ -33,6 +39,13 @@ _AXIS_STYLE = {
     "major_tick_in": 0,
     "minor_tick_line_color": None,
 }
+_REMAKE_TOOLTIPS = """
+for (const hover of hovers) {
+  const { tooltips } = hover
+  hover.setv({ tooltips: null }, { sync: false })
+  hover.setv({ tooltips }, { sync: false })
+}
+"""
 _TIME_FORMATS = {
     **dict.fromkeys(("seconds", "minsec"), "%H:%M:%S"),
     **dict.fromkeys(("minutes", "hourmin", "hours"), "%e %b %H:%M"),
@@ -57,22 +70,21 @@ def styled_figure(
     style: dict[str, Any] = dict(_AXIS_STYLE)
     if scales[0] == "time":
         style["formatter"] = DatetimeTickFormatter(**_TIME_FORMATS, boundary_scaling=False)
-    x = _AXES[scales[0]](**style)
+    x = _AXES[scales[0]](**style, major_label_policy=NoOverlap(min_distance=6))
     y = _AXES[scales[1]](**_AXIS_STYLE, axis_label=y_label or None)
+    y.major_label_policy = NoOverlap(min_distance=0)
     y.ticker.desired_num_ticks = 4
     lines = enumerate((x, y) if grid else ())
     defaults = {
         "title": None,
         "toolbar_location": None,
         "sizing_mode": "stretch_both",
-        "min_border_left": 90,
-        "min_border_right": 36,
+        "min_border_left": LEFT_BORDER,
+        "min_border_right": 22,
         "min_border_top": 2,
         "min_border_bottom": 6,
         "outline_line_color": "#c8c8c8",
         "lod_threshold": None,
-        # It tells bokeh_patches.js that the left border holds any tick label.
-        "tags": ["roomy border"],
         "left": [y],
         x_side: [x],
         "center": [Grid(dimension=at, axis=each, grid_line_color="#eeeeee") for at, each in lines],
@@ -100,10 +112,17 @@ def stacked(rows: list[tuple[Any, str]]) -> Any:
     """Plots and legends, one above the other, each with its CSS grid height."""
     return GridBox(
         children=[(model, row, 0) for row, (model, _) in enumerate(rows)],
-        rows=[f"minmax(0, {height})" if "fr" in height else height for _, height in rows],
+        rows=[f"minmax(0, {height})" if height.endswith("fr") else height for _, height in rows],
         cols=["minmax(0, 1fr)"],
         sizing_mode="stretch_both",
     )
+
+
+def filling(plots: LayoutDOM, **properties: Any) -> GridBox:
+    """Let plots fill the room that they are given, with a layout of their own."""
+    box = stacked([(isolated(plots), "1fr")])
+    box.update(**properties)
+    return box
 
 
 def add_hover(plot: Any, renderers: list[Any], tooltips: list[Any], **options: Any) -> Any:
@@ -115,3 +134,9 @@ def add_hover(plot: Any, renderers: list[Any], tooltips: list[Any], **options: A
     )
     plot.add_tools(hover)
     return hover
+
+
+def drop_tooltips_on_resize(plot: Plot) -> None:
+    """Remove a plot's tooltips when it moves under a still pointer, or they would stay behind."""
+    hovers = [tool for tool in plot.tools if isinstance(tool, HoverTool)]
+    plot.js_on_change("inner_width", CustomJS(args={"hovers": hovers}, code=_REMAKE_TOOLTIPS))

@@ -11,7 +11,7 @@ from bokeh.models.dom import HTML
 
 from dashboard.page import BrowserBridge, LatestOnly, State
 from dashboard.page.sidebar import file_bytes
-from dashboard.plotting._chart_figure import Picked, chart_figure
+from dashboard.plotting._chart_figure import Picked, chart_figure, preload_holoviews
 from dashboard.plotting._figures import stacked
 from sstcore.charts import Chart
 
@@ -28,7 +28,7 @@ _SAVE_BUTTON = """
   color: #0b4f79; font-size: 11px;
 }
 .bk-btn:hover { text-decoration: underline; }
-.bk-btn:focus-visible { outline: 2px solid #0b4f79; outline-offset: -1px; }
+.bk-btn:focus-visible { outline: 2px solid #e69f00; outline-offset: -1px; }
 .spoken { position: absolute; width: 1px; height: 1px; overflow: hidden; clip-path: inset(50%); }
 """
 
@@ -45,6 +45,8 @@ class Gallery(pn.viewable.Viewer):
 
     def __init__(self, state: State, browser: BrowserBridge, **options: object) -> None:
         super().__init__()
+        # Here, and not on the thread that draws the first chart.
+        preload_holoviews()
         self.layout = pn.Column(**({"sizing_mode": "stretch_both"} | options))
         self._browser = browser
         self._saving = LatestOnly(state.page, state.tell)

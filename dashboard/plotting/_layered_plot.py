@@ -10,7 +10,8 @@ from bokeh.models import glyphs
 from dashboard.plotting import pixels
 from dashboard.plotting._figures import stacked, styled_figure
 from dashboard.plotting._layers import NOTHING, fill, new_source
-from dashboard.plotting._legend import legend_markup, new_legend
+from dashboard.plotting._legend import Legend
+from dashboard.widgets import isolated
 from sstcore.basics import Floats
 from sstcore.figures import limits
 
@@ -57,11 +58,12 @@ class LayeredPlot:
         plot.add_glyph(self._lines, lines)
         colours = {"fill_color": "fill", "line_color": "edge", "fill_alpha": 0.8}
         plot.add_glyph(self._points, glyphs.Scatter(size="size", line_width=1.5, **colours))
-        self._legend = new_legend()
-        self._legend.update(margin=(2, 0, 2, 10), styles={"font-size": f"{font}px"})
-        self.layout = stacked([(self._legend, "max-content"), (plot, "1fr")])
+        self._picture = Picture([], "")
+        self._legend = Legend(name, lambda: self.show(self._picture), indent=10, font_size=font)
+        self.layout = stacked([(self._legend.layout, "max-content"), (isolated(plot), "1fr")])
 
     def show(self, picture: Picture) -> None:
+        self._picture = picture
         layers = [layer for layer in picture.layers if len(layer.x)]
         x = np.concatenate([NOTHING, *(layer.x for layer in layers)])
         y_span = (
@@ -74,9 +76,8 @@ class LayeredPlot:
         )
         self.plot.y_range.update(start=y_span[0], end=y_span[1])
         self.plot.xaxis.axis_label, self.plot.yaxis.axis_label = picture.x_label, picture.y_label
-        self._legend.text = legend_markup(
-            {each.label: (each.shape, each.colour) for each in layers if each.label}
-        )
+        self._legend.show({each.label: (each.shape, each.colour) for each in layers if each.label})
+        layers = [layer for layer in layers if self._legend.shows(layer.label)]
         self._show_areas([each for each in layers if each.shape == "area"])
         self._show_lines([each for each in layers if each.shape in ("line", "dash")])
         self._show_points([each for each in layers if each.shape in ("dot", "ring")], y_span)

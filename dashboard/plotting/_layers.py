@@ -4,15 +4,10 @@ They use `add_glyph`, because `plot.line` and its kin also build copies for sele
 which every visitor would wait for.
 """
 
-import base64
-import sys
-import zlib
 from typing import Any
 
 import numpy as np
-from bokeh.core.serialization import Serializable, Serializer
-from bokeh.models import ColumnDataSource, LinearColorMapper, Span as Rule, glyphs
-from bokeh.settings import settings
+from bokeh.models import ColumnDataSource, GlyphRenderer, LogScale, Plot, Span as Rule, glyphs
 
 from dashboard.plotting import pixels
 from dashboard.plotting.pixels import Span, to_clock
@@ -20,34 +15,18 @@ from sstcore.basics import Floats
 from sstcore.figures import Columns, beyond, doubtful_spans, palette
 
 NOTHING = np.empty(0)
-_AS_BYTES = {np.dtype(name): name for name in ("float64", "float32", "int8", "uint8")}
-_GZIP = 31
+# Up to this length, a line is quicker to send as text than as a binary frame of its own.
+_LONGEST_LIST = 150
+# Pixels, and opacity, of the strokes that stand for dense points.
+_DENSE_WIDTH = 2.0
+_DENSE_ALPHA = 0.75
 
 
-class _Inline(np.ndarray[Any, Any], Serializable):
-    """An array that travels inside its message.
-
-    Bokeh sends each array as two more websocket frames, and a refit has sixty small arrays.
-    """
-
-    def to_serializable(self, serializer: Any) -> Any:
-        if self.dtype not in _AS_BYTES:
-            return Serializer(deferred=False).encode(np.asarray(self))
-        packed = zlib.compress(self.tobytes(), settings.compression_level(), wbits=_GZIP)
-        return {
-            "type": "ndarray",
-            "array": {"type": "bytes", "data": base64.b64encode(packed).decode()},
-            "shape": list(self.shape),
-            "dtype": _AS_BYTES[self.dtype],
-            "order": sys.byteorder,
-        }
-
-
-def as_path(values: Floats) -> Any:
-    """One line's coordinates for a `MultiLine`, in the form that is quickest to send."""
-    return (
-        values.round(4).tolist() if len(values) < 150 else values.astype(np.float32).view(_Inline)
-    )
+def as_path(values: Floats) -> Floats | list[float]:
+    """Return one line's coordinates for a `MultiLine`, in the form that is quickest to send."""
+    if len(values) < _LONGEST_LIST:
+        return list(values.round(4).tolist())
+    return values.astype(np.float32)
 
 
 def new_source(name: str, *columns: str) -> Any:
@@ -55,13 +34,15 @@ def new_source(name: str, *columns: str) -> Any:
 
 
 def fill(source: Any, data: dict[str, Any] | None = None) -> None:
-    """Replace a source's data, or empty it. Data that is already there is not sent again."""
+    """Replace a source's data, or empty it. Columns that are already there are not sent again."""
     data = data or {column: [] for column in source.data}
-    if not all(_same(values, source.data.get(name)) for name, values in data.items()):
-        source.data = {
-            name: values.view(_Inline) if isinstance(values, np.ndarray) else values
-            for name, values in data.items()
-        }
+    changed = {
+        name: values for name, values in data.items() if not _same(values, source.data.get(name))
+    }
+    if len(changed) == len(data):
+        source.data = data
+    elif changed:
+        source.data.update(changed)
 
 
 def _same(new: Any, old: Any) -> bool:
@@ -102,41 +83,67 @@ class Line:
 
 
 class Dots:
-    """Hoverable markers while few are in view, and an image of them otherwise."""
+    """Markers that can be hovered over while few are in view, and merged strokes otherwise.
+
+    `rows` is about the plot's height in pixels, and `extra` names columns to keep for the hover.
+    """
 
     def __init__(
         self,
-        plot: Any,
+        plot: Plot,
         name: str,
         colour: str,
         rows: int,
         size: float = 3.5,
-        extra: Any = (),
+        extra: tuple[str, ...] = (),
         most: int = pixels.MOST_MARKERS,
     ) -> None:
-        self._rows, self._extra, self._most = rows, extra, most
-        self._markers = new_source(name, "x", "y", *extra)
-        self._image = new_source(f"{name}_image", "image", "x", "y", "dw", "dh")
-        colours = LinearColorMapper(["#00000000", colour], low=0, high=1)
-        self.renderers = [
-            plot.add_glyph(
-                self._markers, glyphs.Scatter(size=size, fill_color=colour, line_color=None)
-            ),
-            plot.add_glyph(self._image, glyphs.Image(color_mapper=colours, global_alpha=0.8)),
-        ]
-        self._log = type(plot.y_scale).__name__ == "LogScale"
+        self._plot = plot
+        self._rows = rows
+        self._extra = extra
+        self._most = most
+        self._source = new_source(name, "x", "y", *extra)
+        self._dense: ColumnDataSource | None = None
+        marker = glyphs.Scatter(size=size, fill_color=colour, line_color=None)
+        self.markers = plot.add_glyph(self._source, marker)
 
     def show(self, points: Columns, y: Floats, span: Span, y_span: Span) -> None:
         x = to_clock(points["time"])
         if len(x) <= self._most:
-            fill(self._markers, {"x": x, "y": y} | {name: points[name] for name in self._extra})
-            fill(self._image)
+            self._clear_dense()
+            fill(self._source, {"x": x, "y": y} | {name: points[name] for name in self._extra})
             return
-        scale: Any = np.log if self._log else np.asarray
-        image = pixels.raster(x, scale(y), span, tuple(scale(y_span)), self._rows)
-        place = {"x": span[0], "y": y_span[0], "dw": span[1] - span[0], "dh": y_span[1] - y_span[0]}
-        fill(self._markers)
-        fill(self._image, {"image": [image]} | {key: [value] for key, value in place.items()})
+        if isinstance(self._plot.y_scale, LogScale):
+            log_span = (np.log(y_span[0]), np.log(y_span[1]))
+            runs = pixels.point_runs(x, np.log(y), span, log_span, self._rows)
+            runs |= {end: np.exp(runs[end]) for end in ("y0", "y1")}
+        else:
+            runs = pixels.point_runs(x, y, span, y_span, self._rows)
+        fill(self._source)
+        fill(self._dense_source(), runs)
+
+    def clear(self) -> None:
+        fill(self._source)
+        self._clear_dense()
+
+    def _clear_dense(self) -> None:
+        if self._dense:
+            fill(self._dense)
+
+    def _dense_source(self) -> ColumnDataSource:
+        """Return the source of the strokes, which most views never need, making it if need be."""
+        if self._dense is None:
+            self._dense = new_source(f"{self._source.name}_dense", "x0", "y0", "x1", "y1")
+            strokes = glyphs.Segment(
+                line_color=self.markers.glyph.fill_color,
+                line_width=min(_DENSE_WIDTH, self.markers.glyph.size),
+                line_alpha=_DENSE_ALPHA,
+                line_cap="round",
+            )
+            renderers = self._plot.renderers
+            renderer = GlyphRenderer(data_source=self._dense, glyph=strokes)
+            renderers.insert(renderers.index(self.markers), renderer)
+        return self._dense
 
 
 class Outliers:
@@ -152,9 +159,13 @@ class Outliers:
         )
         self.renderers = [plot.add_glyph(self._source, marks)]
 
-    def show(self, points: Columns, column: str, span: Span, y_span: Span) -> None:
+    def show(
+        self, points: Columns, column: str, span: Span, y_span: Span, rings: bool, edges: bool
+    ) -> None:
+        """`rings` and `edges` say which of the two kinds to draw."""
         sides = beyond(points, column, y_span)
-        rows = np.flatnonzero((points["outlier"] | (sides != 0)) & ~np.isnan(points[column]))
+        wanted = np.where(sides == 0, points["outlier"] & rings, edges)
+        rows = np.flatnonzero(wanted & ~np.isnan(points[column]))
         x, y = to_clock(points["time"][rows]), points[column][rows]
         inset = 0.035 * (y_span[1] - y_span[0])
         side = sides[rows]
@@ -183,6 +194,9 @@ class Doubtful:
             apart = left[1:] - right[:-1] > (right[-1] - left[0]) / (2 * pixels.BINS)
             left, right = left[np.r_[True, apart]], right[np.r_[apart, True]]
         fill(self._source, {"left": left, "right": right})
+
+    def clear(self) -> None:
+        fill(self._source)
 
 
 class Moment:

@@ -1,10 +1,15 @@
-"""One-line legends in HTML. Bokeh's own make the page lay itself out again on every refit."""
+"""A legend whose entries are tick boxes, which hide and show their series.
 
+Bokeh's own Legend cannot be reached by keyboard, and does not wrap on a narrow screen.
+"""
+
+from collections.abc import Callable, Iterable
 from html import escape
-from typing import Any
+from urllib.parse import quote
 
-from bokeh.models import Div
+from bokeh.models import CheckboxGroup
 
+from dashboard.widgets import isolated, style_sheet, when_changed
 from sstcore.figures import Entries
 
 _SHAPES = {
@@ -17,22 +22,78 @@ _SHAPES = {
     "area": '<path d="M0 0H18V12H0Z" fill="{0}" opacity=".3"/>',
 }
 _SHAPES["band"] = _SHAPES["area"] + _SHAPES["line"]
+_SHAPES["block"] = '<path d="M3 0H15V12H3Z" fill="{0}" stroke="#999"/>'
 
 
-def legend_markup(entries: Entries) -> str:
-    """`entries` maps each label to its shape and colour."""
+def _symbol(shape: str, colour: str) -> str:
+    drawing = _SHAPES[shape].format(colour)
+    return f'<svg xmlns="http://www.w3.org/2000/svg" width="18" height="12">{drawing}</svg>'
+
+
+def key_markup(entries: Entries) -> str:
+    """Return the markup of a plain key, for a map. `entries` has each label's shape and colour."""
     return " ".join(
-        '<span style="white-space:nowrap;margin-right:12px">'
-        f'<svg width="18" height="12" style="vertical-align:-2px">{_SHAPES[shape].format(colour)}'
-        f"</svg> {escape(label)}</span>"
-        for label, (shape, colour) in entries.items()
+        f'<span style="white-space:nowrap;margin-right:8px">{_symbol(*look)} {escape(label)}</span>'
+        for label, look in entries.items()
     )
 
 
-def new_legend(entries: Entries | None = None) -> Any:
-    return Div(
-        text=legend_markup(entries or {}),
-        margin=(2, 0, 0, 90),
-        styles={"font-size": "12px", "color": "#222222"},
-        disable_math=True,
-    )
+class Legend:
+    """Lists the series in view, and remembers which the visitor has hidden.
+
+    `changed` is called when they hide or show one. `indent` is in pixels.
+    """
+
+    def __init__(
+        self,
+        name: str,
+        changed: Callable[[], None],
+        indent: int,
+        hidden: Iterable[str] = (),
+        font_size: int = 12,
+    ) -> None:
+        self._changed = changed
+        self._hidden = set(hidden)
+        self._entries: Entries = {}
+        self._boxes = CheckboxGroup(
+            css_classes=["legend", f"{name}-legend"],
+            html_attributes={"role": "group", "aria-label": f"Series of {name}"},
+            styles={"--text-size": f"{font_size}px"},
+            sizing_mode="stretch_width",
+            margin=(2, 0, 0, indent),
+            stylesheets=[style_sheet("legend")],
+        )
+        self.layout = isolated(self._boxes)
+        when_changed(self._boxes, "active", self._take_ticks)
+
+    def shows(self, label: str) -> bool:
+        """Return whether a series is to be drawn."""
+        return label not in self._hidden
+
+    def show(self, entries: Entries) -> None:
+        """List these labels, each with its shape and colour."""
+        if list(entries.items()) == list(self._entries.items()):
+            return
+        self._entries = entries
+        # A label keeps its number, so that a click that is on its way still means the same one.
+        labels = list(dict.fromkeys([*self._boxes.labels, *entries]))
+        rules = [
+            f"label:nth-child({labels.index(label) + 1}) {{ display: flex; order: {place}; "
+            f'--symbol: url("data:image/svg+xml,{quote(_symbol(*look))}"); }}'
+            for place, (label, look) in enumerate(entries.items())
+        ]
+        self._boxes.update(
+            labels=labels,
+            active=[number for number, label in enumerate(labels) if self.shows(label)],
+            stylesheets=[style_sheet("legend"), " ".join(rules)],
+        )
+
+    def _take_ticks(self) -> None:
+        labels = self._boxes.labels
+        unticked = {
+            label for number, label in enumerate(labels) if number not in self._boxes.active
+        }
+        hidden = (self._hidden - set(labels)) | unticked
+        if hidden != self._hidden:
+            self._hidden = hidden
+            self._changed()

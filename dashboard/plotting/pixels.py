@@ -10,6 +10,12 @@ from sstcore.figures import cell_edges
 # Bins across a plot; about one for every two screen pixels.
 BINS = 500
 MOST_MARKERS = 1500
+# Columns across a plot of dense points; about one for each screen pixel.
+DENSE_COLUMNS = 1100
+# Points in a column that are no more rows apart than this would touch when drawn.
+_TOUCHING_ROWS = 2
+# In columns.
+_LEAST_STROKE = 0.1
 _MOST_OVERLAPPING = 500
 
 Span = tuple[float, float]
@@ -79,6 +85,28 @@ def raster(x: Floats, y: Floats, span: Span, y_span: Span, height: int) -> Any:
     image = np.zeros((height + 2, BINS + 2), np.uint8)
     image.ravel()[(row * (BINS + 2) + column + (BINS + 3)).astype(np.intp)] = 1
     return image[1:-1, 1:-1].copy()
+
+
+def point_runs(x: Floats, y: Floats, span: Span, y_span: Span, rows: int) -> dict[str, Floats]:
+    """Reduce dense points to strokes that look the same when drawn with round ends.
+
+    In each pixel column, points that touch become one stroke from the lowest to the highest. Its
+    ends are real points, so the picture is sharp at any screen density. `rows` is about the
+    plot's height in pixels.
+    """
+    column = _bins(x, span, DENSE_COLUMNS)
+    row = _bins(y, y_span, rows)
+    inside = np.flatnonzero((column >= 0) & (column <= DENSE_COLUMNS) & (row >= 0) & (row <= rows))
+    # Spare rows keep the top of one column from touching the bottom of the next.
+    stride = rows + 1 + _TOUCHING_ROWS
+    point_in_cell = np.full((DENSE_COLUMNS + 1) * stride, -1, np.int32)
+    point_in_cell[(column[inside] * stride + row[inside]).astype(np.intp)] = inside
+    cells = np.flatnonzero(point_in_cell >= 0)
+    lowest = point_in_cell[cells[np.diff(cells, prepend=-np.inf) > _TOUCHING_ROWS]]
+    highest = point_in_cell[cells[np.diff(cells, append=np.inf) > _TOUCHING_ROWS]]
+    # Browsers draw nothing for a stroke of no length, which a lone point would be.
+    nudge = _LEAST_STROKE * (span[1] - span[0]) / DENSE_COLUMNS
+    return {"x0": x[lowest], "y0": y[lowest], "x1": x[highest] + nudge, "y1": y[highest]}
 
 
 def distinct(x: Floats, y: Floats, span: Span, y_span: Span) -> Any:

@@ -19,21 +19,33 @@ from dashboard.page.sidebar import (
     reading_section,
     saving_section,
 )
+from dashboard.plotting import preload_holoviews
 from dashboard.serving._arrivals import Steps
+from dashboard.serving._preparation import waiting_page
 from dashboard.serving._settings import ServerSettings
 from dashboard.tabs.diagnose import Diagnose
 from dashboard.tabs.fleet import FleetTab
 from dashboard.tabs.inspect import Inspect, InspectState, drawing_options, figure_options
 from dashboard.tabs.learn import Learn, LessonState
-from dashboard.tabs.review import SIDEBAR_WIDTH, Commands, ReviewSidebar, ReviewState, ReviewTab
+from dashboard.tabs.review import (
+    SIDEBAR_WIDTH as REVIEW_SIDEBAR_WIDTH,
+    Commands,
+    ReviewSidebar,
+    ReviewState,
+    ReviewTab,
+)
 from dashboard.widgets import (
     LOST_CONNECTION,
+    SIDEBAR_WIDTH,
     Shell,
     Tabs,
     notice,
 )
 from sstcore import Decisions
 from sstcore.qc.decisions import for_operator, ledger_of, merge_marks
+
+# After the page has loaded, so that its first paint does not wait for HoloViews.
+_SETTLING_MILLISECONDS = 500
 
 
 def _shared_state(server: ServerSettings, choices: dict[str, Any]) -> State:
@@ -87,15 +99,17 @@ def _keep_link(states: tuple[Any, ...], browser: BrowserBridge) -> None:
 
 
 def make_page(server: ServerSettings) -> Steps:
+    pn.state.curdoc.js_on_event("connection_lost", CustomJS(code=LOST_CONNECTION))
+    if not server.preparation.ready.is_set():
+        return waiting_page(server.preparation)
     arguments = pn.state.session_args.items()
     query = {key: values[-1].decode(errors="replace") for key, values in arguments}
     choices = read_query(query, server.fleet, (State, InspectState, LessonState))
     state = _shared_state(server, choices[0])
     inspecting, lesson = InspectState(state, **choices[1]), LessonState(**choices[2])
     states = (state, inspecting, lesson)
-    browser = BrowserBridge(query=write_query(states), width=0, height=0, margin=0)
+    browser = BrowserBridge(write_query(states))
     _keep_link(states, browser)
-    pn.state.curdoc.js_on_event("connection_lost", CustomJS(code=LOST_CONNECTION))
     files = VisitorFiles(state, server.options, hide_paths=server.access.shared)
     state.page.repeat(lambda: files.follow(server.fleet), 1000)
     if server.access.users:
@@ -109,19 +123,32 @@ def make_page(server: ServerSettings) -> Steps:
         opening.download_section(),
         sizing_mode="stretch_width",
     )
-    beside_review = pn.Column(sizing_mode="stretch_width", visible=False)
+    beside_inspect = pn.Column(sizing_mode="stretch_both", min_height=160)
+    beside_review = pn.Column(sizing_mode="stretch_both", visible=False)
+
+    def inspect() -> Inspect:
+        tab = Inspect(inspecting)
+        beside_inspect.objects = [tab.map]
+        return tab
+
+    def show_settings(shown: bool) -> None:
+        settings.visible = shown or state.tab != "review"
+        beside_review.sizing_mode = "stretch_width" if shown else "stretch_both"
 
     def review() -> Any:
         work = ReviewState(state, server.screener, server.access.classroom)
         commands = Commands(work)
-        beside_review.objects = [ReviewSidebar(work, commands, browser, settings)]
+        sidebar = ReviewSidebar(work, commands, browser)
+        sidebar.param.watch(lambda event: show_settings(event.new == "Settings"), "page")
+        beside_review.objects = [sidebar]
         return ReviewTab(work, commands)
 
     yield
     tabs = Tabs(
         state,
+        browser,
         {
-            "inspect": lambda: Inspect(inspecting),
+            "inspect": inspect,
             "review": review,
             "diagnose": lambda: Diagnose(state, browser),
             "fleet": lambda: FleetTab(state, browser),
@@ -132,18 +159,20 @@ def make_page(server: ServerSettings) -> Steps:
     page = Shell(
         tabs.menu,
         _visitor_label(server, state),
-        sidebar=[picker(state), beside_review, settings],
+        sidebar=[picker(state), beside_review, settings, beside_inspect],
         main=[browser, notice(state), Chooser(files), tabs],
     )
 
     def arrange_sidebar(*_: Any) -> None:
         beside_review.visible = reviewing = state.tab == "review"
-        settings.visible = not reviewing
+        beside_inspect.visible = state.tab == "inspect"
+        show_settings(False)
         # The lesson has its own data and controls, and needs the room.
         page.sidebar.param.update(
-            visible=state.tab != "learn", width=SIDEBAR_WIDTH if reviewing else 280
+            visible=state.tab != "learn", width=REVIEW_SIDEBAR_WIDTH if reviewing else SIDEBAR_WIDTH
         )
 
     arrange_sidebar()
     state.param.watch(arrange_sidebar, "tab")
+    state.page.call(preload_holoviews, delay=_SETTLING_MILLISECONDS)
     return page

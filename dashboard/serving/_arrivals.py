@@ -1,6 +1,7 @@
 """Build each visitor's page in steps, between which those who are already here are answered."""
 
 import asyncio
+import threading
 import time
 from collections.abc import Callable, Generator
 from html import escape
@@ -9,6 +10,8 @@ from weakref import WeakKeyDictionary
 
 import panel as pn
 from bokeh.application.handlers import Handler
+from bokeh.document import Document
+from bokeh.settings import settings
 from panel.io.application import Application
 from panel.io.state import set_curdoc
 
@@ -18,19 +21,24 @@ from dashboard.page import LatestOnly, explain_error
 Steps = Generator[None, None, Any]
 # Seconds, shared among all who wait for a page.
 _LONGEST_PAUSE = 0.8
+# A start that is nearly done is worth waiting for, rather than showing its progress.
+_PATIENCE_SECONDS = 1.5
 
 
 class _Arrivals(Handler):
     """A thread cannot do it: Bokeh and Param keep state for the whole process while they work."""
 
-    def __init__(self, make_page: Callable[[], Steps]) -> None:
+    def __init__(self, make_page: Callable[[], Steps], ready: threading.Event) -> None:
         super().__init__()
+        self._ready = ready
         self._make_page = make_page
         self._pages: WeakKeyDictionary[Any, Any] = WeakKeyDictionary()
         # One at a time, so that the first of a class need not wait for the last.
         self._turn, self._queued = asyncio.Lock(), 0
 
     async def on_session_created(self, session_context: Any) -> None:
+        if not self._ready.is_set():
+            await asyncio.to_thread(self._ready.wait, _PATIENCE_SECONDS)
         self._queued += 1
         try:
             async with self._turn:
@@ -73,5 +81,21 @@ def _reason(error: Exception) -> Any:
     )
 
 
-def application_of(make_page: Callable[[], Steps]) -> Any:
-    return Application(_Arrivals(make_page))
+class _Unvalidated(Application):
+    """Bokeh's checks of a document are for its author, and cost every visitor time."""
+
+    def initialize_document(self, doc: Document) -> None:
+        validation = settings.perform_document_validation
+        before = validation()
+        validation.set_value(False)
+        try:
+            super().initialize_document(doc)
+        finally:
+            validation.unset_value()
+            if validation() != before:
+                validation.set_value(before)
+
+
+def application_of(make_page: Callable[[], Steps], ready: threading.Event) -> Application:
+    """Make the application. `ready` is set once the server has its drifters."""
+    return _Unvalidated(_Arrivals(make_page, ready))

@@ -6,6 +6,8 @@ import sys
 from collections.abc import Sequence
 
 _STOPPED = "\nThe dashboard has stopped."
+# The event loop waits this long for the GIL each time that another visitor's work has it.
+_SWITCH_SECONDS = 0.001
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -19,13 +21,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
 def _run(arguments: Sequence[str] | None) -> int:
     # Imports make no garbage, and looking for it among their objects slows every later visit.
     gc.disable()
+    from bokeh.settings import settings
+
     from dashboard.serving._launch import add_the_user, announce, make_server, parser
-    from dashboard.serving._quicker_models import quicken_models
     from sstcore import InputError
     from sstcore.commands import print_in_any_encoding
 
     print_in_any_encoding()
-    quicken_models()
     gc.freeze()
     # A full collection walks every open page, and all visitors wait for it.
     gc.set_threshold(50_000, 20, 20)
@@ -36,13 +38,17 @@ def _run(arguments: Sequence[str] | None) -> int:
             add_the_user(options)
             return 0
         server = make_server(options)
+        # These change the whole process, so they are for the command and not for notebooks.
+        settings.compression_level.set_value(int(server.shared))
+        sys.setswitchinterval(_SWITCH_SECONDS)
+        # Stopping in order removes the visitors' temporary files.
+        for stopping in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(stopping, lambda *_: server.stop())
+        announce(server, options)
+        # What was read stays, and going through it for garbage would stall every visitor.
+        server.run(when_ready=gc.freeze)
     except InputError as error:
         print(f"sst-dashboard: {error}", file=sys.stderr)
         return 1
-    gc.freeze()
-    # Stopping in order removes the visitors' temporary files.
-    signal.signal(signal.SIGTERM, signal.getsignal(signal.SIGINT))
-    announce(server, options)
-    server.run()
     print(_STOPPED)
     return 0

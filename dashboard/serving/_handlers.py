@@ -7,8 +7,9 @@ from functools import cache
 from importlib.resources import files
 from typing import Any
 
+from bokeh.server.tornado import BokehTornado
+from panel.io.server import WSHandler
 from tornado.web import RequestHandler
-from tornado.websocket import WebSocketHandler
 
 from dashboard.serving._access import Access, origins_of
 from dashboard.serving._settings import ServerSettings
@@ -45,7 +46,8 @@ class _Script(RequestHandler):
         self.write(await asyncio.to_thread(_script, name, packed))
 
 
-def install_handlers(application: Any, settings: ServerSettings, port: int) -> None:
+def install_handlers(application: BokehTornado, settings: ServerSettings, port: int) -> None:
+    """Add our handlers. Tornado asks them before the application's own."""
     access, routes = settings.access, list[Any]()
     prefix = access.prefix.replace(".", r"\.")
     if access.shared or access.secret:
@@ -56,20 +58,24 @@ def install_handlers(application: Any, settings: ServerSettings, port: int) -> N
             (f"{prefix}/login", SignIn, {"users": access.users, "throttle": Throttle()}),
             (f"{prefix}/logout", SignOut, {"pages": settings.pages}),
         ]
+    socket_path = f"{access.prefix}/ws"
+    socket_options = {
+        "application_context": application.applications["/"],
+        "bokeh_websocket_path": socket_path,
+    }
+    routes.append((f"{prefix}/ws", _socket_handler(access, port), socket_options))
     application.add_handlers(".*", routes)
-    for rule in application.wildcard_router.rules:
-        if issubclass(rule.target, WebSocketHandler):
-            rule.target = _guarded(rule.target, access, port)
 
 
-def _guarded(handler: Any, access: Access, port: int) -> Any:
+def _socket_handler(access: Access, port: int) -> type[WSHandler]:
     """Bokeh takes an origin with no port for port 80, even under https, and refuses IPv6."""
     allowed = access.allowed_origins(port)
 
-    def check_origin(_: Any, origin: str) -> bool:
-        if access.secret or ("://" in origin and origins_of(origin) & allowed):
-            return True
-        _log.warning("A page from %r was refused. If it is yours, use --allow-origin.", origin)
-        return False
+    class Socket(WSHandler):
+        def check_origin(self, origin: str) -> bool:
+            if access.secret or ("://" in origin and origins_of(origin) & allowed):
+                return True
+            _log.warning("A page from %r was refused. If it is yours, use --allow-origin.", origin)
+            return False
 
-    return type(handler.__name__, (handler,), {"check_origin": check_origin})
+    return Socket

@@ -4,16 +4,18 @@ import sys
 import threading
 import webbrowser
 from argparse import ArgumentParser, Namespace
+from functools import partial
 from getpass import getpass
 from pathlib import Path
 
 import sstcore
 from dashboard.serving._access import Access, checked_prefix
+from dashboard.serving._preparation import Preparation
 from dashboard.serving._server import Server
 from dashboard.serving._settings import ServerSettings
 from dashboard.serving._users import Users, add_user
 from sstcore import Fleet, InputError
-from sstcore.basics import plural
+from sstcore.basics import Progress, plural, progress_bar
 from sstcore.commands import (
     add_climatology,
     add_decisions,
@@ -22,6 +24,7 @@ from sstcore.commands import (
     read_options,
     tell_omissions,
 )
+from sstcore.files import files_at
 from sstcore.reading import WatchedFleet, checked
 
 
@@ -65,10 +68,16 @@ def parser() -> ArgumentParser:
     return parser
 
 
-def _open(options: Namespace) -> Fleet | WatchedFleet:
+def _open(options: Namespace, in_page: Progress) -> Fleet | WatchedFleet:
     if not options.paths:
         return sstcore.samples()
-    files = WatchedFleet(options.paths, read_options(options))
+    with progress_bar("Reading", "B") as in_terminal:
+
+        def in_both(done: int, total: int) -> None:
+            in_terminal(done, total)
+            in_page(done, total)
+
+        files = WatchedFleet(options.paths, read_options(options), in_both)
     fleet = files.fleet
     # The page can ask how to read a table, so that is no reason to stop.
     if not any(report.columns for report in fleet.reports):
@@ -103,13 +112,19 @@ def make_server(options: Namespace) -> Server:
         decisions = sstcore.Decisions(decisions).path
     climatology = sstcore.Climatology(options.climatology) if options.climatology else None
     grids = sstcore.DailyGrids(options.grid) if options.grid else None
+    # A mistyped path should stop the start before a browser is opened.
+    files_at(options.paths)
     settings = ServerSettings(
-        _open(options), read_options(options), decisions, climatology, grids, access
+        Preparation(partial(_open, options)),
+        read_options(options),
+        decisions,
+        climatology,
+        grids,
+        access,
     )
     if decisions:
         # From now on, a file that is there must stay there.
         settings.store.revision()
-    sstcore.warm_up()
     return Server(settings, options.port)
 
 

@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 
 import sstcore
 from dashboard.serving._access import Access
+from dashboard.serving._preparation import Preparation
 from dashboard.serving._server import Server
 from dashboard.serving._settings import ServerSettings
 from sstcore import Drifter, Fleet, InputError
@@ -95,10 +96,13 @@ def show(
         fleet = sstcore.read(data)
     else:
         raise InputError("Give a Fleet, a Drifter or a path, or times and then temperatures.")
-    sstcore.warm_up()
+    preparation = Preparation(lambda _: fleet)
+    preparation.run()
     hub = os.environ.get("JUPYTERHUB_SERVICE_PREFIX")
     jupyter = hub if proxy is None else (hub or "/") if proxy is True else proxy or None
     # The hub's address is not known here, and its other users can reach this port.
     access = Access(prefix=f"/{secrets.token_hex(16)}", secret=True) if jupyter else Access()
-    settings = ServerSettings(fleet, decisions=sstcore.Decisions(decisions).path, access=access)
+    settings = ServerSettings(
+        preparation, decisions=sstcore.Decisions(decisions).path, access=access
+    )
     return Running(settings, int(height), jupyter)

@@ -6,16 +6,20 @@ import errno
 import gc
 import secrets
 import socket
-import sys
 import threading
 import time
+from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 from typing import Any
 
-from bokeh.settings import settings
+import panel as pn
+from bokeh.server.server import BaseServer
+from bokeh.server.tornado import BokehTornado
+from bokeh.server.util import bind_sockets
 from panel.auth import BasicAuthProvider
-from panel.io.server import get_server
+from panel.io.server import get_static_routes
+from tornado.httpserver import HTTPServer
 from tornado.ioloop import IOLoop, PeriodicCallback
 from tornado.websocket import WebSocketClosedError
 
@@ -24,7 +28,7 @@ from dashboard.serving._access import Access
 from dashboard.serving._app import make_page
 from dashboard.serving._arrivals import application_of
 from dashboard.serving._handlers import install_handlers
-from dashboard.serving._panel_race_patch import patch_panel_race
+from dashboard.serving._panel_race_patch import panel_race_mended
 from dashboard.serving._settings import ServerSettings
 from sstcore import InputError
 from sstcore.reading import WatchedFleet
@@ -34,70 +38,80 @@ _ARRIVAL_MILLISECONDS = 120_000
 _LOOK_SECONDS = 2.0
 
 
-def _free_port(host: str) -> int:
-    family = socket.AF_INET6 if ":" in host else socket.AF_INET
-    with socket.create_server((host, 0), family=family) as probe:
-        return int(probe.getsockname()[1])
+def _listen(host: str, port: int) -> tuple[list[socket.socket], int]:
+    """Return the listening sockets and their port. Port 0 takes any that is free."""
+    try:
+        sockets, port = bind_sockets(host, port)
+    except (OSError, OverflowError, UnicodeError) as error:
+        if getattr(error, "errno", None) == errno.EADDRINUSE:
+            raise InputError(
+                f"Port {port} is busy. If the dashboard is already running, open "
+                f"http://localhost:{port}/. Otherwise try --port {port + 1}."
+            ) from None
+        raise InputError(f"Cannot listen on {host}, port {port}: {error}.") from None
+    return sockets, port
 
 
 class Server:
     """Listens from the moment it is made. Port 0 takes any that is free."""
 
-    def __init__(self, server_settings: ServerSettings, port: int) -> None:
-        patch_panel_race()
-        # These checks are for a page's author, and cost every visitor time.
-        settings.perform_document_validation.set_value(False)
-        settings.compression_level.set_value(int(server_settings.access.shared))
-        access, self._visits = server_settings.access, 0
-        self._drifters = server_settings.drifters
+    def __init__(self, settings: ServerSettings, port: int) -> None:
+        access = settings.access
+        self.shared = access.shared
+        self._preparation = settings.preparation
+        self._visits = 0
+        self._failure: Exception | None = None
+        sockets, self.port = _listen(access.host, port)
+        self.url = f"http://{access.name}:{self.port}{access.prefix}/"
         self._loop: Any = IOLoop(make_current=False)
-        try:
-            port = port or _free_port(access.host)
-            self._server = get_server(
-                {"/": application_of(partial(make_page, server_settings))},
-                address=access.host,
-                port=port,
-                loop=self._loop,
-                websocket_origin=[f"localhost:{port}"],
-                prefix=access.prefix,
-                use_xheaders=access.behind_proxy,
-                # Otherwise a visitor could name, and so join, another's session.
-                sign_sessions=True,
-                secret_key=secrets.token_bytes(32),
-                unused_session_lifetime_milliseconds=_ARRIVAL_MILLISECONDS,
-                check_unused_sessions_milliseconds=2500,
-                **_sign_in(access),
-            )
-        except (OSError, OverflowError, UnicodeError) as error:
-            if getattr(error, "errno", None) == errno.EADDRINUSE:
-                raise InputError(
-                    f"Port {port} is busy. If the dashboard is already running, open "
-                    f"http://localhost:{port}/. Otherwise try --port {port + 1}."
-                ) from None
-            raise InputError(f"Cannot listen on {access.host}, port {port}: {error}.") from None
-        install_handlers(self._server._tornado, server_settings, port)
-        self.port, self.url = port, f"http://{access.name}:{port}{access.prefix}/"
-
-    def run(self) -> None:
-        """Serve until `stop` or Ctrl-C."""
         asyncio.set_event_loop(self._loop.asyncio_loop)
+        # Made here, and not by `panel.serve`, so that our own handlers can be added.
+        application = BokehTornado(
+            {"/": application_of(partial(make_page, settings), self._preparation.ready)},
+            prefix=access.prefix,
+            extra_patterns=get_static_routes({}),
+            # Otherwise a visitor could name, and so join, another's session.
+            sign_sessions=True,
+            secret_key=secrets.token_bytes(32),
+            unused_session_lifetime_milliseconds=_ARRIVAL_MILLISECONDS,
+            check_unused_sessions_milliseconds=2500,
+            **_sign_in(access),
+        )
+        install_handlers(application, settings, self.port)
+        http = HTTPServer(application, xheaders=access.behind_proxy)
+        http.add_sockets(sockets)
+        self._server = BaseServer(self._loop, application, http)
+
+    def run(self, when_ready: Callable[[], None] = lambda: None) -> None:
+        """Serve until `stop`, while the drifters are opened. If they cannot be, raise the cause."""
         self._loop.asyncio_loop.set_exception_handler(_report_unless_left)
-        # The event loop waits this long for the GIL each time that another visitor's work has it.
-        sys.setswitchinterval(0.001)
-        # What was imported and read stays, and going through it would stall every visitor.
-        gc.freeze()
         self._server.start()
         self._loop.add_callback(lambda: PeriodicCallback(self._return_memory, 5000).start())
         stopped = threading.Event()
-        if isinstance(self._drifters, WatchedFleet):
-            arguments = (self._drifters, stopped)
-            threading.Thread(target=_follow_files, args=arguments, daemon=True).start()
-        self._loop.start()
+        threading.Thread(target=self._keep_files, args=(when_ready, stopped), daemon=True).start()
+        with panel_race_mended():
+            self._loop.start()
         stopped.set()
         self._server.stop()
+        if self._failure:
+            raise self._failure
 
     def stop(self) -> None:
-        self._loop.add_callback(self._loop.stop)
+        """Stop serving. It may be called from any thread, or from a signal's handler."""
+        self._loop.asyncio_loop.call_soon_threadsafe(self._loop.stop)
+
+    def _keep_files(self, when_ready: Callable[[], None], stopped: threading.Event) -> None:
+        """Open the drifters if that is still to do, and then follow their files."""
+        try:
+            if not self._preparation.ready.is_set():
+                self._preparation.run()
+        except Exception as error:
+            self._failure = error
+            self.stop()
+            return
+        when_ready()
+        if isinstance(self._preparation.drifters, WatchedFleet):
+            _follow_files(self._preparation.drifters, stopped)
 
     def _return_memory(self) -> None:
         """When the last page has closed, give its memory back, which glibc does only if asked."""
@@ -130,8 +144,7 @@ def _sign_in(access: Access) -> dict[str, Any]:
     """Panel guards the pages and keeps the cookies. Our own handler checks the passwords."""
     if not access.users:
         return {}
-    return {
-        "auth_provider": BasicAuthProvider(),
-        "cookie_secret": secrets.token_urlsafe(32),
-        "cookie_path": access.prefix or "/",
-    }
+    cookies = {"cookie_secret": secrets.token_urlsafe(32), "cookie_path": access.prefix or "/"}
+    pn.config.cookie_secret = cookies["cookie_secret"]
+    pn.config.cookie_path = cookies["cookie_path"]
+    return {"auth_provider": BasicAuthProvider(), **cookies}

@@ -5,17 +5,17 @@ from functools import cached_property
 from pathlib import Path
 
 from dashboard.serving._access import Access
+from dashboard.serving._preparation import Preparation
 from dashboard.serving._sign_out import OpenPages
 from dashboard.tabs.review import Screener
 from sstcore import Climatology, DailyGrids, Decisions, Fleet, ReadOptions
-from sstcore.reading import WatchedFleet
 
 
 @dataclass(frozen=True)
 class ServerSettings:
     """`decisions` is None for the default file. In a classroom it is only ever read."""
 
-    drifters: Fleet | WatchedFleet
+    preparation: Preparation
     options: ReadOptions = field(default_factory=ReadOptions)
     decisions: Path | None = None
     climatology: Climatology | None = None
@@ -26,7 +26,8 @@ class ServerSettings:
     @property
     def fleet(self) -> Fleet:
         """As the files are now."""
-        return self.drifters if isinstance(self.drifters, Fleet) else self.drifters.fleet
+        drifters = self.preparation.drifters
+        return drifters if isinstance(drifters, Fleet) else drifters.fleet
 
     @cached_property
     def store(self) -> Decisions:

@@ -1,50 +1,71 @@
 """Controls, tables and messages that the sidebar and several tabs use."""
 
 from dashboard.widgets._controls import (
-    Button,
-    Control,
-    Controls,
-    Fragment,
-    Menu,
-    Note,
-    Search,
-    Select,
-    Slider,
-    Text,
-    Tick,
+    Choice,
+    SliderRange,
+    button,
+    checkbox,
+    menu,
+    select,
+    set_text,
+    slider,
+    text_field,
+    when_changed,
 )
-from dashboard.widgets._elements import MUTED, folded, html, job_progress, swatch, table, warning
-from dashboard.widgets._fit_tables import error_table, flag_table, side_by_side
+from dashboard.widgets._elements import html, job_progress, note, progress_markup, warning
+from dashboard.widgets._fit_tables import error_table, flag_table
+from dashboard.widgets._layouts import (
+    ONLY_SHOWN_PARTS_NEED_ROOM,
+    column,
+    dialog,
+    drop_down,
+    folded,
+    isolated,
+    row,
+)
 from dashboard.widgets._notice import LOST_CONNECTION, notice
-from dashboard.widgets._shell import Shell
-from dashboard.widgets._sortable_table import SortableTable
+from dashboard.widgets._picker import Picker
+from dashboard.widgets._shell import SIDEBAR_WIDTH, Shell, dress_document
+from dashboard.widgets._styles import ACCENT, MUTED, style_sheet
+from dashboard.widgets._tables import Heading, RecordTable, fixed_table
 from dashboard.widgets._tabs import Tabs
 
 __all__ = [
+    "ACCENT",
     "LOST_CONNECTION",
     "MUTED",
-    "Button",
-    "Control",
-    "Controls",
-    "Fragment",
-    "Menu",
-    "Note",
-    "Search",
-    "Select",
+    "ONLY_SHOWN_PARTS_NEED_ROOM",
+    "SIDEBAR_WIDTH",
+    "Choice",
+    "Heading",
+    "Picker",
+    "RecordTable",
     "Shell",
-    "Slider",
-    "SortableTable",
+    "SliderRange",
     "Tabs",
-    "Text",
-    "Tick",
+    "button",
+    "checkbox",
+    "column",
+    "dialog",
+    "dress_document",
+    "drop_down",
     "error_table",
+    "fixed_table",
     "flag_table",
     "folded",
     "html",
+    "isolated",
     "job_progress",
+    "menu",
+    "note",
     "notice",
-    "side_by_side",
-    "swatch",
-    "table",
+    "progress_markup",
+    "row",
+    "select",
+    "set_text",
+    "slider",
+    "style_sheet",
+    "text_field",
     "warning",
+    "when_changed",
 ]

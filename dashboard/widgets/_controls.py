@@ -1,223 +1,224 @@
-"""Buttons, menus and sliders. Each is a few values here; `Controls` draws any number of them.
+"""Bokeh's widgets in this page's style, each tied to an action or to a parameter of some state.
 
-A Panel component costs the server some 10 ms for every visitor, so a group shares one.
+They are Bokeh's and not Panel's, which take longer to make and hold every change for 50 ms.
+Other keyword arguments are properties of the widget.
 """
 
-import json
-from collections.abc import Callable, Iterable
-from itertools import islice
-from pathlib import Path
-from typing import Any, ClassVar, Self
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
 
 import panel as pn
 import param
-from panel.custom import JSComponent
+from bokeh.events import ButtonClick, ValueSubmit
+from bokeh.models import (
+    Button,
+    CheckboxGroup,
+    RadioButtonGroup,
+    Select,
+    Slider,
+    TextInput,
+    Widget,
+)
 
-_MOST_MATCHES = 200
+from dashboard.widgets._styles import ACCENT, style_sheet
+
+# A slider's steps are added up in floating point, which leaves digits beyond these.
+_SLIDER_DECIMALS = 6
 
 
-class Control(param.Parameterized):
-    """`look` is any of the classes in controls.css. Alone in a layout, it is its own group."""
+class Choice(param.Parameterized):
+    """A value that belongs to one control, and to no wider state."""
 
-    label = param.String()
     value = param.Parameter()
-    help = param.String()
-    look = param.String()
-    disabled = param.Boolean(False)
-    visible = param.Boolean(True)
-
-    def __init__(self, label: str = "", value: Any = None, **options: Any) -> None:
-        super().__init__(label=label, value=value, **options)
-
-    def linked(self, parameter: Any) -> Self:
-        """Keep the value equal to another object's parameter."""
-        owner, name = parameter.owner, parameter.name
-        self.value = getattr(owner, name)
-        self.on_change(lambda value: setattr(owner, name, value))
-        owner.param.watch(lambda _: setattr(self, "value", getattr(owner, name)), name)
-        return self
-
-    def on_change(self, changed: Callable[[Any], Any]) -> Self:
-        self.param.watch(lambda event: changed(event.new), "value")
-        return self
-
-    def describe(self) -> dict[str, Any]:
-        """What the browser needs to draw it."""
-        names = ("label", "value", "help", "look", "disabled", "visible")
-        return {"kind": type(self).__name__} | {name: getattr(self, name) for name in names}
-
-    def receive(self, value: Any) -> None:
-        """Take what the browser sent, which may be anything."""
-
-    def __panel__(self) -> Any:
-        return Controls(self)
 
 
-class Note(Control):
-    """Small print, which is the `label`."""
+class SliderRange(NamedTuple):
+    """A whole `step` gives whole values."""
+
+    start: float
+    end: float
+    step: float
 
 
-class Fragment(Control):
-    """Our own HTML, which is the `label`. Text from a file or a user must have been escaped."""
+def when_changed(widget: Widget, name: str, action: Callable[[], object]) -> None:
+    """Run `action` when a widget's property changes, and send all that it does as one message."""
 
-
-class Button(Control):
-    """`face` is shown in place of the label, which is then left to screen readers and hovering."""
-
-    def __init__(self, label: str, action: Callable[[], Any], face: str = "", **options: Any):
-        super().__init__(label, face, **options)
-        self._action = action
-
-    def receive(self, value: Any) -> None:
-        self._action()
-
-
-class Tick(Control):
-    def receive(self, value: Any) -> None:
-        self.value = bool(value)
-
-
-class Text(Control):
-    """The value follows the typing. `entered` is called on Enter, and `left` on leaving too."""
-
-    def __init__(
-        self,
-        label: str,
-        value: str = "",
-        example: str = "",
-        entered: Callable[[str], Any] | None = None,
-        left: Callable[[str], Any] | None = None,
-        **options: Any,
-    ) -> None:
-        super().__init__(label, value, **options)
-        self._example, self._actions = example, {"enter": entered or left, "leave": left}
-
-    def describe(self) -> dict[str, Any]:
-        return super().describe() | {"example": self._example}
-
-    def receive(self, value: Any) -> None:
-        self.value, how = map(str, value)
-        if action := self._actions.get(how):
-            action(self.value)
-
-
-class Select(Control):
-    """`choices` maps what is shown to the value that it stands for."""
-
-    def __init__(self, label: str, choices: dict[str, Any], value: Any = None, **options: Any):
-        known = value in choices.values()
-        super().__init__(label, value if known else next(iter(choices.values())), **options)
-        self._choices = choices
-
-    @classmethod
-    def of(cls, parameter: Any, label: str) -> Self:
-        return cls(label, dict(parameter.names)).linked(parameter)
-
-    def describe(self) -> dict[str, Any]:
-        shown = next(text for text, value in self._choices.items() if value == self.value)
-        return super().describe() | {"value": shown, "choices": list(self._choices)}
-
-    def receive(self, value: Any) -> None:
-        self.value = self._choices.get(str(value), self.value)
-
-
-class Menu(Select):
-    """A row of tabs. Given only their names, its value is the number of the one on show."""
-
-    def __init__(self, choices: Iterable[str] | dict[str, Any], **options: Any) -> None:
-        numbered = {name: number for number, name in enumerate(choices)}
-        super().__init__("", choices if isinstance(choices, dict) else numbered, **options)
-
-
-class Slider(Control):
-    """`span` is its start, end and step. A whole step gives whole values."""
-
-    def __init__(
-        self, label: str, span: tuple[float, float, float], value: float = 0, **options: Any
-    ) -> None:
-        super().__init__(label, value, **options)
-        self.span = span
-
-    def describe(self) -> dict[str, Any]:
-        return super().describe() | {"span": self.span}
-
-    def receive(self, value: Any) -> None:
-        start, end, step = self.span
-        self.value = type(step)(min(end, max(start, float(value))))
-
-
-class Search(Control):
-    """One of `names`, of which there may be too many to send. `blank` is the name of none."""
-
-    matches = param.List()
-
-    def __init__(
-        self, label: str, names: Callable[[], Iterable[str]], blank: str = "", **options: Any
-    ) -> None:
-        super().__init__(label, "", **options)
-        self._names, self._blank = names, blank
-
-    def describe(self) -> dict[str, Any]:
-        return super().describe() | {"matches": self.matches, "blank": self._blank}
-
-    def receive(self, value: Any) -> None:
-        text, how = map(str, value)
-        found = (name for name in self._names() if text.lower() in name.lower())
-        if how == "type":
-            self.matches = list(islice(found, _MOST_MATCHES))
-            return
-        if text in self._names() or (self._blank and not text):
-            self.value = text
-        elif how == "enter" and text:
-            self.value = next(found, self.value)
-        self.matches = []
-
-
-class Controls(JSComponent):
-    """`arrangement` is "column", "row", or "dialog", which calls `closed` when it is dismissed."""
-
-    # As JSON, which Bokeh passes on far faster than nested lists.
-    described = param.String()
-    arrangement = param.String()
-
-    _stylesheets: ClassVar = [Path(__file__).with_name("controls.css").read_text("utf-8")]
-    _esm = Path(__file__).with_name("controls.js").read_text("utf-8")
-
-    def __init__(
-        self,
-        *controls: Control,
-        arrangement: str = "column",
-        closed: Callable[[], Any] | None = None,
-        **options: Any,
-    ) -> None:
-        self._controls, self._closed = controls, closed
-        # The browser takes a value only when its stamp changes. An echo would undo a later move.
-        self._stamps, self._heard = [0] * len(controls), -1
-        options = {"sizing_mode": "stretch_width", "margin": (4, 10)} | options
-        super().__init__(arrangement=arrangement, described=self._describe(), **options)
-        for control in controls:
-            control.param.watch(self._changed, list(control.param))
-
-    def _describe(self) -> str:
-        stamped = zip(self._controls, self._stamps, strict=True)
-        return json.dumps([each.describe() | {"stamp": stamp} for each, stamp in stamped])
-
-    def _changed(self, *events: Any) -> None:
-        at, names = self._controls.index(events[0].obj), {event.name for event in events}
-        echo = at == self._heard and not isinstance(events[0].obj, Search)
-        self._stamps[at] += "value" in names and not echo
-        if names != {"value"} or not echo:
-            self.described = self._describe()
-
-    def _handle_msg(self, message: dict[str, Any]) -> None:
-        # A message can arrive without the document's lock, which plots need unless it is held.
+    def changed(attr: str, old: object, new: object) -> None:
         with pn.io.hold():
-            if "at" not in message:
-                if self._closed:
-                    self._closed()
-            elif not (control := self._controls[message["at"]]).disabled:
-                self._heard = message["at"]
-                try:
-                    control.receive(message["value"])
-                finally:
-                    self._heard = -1
+            action()
+
+    widget.on_change(name, changed)
+
+
+def _tie(
+    widget: Widget,
+    name: str,
+    parameter: param.Parameter,
+    to_widget: Callable[[Any], Any],
+    from_widget: Callable[[Any], Any],
+) -> None:
+    """Keep a widget's property and a parameter in step, through a conversion each way."""
+    owner = parameter.owner
+
+    def wanted() -> object:
+        return to_widget(getattr(owner, parameter.name))
+
+    def show(*_: object) -> None:
+        setattr(widget, name, wanted())
+
+    def take() -> None:
+        given = getattr(widget, name)
+        if given != wanted():
+            setattr(owner, parameter.name, from_widget(given))
+
+    show()
+    owner.param.watch(show, parameter.name)
+    when_changed(widget, name, take)
+
+
+def button(
+    label: str,
+    action: Callable[[], object] | None = None,
+    *,
+    primary: bool = False,
+    symbol: str = "",
+    **properties: Any,
+) -> Button:
+    """Make a button. A `symbol` is drawn in place of the label, which then shows on hovering."""
+    made = Button(
+        label=label,
+        button_type="primary" if primary else "default",
+        **({"margin": 0, "stylesheets": [style_sheet("button")]} | properties),
+    )
+    if symbol:
+        made.stylesheets = [*made.stylesheets, style_sheet("symbol")]
+        made.styles = {**made.styles, "--symbol": f'"{symbol}"'}
+        made.html_attributes = {"title": label}
+
+    def clicked() -> None:
+        if action and not made.disabled:
+            with pn.io.hold():
+                action()
+
+    if action:
+        made.on_event(ButtonClick, clicked)
+    return made
+
+
+def checkbox(label: str, parameter: param.Parameter, **properties: Any) -> CheckboxGroup:
+    """Make a tick box. It is a group of one, because a lone Checkbox's label takes no clicks."""
+    made = CheckboxGroup(
+        labels=[label], margin=0, stylesheets=[style_sheet("checkbox")], **properties
+    )
+    _tie(made, "active", parameter, lambda ticked: [0] if ticked else [], bool)
+    return made
+
+
+def select(
+    label: str,
+    parameter: param.Parameter,
+    choices: Mapping[str, object] | None = None,
+    **properties: Any,
+) -> Select:
+    """Make a drop-down list. `choices` maps labels to values; by default a Selector's own."""
+    values = dict(parameter.names if choices is None else choices)
+
+    def label_of(value: object) -> str:
+        return next(text for text, each in values.items() if each == value)
+
+    def value_of(text: str) -> object:
+        return values.get(text, getattr(parameter.owner, parameter.name))
+
+    made = Select(
+        title=label,
+        options=list(values),
+        margin=0,
+        stylesheets=[style_sheet("field")],
+        **properties,
+    )
+    _tie(made, "value", parameter, label_of, value_of)
+    return made
+
+
+def menu(
+    parameter: param.Parameter, choices: Mapping[str, object] | None = None, **properties: Any
+) -> RadioButtonGroup:
+    """Make a row of tabs. `choices` maps labels to values; by default a Selector's own."""
+    labelled = dict(parameter.get_range() if choices is None else choices)
+    values = list(labelled.values())
+    made = RadioButtonGroup(
+        labels=list(labelled),
+        css_classes=["menu"],
+        html_attributes={"role": "navigation"},
+        **({"margin": 0, "stylesheets": [style_sheet("menu")]} | properties),
+    )
+    _tie(made, "active", parameter, values.index, values.__getitem__)
+    return made
+
+
+def slider(label: str, parameter: param.Parameter, span: SliderRange, **properties: Any) -> Slider:
+    """Make a slider that reports every step of a drag."""
+
+    def within_span(value: float) -> float:
+        bounded = min(max(value, span.start), span.end)
+        return type(span.step)(round(bounded, _SLIDER_DECIMALS))
+
+    made = Slider(
+        title=label,
+        start=span.start,
+        end=span.end,
+        step=span.step,
+        bar_color=ACCENT,
+        margin=0,
+        # Bokeh gives the handle no name, so screen readers take the group's.
+        html_attributes={"role": "group", "aria-label": label},
+        stylesheets=[style_sheet("slider")],
+        **properties,
+    )
+    _tie(made, "value", parameter, float, within_span)
+    return made
+
+
+def text_field(
+    label: str,
+    text: str = "",
+    *,
+    typed: Callable[[str], object] | None = None,
+    entered: Callable[[str], object] | None = None,
+    finished: Callable[[str], object] | None = None,
+    **properties: Any,
+) -> TextInput:
+    """Make a field whose `value_input` follows the typing.
+
+    `typed` is called at each key, `entered` on Enter, and `finished` on Enter or on leaving.
+    """
+    made = TextInput(
+        title=label,
+        value=text,
+        value_input=text,
+        margin=0,
+        stylesheets=[style_sheet("field")],
+        **properties,
+    )
+
+    def submitted(event: ValueSubmit) -> None:
+        if entered:
+            with pn.io.hold():
+                entered(event.value)
+
+    if typed:
+        when_changed(made, "value_input", lambda: typed(made.value_input))
+    if finished:
+        when_changed(made, "value", lambda: finished(made.value))
+    if entered:
+        made.on_event(ValueSubmit, submitted)
+    return made
+
+
+def set_text(field: TextInput, text: str) -> None:
+    """Put text in a field, unless it is what was typed there.
+
+    Sending that back would wipe out the keystrokes that are still on their way.
+    """
+    if text != field.value_input:
+        field.update(value=text, value_input=text)

@@ -1,42 +1,58 @@
 """Messages for the visitor. They float, so that none moves a plot under the pointer."""
 
 from html import escape
-from typing import Any
+
+from bokeh.models import Column
 
 from dashboard.page import State
+from dashboard.widgets._controls import button
 from dashboard.widgets._elements import html
+from dashboard.widgets._layouts import column, isolated, row
 
-_BOX = (
-    "position:fixed;bottom:16px;left:50%;transform:translateX(-50%);z-index:1400;max-width:640px;"
-    "padding:12px 16px;background:#fff4e5;color:#663c00;border-radius:6px;"
-    "box-shadow:0 2px 10px #0006;font:14px Roboto,sans-serif"
-)
+_BOX = {
+    "position": "fixed",
+    "bottom": "16px",
+    "left": "50%",
+    "transform": "translateX(-50%)",
+    "z-index": "1400",
+    "width": "max-content",
+    "max-width": "min(640px, 94vw)",
+    "padding": "10px 16px",
+    "background": "#fff4e5",
+    "color": "#663c00",
+    "border-radius": "6px",
+    "box-shadow": "0 2px 10px #0006",
+}
 # Review has controls at the top and in a wider sidebar, and plots everywhere else.
-_OVER_PLOTS = "left:380px;transform:none;max-width:min(640px,100vw - 430px)"
-_DISMISS = (
-    '<button onclick="this.parentNode.hidden = true" style="font:inherit;color:#0b4f79;border:0;'
-    'background:none;cursor:pointer;text-decoration:underline">Dismiss</button>'
-)
+_OVER_REVIEWS_PLOTS = {
+    "left": "380px",
+    "transform": "none",
+    "max-width": "min(640px, 100vw - 400px)",
+}
+_BOX_AS_CSS = ";".join(f"{name}:{value}" for name, value in _BOX.items())
 # It runs again after each failed attempt to reconnect.
 LOST_CONNECTION = f"""
     document.getElementById("lost")?.remove()
-    document.body.insertAdjacentHTML("beforeend", `<div id="lost" role="alert" style="{_BOX}">
+    document.body.insertAdjacentHTML("beforeend", `<div id="lost" role="alert"
+        style="{_BOX_AS_CSS};font:14px var(--bokeh-base-font)">
         The connection to the server is lost, so nothing more is fitted or saved.
         When it is back, <a href="">reload this view</a>.</div>`)
 """
 
 
-def notice(state: State) -> Any:
-    holder, told = html(margin=0, height=0), 0
+def notice(state: State) -> Column:
+    """Make the box that shows the state's notice until it is dismissed."""
+    message = html(size=14, margin=0, sizing_mode=None, width_policy="min")
+    message.styles |= {"width": "auto"}
+    dismiss = button("Dismiss", lambda: state.tell(""), styles={"--height": "26px"})
+    box = row(message, dismiss, gap=12, wrap=False, margin=0, css_classes=["notice"])
 
-    def show(*_: Any) -> None:
-        nonlocal told
-        # The count makes a repeated message show again after it was dismissed.
-        told += 1
-        message = f'<span role="alert" data-count="{told}">{escape(state.notice)}</span>'
-        style = f"{_BOX};{_OVER_PLOTS}" if state.tab == "review" else _BOX
-        holder.object = f'<div style="{style}">{message} {_DISMISS}</div>' if state.notice else ""
+    def show(*_: object) -> None:
+        message.text = f'<span role="alert">{escape(state.notice)}</span>' if state.notice else ""
+        box.visible = bool(state.notice)
+        if state.notice:
+            box.styles = box.styles | _BOX | (_OVER_REVIEWS_PLOTS if state.tab == "review" else {})
 
     show()
     state.param.watch(show, "notice")
-    return holder
+    return column(isolated(box), margin=0)

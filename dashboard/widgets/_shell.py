@@ -1,12 +1,17 @@
 """The frame of the page: a header over a sidebar and the tabs."""
 
-from pathlib import Path
 from typing import Any
 
 import panel as pn
+from bokeh.models import RadioButtonGroup
 
-from dashboard.widgets._controls import Button, Controls, Fragment, Menu, Note
+from dashboard.widgets._controls import button
+from dashboard.widgets._elements import html
+from dashboard.widgets._layouts import ONLY_SHOWN_PARTS_NEED_ROOM, row
+from dashboard.widgets._styles import ACCENT, style_sheet
 
+SIDEBAR_WIDTH = 280
+_HEADER_HEIGHT = 40
 # Bokeh gives every component this font, unless the page names another.
 _TEMPLATE = """
 {% block postamble %}
@@ -18,45 +23,82 @@ _TEMPLATE = """
     font: 15px var(--bokeh-base-font); color: #555; z-index: -1;
   }
 </style>
-<script>{{ bokeh_patches | safe }}</script>
 {% endblock %}
 """
-_PATCHES = Path(__file__).with_name("bokeh_patches.js").read_text("utf-8")
 _ICON = (
     "data:image/svg+xml,<svg xmlns='http://www.w3.org/2000/svg' viewBox='0 0 2 2'>"
     "<circle cx='1' cy='1' r='1' fill='%230b4f79'/></svg>"
 )
-_SCROLLING = {"overflow": "auto", "contain": "size"}
-# A slider's move then lays out the sidebar alone. It would trap the tabs' fixed notices.
-_APART = {"contain": "strict"}
+_SCROLLING = {"overflow": "auto", "contain": "size"} | ONLY_SHOWN_PARTS_NEED_ROOM
+_ON_THE_HEADER = {
+    "--height": f"{_HEADER_HEIGHT}px",
+    "--padding": "16px",
+    "--text-size": "15px",
+    "--symbol-size": "18px",
+    "--idle": "#d3e3ee",
+    "--chosen": "white",
+}
+_NOT_ON_A_PHONE = "@media (max-width: 700px) { :host { display: none !important; } }"
+
+
+def dress_document() -> None:
+    """Give the visitor's document the page's font, icon and viewport."""
+    pn.state.curdoc.template = _TEMPLATE
+    pn.state.curdoc.template_variables.update(app_favicon=_ICON, apple_icon=_ICON)
 
 
 class Shell(pn.viewable.Viewer):
-    """`remark` is markup for the header's far end."""
+    """The whole page. `remark` is markup for the header's far end."""
 
-    def __init__(self, menu: Menu, remark: str, sidebar: list[Any], main: list[Any]) -> None:
+    def __init__(
+        self, menu: RadioButtonGroup, remark: str, sidebar: list[Any], main: list[Any]
+    ) -> None:
         super().__init__()
-        pn.state.curdoc.template = _TEMPLATE
-        pn.state.curdoc.template_variables.update(
-            app_favicon=_ICON, apple_icon=_ICON, bokeh_patches=_PATCHES
-        )
+        dress_document()
         self.sidebar = pn.Column(
-            *sidebar, width=280, sizing_mode="stretch_height",
-            styles=_SCROLLING | _APART | {"border-right": "1px solid #ddd", "padding-top": "6px"},
-        )  # fmt: skip
-        header = Controls(
-            Button("Show or hide the sidebar", self._toggle, "☰", look="banner"),
-            Note("Drifter SST", look="banner"), menu, Fragment(remark, look="banner"),
-            arrangement="row", margin=0, height=48, styles={"background": "#0b4f79"},
-        )  # fmt: skip
+            *sidebar,
+            width=SIDEBAR_WIDTH,
+            sizing_mode="stretch_height",
+            styles=_SCROLLING | {"border-right": "1px solid #ddd", "max-width": "max(33vw, 260px)"},
+        )
+        toggle = button(
+            "Show or hide the sidebar", self._toggle, symbol="☰", stylesheets=[style_sheet("menu")]
+        )
+        title = html(
+            "<b>Drifter SST</b>",
+            size=19,
+            sizing_mode=None,
+            width=220,
+            margin=(0, 6),
+            stylesheets=[_NOT_ON_A_PHONE],
+        )
+        far_end = html(
+            remark, size=12, styles={"text-align": "right"}, stylesheets=[_NOT_ON_A_PHONE]
+        )
+        header = row(
+            toggle,
+            title,
+            menu,
+            far_end,
+            gap=0,
+            wrap=False,
+            margin=0,
+            height=_HEADER_HEIGHT,
+            styles={"background": ACCENT, "color": "white"} | _ON_THE_HEADER,
+        )
         tabs = pn.Column(*main, sizing_mode="stretch_both", styles=_SCROLLING)
-        body = pn.Row(self.sidebar, tabs, sizing_mode="stretch_both")
+        body = pn.Row(
+            self.sidebar, tabs, sizing_mode="stretch_both", styles=ONLY_SHOWN_PARTS_NEED_ROOM
+        )
         self._layout = pn.Column(
-            header, body, sizing_mode="stretch_both", styles={"background": "white"}
+            header,
+            body,
+            sizing_mode="stretch_both",
+            styles={"background": "white"} | ONLY_SHOWN_PARTS_NEED_ROOM,
         )
 
     def _toggle(self) -> None:
         self.sidebar.visible = not self.sidebar.visible
 
-    def __panel__(self) -> Any:
+    def __panel__(self) -> pn.Column:
         return self._layout

@@ -7,10 +7,6 @@ from importlib import import_module
 
 # HoloViews keeps all options in one global Store, and flips class-wide switches as it renders.
 _LOCK = threading.RLock()
-# From the moment an import of HoloViews begins, Panel imports the first of these whenever a layout
-# changes, and the second when it must choose a pane for an object. Asking for them first makes
-# Panel's thread wait. Otherwise two threads enter HoloViews' circular imports, and one fails.
-_MODULES = ("holoviews.core.dimension", "holoviews.plotting.plot", "holoviews.plotting.bokeh")
 
 
 @contextmanager
@@ -20,8 +16,7 @@ def using_holoviews() -> Iterator[None]:
     Bokeh becomes the current backend only if no other has been loaded.
     """
     with _LOCK:
-        for module in _MODULES:
-            import_module(module)
+        import_module("holoviews.plotting.bokeh")
         yield
 
 

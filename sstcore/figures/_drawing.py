@@ -23,9 +23,10 @@ def draw(scene: Scene, view: View, title: str, nights: tuple[Times, Times]) -> F
         axes = figure.subplots(4, sharex=True, height_ratios=heights)
         figure.suptitle(title, fontsize=11)
         _draw_parts(axes[0], scene, "sst", ("sst1", "sst"), "SST (°C)")
-        _add_legend(axes[0], scene.legend("sst", ("sst1", "sst"), night=bool(len(nights[0]))))
-        _add_legend(axes[1], scene.legend("anomaly", ("sst2",)))
         _draw_parts(axes[1], scene, "anomaly", ("sst2",), "Anomaly (°C)")
+        night = bool(len(nights[0]))
+        _add_legend(axes[0], scene.legend("sst", ("sst1", "sst"), axes[0].get_ylim(), night))
+        _add_legend(axes[1], scene.legend("anomaly", ("sst2",), axes[1].get_ylim()))
         _draw_errors(axes[2], scene)
         _draw_flags(axes[3], scene)
         for start, end in zip(*doubtful_spans(scene.curves), strict=True):
@@ -47,6 +48,8 @@ def _mark(axes: Any, time: Any, values: Any, shape: str, colour: str, **more: An
 
 
 def _add_legend(axes: Any, entries: Entries) -> None:
+    if not entries:
+        return
     handles = [legend_handle(*style) for style in entries.values()]
     axes.legend(handles, list(entries), loc="lower left", bbox_to_anchor=(0, 1), ncols=7)
 

@@ -8,10 +8,11 @@ import numpy as np
 import xarray as xr
 
 from sstcore.basics import Drifter, Floats, Mask, Times, Window, covered, plural
-from sstcore.figures import palette
+from sstcore.figures import labels, palette
 from sstcore.figures._curves import (
     Columns,
     between,
+    beyond,
     dataset_curves,
     fit_curves,
     fit_points,
@@ -30,13 +31,10 @@ ERROR_LINES = {
     f"err_{part}": (f"error of {name}", palette.PARTS[part])
     for part, name in palette.PART_NAMES.items()
 } | {"sigma1": ("σ₁, residuals", palette.SIGMA_1), "sigma": ("σ, noise", palette.SIGMA)}
-ERROR_ENTRIES: Entries = {"|residual|": ("dot", palette.RESIDUAL)} | {
+ERROR_ENTRIES: Entries = {labels.RESIDUAL: ("dot", palette.RESIDUAL)} | {
     label: ("line", colour) for label, colour in ERROR_LINES.values()
 }
 METHOD_NAMES = {"lowess": "paper's method", "adaptive": "adaptive method"}
-OBSERVATION_LABELS = {"sst": "observation", "anomaly": "observation − non-diurnal"}
-
-
 COMPANION = "second drifter"
 
 
@@ -60,8 +58,10 @@ class Scene:
     companion_name: str = ""
 
     def within(self, start: np.datetime64, end: np.datetime64) -> "Scene":
+        lost = self.drogue_lost
         return replace(
             self,
+            drogue_lost=lost if lost is not None and start <= lost <= end else None,
             points=between(self.points, start, end),
             marked=between(self.marked, start, end),
             companion=between(self.companion, start, end),
@@ -87,30 +87,43 @@ class Scene:
         return span or (-1, 1)
 
     def legend(
-        self, column: str, parts: tuple[str, ...], night: bool = False, doubt: bool = False
+        self, column: str, parts: tuple[str, ...], y_span: tuple[float, float], night: bool = False
     ) -> Entries:
-        """`doubt` lists the doubtful shade even if there is none."""
-        entries = {
-            OBSERVATION_LABELS[column]: ("dot", palette.OBSERVATION),
-            "outlier": ("ring", palette.OUTLIER),
-            "off the scale": ("edge", palette.OUTLIER),
-        }
-        if len(self.marked["time"]) and column == "sst":
-            entries["marked or flagged as bad"] = ("dot", palette.MARKED)
-        width = f"± {plural(self.band, 'error')}"
+        """List what there is to see on the plot of one column of the points, and its parts."""
+        off_scale = beyond(self.points, column, y_span) != 0
+        drawn = ~np.isnan(self.points[column]) & ~off_scale
+        entries: Entries = {}
+        if drawn.any():
+            entries[labels.OBSERVATIONS[column]] = ("dot", palette.OBSERVATION)
+        if (drawn & self.points["outlier"]).any():
+            entries[labels.OUTLIER] = ("ring", palette.OUTLIER)
+        if off_scale.any():
+            entries[labels.OFF_SCALE] = ("edge", palette.OUTLIER)
+        marked = self.marked[column]
+        if ((marked >= y_span[0]) & (marked <= y_span[1])).any():
+            entries[labels.MARKED] = ("dot", palette.MARKED)
         for part in reversed(parts):
-            entries[f"{palette.PART_NAMES[part]} {width}"] = ("band", palette.PARTS[part])
-        if column == "sst" and (doubt or self.curves["doubt"].any()):
-            entries["doubtful"] = ("area", palette.DOUBT)
+            if np.isfinite(self.curves[part]).any():
+                entries[self.part_label(part)] = ("band", palette.PARTS[part])
         for name, other in self.others.items():
-            if parts[-1] in other:
-                label = self.companion_name if name == COMPANION else name
-                entries[label] = (line_shape(name), palette.COMPARISONS[name])
-        if night and column == "sst":
-            entries["night"] = ("area", "#97a2b4")
-        if self.drogue_lost is not None and column == "sst":
-            entries["drogue lost"] = ("rule", palette.DROGUE)
+            if parts[-1] in other and np.isfinite(other[parts[-1]]).any():
+                entries[self.other_label(name)] = (line_shape(name), palette.COMPARISONS[name])
+        # These are drawn on the lower plots too, and listed once.
+        if column == "sst" and self.curves["doubt"].any():
+            entries[labels.DOUBTFUL] = ("area", palette.DOUBT)
+        if column == "sst" and night:
+            entries[labels.NIGHT] = ("area", "#97a2b4")
+        if column == "sst" and self.drogue_lost is not None:
+            entries[labels.DROGUE_LOST] = ("rule", palette.DROGUE)
         return entries
+
+    def part_label(self, part: str) -> str:
+        """Return what a legend calls one part of the estimate, with its band."""
+        return f"{palette.PART_NAMES[part]} ± {plural(self.band, 'error')}"
+
+    def other_label(self, name: str) -> str:
+        """Return what a legend calls one of `others`."""
+        return self.companion_name if name == COMPANION else name
 
     def compared(self, parts: tuple[str, ...]) -> list[tuple[str, str]]:
         """The name and part of each other curve to draw. A second opinion shows one per plot."""

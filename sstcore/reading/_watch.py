@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
-from sstcore.basics import InputError, quiet
+from sstcore.basics import InputError, Progress, quiet
 from sstcore.files import PathName
 from sstcore.reading._fleet import Fleet, sources_of
 from sstcore.reading._formats import open_file
@@ -17,10 +17,12 @@ _Stamp = tuple[int, ...]
 class WatchedFleet:
     """`fleet` is replaced, never changed, so other threads may use it during `refresh`."""
 
-    def __init__(self, paths: Iterable[PathName], options: ReadOptions) -> None:
+    def __init__(
+        self, paths: Iterable[PathName], options: ReadOptions, progress: Progress | None = None
+    ) -> None:
         self._paths, self._options = list(paths), options
         self._read = self._last_look = self._look()
-        self.fleet = open_fleet(self._paths, options)
+        self.fleet = open_fleet(self._paths, options, progress)
 
     def refresh(self) -> None:
         """Take in what has changed and has been still since the last call.

@@ -3,7 +3,18 @@
 import importlib
 import sys
 
-ALL = ("fit", "estimates", "browser", "review", "reading", "failures", "outliers", "batch", "crowd")
+ALL = (
+    "fit",
+    "estimates",
+    "browser",
+    "widgets",
+    "review",
+    "reading",
+    "failures",
+    "outliers",
+    "batch",
+    "crowd",
+)
 
 for name in sys.argv[1:] or ALL:
     print(f"\n## {name}\n", flush=True)

@@ -80,6 +80,7 @@ def start_seconds(browser, path, command):
     tab, start = Visit(browser, "data:,", ready=None), time.perf_counter()
     with Server(path, command=command) as server:
         tab.page.goto(server.url)
+        tab.page.set_default_timeout(60_000)
         tab.wait_for_plot("temperature")
         taken = time.perf_counter() - start
         tab.close()

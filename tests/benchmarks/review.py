@@ -33,10 +33,10 @@ def next_drifter_milliseconds(tab, count=30):
     taken = []
     for _ in range(count):
         tab.page.wait_for_timeout(500)
-        while tab.page.locator("[data-command=reject]").count():
+        while tab.page.get_by_role("button", name="Reject").count():
             tab.page.keyboard.press("r")
             tab.page.wait_for_timeout(700)
-        tab.page.locator("[data-painted]:has(.status)").evaluate(_TIME_NEXT_DRIFTER)
+        tab.page.locator("[data-painted]").last.evaluate(_TIME_NEXT_DRIFTER)
         tab.page.keyboard.press("d")
         taken.append(tab.page.evaluate("window.painted"))
     return taken

@@ -158,23 +158,38 @@ class Visit:
         self.page.mouse.up()
 
     def slider(self, name):
-        return self.page.locator(f".slider-{name} input[type=range]")
+        return self.page.locator(f".slider-{name}").get_by_role("slider")
+
+    def slider_value(self, name):
+        return self.page.locator(f".slider-{name} .bk-slider-value")
 
     def click(self, label):
         self.page.get_by_role("button", name=label, exact=True).click()
 
     def choose(self, label, option):
-        menu = self.page.get_by_role("combobox", name=re.compile(f"^{label}"))
-        if menu.evaluate("node => node.matches('select')"):
-            menu.select_option(option)
-        else:
-            menu.click()
-            self.page.get_by_role("option", name=option, exact=True).click()
+        self.page.get_by_role("combobox", name=re.compile(f"^{label}")).select_option(option)
+
+    def compare(self, label):
+        """Tick or untick a box in Inspect's menu of comparisons."""
+        self.click("Compare")
+        self.page.get_by_role("checkbox", name=label).click()
+        self.page.keyboard.press("Escape")
+
+    def rows(self, table):
+        return self.page.locator(f".{table} .tabulator-row")
 
     def open_tab(self, label, plot=None):
-        self.page.get_by_role("tab", name=label, exact=True).click()
+        named = {"name": label, "exact": True}
+        in_menu = self.page.get_by_role("navigation").get_by_role("button", **named)
+        # The versions that the benchmarks compare with have tabs.
+        in_menu.or_(self.page.get_by_role("tab", **named)).click()
         if plot:
             self.wait_for_plot(plot)
+
+    def sign_in(self, name, password):
+        self.page.get_by_label("Name").fill(name)
+        self.page.get_by_label("Password").fill(password)
+        self.click("Sign in")
 
     def leave(self):
         """Go before the server stops, so that the lost connection is no fault."""

@@ -27,8 +27,8 @@ def test_diagnose(server, visit, tmp_path):
     tab = visit(server.url + "?tab=diagnose", ready="models")
     model = diagnostics.compare_models(SAMPLE.time, SAMPLE.sst).set_index("model").loc[3]
     tab.page.mouse.click(*tab.point("models", model.wrmse, model.root_median_variance))
-    expect(tab.slider("order")).to_have_value("0")
-    expect(tab.slider("harmonics")).to_have_value("4")
+    expect(tab.slider_value("order")).to_have_text("0")
+    expect(tab.slider_value("harmonics")).to_have_text("4")
     tab.page.get_by_text("Whole fleet").click()
     for title in ("The 14 models", "Sweep of D", "Sweep of h"):
         averaged = tab.page.get_by_text(re.compile(f"{title}, mean of [78] drifters, 95% ellipses"))
@@ -40,7 +40,9 @@ def test_diagnose(server, visit, tmp_path):
     saved = tab.download("Save day_by_hour as SVG", tmp_path).read_text()
     assert f"Drifter {SAMPLE.id}" in saved
     days = diagnostics.daily_warming(SAMPLE, fit_sample())
-    expect(tab.page.locator(".warming tbody tr")).to_have_count(len(days))
+    expect(tab.rows("warming").first).to_contain_text(f"{days.index[0]:%F}")
+    tab.page.locator(".warming .tabulator-tableholder").press("End")
+    expect(tab.rows("warming").last).to_contain_text(f"{days.index[-1]:%F}")
     table = pd.read_csv(tab.download("Save CSV", tmp_path))
     assert_allclose(table.amplitude, days.amplitude, atol=5e-4)
     tab.slider("bandwidth").press("Home")
@@ -52,7 +54,7 @@ def test_learn(server, visit):
     expect(tab.page.locator(".equation img")).to_be_visible()
     level = np.mean(tab.y_span("lesson"))
     tab.drag(tab.point("lesson", 2, level), tab.point("lesson", 4.5, level))
-    expect(tab.page.get_by_role("slider", name="Time t")).to_have_value("4.5")
+    expect(tab.page.get_by_role("group", name="Time t")).to_contain_text("4.50")
     tab.page.get_by_text("Show the answer").click()
     expect(tab.page.get_by_text("The estimate would jump")).to_be_visible()
 
@@ -66,7 +68,7 @@ def test_learn(server, visit):
 def test_learn_on_a_phone(server, visit):
     tab = visit(server.url + "?tab=learn&step=7", ready="lesson", size=(390, 750), has_touch=True)
     expect(tab.page.locator(".equation img")).to_be_visible()
-    for part in (".idea", ".caption", ".equation img", "[role=tab]:text-is('Learn')"):
+    for part in (".idea", ".caption", ".equation img", ".menu button:text-is('Learn')"):
         box = tab.page.locator(part).bounding_box()
         assert 0 <= box["x"] < box["x"] + box["width"] <= 390
     left, top = tab.point("lesson", 0, tab.y_span("lesson")[1])

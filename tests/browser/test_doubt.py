@@ -32,7 +32,7 @@ def test_doubtful_stretches_are_counted_visited_explained_and_hidden(server, vis
 
 def test_a_second_opinion_and_the_button_that_takes_it(server, visit, tmp_path):
     tab = visit(f"{server.url}?drifter={ROUGH.id}")
-    tab.page.get_by_text("Second opinion").click()
+    tab.compare("Second opinion")
     tab.wait_for_model("adaptive_sst")
     expected = OURS.hourly.sst.sel(time=times(tab, "sst"))
     tab.eventually(lambda: assert_allclose(tab.column("adaptive_sst", "y"), expected))
@@ -40,7 +40,7 @@ def test_a_second_opinion_and_the_button_that_takes_it(server, visit, tmp_path):
     expect(tab.page.locator(".held-out")).to_contain_text("joined dots")
     expect(tab.page.locator(".verdict")).to_contain_text("The adaptive method predicts")
     tab.click("Use these settings")
-    expect(tab.slider("order")).to_be_disabled()
+    expect(tab.page.locator(".slider-order .noUi-target")).to_have_attribute("disabled", "true")
     expect(tab.page.get_by_text("Does not apply to the adaptive method.")).to_have_count(2)
     tab.eventually(lambda: "method=adaptive" in tab.page.url and "second=1" in tab.page.url)
 

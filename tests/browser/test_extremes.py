@@ -15,13 +15,15 @@ AWKWARD = {"shortest": "62560", "longest": "2016P28", "gappiest": "3002340655467
 @pytest.mark.parametrize("kind", AWKWARD)
 def test_no_error_at_any_end(real_server, visit, kind):
     tab = visit(f"{real_server.url}?drifter={AWKWARD[kind]}", size=(1280, 720))
-    tab.click("Pin this fit")
+    tab.compare("Pin this fit")
     tab.click("Whole record")
     ends = {"order": "P = ", "harmonics": "N = ", "outlier_factor": "D = ", "bandwidth": "h = "}
     for key in ("Home", "End"):
         for name, symbol in ends.items():
             tab.slider(name).press(key)
-            present = f"Present:.*{symbol}{tab.slider(name).input_value()}[, ].*Pinned"
+            present = (
+                f"Present:.*{symbol}{float(tab.slider_value(name).inner_text()):g}[, ].*Pinned"
+            )
             expect(tab.page.locator(".summary")).to_contain_text(re.compile(present))
     middle = np.mean(tab.span().astype(float)), np.mean(tab.y_span("temperature"))
     tab.page.mouse.click(*tab.point("temperature", *middle))

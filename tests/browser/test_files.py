@@ -26,7 +26,7 @@ def test_upload_asks_when_unsure_and_keeps_markup_as_text(server, visit, tmp_pat
     summary = tab.page.locator(".summary")
     tab.upload("early.csv", EARLY.encode())
     expect(tab.page.get_by_text("day or the month")).to_be_visible()
-    expect(tab.page.get_by_role("cell", name="10/03/2021 01:30")).to_be_visible()
+    expect(tab.page.get_by_role("gridcell", name="10/03/2021 01:30")).to_be_visible()
     tab.choose("Date order", "day, month, year")
     tab.click("Read the file")
     expect(summary).to_contain_text(f"{IMEI} · 40 observations")
@@ -36,7 +36,7 @@ def test_upload_asks_when_unsure_and_keeps_markup_as_text(server, visit, tmp_pat
 
     tab.upload(f"../{MARKUP}.csv", csv(id=MARKUP).encode())
     expect(summary).to_contain_text(MARKUP)
-    tab.click("Pin this fit")
+    tab.compare("Pin this fit")
     tab.upload("empty.nc", b" ")
     expect(tab.page.get_by_role("alert")).to_contain_text("empty.nc was not opened")
     tab.page.wait_for_timeout(500)
@@ -85,6 +85,8 @@ def test_real_files_by_upload_and_drogue_loss(server, visit):
     }.items():
         tab.upload(name.split("/")[1], (DRIFTERS / name).read_bytes())
         expect(tab.page.locator(".summary")).to_contain_text(shown, timeout=15_000)
+    tab.click("Whole record")
+    expect(tab.page.locator(".temperature-legend").get_by_text("drogue lost")).to_be_visible()
     lost = tab.page.evaluate("Bokeh.documents[0].get_model_by_name('temperature_drogue').location")
     assert np.datetime64(int(lost), "ms") == np.datetime64("1980-10-23T17:31")
 

@@ -27,10 +27,14 @@ def test_fleet_maps_table_and_validation(browser, visit, tmp_path):
         tab.page.mouse.click(*tab.point("fleet_map", drifter.longitude[0], drifter.latitude[0]))
         expect(tab.page.locator(".summary")).to_contain_text(drifter.id)
 
+        tab.eventually(lambda: tab.model("temperature", ".inner_height") < 450)
+
         tab.open_tab("Fleet")
         tab.choose("Show", "Mean SST")
         tab.eventually(lambda: len(tab.column("fleet_field", "x")) == 1)
-        tab.page.locator(".fleet").get_by_text(crossing).click()
+        tab.page.get_by_label("Filter by id").fill("date-line")
+        expect(tab.rows("fleet")).to_have_count(1)
+        tab.page.get_by_role("gridcell", name=crossing).click()
         expect(tab.page.locator(".summary")).to_contain_text(crossing)
         tab.wait_for_model("grid_sst")
         assert 20 < np.nanmean(tab.column("grid_sst", "y")) < 23

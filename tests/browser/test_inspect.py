@@ -53,15 +53,15 @@ def test_each_slider_refits_and_the_zoom_survives(server, visit):
     assert_array_equal(tab.span(), zoomed)
     tab.click("Paper's settings")
     tab.eventually(lambda: assert_shows(tab, fit_sample()))
-    expect(tab.slider("order")).to_have_value("1")
+    expect(tab.slider_value("order")).to_have_text("1")
 
 
 def test_plots_follow_a_drag_and_the_last_value_wins(server, visit):
     tab = visit(server.url)
     before = tab.column("sst", "y")
-    box = tab.slider("bandwidth").bounding_box()
+    box = tab.page.locator(".slider-bandwidth .noUi-base").bounding_box()
     middle = box["y"] + box["height"] / 2
-    tab.page.mouse.move(box["x"] + box["width"] * 0.45, middle)
+    tab.slider("bandwidth").hover()
     tab.page.mouse.down()
     tab.page.mouse.move(box["x"], middle, steps=15)
     tab.eventually(lambda: not np.array_equal(tab.column("sst", "y"), before))
@@ -87,7 +87,7 @@ def test_a_link_reopens_the_view_and_visitors_are_apart(server, visit):
 
 def test_options_pinning_and_outlier_steps(server, visit):
     tab = visit(server.url)
-    tab.click("Pin this fit")
+    tab.compare("Pin this fit")
     expect(tab.page.locator(".summary")).to_contain_text("Pinned: P = 1, N = 3")
     pinned = tab.column("sst", "y")
     tab.page.get_by_text("More options").click()

@@ -123,7 +123,7 @@ def test_a_notebook_on_a_hub_goes_through_jupyter(browser, visit, tmp_path):
             inner = tab.page.frame_locator("iframe")
             expect(inner.locator(".summary")).to_contain_text("WRMSE", timeout=60_000)
             before = inner.locator(".summary").inner_text()
-            inner.locator(".slider-harmonics input").press("Home")
+            inner.locator(".slider-harmonics [role=slider]").press("Home")
             expect(inner.locator(".summary")).not_to_have_text(before)
             # The hub's other users can reach the port, but do not know the rest of the address.
             own = re.search(r"/proxy/(\d+)/", shown)[1]

@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -67,7 +69,7 @@ def test_an_operators_round(visit, store, tmp_path):
         tab = open_review(visit, server)
         expect(tab.page.locator(".suggestion")).to_contain_text("No open suggestion")
         tab.open_tab("History")
-        expect(tab.page.locator(".history tbody tr")).to_have_count(6)
+        expect(tab.rows("history")).to_have_count(6)
         expect(tab.page.locator(".history")).to_contain_text("and the <b>floor</b> after")
         tab.open_tab("Decisions")
         exported = pd.read_csv(tab.download("Export CSV", tmp_path))
@@ -108,10 +110,10 @@ def test_two_tabs_in_two_time_zones(visit, store):
 def test_the_queue(visit, store):
     with Server("--decisions", store.path) as server:
         tab = open_review(visit, server)
-        rows = tab.page.locator(".queue tbody tr")
+        rows = tab.rows("queue")
         expect(rows.first).to_contain_text(FAILING)
         tab.click("Drifter")
-        tab.click("Drifter ▲")
+        tab.click("Drifter")
         expect(rows.first).to_contain_text("simulated-8")
         rows.nth(1).click()
         expect(tab.page.locator(".status")).to_contain_text("simulated-7")
@@ -122,7 +124,9 @@ def test_the_queue(visit, store):
             )
         )
         press(tab, "d", "simulated-6")
-        expect(tab.page.get_by_role("combobox", name="Drifter (")).to_contain_text("simulated-6")
+        expect(tab.page.get_by_role("combobox", name="Drifter (")).to_have_value(
+            re.compile("simulated-6")
+        )
         expect(tab.page.get_by_role("button", name="Undo (U)")).to_be_enabled()
         expect(tab.page.locator(".progress")).to_contain_text("1 of 8 done")
         tab.page.get_by_label("Filter by id").fill("done")

@@ -77,10 +77,9 @@ def test_the_order_holds_and_keys_land_on_what_was_painted(visit, store, folder)
         assert set(store.reviews()) == {"simulated-A1", "simulated-Z1"}
         press(tab, "u", "0 of 5 done", ".progress")
 
-        tab.page.get_by_role("combobox", name="Drifter (").click()
-        expect(tab.page.get_by_placeholder("Search...")).to_be_visible()
+        tab.page.get_by_label("Find an id").click()
         tab.page.keyboard.type("z1", delay=150)
-        expect(tab.page.get_by_placeholder("Search...")).to_have_value("z1")
+        expect(tab.page.get_by_label("Find an id")).to_have_value("z1")
         tab.page.keyboard.press("Enter")
         shows(tab, "simulated-Z1")
         tab.leave()
@@ -96,12 +95,14 @@ def test_edits_are_accepted_as_made_and_never_dropped(visit, store, folder):
         tab.page.get_by_label("Note").press_sequentially("dry")
         tab.page.keyboard.press("Enter")
         press(tab, "d", "unsaved edit", ALERT)
-        notice = tab.page.locator(ALERT).locator("..").bounding_box()
-        for button in tab.page.locator("[data-command]:visible").all():
+        notice = tab.page.locator(".notice").bounding_box()
+        buttons = tab.page.locator(".command:visible").all()
+        assert len(buttons) > 15
+        for button in buttons:
             box = button.bounding_box()
             assert box["x"] + box["width"] < notice["x"] or box["y"] + box["height"] < notice["y"]
         press(tab, "j", "simulated-S2")
-        tab.page.locator(".queue tbody tr", has_text="S1").click()
+        tab.rows("queue").filter(has_text="S1").click()
         shows(tab, "simulated-S1")
         expect(tab.page.get_by_label("Note")).to_have_value("dry")
         dragged = field(tab, "End (UTC)")
@@ -117,12 +118,12 @@ def test_edits_are_accepted_as_made_and_never_dropped(visit, store, folder):
         start = tab.span("review_time")[0]
         tab.page.keyboard.press("ArrowRight")
         tab.eventually(lambda: tab.span("review_time")[0] > start + DAY)
-        press(tab, "p", "Select (P)", "[data-command=pan]")
+        press(tab, "p", "Select (P)", ".command:has-text('(P)')")
         look(tab)
         start = tab.span("review_time")[0]
         tab.drag((700, 400), (900, 400))
         tab.eventually(lambda: tab.span("review_time")[0] < start - DAY)
-        press(tab, "?", "Accept the suggestion", "dialog[open]")
+        press(tab, "?", "Accept the suggestion", "[role=dialog]")
         tab.leave()
 
 
@@ -168,9 +169,9 @@ def test_the_next_week_arrives_while_the_page_is_open(visit, store, tmp_path):
         expect(tab.page.locator(".suggestion")).to_contain_text("stuck sensor")
         assert tab.column("new data_windows", "left").astype("datetime64[ms]") == [until]
         assert week_1["R1"].time[0] < tab.span("review_time")[0] < until
-        rows = tab.page.locator(".queue tbody tr")
+        rows = tab.rows("queue")
         expect(rows).to_have_count(4)
-        tab.page.get_by_label("Show", exact=True).select_option("new")
+        tab.page.get_by_label("Show", exact=True).select_option("With new data")
         expect(rows).to_have_count(3)
         report = tab.download("Save a report", tmp_path).read_text(encoding="utf-8")
         assert "21.0 days of new data" in report

@@ -120,13 +120,14 @@ def test_a_classroom_keeps_visitors_apart_and_markup_as_text(browser, visit, tmp
         one.page.wait_for_timeout(1000)
         one.page.mouse.move(*one.point("fleet_map", -20.5, -40.25), steps=3)
         expect(one.page.locator(".bk-tooltip-row-value", has_text=MARKUP)).to_be_visible()
-        one.page.get_by_role("combobox", name="Drifter (").click()
-        expect(one.page.get_by_role("option", name=MARKUP)).to_be_visible()
+        expect(one.page.get_by_role("option", name=MARKUP)).to_be_attached()
+        one.page.get_by_label("Find an id").fill("img")
+        expect(one.page.get_by_role("button", name=MARKUP)).to_be_visible()
         assert one.page.locator("img[src=x]").count() == 0
 
         two = open_review(visit, server, FAILING)
         expect(two.page.locator(".suggestion")).to_contain_text("1 of 3")
-        expect(two.page.locator(".queue tbody tr")).to_have_count(8)
+        expect(two.rows("queue")).to_have_count(8)
         one.leave(), two.leave()
     assert store.path.read_bytes() == before
 

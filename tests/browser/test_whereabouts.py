@@ -49,6 +49,7 @@ def test_a_second_drifter_is_drawn_over_the_first(server, visit, tmp_path):
     summary = tab.page.locator(".summary")
     expect(summary).to_contain_text(twin.id)
     assert len(tab.column("nights", "left")) == 0
+    tab.click("Compare")
     tab.choose("Second drifter", SAMPLE.id)
     expect(summary).to_contain_text(f"Minus {SAMPLE.id}: +2.0")
     tab.slider("harmonics").press("ArrowLeft")
@@ -58,6 +59,7 @@ def test_a_second_drifter_is_drawn_over_the_first(server, visit, tmp_path):
     tab.eventually(lambda: f"with={SAMPLE.id}" in tab.page.url)
     tab.click("Save")
     assert f"drifter {SAMPLE.id}" in tab.download("SVG", tmp_path).read_text()
+    tab.click("Compare")
     tab.choose("Second drifter", "none")
     tab.eventually(lambda: len(tab.column("second_sst", "y")) == 0)
 
@@ -65,7 +67,7 @@ def test_a_second_drifter_is_drawn_over_the_first(server, visit, tmp_path):
 def test_inspect_fits_a_tablet(server, visit):
     tab = visit(f"{server.url}?with=simulated-3-duty-cycle", size=(1024, 768))
     expect(tab.page.locator(".summary")).to_contain_text("Minus simulated-3")
-    for part in (tab.page.get_by_text("5 significant"), tab.page.get_by_text("in view")):
+    for part in (tab.page.get_by_text("flag 5: inside"), tab.page.get_by_text("in view")):
         expect(part).to_be_in_viewport(ratio=1)
     top, bottom = (tab.point("temperature", 0, y)[1] for y in reversed(tab.y_span("temperature")))
     assert bottom - top > 90

@@ -74,18 +74,8 @@ class Wire:
 
     def set(self, label, value):
         """Move the slider of this label."""
-        for model in self._models:
-            held = model["attributes"].get("data", {})
-            described = held.get("attributes", {}).get("described", "[]")
-            if label in (labels := [each["label"] for each in json.loads(described)]):
-                data = {"type": "map", "entries": [["at", labels.index(label)], ["value", value]]}
-                values = {
-                    "type": "map",
-                    "entries": [["model", {"id": model["id"]}], ["data", data]],
-                }
-                self._send_event("data_event", values)
-                return
-        raise KeyError(label)
+        change = {"model": {"id": self._id("title", label)}, "attr": "value", "new": value}
+        self._send("PATCH-DOC", {"events": [{"kind": "ModelChanged"} | change]})
 
     def _send_event(self, name, values):
         event = {"type": "event", "name": name, "values": values}

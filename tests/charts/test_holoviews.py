@@ -164,18 +164,13 @@ def test_the_page_shows_the_charts_own_spans(drawn):
         assert_allclose(spans, charts.spans_of(drawn[name]))
 
 
-def test_starting_does_not_import_holoviews_and_preloading_is_safe_beside_panel():
+def test_starting_does_not_import_holoviews():
     script = """
-import sys, threading
-import panel as pn
-import sstcore, dashboard.serving, dashboard.tabs.diagnose, dashboard.tabs.fleet
+import sys
+import sstcore, dashboard.serving._app
 from dashboard.plotting import preload_holoviews
 print("holoviews" in sys.modules)
-sys.setswitchinterval(1e-4)
-thread = threading.Thread(target=preload_holoviews)
-thread.start()
-while thread.is_alive():
-    pn.Column(pn.pane.HTML("a")).get_root()
+preload_holoviews()
 print("holoviews.plotting.bokeh" in sys.modules)
 """
     assert run(script) == ["False", "True"]

@@ -8,24 +8,24 @@ import panel as pn
 from dashboard.page import State
 from dashboard.page.sidebar._uploader import Uploader
 from dashboard.page.sidebar._visitor_files import VisitorFiles
-from dashboard.widgets import (
-    Button,
-    Controls,
-    Note,
-    Select,
-    Text,
-    folded,
-    job_progress,
-)
+from dashboard.widgets import Choice, button, column, folded, job_progress, note, select, text_field
 from sstcore.diagnostics import CAUTIONS
+
+_SERVICES = {"GDP hourly, by id": "gdp", "Raw reports, by WMO number": "wmo"}
 
 
 class FileOpener(pn.viewable.Viewer):
     def __init__(self, state: State, files: VisitorFiles) -> None:
         super().__init__()
         self._state, self._files = state, files
-        self._upload = Uploader(files, sizing_mode="stretch_width", margin=(4, 10))
-        self._paper = Controls(Button("Get the paper's drifter", partial(files.download, "paper")))
+        self._upload = Uploader(files, sizing_mode="stretch_width", margin=(2, 10))
+        self._paper = button(
+            "Get the paper's drifter",
+            partial(files.download, "paper"),
+            sizing_mode="stretch_width",
+            margin=(2, 10),
+            styles={"--height": "26px"},
+        )
         self._offer_paper()
         state.param.watch(self._offer_paper, "fleet")
 
@@ -33,16 +33,20 @@ class FileOpener(pn.viewable.Viewer):
         self._paper.visible = "55366" not in self._state.fleet
 
     def _download_form(self) -> list[Any]:
-        source = Select(
-            "Service", {"GDP hourly, by id": "gdp", "Raw reports, by WMO number": "wmo"}
-        )
+        service = Choice(value="gdp")
 
         def fetch(*_: Any) -> None:
-            self._files.download(source.value, number.value)
+            self._files.download(service.value, number.value_input)
 
-        number = Text("Id or number", entered=fetch)
-        note = Note(f"From NOAA. Raw reports cover recent weeks only. {CAUTIONS['credit']}")
-        return [Controls(source, number, Button("Download", fetch), note)]
+        number = text_field("Id or number", entered=fetch, sizing_mode="stretch_width")
+        return [
+            column(
+                select("Service", service.param.value, _SERVICES, sizing_mode="stretch_width"),
+                number,
+                button("Download", fetch, sizing_mode="stretch_width"),
+                note(f"From NOAA. Raw reports cover recent weeks only. {CAUTIONS['credit']}"),
+            )
+        ]
 
     def download_section(self) -> Any:
         return folded("Download a drifter", self._download_form)

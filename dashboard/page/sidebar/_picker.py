@@ -1,17 +1,21 @@
 """Choosing the drifter."""
 
-from typing import Any
+from bokeh.models import Column
 
 from dashboard.page import State
-from dashboard.widgets import Controls, Search
+from dashboard.widgets import Picker, column, isolated
 
 
-def picker(state: State) -> Any:
-    search = Search("", lambda: state.fleet).linked(state.param.drifter_id)
+def picker(state: State) -> Column:
+    """Make the list of the loaded drifters, with its search."""
+    drifters = Picker(
+        "", state.param.drifter_id, lambda: state.fleet, margin=0, css_classes=["drifter-picker"]
+    )
 
-    def count(*_: Any) -> None:
-        search.label = f"Drifter ({len(state.fleet):,} loaded)"
+    def follow_fleet(*_: object) -> None:
+        drifters.list.title = f"Drifter ({len(state.fleet):,} loaded)"
+        drifters.refresh()
 
-    count()
-    state.param.watch(count, "fleet")
-    return Controls(search, css_classes=["drifter-picker"])
+    follow_fleet()
+    state.param.watch(follow_fleet, "fleet")
+    return column(isolated(drifters.layout), margin=(6, 10, 4, 10))

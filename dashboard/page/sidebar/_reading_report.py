@@ -10,16 +10,17 @@ import panel as pn
 from dashboard.page import State
 from dashboard.page.sidebar._visitor_files import VisitorFiles
 from dashboard.widgets import (
-    Button,
-    Control,
-    Controls,
-    Fragment,
-    Select,
-    Text,
-    Tick,
+    Choice,
+    button,
+    checkbox,
+    column,
+    dialog,
+    fixed_table,
     folded,
     html,
-    table,
+    row,
+    select,
+    text_field,
     warning,
 )
 from sstcore import FileReport, ReadOptions
@@ -35,17 +36,17 @@ def _file_name(report: FileReport) -> str:
 
 def reading_section(state: State, files: VisitorFiles) -> Any:
     def contents() -> list[Any]:
-        column = pn.Column(sizing_mode="stretch_width")
+        holder = pn.Column(sizing_mode="stretch_width")
         shown: list[Any] = [None, None]
 
         def show(*_: Any) -> None:
             if shown != [state.drifter, state.fleet]:
                 shown[:] = state.drifter, state.fleet
-                column.objects = _report_items(state, files)
+                holder.objects = _report_items(state, files)
 
         show()
         state.param.watch(show, ["fitted", "fleet"])
-        return [column]
+        return [holder]
 
     return folded("How it was read", contents)
 
@@ -59,9 +60,9 @@ def _report_items(state: State, files: VisitorFiles) -> list[Any]:
     ]
     if drifter and any(line.startswith("Flag: ") for report in own for line in report.assumed):
         paths = list(drifter.files)
-        kept = files.options_for(paths[0]).keep_flagged
-        tick = Tick("Keep what the provider flagged", kept)
-        items.insert(0, Controls(tick.on_change(partial(files.keep_flagged, paths))))
+        keeping = Choice(value=files.options_for(paths[0]).keep_flagged)
+        keeping.param.watch(lambda event: files.keep_flagged(paths, event.new), "value")
+        items.insert(0, column(checkbox("Keep what the provider flagged", keeping.param.value)))
     for report in own[:_MOST_FILES] + failed[:_MOST_FILES]:
         lines = "<br>".join(map(escape, report.describe()))
         status = "not opened" if report.error else report.format
@@ -70,7 +71,7 @@ def _report_items(state: State, files: VisitorFiles) -> list[Any]:
         )
         if report.columns:
             choose = partial(setattr, files, "choosing", report)
-            items.append(Controls(Button("Choose columns and units", choose)))
+            items.append(column(button("Choose columns and units", choose)))
     if max(len(own), len(failed)) > _MOST_FILES:
         items.append(html("There are more files; <code>sstcore info</code> lists them.", size=12))
     return items or [html("This drifter did not come from a file.", size=12)]
@@ -110,21 +111,28 @@ class Chooser(pn.viewable.Viewer):
             "longitude_column": ("Longitude", optional),
             "date_order": ("Date order", {label: order for order, label in DATE_ORDERS.items()}),
         }
-        widgets: dict[str, Control] = {
-            name: Select(label, {_AUTOMATIC: _AUTOMATIC} | options, values[name])
-            for name, (label, options) in menus.items()
+        picked = {
+            name: Choice(value=values[name] if values[name] in options.values() else _AUTOMATIC)
+            for name, (_, options) in menus.items()
         }
-        for name, label, example in (
-            ("parts", "Or the time's parts", "year+month+day+hour"),
-            ("time_zone", "Time zone", "Europe/Paris or +02:00"),
-            ("time_units", "Numeric times count", "days since 1950-01-01"),
-            ("encoding", "Encoding", "cp1251"),
-        ):
-            widgets[name] = Text(label, values[name] or "", example)
-        believe = Tick("Believe dates before 1970 or in the future", before.any_dates, look="line")
+        lists = [
+            select(label, picked[name].param.value, {_AUTOMATIC: _AUTOMATIC} | options, width=200)
+            for name, (label, options) in menus.items()
+        ]
+        typed = {
+            name: text_field(label, values[name] or "", placeholder=example, width=200)
+            for name, label, example in (
+                ("parts", "Or the time's parts", "year+month+day+hour"),
+                ("time_zone", "Time zone", "Europe/Paris or +02:00"),
+                ("time_units", "Numeric times count", "days since 1950-01-01"),
+                ("encoding", "Encoding", "cp1251"),
+            )
+        }
+        believe = Choice(value=before.any_dates)
 
         def apply() -> None:
-            chosen = {name: each.value.strip() for name, each in widgets.items()}
+            chosen = {name: choice.value for name, choice in picked.items()}
+            chosen |= {name: field.value_input.strip() for name, field in typed.items()}
             chosen = {
                 name: value for name, value in chosen.items() if value not in ("", _AUTOMATIC)
             }
@@ -137,16 +145,14 @@ class Chooser(pn.viewable.Viewer):
 
         close = partial(setattr, self._files, "choosing", None)
         heading = f"<h3>How should this table be read?</h3><b>{escape(_file_name(report))}</b>"
-        return Controls(
-            Fragment(heading + (warning(report.error) if report.error else "")),
-            Fragment(table(report.columns, report.preview)),
-            *widgets.values(),
-            believe,
-            Button("Read the file", apply, look="main"),
-            Button("Cancel", close),
-            arrangement="dialog",
+        return dialog(
+            html(heading + (warning(report.error) if report.error else "")),
+            fixed_table(report.columns, report.preview, sizing_mode="stretch_width"),
+            row(*lists, *typed.values()),
+            row(checkbox("Believe dates before 1970 or in the future", believe.param.value)),
+            row(button("Read the file", apply, primary=True), button("Cancel", close)),
+            width=880,
             closed=close,
-            margin=0,
         )
 
     def __panel__(self) -> Any:

@@ -4,17 +4,12 @@ from functools import partial
 from html import escape
 from typing import Any
 
+from bokeh.models import Row
+
 from dashboard.page import BrowserBridge, Job, State
 from dashboard.page.sidebar._exports import EXPORTS, FigureOptions, export_job, snippet
 from dashboard.page.sidebar._visitor_files import VisitorFiles
-from dashboard.widgets import (
-    Button,
-    Controls,
-    Note,
-    folded,
-    html,
-    job_progress,
-)
+from dashboard.widgets import button, column, folded, html, isolated, job_progress, note, row
 from sstcore import InputError
 from sstcore.diagnostics import CAUTIONS
 
@@ -33,14 +28,14 @@ def saving_section(
                 return
             job.start(f"Making {label}", lambda _: work(), lambda made: browser.save(*made))
 
-        def buttons(figures: bool) -> list[Button]:
+        def buttons(figures: bool) -> Row:
             labels = [label for label, (_, level) in EXPORTS.items() if (level is None) == figures]
-            return [Button(label, partial(save, label)) for label in labels]
+            return row(*(button(label, partial(save, label)) for label in labels), margin=0)
 
-        code = html(size=11, css_classes=["snippet"])
+        code = html(size=11, margin=0, css_classes=["snippet"])
 
         def show_code(*_: Any) -> None:
-            code.object = f'<pre style="white-space:pre-wrap">{escape(snippet(state, files))}</pre>'
+            code.text = f'<pre style="white-space:pre-wrap">{escape(snippet(state, files))}</pre>'
 
         show_code()
         state.param.watch(show_code, "fitted")
@@ -49,17 +44,16 @@ def saving_section(
             browser.save("fit_drifter.py", snippet(state, files).encode())
 
         return [
-            Controls(
-                Note("This drifter's estimates. Level 2 adds weights and outliers.", look="line"),
-                *buttons(figures=False),
-                Note(CAUTIONS["unplaced hours"], look="line"),
-                Note("The present view, as a figure.", look="line"),
-                *buttons(figures=True),
-                arrangement="row",
-            ),
-            job_progress(job),
-            code,
-            Controls(Button("Save as Python script", save_code)),
+            column(
+                note("This drifter's estimates. Level 2 adds weights and outliers."),
+                buttons(figures=False),
+                note(CAUTIONS["unplaced hours"]),
+                note("The present view, as a figure."),
+                buttons(figures=True),
+                job_progress(job, margin=0),
+                isolated(code),
+                button("Save as Python script", save_code, sizing_mode="stretch_width"),
+            )
         ]
 
     return folded("Save", contents)

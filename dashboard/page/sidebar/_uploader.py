@@ -1,4 +1,7 @@
-"""A file button that streams to the server piece by piece, and refuses a large file at once."""
+"""A file button that streams to the server piece by piece, and refuses a large file at once.
+
+The libraries' file inputs hold a whole upload in the server's memory before anything can refuse it.
+"""
 
 import base64
 from typing import Any, ClassVar
@@ -15,9 +18,10 @@ class Uploader(JSComponent):
 
     _stylesheets: ClassVar = [
         """
-        label { display: block; padding: 6px; border: 1px solid #85a7bc; border-radius: 4px;
+        label { display: block; padding: 3px; border: 1px solid #85a7bc; border-radius: 4px;
                 color: #0b4f79; font-size: 12px; text-align: center; cursor: pointer; }
         label:hover, label:focus-within { background: #0b4f7914; border-color: #0b4f79; }
+        label:has(:focus-visible) { outline: 2px solid #e69f00; outline-offset: -1px; }
         input { position: absolute; opacity: 0; width: 1px; }
         """,
     ]

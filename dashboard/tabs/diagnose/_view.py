@@ -6,6 +6,7 @@ from html import escape
 from typing import Any
 
 import panel as pn
+import param
 
 from dashboard.page import BrowserBridge, Fitted, Job, State
 from dashboard.plotting import Gallery
@@ -13,15 +14,15 @@ from dashboard.tabs.diagnose._prediction import Prediction
 from dashboard.tabs.diagnose._warming import Warming
 from dashboard.tabs.diagnose._work import Diagnosis
 from dashboard.widgets import (
-    Controls,
-    Menu,
-    Note,
-    Tick,
+    ONLY_SHOWN_PARTS_NEED_ROOM,
+    checkbox,
     error_table,
     flag_table,
     html,
     job_progress,
-    side_by_side,
+    menu,
+    note,
+    row,
     warning,
 )
 from sstcore import Drifter, FitResult, charts, diagnostics
@@ -51,59 +52,83 @@ _ADVICE = {
     _RESIDUALS: "A normal distribution has 68% within 1 SD, and 95% within 1.96.",
     _CYCLE: f"{CAUTIONS['depth']} {CAUTIONS['foundation']}",
 }
+# In pixels.
+_LEAST_ROW_HEIGHT = 200
+_LEAST_CHART_SIZE = 300
+_WRAPPING = {"flex-wrap": "wrap", "flex": "1 0 auto", "height": "auto", "max-height": "none"}
 _Stage = tuple[str, Callable[[Progress], Any], Callable[[Any], None]]
 
 
 class Diagnose(pn.viewable.Viewer):
+    section = param.Selector(objects=list(_SECTIONS))
+    whole_fleet = param.Boolean(False, doc="Whether the models are compared over every drifter")
+
     def __init__(self, state: State, browser: BrowserBridge) -> None:
         super().__init__()
         self._state, self._job = state, Job(state.page, state.tell)
-        self._menu = Menu({name: name for name in _SECTIONS}).on_change(self._update)
-        self._fleet, self._advice = Tick("Whole fleet").on_change(self._update), Note(look="fill")
+        self._fleet = checkbox("Whole fleet", self.param.whole_fleet)
+        self._advice = note(min_width=240)
         self._doubts = html(css_classes=["doubts"])
-        self._tables = html(size=12, css_classes=["tables"])
+        self._tables = pn.FlexBox(
+            css_classes=["tables"], sizing_mode="stretch_width", styles={"max-height": "none"}
+        )
         self._charts = Gallery(state, browser, min_height=300)
         self._held_out = Gallery(state, browser, min_height=300)
         self._sweeps = Gallery(state, browser, min_height=235, max_height=235)
-        self._prediction, self._warming = Prediction(state), Warming(browser)
+        self._prediction, self._warming = Prediction(state), Warming(state.page, browser)
+        self._middle = pn.Row(
+            self._charts,
+            self._held_out,
+            self._warming,
+            sizing_mode="stretch_both",
+            styles=_WRAPPING,
+        )
         self._work = Diagnosis(state)
         self._shown: Any = None
         self._update()
         state.param.watch(self._update, ["fitted", "tab"])
+        self.param.watch(self._update, ["section", "whole_fleet"])
 
     def _update(self, *_: Any) -> None:
-        state, section = self._state, self._menu.value
-        wanted = (state.result or state.fitted, section, self._fleet.value)
+        state, section = self._state, self.section
+        wanted = (state.result or state.fitted, section, self.whole_fleet)
         if state.tab != "diagnose" or wanted == self._shown:
             return
         self._shown, drifter, result = wanted, state.drifter, state.result
-        self._advice.label = _ADVICE.get(section, "")
+        self._advice.text = _ADVICE.get(section, "")
         self._fleet.visible = section == _MODELS and len(state.fleet) > 1
         self._prediction.layout.visible = section == _MODELS and result is not None
         for gallery in (self._held_out, self._sweeps):
             gallery.layout.visible = self._prediction.layout.visible
         self._warming.layout.visible = section == _CYCLE and result is not None
+        self._make_room(_SECTIONS[section][1])
         self._prediction.wait()
-        self._tables.object = ""
+        self._tables.objects = []
         if drifter is None or result is None:
             self._job.stop()
             problem = state.fitted.problem if state.fitted else "No drifter is open."
-            self._doubts.object = warning(problem)
+            self._doubts.text = warning(problem)
             self._charts.show(None)
             return
         name = f"<b>{escape(drifter.id)}</b>{simulated_note(drifter)} · {result.parameters}"
-        self._doubts.object = name + "".join(map(warning, diagnostics.doubts(result)))
+        self._doubts.text = name + "".join(map(warning, diagnostics.doubts(result)))
         if section == _ERRORS:
-            self._tables.object = _error_tables(drifter, result)
+            self._tables.objects = _error_tables(drifter, result)
         elif section == _CYCLE:
-            self._tables.object = describe_left_out(count_unsound(result.hourly))
+            self._tables.objects = [html(describe_left_out(count_unsound(result.hourly)), 12)]
             self._warming.show(drifter, result)
         for gallery in (self._charts, self._held_out, self._sweeps):
             gallery.fade()
         self._run(self._stages(state.fitted, result))
 
+    def _make_room(self, plan: list[str]) -> None:
+        """Keep the charts large enough to read. In a small window, the tab scrolls."""
+        least_height = max(_LEAST_ROW_HEIGHT * len(plan), _LEAST_CHART_SIZE)
+        least_width = _LEAST_CHART_SIZE * (2 if self.section == _CYCLE else 1)
+        self._charts.layout.param.update(min_height=least_height, min_width=least_width)
+
     def _stages(self, fitted: Fitted, result: FitResult) -> list[_Stage]:
-        (make, plan), whole = _SECTIONS[self._menu.value], bool(self._fleet.value)
+        (make, plan), whole = _SECTIONS[self.section], self.whole_fleet
         work, gallery = self._work, self._charts
         if make:
             return [("Drawing", lambda _: gallery.hang(make(result), plan), gallery.show)]
@@ -144,28 +169,22 @@ class Diagnose(pn.viewable.Viewer):
 
     def __panel__(self) -> Any:
         return pn.Column(
-            Controls(self._menu, self._fleet, self._advice, arrangement="row"),
-            pn.Row(
+            row(menu(self.param.section), self._fleet, self._advice, gap=14, margin=(2, 10)),
+            row(
                 self._doubts,
-                job_progress(self._job, width=200, height=32, sizing_mode=None),
-                sizing_mode="stretch_width",
+                job_progress(self._job, width=220, height=32, sizing_mode=None),
+                wrap=False,
+                margin=0,
             ),
             self._prediction,
-            pn.Row(
-                self._charts,
-                self._held_out,
-                self._warming,
-                sizing_mode="stretch_both",
-                min_height=300,
-            ),
+            self._middle,
             self._sweeps,
             self._tables,
             sizing_mode="stretch_both",
+            styles=ONLY_SHOWN_PARTS_NEED_ROOM,
         )
 
 
-def _error_tables(drifter: Drifter, result: FitResult) -> str:
+def _error_tables(drifter: Drifter, result: FitResult) -> list[pn.widgets.Tabulator]:
     errors = diagnostics.median_errors(drifter, result)
-    return side_by_side(
-        flag_table(diagnostics.flag_counts(result)), error_table(errors, "Median error (°C)")
-    )
+    return [flag_table(diagnostics.flag_counts(result)), error_table(errors, "Median error (°C)")]

@@ -5,45 +5,43 @@ from typing import Any
 import pandas as pd
 import panel as pn
 
-from dashboard.page import BrowserBridge
+from dashboard.page import BrowserBridge, PageLoop
 from dashboard.page.sidebar import safe_name
-from dashboard.widgets import (
-    Button,
-    Controls,
-    Fragment,
-    Note,
-    SortableTable,
-)
+from dashboard.widgets import Heading, RecordTable, button, column, html, note, row
 from sstcore import Drifter, FitResult, diagnostics
 
-_COLUMNS = {
-    "day": ("Day", ""),
-    "amplitude": ("Range (°C)", ".2f"),
-    "peak": ("Peak at", ""),
-    "peak_flag": ("Flag", "d"),
+_HEADINGS = {
+    "day": Heading("Day", width=78),
+    "amplitude": Heading("Range (°C)", (2, 2), width=80),
+    "peak": Heading("Peak at", width=56),
+    "peak_flag": Heading("Flag", (0, 0), width=40),
 }
 
 
 class Warming(pn.viewable.Viewer):
-    def __init__(self, browser: BrowserBridge) -> None:
+    def __init__(self, page: PageLoop, browser: BrowserBridge) -> None:
         super().__init__()
         self._browser, self._name, self._days = browser, "", pd.DataFrame()
-        self._table = SortableTable(
-            _COLUMNS, "day", empty="No day has 20 sound hours.", search_label="Filter by date",
+        self._table = RecordTable(
+            page,
+            _HEADINGS,
+            "day",
+            empty="No day has 20 sound hours.",
+            search="Filter by date",
             css_classes=["warming"],
-        )  # fmt: skip
-        self._clock = Note(look="line")
-        heading = Controls(
-            Fragment("<b>Each day's warming</b>", look="fill"), Button("Save CSV", self._save),
-            self._clock, arrangement="row",
-        )  # fmt: skip
-        self.layout = pn.Column(heading, self._table, width=290, sizing_mode="stretch_height")
+        )
+        self._clock = note()
+        title = html("<b>Each day's warming</b>", margin=0)
+        heading = column(row(title, button("Save CSV", self._save), margin=0), self._clock, gap=2)
+        self.layout = pn.Column(
+            heading, self._table, width=290, min_height=300, sizing_mode="stretch_height"
+        )
 
     def show(self, drifter: Drifter, result: FitResult) -> None:
         days = self._days = diagnostics.daily_warming(drifter, result)
         self._name = f"{safe_name(drifter.id)}-warming.csv"
         clock = str(days.index.name).removesuffix(" day")
-        self._clock.label = f"The anomaly's range, and its peak in {clock} time."
+        self._clock.text = f"The anomaly's range, and its peak in {clock} time."
         peaks = [
             f"{at // 60 % 24:02}:{at % 60:02}" for at in (days.peak_hour * 60).round().astype(int)
         ]

@@ -5,19 +5,12 @@ from typing import Any
 
 import pandas as pd
 import panel as pn
+import param
 
 import sstcore
 from dashboard.page import BrowserBridge, Job, State
 from dashboard.plotting import Gallery
-from dashboard.widgets import (
-    Controls,
-    Note,
-    Tick,
-    html,
-    job_progress,
-    table,
-    warning,
-)
+from dashboard.widgets import checkbox, fixed_table, html, job_progress, note, row, warning
 from sstcore.basics import Progress
 from sstcore.diagnostics import CAUTIONS, describe_left_out
 
@@ -32,24 +25,27 @@ _PLAN = [
 
 
 class ValidationSection(pn.viewable.Viewer):
+    whole_fleet = param.Boolean(False, doc="Whether every drifter is compared, or the one on show")
+
     def __init__(self, state: State, browser: BrowserBridge) -> None:
         super().__init__()
         self._state, self._job = state, Job(state.page, self._fail)
-        self._whole = Tick("Whole fleet", visible=state.grids is not None).on_change(self.update)
-        self._text = html("" if state.grids else _NO_GRIDS, css_classes=["validation"])
+        self._text = html("" if state.grids else _NO_GRIDS)
+        self._table = pn.Column(css_classes=["validation"])
+        self.param.watch(self.update, "whole_fleet")
         self._charts = Gallery(state, browser, min_height=400)
         self._made_for: Any = None
 
     def update(self, *_: Any) -> None:
         state = self._state
-        subject = state.fleet if self._whole.value else state.drifter
+        subject = state.fleet if self.whole_fleet else state.drifter
         parameters, resolution = state.parameters, state.resolution
         wanted = (subject, parameters, resolution, state.revision)
         if (grids := state.grids) is None or subject is None or wanted == self._made_for:
             return
         self._made_for = wanted
 
-        def work(tell: Progress) -> tuple[str, Any]:
+        def work(tell: Progress) -> tuple[str, pn.widgets.Tabulator, Any]:
             found = sstcore.validate(
                 subject,
                 grids,
@@ -62,12 +58,12 @@ class ValidationSection(pn.viewable.Viewer):
             rows = [
                 (
                     part,
-                    f"{row['count']:,.0f}",
-                    f"{row['mean']:+.3f}",
-                    f"{row['median']:+.3f}",
-                    "unknown" if pd.isna(row.consistent) else f"{row.consistent:.1%}",
+                    f"{values['count']:,.0f}",
+                    f"{values['mean']:+.3f}",
+                    f"{values['median']:+.3f}",
+                    "unknown" if pd.isna(values.consistent) else f"{values.consistent:.1%}",
                 )
-                for part, row in found.statistics.iterrows()
+                for part, values in found.statistics.iterrows()
             ]
             header = (
                 "Drifter minus grid",
@@ -78,22 +74,32 @@ class ValidationSection(pn.viewable.Viewer):
             )
             words = f"<b>{escape(found.subject)}</b> · {describe_left_out(found.left_out)}"
             drawn = sstcore.charts.of_validation(found)
-            return words + table(header, rows), self._charts.hang(drawn, _PLAN)
+            return words, fixed_table(header, rows), self._charts.hang(drawn, _PLAN)
 
-        self._text.object = ""
+        self._text.text = ""
+        self._table.objects = []
         self._charts.show(None)
         self._job.start("Comparing with the grids", work, self._show)
 
-    def _show(self, made: tuple[str, Any]) -> None:
-        self._text.object = made[0]
-        self._charts.show(made[1])
+    def _show(self, made: tuple[str, pn.widgets.Tabulator, Any]) -> None:
+        words, table, charts = made
+        self._text.text = words
+        self._table.objects = [table]
+        self._charts.show(charts)
 
     def _fail(self, message: str) -> None:
-        self._text.object = warning(message)
+        self._text.text = warning(message)
 
     def __panel__(self) -> Any:
-        caution = Note(f"{CAUTIONS['independence']} {CAUTIONS['foundation']}", look="fill")
-        top = Controls(self._whole, caution, arrangement="row")
+        whole = checkbox(
+            "Whole fleet", self.param.whole_fleet, visible=self._state.grids is not None
+        )
+        caution = note(f"{CAUTIONS['independence']} {CAUTIONS['foundation']}")
         return pn.Column(
-            top, job_progress(self._job), self._text, self._charts, sizing_mode="stretch_both"
+            row(whole, caution, gap=12),
+            job_progress(self._job),
+            self._text,
+            self._table,
+            self._charts,
+            sizing_mode="stretch_both",
         )

@@ -5,42 +5,44 @@ from functools import partial
 from typing import Any
 
 import panel as pn
+import param
 
 from dashboard.page import BrowserBridge, Job, LatestOnly, State
 from dashboard.page.sidebar import file_bytes
-from dashboard.plotting import FORMATS, Gallery
+from dashboard.plotting import FORMATS, Gallery, filling
 from dashboard.tabs.fleet._map import FleetMap
 from dashboard.tabs.fleet._validation import ValidationSection
 from dashboard.widgets import (
     MUTED,
-    Button,
-    Controls,
-    Menu,
-    Note,
-    Select,
-    SortableTable,
+    ONLY_SHOWN_PARTS_NEED_ROOM,
+    Heading,
+    RecordTable,
+    button,
     error_table,
     flag_table,
     html,
     job_progress,
-    side_by_side,
+    menu,
+    note,
+    row,
+    select,
 )
 from sstcore import FleetSummary, charts
 from sstcore.diagnostics import CAUTIONS, PAPER_MEDIANS, describe_left_out
 from sstcore.fleetwide import MAPS, write_summary
 
-_COLUMNS = {
-    "drifter": ("Drifter", ""),
-    "start": ("Start (UTC)", ""),
-    "days": ("Days", ",.0f"),
-    "observations": ("Observations", ",.0f"),
-    "outliers": ("Outliers (%)", ".1f"),
-    "mean_sst": ("Mean SST (°C)", ".2f"),
-    "wrmse": ("WRMSE (°C)", ".3f"),
-    "median_error": ("Median error (°C)", ".3f"),
-    "resolution": ("Step (°C)", "g"),
-    "left_out": ("Hours left out", ",.0f"),
-    "problem": ("Why not fitted", ""),
+_HEADINGS = {
+    "drifter": Heading("Drifter", width=210),
+    "start": Heading("Start (UTC)", width=86),
+    "days": Heading("Days", (0, 0), 52),
+    "observations": Heading("Observations", (0, 0), 100),
+    "outliers": Heading("Outliers (%)", (1, 1), 92),
+    "mean_sst": Heading("Mean SST (°C)", (2, 2), 106),
+    "wrmse": Heading("WRMSE (°C)", (3, 3), 96),
+    "median_error": Heading("Median error (°C)", (3, 3), 120),
+    "resolution": Heading("Step (°C)", (0, 4), 76),
+    "left_out": Heading("Hours left out", (0, 0), 100),
+    "problem": Heading("Why not fitted"),
 }
 _TRACKS, _MAP, _SUMMARIES, _VALIDATION = "tracks", "Map and drifters", "Summaries", "Validation"
 # Where each section's charts hang.
@@ -56,22 +58,32 @@ _NOTES = {"Sampling": CAUTIONS["resolution"], _SUMMARIES: CAUTIONS["unplaced hou
 
 
 class FleetTab(pn.viewable.Viewer):
+    section = param.Selector(objects=[_MAP, *_PLANS, _VALIDATION])
+    layer = param.Selector(
+        objects={"Tracks": _TRACKS} | {title: name for name, (title, _) in MAPS.items()}
+    )
+    degrees = param.Selector(
+        objects={f"{size:g}°": size for size in (0.5, 1, 2, 5)}, doc="The size of the maps' bins"
+    )
+
     def __init__(self, state: State, browser: BrowserBridge) -> None:
         super().__init__()
         self._state, self._browser = state, browser
         self._job, self._drawing = Job(state.page, state.tell), LatestOnly(state.page, state.tell)
         self._saving = LatestOnly(state.page, state.tell)
-        self._menu = Menu({name: name for name in (_MAP, *_PLANS, _VALIDATION)})
-        layers = {"Tracks": _TRACKS} | {title: name for name, (title, _) in MAPS.items()}
-        self._layer = Select("Show", layers)
-        self._degrees = Select("Bins", {f"{size:g}°": size for size in (0.5, 1, 2, 5)})
         self._left_out = html(size=12, css_classes=["left-out"], styles={"color": MUTED})
         self._map = FleetMap(state, self._open)
-        self._table = SortableTable(
-            _COLUMNS, "drifter", self._open, search_label="Filter by id", css_classes=["fleet"]
+        self._table = RecordTable(
+            state.page,
+            _HEADINGS,
+            "drifter",
+            self._open,
+            hint="problem",
+            search="Filter by id",
+            css_classes=["fleet"],
         )
         self._charts = Gallery(state, browser, min_height=400)
-        self._totals = html(size=12, css_classes=["totals"])
+        self._totals = pn.FlexBox(css_classes=["totals"], sizing_mode="stretch_width")
         self._validation = ValidationSection(state, browser)
         self._pages = {
             (_MAP,): self._map_page(),
@@ -82,16 +94,15 @@ class FleetTab(pn.viewable.Viewer):
         self._made_for: Any = None
         self._update()
         state.param.watch(self._update, ["fitted", "tab", "revision"])
-        self._menu.param.watch(self._update, "value")
-        self._degrees.param.watch(self._update, "value")
-        self._layer.param.watch(self._draw, "value")
+        self.param.watch(self._update, ["section", "degrees"])
+        self.param.watch(self._draw, "layer")
         self._job.param.watch(self._draw, "share")
 
     def _open(self, id: str) -> None:
         self._state.param.update(drifter_id=id, tab="inspect")
 
     def _update(self, *_: Any) -> None:
-        state, section = self._state, self._menu.value
+        state, section = self._state, self.section
         if state.tab != "fleet":
             return
         for sections, page in self._pages.items():
@@ -104,10 +115,10 @@ class FleetTab(pn.viewable.Viewer):
             state.parameters,
             state.resolution,
             state.revision,
-            self._degrees.value,
+            self.degrees,
         )
         if wanted != self._made_for:
-            self._made_for, self._summary = wanted, FleetSummary(state.fleet, self._degrees.value)
+            self._made_for, self._summary = wanted, FleetSummary(state.fleet, self.degrees)
             # One core, so that the other visitors keep theirs.
             fill = partial(
                 self._summary.fill,
@@ -122,15 +133,15 @@ class FleetTab(pn.viewable.Viewer):
                 self._draw,
                 pace=1 + len(state.fleet) / 4000,
             )
-        self._table.selected = state.drifter_id
+        self._table.mark(state.drifter_id)
         self._draw()
 
     def _draw(self, *_: Any) -> None:
-        summary, layer = self._summary, self._layer.value
+        summary, layer = self._summary, self.layer
         if self._state.tab != "fleet":
             return
-        if self._menu.value in _PLANS:
-            work = partial(self._summaries, summary, self._menu.value)
+        if self.section in _PLANS:
+            work = partial(self._summaries, summary, self.section)
             self._drawing.submit(work, self._show_summaries)
         else:
             self._drawing.submit(
@@ -144,24 +155,22 @@ class FleetTab(pn.viewable.Viewer):
 
     def _show_map(self, made: Any) -> None:
         self._table.show(made[0])
-        self._left_out.object = (
-            f"Maps and mean SST: {describe_left_out(int(made[0].left_out.sum()))}"
-        )
+        self._left_out.text = f"Maps and mean SST: {describe_left_out(int(made[0].left_out.sum()))}"
         self._map.show(*made[1:])
 
     def _show_summaries(self, made: Any) -> None:
-        self._totals.object = made[0]
+        self._totals.objects = made[0]
         self._charts.show(made[1])
 
-    def _summaries(self, summary: FleetSummary, section: str) -> tuple[str, Any]:
-        words = f'<span style="color:{MUTED}">{_NOTES.get(section, "")}</span>'
+    def _summaries(self, summary: FleetSummary, section: str) -> tuple[list[Any], Any]:
+        above = [note(_NOTES.get(section, ""), margin=(2, 10), styles={"flex-basis": "100%"})]
         if section == _SUMMARIES:
             papers = PAPER_MEDIANS.rename(
                 columns=lambda name: name.replace("paper", "paper's median")
             )
             errors = error_table(summary.errors().join(papers), "Error (°C)")
-            words += side_by_side(flag_table(summary.flags()), errors)
-        return words, self._charts.hang(charts.fleet_statistics(summary), _PLANS[section])
+            above += [flag_table(summary.flags()), errors]
+        return above, self._charts.hang(charts.fleet_statistics(summary), _PLANS[section])
 
     def _save_figure(self, format: str) -> None:
         draw, subject = self._map.chart(), charts.fleet_subject(self._summary)
@@ -181,26 +190,32 @@ class FleetTab(pn.viewable.Viewer):
 
     def _map_page(self) -> Any:
         return pn.Column(
-            Controls(
-                self._layer,
-                self._degrees,
-                Button("Save maps", partial(self._save, "fleet-maps.nc")),
-                Button("Save table", partial(self._save, "fleet.csv")),
-                *(Button(each.upper(), partial(self._save_figure, each)) for each in FORMATS),
-                Note("Scroll to zoom. Click a track or a row to inspect it.", look="fill"),
-                arrangement="row",
+            row(
+                select("Show", self.param.layer, css_classes=["label-beside"]),
+                select("Bins", self.param.degrees, css_classes=["label-beside"]),
+                button("Save maps", partial(self._save, "fleet-maps.nc")),
+                button("Save table", partial(self._save, "fleet.csv")),
+                *(button(each.upper(), partial(self._save_figure, each)) for each in FORMATS),
+                note("Scroll to zoom. Click a track or a row to inspect it.", min_width=140),
+                styles={"--height": "26px"},
             ),
-            pn.pane.Bokeh(self._map.plot, sizing_mode="stretch_both", min_height=220),
+            filling(self._map.plot, min_height=200),
             self._left_out,
-            pn.Column(self._table, sizing_mode="stretch_both", styles={"max-height": "30vh"}),
+            pn.Column(
+                self._table,
+                sizing_mode="stretch_both",
+                min_height=150,
+                styles={"max-height": "30vh"},
+            ),
             sizing_mode="stretch_both",
         )
 
     def __panel__(self) -> Any:
-        top = pn.Row(
-            Controls(self._menu),
-            job_progress(self._job, align="center"),
-            sizing_mode="stretch_width",
-            height=44,
+        progress = job_progress(self._job, min_width=120)
+        top = row(menu(self.param.section), progress, margin=(0, 10), wrap=False, height=36)
+        return pn.Column(
+            top,
+            *self._pages.values(),
+            sizing_mode="stretch_both",
+            styles=ONLY_SHOWN_PARTS_NEED_ROOM,
         )
-        return pn.Column(top, *self._pages.values(), sizing_mode="stretch_both")

@@ -9,17 +9,25 @@ from dashboard.plotting import Dots, Doubtful, Moment, fill, new_source, time_fi
 from dashboard.plotting.pixels import BINS, to_clock
 from sstcore.figures import Columns, limits, palette, whole_view
 
+_LOWER_IN_A_SHORT_WINDOW = """
+@media (max-height: 760px) { :host { height: 50px !important; } }
+@media (max-height: 560px) { :host { height: 40px !important; } }
+"""
+
 
 class Overview:
     def __init__(self, linked_range: Any) -> None:
         plot = self.plot = time_figure(
-            "overview", "All, °C", Range1d(0, 1), labelled=True, x_side="above", grid=False,
-            min_border_right=12, sizing_mode="stretch_width", height=84, margin=(0, 5),
+            "overview", "°C", Range1d(0, 1), labelled=True, x_side="above", grid=False,
+            sizing_mode="stretch_width", height=64, margin=0, min_border_bottom=3,
+            stylesheets=[_LOWER_IN_A_SHORT_WINDOW],
         )  # fmt: skip
         plot.yaxis.ticker.desired_num_ticks = 2
         plot.xaxis.ticker.desired_num_ticks = 5
+        plot.xaxis.update(major_tick_out=3, major_label_standoff=1)
+        plot.axis.major_label_text_font_size = "11px"
         self._doubtful = Doubtful("overview_doubtful", [plot])
-        self._dots = Dots(plot, "overview_dots", palette.OBSERVATION, rows=32, size=1.5)
+        self._dots = Dots(plot, "overview_dots", palette.OBSERVATION, rows=40, size=1.5, most=500)
         self._outliers = new_source("overview_outliers", "x", "low", "high")
         ticks = glyphs.Segment(x0="x", y0="low", x1="x", y1="high", line_color=palette.OUTLIER)
         plot.add_glyph(self._outliers, ticks)

@@ -1,37 +1,43 @@
 """The four linked plots of a fit: temperature, diurnal anomaly, errors and flags."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
 from bokeh.events import Tap
 from bokeh.models import (
+    AllLabels,
     CustomJSTickFormatter,
     FixedTicker,
     LinearColorMapper,
     PanTool,
+    Range1d,
     WheelZoomTool,
     glyphs,
 )
 
 from dashboard.plotting import (
+    LEFT_BORDER,
     TIME_TOOLTIP,
     Dots,
     Doubtful,
+    Legend,
     Line,
     Moment,
     Outliers,
     add_hover,
+    drop_tooltips_on_resize,
     fill,
-    legend_markup,
-    new_legend,
+    filling,
     new_source,
     pixels,
+    stacked,
     time_figure,
     time_label,
 )
 from dashboard.plotting.pixels import Span, to_clock
 from dashboard.tabs.inspect._whereabouts import PLACE_TOOLTIPS, Whereabouts
+from dashboard.widgets import isolated, note, row
 from sstcore.basics import View
 from sstcore.figures import (
     COMPANION,
@@ -39,6 +45,7 @@ from sstcore.figures import (
     ERROR_LINES,
     Scene,
     error_limits,
+    labels,
     line_shape,
     palette,
 )
@@ -50,6 +57,15 @@ _POINT_TOOLTIPS = [
     ("residual", "@residual{+0.000} °C"),
     ("weight", "@weight{0.00}"),
 ]
+# Each plot's share of the height, and about how many pixels that is.
+_SHARES = ("6.2fr", "minmax(54px, 2.3fr)", "minmax(44px, 1.6fr)")
+_DENSE_ROWS = {"sst": 380, "anomaly": 140, "residual": 90}
+_FLAG_ROW_PIXELS = 12
+_TIME_AXIS_PIXELS = 26
+# The three standard errors are shown at first. These wait for a click on the legend.
+_HIDDEN_ERRORS = (labels.RESIDUAL, ERROR_LINES["sigma1"][0], ERROR_LINES["sigma"][0])
+# σ₁ is often on top of σ.
+_ERROR_WIDTHS = {"sigma": 3, "sigma1": 1}
 
 
 def add_navigation(plot: Any) -> None:
@@ -69,7 +85,7 @@ class _Readout:
         self._source, self._where = new_source("readout", "x", *self._COLUMNS), whereabouts
         self._tooltips: dict[Any, list[tuple[str, str]]] = {}
 
-    def attach(self, plot: Any, rows: dict[str, tuple[str, ...]]) -> None:
+    def attach(self, plot: Any, rows: Mapping[str, tuple[str, ...]]) -> None:
         followed = next(iter(rows.values()))[0]
         unseen = plot.add_glyph(self._source, glyphs.Line(y=followed, line_color=None))
         tooltips = [
@@ -78,7 +94,7 @@ class _Readout:
         ]
         hover = add_hover(
             plot, [unseen], [], formatters=self._where.formatters,
-            mode="vline", line_policy="nearest", attachment="horizontal",
+            mode="vline", line_policy="nearest", attachment="horizontal", limit=1,
         )  # fmt: skip
         self._tooltips[hover] = tooltips
 
@@ -93,44 +109,68 @@ class _Readout:
 class _PartsPlot:
     """Observations with the estimates that follow them, and their bands."""
 
-    def __init__(self, name: str, y_label: str, x_range: Any, column: str, parts: Any) -> None:
-        plot = self.plot = time_figure(name, y_label, x_range, labelled=column == "sst")
-        self._column, self._parts = column, parts
-        self._dots = Dots(plot, f"{name}_dots", palette.OBSERVATION, 100, extra=_POINT_COLUMNS)
+    def __init__(
+        self,
+        name: str,
+        y_label: str,
+        x_range: Range1d,
+        column: str,
+        parts: tuple[str, ...],
+        redraw: Callable[[], None],
+    ) -> None:
+        plot = self.plot = time_figure(name, y_label, x_range, labelled=False)
+        self._column = column
+        self._parts = parts
+        self._rows = _DENSE_ROWS[column]
+        self._dots = Dots(
+            plot, f"{name}_dots", palette.OBSERVATION, self._rows, extra=_POINT_COLUMNS
+        )
         self._marked = (
-            Dots(plot, f"{name}_marked", palette.MARKED, 100) if column == "sst" else None
+            Dots(plot, f"{name}_marked", palette.MARKED, self._rows) if column == "sst" else None
         )
         self._lines = {part: Line(plot, part, palette.PARTS[part], banded=True) for part in parts}
         self._others: dict[tuple[str, str], Line] = {}
         self._companion: Dots | None = None
-        self.shows_night = False
         self._outliers = Outliers(plot, f"{name}_outliers")
-        self._drogue = Moment(plot)
-        self.legend = new_legend()
+        self.drogue = Moment(plot)
+        self.legend = Legend(name, redraw, LEFT_BORDER)
         self.readout_rows = {palette.PART_NAMES[part]: (part, f"err_{part}") for part in parts}
-        markers = [self._dots.renderers[0], *self._outliers.renderers]
+        markers = [self._dots.markers, *self._outliers.renderers]
         add_hover(plot, markers, _POINT_TOOLTIPS, attachment="above", limit=1)
 
-    def show(self, scene: Scene, span: Span) -> None:
-        points, curves = scene.points, scene.curves
+    def show(self, scene: Scene, span: Span, night: bool = False) -> None:
         y_span = scene.y_limits(self._column, self._parts)
         self.plot.y_range.update(start=y_span[0], end=y_span[1])
-        self._dots.show(points, points[self._column], span, y_span)
-        self._outliers.show(points, self._column, span, y_span)
-        if self._marked:
-            self._marked.show(scene.marked, scene.marked["sst"], span, y_span)
-        self._drogue.show(scene.drogue_lost)
-        x = to_clock(curves["time"])
+        self.legend.show(scene.legend(self._column, self._parts, y_span, night))
+        self._show_points(scene, span, y_span)
+        x = to_clock(scene.curves["time"])
         for part, line in self._lines.items():
-            line.show(x, curves[part], span, scene.band * curves[f"err_{part}"])
+            if self.legend.shows(scene.part_label(part)):
+                line.show(x, scene.curves[part], span, scene.band * scene.curves[f"err_{part}"])
+            else:
+                line.clear()
         self._show_others(scene, span, y_span)
-        # A change of legend lays out the whole page, so no slider's move should cause one.
-        entries = scene.legend(self._column, self._parts, self.shows_night, doubt=True)
-        self.legend.text = legend_markup(entries)
+
+    def _show_points(self, scene: Scene, span: Span, y_span: Span) -> None:
+        shows = self.legend.shows
+        if shows(labels.OBSERVATIONS[self._column]):
+            self._dots.show(scene.points, scene.points[self._column], span, y_span)
+        else:
+            self._dots.clear()
+        self._outliers.show(
+            scene.points, self._column, span, y_span, shows(labels.OUTLIER), shows(labels.OFF_SCALE)
+        )
+        if self._marked and shows(labels.MARKED):
+            self._marked.show(scene.marked, scene.marked["sst"], span, y_span)
+        elif self._marked:
+            self._marked.clear()
 
     def _show_others(self, scene: Scene, span: Span, y_span: Span) -> None:
         # Most visits compare with nothing, so these lines are made on first use.
+        shown = {name for name in scene.others if self.legend.shows(scene.other_label(name))}
         for name, part in scene.compared(self._parts):
+            if name not in shown:
+                continue
             if (name, part) not in self._others:
                 source, colour = f"{name.split()[0]}_{part}", palette.COMPARISONS[name]
                 dashes = [4, 3] if line_shape(name) == "dash" else []
@@ -139,46 +179,77 @@ class _PartsPlot:
             other = scene.others[name]
             self._others[name, part].show(to_clock(other["time"]), other[part], span)
         for (name, _), line in self._others.items():
-            if name not in scene.others:
+            if name not in shown:
                 line.clear()
-        if COMPANION in scene.others and not self._companion:
-            name, colour = f"{self.plot.name}_companion", palette.COMPARISONS[COMPANION]
-            self._companion = Dots(self.plot, name, colour, 100, size=2.5)
-        if self._companion:
+        if COMPANION in shown:
+            if not self._companion:
+                name, colour = f"{self.plot.name}_companion", palette.COMPARISONS[COMPANION]
+                self._companion = Dots(self.plot, name, colour, self._rows, size=2.5)
             self._companion.show(scene.companion, scene.companion[self._column], span, y_span)
+        elif self._companion:
+            self._companion.clear()
 
 
 class _ErrorsPlot:
-    def __init__(self, x_range: Any) -> None:
-        plot = self.plot = time_figure("errors", "Error (°C)", x_range, False, y_scale="log")
+    """The standard errors, the noise and the residuals. Each is made when it is first shown."""
+
+    def __init__(self, x_range: Range1d, redraw: Callable[[], None]) -> None:
+        plot = self.plot = time_figure("errors", "Error\n(°C)", x_range, False, y_scale="log")
         plot.y_range.update(start=1e-3, end=1)
         plot.yaxis.ticker = FixedTicker(ticks=(10.0 ** np.arange(-12, 4)).tolist())
         plot.yaxis.formatter = CustomJSTickFormatter(code="return String(+tick.toPrecision(1))")
-        self._residuals = Dots(plot, "residuals", palette.RESIDUAL, 60, size=2.5)
-        self._lines = {
-            # σ₁ is often on top of σ.
-            name: Line(plot, name, colour, line_width={"sigma": 3, "sigma1": 1}.get(name, 1.5))
-            for name, (_, colour) in reversed(ERROR_LINES.items())
-        }
-        self.legend = new_legend(ERROR_ENTRIES)
+        self._residuals: Dots | None = None
+        self._lines: dict[str, Line] = {}
+        self.legend = Legend("errors", redraw, LEFT_BORDER, _HIDDEN_ERRORS)
         self.readout_rows = {label: (name,) for name, (label, _) in ERROR_LINES.items()}
 
     def show(self, scene: Scene, span: Span) -> None:
         y_span = error_limits(scene.curves)
         self.plot.y_range.update(start=y_span[0], end=y_span[1])
-        sizes = np.abs(scene.points["residual"])
-        self._residuals.show(scene.points, np.where(sizes > 0, sizes, np.nan), span, y_span)
+        columns = {label: scene.curves[name] for name, (label, _) in ERROR_LINES.items()}
+        columns[labels.RESIDUAL] = np.abs(scene.points["residual"])
+        # A log axis has no place for zero.
+        sizes = {label: np.where(values > 0, values, np.nan) for label, values in columns.items()}
+        self.legend.show(
+            {label: look for label, look in ERROR_ENTRIES.items() if (sizes[label] > 0).any()}
+        )
         x = to_clock(scene.curves["time"])
-        for name, line in self._lines.items():
-            line.show(x, np.where(scene.curves[name] > 0, scene.curves[name], np.nan), span)
+        for name, (label, colour) in reversed(ERROR_LINES.items()):
+            if self.legend.shows(label):
+                if name not in self._lines:
+                    width = _ERROR_WIDTHS.get(name, 1.5)
+                    self._lines[name] = Line(self.plot, name, colour, line_width=width)
+                self._lines[name].show(x, sizes[label], span)
+            elif name in self._lines:
+                self._lines[name].clear()
+        if self.legend.shows(labels.RESIDUAL):
+            if not self._residuals:
+                rows = _DENSE_ROWS["residual"]
+                self._residuals = Dots(self.plot, "residuals", palette.RESIDUAL, rows, size=2.5)
+                # Under the lines, which they would otherwise hide.
+                *others, dots = self.plot.renderers
+                self.plot.renderers = [dots, *others]
+            self._residuals.show(scene.points, sizes[labels.RESIDUAL], span, y_span)
+        elif self._residuals:
+            self._residuals.clear()
+
+
+def _flag_label(flag: int, parts: set[str]) -> str:
+    """Say what a flag means for the parts that have it."""
+    meanings = (palette.FLAG_LABELS[part][flag] for part in palette.PARTS if part in parts)
+    return f"flag {flag}: {' / '.join(dict.fromkeys(meanings))}"
 
 
 class _FlagsPlot:
-    def __init__(self, x_range: Any) -> None:
+    """A row of coloured runs for each part, over the time axis of all four plots."""
+
+    def __init__(self, x_range: Range1d, redraw: Callable[[], None]) -> None:
         plot = self.plot = time_figure(
             "flags", "", x_range, labelled=True, grid=False, sizing_mode="stretch_width"
         )
-        plot.xaxis.axis_label_standoff = 0
+        plot.xaxis.update(major_tick_out=4, major_label_standoff=2)
+        plot.yaxis.update(major_label_text_font_size="11px", major_tick_line_color=None)
+        plot.yaxis.major_label_policy = AllLabels()
         self._source = new_source("flag_runs", "left", "right", "row", "flag", "meaning")
         colour = {
             "field": "flag",
@@ -188,56 +259,84 @@ class _FlagsPlot:
         bar.left = "left"
         bars = plot.add_glyph(self._source, bar)
         add_hover(plot, [bars], [("flag", "@flag: @meaning"), ("from", "@left{%F %H:%M} UTC")])
+        self._legend = Legend("flags", redraw, indent=0)
+        self._legend.layout.styles = {"flex": "1", "min-width": "0"}
+        self._time_label = note(sizing_mode=None, styles={"white-space": "nowrap"})
+        self.footer = row(
+            self._legend.layout,
+            isolated(self._time_label),
+            wrap=False,
+            margin=(0, plot.min_border_right, 2, LEFT_BORDER),
+            styles={"align-items": "start"},
+        )
 
     def show(self, scene: Scene, span: Span) -> None:
-        self.plot.xaxis.axis_label = time_label(span)
+        self._time_label.text = time_label(span)
         rows = scene.flag_rows()
         runs = [pixels.flag_runs(each["time"], each[f"flg_{part}"], span) for _, part, each in rows]
         left, right, flag = (np.concatenate(column) for column in zip(*runs, strict=True))
+        flag = flag.astype(np.int8)
         row = np.repeat(np.arange(len(rows), dtype=np.int8), [len(run[0]) for run in runs])
-        labels = np.array([palette.FLAG_LABELS[part] for _, part, _ in rows])
-        names = {number: name for number, (name, *_) in enumerate(rows)}
-        if self.plot.yaxis[0].major_label_overrides != names:
-            self.plot.y_range.update(start=len(rows) - 0.5, end=-0.5)
-            self.plot.yaxis[0].update(ticker=list(names), major_label_overrides=names)
-            self.plot.height = 63 + 15 * len(rows)
-        data = {"left": left, "right": right, "row": row, "flag": flag.astype(np.int8)}
-        fill(self._source, data | {"meaning": labels[row, flag.astype(int)].tolist()})
+        parts = [part for _, part, _ in rows]
+        meanings = np.array([palette.FLAG_LABELS[part] for part in parts])
+        self._name_rows([name for name, *_ in rows])
+        in_view = {
+            value: _flag_label(value, {parts[number] for number in np.unique(row[flag == value])})
+            for value in np.unique(flag).tolist()
+        }
+        self._legend.show(
+            {label: ("block", palette.FLAGS[value]) for value, label in in_view.items()}
+        )
+        shown = np.isin(
+            flag, [value for value, label in in_view.items() if self._legend.shows(label)]
+        )
+        data = {"left": left[shown], "right": right[shown], "row": row[shown], "flag": flag[shown]}
+        fill(self._source, data | {"meaning": meanings[row[shown], flag[shown]].tolist()})
+
+    def _name_rows(self, names: list[str]) -> None:
+        numbered = dict(enumerate(names))
+        if self.plot.yaxis[0].major_label_overrides != numbered:
+            self.plot.y_range.update(start=len(names) - 0.5, end=-0.5)
+            self.plot.yaxis[0].update(ticker=list(numbered), major_label_overrides=numbered)
+            self.plot.height = _TIME_AXIS_PIXELS + _FLAG_ROW_PIXELS * len(names)
 
 
 class FitPlots:
-    """Built once. `show` replaces the data of the sources and nothing else."""
+    """Built once. `show` replaces the data of the sources and nothing else.
 
-    def __init__(self, x_range: Any, whereabouts: Whereabouts) -> None:
+    `redraw` is called when a click on a legend has changed what is to be shown.
+    """
+
+    def __init__(
+        self, x_range: Range1d, whereabouts: Whereabouts, redraw: Callable[[], None]
+    ) -> None:
         self._where = whereabouts
-        self._panels: list[Any] = [
-            _PartsPlot("temperature", "SST (°C)", x_range, "sst", ("sst1", "sst")),
-            _PartsPlot(
-                "diurnal",
-                "Anomaly (°C)",
-                x_range,
-                "anomaly",
-                ("sst2",),
-            ),
-            _ErrorsPlot(x_range),
-            _FlagsPlot(x_range),
-        ]
-        self.plots = [panel.plot for panel in self._panels]
-        self._pointer = Moment(self.plots[0], "asked", palette.SIGMA)
-        self._doubtful = Doubtful("doubtful", self.plots[:3])
-        whereabouts.follow(self.plots, shaded=self.plots[:2])
-        readout = _Readout(whereabouts)
-        self.rows: list[tuple[Any, str]] = []
-        for panel, height in zip(self._panels, ("6.6fr", "3.2fr", "2.4fr"), strict=False):
-            self.rows += [(panel.legend, "max-content"), (panel.plot, height)]
-            readout.attach(panel.plot, panel.readout_rows)
-        self.rows.append((self.plots[-1], "max-content"))
-        self._panels.append(readout)
-        for plot in self.plots:
+        self._temperature = _PartsPlot(
+            "temperature", "SST (°C)", x_range, "sst", ("sst1", "sst"), redraw
+        )
+        self._anomaly = _PartsPlot(
+            "diurnal", "Anomaly\n(°C)", x_range, "anomaly", ("sst2",), redraw
+        )
+        self._errors = _ErrorsPlot(x_range, redraw)
+        self._flags = _FlagsPlot(x_range, redraw)
+        curves: list[_PartsPlot | _ErrorsPlot] = [self._temperature, self._anomaly, self._errors]
+        self._plots = [*(panel.plot for panel in curves), self._flags.plot]
+        self._pointer = Moment(self._plots[0], "asked", palette.SIGMA)
+        self._doubtful = Doubtful("doubtful", self._plots[:3])
+        whereabouts.follow(self._plots, shaded=self._plots[:2])
+        self._readout = _Readout(whereabouts)
+        rows = []
+        for panel, share in zip(curves, _SHARES, strict=True):
+            rows += [(panel.legend.layout, "max-content"), (panel.plot, share)]
+            self._readout.attach(panel.plot, panel.readout_rows)
+        rows += [(self._flags.plot, "max-content"), (self._flags.footer, "max-content")]
+        self.layout = filling(stacked(rows))
+        for plot in self._plots:
             add_navigation(plot)
+            drop_tooltips_on_resize(plot)
 
     def on_click(self, clicked: Callable[[np.datetime64], None]) -> None:
-        for plot in self.plots:
+        for plot in self._plots:
             plot.on_event(Tap, lambda event: clicked(pixels.from_clock(event.x)))
 
     def point_at(self, time: np.datetime64 | None) -> None:
@@ -245,8 +344,22 @@ class FitPlots:
 
     def show(self, scene: Scene, view: View) -> None:
         start, end = to_clock(view).tolist()
+        span = (start, end)
         visible = scene.within(*view)
-        self._doubtful.show(visible.curves)
-        self._panels[0].shows_night = self._where.shows_night
-        for panel in self._panels:
-            panel.show(visible, (start, end))
+        self._temperature.show(visible, span, self._where.shows_night)
+        self._anomaly.show(visible, span)
+        self._errors.show(visible, span)
+        self._flags.show(visible, span)
+        self._readout.show(visible, span)
+        self._show_shading(visible)
+
+    def _show_shading(self, scene: Scene) -> None:
+        """Draw what spans several plots, and is listed in the first one's legend."""
+        shows = self._temperature.legend.shows
+        self._where.shade_nights(shows(labels.NIGHT))
+        for panel in (self._temperature, self._anomaly):
+            panel.drogue.show(scene.drogue_lost if shows(labels.DROGUE_LOST) else None)
+        if shows(labels.DOUBTFUL):
+            self._doubtful.show(scene.curves)
+        else:
+            self._doubtful.clear()

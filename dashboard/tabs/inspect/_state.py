@@ -21,6 +21,7 @@ class InspectState(param.Parameterized):
     )
     published = param.Boolean(True)
     hide_doubtful = param.Boolean(False)
+    pinning = param.Boolean(False, doc="Whether a fit is pinned; setting it pins the present one")
     view = param.Tuple(None, length=2, doc="The first and last time shown")
 
     fitted = param.ClassSelector(
@@ -40,6 +41,7 @@ class InspectState(param.Parameterized):
         self._follow_fit()
         self._fit_companion()
         self.param.watch(self._fit_companion, ["fitted", "compared_id"])
+        self.param.watch(self._follow_pinning, "pinning")
         shared.param.watch(self._follow_fit, "fitted")
 
     @property
@@ -67,8 +69,10 @@ class InspectState(param.Parameterized):
             name: getattr(self.fitted, name) for name in fitted
         }
 
-    def toggle_pin(self) -> None:
-        self.pinned = None if self.pinned else self.result
+    def _follow_pinning(self, *_: Any) -> None:
+        if self.pinning != bool(self.pinned):
+            self.pinned = self.result if self.pinning else None
+            self.pinning = bool(self.pinned)
 
     def show_whole_record(self) -> None:
         if self.drifter:
@@ -160,7 +164,7 @@ class InspectState(param.Parameterized):
     def _follow_fit(self, *_: Any) -> None:
         fitted, grids = self.shared.fitted, self.shared.grids
         if fitted is None:
-            self.param.update(fitted=None, pinned=None, view=None)
+            self.param.update(fitted=None, pinned=None, pinning=False, view=None)
             return
         changes: dict[str, Any] = {"fitted": fitted}
         new = self.drifter is not fitted.drifter
@@ -169,7 +173,7 @@ class InspectState(param.Parameterized):
         if astray:
             self.shared.tell("This link's dates are outside the record, so its start is shown.")
         if (new and self.fitted) or astray or self.view is None:
-            changes |= dict.fromkeys(("pinned", "asked", "grid"))
+            changes |= dict.fromkeys(("pinned", "asked", "grid")) | {"pinning": False}
             changes |= {"compared_id": "", "companion": None} if self.fitted else {}
             changes["view"] = opening_view(fitted.drifter.time)
         self.param.update(**changes)

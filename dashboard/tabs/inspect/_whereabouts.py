@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 from bokeh.events import MouseLeave, MouseMove
-from bokeh.models import CustomJS, CustomJSHover, Div, LinearColorMapper, glyphs
+from bokeh.models import CustomJS, CustomJSHover, Div, GlyphRenderer, LinearColorMapper, glyphs
 from bokeh.palettes import Plasma256
 
-from dashboard.plotting import TrackFrame, fill, legend_markup, new_source, stacked
+from dashboard.plotting import TrackFrame, fill, key_markup, new_source, stacked
 from dashboard.plotting.pixels import to_clock
 from sstcore import Drifter
 from sstcore.basics import View, steady_fixes
@@ -48,6 +48,7 @@ class Whereabouts(TrackFrame):
         self._pointer = new_source("track_pointer", "x", "y")
         self._pointer.syncable = False
         self._nights = new_source("nights", "left", "right")
+        self._shades: list[GlyphRenderer] = []
         self._colours = LinearColorMapper(_COLOURS)
         by_sst = {"field": "sst", "transform": self._colours}
         halo = glyphs.Line(
@@ -68,8 +69,7 @@ class Whereabouts(TrackFrame):
             disable_math=True,
         )
         self.layout = stacked([(self.plot, "1fr"), (self._legend, "16px")])
-        self.layout.update(sizing_mode="fixed", width=250, height=180, margin=(6, 10, 0, 0))
-        self.layout.styles = {"max-width": "21vw"}
+        self.layout.update(margin=(6, 10, 6, 4), min_height=150, max_height=300)
         self.formatters = {
             "$snap_x": CustomJSHover(args={"view": self._view}, code=_PLACE + _DESCRIBE)
         }
@@ -86,8 +86,11 @@ class Whereabouts(TrackFrame):
         strips = glyphs.VStrip(
             x0="left", x1="right", fill_color=palette.NIGHT, fill_alpha=0.07, line_color=None
         )
-        for plot in shaded:
-            plot.add_glyph(self._nights, strips, level="underlay")
+        self._shades = [plot.add_glyph(self._nights, strips, level="underlay") for plot in shaded]
+
+    def shade_nights(self, shaded: bool) -> None:
+        for renderer in self._shades:
+            renderer.visible = shaded
 
     @property
     def placed(self) -> bool:
@@ -121,7 +124,7 @@ class Whereabouts(TrackFrame):
             '<span style="display:inline-block;width:40px;height:8px;'
             f'background:linear-gradient(90deg,{",".join(_COLOURS[::5])})"></span>'
         )
-        in_view = legend_markup({"in view": ("area", palette.TOTAL)})
+        in_view = key_markup({"in view": ("area", palette.TOTAL)})
         self._legend.text = f"{low:.1f} {bar} {self._colours.high:.1f} °C &nbsp; {in_view}"
 
     def _show_view(self, view: View) -> None:

@@ -10,16 +10,18 @@ import panel as pn
 from dashboard.page import LatestOnly
 from dashboard.plotting import LayeredPlot, Picture, local_fit_layers
 from dashboard.tabs.inspect._state import InspectState
-from dashboard.widgets import (
-    Button,
-    Controls,
-    html,
-    table,
-    warning,
-)
+from dashboard.widgets import button, html, row, warning
 from sstcore.basics import format_time
 from sstcore.diagnostics import Explanation, explain
 from sstcore.figures import limits, palette
+
+# Beside them, it would leave the plots no room.
+_OVER_THE_PLOTS_IF_NARROW = """
+@media (max-width: 1100px) {
+  :host { position: absolute !important; inset: 0 0 0 auto;
+    z-index: 10; box-shadow: 0 0 8px #0005; }
+}
+"""
 
 
 class Why(pn.viewable.Viewer):
@@ -29,7 +31,7 @@ class Why(pn.viewable.Viewer):
         super().__init__()
         self._state, self._job = state, LatestOnly(state.shared.page, state.shared.tell)
         self._picture_plot: LayeredPlot | None = None
-        self._title, self._text = html(align="center", size=14), html(size=12, css_classes=["why"])
+        self._title, self._text = html(size=14, margin=0), html(size=12, css_classes=["why"])
         self._panel = pn.Column(
             width=410,
             sizing_mode="stretch_height",
@@ -38,8 +40,9 @@ class Why(pn.viewable.Viewer):
                 "border-left": "1px solid #ddd",
                 "overflow-y": "auto",
                 "contain": "size",
-                "max-width": "42%",
+                "background": "white",
             },
+            stylesheets=[_OVER_THE_PLOTS_IF_NARROW],
         )
         state.param.watch(self._update, ["asked", "fitted"])
 
@@ -55,14 +58,12 @@ class Why(pn.viewable.Viewer):
             return
         if self._picture_plot is None:
             self._picture_plot = LayeredPlot("why")
-            close = Controls(
-                Button("Close", partial(setattr, self._state, "asked", None)),
-                width=60,
-                sizing_mode=None,
-            )
+            self._picture_plot.layout.update(sizing_mode="stretch_width", height=260)
+            self._picture_plot.layout.styles = {"flex": "none"}
+            close = button("Close", partial(setattr, self._state, "asked", None))
             self._panel.objects = [
-                pn.Row(self._title, close, sizing_mode="stretch_width"),
-                pn.pane.Bokeh(self._picture_plot.layout, height=260, sizing_mode="stretch_width"),
+                row(self._title, close, wrap=False),
+                self._picture_plot.layout,
                 self._text,
             ]
         kept = found.window.sst[found.window.robust > 0].to_numpy()
@@ -70,10 +71,10 @@ class Why(pn.viewable.Viewer):
         self._picture_plot.show(
             Picture(local_fit_layers(found), "Hours from the estimate", y_span=y_span)
         )
-        self._title.object = (
+        self._title.text = (
             f"<b>Why this estimate?</b> {format_time(found.estimate.time.values)} UTC"
         )
-        self._text.object = _describe(found)
+        self._text.text = _describe(found)
         self._panel.visible = True
 
     def __panel__(self) -> Any:
@@ -96,6 +97,19 @@ def _support(found: Explanation) -> str:
     )
 
 
+def _passes(found: Explanation, adaptive: bool) -> str:
+    """List each robust pass's residual, its limit D·M, and the weight that follows."""
+    residual = "miss without it" if adaptive else "residual"
+    lines = []
+    for number, values in found.passes.iterrows():
+        name = "Last pass" if adaptive else f"Pass {number}"
+        lines.append(
+            f"<br>{name}: {residual} {values.residual:+.3f} °C, D·M {values.limit:.3f} °C, "
+            f"weight {values.weight:.2f}"
+        )
+    return "".join(lines)
+
+
 def _describe(found: Explanation) -> str:
     estimate, parts = found.estimate, []
     adaptive = estimate.method == "adaptive"
@@ -110,31 +124,11 @@ def _describe(found: Explanation) -> str:
             ),
         ]
     if len(found.passes):
-        rows = [
-            (
-                "last" if adaptive else number,
-                f"{row.residual:+.3f}",
-                f"{row.limit:.3f}",
-                f"{row.weight:.2f}",
-            )
-            for number, row in found.passes.iterrows()
-        ]
         rejected = found.passes.weight.iloc[-1] == 0 and not np.isnan(
             found.passes.residual.iloc[-1]
         )
         verdict = "an outlier: its residual is past D·M" if rejected else "no outlier"
-        parts.append(
-            f"<b>This observation is {verdict}.</b>"
-            + table(
-                (
-                    "Pass",
-                    "Miss without it (°C)" if adaptive else "Residual (°C)",
-                    "D·M (°C)",
-                    "Weight",
-                ),
-                rows,
-            )
-        )
+        parts.append(f"<b>This observation is {verdict}.</b>{_passes(found, adaptive)}")
     parts += [
         f"<b>{name.capitalize()}: flag {estimate[f'flg_{part}'].item()}.</b> "
         f"{escape(found.flags[f'flg_{part}'])}"

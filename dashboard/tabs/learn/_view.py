@@ -6,22 +6,14 @@ from typing import Any
 
 import panel as pn
 from bokeh.events import Pan, Tap
+from bokeh.models import Widget
 
 from dashboard.page import LatestOnly, State
 from dashboard.plotting import LayeredPlot, Picture
 from dashboard.tabs.learn._state import LessonState
 from dashboard.tabs.learn._steps import STEPS, Knob, Step
 from dashboard.tabs.learn._typeset import typeset
-from dashboard.widgets import (
-    Button,
-    Control,
-    Controls,
-    Menu,
-    Select,
-    Slider,
-    Tick,
-    html,
-)
+from dashboard.widgets import Choice, SliderRange, button, checkbox, html, menu, row, select, slider
 
 # Beside each other on a wide screen. On a narrow one the picture comes first, where it is seen.
 _LAYOUT = """
@@ -35,13 +27,18 @@ _LAYOUT = """
 _NARROW = (
     "@media (max-width: 900px) {{ :host {{ height: {} !important; flex: none !important; }} }}"
 )
+_LARGE = {"--height": "38px", "--padding": "22px", "--bokeh-font-size": "15px"}
 
 
-def _widget(knob: Knob) -> Control:
+def _widget(knob: Knob, choice: Choice) -> Widget:
     if knob.choices is None:
-        return Tick(knob.label, knob.value)
-    kind = Select if isinstance(knob.choices, dict) else Slider
-    return kind(knob.label, knob.choices, knob.value)
+        return checkbox(knob.label, choice.param.value)
+    if isinstance(knob.choices, dict):
+        return select(knob.label, choice.param.value, knob.choices, css_classes=["label-beside"])
+    span = SliderRange(*knob.choices)
+    return slider(
+        knob.label, choice.param.value, span, styles={"flex": "1 1 150px", "max-width": "290px"}
+    )
 
 
 class Learn(pn.viewable.Viewer):
@@ -51,22 +48,19 @@ class Learn(pn.viewable.Viewer):
         self._picture_plot = LayeredPlot("lesson", font=15)
         self._picture_plot.plot.on_event(Tap, self._tapped)
         self._picture_plot.plot.on_event(Pan, self._move_centre)
-        self._menu = Menu(
-            {
-                f"{number} {step.title.removeprefix('The ').capitalize()}": number
-                for number, step in enumerate(STEPS, 1)
-            }
-        ).linked(state.param.step)
+        titles = {
+            f"{number} {step.title.removeprefix('The ').capitalize()}": number
+            for number, step in enumerate(STEPS, 1)
+        }
+        self._menu = menu(state.param.step, titles, sizing_mode="stretch_width", margin=(0, 10))
         self._title = html(size=22, styles={"grid-area": "title"}, margin=(10, 10, 4, 10))
         self._idea, self._question = html(size=17, css_classes=["idea"]), html(size=17)
         self._equation = html(css_classes=["equation"], margin=(14, 10), min_height=60)
         self._caption = html(size=16, css_classes=["caption"], margin=(4, 10), min_height=46)
-        self._controls = pn.Column(sizing_mode="stretch_width", min_height=56)
-        self._back, self._next = (
-            Button(label, partial(state.turn, by), look=look)
-            for label, by, look in (("Back", -1, "large"), ("Next", 1, "large main"))
-        )
-        self._widgets: dict[str, Any] = {}
+        self._controls = row(gap=20, min_height=50)
+        self._back = button("Back", partial(state.turn, -1))
+        self._next = button("Next", partial(state.turn, 1), primary=True)
+        self._choices: dict[str, Choice] = {}
         self._spikes: tuple[tuple[float, float], ...] = ()
         self._open()
         state.param.watch(self._open, "step")
@@ -80,29 +74,31 @@ class Learn(pn.viewable.Viewer):
         step, number = self._step, self._state.step
         self._spikes = ()
         self._back.disabled, self._next.disabled = number == 1, number == len(STEPS)
-        self._title.object, self._idea.object = f"<b>{escape(step.title)}</b>", escape(step.idea)
-        self._question.object = (
+        self._title.text, self._idea.text = f"<b>{escape(step.title)}</b>", escape(step.idea)
+        self._question.text = (
             f"<b>{escape(step.question)}</b><details style='margin-top:6px'><summary "
             "style='cursor:pointer;color:#0b4f79'>Show the "
             f"answer</summary>{escape(step.answer)}</details>"
         )
-        self._widgets = {
-            name: _widget(knob).on_change(self._draw) for name, knob in step.controls.items()
-        }
-        clear = Button("Remove my spikes", partial(self._set_spikes, ()), visible=step.takes_spikes)
-        self._controls.objects = [Controls(*self._widgets.values(), clear, arrangement="row")]
+        self._choices = {name: Choice(value=knob.value) for name, knob in step.controls.items()}
+        widgets = [_widget(step.controls[name], choice) for name, choice in self._choices.items()]
+        for choice in self._choices.values():
+            choice.param.watch(self._draw, "value")
+        if step.takes_spikes:
+            widgets.append(button("Remove my spikes", partial(self._set_spikes, ())))
+        self._controls.children = widgets
         self._draw()
 
     def _draw(self, *_: Any) -> None:
-        values = {name: widget.value for name, widget in self._widgets.items()}
+        values = {name: choice.value for name, choice in self._choices.items()}
         values |= {"spikes": self._spikes} if self._step.takes_spikes else {}
         step = self._step
         self._job.submit(lambda: (step.picture(**values), typeset(step.equation)), self._show)
 
     def _show(self, made: tuple[Picture, str]) -> None:
-        picture, self._equation.object = made
+        picture, self._equation.text = made
         self._picture_plot.show(picture)
-        self._caption.object = escape(picture.caption)
+        self._caption.text = escape(picture.caption)
 
     def _set_spikes(self, spikes: tuple[tuple[float, float], ...]) -> None:
         self._spikes = spikes[-20:]
@@ -114,15 +110,17 @@ class Learn(pn.viewable.Viewer):
         self._move_centre(event)
 
     def _move_centre(self, event: Tap | Pan) -> None:
-        if slider := self._widgets.get("centre"):
-            slider.value = min(max(round(event.x * 20) / 20, slider.span[0]), slider.span[1])
+        if centre := self._choices.get("centre"):
+            span = SliderRange(*self._step.controls["centre"].choices)
+            nearest = round(round(event.x / span.step) * span.step, 2)
+            centre.value = min(max(nearest, span.start), span.end)
 
     def __panel__(self) -> Any:
         words = pn.Column(
             self._idea,
             self._equation,
             self._question,
-            Controls(self._back, self._next, arrangement="row", margin=(14, 10)),
+            row(self._back, self._next, margin=(14, 10), styles=_LARGE),
             sizing_mode="stretch_width",
             styles={"grid-area": "words"},
         )
@@ -139,4 +137,4 @@ class Learn(pn.viewable.Viewer):
         body = pn.Column(
             self._title, picture, words, sizing_mode="stretch_both", stylesheets=[_LAYOUT]
         )
-        return pn.Column(Controls(self._menu), body, sizing_mode="stretch_both")
+        return pn.Column(self._menu, body, sizing_mode="stretch_both")

@@ -1,13 +1,28 @@
 """The three lines above the plots: the drifter, its suggestion, and the form for a window."""
 
 from dataclasses import replace
+from functools import partial
 from html import escape
-from typing import Any
+
+import panel as pn
+from bokeh.models import Column, Row, TextInput
 
 from dashboard.tabs.review._commands import Commands
-from dashboard.tabs.review._console import Console, control
 from dashboard.tabs.review._form import FIELDS, Form
+from dashboard.tabs.review._keys import PaintedCommands
 from dashboard.tabs.review._state import ReviewState
+from dashboard.widgets import (
+    MUTED,
+    column,
+    dialog,
+    fixed_table,
+    html,
+    isolated,
+    note,
+    row,
+    set_text,
+    text_field,
+)
 from sstcore.basics import DAY, plural, simulated_note
 from sstcore.qc.decisions import TO_DO, WINDOW
 
@@ -31,111 +46,164 @@ _KEYS = {
     "?": ("help", "This list"),
 }
 _KEY_NAMES = {"arrowleft": "←", "arrowright": "→", "escape": "Esc"}
-_HELP = "".join(
-    f"<tr><td><kbd>{_KEY_NAMES.get(key, key.upper())}</kbd></td><td>{text}</td></tr>"
-    for key, (_, text) in _KEYS.items()
+_KEY_OF = {command: _KEY_NAMES.get(key, key.upper()) for key, (command, _) in _KEYS.items()}
+# Each line's buttons: their commands, and their labels at first.
+_ROUND = {
+    "reopen": "Back to do", "undo": "Undo", "redo": "Redo", "skip": "Skip",
+    "second look": "Second look", "done": "Done", "help": "Keys",
+}  # fmt: skip
+_VERDICTS = {
+    "accept": "Accept", "reject": "Reject", "next": "Next", "zoom": "Zoom", "whole": "All",
+    "pan": "Pan",
+}  # fmt: skip
+_EDITS = {
+    "save": "New window", "delete": "Delete", "first good": "Start is first good",
+    "last good": "End is last good", "all bad": "All is bad", "discard": "Discard",
+}  # fmt: skip
+_ALARM = "color:#a33b00"
+_COMPACT = {"--height": "26px", "--padding": "7px", "--text-size": "12px"}
+_ONE_LINE_EACH = "div { white-space: nowrap; overflow: hidden; text-overflow: ellipsis; }"
+_HOW_TO_MARK = (
+    "Drag across the SST plot to mark a window. Scroll to zoom, and pan with ← → or by dragging a "
+    "lower plot."
 )
-_EXAMPLE = 'placeholder="2021-03-01 12:00"'
-_FRAME = f"""
-<div class="line" style="height:38px">
-  <div class="text status" data-part="status"></div><div class="buttons" data-part="round"></div>
-</div>
-<div class="line" style="height:52px;background:#f4f7f9;border-radius:4px;padding:0 6px 0 8px">
-  <div class="text suggestion" data-part="suggestion"></div>
-  <div class="buttons" data-part="verdicts"></div>
-</div>
-<div class="line" style="height:44px;align-items:end" data-with="editing">
-  <label style="width:128px">Start (UTC)<input name="start" {_EXAMPLE}></label>
-  <label style="width:128px">End (UTC)<input name="end" {_EXAMPLE}></label>
-  <label style="flex:1 1 0;min-width:50px">Reason<input name="reason"></label>
-  <label style="flex:1.5 1 0;min-width:50px">Note<input name="note"></label>
-  <div class="buttons" data-part="editing"></div>
-</div>
-<div class="line" style="height:44px" data-with="idle">
-  <div class="text muted">Drag across the SST plot to mark a window. Scroll to zoom, and pan
-  with ← → or by dragging a lower plot.</div><div class="buttons" data-part="idle"></div>
-</div>
-<dialog aria-label="Keys"><h3>Keys</h3><table>{_HELP}</table>{control("help", "Close")}</dialog>
-"""
+
+
+def _with_key(command: str, label: str) -> str:
+    return f"{label} ({_KEY_OF[command]})" if command in _KEY_OF else label
 
 
 class ReviewControls:
-    """Each key is written on its button."""
+    """Each key is written on its button. The lines keep their heights, so the plots stay still."""
 
     def __init__(self, work: ReviewState, commands: Commands) -> None:
         self._work = work
-        self.console = Console(
-            commands.run, self._type, frame=_FRAME, height=136, margin=(0, 10),
-        )  # fmt: skip
-        self._typed: Form | None = None
-        self._fills = dict.fromkeys(FIELDS, 0)
+        self._commands = commands
+        self.keys = PaintedCommands(self._run)
+        self._buttons = {
+            command: self.keys.button(command, _with_key(command, label))
+            for command, label in (_ROUND | _VERDICTS | _EDITS).items()
+        }
+        self._buttons["accept"].button_type = "primary"
+        self._fields = {name: self._field(name) for name in FIELDS}
+        self._status = html(
+            margin=0,
+            css_classes=["status"],
+            stylesheets=[_ONE_LINE_EACH],
+            min_width=200,
+            styles={"line-height": "16px"},
+        )
+        self._suggestion = html(
+            margin=0,
+            css_classes=["suggestion"],
+            min_width=280,
+            styles={"line-height": "16px", "max-height": "48px", "overflow": "auto"},
+        )
+        self._how_to_mark = note(_HOW_TO_MARK, min_width=200)
+        self._help = pn.Column(margin=0)
+        self.layout = pn.Column(self._lines(), self._help, self.keys, sizing_mode="stretch_width")
         self._show()
         work.param.watch(self._show, ["examined", "pending", "current", "form", "saved", "panning"])
         work.state.param.watch(self._show, ["tab", "revision", "store_fault"])
 
-    def _type(self, name: str, value: str) -> None:
-        if name in FIELDS and self._work.form:
-            self._work.state.drifter_chosen = True
-            self._work.form = self._typed = replace(self._work.form, **{name: value})
+    def _field(self, name: str) -> TextInput:
+        typed = partial(self._type, name)
+        if name in ("start", "end"):
+            return text_field(
+                f"{name.title()} (UTC)", typed=typed, placeholder="2021-03-01 12:00", width=130
+            )
+        styles = {"flex-grow": "2" if name == "note" else "1"}
+        return text_field(
+            name.title(), typed=typed, sizing_mode="stretch_width", min_width=70, styles=styles
+        )
 
-    def _show(self, *_: Any) -> None:
-        work, shown = self._work, self._work.state.tab == "review"
-        self.console.keys = {key: command for key, (command, _) in _KEYS.items() if shown}
-        # Sending back what was typed would undo the keystrokes that are still on their way.
-        if work.form is not self._typed:
-            values = {name: getattr(work.form, name, "") for name in FIELDS}
-            for name, value in values.items():
-                self._fills[name] += value != getattr(self._typed, name, "")
-            self._typed = work.form
-            self.console.fields = {name: [values[name], self._fills[name]] for name in FIELDS}
+    def _lines(self) -> Column:
+        def buttons(commands: dict[str, str]) -> Row:
+            return row(
+                *(self._buttons[name] for name in commands), gap=4, margin=0, sizing_mode=None
+            )
+
+        shaded = {"background": "#f4f7f9", "border-radius": "4px", "padding": "2px 6px 2px 8px"}
+        lines = [
+            row(self._status, buttons(_ROUND), gap=4, margin=0, min_height=38),
+            row(
+                self._suggestion, buttons(_VERDICTS), gap=4, margin=0, min_height=52, styles=shaded
+            ),
+            row(
+                *self._fields.values(),
+                self._how_to_mark,
+                buttons(_EDITS),
+                gap=4,
+                margin=0,
+                min_height=45,
+                styles={"align-items": "end"},
+            ),
+        ]
+        return column(*map(isolated, lines), gap=0, margin=(0, 10), styles=_COMPACT)
+
+    def _run(self, command: str, seen: str) -> None:
+        if command == "help":
+            self._show_help(not self._help.objects)
+        elif not self._help.objects:
+            self._commands.run(command, seen)
+
+    def _show_help(self, shown: bool) -> None:
+        if not shown:
+            self._help.objects = []
+            return
+        keys = fixed_table(
+            ("Key", "What it does"), ((_KEY_OF[command], text) for command, text in _KEYS.values())
+        )
+        close = partial(self._show_help, False)
+        self._help.objects = [dialog(html("<b>Keys</b>", 16), keys, width=480, closed=close)]
+
+    def _type(self, name: str, text: str) -> None:
+        form = self._work.form
+        if form and getattr(form, name) != text:
+            self._work.state.drifter_chosen = True
+            self._work.form = replace(form, **{name: text})
+
+    def _show(self, *_: object) -> None:
+        work = self._work
+        on_show = work.state.tab == "review"
+        self.keys.keys = {key: command for key, (command, _) in _KEYS.items() if on_show}
+        for name, field in self._fields.items():
+            set_text(field, getattr(work.form, name, ""))
         if work.examined and not work.in_step:
             return
-        self.console.parts = {
-            "status": self._status(),
-            "round": self._round(),
-            "suggestion": self._suggestion(),
-            "verdicts": self._verdicts(),
-            "editing": self._editing(work.form) if work.form else "",
-            "idle": "" if work.form or not work.examined else self._idle(),
-        }
+        self._status.text = self._describe_status()
+        self._suggestion.text = self._describe_suggestion()
+        self._show_round()
+        self._show_verdicts()
+        self._show_form(work.form)
 
     def _status_now(self) -> str:
         time = self._work.examined.drifter.time
         return str(self._work.state.review.status(time[-1], len(time)))
 
-    def _status(self) -> str:
+    def _describe_status(self) -> str:
         work = self._work
         if not work.examined:
             return ""
-        drifter, new = work.examined.drifter, work.new_data
+        drifter = work.examined.drifter
+        new = work.new_data
         days = f" · {(new.end - new.start) / DAY:.1f} days of new data" if new else ""
-        said, style = escape(work.saved) or "&nbsp;", "muted"
+        said = escape(work.saved) or "&nbsp;"
+        style = f"color:{MUTED}"
         if work.state.store_fault:
-            said, style = "The decisions file cannot be used. Nothing is saved.", "alarm"
+            said = "The decisions file cannot be used. Nothing is saved."
+            style = _ALARM
         return (
             f"<div><b>{escape(drifter.id)}</b>{simulated_note(drifter)} · {self._status_now()}"
-            f'{days}</div><div role="status" class="{style}">{said}</div>'
+            f'{days}</div><div role="status" style="{style}">{said}</div>'
         )
 
-    def _round(self) -> str:
-        work, decisions = self._work, self._work.state.decisions
-        open = bool(work.examined)
-        return "".join([
-            control("reopen", "Back to do") if open and self._status_now() != TO_DO else "",
-            control("undo", "Undo", "U", decisions.can_undo),
-            control("redo", "Redo", "Y", decisions.can_redo),
-            control("skip", "Skip", "J"),
-            control("second look", "Second look", "S", open),
-            control("done", "Done", "D", open, "" if work.pending else "main"),
-            control("help", "Keys", "?"),
-        ])  # fmt: skip
-
-    def _suggestion(self) -> str:
+    def _describe_suggestion(self) -> str:
         work, window = self._work, self._work.current
         if not work.examined:
             return "Looking for failures…" if work.state.drifter else "No drifter is open."
         conflicts = "".join(
-            f'<div class="alarm"><b>Conflict:</b> {escape(marked.who)} marked {marked.times} as '
+            f'<div style="{_ALARM}"><b>Conflict:</b> {escape(marked.who)} marked {marked.times} as '
             f"bad, and {escape(rejected.who)} rejected it. Delete one under Decisions.</div>"
             for marked, rejected in work.state.review.conflicts
         )
@@ -148,29 +216,43 @@ class ReviewControls:
             f"{escape(window.evidence)}"
         )
 
-    def _verdicts(self) -> str:
+    def _show_round(self) -> None:
         work = self._work
-        return "".join([
-            control("accept", "Accept", "A", style="main") if work.current else "",
-            control("reject", "Reject", "R") if work.current else "",
-            control("next", "Next", "N") if work.pending else "",
-            control("zoom", "Zoom", "Z") if work.current else "",
-            control("whole", "All", "W"),
-            control("pan", "Select" if work.panning else "Pan", "P"),
-        ])  # fmt: skip
+        buttons = self._buttons
+        buttons["reopen"].visible = bool(work.examined) and self._status_now() != TO_DO
+        buttons["undo"].disabled = not work.state.decisions.can_undo
+        buttons["redo"].disabled = not work.state.decisions.can_redo
+        for command in ("second look", "done"):
+            buttons[command].disabled = not work.examined
+        buttons["done"].button_type = "default" if work.pending else "primary"
 
-    def _editing(self, form: Form) -> str:
-        suggested = self._work.current and form.source == self._work.current
-        adjusting = form.mark and form.mark.kind == WINDOW
-        save = "Save changes" if adjusting else "Mark as bad"
-        return "".join([
-            "" if suggested else control("save", save, "M", style="main" * form.unsaved),
-            control("delete", "Delete") if form.mark else "",
-            control("first good", "Start is first good"),
-            control("last good", "End is last good"),
-            "" if form.mark else control("all bad", "All is bad"),
-            control("discard", "Discard", "Esc", form.unsaved or not suggested),
-        ])  # fmt: skip
+    def _show_verdicts(self) -> None:
+        work = self._work
+        for command in ("accept", "reject", "zoom"):
+            self._buttons[command].visible = bool(work.current)
+        self._buttons["next"].visible = bool(work.pending)
+        self._buttons["pan"].label = _with_key("pan", "Select" if work.panning else "Pan")
 
-    def _idle(self) -> str:
-        return control("save", "New window", "M") + control("all bad", "All is bad")
+    def _show_form(self, form: Form | None) -> None:
+        work = self._work
+        buttons = self._buttons
+        suggested = bool(form and work.current and form.source == work.current)
+        saved = form.mark if form else None
+        unsaved = bool(form and form.unsaved)
+        for field in self._fields.values():
+            field.visible = bool(form)
+        self._how_to_mark.visible = bool(work.examined and not form)
+        if form is None:
+            saving = "New window"
+        else:
+            saving = "Save changes" if saved and saved.kind == WINDOW else "Mark as bad"
+        buttons["save"].update(
+            label=_with_key("save", saving),
+            button_type="primary" if unsaved else "default",
+            visible=bool(work.examined) and not suggested,
+        )
+        buttons["delete"].visible = bool(saved)
+        buttons["all bad"].visible = bool(work.examined) and not saved
+        for command in ("first good", "last good", "discard"):
+            buttons[command].visible = bool(form)
+        buttons["discard"].disabled = suggested and not unsaved

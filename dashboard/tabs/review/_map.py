@@ -4,7 +4,8 @@ from itertools import zip_longest
 
 from bokeh.models import glyphs
 
-from dashboard.plotting import TrackFrame, fill, new_legend, new_source
+from dashboard.plotting import TrackFrame, fill, key_markup, new_source
+from dashboard.widgets import html
 from sstcore import Drifter
 from sstcore.basics import Floats, Mask
 from sstcore.figures import palette
@@ -27,14 +28,14 @@ class ReviewMap(TrackFrame):
         self._sources = {name: new_source(f"map_{name}", "x", "y") for name in marks}
         for name, glyph in marks.items():
             self.plot.add_glyph(self._sources[name], glyph)
-        self.legend = new_legend(
+        key = key_markup(
             {
                 "start": ("ring", "black"),
                 "in view": ("line", palette.TOTAL),
                 "selected": ("dot", palette.SUGGESTED),
             }
         )
-        self.legend.margin = (4, 0, 0, 10)
+        self.legend = html(key, size=12, margin=(4, 0, 0, 10))
 
     def show(self, drifter: Drifter) -> None:
         self.plot.visible = self.show_track(drifter)

@@ -20,22 +20,22 @@ from dashboard.plotting import (
     NOTHING,
     TIME_TOOLTIP,
     Dots,
+    Legend,
     Line,
     Moment,
     add_hover,
     fill,
-    legend_markup,
-    new_legend,
     new_source,
     stacked,
     time_figure,
     time_label,
 )
-from dashboard.plotting.pixels import Span, distinct, from_clock, to_clock
+from dashboard.plotting.pixels import MOST_MARKERS, Span, distinct, from_clock, to_clock
+from dashboard.tabs.review._form import overlap
 from dashboard.tabs.review._readings import PANELS, Readings
 from sstcore import Window
 from sstcore.basics import Floats, View
-from sstcore.figures import Columns, between, bulk_limits, palette
+from sstcore.figures import Columns, between, bulk_limits, labels, palette
 
 _STRIPS = {"new data": palette.DIURNAL, "marked": "#888888", "suggested": palette.SUGGESTED}
 _LINES = {
@@ -44,13 +44,22 @@ _LINES = {
     "fit": ("line", palette.TOTAL),
 }
 _ANALYSIS = palette.COMPARISONS["grid analysis"]
+# About the plots' heights, in pixels.
+_MAIN_ROWS = 380
+_OTHER_ROWS = 110
+_MOST_MAIN_MARKERS = 5000
+_OBSERVATION = labels.OBSERVATIONS["sst"]
+_LEFT_OUT = "left out"
+_ANALYSIS_ERROR = "analysis's error"
 _BORDERS: dict[str, Any] = {"min_border_left": 80, "min_border_right": 16}
 
 
 class _Panel:
     """One quantity against time, with a triangle on the edge for what is off the scale."""
 
-    def __init__(self, name: str, x_range: Any, strips: dict[str, Any], rows: int) -> None:
+    def __init__(
+        self, name: str, x_range: Any, strips: dict[str, Any], rows: int, most: int
+    ) -> None:
         plot = self.plot = time_figure(name, "", x_range, labelled=False, **_BORDERS)
         plot.xaxis.ticker.desired_num_ticks = 5
         for label, source in strips.items():
@@ -58,25 +67,39 @@ class _Panel:
             alphas = {"fill_alpha": 0.09 if label == "new data" else 0.18, "line_alpha": 0.6}
             strip = glyphs.VStrip(x0="left", x1="right", **colours, **alphas)
             plot.add_glyph(source, strip, level="underlay")
-        self._dots = Dots(plot, f"{name}_dots", palette.OBSERVATION, rows, size=3, most=25 * rows)
+        self._dots = Dots(plot, f"{name}_dots", palette.OBSERVATION, rows, size=3, most=most)
         self._off = new_source(f"{name}_off_scale", "x", "y", "marker", "value")
         edge = glyphs.Scatter(marker="marker", size=8, fill_color=palette.OUTLIER, line_color=None)
-        add_hover(plot, self._dots.renderers[:1], [TIME_TOOLTIP, ("value", "@y{0.00}")], limit=1)
+        add_hover(plot, [self._dots.markers], [TIME_TOOLTIP, ("value", "@y{0.00}")], limit=1)
         add_hover(
             plot, [plot.add_glyph(self._off, edge)], [TIME_TOOLTIP, ("value", "@value{0.00}")],
             limit=1,
         )  # fmt: skip
+        self.any_off_scale = False
         self.pan, wheel = PanTool(dimensions="width"), WheelZoomTool(dimensions="width")
         plot.add_tools(self.pan, wheel)
         plot.toolbar.update(active_drag=self.pan, active_scroll=wheel)
 
-    def show(self, points: Columns, span: Span, y_span: Span, *grey: Columns) -> None:
+    def show(
+        self,
+        points: Columns,
+        span: Span,
+        y_span: Span,
+        shows: Callable[[str], bool],
+        *grey: Columns,
+    ) -> None:
+        """Draw the points whose labels `shows` accepts. Of the `grey`, only those off the scale."""
         self.plot.y_range.update(start=y_span[0], end=y_span[1])
-        self._dots.show(points, points["y"], span, y_span)
+        if shows(_OBSERVATION):
+            self._dots.show(points, points["y"], span, y_span)
+        else:
+            self._dots.clear()
         time, y = (
             np.concatenate([each[name] for each in (points, *grey)]) for name in ("time", "y")
         )
         off = (y < y_span[0]) | (y > y_span[1])
+        self.any_off_scale = bool(off.any())
+        off &= shows(labels.OFF_SCALE)
         x, value, inset = to_clock(time[off]), y[off], 0.03 * (y_span[1] - y_span[0])
         y = value.clip(y_span[0] + inset, y_span[1] - inset)
         rows = distinct(x, y, span, y_span)
@@ -85,18 +108,26 @@ class _Panel:
 
 
 class ReviewPlots:
-    """`selected` is called with the times of a drag, or of the selection's moved edges."""
+    """`selected` is called with the times of a drag, or of the selection's moved edges.
+
+    `redraw` is called when a click on the legend has changed what is to be shown.
+    """
 
     def __init__(
-        self, x_range: Any, selected: Callable[[np.datetime64, np.datetime64], None]
+        self,
+        x_range: Any,
+        selected: Callable[[np.datetime64, np.datetime64], None],
+        redraw: Callable[[], None],
     ) -> None:
         self._selected, self._moving, self._x_range = selected, False, x_range
         self._strips = {name: new_source(f"{name}_windows", "left", "right") for name in _STRIPS}
-        self._main = _Panel("record", x_range, self._strips, 220)
+        self._main = _Panel("record", x_range, self._strips, _MAIN_ROWS, _MOST_MAIN_MARKERS)
         plot = self._main.plot
         plot.yaxis.update(axis_label="SST (°C)")
         plot.yaxis.ticker.desired_num_ticks = 6
-        self._marked = Dots(plot, "record_marked", palette.MARKED, 220, size=3, most=4800)
+        self._marked = Dots(
+            plot, "record_marked", palette.MARKED, _MAIN_ROWS, size=3, most=_MOST_MAIN_MARKERS
+        )
         self._neighbours = [
             Line(plot, f"neighbour_{number}", colour, line_width=1)
             for number, colour in enumerate(palette.NEIGHBOURS)
@@ -113,7 +144,9 @@ class ReviewPlots:
         }
         self._drogue = Moment(plot)
         self._prepare_selection(plot)
-        self._others = {name: _Panel(name, x_range, self._strips, 60) for name in PANELS}
+        self._others = {
+            name: _Panel(name, x_range, self._strips, _OTHER_ROWS, MOST_MARKERS) for name in PANELS
+        }
         for panel in self._others.values():
             panel.plot.visible = False
             panel.plot.yaxis.ticker.desired_num_ticks = 3
@@ -127,11 +160,10 @@ class ReviewPlots:
         )
         self._shown: list[str] | None = None
         self._entries: dict[str, tuple[str, str]] = {}
-        self._legend = new_legend()
-        self._legend.margin = (4, 0, 0, 80)
+        self._legend = Legend("record", redraw, _BORDERS["min_border_left"])
         self._plots = {"sst": plot} | {name: each.plot for name, each in self._others.items()}
         rows = ((each, "1fr") for each in self._plots.values())
-        self.layout = stacked([(self._legend, "max-content"), *rows])
+        self.layout = stacked([(self._legend.layout, "max-content"), *rows])
 
     def _prepare_selection(self, plot: Any) -> None:
         self._box = BoxAnnotation(
@@ -178,12 +210,16 @@ class ReviewPlots:
             box.update(left=edges[0], right=edges[1])
         self._moving = False
 
-    def show_windows(self, name: str, windows: list[Window]) -> None:
-        edges = {"left": [each.start for each in windows], "right": [each.end for each in windows]}
-        fill(self._strips[name], {side: to_clock(times) for side, times in edges.items()})
-        drawn = (name for name, source in self._strips.items() if len(source.data["left"]))
-        strips = {name: ("area", _STRIPS[name]) for name in drawn}
-        self._legend.text = legend_markup(self._entries | strips)
+    def show_windows(self, windows: dict[str, list[Window]], view: View) -> None:
+        """Shade each kind of window, and bring the legend up to date."""
+        entries = dict(self._entries)
+        for name, spans in windows.items():
+            if any(overlap(window, Window(*view)) for window in spans):
+                entries[name] = ("area", _STRIPS[name])
+            drawn = spans if self._legend.shows(name) else []
+            edges = {"left": [each.start for each in drawn], "right": [each.end for each in drawn]}
+            fill(self._strips[name], {side: to_clock(times) for side, times in edges.items()})
+        self._legend.show(entries)
 
     def show_record(
         self,
@@ -199,20 +235,30 @@ class ReviewPlots:
         lines = {label: between(line, view[0], view[1], margin=1) for label, line in lines.items()}
         usual: Floats = lines.get("climatology", {}).get("sst", NOTHING)
         y_span = bulk_limits(np.r_[kept["y"], marked["y"]], usual)
-        self._main.show(kept, span, y_span, marked)
-        self._marked.show(marked, marked["y"], span, y_span)
+        shows = self._legend.shows
+        self._main.show(kept, span, y_span, shows, marked)
+        if shows(_LEFT_OUT):
+            self._marked.show(marked, marked["y"], span, y_span)
+        else:
+            self._marked.clear()
         for label, line in self._lines.items():
-            if label in lines:
+            if label in lines and shows(label):
                 line.show(to_clock(lines[label]["time"]), lines[label]["sst"], span)
             else:
                 line.clear()
-        self._drogue.show(drogue_lost)
-        entries = {"observation": ("dot", palette.OBSERVATION)}
-        entries |= {"left out": ("dot", palette.MARKED)} if len(marked["y"]) else {}
-        entries |= {"off scale": ("edge", palette.OUTLIER)}
-        entries |= {label: _LINES[label] for label in lines}
-        entries |= {} if drogue_lost is None else {"drogue lost": ("rule", palette.DROGUE)}
-        self._entries = entries
+        self._drogue.show(drogue_lost if shows(labels.DROGUE_LOST) else None)
+        self._entries = {}
+        if len(kept["y"]):
+            self._entries[_OBSERVATION] = ("dot", palette.OBSERVATION)
+        if len(marked["y"]):
+            self._entries[_LEFT_OUT] = ("dot", palette.MARKED)
+        if self._main.any_off_scale:
+            self._entries[labels.OFF_SCALE] = ("edge", palette.OUTLIER)
+        for label, columns in lines.items():
+            if np.isfinite(columns["sst"]).any():
+                self._entries[label] = _LINES[label]
+        if drogue_lost is not None and view[0] <= drogue_lost <= view[1]:
+            self._entries[labels.DROGUE_LOST] = ("rule", palette.DROGUE)
 
     def show_neighbours(self, lines: list[Columns], view: View) -> None:
         span: Span = tuple(to_clock(view).tolist())
@@ -233,10 +279,16 @@ class ReviewPlots:
             zero = np.zeros(1 if name in ("anomaly", "speed") else 0)
             if name == "analysis":
                 error, x = points["error"], to_clock(points["time"])
-                self._analysis_error.show(x, np.zeros(len(x)), span, error)
+                if self._legend.shows(_ANALYSIS_ERROR):
+                    self._analysis_error.show(x, np.zeros(len(x)), span, error)
+                else:
+                    self._analysis_error.clear()
                 zero = np.r_[0, error, -error]
-                self._entries["analysis's error"] = ("area", _ANALYSIS)
-            panel.show(points, span, bulk_limits(points["y"], zero, least_span=least))
+                self._entries[_ANALYSIS_ERROR] = ("area", _ANALYSIS)
+            y_span = bulk_limits(points["y"], zero, least_span=least)
+            panel.show(points, span, y_span, self._legend.shows)
+            if panel.any_off_scale:
+                self._entries[labels.OFF_SCALE] = ("edge", palette.OUTLIER)
             # Bokeh would take a file's "$$" for mathematics.
             units = units.replace("$", "")[:12]
             panel.plot.yaxis.axis_label = f"{label}\n({units})" if units else label

@@ -15,13 +15,13 @@ from sstcore import InputError, Mark
 from sstcore.qc import FleetScreening, Screening, Standing, screen_fleet, standing_of
 from sstcore.qc.decisions import TO_DO, Ledger, changes_since, family_of, review_of
 
-FILTERS = {
-    "all": "All drifters",
-    "to do": "To do",
-    "open": "With open suggestions",
-    "new": "With new data",
-    "live": "Reported in the last week",
-    "silent": "Silent for over a week",
+_FILTERS = {
+    "All drifters": "all",
+    "To do": "to do",
+    "With open suggestions": "open",
+    "With new data": "new",
+    "Reported in the last week": "live",
+    "Silent for over a week": "silent",
 }
 
 
@@ -29,7 +29,7 @@ class Queue(param.Parameterized):
     """Once a round has begun, a drifter keeps its place until the next."""
 
     rows = param.List(doc="The standing of each drifter that passes the filter, in order")
-    filter = param.Selector(objects=list(FILTERS))
+    filter = param.Selector(objects=_FILTERS)
     whole = param.ClassSelector(class_=FleetScreening)
     ready = param.Boolean(False, doc="Whether every drifter has been screened")
 

@@ -1,6 +1,7 @@
 """Review's sidebar: the queue, this drifter's decisions and their history, or the settings."""
 
 from collections import deque
+from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 from html import escape
@@ -8,19 +9,28 @@ from typing import Any
 
 import pandas as pd
 import panel as pn
+import param
 
 import sstcore
 from dashboard.page import BrowserBridge, Job
 from dashboard.page.sidebar import file_bytes
 from dashboard.tabs.review._commands import Commands
-from dashboard.tabs.review._console import Console, control
-from dashboard.tabs.review._queue import FILTERS
+from dashboard.tabs.review._keys import PaintedCommands
 from dashboard.tabs.review._state import ReviewState
 from dashboard.widgets import (
-    Controls,
-    Menu,
-    SortableTable,
+    ACCENT,
+    Heading,
+    RecordTable,
+    button,
+    column,
+    html,
+    isolated,
     job_progress,
+    menu,
+    note,
+    row,
+    select,
+    text_field,
 )
 from sstcore import InputError, Mark
 from sstcore.basics import as_time, format_time, plural
@@ -37,138 +47,180 @@ from sstcore.reporting import round_report
 
 SIDEBAR_WIDTH = 368
 _QUEUE = {
-    "drifter": ("Drifter", ""),
-    "status": ("Status", ""),
-    "open": ("Open", ".0f"),
-    "confidence": ("Sure %", ".0f"),
-    "last": ("Last", ""),
-    "new_days": ("New d", ".1f"),
+    "drifter": Heading("Drifter"),
+    "status": Heading("Status", width=54),
+    "open": Heading("Open", (0, 0), 40),
+    "confidence": Heading("Sure %", (0, 0), 48),
+    "last": Heading("Last", width=68),
+    "new_days": Heading("New d", (1, 1), 44),
 }
-_DECIDED = {"what": ("Decision", ""), "times": ("Times (UTC)", ""), "why": ("Why", "")}
-_HISTORY = {"when": ("When (UTC)", ""), "what": ("What", "")}
-_OPTIONS = "".join(f'<option value="{name}">{label}</option>' for name, label in FILTERS.items())
-_ABOVE = f"""
-<div class="progress" data-part="progress" style="font-size:12px;margin:4px 0"></div>
-<div class="line"><select name="filter" aria-label="Show" style="flex:1">{_OPTIONS}</select>
-{control("rank", "Most suspect first")}</div>"""
-_BELOW = f"""
-<div class="unmatched alarm" data-part="unmatched"
-  style="font-size:12px;max-height:90px;overflow:auto"></div>
-<div class="line" style="margin-top:4px"><span data-part="clean" style="flex:1"></span></div>
-<div class="line" style="margin-top:4px">{control("report", "Save a report")}
-<span class="muted" style="font-size:12px">with decisions since</span>
-<input type="date" name="since" aria-label="Decisions since" style="flex:1"></div>"""
+_DECIDED = {
+    "what": Heading("Decision", width=70),
+    "times": Heading("Times (UTC)", width=120),
+    "why": Heading("Why"),
+}
+_HISTORY = {"when": Heading("When (UTC)", width=86), "what": Heading("What")}
 _EXPORTS = {
     "decisions.csv": "Export CSV",
     "tmpfl30.dat": "Export tmpfl30.dat",
     "history.csv": "Export history",
 }
-_BESIDE_DECISIONS = f"""
-<div class="alarm" data-part="others" style="font-size:12px;margin-bottom:4px"></div>
-<div class="buttons">{"".join(control(*each) for each in _EXPORTS.items())}</div>"""
-# The header, the picker and the menu stand above it.
-_FULL_HEIGHT = {"height": "calc(100vh - 158px)"}
-_FILL = ":host { flex: 1 1 0 !important; min-height: 0; } :host > div { height: 100%; }"
-_FILLING: dict[str, Any] = {"sizing_mode": "stretch_width", "stylesheets": [_FILL]}
-_TIGHT = (
-    "table th, table td { padding: 3px; white-space: nowrap; font-size: 11.5px; } "
-    "td:first-child { max-width: 112px; overflow: hidden; text-overflow: ellipsis; }"
-)
+_COMPACT = {"--height": "26px", "--padding": "7px", "--text-size": "12px", "--cell-padding": "3px"}
+_ALARM = {"color": "#a33b00"}
 
 
 class ReviewSidebar(pn.viewable.Viewer):
-    def __init__(
-        self, work: ReviewState, commands: Commands, browser: BrowserBridge, settings: Any
-    ) -> None:
-        """`settings` is the rest of the sidebar, which shows only when asked for."""
+    """On the page "Settings" it shows only its menu, above the sidebar of the other tabs."""
+
+    page = param.Selector(objects=["Queue", "Decisions", "History", "Settings"])
+
+    def __init__(self, work: ReviewState, commands: Commands, browser: BrowserBridge) -> None:
         super().__init__()
-        self._work, self._browser, self._settings = work, browser, settings
+        self._work = work
+        self._browser = browser
         self._commands = commands
-        state, queue = work.state, work.queue
-        self._queue = SortableTable(
-            _QUEUE, "drifter", work.open, hint="reasons", steady=True,
-            search_label="Filter by id, status or reason", css_classes=["queue"],
-            sizing_mode="stretch_width",
-            stylesheets=[_FILL, _TIGHT],
-        )  # fmt: skip
-        self._decided = SortableTable(
-            _DECIDED, "key", commands.edit, "No decision on this drifter yet.",
-            css_classes=["decided"], **_FILLING,
-        )  # fmt: skip
-        self._history = SortableTable(_HISTORY, "number", css_classes=["history"], **_FILLING)
-        self._above, self._below, self._exports = (
-            Console(self._run, self._type, frame=frame, margin=(2, 10))
-            for frame in (_ABOVE, _BELOW, _BESIDE_DECISIONS)
-        )
-        self._menu = Menu(("Queue", "Decisions", "History", "Settings"))
-        self._reporting, self._since = Job(state.page, state.tell), ""
+        state = work.state
+        queue = work.queue
+        self._reporting = Job(state.page, state.tell)
+        # The lists of clean drifters that the button has stood for, each under a serial number.
         self._offers: deque[tuple[str, list[str]]] = deque([("0", [])], maxlen=20)
-        queue.order = self._queue.keys
-        self._pages = [
-            pn.Column(*parts, sizing_mode="stretch_width", styles=_FULL_HEIGHT)
-            for parts in (
-                (
-                    self._above, job_progress(queue.scan), self._queue,
-                    job_progress(self._reporting), self._below,
-                ),
-                (self._decided, self._exports),
-                (self._history,),
-            )
-        ]  # fmt: skip
+        self._pages = {
+            "Queue": self._queue_page(),
+            "Decisions": self._decisions_page(),
+            "History": self._history_page(),
+        }
+        self._layout = pn.Column(
+            menu(self.param.page, margin=(0, 10), styles={"--padding": "10px"}),
+            *self._pages.values(),
+            sizing_mode="stretch_both",
+            styles=_COMPACT,
+        )
+        queue.order = lambda: self._queue.listed
+        self._queue.mark(state.drifter_id)
         self._show_queue()
         self._turn()
         queue.param.watch(self._show_queue, ["rows", "ready"])
-        self._queue.param.watch(self._offer_clean, "content")
-        state.param.watch(lambda event: self._queue.point_at(event.new), "drifter_id")
+        self._queue.param.watch(self._offer_clean, "listed")
+        state.param.watch(lambda event: self._queue.mark(event.new), "drifter_id")
         state.param.watch(self._show_decisions, ["named", "revision"])
-        state.param.watch(lambda _: setattr(self._menu, "value", 0), "tab")
+        state.param.watch(lambda _: setattr(self, "page", "Queue"), "tab")
         work.param.watch(self._show_decisions, ["examined", "form"])
-        self._menu.param.watch(self._turn, "value")
+        self.param.watch(self._turn, "page")
 
-    def _turn(self, *_: Any) -> None:
-        for number, page in enumerate(self._pages):
-            page.visible = number == self._menu.value
-        if self._work.state.tab == "review":
-            self._settings.visible = self._menu.value == len(self._pages)
+    def _queue_page(self) -> pn.Column:
+        queue = self._work.queue
+        self._queue = RecordTable(
+            self._work.state.page,
+            _QUEUE,
+            "drifter",
+            self._work.open,
+            hint="reasons",
+            steady=True,
+            search="Filter by id, status or reason",
+            css_classes=["queue"],
+        )
+        self._progress = html(size=12, margin=0, css_classes=["progress"])
+        self._unmatched = html(
+            size=12,
+            margin=0,
+            css_classes=["unmatched"],
+            styles=_ALARM | {"max-height": "90px", "overflow": "auto"},
+        )
+        self._painted = PaintedCommands(self._finish_clean)
+        self._clean = self._painted.button("clean", "")
+        self._since = text_field(
+            "Decisions since",
+            placeholder="2021-03-01",
+            sizing_mode="stretch_width",
+            min_width=70,
+            css_classes=["label-unseen"],
+        )
+        shown = select(
+            "Show", queue.param.filter, sizing_mode="stretch_width", css_classes=["label-unseen"]
+        )
+        above = column(
+            isolated(self._progress),
+            row(shown, button("Most suspect first", self._rank), margin=0, wrap=False),
+            job_progress(queue.scan, margin=0),
+            gap=3,
+            margin=(4, 10, 0, 10),
+        )
+        report = button("Save a report", partial(self._attempt, self._report))
+        below = column(
+            job_progress(self._reporting, margin=0),
+            isolated(self._unmatched),
+            isolated(self._clean),
+            row(
+                report,
+                note("with decisions since", sizing_mode=None),
+                self._since,
+                margin=0,
+                wrap=False,
+            ),
+            gap=3,
+            margin=(0, 10, 6, 10),
+        )
+        return pn.Column(above, self._queue, below, self._painted, sizing_mode="stretch_both")
+
+    def _decisions_page(self) -> pn.Column:
+        self._decided = RecordTable(
+            self._work.state.page,
+            _DECIDED,
+            "key",
+            self._commands.edit,
+            empty="No decision on this drifter yet.",
+            row_buttons=True,
+            css_classes=["decided", "wrapping"],
+        )
+        self._others = note(styles=_ALARM)
+        exports = [
+            button(label, partial(self._attempt, partial(self._export, name)))
+            for name, label in _EXPORTS.items()
+        ]
+        below = column(self._others, row(*exports, gap=4, margin=0))
+        return pn.Column(self._decided, below, sizing_mode="stretch_both")
+
+    def _history_page(self) -> pn.Column:
+        self._history = RecordTable(
+            self._work.state.page, _HISTORY, "number", css_classes=["history", "wrapping"]
+        )
+        return pn.Column(self._history, sizing_mode="stretch_both")
+
+    def _turn(self, *_: object) -> None:
+        for name, page in self._pages.items():
+            page.visible = name == self.page
+        self._layout.sizing_mode = "stretch_width" if self.page == "Settings" else "stretch_both"
         self._show_decisions()
 
-    def _type(self, name: str, value: str) -> None:
-        if name == "since":
-            self._since = value
-        elif value in FILTERS:
-            self._work.queue.filter = value
-
-    def _run(self, command: str, seen: str) -> None:
+    def _attempt(self, action: Callable[[], None]) -> None:
         try:
-            if command == "clean":
-                self._commands.finish_clean(dict(self._offers).get(seen))
-            elif command == "rank":
-                self._queue.unsort()
-                self._work.queue.start_round()
-                self._show_queue()
-            elif command == "report":
-                self._report()
-            elif command in _EXPORTS:
-                self._export(command)
+            action()
         except InputError as error:
             self._work.state.tell(str(error))
+
+    def _finish_clean(self, _: str, seen: str) -> None:
+        self._commands.finish_clean(dict(self._offers).get(seen))
+
+    def _rank(self) -> None:
+        self._queue.unsort()
+        self._work.queue.start_round()
+        self._show_queue()
 
     def _show_queue(self, *_: Any) -> None:
         queue = self._work.queue
         rows = [
-            row._replace(status="2nd look") if row.status == SECOND_LOOK else row
-            for row in queue.rows
+            standing._replace(status="2nd look") if standing.status == SECOND_LOOK else standing
+            for standing in queue.rows
         ]
-        self._queue.selected = self._work.state.drifter_id
         self._queue.show(pd.DataFrame(rows, columns=Standing._fields))
-        statuses = [row.status for row in queue.standings.values()]
+        statuses = [standing.status for standing in queue.standings.values()]
         done, again = statuses.count(DONE), statuses.count(SECOND_LOOK)
-        self._above.parts = {
-            "progress": f'<progress value="{done}" max="{len(statuses)}" '
-            'aria-label="Drifters done" style="accent-color:#0b4f79;width:90px"></progress> '
+        self._progress.text = (
+            f'<progress value="{done}" max="{len(statuses)}" aria-label="Drifters done" '
+            f'style="accent-color:{ACCENT};width:90px"></progress> '
             f"{done:,} of {len(statuses):,} done"
             + (f", {again:,} for a second look" if again else "")
-        }
+        )
         self._offer_clean()
 
     def _offer_clean(self, *_: Any) -> None:
@@ -177,32 +229,29 @@ class ReviewSidebar(pn.viewable.Viewer):
         if clean != self._offers[-1][1]:
             self._offers.append((str(int(self._offers[-1][0]) + 1), clean))
         unmatched = queue.unmatched() if queue.ready else []
-        self._below.param.update(
-            subject=self._offers[-1][0],
-            parts={
-                "clean": control(
-                    "clean", f"Mark the {len(clean):,} clean ones done", enabled=bool(clean)
-                ),
-                "unmatched": f"<details><summary>{plural(len(unmatched), 'decision')} matched "
-                f"nothing</summary>{escape(describe_unmatched(unmatched))}</details>"
-                if unmatched
-                else "",
-            },
+        self._unmatched.text = (
+            f"<details><summary>{plural(len(unmatched), 'decision')} matched nothing</summary>"
+            f"{escape(describe_unmatched(unmatched))}</details>"
+            if unmatched
+            else ""
         )
+        self._clean.update(label=f"Mark the {len(clean):,} clean ones done", disabled=not clean)
+        self._painted.subject = self._offers[-1][0]
 
     def _show_decisions(self, *_: Any) -> None:
-        work, state, page = self._work, self._work.state, self._menu.value
-        if page == 1:
+        work = self._work
+        state = work.state
+        if self.page == "Decisions":
             own = state.review.marks
             rows = [
                 (mark.key, mark.kind, mark.times, _why(mark)) for mark in own if mark.kind != STATUS
             ]
             self._decided.show(pd.DataFrame(rows, columns=["key", *_DECIDED]).sort_values("times"))
-            self._decided.selected = work.form.mark.key if work.form and work.form.mark else ""
+            self._decided.mark(work.form.mark.key if work.form and work.form.mark else "")
             others = [mark for mark in state.named.exclusions if mark not in own]
             told = f"Under this name, {plural(len(others), 'decision')} on another record."
-            self._exports.parts = {"others": told if others else ""}
-        elif page == 2:
+            self._others.text = told if others else ""
+        elif self.page == "History":
             with suppress(InputError):
                 entries = history_of(state.decisions, state.fitted.outline) if state.fitted else []
                 lines = [
@@ -217,7 +266,9 @@ class ReviewSidebar(pn.viewable.Viewer):
                 self._history.show(pd.DataFrame(lines, columns=["number", *_HISTORY]))
 
     def _report(self) -> None:
-        fleet, since = self._work.state.fleet, as_time(self._since) if self._since else None
+        fleet = self._work.state.fleet
+        typed = self._since.value_input.strip()
+        since = as_time(typed) if typed else None
         ledger = ledger_of(self._work.state.decisions)
         whole, screening_of = self._work.queue.whole, partial(self._work.screenings.of, fleet)
         self._reporting.start(
@@ -239,9 +290,7 @@ class ReviewSidebar(pn.viewable.Viewer):
         state.tell(" ".join(left_out[:3]) + (more if len(left_out) > 3 else ""))
 
     def __panel__(self) -> Any:
-        return pn.Column(
-            Controls(self._menu, margin=(0, 10)), *self._pages, sizing_mode="stretch_width"
-        )
+        return self._layout
 
 
 def _why(mark: Mark) -> str:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import panel as pn
 
-from dashboard.plotting import LinkedRange, stacked
+from dashboard.plotting import LinkedRange, filling, stacked
 from dashboard.tabs.review._commands import Commands
 from dashboard.tabs.review._controls import ReviewControls
 from dashboard.tabs.review._map import ReviewMap
@@ -29,17 +29,20 @@ class ReviewTab(pn.viewable.Viewer):
         super().__init__()
         self._work, self._commands = work, commands
         self._range = LinkedRange(work.state.page, "review_time", partial(setattr, work, "view"))
-        self._plots, self._map = ReviewPlots(self._range.model, work.select), ReviewMap()
+        self._plots, self._map = (
+            ReviewPlots(self._range.model, work.select, self._draw_again),
+            ReviewMap(),
+        )
         self._controls = ReviewControls(work, commands)
         track = stacked([(self._map.legend, "max-content"), (self._map.plot, "1fr")])
-        track.update(sizing_mode="stretch_width", height=340)
+        track.update(max_height=340, styles={"flex-grow": "3"})
         self._named = html(
             size=12, margin=(8, 4, 0, 10), css_classes=["neighbours"], sizing_mode="stretch_both",
             # If its text could resize it, every plot would be laid out again.
             styles={"contain": "size", "overflow-y": "auto"},
         )  # fmt: skip
         self._beside = pn.Column(
-            pn.pane.Bokeh(track, sizing_mode="stretch_width", margin=0),
+            track,
             html(
                 f"{escape(work.climatology.name)}; Natural Earth land",
                 size=11, styles={"color": MUTED}, margin=(0, 10, 0, 28),
@@ -47,12 +50,13 @@ class ReviewTab(pn.viewable.Viewer):
             self._named,
             width=260,
             sizing_mode="stretch_height",
+            styles={"max-width": "28%"},
         )  # fmt: skip
         self._pictures = pn.Row(
-            pn.pane.Bokeh(self._plots.layout, sizing_mode="stretch_both", margin=0),
+            filling(self._plots.layout),
             self._beside,
             sizing_mode="stretch_both",
-            min_height=300,
+            min_height=380,
         )
         self._drawn: Drifter | None = None
         self._others: dict[str, Readings] = {}
@@ -76,7 +80,11 @@ class ReviewTab(pn.viewable.Viewer):
             if work.in_step:
                 self._draw(work.examined.drifter)
             # Last, so that it reaches the browser after all that it stands for.
-            self._controls.console.subject = self._commands.note_shown()
+            self._controls.keys.subject = self._commands.note_shown()
+
+    def _draw_again(self) -> None:
+        self._painting = self._shading = None
+        self._redraw()
 
     def _draw(self, drifter: Drifter) -> None:
         work, fitted = self._work, self._work.state.fitted
@@ -95,14 +103,17 @@ class ReviewTab(pn.viewable.Viewer):
             tracks = [while_near(drifter, other) for other in work.neighbours]
             self._plots.show_neighbours(tracks, work.view)
             self._map.show_others([(each["east"], each["north"]) for each in tracks])
-            self._named.object = describe(work.neighbours, tracks)
+            self._named.text = describe(work.neighbours, tracks)
         chosen = work.form and work.form.window
         if self._shading == (shading := (painting, work.pending, work.new_data, chosen)):
             return
         self._shading = shading
-        self._plots.show_windows("marked", list(fitted.windows))
-        self._plots.show_windows("suggested", work.pending)
-        self._plots.show_windows("new data", [work.new_data] if work.new_data else [])
+        windows = {
+            "marked": list(fitted.windows),
+            "suggested": work.pending,
+            "new data": [work.new_data] if work.new_data else [],
+        }
+        self._plots.show_windows(windows, work.view)
         self._plots.show_selection(chosen)
         self._map.pick_out("selected", covered(drifter.time, [chosen] if chosen else []))
 
@@ -121,7 +132,7 @@ class ReviewTab(pn.viewable.Viewer):
         self._map.pick_out("view", Window(*work.view).covers(drifter.time))
 
     def __panel__(self) -> Any:
-        return pn.Column(self._controls.console, self._pictures, sizing_mode="stretch_both")
+        return pn.Column(self._controls.layout, self._pictures, sizing_mode="stretch_both")
 
 
 def _broken_at_gaps(time: Times, sst: Floats) -> Columns:

@@ -1,6 +1,7 @@
 """Pages are built in steps, on the event loop that answers everyone else."""
 
 import asyncio
+import threading
 from concurrent.futures import ThreadPoolExecutor
 from types import SimpleNamespace
 
@@ -9,6 +10,9 @@ from bokeh.document import Document
 
 from dashboard.serving._arrivals import _Arrivals
 from sstcore import InputError
+
+READY = threading.Event()
+READY.set()
 
 
 def run(work):
@@ -35,7 +39,7 @@ def test_others_are_answered_between_steps_and_each_page_is_its_own_visitors():
         return pn.pane.HTML(f"page {documents.index(pn.state.curdoc)}")
 
     async def both():
-        arrivals = _Arrivals(make_page)
+        arrivals = _Arrivals(make_page, READY)
         await asyncio.gather(*(arrive(arrivals, each) for each in documents))
 
     run(both())
@@ -49,5 +53,5 @@ def test_a_page_that_fails_gives_its_reason():
         yield
         raise InputError("The disk is full.")
 
-    run(arrive(_Arrivals(make_page), document := Document()))
+    run(arrive(_Arrivals(make_page, READY), document := Document()))
     assert "The disk is full." in document.roots[0].text

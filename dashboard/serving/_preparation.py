@@ -1,0 +1,75 @@
+"""The slow part of a start, which goes on while the server already listens."""
+
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import panel as pn
+
+import sstcore
+from dashboard.page import BrowserBridge, PageLoop
+from dashboard.widgets import column, dress_document, html, progress_markup
+from sstcore import Fleet
+from sstcore.basics import Progress
+from sstcore.reading import WatchedFleet
+
+_READING = "Reading the files"
+_COMPILING = "Preparing the fit. The first time on a computer, this takes up to a minute"
+_LOOK_MILLISECONDS = 250
+
+
+@dataclass(frozen=True)
+class Stage:
+    """What is being done, and how much of it is done, from 0 to 1, if that is known."""
+
+    label: str
+    share: float | None = None
+
+
+class Preparation:
+    """Opens the drifters and loads the compiled fit.
+
+    `read` is given a function to call with its progress, and returns the drifters.
+    """
+
+    def __init__(self, read: Callable[[Progress], Fleet | WatchedFleet]) -> None:
+        self._read = read
+        self.stage = Stage(_READING)
+        self.drifters: Fleet | WatchedFleet = Fleet.of([])
+        self.ready = threading.Event()
+
+    def run(self) -> None:
+        """Do the work, on the caller's thread."""
+        self.drifters = self._read(self._note_progress)
+        self.stage = Stage(_COMPILING)
+        sstcore.warm_up()
+        self.ready.set()
+
+    def _note_progress(self, done: int, total: int) -> None:
+        self.stage = Stage(_READING, done / total if total else None)
+
+
+def waiting_page(preparation: Preparation) -> pn.Column:
+    """Make a page that shows the progress, and loads itself again when all is ready."""
+    dress_document()
+    page = PageLoop()
+    browser = BrowserBridge(query=None)
+    bar = html(size=15, css_classes=["preparing"])
+    reloading = False
+
+    def follow() -> None:
+        stage = preparation.stage
+        bar.text = progress_markup(stage.label, stage.share)
+
+    def follow_until_ready() -> None:
+        nonlocal reloading
+        follow()
+        if preparation.ready.is_set() and not reloading:
+            reloading = True
+            browser.reload()
+
+    follow()
+    page.repeat(follow_until_ready, _LOOK_MILLISECONDS)
+    box = column(html("<b>Drifter SST</b>", size=22), bar, max_width=560)
+    box.styles = {"margin": "30vh auto 0", "flex": "none"}
+    return pn.Column(box, browser, sizing_mode="stretch_both", styles={"background": "white"})

@@ -1,0 +1,99 @@
+"""The line of figures above the plots, and the lines that a comparison or a caution adds."""
+
+from html import escape
+
+import numpy as np
+
+from dashboard.tabs.inspect._state import InspectState
+from sstcore import Drifter, FitResult
+from sstcore.basics import plural, simulated_note
+from sstcore.diagnostics import describe_pair, doubtful_stretches, doubts
+
+# Each line is cut off at the window's edge, until a click opens it.
+SUMMARY_STYLE = """
+summary { display: block; white-space: nowrap; overflow: hidden; text-overflow: ellipsis;
+  line-height: 19px; cursor: pointer; }
+details[open] summary { white-space: normal; }
+summary:focus-visible { outline: 2px solid #e69f00; outline-offset: -2px; }
+.caution { background: #fff4e5; color: #663c00; padding: 0 6px; border-radius: 4px; }
+"""
+
+
+def summary_markup(state: InspectState, left_out: int) -> str:
+    """Describe the fit on show. `left_out` counts the readings that are marked or flagged."""
+    drifter = state.drifter
+    result = state.result
+    if not drifter:
+        return _caution("No drifter is open. Pick another, or open a file.")
+    name = f"<b>{escape(drifter.id)}</b>{simulated_note(drifter)}"
+    if drifter.published is not None:
+        name += " (already fitted: the points are estimates, best refitted with 0 iterations)"
+    if not result:
+        count = f"{len(drifter.time):,} observations"
+        return _line(f"{name} · {count}") + _caution(state.fitted.problem)
+    facts = [name]
+    if result.parameters.method == "adaptive" and not state.pinned:
+        facts.append("adaptive method")
+    facts.append(f"{result.observed.sizes['time']:,} observations")
+    if not state.pinned:
+        facts.append(_statistics(result))
+    facts.append(f"resolution {result.resolution:g} °C")
+    facts += _left_out(drifter, left_out)
+    lines = [" · ".join(facts), *_comparisons(state, result)]
+    return "".join(map(_line, lines)) + _caution(" ".join(doubts(result)))
+
+
+def _line(markup: str) -> str:
+    return f"<details><summary>{markup}</summary></details>"
+
+
+def _caution(text: str) -> str:
+    if not text:
+        return ""
+    return f'<details class="caution" role="status"><summary>{escape(text)}</summary></details>'
+
+
+def _left_out(drifter: Drifter, total: int) -> list[str]:
+    flagged = 0 if drifter.flagged is None else drifter.flagged.sizes["time"]
+    counts = {"flagged by the provider": flagged, "marked as bad": total - flagged}
+    return [f"{count:,} more {how}" for how, count in counts.items() if count]
+
+
+def _comparisons(state: InspectState, result: FitResult) -> list[str]:
+    lines = []
+    if state.pinned:
+        for label, fit in (("Present:", result), ("Pinned:", state.pinned)):
+            variance = f"root median variance {_degrees(fit.root_median_variance)}"
+            lines.append(f"<b>{label}</b> {fit.parameters} · {_statistics(fit)} · {variance}")
+    if state.companion:
+        pair = describe_pair(result, state.companion)
+        lines.append(f"<b>Minus {escape(state.companion.drifter.id)}:</b> {pair}")
+    return lines
+
+
+def _degrees(value: float) -> str:
+    return "unknown" if np.isnan(value) else f"{value:.3f} °C"
+
+
+def _statistics(result: FitResult) -> str:
+    observed, errors = result.observed.variables, result.hourly.variables["err_sst"].values
+    outlier = observed["outlier"].values
+    unfitted = int(np.sum((observed["flg_sst"].values == 0) & ~outlier))
+    errors = errors[~np.isnan(errors)]
+    parts = [
+        plural(int(outlier.sum()), "outlier"),
+        f"{unfitted:,} with no estimate" if unfitted else "",
+        _doubtful(result),
+        f"WRMSE {_degrees(result.wrmse)}",
+        f"median error {_degrees(float(np.median(errors)) if len(errors) else np.nan)}",
+    ]
+    return " · ".join(filter(None, parts))
+
+
+def _doubtful(result: FitResult) -> str:
+    stretches = doubtful_stretches(result.hourly)
+    hours = int(stretches["count"].sum())
+    if hours < 2:
+        return "1 doubtful hour" if hours else "no doubtful hours"
+    where = "1 stretch" if len(stretches) == 1 else f"{len(stretches):,} stretches"
+    return f"{hours:,} doubtful hours in {where}"

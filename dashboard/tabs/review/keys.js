@@ -1,0 +1,42 @@
+// The browser's half of PaintedCommands, in _keys.py.
+
+const TEXT_FIELD = "input:not([type=checkbox]), textarea"
+const TAKES_ARROWS = "select, [role=slider], .tabulator"
+
+export function render({ model, el }) {
+  let painted = ""
+  const send = command => model.send_msg({ command, seen: painted })
+
+  // Plots paint in the frame after their data changes, so the one after that has shown them.
+  function notePainted() {
+    const subject = model.subject
+    requestAnimationFrame(() => requestAnimationFrame(() => setTimeout(() => {
+      el.dataset.painted = painted = subject
+    })))
+  }
+  model.on("subject", notePainted)
+  notePainted()
+
+  addEventListener(model.channel, event => send(event.detail))
+
+  addEventListener("keydown", event => {
+    if (!Object.keys(model.keys).length || event.altKey) return
+    const path = event.composedPath()
+    const within = selector => path.some(node => node.matches?.(selector))
+    if (within(TEXT_FIELD)) {
+      if (["Escape", "Enter"].includes(event.key) && !within(".searches")) path[0].blur()
+      return
+    }
+    let key = event.key.toLowerCase()
+    if (event.ctrlKey || event.metaKey) {
+      key = { z: event.shiftKey ? "y" : "u", y: "y" }[key]
+    }
+    const command = model.keys[key]
+    if (!command || (within("[role=dialog]") && command != "help")) return
+    const isArrow = key.startsWith("arrow")
+    if (isArrow && within(TAKES_ARROWS)) return
+    // A list would otherwise jump to the entry that starts with this letter.
+    event.preventDefault()
+    if (isArrow || !event.repeat) send(command)
+  })
+}

@@ -1,0 +1,281 @@
+"""Tabulator tables. Every cell is shown as text, whatever it holds."""
+
+from collections.abc import Callable, Iterable, Sequence
+from html import escape
+from typing import Any, NamedTuple
+
+import pandas as pd
+import panel as pn
+import panel.models.tabulator  # A page loads the scripts of the models that have been imported.
+import param
+from panel.io import JSCode
+from panel.models.tabulator import CellClickEvent
+
+from dashboard.page import PageLoop
+from dashboard.widgets._controls import text_field
+from dashboard.widgets._styles import style_sheet
+
+_KEY = "row_key"
+_HINT = "row_hint"
+# Tabulator takes a string from a formatter as markup, so these return elements.
+_AS_BUTTON = """cell => Object.assign(document.createElement("button"),
+  { textContent: cell.getValue() })"""
+_AS_NUMBER = """cell => Number.isFinite(cell.getValue())
+  ? cell.getValue().toLocaleString("en", { minimumFractionDigits: %d, maximumFractionDigits: %d })
+  : "" """
+_SHOW_HINT = f"(event, cell) => {{ cell.getElement().title = cell.getData().{_HINT} }}"
+_LEAST_SHARED_WIDTH = 76
+_DRAWING_MILLISECONDS = 300
+_LEAVE_IN_ORDER = "() => 0"
+
+
+class Heading(NamedTuple):
+    """How to show one column.
+
+    `decimals` is the least and the most for a number, and None for text. `width` is in pixels;
+    columns with none share what is left.
+    """
+
+    title: str
+    decimals: tuple[int, int] | None = None
+    width: int | None = None
+
+
+def _tabulator(frame: pd.DataFrame, **options: Any) -> pn.widgets.Tabulator:
+    # Its own keys serve editing, and would keep the arrows from the page.
+    configuration = {"keybindings": False} | options.pop("configuration", {})
+    return pn.widgets.Tabulator(
+        frame,
+        show_index=False,
+        disabled=True,
+        # A cell that has an editor is a stop for Tab, even where it cannot be edited.
+        editors=dict.fromkeys(frame.columns),
+        pagination=None,
+        container_popup=False,
+        row_height=24,
+        configuration=configuration,
+        stylesheets=[style_sheet("table")],
+        **({"margin": (2, 10)} | options),
+    )
+
+
+def fixed_table(
+    header: Iterable[object], rows: Iterable[Iterable[object]], **options: Any
+) -> pn.widgets.Tabulator:
+    """Make a small table that is only read. Headings may repeat."""
+    titles = {f"column_{place}": escape(str(title)) for place, title in enumerate(header)}
+    cells = [[str(cell) for cell in row][: len(titles)] for row in rows]
+    padded = [row + [""] * (len(titles) - len(row)) for row in cells]
+    return _tabulator(
+        pd.DataFrame(padded, columns=list(titles), dtype=object),
+        titles=titles,
+        formatters=dict.fromkeys(titles, "plaintext"),
+        selectable=False,
+        sortable=False,
+        # Drawn whole, it takes its height from its rows.
+        configuration={"renderVertical": "basic", "columnDefaults": {"headerTooltip": False}},
+        **options,
+    )
+
+
+class RecordTable(pn.viewable.Viewer):
+    """A table that sorts and filters, and whose rows are known by a key and never by position.
+
+    Parameters
+    ----------
+    page
+        The visitor's page.
+    headings
+        The columns to show, by their names in the frames given to `show`.
+    key
+        The column that identifies a row.
+    clicked
+        Is called with the key of a row that was clicked.
+    empty
+        What to say when there is no row.
+    search
+        If given, the label of a field that filters by the text columns and the hint.
+    hint
+        A column to show on hovering.
+    steady
+        Whether rows keep their places as their cells change, until the table is sorted again.
+    row_buttons
+        Whether Tab stops at each row. For short tables with no other way to open a row.
+    """
+
+    listed = param.List(doc="Every row's key, as filtered now and, if steady, as sorted")
+
+    def __init__(
+        self,
+        page: PageLoop,
+        headings: dict[str, Heading],
+        key: str,
+        clicked: Callable[[str], None] | None = None,
+        *,
+        empty: str = "Nothing yet.",
+        search: str = "",
+        hint: str = "",
+        steady: bool = False,
+        row_buttons: bool = False,
+        css_classes: Sequence[str] = (),
+    ) -> None:
+        super().__init__()
+        self._page = page
+        self._headings = headings
+        self._key = key
+        self._clicked = clicked
+        self._hint = hint
+        self._steady = steady
+        self._rows = pd.DataFrame(columns=list({*headings, key, hint}))
+        self._filter = ""
+        self._marked = ""
+        self._ranks: dict[str, int] = {}
+        self._table = _tabulator(
+            self._arranged(),
+            hidden_columns=[_KEY, _HINT],
+            layout="fit_columns",
+            sizing_mode="stretch_both",
+            # The marked row follows the page's state, not the click.
+            selectable=False,
+            css_classes=[*css_classes, *(["clickable"] if clicked else [])],
+            configuration={
+                "placeholder": f"{empty} Or no row matches." if search else empty,
+                "columns": self._column_definitions(row_buttons),
+                "rowHeight": None if "wrapping" in css_classes else 24,
+            },
+        )
+        self._table.on_click(self._report_click)
+        self._table.param.watch(self._rank, "sorters")
+        self._layout = pn.Column(self._table, sizing_mode="stretch_both", min_height=70)
+        if search:
+            field = text_field(
+                search,
+                typed=self._apply_filter,
+                placeholder=search,
+                sizing_mode="stretch_width",
+                css_classes=["label-unseen"],
+                styles={"--height": "26px", "--text-size": "12px"},
+            )
+            field.margin = (2, 10)
+            self._layout.insert(0, field)
+
+    def _column_definitions(self, row_buttons: bool) -> list[dict[str, Any]]:
+        definitions = []
+        for name, heading in self._headings.items():
+            definition: dict[str, Any] = {
+                "field": name,
+                # A button, so that the keyboard can sort.
+                "title": f"<button>{escape(heading.title)}</button>",
+                "headerTooltip": False,
+                "formatter": "plaintext",
+                "sorter": "string",
+                "minWidth": heading.width or _LEAST_SHARED_WIDTH,
+            }
+            if heading.decimals:
+                definition |= {
+                    "formatter": JSCode(_AS_NUMBER % heading.decimals),
+                    "sorter": "number",
+                    "hozAlign": "right",
+                    "headerHozAlign": "right",
+                }
+            if heading.width:
+                definition["width"] = heading.width
+            if self._hint:
+                definition["cellMouseEnter"] = JSCode(_SHOW_HINT)
+            if self._steady:
+                definition["sorter"] = JSCode(_LEAVE_IN_ORDER)
+            definitions.append(definition)
+        if row_buttons:
+            definitions[0]["formatter"] = JSCode(_AS_BUTTON)
+        return definitions
+
+    def show(self, rows: pd.DataFrame) -> None:
+        """Show these rows, under the present filter and order."""
+        self._rows = rows
+        arranged = self._arranged()
+        keys = arranged[_KEY].tolist()
+        if keys == self.listed:
+            self._patch(arranged)
+            return
+        place = [keys.index(self._marked)] if self._marked in keys else []
+        moved = place != self._table.selection
+        self._table.param.update(value=arranged, selection=[] if moved else place)
+        self.listed = keys
+        if moved:
+            # New rows keep the old scrolling, so the marked one is sought once they are drawn.
+            self._page.call(lambda: self.mark(self._marked), delay=_DRAWING_MILLISECONDS)
+
+    def mark(self, key: str) -> None:
+        """Highlight a row, and bring it into view."""
+        self._marked = key
+        self._table.selection = [self.listed.index(key)] if key in self.listed else []
+
+    def unsort(self) -> None:
+        """Go back to the order in which the rows are given."""
+        self._table.sorters = []
+
+    def _arranged(self) -> pd.DataFrame:
+        rows = self._rows
+        if self._filter:
+            rows = rows[self._matches_filter()]
+        if self._ranks:
+            rows = rows.sort_values(
+                self._key, key=lambda keys: keys.map(self._ranks), kind="stable"
+            )
+        columns = {
+            name: rows[name].to_numpy(float) if heading.decimals else _texts(rows[name])
+            for name, heading in self._headings.items()
+        }
+        columns[_KEY] = _texts(rows[self._key])
+        columns[_HINT] = _texts(rows[self._hint or self._key])
+        return pd.DataFrame(columns)
+
+    def _matches_filter(self) -> "pd.Series[bool]":
+        names = [name for name, heading in self._headings.items() if not heading.decimals]
+        names += [self._hint] if self._hint else []
+        matches = [
+            self._rows[name].astype(str).str.contains(self._filter, case=False, regex=False)
+            for name in names
+        ]
+        return pd.concat(matches, axis=1).any(axis=1)
+
+    def _patch(self, arranged: pd.DataFrame) -> None:
+        """Send only the cells that differ, which also keeps the table's scrolling."""
+        shown = self._table.value
+        differs = (arranged != shown) & ~(arranged.isna() & shown.isna())
+        changes = {
+            name: list(arranged.loc[differs[name], name].items())
+            for name in arranged
+            if differs[name].any()
+        }
+        if changes:
+            self._table.patch(changes)
+
+    def _apply_filter(self, text: str) -> None:
+        self._filter = text.strip()
+        self.show(self._rows)
+
+    def _rank(self, *_: object) -> None:
+        """Fix a steady table's order by the cells as they are at the moment of sorting."""
+        if not self._steady:
+            return
+        self._ranks = {}
+        for sorter in self._table.sorters[-1:]:
+            if sorter["field"] in self._headings:
+                ascending = sorter["dir"] == "asc"
+                ranked = self._rows.sort_values(sorter["field"], ascending=ascending, kind="stable")
+                self._ranks = {key: rank for rank, key in enumerate(ranked[self._key])}
+        with pn.io.hold():
+            self.show(self._rows)
+
+    def _report_click(self, event: CellClickEvent) -> None:
+        if self._clicked and event.row in range(len(self.listed)):
+            with pn.io.hold():
+                self._clicked(self.listed[event.row])
+
+    def __panel__(self) -> pn.Column:
+        return self._layout
+
+
+def _texts(cells: "pd.Series[Any]") -> "pd.Series[Any]":
+    return pd.Series(["" if pd.isna(cell) else str(cell) for cell in cells], dtype=object)
