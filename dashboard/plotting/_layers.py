@@ -180,12 +180,12 @@ class Outliers:
 class Doubtful:
     """Shades the doubtful stretches. An outline keeps a single hour visible in a whole record."""
 
-    def __init__(self, name: str, plots: list[Any]) -> None:
+    def __init__(self, name: str, plots: list[Any], level: str = "underlay") -> None:
         self._source = new_source(name, "left", "right")
         colours = {"fill_color": palette.DOUBT, "line_color": palette.DOUBT}
         strips = glyphs.VStrip(x0="left", x1="right", fill_alpha=0.35, line_alpha=0.7, **colours)
         for plot in plots:
-            plot.add_glyph(self._source, strips, level="underlay")
+            plot.add_glyph(self._source, strips, level=level)
 
     def show(self, curves: Columns) -> None:
         left, right = map(to_clock, doubtful_spans(curves))

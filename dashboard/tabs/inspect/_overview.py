@@ -26,11 +26,12 @@ class Overview:
         plot.xaxis.ticker.desired_num_ticks = 5
         plot.xaxis.update(major_tick_out=3, major_label_standoff=1)
         plot.axis.major_label_text_font_size = "11px"
-        self._doubtful = Doubtful("overview_doubtful", [plot])
+        # What follows the sliders is on the overlay, so that the record is not painted again.
+        self._doubtful = Doubtful("overview_doubtful", [plot], level="overlay")
         self._dots = Dots(plot, "overview_dots", palette.OBSERVATION, rows=40, size=1.5, most=500)
         self._outliers = new_source("overview_outliers", "x", "low", "high")
         ticks = glyphs.Segment(x0="x", y0="low", x1="x", y1="high", line_color=palette.OUTLIER)
-        plot.add_glyph(self._outliers, ticks)
+        plot.add_glyph(self._outliers, ticks, level="overlay")
         self._drogue = Moment(plot)
         tool = RangeTool(x_range=linked_range, start_gesture="pan")
         tool.overlay.update(fill_color=palette.TOTAL, fill_alpha=0.15, line_color=palette.TOTAL)
