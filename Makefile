@@ -18,7 +18,7 @@ test-quick: .venv/.dev
 test-floors:
 	$(PYTHON) -m venv .venv-floors
 	$(PYTHON) tests/floors.py > .venv-floors/floors.txt
-	.venv-floors/bin/python -m pip install --quiet -r .venv-floors/floors.txt --editable . pytest ipykernel nbclient
+	.venv-floors/bin/python -m pip install --quiet -r .venv-floors/floors.txt --editable . pytest hypothesis ipykernel nbclient
 	NUMBA_CACHE_DIR=.venv-floors/numba .venv-floors/bin/python -m pytest --ignore tests/browser $(ARGS)
 
 lint: .venv/.dev

@@ -18,6 +18,10 @@ def _yes(text: str) -> bool:
     return text.lower() in ("1", "true")
 
 
+def _moment(text: str) -> str:
+    return str(np.datetime_as_string(as_time(text), "s"))
+
+
 # Key in the URL: the state's parameter, and how to read it. Released links rely on these keys.
 _KEYS: dict[str, tuple[str, Callable[[str], Any]]] = {
     "drifter": ("drifter_id", str),
@@ -37,6 +41,9 @@ _KEYS: dict[str, tuple[str, Callable[[str], Any]]] = {
     "band": ("band", float),
     "level": ("level", int),
     "flag": ("least_flag", int),
+    "show": ("queue_filter", str),
+    "find": ("queue_search", str),
+    "at": ("suggestion_start", _moment),
 }
 _ALWAYS_WRITTEN = ("drifter", "P", "N", "D", "h")
 
@@ -50,6 +57,8 @@ def write_query(states: Iterable[param.Parameterized]) -> str:
     owners = {name: state for state in states for name in linked_names(state)}
     query = {}
     for key, (name, _) in _KEYS.items():
+        if name not in owners:
+            continue
         value = getattr(owners[name], name)
         if value != owners[name].param[name].default or key in _ALWAYS_WRITTEN:
             query[key] = f"{value:.10g}" if isinstance(value, float | bool) else value
@@ -73,7 +82,7 @@ def read_query(
     choices: dict[str, Any] = {}
     refused = []
     for key, (name, convert) in _KEYS.items():
-        if key not in query:
+        if key not in query or name not in known:
             continue
         try:
             value = convert(query[key])

@@ -64,6 +64,8 @@ class State(param.Parameterized):
         self.page, self.decisions, self.grids = PageLoop(), decisions, grids
         # Whether the visitor has asked for any drifter, or has only been given the first.
         self.drifter_chosen = chosen
+        # Matching takes a while, and is asked for several times at each key.
+        self._reviewed: tuple[Review | None, Drifter | None, Review] = (None, None, Review())
         self.read_decisions()
         self.page.repeat(self._poll_decisions, 1500)
         self._fits = LatestOnly(self.page, self._show_unreadable)
@@ -96,7 +98,10 @@ class State(param.Parameterized):
     @property
     def review(self) -> Review:
         """The decisions on the record that is on show."""
-        return review_of(self.named.marks, self.fitted.outline) if self.fitted else Review()
+        if self._reviewed[0] is not self.named or self._reviewed[1] is not self.drifter:
+            review = review_of(self.named.marks, self.fitted.outline) if self.fitted else Review()
+            self._reviewed = (self.named, self.drifter, review)
+        return self._reviewed[2]
 
     def read_decisions(self) -> None:
         try:

@@ -30,6 +30,7 @@ from dashboard.tabs.learn import Learn, LessonState
 from dashboard.tabs.review import (
     SIDEBAR_WIDTH as REVIEW_SIDEBAR_WIDTH,
     Commands,
+    ReviewPlace,
     ReviewSidebar,
     ReviewState,
     ReviewTab,
@@ -104,10 +105,11 @@ def make_page(server: ServerSettings) -> Steps:
         return waiting_page(server.preparation)
     arguments = pn.state.session_args.items()
     query = {key: values[-1].decode(errors="replace") for key, values in arguments}
-    choices = read_query(query, server.fleet, (State, InspectState, LessonState))
+    choices = read_query(query, server.fleet, (State, InspectState, LessonState, ReviewPlace))
     state = _shared_state(server, choices[0])
     inspecting, lesson = InspectState(state, **choices[1]), LessonState(**choices[2])
-    states = (state, inspecting, lesson)
+    place = ReviewPlace(**choices[3])
+    states = (state, inspecting, lesson, place)
     browser = BrowserBridge(write_query(states))
     _keep_link(states, browser)
     files = VisitorFiles(state, server.options, hide_paths=server.access.shared)
@@ -136,9 +138,9 @@ def make_page(server: ServerSettings) -> Steps:
         beside_review.sizing_mode = "stretch_width" if shown else "stretch_both"
 
     def review() -> Any:
-        work = ReviewState(state, server.screener, server.access.classroom)
+        work = ReviewState(state, place, server.screener, server.access.classroom)
         commands = Commands(work)
-        sidebar = ReviewSidebar(work, commands, browser)
+        sidebar = ReviewSidebar(work, commands, browser, partial(setattr, files, "choosing"))
         sidebar.param.watch(lambda event: show_settings(event.new == "Settings"), "page")
         beside_review.objects = [sidebar]
         return ReviewTab(work, commands)

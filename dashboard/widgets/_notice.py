@@ -25,18 +25,27 @@ _BOX = {
 }
 # Review has controls at the top and in a wider sidebar, and plots everywhere else.
 _OVER_REVIEWS_PLOTS = {
-    "left": "380px",
+    "left": "calc(min(33vw, 490px) + 16px)",
     "transform": "none",
-    "max-width": "min(640px, 100vw - 400px)",
+    "max-width": "min(640px, 62vw)",
 }
 _BOX_AS_CSS = ";".join(f"{name}:{value}" for name, value in _BOX.items())
-# It runs again after each failed attempt to reconnect.
+# Bokeh may reconnect, but what was sent meanwhile is gone, so the page stays read-only until it is
+# loaded again. Its address keeps the place. This runs again after each failed attempt to reconnect.
 LOST_CONNECTION = f"""
-    document.getElementById("lost")?.remove()
+    if (document.getElementById("lost")) return
+    for (const part of document.body.children) {{
+        part.inert = true
+        part.style.opacity = 0.45
+    }}
     document.body.insertAdjacentHTML("beforeend", `<div id="lost" role="alert"
         style="{_BOX_AS_CSS};font:14px var(--bokeh-base-font)">
-        The connection to the server is lost, so nothing more is fitted or saved.
-        When it is back, <a href="">reload this view</a>.</div>`)
+        The connection to the server is lost. This page is now read-only, and nothing more is fitted
+        or saved. <a href="">Reconnect at the same place</a>.<div></div></div>`)
+    const banner = document.getElementById("lost")
+    const typed = Bokeh.documents[0].get_model_by_name("review_note")?.value_input
+    banner.lastChild.textContent = typed ? `The note that was being typed: ${{typed}}` : ""
+    banner.querySelector("a").focus()
 """
 
 

@@ -59,7 +59,7 @@ class Shell(pn.viewable.Viewer):
             *sidebar,
             width=SIDEBAR_WIDTH,
             sizing_mode="stretch_height",
-            styles=_SCROLLING | {"border-right": "1px solid #ddd", "max-width": "max(33vw, 260px)"},
+            styles=_SCROLLING | {"border-right": "1px solid #ddd", "max-width": "max(33vw, 280px)"},
         )
         toggle = button(
             "Show or hide the sidebar", self._toggle, symbol="☰", stylesheets=[style_sheet("menu")]

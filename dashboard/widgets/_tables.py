@@ -1,5 +1,6 @@
 """Tabulator tables. Every cell is shown as text, whatever it holds."""
 
+import json
 from collections.abc import Callable, Iterable, Sequence
 from html import escape
 from typing import Any, NamedTuple
@@ -22,6 +23,7 @@ _AS_BUTTON = """cell => Object.assign(document.createElement("button"),
   { textContent: cell.getValue() })"""
 _AS_NUMBER = """cell => Number.isFinite(cell.getValue())
   ? cell.getValue().toLocaleString("en", { minimumFractionDigits: %d, maximumFractionDigits: %d })
+    + %s
   : "" """
 _SHOW_HINT = f"(event, cell) => {{ cell.getElement().title = cell.getData().{_HINT} }}"
 _LEAST_SHARED_WIDTH = 76
@@ -33,12 +35,13 @@ class Heading(NamedTuple):
     """How to show one column.
 
     `decimals` is the least and the most for a number, and None for text. `width` is in pixels;
-    columns with none share what is left.
+    columns with none share what is left. `suffix` follows each number.
     """
 
     title: str
     decimals: tuple[int, int] | None = None
     width: int | None = None
+    suffix: str = ""
 
 
 def _tabulator(frame: pd.DataFrame, **options: Any) -> pn.widgets.Tabulator:
@@ -103,6 +106,7 @@ class RecordTable(pn.viewable.Viewer):
         Whether Tab stops at each row. For short tables with no other way to open a row.
     """
 
+    filter = param.String(doc="What has been typed in the search field")
     listed = param.List(doc="Every row's key, as filtered now and, if steady, as sorted")
 
     def __init__(
@@ -118,8 +122,9 @@ class RecordTable(pn.viewable.Viewer):
         steady: bool = False,
         row_buttons: bool = False,
         css_classes: Sequence[str] = (),
+        filter: str = "",
     ) -> None:
-        super().__init__()
+        super().__init__(filter=filter)
         self._page = page
         self._headings = headings
         self._key = key
@@ -127,7 +132,6 @@ class RecordTable(pn.viewable.Viewer):
         self._hint = hint
         self._steady = steady
         self._rows = pd.DataFrame(columns=list({*headings, key, hint}))
-        self._filter = ""
         self._marked = ""
         self._ranks: dict[str, int] = {}
         self._table = _tabulator(
@@ -150,6 +154,7 @@ class RecordTable(pn.viewable.Viewer):
         if search:
             field = text_field(
                 search,
+                filter,
                 typed=self._apply_filter,
                 placeholder=search,
                 sizing_mode="stretch_width",
@@ -173,7 +178,9 @@ class RecordTable(pn.viewable.Viewer):
             }
             if heading.decimals:
                 definition |= {
-                    "formatter": JSCode(_AS_NUMBER % heading.decimals),
+                    "formatter": JSCode(
+                        _AS_NUMBER % (*heading.decimals, json.dumps(heading.suffix))
+                    ),
                     "sorter": "number",
                     "hozAlign": "right",
                     "headerHozAlign": "right",
@@ -216,7 +223,7 @@ class RecordTable(pn.viewable.Viewer):
 
     def _arranged(self) -> pd.DataFrame:
         rows = self._rows
-        if self._filter:
+        if self.filter:
             rows = rows[self._matches_filter()]
         if self._ranks:
             rows = rows.sort_values(
@@ -234,7 +241,7 @@ class RecordTable(pn.viewable.Viewer):
         names = [name for name, heading in self._headings.items() if not heading.decimals]
         names += [self._hint] if self._hint else []
         matches = [
-            self._rows[name].astype(str).str.contains(self._filter, case=False, regex=False)
+            self._rows[name].astype(str).str.contains(self.filter, case=False, regex=False)
             for name in names
         ]
         return pd.concat(matches, axis=1).any(axis=1)
@@ -252,7 +259,7 @@ class RecordTable(pn.viewable.Viewer):
             self._table.patch(changes)
 
     def _apply_filter(self, text: str) -> None:
-        self._filter = text.strip()
+        self.filter = text.strip()
         self.show(self._rows)
 
     def _rank(self, *_: object) -> None:

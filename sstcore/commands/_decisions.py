@@ -5,7 +5,7 @@ from argparse import ArgumentParser, Namespace
 from sstcore.basics import InputError, format_time
 from sstcore.commands._arguments import add_decisions, existing_decisions
 from sstcore.commands._terminal import printable, tell
-from sstcore.qc.decisions import Decisions, Mark, export_decisions, import_decisions
+from sstcore.qc.decisions import Decisions, Entry, Mark, export_decisions, import_decisions
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -30,11 +30,15 @@ def run(options: Namespace) -> None:
         print(f"Wrote {options.file}.")
         return
     if options.history:
-        lines = [_line(each.mark, each.action) for each in decisions.history(options.id)]
+        lines = [_line(each.mark, _action(each)) for each in decisions.history(options.id)]
     else:
         reviews = [decisions.review(options.id)] if options.id else decisions.reviews().values()
         lines = [_line(mark) for review in reviews for mark in review.marks]
     print("\n".join(lines) or f"There are no decisions in {decisions.path}.")
+
+
+def _action(entry: Entry) -> str:
+    return entry.action if entry.by == entry.mark.who else f"{entry.action} by {entry.by}"
 
 
 def _line(mark: Mark, action: str = "") -> str:

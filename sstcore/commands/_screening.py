@@ -22,6 +22,8 @@ def screen_inputs(fleet: Fleet, options: Namespace) -> FleetScreening:
     screened = screen_fleet(fleet, lambda id: screen(fleet[id], climatology, grids))
     for id, reason in screened.unread.items():
         tell(f"{id} was not checked. {reason}")
+    if short := [id for id, screening in screened.screenings.items() if screening.too_short]:
+        tell(f"Too short to check: {len(short):,} of {len(fleet):,} drifters, such as {short[0]}.")
     uncovered = [
         id
         for id, each in screened.screenings.items()

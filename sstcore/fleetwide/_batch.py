@@ -116,5 +116,5 @@ def fit_fleet(
     checkpoints.remove()
     report.resumed = checkpoints.resumed
     # A drifter that was not fitted, as when it is all bad, can still have had its decisions.
-    report.unmatched = Ledger(unused.values()).unmatched_in(fleet)
+    report.unmatched = [stray.mark for stray in Ledger(unused.values()).strays_in(fleet)]
     return report

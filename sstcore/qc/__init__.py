@@ -2,9 +2,10 @@
 
 from sstcore.qc._checked_fit import fit_without
 from sstcore.qc._fleet_screening import FleetScreening, screen_fleet
-from sstcore.qc._queue import Screening, Standing, screen, standing_of
+from sstcore.qc._queue import TOO_SHORT, Screening, Standing, screen, standing_of
 
 __all__ = [
+    "TOO_SHORT",
     "FleetScreening",
     "Screening",
     "Standing",

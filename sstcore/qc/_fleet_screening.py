@@ -26,9 +26,14 @@ def screen_fleet(
         for number, id in enumerate(fleet):
             tell(number, len(fleet))
             try:
-                alone[id] = screening_of(id)
+                screening = screening_of(id)
             except InputError as error:
                 unread[id] = str(error)
+                continue
+            if screening.outline.count:
+                alone[id] = screening
+            else:
+                unread[id] = "It has no valid temperature."
         neighbourhood = Neighbourhood(fleet, (each.outline for each in alone.values()))
         screenings = {}
         for id, screening in alone.items():

@@ -6,9 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from sstcore.basics import DAY, Drifter, Window
-from sstcore.qc.decisions import TO_DO, Outline, Review
+from sstcore.qc.decisions import STATUS, TO_DO, Outline, Review, unseen_since_done
 from sstcore.qc.detectors import Differences, examine
 from sstcore.qc.references import Climatology, DailyGrids
+
+TOO_SHORT = "too short to check"
+# The detectors judge a stretch against the days around it.
+_SHORTEST = 2 * DAY
+_FEWEST_READINGS = 24
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,22 +24,31 @@ class Screening:
     suggestions: list[Window]
     differences: Differences | None
 
+    @property
+    def too_short(self) -> bool:
+        """Whether the record holds too little for the detectors' silence to mean anything."""
+        outline = self.outline
+        return outline.count < _FEWEST_READINGS or bool(outline.last - outline.first < _SHORTEST)
+
 
 def screen(
     drifter: Drifter, climatology: Climatology | None, grids: DailyGrids | None
 ) -> Screening:
-    return Screening(Outline.of(drifter), *examine(drifter, climatology, grids))
+    suggestions, differences = examine(drifter, climatology, grids)
+    return Screening(Outline.of(drifter).around(suggestions), suggestions, differences)
 
 
 class Standing(NamedTuple):
     """A drifter's line in the queue. Its numbers are NaN until it has been screened.
 
     Attributes:
-        open: How many suggestions and conflicts need a decision.
+        open: How many suggestions, conflicts and unsure decisions need a decision.
         suspect: The percentage of the record's time that open suggestions cover.
         confidence: That of its surest open suggestion, as a percentage.
         last: The day of its last report.
-        new_days: How much it has gained since it was marked as done.
+        new_days: How much it has gained, or has had changed, since it was marked as done.
+        checked: Whether it has been screened, and is long enough for that to count.
+        note: The note that was left with its status.
     """
 
     drifter: str
@@ -45,10 +59,12 @@ class Standing(NamedTuple):
     last: str = ""
     new_days: float = np.nan
     confidence: float = np.nan
+    checked: bool = False
+    note: str = ""
 
     @property
     def clean(self) -> bool:
-        return self.status == TO_DO and self.open == 0 and bool(self.last)
+        return self.status == TO_DO and self.open == 0 and self.checked
 
     @property
     def urgency(self) -> tuple[float, ...]:
@@ -57,18 +73,29 @@ class Standing(NamedTuple):
         return tuple(-number if number == number else 0 for number in numbers)
 
 
-def standing_of(screening: Screening, review: Review) -> Standing:
-    seen, pending = screening.outline, review.pending(screening.suggestions)
-    days = sum((window.end - window.start) / DAY for window in pending)
-    reasons = ["conflict"] * len(review.conflicts) + [window.reason for window in pending]
-    until = review.done_until
+def standing_of(screening: Screening, review: Review, unsure: int = 0) -> Standing:
+    """Sum up a drifter. `unsure` counts the decisions that may be about it, and are not applied."""
+    outline = screening.outline
+    pending = review.pending(screening.suggestions)
+    suspect_days = _days(pending)
+    reasons = ["conflict"] * len(review.conflicts) + ["unsure decision"] * unsure
+    reasons += [window.reason for window in pending]
+    unseen = unseen_since_done(review)
     return Standing(
-        seen.id,
-        review.status(seen.last, seen.count),
-        len(reasons),
-        float(100 * days / ((seen.last - seen.first) / DAY)) if days else 0,
-        ", ".join(dict.fromkeys(reasons)),
-        str(seen.last)[:10] if seen.count else "",
-        float((seen.last - until) / DAY) if until is not None and seen.last > until else np.nan,
-        max((100 * (window.confidence or 0) for window in pending), default=np.nan),
+        drifter=outline.id,
+        status=review.status(outline.last, outline.count),
+        open=len(reasons),
+        suspect=100 * suspect_days / _days([Window(outline.first, outline.last)])
+        if suspect_days
+        else 0,
+        reasons=", ".join(dict.fromkeys(reasons + [TOO_SHORT] * screening.too_short)),
+        last=str(outline.last)[:10] if outline.count else "",
+        new_days=_days(unseen) if unseen else np.nan,
+        confidence=max((100 * (window.confidence or 0) for window in pending), default=np.nan),
+        checked=not screening.too_short,
+        note="".join(mark.note for mark in review.of_kind(STATUS)),
     )
+
+
+def _days(windows: list[Window]) -> float:
+    return float(sum((window.end - window.start) / DAY for window in windows))

@@ -1,14 +1,25 @@
 """The report's text."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from html import escape
 
 import numpy as np
 
 from sstcore.basics import Drifter, InputError, Progress, format_time, plural, progress_bar
-from sstcore.qc import FleetScreening, Screening, Standing, standing_of
-from sstcore.qc.decisions import DONE, SECOND_LOOK, STATUS, Ledger, Mark, Review
+from sstcore.qc import TOO_SHORT, FleetScreening, Screening, Standing, standing_of
+from sstcore.qc.decisions import (
+    DONE,
+    SECOND_LOOK,
+    STATUS,
+    Ledger,
+    Mark,
+    Refusal,
+    Review,
+    Stray,
+    refusals,
+)
+from sstcore.reading import Fleet
 from sstcore.reporting._sketch import sketch
 
 _HEAD = """<!doctype html><html lang="en"><meta charset="utf-8">
@@ -28,19 +39,22 @@ _DECISION = ["Decision", "Times", "Why", "By"]
 
 
 def round_report(
-    fleet: Mapping[str, Drifter],
+    fleet: Fleet,
     ledger: Ledger,
     screened: FleetScreening,
     since: np.datetime64 | None = None,
     progress: Progress | None = None,
 ) -> str:
     """What is open, and what was decided from `since` on, as HTML."""
-    seen, unread = [], [list(each) for each in screened.unread.items()]
+    seen = []
+    unread = dict(screened.unread)
+    strays = ledger.strays(screening.outline for screening in screened.screenings.values())
+    unsure = Counter(id for stray in strays for id in stray.candidates)
     with progress_bar("Reporting", "drifter", progress) as tell:
         for number, (id, screening) in enumerate(screened.screenings.items(), 1):
             try:
                 review = ledger.review(screening.outline)
-                standing = standing_of(screening, review)
+                standing = standing_of(screening, review, unsure[id])
                 recent = [
                     mark
                     for mark in review.marks
@@ -48,22 +62,28 @@ def round_report(
                 ]
                 plotted = standing.open or standing.status == SECOND_LOOK
                 plotted = plotted or any(mark.kind != STATUS for mark in recent)
-                card = _card(fleet[id], screening, review, standing, recent) if plotted else ""
-                seen.append((standing, screening.outline, recent, card))
+                card = (
+                    _card(fleet[id], screening, review, standing, recent, strays) if plotted else ""
+                )
+                seen.append((standing, recent, card))
             except InputError as error:
-                unread.append([id, str(error)])
+                unread[id] = str(error)
             tell(number, len(fleet))
     seen.sort(key=lambda each: each[0].urgency)
     needing, decided, done, waiting = list[str](), list[str](), [], []
-    for standing, _, recent, card in seen:
+    short = []
+    for standing, recent, card in seen:
         if card:
             (needing if standing.open or standing.status == SECOND_LOOK else decided).append(card)
+        elif standing.status != DONE and not standing.checked:
+            short.append([standing.drifter, standing.last])
         elif standing.status != DONE:
             waiting.append([standing.drifter, standing.last, _new_data(standing)])
         else:
             done += [[standing.drifter, mark.note, _author(mark)] for mark in recent]
-    unmatched = ledger.unmatched(outline for _, outline, _, _ in seen)
     statuses = Counter(standing.status for standing, *_ in seen)
+    refused, dismissed = _refused_rows(refusals(fleet.reports, unread), ledger)
+    statuses += Counter({"could not be read": len(refused)})
     counts = ", ".join(f"{status}: {count:,}" for status, count in statuses.items())
     period = "" if since is None else f" Decisions are those since {format_time(since)}."
     return "\n".join([
@@ -71,20 +91,41 @@ def round_report(
         f"<p>{plural(len(fleet), 'drifter')} on {format_time(np.datetime64('now', 'us'))} "
         f"({counts}).{period} Times are UTC. In the plots, pink is suggested, grey is marked as "
         "bad, and orange dots on an edge are off the scale.</p>",
-        _part("Open", len(needing), "".join(needing) or "<p>Nothing is open.</p>"),
+        _listed("Could not be read", ["File or drifter", "Why"], refused),
+        _part("Open", len(needing), "".join(needing) or "<p>No suggestion is open.</p>"),
+        _listed(TOO_SHORT.capitalize(), ["Drifter", "Last report"], short),
         _part("Decided", len(decided), "".join(decided) or "<p>No other has a decision.</p>"),
         _listed("Done, with nothing to mark", ["Drifter", "Note", "By"], done),
         _listed("To do, with no suggestion", ["Drifter", "Last report", "New data"], waiting),
         _listed(
-            "Decisions that match no record", ["Drifter", *_DECISION],
-            [[mark.drifter, *_cells(mark)] for mark in unmatched],
+            "Decisions that match no record", ["Drifter", *_DECISION, "May be about"],
+            [[mark.drifter, *_cells(mark), ", ".join(ids)] for mark, ids in strays],
         ),
-        _listed("Could not be read", ["Drifter", "Why"], unread),
+        _listed("Unreadable, and dismissed", ["File or drifter", "Why", "Note", "By"], dismissed),
     ])  # fmt: skip
 
 
+def _refused_rows(
+    refused: list[Refusal], ledger: Ledger
+) -> tuple[list[list[str]], list[list[str]]]:
+    """Return the rows of those that are still open, and of those that have been dismissed."""
+    still_open = []
+    dismissed = []
+    for refusal in refused:
+        if mark := refusal.dismissed_by(ledger.named(refusal.name)):
+            dismissed.append([refusal.name, refusal.reason, mark.note, _author(mark)])
+        else:
+            still_open.append([refusal.name, refusal.reason])
+    return still_open, dismissed
+
+
 def _card(
-    drifter: Drifter, screening: Screening, review: Review, standing: Standing, recent: list[Mark]
+    drifter: Drifter,
+    screening: Screening,
+    review: Review,
+    standing: Standing,
+    recent: list[Mark],
+    strays: list[Stray],
 ) -> str:
     if not len(drifter.time):
         return ""
@@ -92,6 +133,11 @@ def _card(
     rows = [
         ["conflict", window.times, f"{window.who} marked it, and {rejection.who} rejected it.", ""]
         for window, rejection in review.conflicts
+    ]
+    rows += [
+        ["unsure", mark.times, f"A {mark.kind} on {mark.drifter}, not applied.", _author(mark)]
+        for mark, candidates in strays
+        if drifter.id in candidates
     ]
     rows += [
         [
@@ -102,7 +148,10 @@ def _card(
         ]
         for each in pending
     ]
-    facts = filter(None, (standing.status, f"last report {standing.last}", _new_data(standing)))
+    short = "" if standing.checked else TOO_SHORT
+    facts = filter(
+        None, (standing.status, f"last report {standing.last}", _new_data(standing), short)
+    )
     return (
         f"<section><h3>{escape(drifter.id)} <small>{' · '.join(facts)}</small></h3><div>"
         f"{sketch(drifter, review.windows_for(drifter), pending)}"

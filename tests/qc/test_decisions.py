@@ -138,7 +138,7 @@ def test_a_read_only_file_can_be_read_and_says_so_on_writing(ours, monkeypatch):
         (lambda data: b"text" + data[4:], "damaged"),
         (lambda data: data[:4096] + b"\xff" * (len(data) - 4096), "damaged"),
         (lambda data: data[:5000], "damaged"),
-        (lambda data: data[:63] + b"\x03" + data[64:], "newer"),
+        (lambda data: data[:63] + b"\x63" + data[64:], "newer"),
         (lambda data: data[:68] + b"else" + data[72:], "another program"),
     ],
 )

@@ -104,26 +104,37 @@ def test_opposite_decisions_by_two_people_conflict(ours):
     assert ours.review(DRIFTER).conflicts == [(marked, rejected)]
 
 
-def test_format_1_is_migrated_at_the_first_change_and_kept(ours, tmp_path):
-    shutil.copy(DATA / "format-1" / "decisions.sqlite", ours.path)
+@pytest.mark.parametrize("version", [1, 2])
+def test_an_older_format_is_migrated_at_the_first_change_and_kept(ours, tmp_path, version):
+    shutil.copy(DATA / f"format-{version}" / "decisions.sqlite", ours.path)
     original, history = ours.path.read_bytes(), ours.history()
     assert excluded(ours, DRIFTER) > 0
+    for _ in range(2):
+        with pytest.raises(InputError, match="after last good"):
+            ours.set_first_good(DRIFTER, DRIFTER.time[-1])
+    assert list(tmp_path.iterdir()) == [ours.path]
     assert ours.path.read_bytes() == original
     ours.set_last_good(DRIFTER, DRIFTER.time[-2])
-    assert ours.path.read_bytes()[63] == 2
+    assert ours.path.read_bytes()[63] == 3
     assert ours.history()[:-1] == history
     assert len(ours.review(DRIFTER.id).of_kind("last good")) == 1
-    backup = tmp_path / "decisions.sqlite.format-1.bak"
-    assert backup.read_bytes()[63] == 1
+    backup = tmp_path / f"decisions.sqlite.format-{version}.bak"
+    assert backup.read_bytes()[63] == version
     assert Decisions(backup).history() == history
 
 
-def test_files_of_format_2_still_open(ours, tmp_path):
+@pytest.mark.parametrize("version", [2, 3])
+def test_files_of_later_formats_still_open(ours, tmp_path, version):
     decide_all_kinds(ours)
-    stored = Decisions(shutil.copy(DATA / "format-2" / "decisions.sqlite", tmp_path / "kept"))
-    assert facts(stored) == facts(ours)
-    assert excluded(stored, DRIFTER) == excluded(ours, DRIFTER) > 0
-    assert import_decisions(ours, DATA / "format-2" / "decisions.csv") == 0
+    folder = DATA / f"format-{version}"
+    stored = Decisions(shutil.copy(folder / "decisions.sqlite", tmp_path / "kept"))
+    imported = Decisions(tmp_path / "imported")
+    assert import_decisions(imported, folder / "decisions.csv") == 6
+    for other in (stored, imported):
+        assert facts(other) == facts(ours)
+        assert excluded(other, DRIFTER) == excluded(ours, DRIFTER) > 0
+        assert other.review(DRIFTER).status(DRIFTER.time[-1], len(DRIFTER.time)) == "done"
+    assert import_decisions(ours, folder / "decisions.csv") == 0
 
 
 def test_a_file_that_vanishes_is_not_started_afresh(ours):

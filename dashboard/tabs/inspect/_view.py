@@ -26,6 +26,7 @@ _DRAWN_FROM = [
 _EMPTY_VIEW = (np.datetime64(0, "us"), np.datetime64(1, "D"))
 # Pixels. In a window too short even for this, the tab scrolls.
 _LEAST_HEIGHT = 290
+_AFTER_PLOTS_MILLISECONDS = 150
 
 
 class Inspect(pn.viewable.Viewer):
@@ -45,6 +46,7 @@ class Inspect(pn.viewable.Viewer):
         self._plots.on_click(state.ask_about)
         state.param.watch(lambda event: self._plots.point_at(event.new), "asked")
         self._drawn: Drifter | None = None
+        self._whole_record_due = False
         self._redraw()
         state.param.watch(self._redraw, _DRAWN_FROM)
         state.shared.param.watch(self._redraw, "tab")
@@ -52,16 +54,35 @@ class Inspect(pn.viewable.Viewer):
     def _redraw(self, *events: Event) -> None:
         if self._state.shared.tab != "inspect":
             return
+        changed = {event.name for event in events}
+        refitted = changed == {"fitted"} and self._state.drifter is self._drawn
         with pn.io.hold():
-            if {event.name for event in events} != {"view"}:
-                self._draw_fit()
+            if changed != {"view"}:
+                self._make_scene()
             self._draw_view()
+            if refitted:
+                self._draw_whole_record_soon()
+            elif changed != {"view"}:
+                self._draw_whole_record()
 
-    def _draw_fit(self) -> None:
-        """Draw what does not depend on the range in view."""
+    def _draw_whole_record_soon(self) -> None:
+        """While a slider moves, the plots come first."""
+        if not self._whole_record_due:
+            self._whole_record_due = True
+            self._state.shared.page.call(self._draw_whole_record, delay=_AFTER_PLOTS_MILLISECONDS)
+
+    def _make_scene(self) -> None:
+        state = self._state
+        self._scene = make_scene(state.drifter, state.result, **state.scene_choices)
+
+    def _draw_whole_record(self) -> None:
+        """Draw the strip and the summary, which do not depend on the range in view."""
+        self._whole_record_due = False
+        if self._state.shared.tab != "inspect":
+            return
         state = self._state
         drifter = state.drifter
-        scene = self._scene = make_scene(drifter, state.result, **state.scene_choices)
+        scene = self._scene
         if drifter is not self._drawn:
             self._drawn = drifter
             points = raw_points(drifter.time, drifter.sst) if drifter else scene.points

@@ -6,11 +6,21 @@ from functools import partial
 
 from param.parameterized import batch_call_watchers
 
-from dashboard.tabs.review._form import Form, overlap
+from dashboard.tabs.review._form import Form
 from dashboard.tabs.review._state import ReviewState
 from sstcore import Drifter, InputError, Mark, Window
 from sstcore.basics import plural
-from sstcore.qc.decisions import DONE, SECOND_LOOK, TO_DO, WINDOW, set_all_done
+from sstcore.qc.decisions import (
+    DONE,
+    SECOND_LOOK,
+    STATUS,
+    TO_DO,
+    WINDOW,
+    Refusal,
+    dismiss,
+    overlap,
+    set_all_done,
+)
 
 _UNSAVED = "There is an unsaved edit. Save it, or press Esc to discard it."
 _CLEAN = "Nothing was open."
@@ -24,7 +34,9 @@ class Commands:
         self._places: dict[tuple[str, str], tuple[str, Window | None]] = {}
         # The suggestion of each subject that has been on show.
         self._suggestions: dict[str, Window] = {}
-        self._warned = self._confirmed = ""
+        # The command and the subject of a question that the same key, pressed next, answers.
+        self._warned = self._confirmed = ("", "")
+        self._left_out_before = 0
         self._looking: dict[str, Callable[[], None]] = {
             "next": self._next_suggestion,
             "zoom": work.zoom_to_suggestion,
@@ -44,6 +56,8 @@ class Commands:
             "delete": self._delete,
             "first good": partial(self._set_end, self._decisions.set_first_good, "start"),
             "last good": partial(self._set_end, self._decisions.set_last_good, "end"),
+            "bad from here": partial(self._extend_failure, to_end=True),
+            "bad until here": partial(self._extend_failure, to_end=False),
             "all bad": self._set_all_bad,
             "done": partial(self._finish, DONE),
             "second look": partial(self._finish, SECOND_LOOK),
@@ -58,11 +72,70 @@ class Commands:
 
     def run(self, name: str, seen: str) -> None:
         """`seen` is the subject that the browser had painted when the command was given."""
-        self._confirmed, self._warned = self._warned, ""
+        self._confirmed, self._warned = self._warned, ("", "")
         if name in self._looking:
             self._attempt(self._looking[name])
         elif name in self._deciding:
-            self._attempt(lambda: self._deciding[name](self._confirm(name, seen)))
+            self._attempt(partial(self._decide, name, seen))
+
+    @property
+    def deciding(self) -> list[str]:
+        """The commands that save something."""
+        return list(self._deciding)
+
+    def _decide(self, name: str, seen: str) -> None:
+        drifter = self._confirm(name, seen)
+        self._left_out_before = self._left_out()
+        self._deciding[name](drifter)
+
+    def attach(self, mark: Mark, ids: list[str]) -> None:
+        """Move a decision that matched no record to some drifters."""
+
+        def attach() -> None:
+            fleet = self._state.fleet
+            if not all(id in fleet for id in ids):
+                raise InputError("Nothing was saved: that drifter is no longer in the files.")
+            drifters = [fleet[id] for id in ids]
+            before = sum(map(self._left_out_of, drifters))
+            self._decisions.attach(mark, *drifters)
+            change = _describe_change(sum(map(self._left_out_of, drifters)) - before)
+            self._say(f"Attached {mark.kind} to {', '.join(ids)}: {change}")
+
+        self._attempt(attach)
+
+    def discard(self, mark: Mark) -> None:
+        """Withdraw a decision that matched no record, or the dismissal of a file."""
+
+        def discard() -> None:
+            self._decisions.delete(mark)
+            self._say(f"Withdrew “{mark.kind}” on {mark.drifter}")
+
+        self._attempt(discard)
+
+    def dismiss(self, refusal: Refusal, note: str) -> None:
+        """Set aside an input that could not be read."""
+
+        def set_aside() -> None:
+            dismiss(self._decisions, refusal, note)
+            self._say(f"Dismissed {refusal.name}")
+
+        self._attempt(set_aside)
+
+    def _left_out_of(self, drifter: Drifter) -> int:
+        return int(self._decisions.review(drifter).excluded(drifter).sum())
+
+    def _left_out(self) -> int:
+        """How many readings of the drifter on show are left out, by the decisions last read."""
+        return int(self._state.review.excluded(self._work.examined.drifter).sum())
+
+    def _asks(self, command: str, question: str) -> bool:
+        """Put a question, unless this very key has just answered it. Return whether it was put."""
+        asked = (command, self._work.subject)
+        if self._confirmed == asked:
+            return False
+        self._warned = asked
+        self._state.tell(question)
+        return True
 
     def edit(self, key: str) -> None:
         def show() -> None:
@@ -130,7 +203,13 @@ class Commands:
 
     def _saved(self, what: str, mark: Mark, suggestion: Window | None = None) -> None:
         self._places[mark.drifter, mark.key] = (self._state.drifter_id, suggestion)
-        self._say(f"{what} on {self._state.drifter_id}")
+        self._state.read_decisions()
+        left_out = self._left_out()
+        if mark.kind == STATUS:
+            change = f"{plural(left_out, 'reading')} left out in all"
+        else:
+            change = _describe_change(left_out - self._left_out_before)
+        self._say(f"{what} on {self._state.drifter_id}: {change}")
 
     def _next_suggestion(self) -> None:
         work = self._work
@@ -163,8 +242,9 @@ class Commands:
         suggestion, form = self._suggestion_in_view()
         untouched = Form.of(suggestion).window == form.checked()
         window = suggestion if untouched else _holding_data(form.checked(), drifter)
+        accepted = replace(window, evidence=suggestion.evidence)
         mark = self._decisions.mark(
-            drifter, replace(window, evidence=suggestion.evidence), form.note
+            form.record or drifter, accepted, form.note, shown=self._shown_with(suggestion)
         )
         self._move_on("Accepted suggestion", mark, suggestion)
         if not self._work.current:
@@ -172,8 +252,20 @@ class Commands:
 
     def _reject(self, drifter: Drifter) -> None:
         suggestion, form = self._suggestion_in_view()
-        mark = self._decisions.reject(drifter, suggestion, form.note)
+        # If the suggestion has grown during an edit, the form still has the part that was seen.
+        rejected = (
+            replace(form.checked(), reason=suggestion.reason, evidence=suggestion.evidence)
+            if form.record
+            else suggestion
+        )
+        mark = self._decisions.reject(
+            form.record or drifter, rejected, form.note, shown=self._shown_with(suggestion)
+        )
         self._move_on("Rejected suggestion", mark, suggestion)
+
+    def _shown_with(self, suggestion: Window) -> Window:
+        """The span that is painted when a suggestion is selected."""
+        return Window(*self._work.context_of(suggestion))
 
     def _move_on(self, what: str, mark: Mark, suggestion: Window) -> None:
         self._saved(what, mark, suggestion)
@@ -193,7 +285,9 @@ class Commands:
         if form.mark and form.mark.kind == WINDOW:
             self._saved("Saved window", self._decisions.adjust(form.mark, window, form.note))
         else:
-            self._saved("Saved window", self._decisions.mark(drifter, window, form.note))
+            shown = Window(*work.view)
+            mark = self._decisions.mark(form.record or drifter, window, form.note, shown=shown)
+            self._saved("Saved window", mark)
         work.reset_form()
 
     def _delete(self, _: Drifter) -> None:
@@ -204,6 +298,10 @@ class Commands:
 
     def _set_end(self, decide: Callable[..., Mark], edge: str, drifter: Drifter) -> None:
         form = self._work.form or Form()
+        if self._is_failure(form) and self._reaches(edge, form.checked(), drifter):
+            # Its edge is the last bad reading, or the first, so the good ones lie the other way.
+            self._extend_failure(drifter, to_end=edge == "end")
+            return
         if not getattr(form, edge).strip():
             raise InputError(f"Put the time in {edge.title()}, or drag across the good part.")
         mark = decide(drifter, getattr(form, edge), form.note)
@@ -211,6 +309,44 @@ class Commands:
         # The selection stays for its other end, but is no longer an edit that could be lost.
         kept = replace(form, note="").window
         self._work.form = Form.of(kept or mark)
+
+    def _is_failure(self, form: Form) -> bool:
+        """Whether the form holds a suggestion or a marked window, and not the good part."""
+        if form.mark:
+            return form.mark.kind == WINDOW
+        return bool(self._work.current and form.source == self._work.current)
+
+    @staticmethod
+    def _reaches(edge: str, window: Window, drifter: Drifter) -> bool:
+        return bool(window.covers(drifter.time[[-1 if edge == "end" else 0]]).all())
+
+    def _extend_failure(self, drifter: Drifter, to_end: bool) -> None:
+        """Turn the form's window into a last good time, or a first, which covers later files."""
+        work = self._work
+        form = work.form or Form()
+        suggestion = work.current if work.current and form.source == work.current else None
+        if suggestion:
+            self._suggestion_in_view()
+        window = _holding_data(form.checked(), drifter)
+        kept = drifter.time[~self._state.review.excluded(drifter)]
+        earlier = kept[kept < window.start]
+        later = kept[kept > window.end]
+        good, beyond = (earlier, later) if to_end else (later, earlier)
+        if not len(good):
+            raise InputError("Nothing was saved: no reading would be left. Use “All is bad”.")
+        side, key = ("after", "L") if to_end else ("before", "F")
+        question = (
+            f"{plural(len(beyond), 'reading')} {side} this window would be left out too. "
+            f"Press {key} again if that is right."
+        )
+        if len(beyond) and self._asks(key, question):
+            return
+        note = form.note or form.reason
+        if to_end:
+            mark = self._decisions.set_last_good(form.record or drifter, good[-1], note)
+        else:
+            mark = self._decisions.set_first_good(form.record or drifter, good[0], note)
+        self._move_on(f"Saved {mark.kind}", mark, suggestion or window)
 
     def _set_all_bad(self, drifter: Drifter) -> None:
         form = self._work.form or Form()
@@ -220,18 +356,33 @@ class Commands:
         self._work.reset_form()
 
     def _set_status(self, status: str, drifter: Drifter) -> None:
-        mark = self._decisions.set_status(drifter, status)
-        self._saved(f"Saved “{status}”", mark, self._work.current)
+        work = self._work
+        note = (work.form.new_note if work.form else "") or work.remark
+        mark = self._decisions.set_status(drifter, status, note.strip())
+        work.remark = ""
+        if work.form and work.form.new_note:
+            work.reset_form()
+        self._saved(f"Saved “{status}”", mark, work.current)
+
+    def _still_open(self, drifter: Drifter) -> str:
+        """Say what is still open on the drifter, or nothing."""
+        counts = {
+            "open suggestion": len(self._work.pending),
+            "conflict": len(self._state.review.conflicts),
+            "unsure decision": len(self._work.queue.unsure_about(drifter.id)),
+        }
+        return " and ".join(plural(count, what) for what, count in counts.items() if count)
 
     def _finish(self, status: str, drifter: Drifter) -> None:
         work = self._work
-        self._refuse_if_unsaved()
-        if status == DONE and work.pending and self._confirmed != work.subject:
-            self._warned = work.subject
-            self._state.tell(
-                f"{drifter.id} still has {plural(len(work.pending), 'open suggestion')}. "
-                "Is it done all the same? Press D again if so."
-            )
+        # A note alone goes with a second look. Any other edit must be saved or discarded first.
+        if not (status == SECOND_LOOK and work.form and work.form.new_note):
+            self._refuse_if_unsaved()
+        still_open = self._still_open(drifter) if status == DONE else ""
+        question = (
+            f"{drifter.id} still has {still_open}. Is it done all the same? Press D again if so."
+        )
+        if still_open and self._asks("D", question):
             return
         # Once it is done, a filter may take it out of the list, and its place with it.
         following = work.queue.next_after(drifter.id)
@@ -249,6 +400,12 @@ class Commands:
             return
         self._say(f"{verb} {mark.kind} on {mark.drifter}")
         self._work.open(*(place or (mark.drifter, None)))
+
+
+def _describe_change(left_out: int) -> str:
+    if left_out < 0:
+        return f"{plural(-left_out, 'reading')} taken back in"
+    return f"{plural(left_out, 'reading')} left out"
 
 
 def _record_in(subject: str) -> str:

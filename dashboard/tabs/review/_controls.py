@@ -24,12 +24,14 @@ from dashboard.widgets import (
     text_field,
 )
 from sstcore.basics import DAY, plural, simulated_note
-from sstcore.qc.decisions import TO_DO, WINDOW
+from sstcore.qc.decisions import STATUS, TO_DO, WINDOW
 
 # Each key's command, and what the list of keys says of it.
 _KEYS = {
     "a": ("accept", "Accept the suggestion, with its edges as they stand"),
     "r": ("reject", "Reject it"),
+    "l": ("bad from here", "The sensor never recovers: make the reading before this “last good”"),
+    "f": ("bad until here", "All before is bad too: make the reading after this “first good”"),
     "n": ("next", "Next suggestion"),
     "z": ("zoom", "Zoom to the suggestion"),
     "w": ("whole", "Show the whole record"),
@@ -39,7 +41,7 @@ _KEYS = {
     "m": ("save", "Save the window in the form, or start one"),
     "escape": ("discard", "Leave a text field; then discard the edit"),
     "d": ("done", "Done, and on to the next drifter"),
-    "s": ("second look", "Needs a second look, and on to the next"),
+    "s": ("second look", "Needs a second look, with any note, and on to the next"),
     "j": ("skip", "Next drifter, deciding nothing"),
     "u": ("undo", "Undo, returning to where it was (also Ctrl+Z)"),
     "y": ("redo", "Redo"),
@@ -53,8 +55,8 @@ _ROUND = {
     "second look": "Second look", "done": "Done", "help": "Keys",
 }  # fmt: skip
 _VERDICTS = {
-    "accept": "Accept", "reject": "Reject", "next": "Next", "zoom": "Zoom", "whole": "All",
-    "pan": "Pan",
+    "accept": "Accept", "bad from here": "Bad from here on", "bad until here": "Bad until here",
+    "reject": "Reject", "next": "Next", "zoom": "Zoom", "whole": "All", "pan": "Pan",
 }  # fmt: skip
 _EDITS = {
     "save": "New window", "delete": "Delete", "first good": "Start is first good",
@@ -79,7 +81,7 @@ class ReviewControls:
     def __init__(self, work: ReviewState, commands: Commands) -> None:
         self._work = work
         self._commands = commands
-        self.keys = PaintedCommands(self._run)
+        self.keys = PaintedCommands(self._run, once=commands.deciding)
         self._buttons = {
             command: self.keys.button(command, _with_key(command, label))
             for command, label in (_ROUND | _VERDICTS | _EDITS).items()
@@ -103,8 +105,11 @@ class ReviewControls:
         self._help = pn.Column(margin=0)
         self.layout = pn.Column(self._lines(), self._help, self.keys, sizing_mode="stretch_width")
         self._show()
-        work.param.watch(self._show, ["examined", "pending", "current", "form", "saved", "panning"])
+        work.param.watch(
+            self._show, ["examined", "pending", "current", "form", "remark", "saved", "panning"]
+        )
         work.state.param.watch(self._show, ["tab", "revision", "store_fault"])
+        work.queue.param.watch(self._show, ["ready", "rows"])
 
     def _field(self, name: str) -> TextInput:
         typed = partial(self._type, name)
@@ -114,7 +119,12 @@ class ReviewControls:
             )
         styles = {"flex-grow": "2" if name == "note" else "1"}
         return text_field(
-            name.title(), typed=typed, sizing_mode="stretch_width", min_width=70, styles=styles
+            name.title(),
+            name=f"review_{name}",
+            typed=typed,
+            sizing_mode="stretch_width",
+            min_width=70,
+            styles=styles,
         )
 
     def _lines(self) -> Column:
@@ -159,16 +169,26 @@ class ReviewControls:
 
     def _type(self, name: str, text: str) -> None:
         form = self._work.form
-        if form and getattr(form, name) != text:
-            self._work.state.drifter_chosen = True
+        if text == self._text_for(name):
+            return
+        self._work.state.drifter_chosen = True
+        if form:
             self._work.form = replace(form, **{name: text})
+        elif name == "note":
+            self._work.remark = text
+
+    def _text_for(self, name: str) -> str:
+        """With no form, the note is for the drifter's status."""
+        if self._work.form:
+            return str(getattr(self._work.form, name))
+        return str(self._work.remark) if name == "note" else ""
 
     def _show(self, *_: object) -> None:
         work = self._work
         on_show = work.state.tab == "review"
         self.keys.keys = {key: command for key, (command, _) in _KEYS.items() if on_show}
         for name, field in self._fields.items():
-            set_text(field, getattr(work.form, name, ""))
+            set_text(field, self._text_for(name))
         if work.examined and not work.in_step:
             return
         self._status.text = self._describe_status()
@@ -186,16 +206,20 @@ class ReviewControls:
         if not work.examined:
             return ""
         drifter = work.examined.drifter
-        new = work.new_data
-        days = f" · {(new.end - new.start) / DAY:.1f} days of new data" if new else ""
+        facts = [self._status_now()]
+        if new := work.new_data:
+            days = sum((window.end - window.start) / DAY for window in new)
+            facts.append(f"{days:.1f} days of new data")
+        facts += [f"“{mark.note}”" for mark in work.state.review.of_kind(STATUS) if mark.note]
+        about = escape(" · ".join(facts))
         said = escape(work.saved) or "&nbsp;"
         style = f"color:{MUTED}"
         if work.state.store_fault:
             said = "The decisions file cannot be used. Nothing is saved."
             style = _ALARM
         return (
-            f"<div><b>{escape(drifter.id)}</b>{simulated_note(drifter)} · {self._status_now()}"
-            f'{days}</div><div role="status" style="{style}">{said}</div>'
+            f'<div title="{about}"><b>{escape(drifter.id)}</b>{simulated_note(drifter)} · {about}'
+            f'</div><div role="status" title="{said}" style="{style}">{said}</div>'
         )
 
     def _describe_suggestion(self) -> str:
@@ -207,6 +231,13 @@ class ReviewControls:
             f"bad, and {escape(rejected.who)} rejected it. Delete one under Decisions.</div>"
             for marked, rejected in work.state.review.conflicts
         )
+        if unsure := work.queue.unsure_about(work.examined.drifter.id):
+            conflicts += (
+                f'<div style="{_ALARM}"><b>Unsure:</b> {plural(len(unsure), "decision")} may be '
+                "about this drifter. Attach or discard with the button under the queue.</div>"
+            )
+        if not work.pending and work.examined.screening.too_short:
+            return f"{conflicts}<b>Too short to check.</b> Judge it by eye."
         if window not in work.pending:
             more = f"<b>{plural(len(work.pending), 'open suggestion')}.</b> Press N to see one."
             return conflicts + (more if work.pending else "<b>No open suggestion.</b>")
@@ -230,6 +261,11 @@ class ReviewControls:
         work = self._work
         for command in ("accept", "reject", "zoom"):
             self._buttons[command].visible = bool(work.current)
+        ends = work.examined.drifter.time[[0, -1]] if work.current else []
+        reached = work.current.covers(ends) if work.current else (False, False)
+        # A failure that fills the record has no good reading on either side.
+        self._buttons["bad until here"].visible = bool(reached[0] and not reached[1])
+        self._buttons["bad from here"].visible = bool(reached[1] and not reached[0])
         self._buttons["next"].visible = bool(work.pending)
         self._buttons["pan"].label = _with_key("pan", "Select" if work.panning else "Pan")
 
@@ -239,8 +275,8 @@ class ReviewControls:
         suggested = bool(form and work.current and form.source == work.current)
         saved = form.mark if form else None
         unsaved = bool(form and form.unsaved)
-        for field in self._fields.values():
-            field.visible = bool(form)
+        for name, field in self._fields.items():
+            field.visible = bool(form or (name == "note" and work.examined))
         self._how_to_mark.visible = bool(work.examined and not form)
         if form is None:
             saving = "New window"

@@ -2,12 +2,12 @@
 
 import re
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 import numpy as np
 
-from sstcore import InputError, Mark, Window
+from sstcore import Drifter, InputError, Mark, Window
 from sstcore.basics import as_time, format_time
 
 FIELDS = ("start", "end", "reason", "note")
@@ -29,13 +29,17 @@ def _edges(start: np.datetime64 | None, end: np.datetime64 | None) -> list[str]:
 
 @dataclass(frozen=True)
 class Form:
-    """`source` is the suggestion or saved decision that it began as. A new window has none."""
+    """`source` is the suggestion or saved decision that it began as. A new window has none.
+
+    If the files changed during the edit, `record` is the drifter as it was when the edit began.
+    """
 
     start: str = ""
     end: str = ""
     reason: str = ""
     note: str = ""
     source: Window | Mark | None = field(default=None, repr=False)
+    record: Drifter | None = field(default=None, repr=False, compare=False)
 
     @classmethod
     def of(cls, source: Window | Mark | None) -> Self:
@@ -53,6 +57,15 @@ class Form:
         return self != Form.of(self.source)
 
     @property
+    def new_note(self) -> str:
+        """The note, if it is all that has been changed."""
+        return (
+            self.note
+            if self.unsaved and self == replace(Form.of(self.source), note=self.note)
+            else ""
+        )
+
+    @property
     def window(self) -> Window | None:
         with suppress(InputError):
             return self.checked()
@@ -62,7 +75,3 @@ class Form:
         if not (self.start.strip() and self.end.strip()):
             raise InputError("Drag across the plot, or type both times, first.")
         return Window(_time(self.start), _time(self.end), self.reason.strip())
-
-
-def overlap(one: Window, other: Window) -> bool:
-    return bool(one.start <= other.end and other.start <= one.end)

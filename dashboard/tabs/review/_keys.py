@@ -21,6 +21,7 @@ class PaintedCommands(JSComponent):
 
     keys = param.Dict({}, doc="The command of each key, while no text field has the focus")
     subject = param.String(doc="Names what is being sent to the screen")
+    once = param.List([], doc="The commands after which the rest of a double click is ignored")
     channel = param.String(doc="The name of the browser event by which its buttons reach it")
 
     _esm = Path(__file__).with_name("keys.js").read_text("utf-8")

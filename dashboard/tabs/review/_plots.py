@@ -31,11 +31,11 @@ from dashboard.plotting import (
     time_label,
 )
 from dashboard.plotting.pixels import MOST_MARKERS, Span, distinct, from_clock, to_clock
-from dashboard.tabs.review._form import overlap
 from dashboard.tabs.review._readings import PANELS, Readings
 from sstcore import Window
 from sstcore.basics import Floats, View
 from sstcore.figures import Columns, between, bulk_limits, labels, palette
+from sstcore.qc.decisions import overlap
 
 _STRIPS = {"new data": palette.DIURNAL, "marked": "#888888", "suggested": palette.SUGGESTED}
 _LINES = {
@@ -52,6 +52,13 @@ _OBSERVATION = labels.OBSERVATIONS["sst"]
 _LEFT_OUT = "left out"
 _ANALYSIS_ERROR = "analysis's error"
 _BORDERS: dict[str, Any] = {"min_border_left": 80, "min_border_right": 16}
+
+
+def _judged(points: Columns, window: Window | None) -> Floats:
+    """Return the range of the points in a window, less any lone spike among many."""
+    values = between(points, window.start, window.end)["y"] if window else NOTHING
+    values = values[np.isfinite(values)]
+    return np.quantile(values, [0.01, 0.99], method="nearest") if len(values) else NOTHING
 
 
 class _Panel:
@@ -228,13 +235,17 @@ class ReviewPlots:
         lines: dict[str, Columns],
         drogue_lost: np.datetime64 | None,
         view: View,
+        judged: Window | None,
     ) -> None:
-        """`kept` and `marked` have time and y; each of `lines` has time and sst."""
+        """`kept` and `marked` have time and y; each of `lines` has time and sst.
+
+        The y range takes in the readings that are being `judged`, however wild.
+        """
         span: Span = tuple(to_clock(view).tolist())
         kept, marked = between(kept, *view), between(marked, *view)
         lines = {label: between(line, view[0], view[1], margin=1) for label, line in lines.items()}
         usual: Floats = lines.get("climatology", {}).get("sst", NOTHING)
-        y_span = bulk_limits(np.r_[kept["y"], marked["y"]], usual)
+        y_span = bulk_limits(np.r_[kept["y"], marked["y"]], usual, _judged(kept, judged))
         shows = self._legend.shows
         self._main.show(kept, span, y_span, shows, marked)
         if shows(_LEFT_OUT):
@@ -269,7 +280,7 @@ class ReviewPlots:
                 line = between(line, view[0], view[1], margin=1)
                 layer.show(to_clock(line["time"]), line["sst"], span)
 
-    def show_others(self, readings: dict[str, Readings], view: View) -> None:
+    def show_others(self, readings: dict[str, Readings], view: View, judged: Window | None) -> None:
         span: Span = tuple(to_clock(view).tolist())
         if list(readings) != self._shown:
             self._arrange(list(readings))
@@ -285,7 +296,8 @@ class ReviewPlots:
                     self._analysis_error.clear()
                 zero = np.r_[0, error, -error]
                 self._entries[_ANALYSIS_ERROR] = ("area", _ANALYSIS)
-            y_span = bulk_limits(points["y"], zero, least_span=least)
+            wild = _judged(points, judged if name in ("anomaly", "analysis") else None)
+            y_span = bulk_limits(points["y"], zero, wild, least_span=least)
             panel.show(points, span, y_span, self._legend.shows)
             if panel.any_off_scale:
                 self._entries[labels.OFF_SCALE] = ("edge", palette.OUTLIER)

@@ -1,5 +1,6 @@
 """The Review tab's queue, which fills as the fleet is screened in the background."""
 
+from collections import defaultdict
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
@@ -10,32 +11,39 @@ import numpy as np
 import param
 
 from dashboard.page import Job, State
+from dashboard.tabs.review._place import ReviewPlace
 from dashboard.tabs.review._screener import Screenings
 from sstcore import InputError, Mark
 from sstcore.qc import FleetScreening, Screening, Standing, screen_fleet, standing_of
-from sstcore.qc.decisions import TO_DO, Ledger, changes_since, family_of, review_of
+from sstcore.qc.decisions import (
+    TO_DO,
+    Ledger,
+    Refusal,
+    Stray,
+    changes_since,
+    family_of,
+    refusals,
+    review_of,
+)
 
-_FILTERS = {
-    "All drifters": "all",
-    "To do": "to do",
-    "With open suggestions": "open",
-    "With new data": "new",
-    "Reported in the last week": "live",
-    "Silent for over a week": "silent",
-}
+REFUSED = "refused"
+_DISMISSED = "dismissed"
 
 
 class Queue(param.Parameterized):
     """Once a round has begun, a drifter keeps its place until the next."""
 
     rows = param.List(doc="The standing of each drifter that passes the filter, in order")
-    filter = param.Selector(objects=_FILTERS)
     whole = param.ClassSelector(class_=FleetScreening)
     ready = param.Boolean(False, doc="Whether every drifter has been screened")
 
-    def __init__(self, state: State, screenings: Screenings) -> None:
+    def __init__(self, state: State, place: ReviewPlace, screenings: Screenings) -> None:
         super().__init__()
         self._state, self._screenings = state, screenings
+        self._place = place
+        # What could not be read, under keys that no drifter's id can have.
+        self.refused: dict[str, Refusal] = {}
+        self._strays: dict[str, list[Stray]] = {}
         # The ids as the operator has sorted and searched them.
         self.order: Callable[[], list[str]] = lambda: [row.drifter for row in self.rows]
         self.scan = Job(state.page, state.tell)
@@ -49,11 +57,11 @@ class Queue(param.Parameterized):
         state.param.watch(self._start_scan, "fleet")
         state.param.watch(self._follow_decisions, "revision")
         self.scan.param.watch(self._follow_scan, "share")
-        self.param.watch(self._list, "filter")
+        place.param.watch(self._list, "queue_filter")
 
     def next_after(self, here: str) -> str | None:
         """The next drifter that is still to do, or else simply the next."""
-        order = self.order()
+        order = self._listed()
         at = order.index(here) + 1 if here in order else 0
         later = [id for id in order[at:] + order[:at] if id != here]
         to_do = (id for id in later if self.standings[id].status == TO_DO)
@@ -61,11 +69,31 @@ class Queue(param.Parameterized):
 
     def clean(self) -> list[str]:
         """Of those listed, the ones to do that have nothing open."""
-        return [id for id in self.order() if self.standings[id].clean]
+        return [id for id in self._listed() if self.standings[id].clean]
 
-    def unmatched(self) -> list[Mark]:
-        ledger = Ledger(chain.from_iterable(self._marks.values()))
-        return ledger.unmatched(each.outline for each in self.screened.values())
+    def _listed(self) -> list[str]:
+        return [id for id in self.order() if id in self.standings]
+
+    def strays(self) -> list[Stray]:
+        """The decisions that are applied to no record, once every record has been screened."""
+        return list(chain.from_iterable(self._strays.values()))
+
+    def unsure_about(self, id: str) -> list[Mark]:
+        """The decisions that may be about a drifter, and are not applied to it."""
+        return [mark for mark, ids in self._strays.get(family_of(id), ()) if id in ids]
+
+    def dismissal_of(self, refusal: Refusal) -> Mark | None:
+        return refusal.dismissed_by(self._marks.get(family_of(refusal.name), ()))
+
+    def refused_rows(self) -> dict[str, Standing]:
+        """A line for each input that could not be read. Those still open pass every filter."""
+        rows = {}
+        for key, refusal in self.refused.items():
+            dismissed = self.dismissal_of(refusal)
+            if not dismissed or self._place.queue_filter == "all":
+                status = _DISMISSED if dismissed else REFUSED
+                rows[key] = Standing(refusal.name, status, reasons=refusal.reason)
+        return rows
 
     def hold_order(self) -> None:
         if not self._placed.keys() >= self.screened.keys():
@@ -104,14 +132,29 @@ class Queue(param.Parameterized):
         fleet, before = self._state.fleet, self.screened
         known = ((id, self.screening(id)) for id in fleet)
         self.screened = {id: screening for id, screening in known if screening}
+        unread = self.whole.unread if self.whole else {}
+        refused = refusals(fleet.reports, unread)
+        self.refused = {f"\t{number} {each.name}": each for number, each in enumerate(refused)}
+        self._strays = {}
+        self._find_strays(self._marks)
         self.standings = {
             id: self.standings[id]
-            if id in self.standings and before.get(id) is self.screened.get(id)
+            if id in self.standings and before.get(id) is self.screened.get(id) and not self.whole
             else self._standing(id)
             for id in fleet
+            if id not in unread
         }
         self._read_changes()
         self._list()
+
+    def _find_strays(self, marks_by_family: dict[str, list[Mark]]) -> None:
+        if not self.whole:
+            return
+        outlines = defaultdict(list)
+        for id, screening in self.screened.items():
+            outlines[family_of(id)].append(screening.outline)
+        for family, marks in marks_by_family.items():
+            self._strays[family] = Ledger(marks).strays(outlines[family])
 
     def _follow_decisions(self, *_: Any) -> None:
         self._read_changes()
@@ -123,12 +166,15 @@ class Queue(param.Parameterized):
     def _read_changes(self) -> None:
         if self._state.revision < self._revision:
             # The store was restored from a backup.
-            self._revision, self._marks = 0, {}
+            self._revision = 0
+            self._marks = {}
+            self._strays = {}
             self.standings = {id: self._standing(id) for id in self.standings}
         with suppress(InputError):
             revision, changed = changes_since(self._state.decisions, self._revision)
             self._revision = min(revision, self._state.revision)
             self._marks |= changed
+            self._find_strays(changed)
             for id in self.standings:
                 if family_of(id) in changed:
                     self.standings[id] = self._standing(id)
@@ -137,7 +183,9 @@ class Queue(param.Parameterized):
         if not (screening := self.screened.get(id)):
             return Standing(id)
         marks = self._marks.get(family_of(id), ())
-        return standing_of(screening, review_of(marks, screening.outline))
+        return standing_of(
+            screening, review_of(marks, screening.outline), len(self.unsure_about(id))
+        )
 
     def _list(self, *_: Any) -> None:
         self._listing = False
@@ -152,6 +200,9 @@ class Queue(param.Parameterized):
             "live": lambda row: row.last >= week,
             "silent": lambda row: "" < row.last < week,
         }
-        self.rows = list(
-            filter(passes[self.filter], map(self.standings.__getitem__, self._ranked()))
-        )
+        standings = (self.standings[id] for id in self._ranked())
+        rows = list(filter(passes[self._place.queue_filter], standings))
+        # The refused inputs and the stray decisions may have changed, though no row has.
+        with param.parameterized.discard_events(self):
+            self.rows = rows
+        self.param.trigger("rows")

@@ -1,10 +1,9 @@
 """Review's sidebar: the queue, this drifter's decisions and their history, or the settings."""
 
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
-from html import escape
 from typing import Any
 
 import pandas as pd
@@ -16,6 +15,8 @@ from dashboard.page import BrowserBridge, Job
 from dashboard.page.sidebar import file_bytes
 from dashboard.tabs.review._commands import Commands
 from dashboard.tabs.review._keys import PaintedCommands
+from dashboard.tabs.review._loose_ends import LooseEnds
+from dashboard.tabs.review._queue import REFUSED
 from dashboard.tabs.review._state import ReviewState
 from dashboard.widgets import (
     ACCENT,
@@ -32,27 +33,27 @@ from dashboard.widgets import (
     select,
     text_field,
 )
-from sstcore import InputError, Mark
+from sstcore import FileReport, InputError, Mark
 from sstcore.basics import as_time, format_time, plural
 from sstcore.qc import Standing, screen_fleet
 from sstcore.qc.decisions import (
     DONE,
     SECOND_LOOK,
     STATUS,
-    describe_unmatched,
+    Entry,
     history_of,
     ledger_of,
 )
 from sstcore.reporting import round_report
 
-SIDEBAR_WIDTH = 368
+SIDEBAR_WIDTH = 490
 _QUEUE = {
-    "drifter": Heading("Drifter"),
-    "status": Heading("Status", width=54),
-    "open": Heading("Open", (0, 0), 40),
-    "confidence": Heading("Sure %", (0, 0), 48),
-    "last": Heading("Last", width=68),
-    "new_days": Heading("New d", (1, 1), 44),
+    "drifter": Heading("Drifter", width=110),
+    "status": Heading("Status", width=60),
+    "why": Heading("What is open"),
+    "confidence": Heading("Confi­dence", (0, 0), 46, "%"),
+    "new_days": Heading("Days of new data", (1, 1), 58),
+    "last": Heading("Last report", width=68),
 }
 _DECIDED = {
     "what": Heading("Decision", width=70),
@@ -74,7 +75,13 @@ class ReviewSidebar(pn.viewable.Viewer):
 
     page = param.Selector(objects=["Queue", "Decisions", "History", "Settings"])
 
-    def __init__(self, work: ReviewState, commands: Commands, browser: BrowserBridge) -> None:
+    def __init__(
+        self,
+        work: ReviewState,
+        commands: Commands,
+        browser: BrowserBridge,
+        choose_columns: Callable[[FileReport], None],
+    ) -> None:
         super().__init__()
         self._work = work
         self._browser = browser
@@ -84,6 +91,7 @@ class ReviewSidebar(pn.viewable.Viewer):
         self._reporting = Job(state.page, state.tell)
         # The lists of clean drifters that the button has stood for, each under a serial number.
         self._offers: deque[tuple[str, list[str]]] = deque([("0", [])], maxlen=20)
+        self._loose_ends = LooseEnds(work, commands, choose_columns)
         self._pages = {
             "Queue": self._queue_page(),
             "Decisions": self._decisions_page(),
@@ -92,6 +100,7 @@ class ReviewSidebar(pn.viewable.Viewer):
         self._layout = pn.Column(
             menu(self.param.page, margin=(0, 10), styles={"--padding": "10px"}),
             *self._pages.values(),
+            self._loose_ends.dialogs,
             sizing_mode="stretch_both",
             styles=_COMPACT,
         )
@@ -109,24 +118,21 @@ class ReviewSidebar(pn.viewable.Viewer):
 
     def _queue_page(self) -> pn.Column:
         queue = self._work.queue
+        place = self._work.place
         self._queue = RecordTable(
             self._work.state.page,
             _QUEUE,
-            "drifter",
-            self._work.open,
-            hint="reasons",
+            "key",
+            self._open,
+            hint="why",
+            filter=place.queue_search,
             steady=True,
             search="Filter by id, status or reason",
             css_classes=["queue"],
         )
         self._progress = html(size=12, margin=0, css_classes=["progress"])
-        self._unmatched = html(
-            size=12,
-            margin=0,
-            css_classes=["unmatched"],
-            styles=_ALARM | {"max-height": "90px", "overflow": "auto"},
-        )
-        self._painted = PaintedCommands(self._finish_clean)
+        self._queue.param.watch(lambda event: setattr(place, "queue_search", event.new), "filter")
+        self._painted = PaintedCommands(self._finish_clean, once=["clean"])
         self._clean = self._painted.button("clean", "")
         self._since = text_field(
             "Decisions since",
@@ -136,7 +142,10 @@ class ReviewSidebar(pn.viewable.Viewer):
             css_classes=["label-unseen"],
         )
         shown = select(
-            "Show", queue.param.filter, sizing_mode="stretch_width", css_classes=["label-unseen"]
+            "Show",
+            place.param.queue_filter,
+            sizing_mode="stretch_width",
+            css_classes=["label-unseen"],
         )
         above = column(
             isolated(self._progress),
@@ -148,7 +157,7 @@ class ReviewSidebar(pn.viewable.Viewer):
         report = button("Save a report", partial(self._attempt, self._report))
         below = column(
             job_progress(self._reporting, margin=0),
-            isolated(self._unmatched),
+            self._loose_ends.buttons,
             isolated(self._clean),
             row(
                 report,
@@ -198,6 +207,12 @@ class ReviewSidebar(pn.viewable.Viewer):
         except InputError as error:
             self._work.state.tell(str(error))
 
+    def _open(self, key: str) -> None:
+        if refusal := self._work.queue.refused.get(key):
+            self._loose_ends.show_refusals(refusal)
+        else:
+            self._work.open(key)
+
     def _finish_clean(self, _: str, seen: str) -> None:
         self._commands.finish_clean(dict(self._offers).get(seen))
 
@@ -208,18 +223,22 @@ class ReviewSidebar(pn.viewable.Viewer):
 
     def _show_queue(self, *_: Any) -> None:
         queue = self._work.queue
-        rows = [
-            standing._replace(status="2nd look") if standing.status == SECOND_LOOK else standing
-            for standing in queue.rows
-        ]
-        self._queue.show(pd.DataFrame(rows, columns=Standing._fields))
-        statuses = [standing.status for standing in queue.standings.values()]
-        done, again = statuses.count(DONE), statuses.count(SECOND_LOOK)
+        refused = queue.refused_rows()
+        rows = refused | {standing.drifter: standing for standing in queue.rows}
+        table = pd.DataFrame(list(rows.values()), columns=Standing._fields)
+        table["key"] = list(rows)
+        table["why"] = [_what_is_open(standing) for standing in rows.values()]
+        table["status"] = table.status.replace(SECOND_LOOK, "2nd look")
+        self._queue.show(table)
+        statuses = Counter(standing.status for standing in queue.standings.values())
+        unread = sum(standing.status == REFUSED for standing in refused.values())
+        total = len(queue.standings) + len(queue.refused)
+        done = statuses[DONE] + len(queue.refused) - unread
+        counts = {"for a second look": statuses[SECOND_LOOK], "not read": unread}
         self._progress.text = (
-            f'<progress value="{done}" max="{len(statuses)}" aria-label="Drifters done" '
-            f'style="accent-color:{ACCENT};width:90px"></progress> '
-            f"{done:,} of {len(statuses):,} done"
-            + (f", {again:,} for a second look" if again else "")
+            f'<progress value="{done}" max="{total}" aria-label="Drifters done" '
+            f'style="accent-color:{ACCENT};width:90px"></progress> {done:,} of {total:,} done'
+            + "".join(f", {count:,} {what}" for what, count in counts.items() if count)
         )
         self._offer_clean()
 
@@ -228,13 +247,6 @@ class ReviewSidebar(pn.viewable.Viewer):
         clean = queue.clean()
         if clean != self._offers[-1][1]:
             self._offers.append((str(int(self._offers[-1][0]) + 1), clean))
-        unmatched = queue.unmatched() if queue.ready else []
-        self._unmatched.text = (
-            f"<details><summary>{plural(len(unmatched), 'decision')} matched nothing</summary>"
-            f"{escape(describe_unmatched(unmatched))}</details>"
-            if unmatched
-            else ""
-        )
         self._clean.update(label=f"Mark the {len(clean):,} clean ones done", disabled=not clean)
         self._painted.subject = self._offers[-1][0]
 
@@ -255,13 +267,9 @@ class ReviewSidebar(pn.viewable.Viewer):
             with suppress(InputError):
                 entries = history_of(state.decisions, state.fitted.outline) if state.fitted else []
                 lines = [
-                    (
-                        each.number,
-                        format_time(mark.at),
-                        f"{each.action} {mark.kind} {mark.times} · {_why(mark)}",
-                    )
-                    for each in reversed(entries)
-                    if (mark := each.mark).at is not None
+                    (entry.number, format_time(entry.logged), _describe_entry(entry))
+                    for entry in reversed(entries)
+                    if entry.logged is not None
                 ]
                 self._history.show(pd.DataFrame(lines, columns=["number", *_HISTORY]))
 
@@ -291,6 +299,18 @@ class ReviewSidebar(pn.viewable.Viewer):
 
     def __panel__(self) -> Any:
         return self._layout
+
+
+def _what_is_open(standing: Standing) -> str:
+    count = f"{standing.open:.0f}: " if standing.open > 1 else ""
+    note = f"“{standing.note}”" if standing.note and standing.status == SECOND_LOOK else ""
+    return " ".join(filter(None, (count + standing.reasons, note)))
+
+
+def _describe_entry(entry: Entry) -> str:
+    mark = entry.mark
+    action = entry.action if entry.by == mark.who else f"{entry.action} by {entry.by}:"
+    return f"{action} {mark.kind} {mark.times} · {_why(mark)}"
 
 
 def _why(mark: Mark) -> str:

@@ -7,14 +7,18 @@ import numpy as np
 import param
 
 from dashboard.page import LatestOnly, State
-from dashboard.tabs.review._form import Form, overlap
+from dashboard.tabs.review._form import Form
+from dashboard.tabs.review._place import ReviewPlace
 from dashboard.tabs.review._queue import Queue
 from dashboard.tabs.review._screener import Screener, Screenings
 from sstcore import Drifter, Mark, Window
-from sstcore.basics import DAY, Floats, View, format_time
+from sstcore.basics import DAY, Floats, View, as_time, format_time
 from sstcore.figures import whole_view
 from sstcore.qc import Screening, screen
-from sstcore.qc.decisions import REJECTED, WINDOW, Outline
+from sstcore.qc.decisions import REJECTED, WINDOW, Outline, overlap, unseen_since_done
+
+_LEAST_CONTEXT = 3 * DAY
+_CHANGED_UNDER_EDIT = "The readings have changed. Your edit settles only those that you saw."
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,19 +36,25 @@ class ReviewState(param.Parameterized):
     neighbours = param.List(doc="Drifters that were near the one on show")
     view = param.Tuple(None, length=2)
     panning = param.Boolean(False, doc="Whether a drag pans, instead of selecting")
+    remark = param.String(doc="A note for the drifter's status, typed while there is no form")
     saved = param.String(doc="What was last written to disk")
 
-    def __init__(self, state: State, screener: Screener, temporary: bool) -> None:
+    def __init__(
+        self, state: State, place: ReviewPlace, screener: Screener, temporary: bool
+    ) -> None:
         """`temporary` says that decisions last only as long as this visit."""
         super().__init__()
         self.state, self.temporary, self.climatology = state, temporary, screener.climatology
         self.screenings = Screenings(screener)
-        self.queue = Queue(state, self.screenings)
+        self.queue = Queue(state, place, self.screenings)
+        self.place = place
         self._examinations = LatestOnly(state.page, state.tell)
         self._searches = LatestOnly(state.page, state.tell)
         self._asked: Drifter | None = None
         self._unsaved: dict[str, Form] = {}
-        self._wanted: Window | None = None
+        self._remarks: dict[str, str] = {}
+        self._wanted = _linked_suggestion(place)
+        self.param.watch(self._keep_place, "current")
         self._open_top()
         self._examine()
         state.param.watch(self._examine, ["fitted", "tab"])
@@ -66,14 +76,13 @@ class ReviewState(param.Parameterized):
         if not self.in_step:
             return ""
         outline, window = self.state.fitted.outline, self.current
-        record = f"{outline.id} {outline.count} {outline.landmarks[-50:]}"
+        record = f"{outline.id} {outline.fingerprint}"
         return f"{record}\n{window.start} {window.end}" if window else f"{record}\n"
 
     @property
-    def new_data(self) -> Window | None:
-        """What has arrived since the drifter was marked as done."""
-        until, last = self.state.review.done_until, self.examined.drifter.time[-1]
-        return Window(until, last) if until is not None and until < last else None
+    def new_data(self) -> list[Window]:
+        """What has arrived, or been changed, since the drifter was marked as done."""
+        return unseen_since_done(self.state.review)
 
     def open(self, id: str, suggestion: Window | None = None) -> None:
         self.queue.hold_order()
@@ -106,12 +115,21 @@ class ReviewState(param.Parameterized):
 
     def zoom_to_suggestion(self) -> None:
         if self.current:
-            self.view = self._around(self.current)
+            self.view = self.context_of(self.current)
 
-    def _around(self, window: Window) -> View:
-        margin = max(window.end - window.start, 3 * DAY)
-        first, last = whole_view(self.examined.drifter.time)
-        return max(window.start - margin, first), min(window.end + margin, last)
+    def context_of(self, window: Window) -> View:
+        """The view in which a window is judged: as long again on each side, within the record."""
+        margin = max(window.end - window.start, _LEAST_CONTEXT)
+        first, last = self.examined.drifter.time[[0, -1]]
+        # A little blank beyond the record shows that it ends there.
+        blank = margin // 6
+        return max(window.start - margin, min(first, window.start) - blank), min(
+            window.end + margin, max(last, window.end) + blank
+        )
+
+    def _keep_place(self, *_: object) -> None:
+        start = np.datetime_as_string(self.current.start, "s") if self.current else ""
+        self.place.suggestion_start = str(start)
 
     def show_whole_record(self) -> None:
         if self.examined:
@@ -179,8 +197,11 @@ class ReviewState(param.Parameterized):
         if examined and examined.drifter is not self._asked:
             return
         # An unsaved edit waits for the operator's return.
-        if self.examined and self.form and self.form.unsaved:
-            self._unsaved[self.examined.drifter.id] = self.form
+        if self.examined:
+            leaving = self.examined.drifter
+            self._remarks[leaving.id] = self.remark
+            if self.form and self.form.unsaved:
+                self._unsaved[leaving.id] = replace(self.form, record=self.form.record or leaving)
         with param.parameterized.batch_call_watchers(self):
             self.param.update(
                 examined=examined, view=None, pending=[], current=None, form=None, neighbours=[]
@@ -196,19 +217,24 @@ class ReviewState(param.Parameterized):
             self.state.prepare(following)
 
     def _begin(self, examined: Examined) -> None:
+        """Open on the suggestion that was asked for, or else on the surest."""
+        drifter = examined.drifter
         self.pending = self.state.review.pending(examined.screening.suggestions)
-        form, new = self._unsaved.pop(examined.drifter.id, None), self.new_data
-        focus, self._wanted = self._wanted or (form and form.window), None
-        near = focus or new
-        self.current = next(
-            iter([each for each in self.pending if near and overlap(each, near)] or self.pending),
-            None,
-        )
-        if form and self.current and not form.mark and form.source:
-            same = form.source.start == self.current.start
-            form = replace(form, source=self.current) if same else form
+        self.remark = self._remarks.pop(drifter.id, "")
+        form = self._unsaved.pop(drifter.id, None)
+        wanted = self._wanted or (form and (Form.of(form.source).window or form.window))
+        self._wanted = None
+        asked_for = [each for each in self.pending if wanted and overlap(each, wanted)]
+        self.current = max(asked_for or self.pending, key=_confidence, default=None)
+        if form and self.current and asked_for and isinstance(form.source, Window):
+            form = replace(form, source=self.current)
+        if form and form.record and not _alike(Outline.of(form.record), examined.screening.outline):
+            self.saved = _CHANGED_UNDER_EDIT
         self.form = form or (self.current and Form.of(self.current))
-        self.view = self._around(near) if near else whole_view(examined.drifter.time)
+        new = self.new_data
+        all_new = Window(new[0].start, new[-1].end) if new else None
+        focus = (self.current if asked_for else form and form.window) or self.current or all_new
+        self.view = self.context_of(focus) if focus else whole_view(drifter.time)
 
     def _follow_decisions(self, *_: Any) -> None:
         if not self.in_step:
@@ -229,5 +255,16 @@ class ReviewState(param.Parameterized):
         return next((each for each in reversed(marks) if overlap(each.window, suggestion)), None)
 
 
+def _confidence(suggestion: Window) -> float:
+    return suggestion.confidence or 0
+
+
+def _linked_suggestion(place: ReviewPlace) -> Window | None:
+    if not place.suggestion_start:
+        return None
+    start = as_time(place.suggestion_start)
+    return Window(start, start + np.timedelta64(1, "s"))
+
+
 def _alike(one: Outline, other: Outline) -> bool:
-    return (one.count, one.last, one.landmarks) == (other.count, other.last, other.landmarks)
+    return one.fingerprint == other.fingerprint

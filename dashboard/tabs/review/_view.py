@@ -95,7 +95,7 @@ class ReviewTab(pn.viewable.Viewer):
             )
             self._map.show(drifter)
             self._beside.visible = not np.isnan(drifter.latitude).all()
-        if self._painting != (painting := (fitted, work.view)):
+        if self._painting != (painting := (fitted, work.view, work.current)):
             self._painting = painting
             self._draw_record(drifter)
         if self._near != (near := (work.neighbours, work.view)):
@@ -111,7 +111,7 @@ class ReviewTab(pn.viewable.Viewer):
         windows = {
             "marked": list(fitted.windows),
             "suggested": work.pending,
-            "new data": [work.new_data] if work.new_data else [],
+            "new data": work.new_data,
         }
         self._plots.show_windows(windows, work.view)
         self._plots.show_selection(chosen)
@@ -127,8 +127,8 @@ class ReviewTab(pn.viewable.Viewer):
         fits = {"fit": fitted.result, "fit before QC": fitted.before}
         lines |= {label: fit_curves(result) for label, result in fits.items() if result}
         self._range.show(work.view)
-        self._plots.show_record(kept, marked, lines, drifter.drogue_lost, work.view)
-        self._plots.show_others(self._others, work.view)
+        self._plots.show_record(kept, marked, lines, drifter.drogue_lost, work.view, work.current)
+        self._plots.show_others(self._others, work.view, work.current)
         self._map.pick_out("view", Window(*work.view).covers(drifter.time))
 
     def __panel__(self) -> Any:

@@ -5,7 +5,10 @@ const TAKES_ARROWS = "select, [role=slider], .tabulator"
 
 export function render({ model, el }) {
   let painted = ""
-  const send = command => model.send_msg({ command, seen: painted })
+  const send = command => {
+    // A page that has lost its connection stays read-only, even if Bokeh has reconnected.
+    if (!document.getElementById("lost")) model.send_msg({ command, seen: painted })
+  }
 
   // Plots paint in the frame after their data changes, so the one after that has shown them.
   function notePainted() {
@@ -17,7 +20,15 @@ export function render({ model, el }) {
   model.on("subject", notePainted)
   notePainted()
 
-  addEventListener(model.channel, event => send(event.detail))
+  // By the second click, another suggestion or another button may be under the pointer.
+  let clicksInARow = 0
+  let decided = false
+  addEventListener("click", event => clicksInARow = event.detail, { capture: true })
+  addEventListener(model.channel, ({ detail: command }) => {
+    if (clicksInARow > 1 && decided) return
+    decided = model.once.includes(command)
+    send(command)
+  })
 
   addEventListener("keydown", event => {
     if (!Object.keys(model.keys).length || event.altKey) return

@@ -3,6 +3,7 @@
 from sstcore.qc.decisions._decisions import (
     Decisions,
     changes_since,
+    dismiss,
     for_operator,
     history_of,
     ledger_of,
@@ -10,36 +11,46 @@ from sstcore.qc.decisions._decisions import (
     merge_marks,
     set_all_done,
 )
+from sstcore.qc.decisions._dismissals import Refusal, refusals
 from sstcore.qc.decisions._exchange import csv_text, export_decisions, import_decisions
 from sstcore.qc.decisions._marks import (
     DONE,
+    FIRST_GOOD,
+    LAST_GOOD,
     REJECTED,
     SECOND_LOOK,
     STATUS,
     TO_DO,
     WINDOW,
     Mark,
-    Review,
-    review_of,
 )
-from sstcore.qc.decisions._matching import Ledger, describe_unmatched
+from sstcore.qc.decisions._matching import Ledger, Stray, describe_unmatched
 from sstcore.qc.decisions._outline import Outline, family_of
+from sstcore.qc.decisions._review import Review, review_of, unseen_since_done
+from sstcore.qc.decisions._spans import overlap
+from sstcore.qc.decisions._store import Entry
 
 __all__ = [
     "DONE",
+    "FIRST_GOOD",
+    "LAST_GOOD",
     "REJECTED",
     "SECOND_LOOK",
     "STATUS",
     "TO_DO",
     "WINDOW",
     "Decisions",
+    "Entry",
     "Ledger",
     "Mark",
     "Outline",
+    "Refusal",
     "Review",
+    "Stray",
     "changes_since",
     "csv_text",
     "describe_unmatched",
+    "dismiss",
     "export_decisions",
     "family_of",
     "for_operator",
@@ -48,6 +59,9 @@ __all__ = [
     "ledger_of",
     "marks_named",
     "merge_marks",
+    "overlap",
+    "refusals",
     "review_of",
     "set_all_done",
+    "unseen_since_done",
 ]

@@ -3,7 +3,7 @@
 import getpass
 import uuid
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from copy import copy
 from dataclasses import replace
 from itertools import chain
@@ -15,13 +15,18 @@ import numpy as np
 from sstcore.basics import Drifter, InputError, TimeLike, Window, as_time, default_decisions
 from sstcore.files import PathName
 from sstcore.qc.decisions import _marks as kinds
-from sstcore.qc.decisions._marks import Mark, Review, belongs, is_of_era, review_of
+from sstcore.qc.decisions._dismissals import Refusal
+from sstcore.qc.decisions._marks import Mark, belongs, is_of_era, seen_by
 from sstcore.qc.decisions._matching import Ledger
 from sstcore.qc.decisions._outline import Outline, family_of, read_landmarks
+from sstcore.qc.decisions._review import Review, review_of
+from sstcore.qc.decisions._seen import Seen
+from sstcore.qc.decisions._spans import common_part
 from sstcore.qc.decisions._store import Entry, Store, Transaction
 
 # A decision before and after a change; None where it did not exist.
 _Change = tuple[Mark | None, Mark | None]
+_NOTHING_SEEN = Seen(Window(np.datetime64(0, "us"), np.datetime64(0, "us")))
 
 
 def _user_name() -> str:
@@ -80,14 +85,41 @@ class Decisions:
         with self._store.transaction() as store:
             return store.revision()
 
-    def mark(self, drifter: Drifter, window: Window, note: str = "") -> Mark:
-        """Mark a failure window, or accept a suggested one."""
-        action = "accept" if window.evidence else "mark"
-        return self._decide(action, drifter, kinds.WINDOW, note=note, **_facts(window))
+    def unsure(self, fleet: Mapping[str, Drifter]) -> dict[Mark, tuple[str, ...]]:
+        """Find the decisions that are not applied, because their record is in doubt.
 
-    def reject(self, drifter: Drifter, suggestion: Window, note: str = "") -> Mark:
-        """Turn a suggestion down, for good."""
-        return self._decide("reject", drifter, kinds.REJECTED, note=note, **_facts(suggestion))
+        Parameters
+        ----------
+        fleet
+            The records, by id.
+
+        Returns
+        -------
+        dict
+            For each decision that would leave data out, the ids of the records that it may be
+            about. Settle it with `attach` or `delete`.
+        """
+        strays = ledger_of(self).strays_in(fleet)
+        return {stray.mark: stray.candidates for stray in strays if stray.candidates}
+
+    def mark(
+        self, drifter: Drifter, window: Window, note: str = "", *, shown: Window | None = None
+    ) -> Mark:
+        """Mark a failure window, or accept a suggested one.
+
+        It settles no reading outside `shown`, the span that was on screen, which is by default the
+        whole of `drifter`.
+        """
+        action = "accept" if window.evidence else "mark"
+        return self._decide(action, drifter, kinds.WINDOW, shown, note=note, **_facts(window))
+
+    def reject(
+        self, drifter: Drifter, suggestion: Window, note: str = "", *, shown: Window | None = None
+    ) -> Mark:
+        """Turn a suggestion down, for the readings that were `shown`, as in `mark`."""
+        return self._decide(
+            "reject", drifter, kinds.REJECTED, shown, note=note, **_facts(suggestion)
+        )
 
     def set_first_good(self, drifter: Drifter, time: TimeLike, note: str = "") -> Mark:
         return self._decide("set", drifter, kinds.FIRST_GOOD, start=as_time(time), note=note)
@@ -107,9 +139,40 @@ class Decisions:
         changed = replace(
             mark, start=window.start, end=window.end, reason=window.reason or mark.reason
         )
-        changed = changed if note is None else replace(changed, note=note)
+        changed = replace(changed, who="", at=None, note=changed.note if note is None else note)
         self._record("adjust", (mark, changed))
         return changed
+
+    def attach(self, mark: Mark, *drifters: Drifter) -> list[Mark]:
+        """Move a decision to the record or records that it is about.
+
+        It keeps its author, and still settles only the readings that it saw.
+
+        Parameters
+        ----------
+        mark
+            A decision in force, such as one from `unsure`.
+        *drifters
+            The records that it is to apply to from now on.
+
+        Returns
+        -------
+        list of Mark
+            The decision on each of them.
+        """
+        if not drifters or not all(len(drifter.time) for drifter in drifters):
+            raise InputError("A decision can be attached only to a drifter that has readings.")
+        seen = seen_by(mark)
+        step: list[_Change] = [(mark, None)]
+        attached = []
+        with self._store.transaction(write=True) as store:
+            self._apply(store, "attach elsewhere", step[0])
+            for outline in map(Outline.of, drifters):
+                moved = replace(_on_record(mark, outline), seen=(seen or _NOTHING_SEEN).as_text())
+                step += self._put(store, "attach", moved, outline)
+                attached.append(step[-1][1] or moved)
+        self._remember(step)
+        return attached
 
     def delete(self, mark: Mark) -> None:
         """Withdraw one decision. The history keeps it."""
@@ -146,27 +209,33 @@ class Decisions:
         target.append(step)
         return marks[0]
 
-    def _decide(self, action: str, drifter: Drifter, kind: str, **details: Any) -> Mark:
-        return self._decide_each(action, [Outline.of(drifter)], kind, **details)[0]
+    def _decide(
+        self, action: str, drifter: Drifter, kind: str, shown: Window | None = None, **details: Any
+    ) -> Mark:
+        return self._decide_each(action, [Outline.of(drifter)], kind, shown, **details)[0]
 
     def _decide_each(
-        self, action: str, outlines: list[Outline], kind: str, **details: Any
+        self, action: str, outlines: list[Outline], kind: str, shown: Window | None, **details: Any
     ) -> list[Mark]:
-        step, marks = [], []
+        step: list[_Change] = []
+        marks = []
         with self._store.transaction(write=True) as store:
             for outline in outlines:
                 mark = Mark(outline.id, kind, record_count=outline.count, **details)
                 if outline.count:
-                    mark = replace(
-                        mark, record_start=outline.first, record_end=outline.last,
-                        record=outline.landmarks,
-                    )  # fmt: skip
-                named = store.marks(outline.id, namesakes=True)
-                changes = _replacing(mark, [each for each in named if belongs(each, outline)])
-                marks.append([self._apply(store, action, change) for change in changes][-1])
-                step += changes
+                    mark = replace(_on_record(mark, outline), seen=_seen(outline, kind, shown))
+                step += self._put(store, action, mark, outline)
+                marks.append(step[-1][1] or mark)
         self._remember(step)
         return marks
+
+    def _put(self, store: Transaction, action: str, mark: Mark, outline: Outline) -> list[_Change]:
+        """Add a decision to a record, in place of any of its kind that a record has only once."""
+        named = store.marks(outline.id, namesakes=True)
+        changes = _replacing(mark, [each for each in named if belongs(each, outline)])
+        for change in changes:
+            self._apply(store, action, change)
+        return changes
 
     def _record(self, action: str, change: _Change) -> None:
         with self._store.transaction(write=True) as store:
@@ -192,9 +261,33 @@ class Decisions:
         if after:
             ends = Review(tuple(named)).of_kind(kinds.FIRST_GOOD, kinds.LAST_GOOD)
             _check(after, [each for each in ends if _share_record(each, after)])
-        now = np.datetime64("now", "us")
-        store.append(action, after is not None, replace(mark, who=self.who, at=now))
+        # A decision that is imported, attached or put back remains its author's.
+        authored = after is not None and after.who
+        who = mark.who if authored else self.who
+        at = mark.at if authored and mark.at is not None else np.datetime64("now", "us")
+        store.append(action, after is not None, replace(mark, who=who, at=at), self.who)
         return mark
+
+
+def _on_record(mark: Mark, outline: Outline) -> Mark:
+    """Give a decision the name, extent and landmarks of a record."""
+    return replace(
+        mark,
+        drifter=outline.id,
+        record_start=outline.first,
+        record_end=outline.last,
+        record_count=outline.count,
+        record=outline.landmarks,
+    )
+
+
+def _seen(outline: Outline, kind: str, shown: Window | None) -> str:
+    """Describe the readings on screen, as finely as a decision of this kind needs."""
+    whole = Window(outline.first, outline.last)
+    if kind not in (kinds.WINDOW, kinds.REJECTED):
+        return Seen(whole, outline.days).as_text()
+    span = common_part(whole, shown or whole)
+    return (Seen.of(outline.readings, span) if span else _NOTHING_SEEN).as_text()
 
 
 def _facts(window: Window) -> dict[str, Any]:
@@ -240,7 +333,14 @@ def history_of(decisions: Decisions, outline: Outline) -> list[Entry]:
 
 def set_all_done(decisions: Decisions, outlines: list[Outline], note: str) -> list[Mark]:
     """Mark several drifters as done, in one step for `undo`."""
-    return decisions._decide_each("set", outlines, kinds.STATUS, reason=kinds.DONE, note=note)
+    return decisions._decide_each("set", outlines, kinds.STATUS, None, reason=kinds.DONE, note=note)
+
+
+def dismiss(decisions: Decisions, refusal: Refusal, note: str = "") -> Mark:
+    """Set aside a file that did not open, for as long as it stays as it is."""
+    mark = replace(refusal.dismissal(note), key=uuid.uuid4().hex)
+    decisions._record("dismiss", (None, mark))
+    return mark
 
 
 def merge_marks(
@@ -257,15 +357,14 @@ def merge_marks(
         for mark in chain.from_iterable(latest.values()):
             own = [each for each in store.marks(mark.drifter) if _share_record(each, mark)]
             if not any(each.kind == mark.kind and same(each, mark) for each in own):
-                origin = f" (decided by {mark.who})" if mark.who else ""
                 for change in _replacing(mark, own):
-                    decisions._apply(store, f"import{origin}", change)
+                    decisions._apply(store, "import", change)
                 added += 1
     return added
 
 
 def _is_single(mark: Mark) -> bool:
-    return mark.kind not in (kinds.WINDOW, kinds.REJECTED)
+    return mark.kind in kinds.SINGLE_KINDS
 
 
 def _replaces(mark: Mark, other: Mark) -> bool:

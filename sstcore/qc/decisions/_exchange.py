@@ -14,6 +14,7 @@ from sstcore.qc.decisions import _marks as kinds
 from sstcore.qc.decisions._decisions import Decisions, merge_marks
 from sstcore.qc.decisions._marks import Mark
 from sstcore.qc.decisions._outline import read_landmarks
+from sstcore.qc.decisions._seen import read_seen
 from sstcore.qc.decisions._tmpfl import PRECISION, read_tmpfl, write_tmpfl
 from sstcore.reading.common import FileReport, identifier, open_lines
 
@@ -31,8 +32,9 @@ _COLUMNS = [
     "record_end",
     "record_count",
     "record",
+    "seen",
 ]
-_TIMES = ("start", "end", "record_start", "record_end")
+_TIMES = ("start", "end", "record_start", "record_end", "at")
 
 
 def export_decisions(decisions: Decisions, path: PathName, history: bool = False) -> list[str]:
@@ -47,10 +49,10 @@ def export_decisions(decisions: Decisions, path: PathName, history: bool = False
         raise InputError(f"End the name {path.name} in .csv, or in .dat for decisions as tmpfl30.")
     elif history:
         rows = (
-            [each.number, each.action, int(each.in_force), *_cells(each.mark)]
+            [each.number, each.action, int(each.in_force), *_cells(each.mark), each.by, each.logged]
             for each in decisions.history()
         )
-        text = csv_text(["number", "action", "in_force", *_COLUMNS], rows)
+        text = csv_text(["number", "action", "in_force", *_COLUMNS, "by", "logged"], rows)
     else:
         marks = (mark for review in decisions.reviews().values() for mark in review.marks)
         text = csv_text(_COLUMNS, map(_cells, marks))
@@ -90,8 +92,16 @@ def import_decisions(decisions: Decisions, path: PathName) -> int:
         raise InputError(f"Nothing was imported from {path.name}. {cause}") from None
 
 
-def _same(one: Mark, other: Mark) -> bool:
-    return (one.start, one.end, one.reason) == (other.start, other.end, other.reason)
+def _same(held: Mark, incoming: Mark) -> bool:
+    """Whether a decision in force says all that an incoming one does."""
+    if (held.start, held.end, held.reason) != (incoming.start, incoming.end, incoming.reason):
+        return False
+    if held.kind == kinds.DISMISSED:
+        return (held.record_end, held.record_count) == (incoming.record_end, incoming.record_count)
+    # The same verdict, given again later on other readings, is a new one.
+    saw_others = bool(held.seen and incoming.seen) and held.seen != incoming.seen
+    earlier = held.at is not None and incoming.at is not None and incoming.at < held.at
+    return not saw_others or (held.kind in kinds.SINGLE_KINDS and bool(earlier))
 
 
 def _same_within_precision(one: Mark, other: Mark) -> bool:
@@ -131,6 +141,9 @@ def _mark(cells: dict[str, str]) -> Mark:
     if record := cells.get("record", "").strip().removeprefix("'"):
         read_landmarks(id, record)
         details["record"] = record
+    if seen := cells.get("seen", "").strip():
+        read_seen(seen)
+        details["seen"] = seen
     if kind in (kinds.WINDOW, kinds.REJECTED):
         Window(as_time(cells.get("start", "")), as_time(cells.get("end", "")))
     elif kind in (kinds.FIRST_GOOD, kinds.LAST_GOOD) and "start" not in details:

@@ -1,22 +1,26 @@
-"""What has been decided about one drifter, and what follows from it."""
+"""One decision, and the record that it is about."""
 
 import re
-from collections.abc import Iterable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from sstcore.basics import Drifter, Mask, Window, covered, format_time
-from sstcore.qc.decisions._outline import Outline, family_of
+from sstcore.basics import DAY, Window, format_time
+from sstcore.qc.decisions._identity import Match, compare_records, match_across, series_label
+from sstcore.qc.decisions._outline import Outline, family_of, read_landmarks
+from sstcore.qc.decisions._seen import Seen, read_seen
 from sstcore.reading.common import LONGEST_SILENCE
 
 WINDOW, REJECTED = "window", "rejected"
 FIRST_GOOD, LAST_GOOD, ALL_BAD, STATUS = "first good", "last good", "all bad", "status"
-# A drifter has any number of the first two kinds, and at most one of each of the others.
-KINDS = (WINDOW, REJECTED, FIRST_GOOD, LAST_GOOD, ALL_BAD, STATUS)
+DISMISSED = "dismissed"
+# A record has at most one of each of these.
+SINGLE_KINDS = (FIRST_GOOD, LAST_GOOD, ALL_BAD, STATUS)
+KINDS = (WINDOW, REJECTED, *SINGLE_KINDS, DISMISSED)
 TO_DO, DONE, SECOND_LOOK = STATUSES = ("to do", "done", "needs a second look")
 
-_TICK, _SECOND = np.timedelta64(1, "us"), np.timedelta64(1, "s")
+# A record that had this many times the readings a day held several series, since parted.
+_MERGED_RATE = 1.5
 
 
 @dataclass(frozen=True)
@@ -24,7 +28,8 @@ class Mark:
     """One decision about one drifter.
 
     Attributes:
-        kind: "window", "rejected" (a suggestion), "first good", "last good", "all bad" or "status".
+        kind: "window", "rejected" (a suggestion), "first good", "last good", "all bad", "status",
+            or "dismissed" (a file that did not open, whose name is then in `drifter`).
         start: A window's start, or the first or last good time. UTC.
         end: A window's end, included.
         reason: Why; for a status, "to do", "done" or "needs a second look".
@@ -37,6 +42,7 @@ class Mark:
         who: Who last changed it.
         at: When, UTC.
         record: A few of the record's readings, by which it is told from others of its name.
+        seen: The span that was on screen, and a packed tally of its readings.
     """
 
     drifter: str
@@ -53,6 +59,7 @@ class Mark:
     who: str = field(default="", compare=False)
     at: np.datetime64 | None = field(default=None, compare=False)
     record: str = field(default="", repr=False)
+    seen: str = field(default="", repr=False)
 
     @property
     def window(self) -> Window:
@@ -68,17 +75,61 @@ class Mark:
         )
 
 
+def seen_by(mark: Mark) -> Seen | None:
+    """Return what was on screen when a decision was made, as far as that is known."""
+    if mark.seen:
+        return read_seen(mark.seen)
+    # Formats 1 and 2 kept only the record's extent.
+    if mark.record_end is not None:
+        start = mark.record_start if mark.record_start is not None else mark.start
+        known = [time for time in (start, mark.record_end) if time is not None]
+        return Seen(Window(min(known), mark.record_end))
+    return Seen(mark.window) if mark.kind == REJECTED else None
+
+
 def belongs(mark: Mark, outline: Outline) -> bool:
-    """Whether a decision is about this record."""
-    if family_of(mark.drifter) != family_of(outline.id):
+    """Whether a decision is surely about this record."""
+    return match_of(mark, outline) is Match.SAME
+
+
+def match_of(mark: Mark, outline: Outline) -> Match:
+    """Judge whether a decision is about this record."""
+    if family_of(mark.drifter) != family_of(outline.id) or not outline.count:
+        return Match.OTHER
+    if not mark.record:
+        return _match_by_name(mark, outline)
+    if (mark.drifter, mark.record) == (outline.id, outline.landmarks):
+        return Match.SAME
+    match = compare_records(outline, read_landmarks(mark.drifter, mark.record))
+    return min(match, Match.UNSURE) if _was_several_series(mark, outline) else match
+
+
+def _was_several_series(mark: Mark, outline: Outline) -> bool:
+    """Whether a decision was made on this series and others together, before they were parted."""
+    if series_label(mark.drifter) or not series_label(outline.id):
         return False
-    if mark.record:
-        return outline.continues(mark.drifter, mark.record)
-    # Decisions of format 1, and those written by hand, have only a name and times to go by.
-    dated = outline.id.removeprefix(mark.drifter)
-    return bool(re.fullmatch(r"( \(\d{4}(-\d\d-\d\d)?\))?", dated)) and is_of_era(
-        mark, outline.first, outline.last, strictly=bool(dated)
-    )
+    if mark.record_start is None or mark.record_end is None or not mark.record_count:
+        return False
+    rate_then = mark.record_count / ((mark.record_end - mark.record_start) / DAY + 1)
+    rate_now = outline.count / ((outline.last - outline.first) / DAY + 1)
+    return bool(rate_then > _MERGED_RATE * rate_now)
+
+
+def _match_by_name(mark: Mark, outline: Outline) -> Match:
+    """Judge a decision of format 1, or one written by hand, which has only a name and times."""
+    added = outline.id.removeprefix(mark.drifter)
+    later_deployment = bool(re.fullmatch(r" \(\d{4}(-\d\d-\d\d)?\)", added))
+    if not is_of_era(mark, outline.first, outline.last, strictly=later_deployment):
+        return Match.OTHER
+    if added and not later_deployment:
+        labelled = series_label(mark.drifter) and series_label(outline.id)
+        return Match.OTHER if labelled else Match.UNSURE
+    edges = (mark.start, mark.end, mark.record_start, mark.record_end)
+    times = [time for time in edges if time is not None]
+    # A first good time that lies before the record leaves nothing out, so it does no harm.
+    if not times or (mark.kind == FIRST_GOOD and max(times) <= outline.first):
+        return Match.SAME
+    return match_across(max(outline.first - max(times), min(times) - outline.last))
 
 
 def is_of_era(
@@ -93,113 +144,3 @@ def is_of_era(
     if not times:
         return not strictly
     return not (first - max(times) > reach or min(times) - last > reach)
-
-
-@dataclass(frozen=True)
-class Review:
-    """The decisions in force on one drifter."""
-
-    marks: tuple[Mark, ...] = ()
-
-    def of_kind(self, *kinds: str) -> list[Mark]:
-        return [mark for mark in self.marks if mark.kind in kinds]
-
-    @property
-    def exclusions(self) -> list[Mark]:
-        return self.of_kind(WINDOW, FIRST_GOOD, LAST_GOOD, ALL_BAD)
-
-    def windows(self, first: np.datetime64, last: np.datetime64) -> list[Window]:
-        """The times to leave out of a record that runs from `first` to `last`."""
-        found = [mark.window for mark in self.of_kind(WINDOW)]
-        found += [
-            Window(first, last, mark.reason or "whole record bad") for mark in self.of_kind(ALL_BAD)
-        ]
-        for mark in self.of_kind(FIRST_GOOD):
-            if mark.start is not None and first < mark.start:
-                found.append(Window(first, mark.start - _TICK, "before first good"))
-        for mark in self.of_kind(LAST_GOOD):
-            if mark.start is not None and mark.start < last:
-                found.append(Window(mark.start + _TICK, last, "after last good"))
-        return sorted(found, key=lambda window: window.start)
-
-    def windows_for(self, drifter: Drifter) -> list[Window]:
-        if not len(drifter.time):
-            return []
-        first, last = drifter.time[[0, -1]]
-        marks = (each for each in self.marks if each.kind == WINDOW or is_of_era(each, first, last))
-        return Review(tuple(marks)).windows(first, last)
-
-    @property
-    def done_until(self) -> np.datetime64 | None:
-        """The last time that the drifter had when it was marked as done."""
-        return next((each.record_end for each in self.of_kind(STATUS) if each.reason == DONE), None)
-
-    @property
-    def conflicts(self) -> list[tuple[Mark, Mark]]:
-        """Each window that one person marked as bad, with another's rejection of it."""
-        return [
-            (window, rejection)
-            for window in self.of_kind(WINDOW)
-            for rejection in self.of_kind(REJECTED)
-            if window.who != rejection.who and _share(window.window, [rejection.window])
-        ]
-
-    def excluded(self, drifter: Drifter) -> Mask:
-        """Which observations are marked as bad."""
-        return covered(drifter.time, self.windows_for(drifter))
-
-    def apply(self, drifter: Drifter) -> Drifter:
-        """A copy of the drifter without its marked observations."""
-        return drifter.select(~self.excluded(drifter))
-
-    def status(self, last: np.datetime64, count: int) -> str:
-        """A drifter that has gained observations since it was done is to do again."""
-        for mark in self.of_kind(STATUS):
-            later = mark.record_end is not None and last > mark.record_end
-            grown = later or (mark.record_count is not None and count > mark.record_count)
-            return TO_DO if grown and mark.reason == DONE else mark.reason
-        return TO_DO
-
-    def pending(self, suggestions: Iterable[Window]) -> list[Window]:
-        """The suggestions that still need a decision."""
-        remaining = (self._undecided(suggestion) for suggestion in suggestions)
-        return [suggestion for suggestion in remaining if suggestion]
-
-    def _undecided(self, suggestion: Window) -> Window | None:
-        start, end = suggestion.start, suggestion.end
-        for mark in self.of_kind(REJECTED):
-            # A rejection says nothing of data that was not there.
-            opening = start if mark.record_start is None else max(start, mark.record_start)
-            closing = min(end, mark.window.end if mark.record_end is None else mark.record_end)
-            share = _share(Window(opening, closing), [mark.window]) if opening <= closing else 0
-            if share >= 0.5 or (share > 0 and mark.reason == suggestion.reason):
-                if closing < end:
-                    start = closing + _SECOND
-                else:
-                    end = opening - _SECOND
-        for mark in self.of_kind(WINDOW):
-            # An accepted suggestion is settled however its edges were moved, up to newer data.
-            if mark.evidence and mark.record_end is not None and _share(suggestion, [mark.window]):
-                start = max(start, mark.record_end + _SECOND)
-        if start > end:
-            return None
-        rest = replace(suggestion, start=start, end=end)
-        return rest if _share(rest, self.windows(start, end)) < 0.9 else None
-
-
-def review_of(marks: Iterable[Mark], outline: Outline) -> Review:
-    """Those of the marks, oldest first, that are about this record."""
-    own = (mark for mark in marks if belongs(mark, outline))
-    # Under two of its names, a record can have been given two statuses. The later stands.
-    latest = {mark if mark.kind in (WINDOW, REJECTED) else mark.kind: mark for mark in own}
-    return Review(tuple(latest.values()))
-
-
-def _share(window: Window, others: list[Window]) -> float:
-    """How much of the window the others, in order of start, cover."""
-    reached, total = window.start, 0.0
-    for other in others:
-        start, end = max(other.start, reached), min(other.end, window.end) + _TICK
-        if end > start:
-            reached, total = end, total + float((end - start) / _TICK)
-    return total / float((window.end - window.start) / _TICK + 1)

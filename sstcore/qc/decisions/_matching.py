@@ -3,12 +3,25 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
+from typing import NamedTuple
 
 from sstcore.basics import Drifter, InputError, plural
-from sstcore.qc.decisions._marks import Mark, Review, belongs, review_of
+from sstcore.qc.decisions._identity import Match
+from sstcore.qc.decisions._marks import Mark, match_of
 from sstcore.qc.decisions._outline import Outline, family_of
+from sstcore.qc.decisions._review import Review, review_of
 
 _MOST_NAMED = 5
+
+
+class Stray(NamedTuple):
+    """A decision that would leave data out, but is not applied to any record.
+
+    `candidates` are the ids of the records that it may be about. If there are any, it is unsure.
+    """
+
+    mark: Mark
+    candidates: tuple[str, ...]
 
 
 class Ledger:
@@ -27,22 +40,25 @@ class Ledger:
     def review(self, outline: Outline) -> Review:
         return review_of(self.named(outline.id), outline)
 
-    def unmatched(self, outlines: Iterable[Outline]) -> list[Mark]:
-        """The decisions that would leave data out, but are about none of these records."""
-        left = dict.fromkeys(Review(self.marks).exclusions)
-        for outline in outlines if left else ():
+    def strays(self, outlines: Iterable[Outline]) -> list[Stray]:
+        """The decisions that would leave data out, but are surely about none of these records."""
+        candidates: dict[Mark, list[str]] = {mark: [] for mark in Review(self.marks).exclusions}
+        for outline in outlines if candidates else ():
             for mark in self.named(outline.id):
-                if mark in left and belongs(mark, outline):
-                    del left[mark]
-        return list(left)
+                match = match_of(mark, outline) if mark in candidates else Match.OTHER
+                if match is Match.SAME:
+                    del candidates[mark]
+                elif match is Match.UNSURE:
+                    candidates[mark].append(outline.id)
+        return [Stray(mark, tuple(ids)) for mark, ids in candidates.items()]
 
-    def unmatched_in(self, fleet: Mapping[str, Drifter]) -> list[Mark]:
+    def strays_in(self, fleet: Mapping[str, Drifter]) -> list[Stray]:
         """The same for a fleet, of which only the decisions' namesakes are read."""
         outlines = []
         for id in filter(self.named, fleet):
             with suppress(InputError):
                 outlines.append(Outline.of(fleet[id]))
-        return self.unmatched(outlines)
+        return self.strays(outlines)
 
 
 def describe_unmatched(marks: list[Mark]) -> str:
@@ -50,5 +66,5 @@ def describe_unmatched(marks: list[Mark]) -> str:
     more = f", and {len(named) - _MOST_NAMED:,} more" if len(named) > _MOST_NAMED else ""
     return (
         f"{plural(len(marks), 'decision')} matched no record here, and had no effect: "
-        f"{', '.join(named[:_MOST_NAMED])}{more}."
+        f"{', '.join(named[:_MOST_NAMED])}{more}. The Review tab can attach one to a record."
     )

@@ -1,51 +1,68 @@
-"""Telling whether a decision was made on this record, or on another of the same name."""
+"""A record in brief, small enough to keep for a whole fleet."""
 
-import re
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
+from numpy.typing import NDArray
 
-from sstcore.basics import DAY, TIME, Drifter, InputError, Mask, Times, km_between
-from sstcore.reading.common import LONGEST_SILENCE, is_placeholder
+from sstcore.basics import DAY, TIME, Drifter, InputError, Times, Window, covered
+from sstcore.qc.decisions._seen import HOURS_A_DAY, Readings, Tally
 
 _LANDMARKS = 10
-_SAME_TIME = np.timedelta64(1, "m")
-# Exports round positions, and no current is faster.
-_NEAR_KM, _KM_A_DAY = 10, 260
 _NO_TIME = np.datetime64("NaT", "us")
 
 
 def family_of(id: str) -> str:
-    """An id without what was added to tell it from others, as in "12345 (2012)"."""
+    """Return an id without what was added to tell it from others, as in "12345 (2012)"."""
     return id.partition(" (")[0]
 
 
-def _is_generic(id: str) -> bool:
-    """A name such as "data" says nothing of which buoy it is."""
-    return is_placeholder(family_of(id)) or not re.search(r"\d", family_of(id))
+def with_whole_days(window: Window) -> Window:
+    """Widen a window so that it holds, whole, every cell of a tally that it touches."""
+    return Window(window.start - DAY, window.end + DAY)
 
 
 @dataclass(frozen=True, eq=False)
 class Outline:
-    """A record in brief: its extent, and each day's first reading, which new data leaves alone."""
+    """A record's extent, each day's first reading, and a tally of each day.
+
+    Attributes
+    ----------
+    time, values
+        The first reading of each day, which new data leaves alone. The rows of `values` are SST,
+        latitude and longitude.
+    days
+        The tally of each day.
+    readings
+        All of them, unless `around` has dropped some.
+    """
 
     id: str
     first: np.datetime64
     last: np.datetime64
     count: int
     time: Times
-    # Rows of SST, latitude and longitude.
-    values: Any
+    values: NDArray[np.float32]
+    days: Tally
+    readings: Readings
 
     @classmethod
     def of(cls, drifter: Drifter) -> Self:
         time = drifter.time
         first, last = time[[0, -1]] if len(time) else (_NO_TIME, _NO_TIME)
-        rows = np.flatnonzero(np.diff(time.astype("datetime64[D]").astype(float), prepend=np.inf))
-        values = [drifter.sst[rows], drifter.latitude[rows], drifter.longitude[rows]]
-        return cls(drifter.id, first, last, len(time), time[rows], np.array(values, np.float32))
+        readings = Readings(time, drifter.sst)
+        days = Tally.of(readings, HOURS_A_DAY)
+        rows = np.cumsum(days.count) - days.count
+        values = np.array([drifter.sst[rows], *_positions_at(drifter, rows)], np.float32)
+        return cls(drifter.id, first, last, len(time), time[rows], values, days, readings)
+
+    def around(self, windows: Iterable[Window]) -> Self:
+        """Keep only the readings that are needed to tell how much of these windows is decided."""
+        kept = covered(self.readings.time, map(with_whole_days, windows))
+        return replace(self, readings=Readings(self.readings.time[kept], self.readings.sst[kept]))
 
     @cached_property
     def landmarks(self) -> str:
@@ -56,46 +73,37 @@ class Outline:
             for at, values in zip(rows, self.values.T[rows].tolist(), strict=True)
         )
 
-    def continues(self, id: str, landmarks: str) -> bool:
-        """Whether this is the record on which those landmarks were taken, under the name `id`."""
-        if landmarks == self.landmarks or not self.count:
-            return bool(self.count)
-        then = read_landmarks(id, landmarks)
-        days = [each.time.astype("datetime64[D]") for each in (self, then)]
-        _, ours, theirs = np.intersect1d(days[0], days[1], return_indices=True)
-        if len(ours):
-            return bool(np.mean(self._agrees(ours, then, theirs)) > 0.5)
-        # With no day in common, only the name and the move between the two can tell.
-        gaps = np.abs(self.time[:, None] - then.time)
-        ours, theirs = np.unravel_index([gaps.argmin()], gaps.shape)
-        longest = 2 * DAY if _is_generic(id) else LONGEST_SILENCE
-        far = self._is_far(ours, then, theirs).any()
-        return bool(id == self.id and gaps.min() <= longest and not far)
+    @cached_property
+    def fingerprint(self) -> int:
+        """A number that changes, within one process, when any reading does."""
+        days = self.days
+        tallies = np.array([days.cell, days.count, days.low, days.high, days.total])
+        return hash((self.first, self.last, tallies.tobytes(), self.values.tobytes()))
 
-    def _is_far(self, ours: Any, other: "Outline", theirs: Any) -> Mask:
-        days = np.abs(self.time[ours] - other.time[theirs]) / DAY
-        km = km_between(*self.values[1:, ours], *other.values[1:, theirs])
-        far: Mask = km > _NEAR_KM + _KM_A_DAY * days
-        return far
 
-    def _agrees(self, ours: Any, other: "Outline", theirs: Any) -> Mask:
-        same_time = np.abs(self.time[ours] - other.time[theirs]) <= _SAME_TIME
-        one, two = self.values[0, ours], other.values[0, theirs]
-        if _is_generic(self.id):
-            # Only the very same readings will do, as two buoys may be deployed side by side.
-            tenths = any(np.allclose(each, each.round(1), 0, 1e-3) for each in (one, two))
-            alike = same_time & (np.abs(one - two) <= (0.051 if tenths else 0.006))
-        else:
-            alike = np.abs(one - two) <= np.where(same_time, 0.3, 2)
-        agreed: Mask = alike & ~self._is_far(ours, other, theirs)
-        return agreed
+def _positions_at(drifter: Drifter, rows: NDArray[np.int64]) -> NDArray[np.float64]:
+    """Return the latitudes and longitudes of some rows, or else of a fix later on the same day."""
+    fixes = np.flatnonzero(~np.isnan(drifter.latitude))
+    positions = np.full((2, len(rows)), np.nan)
+    if len(fixes):
+        following = fixes[np.searchsorted(fixes, rows).clip(max=len(fixes) - 1)]
+        same_day = np.searchsorted(rows, following, "right") - 1 == np.arange(len(rows))
+        chosen = following[same_day]
+        positions[:, same_day] = drifter.latitude[chosen], drifter.longitude[chosen]
+    return positions
 
 
 @lru_cache(maxsize=4096)
 def read_landmarks(id: str, landmarks: str) -> Outline:
+    """Return the outline of a record that holds only those few readings."""
     try:
         cells = np.array([each.split() for each in landmarks.split("|")]).reshape(-1, 4).T
-        time, values = cells[0].astype(TIME), cells[1:].astype(np.float32)
-        return Outline(id, time[0], time[-1], len(time), time, values)
+        time = cells[0].astype(TIME)
+        values = cells[1:].astype(np.float32)
+        if np.isnat(time).any() or not np.isfinite(values[0]).all():
+            raise ValueError(landmarks)
+        readings = Readings(time, values[0].astype(float))
+        days = Tally.of(readings, HOURS_A_DAY)
+        return Outline(id, time[0], time[-1], len(time), time, values, days, readings)
     except (ValueError, IndexError):
         raise InputError("Its record is not as it was exported. Restore or empty it.") from None

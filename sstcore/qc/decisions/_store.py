@@ -2,7 +2,7 @@
 
 import sqlite3
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, nullcontext
 from dataclasses import dataclass, fields
 from functools import partial
 from itertools import count
@@ -16,12 +16,15 @@ from sstcore.files import replacing
 from sstcore.qc.decisions._marks import Mark
 from sstcore.qc.decisions._outline import family_of
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
+# The columns that each format added to the one before. They are empty in older rows.
+_ADDED_IN = {2: ("record",), 3: ("seen", "by", "logged")}
 _APPLICATION_ID = 0x53535451
 _WAIT_SECONDS = 10
 _FIELDS = [field.name for field in fields(Mark)]
 _TIMES = ("start", "end", "record_start", "record_end", "at")
-_COLUMNS = ", ".join(f'"{name}"' for name in _FIELDS)
+_STORED = ["by", "logged", *_FIELDS]
+_COLUMNS = ", ".join(f'"{name}"' for name in _STORED)
 _SCHEMA = (
     """CREATE TABLE history (
         number INTEGER PRIMARY KEY AUTOINCREMENT, action TEXT NOT NULL, in_force INTEGER NOT NULL,
@@ -29,7 +32,8 @@ _SCHEMA = (
         reason TEXT NOT NULL, note TEXT NOT NULL, evidence TEXT NOT NULL,
         record_start TEXT, record_end TEXT, record_count INTEGER,
         "key" TEXT NOT NULL, who TEXT NOT NULL, at TEXT NOT NULL,
-        record TEXT NOT NULL DEFAULT '')""",
+        record TEXT NOT NULL DEFAULT '', seen TEXT NOT NULL DEFAULT '',
+        "by" TEXT NOT NULL DEFAULT '', logged TEXT NOT NULL DEFAULT '')""",
     'CREATE INDEX by_decision ON history (drifter, "key", number)',
     *(
         f"CREATE TRIGGER no_{change} BEFORE {change} ON history "
@@ -52,19 +56,25 @@ _CAUSES = {
 
 @dataclass(frozen=True)
 class Entry:
-    """One line of the history: the decision as it stood after `action`, or as it was removed."""
+    """One line of the history: the decision as it stood after `action`, or as it was removed.
+
+    `by` did this, at the UTC time `logged`. The decision itself may be another's, as when it was
+    imported.
+    """
 
     number: int
     action: str
     in_force: bool
     mark: Mark
+    by: str = ""
+    logged: np.datetime64 | None = None
 
 
 class Transaction:
     def __init__(self, connection: sqlite3.Connection) -> None:
         self._connection = connection
-        older = _ask(connection, "PRAGMA user_version") == 1
-        self._columns = _COLUMNS.replace('"record"', "''") if older else _COLUMNS
+        absent = _columns_after(_ask(connection, "PRAGMA user_version"))
+        self._columns = ", ".join("''" if name in absent else f'"{name}"' for name in _STORED)
 
     def history(
         self, drifter: str | None, latest: bool = False, namesakes: bool = False
@@ -82,10 +92,7 @@ class Transaction:
         query = (
             f"SELECT number, action, in_force, {self._columns} FROM history {where} ORDER BY number"
         )
-        return [
-            Entry(number, action, bool(in_force), _mark(row))
-            for number, action, in_force, *row in self._connection.execute(query, values)
-        ]
+        return [_entry(*row) for row in self._connection.execute(query, values)]
 
     def marks(self, drifter: str | None, namesakes: bool = False) -> list[Mark]:
         return [each.mark for each in self.history(drifter, True, namesakes) if each.in_force]
@@ -98,8 +105,8 @@ class Transaction:
     def revision(self) -> int:
         return self._connection.execute("SELECT max(number) FROM history").fetchone()[0] or 0
 
-    def append(self, action: str, in_force: bool, mark: Mark) -> None:
-        values = [getattr(mark, name) for name in _FIELDS]
+    def append(self, action: str, in_force: bool, mark: Mark, by: str) -> None:
+        values = [by, np.datetime64("now", "us"), *(getattr(mark, name) for name in _FIELDS)]
         values = [f"{value}Z" if isinstance(value, np.datetime64) else value for value in values]
         places = ", ".join("?" * len(values))
         self._connection.execute(
@@ -108,11 +115,21 @@ class Transaction:
         )
 
 
-def _mark(row: list[Any]) -> Mark:
-    values = dict(zip(_FIELDS, row, strict=True))
-    for name in _TIMES:
-        values[name] = np.datetime64(values[name].removesuffix("Z"), "us") if values[name] else None
-    return Mark(**values)
+def _columns_after(version: int) -> list[str]:
+    return [name for added_in, names in _ADDED_IN.items() if added_in > version for name in names]
+
+
+def _time(text: str | None) -> np.datetime64 | None:
+    return np.datetime64(text.removesuffix("Z"), "us") if text else None
+
+
+def _entry(number: int, action: str, in_force: int, by: str, logged: str, *cells: Any) -> Entry:
+    values = dict(zip(_FIELDS, cells, strict=True))
+    values.update({name: _time(values[name]) for name in _TIMES})
+    mark = Mark(**values)
+    return Entry(
+        number, action, bool(in_force), mark, by or mark.who, _time(logged) if logged else mark.at
+    )
 
 
 class Store:
@@ -148,10 +165,10 @@ def _transaction(path: Path, write: bool, verify: bool, seen: bool) -> Iterator[
             connection.execute("PRAGMA fullfsync = ON")
             connection.execute("BEGIN IMMEDIATE" if write else "BEGIN")
             _prepare(connection, path, verify)
-            if write and _ask(connection, "PRAGMA user_version") == 1:
-                _migrate(connection, path)
-            yield Transaction(connection)
-            connection.execute("COMMIT" if write else "ROLLBACK")
+            outdated = write and _ask(connection, "PRAGMA user_version") < FORMAT_VERSION
+            with _migrating(connection, path) if outdated else nullcontext():
+                yield Transaction(connection)
+                connection.execute("COMMIT" if write else "ROLLBACK")
     except sqlite3.Error as error:
         code = "_".join(getattr(error, "sqlite_errorname", "").split("_")[:2])
         raise _refusal(path, _CAUSES.get(code, f"it is damaged ({error}). Restore it")) from None
@@ -163,10 +180,12 @@ def _ask(connection: sqlite3.Connection, query: str) -> Any:
     return connection.execute(query).fetchone()[0]
 
 
-def _migrate(connection: sqlite3.Connection, path: Path) -> None:
-    """Bring format 1 up to date, within the first change to it, after keeping a copy."""
+@contextmanager
+def _migrating(connection: sqlite3.Connection, path: Path) -> Iterator[None]:
+    """Bring an older format up to date within a change, and keep a copy if that change is made."""
+    version = _ask(connection, "PRAGMA user_version")
     numbers = (f"-{number}" if number > 1 else "" for number in count(1))
-    names = (path.with_name(f"{path.name}.format-1{number}.bak") for number in numbers)
+    names = (path.with_name(f"{path.name}.format-{version}{number}.bak") for number in numbers)
     backup = next(name for name in names if not name.exists())
     # Copied as a plain file, it would lose this process its lock.
     with (
@@ -175,8 +194,17 @@ def _migrate(connection: sqlite3.Connection, path: Path) -> None:
         closing(sqlite3.connect(draft)) as copy,
     ):
         source.backup(copy)
-    connection.execute("ALTER TABLE history ADD COLUMN record TEXT NOT NULL DEFAULT ''")
-    connection.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
+    try:
+        for name in _columns_after(version):
+            connection.execute(
+                f"ALTER TABLE history ADD COLUMN \"{name}\" TEXT NOT NULL DEFAULT ''"
+            )
+        connection.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
+        yield
+    except (InputError, sqlite3.Error):
+        # The change is rolled back, and the file is as it was.
+        backup.unlink(missing_ok=True)
+        raise
 
 
 def _prepare(connection: sqlite3.Connection, path: Path, verify: bool) -> None:

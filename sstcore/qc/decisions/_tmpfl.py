@@ -8,7 +8,8 @@ import numpy as np
 
 from sstcore.basics import DAY, InputError
 from sstcore.qc.decisions import _marks as kinds
-from sstcore.qc.decisions._marks import Mark, Review, is_of_era
+from sstcore.qc.decisions._marks import Mark, is_of_era
+from sstcore.qc.decisions._review import Review
 
 _DAY_ZERO = np.datetime64("1978-12-31", "us")
 # The file's times have three decimals.

@@ -1,0 +1,169 @@
+"""The decisions in force on one drifter, and what follows from them."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from sstcore.basics import Drifter, Mask, Window, covered
+from sstcore.qc.decisions._identity import redeployments
+from sstcore.qc.decisions._marks import (
+    ALL_BAD,
+    DISMISSED,
+    DONE,
+    FIRST_GOOD,
+    LAST_GOOD,
+    REJECTED,
+    STATUS,
+    TO_DO,
+    WINDOW,
+    Mark,
+    belongs,
+    is_of_era,
+    seen_by,
+)
+from sstcore.qc.decisions._outline import Outline
+from sstcore.qc.decisions._settling import Claim, open_parts
+from sstcore.qc.decisions._spans import TICK, overlap
+
+
+@dataclass(frozen=True)
+class Review:
+    """The decisions in force on one drifter.
+
+    One from `Decisions.review(drifter)` also knows the record as it is now, and so which of its
+    readings each decision saw.
+    """
+
+    marks: tuple[Mark, ...] = ()
+    _record: Outline | None = field(default=None, repr=False, compare=False, kw_only=True)
+
+    def of_kind(self, *kinds: str) -> list[Mark]:
+        return [mark for mark in self.marks if mark.kind in kinds]
+
+    @property
+    def exclusions(self) -> list[Mark]:
+        return self.of_kind(WINDOW, FIRST_GOOD, LAST_GOOD, ALL_BAD)
+
+    def windows(self, first: np.datetime64, last: np.datetime64) -> list[Window]:
+        """The times to leave out of a record that runs from `first` to `last`."""
+        windows = (self._left_out_by(mark, first, last) for mark in self.exclusions)
+        return sorted(filter(None, windows), key=lambda window: window.start)
+
+    def windows_for(self, drifter: Drifter) -> list[Window]:
+        """The times to leave out of a drifter's record."""
+        if not (len(drifter.time) and self.exclusions):
+            return []
+        first, last = drifter.time[[0, -1]]
+        marks = (each for each in self.marks if each.kind == WINDOW or is_of_era(each, first, last))
+        return Review(tuple(marks), _record=Outline.of(drifter)).windows(first, last)
+
+    def _left_out_by(self, mark: Mark, first: np.datetime64, last: np.datetime64) -> Window | None:
+        if mark.kind == WINDOW:
+            return mark.window
+        first, last = self._within_deployment(mark, first, last)
+        reason = mark.reason or "whole record bad"
+        if mark.kind == FIRST_GOOD and mark.start is not None:
+            last = mark.start - TICK
+            reason = "before first good"
+        elif mark.kind == LAST_GOOD and mark.start is not None:
+            first = mark.start + TICK
+            reason = "after last good"
+        return Window(first, last, reason) if first <= last else None
+
+    def _within_deployment(
+        self, mark: Mark, first: np.datetime64, last: np.datetime64
+    ) -> tuple[np.datetime64, np.datetime64]:
+        """Keep an open-ended decision from another buoy whose reports have joined the record."""
+        edges = (mark.start, mark.record_start, mark.record_end)
+        known = [time for time in edges if time is not None]
+        if self._record is None or not known:
+            return first, last
+        breaks = redeployments(self._record)
+        return max([first, *breaks[breaks < min(known)]]), min([last, *breaks[breaks > max(known)]])
+
+    @property
+    def done_until(self) -> np.datetime64 | None:
+        """The last time that the drifter had when it was marked as done."""
+        return next((each.record_end for each in self.of_kind(STATUS) if each.reason == DONE), None)
+
+    @property
+    def conflicts(self) -> list[tuple[Mark, Mark]]:
+        """Each window that one person marked as bad, with another's rejection of it."""
+        return [
+            (window, rejection)
+            for window in self.of_kind(WINDOW)
+            for rejection in self.of_kind(REJECTED)
+            if window.who != rejection.who and overlap(window.window, rejection.window)
+        ]
+
+    def excluded(self, drifter: Drifter) -> Mask:
+        """Which observations are marked as bad."""
+        return covered(drifter.time, self.windows_for(drifter))
+
+    def apply(self, drifter: Drifter) -> Drifter:
+        """A copy of the drifter without its marked observations."""
+        return drifter.select(~self.excluded(drifter))
+
+    def status(self, last: np.datetime64, count: int) -> str:
+        """A drifter whose readings have grown or changed since it was done is to do again."""
+        for mark in self.of_kind(STATUS):
+            later = mark.record_end is not None and last > mark.record_end
+            more = mark.record_count is not None and count > mark.record_count
+            if mark.reason == DONE and (later or more or unseen_since_done(self)):
+                return TO_DO
+            return mark.reason
+        return TO_DO
+
+    def pending(self, suggestions: Iterable[Window]) -> list[Window]:
+        """The suggestions, or the parts of them, that still need a decision.
+
+        A decision settles only readings that were there to be seen when it was made.
+        """
+        readings = self._record.readings if self._record else None
+        return [
+            part
+            for suggestion in suggestions
+            for part in open_parts(suggestion, self._claims_on(suggestion), readings)
+        ]
+
+    def _claims_on(self, suggestion: Window) -> list[Claim]:
+        claims = [Claim(mark, mark.window) for mark in self.of_kind(REJECTED)]
+        for mark in self.exclusions:
+            if window := self._left_out_by(mark, suggestion.start, suggestion.end):
+                claims.append(Claim(mark, window))
+        return claims
+
+
+def review_of(marks: Iterable[Mark], outline: Outline) -> Review:
+    """Those of the marks, oldest first, that are about this record."""
+    own = (mark for mark in marks if mark.kind != DISMISSED and belongs(mark, outline))
+    # Under two of its names, a record can have been given two statuses. The later stands.
+    latest = {mark if mark.kind in (WINDOW, REJECTED) else mark.kind: mark for mark in own}
+    return Review(tuple(latest.values()), _record=outline)
+
+
+def unseen_since_done(review: Review) -> list[Window]:
+    """Find what has been added to a record, or changed in it, since it was marked as done."""
+    record = review._record
+    done = next((mark for mark in review.of_kind(STATUS) if mark.reason == DONE), None)
+    seen = seen_by(done) if done else None
+    if record is None or seen is None or not record.count:
+        return []
+    earlier = []
+    later = []
+    if record.first < seen.span.start:
+        earlier = [Window(record.first, min(seen.span.start, record.last))]
+    if record.last > seen.span.end:
+        later = [Window(max(seen.span.end, record.first), record.last)]
+    if seen.tally is None or seen.tally.hours != record.days.hours:
+        return earlier + later
+    changed = record.days.unlike(seen.tally)
+    # The days at the ends, which have grown, are accounted for to the second.
+    changed &= record.days.cell > seen.tally.cell[0] if earlier else True
+    changed &= record.days.cell < seen.tally.cell[-1] if later else True
+    inner = [
+        replace(days, start=max(days.start, record.first), end=min(days.end, record.last))
+        for days in record.days.windows(changed)
+    ]
+    return earlier + inner + later
