@@ -1,10 +1,13 @@
 """Bokeh figures in the dashboard's style."""
 
 from typing import Any
+from weakref import WeakKeyDictionary
 
+from bokeh.model import Model
 from bokeh.models import (
     CustomJS,
     DatetimeAxis,
+    DatetimeTicker,
     DatetimeTickFormatter,
     Grid,
     GridBox,
@@ -55,6 +58,18 @@ _TIME_FORMATS = {
 }
 
 
+# A time ticker is twelve models, so the plots that share a range share one.
+_TIME_TICKS: WeakKeyDictionary[Range1d, dict[str, Model]] = WeakKeyDictionary()
+
+
+def _time_ticks(x_range: Range1d) -> dict[str, Model]:
+    """Return the ticker and the formatter for the time axes over a range."""
+    if x_range not in _TIME_TICKS:
+        formatter = DatetimeTickFormatter(**_TIME_FORMATS, boundary_scaling=False)
+        _TIME_TICKS[x_range] = {"ticker": DatetimeTicker(), "formatter": formatter}
+    return _TIME_TICKS[x_range]
+
+
 def styled_figure(
     name: str,
     y_label: str,
@@ -69,7 +84,7 @@ def styled_figure(
     """
     style: dict[str, Any] = dict(_AXIS_STYLE)
     if scales[0] == "time":
-        style["formatter"] = DatetimeTickFormatter(**_TIME_FORMATS, boundary_scaling=False)
+        style |= _time_ticks(options["x_range"])
     x = _AXES[scales[0]](**style, major_label_policy=NoOverlap(min_distance=6))
     y = _AXES[scales[1]](**_AXIS_STYLE, axis_label=y_label or None)
     y.major_label_policy = NoOverlap(min_distance=0)

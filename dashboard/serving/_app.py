@@ -125,7 +125,7 @@ def make_page(server: ServerSettings) -> Steps:
         opening.download_section(),
         sizing_mode="stretch_width",
     )
-    beside_inspect = pn.Column(sizing_mode="stretch_both", min_height=160)
+    beside_inspect = pn.Column(sizing_mode="stretch_both")
     beside_review = pn.Column(sizing_mode="stretch_both", visible=False)
 
     def inspect() -> Inspect:

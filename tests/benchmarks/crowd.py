@@ -16,7 +16,7 @@ from playwright.sync_api import expect
 from tests.benchmarks.measure import row
 from tests.benchmarks.reading import write_table
 from tests.browser.driver import Server, Visit, chromium
-from tests.browser.wire import Wire
+from tests.browser.wire import Wire, page_token
 from tests.paths import PAPER, ROOT
 
 _DATA = [*([PAPER] if PAPER.exists() else []), ROOT / "data-samples"]
@@ -68,6 +68,9 @@ async def arrive(server):
 
 
 async def crowd(server, table):
+    # The server listens while it is still starting, which is not what is timed here.
+    await page_token(server.url)
+    await asyncio.sleep(3)
     start = time.perf_counter()
     wires = await asyncio.gather(*(Wire.open(server) for _ in range(30)))
     print(f"30 pages asked for at once were all open after {time.perf_counter() - start:.0f} s\n")

@@ -17,6 +17,7 @@ CROSSING = sstcore.samples()["simulated-7-date-line-10-minutes"]
 
 def test_the_pointer_is_placed_on_the_map_and_in_solar_time(server, visit):
     tab = visit(f"{server.url}?drifter={CROSSING.id}", timezone_id="Asia/Tokyo")
+    tab.wait_for_plot("track_map")
     moment = times(tab, "sst")[100]
     (north,), (east,) = CROSSING.position_at([moment])
     tab.page.mouse.move(*tab.point("diurnal", moment, tab.y_span("diurnal")[1] * 0.9), steps=2)

@@ -125,9 +125,7 @@ class _PartsPlot:
         self._dots = Dots(
             plot, f"{name}_dots", palette.OBSERVATION, self._rows, extra=_POINT_COLUMNS
         )
-        self._marked = (
-            Dots(plot, f"{name}_marked", palette.MARKED, self._rows) if column == "sst" else None
-        )
+        self._marked: Dots | None = None
         self._lines = {part: Line(plot, part, palette.PARTS[part], banded=True) for part in parts}
         self._others: dict[tuple[str, str], Line] = {}
         self._companion: Dots | None = None
@@ -160,6 +158,9 @@ class _PartsPlot:
         self._outliers.show(
             scene.points, self._column, span, y_span, shows(labels.OUTLIER), shows(labels.OFF_SCALE)
         )
+        if self._column == "sst" and len(scene.marked["time"]) and not self._marked:
+            name = f"{self.plot.name}_marked"
+            self._marked = Dots(self.plot, name, palette.MARKED, self._rows)
         if self._marked and shows(labels.MARKED):
             self._marked.show(scene.marked, scene.marked["sst"], span, y_span)
         elif self._marked:

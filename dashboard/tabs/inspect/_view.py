@@ -39,7 +39,7 @@ class Inspect(pn.viewable.Viewer):
         self._overview = Overview(self._range.model)
         self._where = Whereabouts()
         self._plots = FitPlots(self._range.model, self._where, self._draw_view)
-        self.map = self._where.layout
+        self.map = pn.Column(sizing_mode="stretch_both", min_height=160, visible=False)
         self._summary = html(
             size=12, margin=0, css_classes=["summary"], stylesheets=[SUMMARY_STYLE]
         )
@@ -95,8 +95,15 @@ class Inspect(pn.viewable.Viewer):
         view: View = state.view or _EMPTY_VIEW
         self._where.show(state.drifter, state.companion and state.companion.drifter, view)
         self.map.visible = self._where.placed
+        if self._where.placed and not self.map.objects:
+            # Once the plots are up, so that they do not wait for it.
+            state.shared.page.call(self._add_map)
         self._range.show(view)
         self._plots.show(self._scene, view)
+
+    def _add_map(self) -> None:
+        if not self.map.objects:
+            self.map.objects = [self._where.layout]
 
     def __panel__(self) -> pn.Column:
         above = column(
