@@ -21,11 +21,16 @@ from sstcore.charts._parts import Axis, Field, Quantity, Series
 from sstcore.diagnostics import INTERVALS, STEPS, Counts
 from sstcore.figures import palette
 from sstcore.fleetwide import MAPS, FleetSummary, Validation, compared_counts, counts_of
-from sstcore.qc.references import land
+from sstcore.qc.references import COAST_NOTE, finer_than_coast, land
 
 _DRIFTERS_AXIS = Axis.of("drifters", "Drifters")
 _LONGITUDE = Quantity("longitude", "Longitude", "°E")
 _LATITUDE = Quantity("latitude", "Latitude", "°N")
+# Land is drawn in detail for this many pixels along a map's longer side.
+_MAP_PIXELS = 1000
+# As shares of a map's sides: how far land is drawn beyond it, and how far in a note starts.
+_LAND_MARGIN = 0.02
+_NOTE_INSET = 0.03
 
 
 def of_fleet(summary: FleetSummary) -> dict[str, Chart]:
@@ -117,7 +122,7 @@ def map_chart(
         box = (max(west, -180), min(east, 180), south, north)
     west, east, south, north = box or (-180, 180, -90, 90)
     south, north = max(south, -90), min(north, 90)
-    series = [Series("land", *land(west - 1, east + 1, south - 1, north + 1), palette.LAND)]
+    series = _coast_series(west, east, south, north)
     axes = (
         Axis("", "east", (west, east), quantity=_LONGITUDE),
         Axis("", "north", (south, north), quantity=_LATITUDE),
@@ -126,6 +131,20 @@ def map_chart(
         return Chart("Tracks", *axes, [*series, Series("line", x, y, palette.TOTAL)])
     title = f"{binned.long_name}: flag 5 and no doubt, in {180 / len(binned):g}° bins"
     return Chart(title, *axes, series, map_field(binned))
+
+
+def _coast_series(west: float, east: float, south: float, north: float) -> list[Series]:
+    """Make a map's land, and a note if the map is finer than the coast."""
+    width = east - west
+    height = north - south
+    size = max(width, height)
+    margin = _LAND_MARGIN * size
+    x, y = land(west - margin, east + margin, south - margin, north + margin, size / _MAP_PIXELS)
+    series = [Series("land", x, y, palette.LAND)]
+    if finer_than_coast(south, north):
+        corner = ([west + _NOTE_INSET * width], [south + _NOTE_INSET * height])
+        series.append(Series("text", *corner, "black", facts={"note": [COAST_NOTE]}))
+    return series
 
 
 def of_validation(validation: Validation) -> dict[str, Chart]:

@@ -231,19 +231,29 @@ def _land(outlines: Floats, x: hv.Dimension, y: hv.Dimension) -> hv.Polygons:
     pieces = np.split(outlines, np.flatnonzero(np.isnan(outlines[:, 0])))
     rings = [piece[~np.isnan(piece[:, 0])] for piece in pieces]
     rings = [ring for ring in rings if len(ring) > 2]
-    areas = np.array([_signed_area(ring) for ring in rings])
-    if not rings:
-        return hv.Polygons([], [x, y])
-    # Lakes run the other way round from the largest outline, which is always land.
-    is_lake = areas * areas[np.abs(areas).argmax()] < 0
-    lakes = [ring for ring, lake in zip(rings, is_lake, strict=True) if lake]
-    polygons = []
-    for ring, lake in zip(rings, is_lake, strict=True):
-        if not lake:
-            shore = Path(ring)
-            holes = [hole for hole in lakes if shore.contains_points(hole).mean() > 0.5]
-            polygons.append({x.name: ring[:, 0], y.name: ring[:, 1], "holes": [holes]})
+    # Land runs anticlockwise, and lakes clockwise.
+    shores = sorted((ring for ring in rings if _signed_area(ring) > 0), key=_signed_area)
+    lakes = [ring for ring in rings if _signed_area(ring) < 0]
+    polygons = [
+        {x.name: shore[:, 0], y.name: shore[:, 1], "holes": [holes]}
+        for shore, holes in zip(shores, _lakes_by_shore(shores, lakes), strict=True)
+    ]
     return hv.Polygons(polygons, [x, y])
+
+
+def _lakes_by_shore(shores: list[Floats], lakes: list[Floats]) -> list[list[Floats]]:
+    """Give each lake to the first of the shores that hold most of it."""
+    south_west = np.reshape([shore.min(axis=0) for shore in shores], (-1, 2))
+    north_east = np.reshape([shore.max(axis=0) for shore in shores], (-1, 2))
+    holes: list[list[Floats]] = [[] for _ in shores]
+    for lake in lakes:
+        # Bounds come first, as a lake that the map's edge cuts may have no point strictly inside.
+        around = (south_west <= lake.min(axis=0)) & (lake.max(axis=0) <= north_east)
+        candidates = np.flatnonzero(around.all(axis=1))
+        if len(candidates):
+            held = [Path(shores[number]).contains_points(lake).sum() for number in candidates]
+            holes[candidates[np.argmax(held)]].append(lake)
+    return holes
 
 
 def _signed_area(ring: Floats) -> float:
