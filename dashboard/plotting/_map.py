@@ -3,16 +3,28 @@
 from typing import Any
 
 import numpy as np
-from bokeh.models import CustomJSTickFormatter, DataRange1d, glyphs
+from bokeh.models import CustomJSTickFormatter, DataRange1d, Label, glyphs
 
-from dashboard.plotting._figures import styled_figure
+from dashboard.plotting._figures import FONT, styled_figure
 from dashboard.plotting._layers import fill, new_source
+from dashboard.widgets import MUTED
 from sstcore import Drifter
 from sstcore.basics import Floats, Mask, steady_fixes, wrap_longitude
 from sstcore.figures import palette
-from sstcore.qc.references import land
+from sstcore.qc.references import COAST_NOTE, finer_than_coast, land
 
 _MOST_FIXES = 500
+# Degrees of latitude, or 15 km: both shores of a bay, and 1 km is still over ten pixels.
+_LEAST_FRAME = 0.135
+# The margin round a track is this share of its size, up to a limit in degrees.
+_MARGIN_SHARE = 1 / 15
+_MOST_MARGIN = 5
+# About how many pixels a track map gives to its frame.
+_FRAME_PIXELS = 180
+# Land is drawn this many frames each way from the middle, which fills a plot of any likely shape.
+_LAND_REACH = 1.5
+# Degrees of longitude. By a pole, a frame is many turns wide, and more land would not be legible.
+_MOST_LAND_BEYOND_TRACK = 400
 
 
 class Map:
@@ -38,14 +50,35 @@ class Map:
         plot.x_range.renderers = plot.y_range.renderers = [unseen]
         shore = glyphs.Patch(fill_color=palette.LAND, line_color=palette.COAST, line_width=0.7)
         plot.add_glyph(self._land, shore)
+        self._coast_note = Label(
+            name=f"{name}_coast_note",
+            text=COAST_NOTE,
+            visible=False,
+            x=2,
+            y=2,
+            x_units="screen",
+            y_units="screen",
+            padding=2,
+            text_font=FONT,
+            text_font_size="11px",
+            text_color=MUTED,
+            background_fill_color="white",
+            background_fill_alpha=0.8,
+        )
+        plot.add_layout(self._coast_note)
 
     def frame(self, x: Floats, y: Floats, margin: float) -> None:
         box = [np.array([values.min() - margin, values.max() + margin]) for values in (x, y)]
         fill(self._frame, dict(zip("xy", box, strict=True)))
 
-    def show_land(self, west: float, east: float, south: float, north: float) -> None:
-        x, y = land(west, east, south, north)
+    def show_land(self, west: float, east: float, south: float, north: float, pixel: float) -> None:
+        """Draw the land in a box, in detail for pixels that cover `pixel` degrees of latitude."""
+        x, y = land(west, east, south, north, pixel)
         fill(self._land, {"x": x.astype(np.float32), "y": y.astype(np.float32)})
+
+    def note_scale(self, south: float, north: float) -> None:
+        """Say on the map whether a view between these latitudes is finer than the coast."""
+        self._coast_note.visible = finer_than_coast(south, north)
 
 
 class TrackFrame(Map):
@@ -60,23 +93,36 @@ class TrackFrame(Map):
         self._x = self._y = np.empty(0)
 
     def show_track(self, drifter: Drifter) -> bool:
-        """Returns whether it has one."""
+        """Frame a drifter's track and draw the land round it. Return whether it has a track."""
         self._known = steady_fixes(drifter.latitude, drifter.longitude)
         # Unwrapped, a track crosses 180° without a streak across the map.
         x = self._x = np.unwrap(drifter.longitude[self._known], period=360)
         y = self._y = drifter.latitude[self._known]
         if not len(x):
             return False
-        east, north = (x.min() + x.max()) / 2, (y.min() + y.max()) / 2
-        squeeze = self.plot.aspect_scale = max(float(np.cos(np.radians(north))), 0.1)
-        size = max(np.ptp(x) * squeeze, np.ptp(y), 1)
-        # A very long track is given the latitudes that there are, not blank beyond the pole.
-        reach = min(np.ptp(x) * squeeze / 3, 90)
-        middle = np.clip(north, reach - 90, 90 - reach)
-        self.frame(x, np.r_[y, middle - reach, middle + reach], min(size / 15, 5))
-        tall, wide = 1.5 * size, min(1.5 * size / squeeze, 400)
-        self.show_land(east - wide, east + wide, north - tall, north + tall)
+        self._frame_track(x, y)
         return True
+
+    def _frame_track(self, x: Floats, y: Floats) -> None:
+        east = (x.min() + x.max()) / 2
+        north = (y.min() + y.max()) / 2
+        squeeze = self.plot.aspect_scale = max(float(np.cos(np.radians(north))), 0.1)
+        # Both are in degrees of latitude.
+        width = np.ptp(x) * squeeze
+        size = max(width, np.ptp(y), _LEAST_FRAME)
+        # A very long track is given the latitudes that there are, not blank beyond the pole.
+        reach = min(width / 3, 90)
+        middle = np.clip(north, reach - 90, 90 - reach)
+        least = np.array([-_LEAST_FRAME, _LEAST_FRAME]) / 2
+        self.frame(
+            np.r_[x, east + least / squeeze],
+            np.r_[y, north + least, middle - reach, middle + reach],
+            min(size * _MARGIN_SHARE, _MOST_MARGIN),
+        )
+        tall = _LAND_REACH * size
+        wide = min(tall / squeeze, np.ptp(x) / 2 + _MOST_LAND_BEYOND_TRACK)
+        self.show_land(east - wide, east + wide, north - tall, north + tall, size / _FRAME_PIXELS)
+        self.note_scale(north - size / 2, north + size / 2)
 
     def fixes(self, rows: Mask) -> dict[str, Any]:
         """The `x` and `y` of some of these rows, and which `row` each is."""

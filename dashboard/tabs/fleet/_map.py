@@ -21,6 +21,10 @@ from sstcore.figures import palette
 
 # With more in view than this, tracks are drawn as an image of their points.
 _MOST_LINES = 1000
+# About how many pixels wide the map is.
+_PIXELS_ACROSS = 1000
+# Degrees of longitude. In a wider view the world is a speck, and its land is left as it was.
+_WIDEST_VIEW = 4000
 _WORLD = (-180.0, 180.0, -90.0, 90.0)
 
 
@@ -91,13 +95,23 @@ class FleetMap(Map):
         self._box = (event.x0, event.x1, event.y0, event.y1)
         self._redraw()
 
-    def _redraw(self) -> None:
+    def _redraw_land(self) -> None:
+        """Draw the land in view, and half a view beyond each side, ready for a pan."""
         west, east, south, north = self._box
-        if 0 < (half := (east - west) / 2) < 2000:
-            tall = (north - south) / 2
+        self.note_scale(south, north)
+        width = east - west
+        height = north - south
+        if 0 < width < _WIDEST_VIEW:
             self.show_land(
-                max(west - half, -180), min(east + half, 180), south - tall, north + tall
+                max(west - width / 2, -180),
+                min(east + width / 2, 180),
+                south - height / 2,
+                north + height / 2,
+                width / _PIXELS_ACROSS,
             )
+
+    def _redraw(self) -> None:
+        self._redraw_land()
         outlines, box, detail = self._outlines, self._box, self._detail
         lined = self._binned is None
 
