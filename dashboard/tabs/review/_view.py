@@ -22,6 +22,7 @@ from dashboard.widgets import (
 from sstcore import Drifter, Window
 from sstcore.basics import DAY, Floats, Times, covered
 from sstcore.figures import Columns, fit_curves, left_out
+from sstcore.qc.references import COAST_CREDIT
 
 
 class ReviewTab(pn.viewable.Viewer):
@@ -44,7 +45,7 @@ class ReviewTab(pn.viewable.Viewer):
         self._beside = pn.Column(
             track,
             html(
-                f"{escape(work.climatology.name)}; Natural Earth land",
+                f"{escape(work.climatology.name)}; {COAST_CREDIT}",
                 size=11, styles={"color": MUTED}, margin=(0, 10, 0, 28),
             ),
             self._named,
