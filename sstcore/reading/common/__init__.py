@@ -53,7 +53,13 @@ from sstcore.reading.common._report import (
     id_from_name,
 )
 from sstcore.reading.common._source import Loader, Part, Source
-from sstcore.reading.common._temperature import choose_unit, to_celsius, unit_named, without_fills
+from sstcore.reading.common._temperature import (
+    Sample,
+    choose_unit,
+    to_celsius,
+    unit_named,
+    without_fills,
+)
 from sstcore.reading.common._text import GZIP, open_lines, open_passages
 
 __all__ = [
@@ -87,6 +93,7 @@ __all__ = [
     "Part",
     "ReadOptions",
     "Row",
+    "Sample",
     "Scheme",
     "Source",
     "Span",

@@ -1,6 +1,7 @@
 """Which variables of a NetCDF file hold what."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -16,6 +17,7 @@ from sstcore.reading.common import (
     FileReport,
     Name,
     ReadOptions,
+    Sample,
     best_matches,
     choose_unit,
     without_fills,
@@ -221,7 +223,11 @@ def _with_unit(
     sample = _sample(dataset, variables)
     variables.clock.decode(sample["time"])
     unit = choose_unit(
-        sample["sst"], attribute(sst, "units"), options.units, sample.get("latitude"), report
+        Sample(sample["sst"], sample.get("latitude")),
+        _all_samples(dataset, variables),
+        attribute(sst, "units"),
+        options.units,
+        report,
     )
     bounded = replace(variables, unit=unit, bounded=True)
     if not {"valid_min", "valid_max", "valid_range"} & set(sst.ncattrs()):
@@ -254,10 +260,24 @@ def _sample(dataset: Any, variables: Variables) -> dict[str, Floats]:
     for start in np.unique(
         np.linspace(0, length - 1, 12 if length > 0 else 0).astype(int)
     ).tolist():
-        rows: dict[str, Any] = {first: slice(start, start + _SAMPLE_ROWS)}
-        if len(variables.dimensions) == 2:
-            rows = {first: start, variables.dimensions[1]: slice(None)}
-        sample = variables.raw(dataset, rows)
+        sample = _rows_from(dataset, variables, start)
         if np.isfinite(without_fills(sample["sst"])).any():
             break
     return sample
+
+
+def _all_samples(dataset: Any, variables: Variables) -> Iterator[Sample]:
+    """Read all the temperatures, a piece at a time."""
+    length = len(dataset.dimensions[variables.dimensions[0]])
+    stride = 1 if len(variables.dimensions) == 2 else _SAMPLE_ROWS
+    for start in range(0, length, stride):
+        columns = _rows_from(dataset, variables, start)
+        yield Sample(columns["sst"], columns.get("latitude"))
+
+
+def _rows_from(dataset: Any, variables: Variables, start: int) -> dict[str, Floats]:
+    """Read a sample's worth of rows from `start`, or the trajectory of that number."""
+    first = variables.dimensions[0]
+    if len(variables.dimensions) == 2:
+        return variables.raw(dataset, {first: start, variables.dimensions[1]: slice(None)})
+    return variables.raw(dataset, {first: slice(start, start + _SAMPLE_ROWS)})

@@ -7,13 +7,9 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from sstcore.basics import InputError
 from sstcore.reading.common import FileReport, ReadOptions, Row, Source
-from sstcore.reading.tables._index import TableIndex
-from sstcore.reading.tables._opening import Table, read_tables
-from sstcore.reading.tables._table import TableReader
+from sstcore.reading.tables._opening import Table, read_tables, scratch_reader, survey_tables
 
 
 def read_workbook(
@@ -23,13 +19,14 @@ def read_workbook(
 
     with path.open("rb") as file:
         sheets = openpyxl.load_workbook(file, read_only=True, data_only=True).worksheets
+        all_tables = [Table(partial(_open, sheet)) for sheet in sheets]
+        survey = partial(survey_tables, all_tables, path, options)
         usable, failures = [], []
         for sheet in sheets:
             # Try each sheet apart first, so that one that fails half way leaves nothing behind.
-            trial = TableIndex(path, options, None, rows_in_memory=np.inf)
             try:
                 if len(sheets) > 1:
-                    TableReader(path, options, FileReport(path), trial).read(_rows(sheet), "\t")
+                    scratch_reader(path, options, survey).read(_rows(sheet), "\t")
                 usable.append(sheet)
             except InputError as error:
                 failures.append((sheet, error))
@@ -40,7 +37,7 @@ def read_workbook(
             Table(partial(_open, sheet), f"{path.stem} {sheet.title}" if len(usable) > 1 else "")
             for sheet in usable or [max(sheets, key=lambda sheet: sheet.max_row or 0)]
         ]
-        source = read_tables(tables, path, options, report, folder)
+        source = read_tables(tables, path, options, report, folder, all_tables)
     report.format = "Excel workbook"
     return source
 

@@ -1,12 +1,13 @@
 """Turn a chunk of a table's rows into numbers, counting each row that is left out."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from sstcore.basics import DAY, TIME, ChoiceNeeded, Floats, Mask, Times
 from sstcore.reading.common import (
@@ -18,6 +19,7 @@ from sstcore.reading.common import (
     Layout,
     ReadOptions,
     Row,
+    Sample,
     choose_unit,
     from_calendar,
     identifier,
@@ -36,6 +38,8 @@ from sstcore.reading.tables._positions import Angle
 
 LABEL = "label "
 Cells = dict[int, Sequence[str]]
+# Reads afresh all of a file's temperatures that stand under the given heading.
+Survey = Callable[[str], Iterator[Sample]]
 
 
 class RecordReader:
@@ -47,6 +51,7 @@ class RecordReader:
         sample: list[Row],
         options: ReadOptions,
         report: FileReport,
+        survey: Survey,
         split_on: str | None = None,
     ) -> None:
         """`split_on` is the heading of a column that tells apart series with the same id."""
@@ -69,6 +74,8 @@ class RecordReader:
         self._used |= {at for angle in self._angles.values() for at in angle.used}
         self._dates = DateReader(self._heading(columns.time.values()), options, report)
         self._unit: str | None = None
+        self._survey = survey
+        self.sst_heading = self._heading(columns.sst[:1])
         # By how many the stray dates so far outnumber the others.
         self._stray_lead = 0
         self.examples: dict[str, str] = {}
@@ -90,13 +97,7 @@ class RecordReader:
         If `labelled`, the values include the text of each column that might tell series apart.
         """
         columns, rows = self.columns, self._completed(rows)
-        cells: Cells = {
-            at: rows.column(at) if isinstance(rows, Block) else [row[at] for row in rows]
-            for at in self._used
-        }
-        for position, fill in self._layout.fills.items():
-            if position in cells:
-                cells[position] = ["" if cell == fill else cell for cell in cells[position]]
+        cells = self._cells(rows)
         values: dict[str, Any] = {
             name: angle.read(cells, self._report) for name, angle in self._angles.items()
         }
@@ -142,6 +143,24 @@ class RecordReader:
             name: each[kept] for name, each in values.items()
         }
 
+    def sample(self, rows: list[Row] | Block) -> Sample:
+        """Read the rows' temperatures in the file's own unit, with their latitudes."""
+        cells = self._cells(self._completed(rows))
+        angle = self._angles.get("latitude")
+        latitude = angle.read(cells, self._report) if angle else None
+        return Sample(self._as_written(cells)[0], latitude)
+
+    def _cells(self, rows: list[Row] | Block) -> Cells:
+        """Take the columns that are used, with the layout's fills blanked."""
+        cells: Cells = {
+            at: rows.column(at) if isinstance(rows, Block) else [row[at] for row in rows]
+            for at in self._used
+        }
+        for position, fill in self._layout.fills.items():
+            if position in cells:
+                cells[position] = ["" if cell == fill else cell for cell in cells[position]]
+        return cells
+
     def _others(self, cells: Cells) -> dict[str, Any]:
         found: dict[str, Any] = {}
         for role, at in self.columns.others.items():
@@ -167,15 +186,26 @@ class RecordReader:
 
     def _temperature(self, cells: Cells, latitude: Floats | None) -> tuple[Floats, Mask, Any]:
         """In °C; which cells are unreadable; and which of the columns each row took."""
+        sst, unreadable, level = self._as_written(cells)
+        if self._unit is None and np.isfinite(without_fills(sst)).any():
+            self._unit = choose_unit(
+                Sample(sst, latitude),
+                self._survey(self.sst_heading),
+                self.names[self.columns.sst[0]].unit,
+                self._options.units,
+                self._report,
+            )
+        return to_celsius(sst, self._unit or "C"), unreadable, level
+
+    def _as_written(self, cells: Cells) -> tuple[Floats, Mask, NDArray[np.int_]]:
+        """As `_temperature`, but in the file's own unit."""
         sst, unreadable = numbers(cells[self.columns.sst[0]])
         level = np.zeros(len(sst), int)
         for number, position in enumerate(self.columns.sst[1:], 1):
             missing = np.isnan(without_fills(sst))
-            sst, level[missing] = np.where(missing, numbers(cells[position])[0], sst), number
-        if self._unit is None and np.isfinite(without_fills(sst)).any():
-            stated = self.names[self.columns.sst[0]].unit
-            self._unit = choose_unit(sst, stated, self._options.units, latitude, self._report)
-        return to_celsius(sst, self._unit or "C"), unreadable, level
+            sst = np.where(missing, numbers(cells[position])[0], sst)
+            level[missing] = number
+        return sst, unreadable, level
 
     def _extras(self, cells: Cells) -> dict[str, Any]:
         extras: dict[str, Any] = {}

@@ -18,6 +18,7 @@ from sstcore.reading.common import (
     Name,
     ReadOptions,
     Row,
+    Sample,
     explaining_label,
     id_from_name,
     tidy,
@@ -26,7 +27,7 @@ from sstcore.reading.providers import refined
 from sstcore.reading.tables._blocks import CHUNK_ROWS, Block
 from sstcore.reading.tables._index import TableIndex
 from sstcore.reading.tables._layout import WHITESPACE, find_layout, is_header
-from sstcore.reading.tables._records import LABEL, RecordReader
+from sstcore.reading.tables._records import LABEL, RecordReader, Survey
 
 HEAD_ROWS = 300
 _MOST_EXPLAINED = 200_000
@@ -49,11 +50,13 @@ class TableReader:
         options: ReadOptions,
         report: FileReport,
         index: TableIndex,
+        survey: Survey,
         sheet: str = "",
         split_on: str | None = None,
     ) -> None:
         self._path, self._options, self._report, self._index = path, options, report, index
         self._sheet, self._split_on = sheet, split_on
+        self._survey = survey
         self._examples: dict[str, str] = {}
         self._has_clock, self._repeats = False, 0
         self.kind, self.one_series = "", False
@@ -81,10 +84,27 @@ class TableReader:
         labels = {name.removeprefix(LABEL): whole[name] for name in whole if name.startswith(LABEL)}
         return explaining_label(whole, labels)
 
+    def samples(self, rows: Iterator[Row], separator: str, heading: str) -> Iterator[Sample]:
+        """Read, chunk by chunk and in the file's own unit, the temperatures under this heading."""
+        for _, reader, chunk in self._chunks_with_readers(rows, separator):
+            if reader.sst_heading == heading:
+                yield reader.sample(chunk)
+
     def _records(
         self, rows: Iterator[Row], separator: str, labelled: bool = False
     ) -> Iterator[tuple[Any, dict[str, Any]]]:
         """Chunk by chunk, each usable row's id and its values by name."""
+        for layout, reader, chunk in self._chunks_with_readers(rows, separator):
+            ids, columns = reader.read(chunk, labelled)
+            self._examples = reader.examples | self._examples
+            if ids is None:
+                ids = np.full(len(columns["time"]), self._own_id(layout), object)
+            yield ids, columns
+
+    def _chunks_with_readers(
+        self, rows: Iterator[Row], separator: str
+    ) -> Iterator[tuple[Layout, RecordReader, list[Row] | Block]]:
+        """Yield each chunk, with the table's first layout and the reader for its own header."""
         head, report = list(islice(rows, HEAD_ROWS)), self._report
         layout = find_layout(head, separator, self._path.name)
         body = [row for row in head[layout.first_row :] if "".join(row).strip()]
@@ -94,18 +114,14 @@ class TableReader:
         reader, current = None, layout
         for found, chunk in self._chunks(chain(body, rows), layout, separator == WHITESPACE):
             if reader is None or found is not current:
+                first_rows = list(islice(chunk, HEAD_ROWS))
                 reader = RecordReader(
-                    found, list(islice(chunk, HEAD_ROWS)), self._options, report, self._split_on
+                    found, first_rows, self._options, report, self._survey, self._split_on
                 )
                 current = found
                 self._index.units |= reader.units
                 self._index.flagged |= reader.flagged
-            ids, columns = reader.read(chunk, labelled)
-            self._examples = reader.examples | self._examples
-            yield (
-                np.full(len(columns["time"]), self._own_id(layout), object) if ids is None else ids,
-                columns,
-            )
+            yield layout, reader, chunk
 
     def _own_id(self, layout: Layout) -> str:
         if layout.id and self._options.id_column != NO_COLUMN:
