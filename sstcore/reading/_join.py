@@ -7,24 +7,30 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from sstcore.basics import Drifter
+from sstcore.basics import Drifter, Floats
+from sstcore.reading._copies import Rows, Version, copied_rows
 
 _COLUMNS = ("time", "sst", "latitude", "longitude")
+# No time is rounded by more, in seconds.
+_LONGEST_ROUNDING_SECONDS = 3600
 
 
 def join(id: str, parts: list[Drifter]) -> Drifter:
-    """Keep once each row that several parts hold. Repeats within one part all stay."""
+    """Keep once, at its finest, each reading that several parts hold. Repeats within one stay."""
     if len(parts) == 1:
         return replace(parts[0], id=id)
-    rows = pd.concat(map(_keyed_rows, parts), ignore_index=True)
-    # Of two copies, prefer the one with a position.
-    copies = rows.loc[rows.latitude.isna().sort_values(kind="stable").index]
-    kept = copies.drop_duplicates(["second", "millidegree", "repeat"]).sort_index()
+    versions = sorted(map(Version.of, parts), key=_coarseness)
+    rows = pd.concat(map(_keyed_rows, versions), ignore_index=True)
+    rows["reading"] = _first_rows(rows, versions)
+    kept = _finest(rows, "sst_step")
+    time = _finest(rows, "time_step").time
+    place = _finest(rows, "position_step")
+    columns = (time, kept.sst, place.latitude, place.longitude)
     skipped = sum((Counter(part.skipped) for part in parts), Counter[str]())
     skipped["held by another file too"] = len(rows) - len(kept)
     losses = [part.drogue_lost for part in parts if part.drogue_lost is not None]
     return replace(
-        Drifter.from_arrays(id, *(kept[name].to_numpy() for name in _COLUMNS)),
+        Drifter.from_arrays(id, *(column.to_numpy() for column in columns)),
         drogue_lost=min(losses, default=None),
         drogue_known=any(part.drogue_known for part in parts),
         published=_joined([part.published for part in parts]),
@@ -44,8 +50,52 @@ def _joined(tables: list[xr.Dataset | None]) -> xr.Dataset | None:
     return xr.concat(present, "time", data_vars="all").drop_duplicates("time").sortby("time")
 
 
-def _keyed_rows(part: Drifter) -> pd.DataFrame:
-    rows = pd.DataFrame({name: getattr(part, name) for name in _COLUMNS})
-    rows["second"], rows["millidegree"] = rows.time.dt.round("s"), np.rint(rows.sst * 1000)
+def _coarseness(version: Version) -> tuple[float, float]:
+    """Give the key that sorts the finest first, and °C before other units of the same step."""
+    return version.precision.coarseness, abs(version.precision.scale.zero)
+
+
+def _keyed_rows(version: Version) -> pd.DataFrame:
+    rows = pd.DataFrame({name: getattr(version.drifter, name) for name in _COLUMNS})
+    rows["second"] = rows.time.dt.round("s")
+    rows["millidegree"] = np.rint(rows.sst * 1000)
     rows["repeat"] = rows.groupby(["second", "millidegree"]).cumcount()
+    precision = version.precision
+    rows["sst_step"] = np.where(precision.scale.holds(version.drifter.sst), precision.coarseness, 0)
+    rows["time_step"] = precision.seconds
+    rows["position_step"] = np.where(rows.latitude.isna(), np.inf, precision.degrees)
     return rows
+
+
+def _first_rows(rows: pd.DataFrame, versions: list[Version]) -> Rows:
+    """Give for each row the number of the first row that holds the same reading."""
+    numbers = pd.Series(np.arange(len(rows)))
+    exact = numbers.groupby([rows.second, rows.millidegree, rows["repeat"]]).transform("min")
+    first: Rows = exact.to_numpy(copy=True)
+    edges = np.cumsum([0, *(len(version.seconds) for version in versions)])
+    for at, version in enumerate(versions):
+        own = np.arange(edges[at], edges[at + 1])
+        # The row that this one equals may since have proved to be a rounded copy itself.
+        first[own] = first[first[own]]
+        for earlier, start in zip(versions[:at], edges, strict=False):
+            if not _overlap(version.seconds[first[own] == own], earlier.seconds):
+                continue
+            pairs = copied_rows(earlier, version)
+            taken = set(first[own].tolist())
+            originals = first[start + pairs.one].tolist()
+            for original, row in zip(originals, own[pairs.other].tolist(), strict=True):
+                if first[row] == row and original not in taken:
+                    first[row] = original
+                    taken.add(original)
+    return first
+
+
+def _overlap(one: Floats, other: Floats) -> bool:
+    if not (len(one) and len(other)):
+        return False
+    return bool(max(one[0], other[0]) - min(one[-1], other[-1]) <= _LONGEST_ROUNDING_SECONDS)
+
+
+def _finest(rows: pd.DataFrame, step: str) -> pd.DataFrame:
+    """Take for each reading, in order, the row that is least in the column `step`."""
+    return rows.sort_values(step, kind="stable").drop_duplicates("reading").sort_values("reading")

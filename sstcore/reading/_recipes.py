@@ -4,11 +4,12 @@ from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import chain, pairwise, product, starmap
 
 import numpy as np
 
 from sstcore.basics import Drifter, InputError, format_time
+from sstcore.reading._copies import Version, is_copy
 from sstcore.reading._join import join
 from sstcore.reading.common import (
     FEWEST_REPORTS,
@@ -171,7 +172,32 @@ def _apart(held: list[_Held], unsure: bool) -> list[list[_Held]]:
         if home is None:
             groups.append(home := [])
         home.append((source, part))
-    return groups
+    if len(groups) == 1:
+        return groups
+    return _with_copies_together(groups, {key: Version.of(part) for key, part in loaded.items()})
+
+
+def _with_copies_together(
+    groups: list[list[_Held]], versions: dict[int, Version]
+) -> list[list[_Held]]:
+    """Merge the groups that only coarse rounding sets apart. `versions` is by `id()` of a part."""
+
+    def versions_in(group: list[_Held]) -> list[Version]:
+        return [versions[id(part)] for _, part in group if id(part) in versions]
+
+    together: list[list[_Held]] = []
+    for group in groups:
+        homes = [
+            home
+            for home in together
+            if any(starmap(is_copy, product(versions_in(home), versions_in(group))))
+        ]
+        if not homes:
+            together.append(group)
+            continue
+        homes[0].extend(chain(*homes[1:], group))
+        together = [home for home in together if not any(home is gone for gone in homes[1:])]
+    return together
 
 
 def _cannot_be_one(one: Drifter, other: Drifter, overlap: bool) -> bool:
