@@ -23,6 +23,7 @@ from dashboard.plotting import preload_holoviews
 from dashboard.serving._arrivals import Steps
 from dashboard.serving._preparation import waiting_page
 from dashboard.serving._settings import ServerSettings
+from dashboard.serving._sign_in import TICKET_COOKIE
 from dashboard.tabs.diagnose import Diagnose
 from dashboard.tabs.fleet import FleetTab
 from dashboard.tabs.inspect import Inspect, InspectState, drawing_options, figure_options
@@ -78,7 +79,8 @@ def _end_on_signing_out(server: ServerSettings, state: State, browser: BrowserBr
         state.signed_out = True
         state.page.call(browser.leave)
 
-    state.page.on_close(server.pages.add(state.decisions.who, end))
+    ticket = pn.state.cookies.get(TICKET_COOKIE, "")
+    state.page.on_close(server.pages.add(state.decisions.who, ticket, end))
 
 
 def _keep_link(states: tuple[Any, ...], browser: BrowserBridge) -> None:

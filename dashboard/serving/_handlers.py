@@ -3,6 +3,7 @@
 import asyncio
 import gzip
 import logging
+from collections.abc import Callable
 from functools import cache
 from importlib.resources import files
 from typing import Any
@@ -13,10 +14,12 @@ from tornado.web import RequestHandler
 
 from dashboard.serving._access import Access, origins_of
 from dashboard.serving._settings import ServerSettings
-from dashboard.serving._sign_in import SignIn, Throttle
-from dashboard.serving._sign_out import SignOut
+from dashboard.serving._sign_in import TICKET_COOKIE, SignIn, Throttle
+from dashboard.serving._sign_out import OpenPages, SignOut
 
 _log = logging.getLogger(__name__)
+# An ended page has this long to go to the sign-in form, before its websocket is closed.
+_LEAVING_SECONDS = 5.0
 # Nearly all that a first visit downloads, by the end of its address.
 _SCRIPTS = {
     **{
@@ -56,22 +59,41 @@ def install_handlers(application: BokehTornado, settings: ServerSettings, port: 
     if access.users:
         routes += [
             (f"{prefix}/login", SignIn, {"users": access.users, "throttle": Throttle()}),
-            (f"{prefix}/logout", SignOut, {"pages": settings.pages}),
+            (f"{prefix}/logout", SignOut, {"users": access.users, "pages": settings.pages}),
         ]
     socket_path = f"{access.prefix}/ws"
     socket_options = {
         "application_context": application.applications["/"],
         "bokeh_websocket_path": socket_path,
     }
-    routes.append((f"{prefix}/ws", _socket_handler(access, port), socket_options))
+    routes.append((f"{prefix}/ws", _socket_handler(access, settings.pages, port), socket_options))
     application.add_handlers(".*", routes)
 
 
-def _socket_handler(access: Access, port: int) -> type[WSHandler]:
-    """Bokeh takes an origin with no port for port 80, even under https, and refuses IPv6."""
+def _socket_handler(access: Access, pages: OpenPages, port: int) -> type[WSHandler]:
+    """Make the websocket's handler, which checks the origin and closes when its page is ended.
+
+    Bokeh takes an origin with no port for port 80, even under https, and refuses IPv6.
+    """
     allowed = access.allowed_origins(port)
 
     class Socket(WSHandler):
+        _forget: Callable[[], None] | None = None
+
+        def open(self, *args: str, **kwargs: str) -> None:
+            super().open(*args, **kwargs)
+            if access.users:
+                ticket = self.get_cookie(TICKET_COOKIE) or ""
+                self._forget = pages.add(self.current_user, ticket, self._close_soon)
+
+        def on_close(self) -> None:
+            if self._forget:
+                self._forget()
+            super().on_close()
+
+        def _close_soon(self) -> None:
+            asyncio.get_running_loop().call_later(_LEAVING_SECONDS, self.close)
+
         def check_origin(self, origin: str) -> bool:
             if access.secret or ("://" in origin and origins_of(origin) & allowed):
                 return True

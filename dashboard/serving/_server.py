@@ -17,7 +17,6 @@ import panel as pn
 from bokeh.server.server import BaseServer
 from bokeh.server.tornado import BokehTornado
 from bokeh.server.util import bind_sockets
-from panel.auth import BasicAuthProvider
 from panel.io.server import get_static_routes
 from tornado.httpserver import HTTPServer
 from tornado.ioloop import IOLoop, PeriodicCallback
@@ -30,12 +29,15 @@ from dashboard.serving._arrivals import application_of
 from dashboard.serving._handlers import install_handlers
 from dashboard.serving._panel_race_patch import panel_race_mended
 from dashboard.serving._settings import ServerSettings
+from dashboard.serving._sign_in import TicketCheck
 from sstcore import InputError
 from sstcore.reading import WatchedFleet
 
 # When a class arrives at once, a browser can wait this long between its page and its websocket.
 _ARRIVAL_MILLISECONDS = 120_000
 _LOOK_SECONDS = 2.0
+# An open page can outlive its password by this long.
+_USERS_LOOK_MILLISECONDS = 500
 
 
 def _listen(host: str, port: int) -> tuple[list[socket.socket], int]:
@@ -81,6 +83,11 @@ class Server:
         http = HTTPServer(application, xheaders=access.behind_proxy)
         http.add_sockets(sockets)
         self._server = BaseServer(self._loop, application, http)
+        if access.users:
+            end_outdated = partial(settings.pages.end_outdated, access.users)
+            self._loop.add_callback(
+                lambda: PeriodicCallback(end_outdated, _USERS_LOOK_MILLISECONDS).start()
+            )
 
     def run(self, when_ready: Callable[[], None] = lambda: None) -> None:
         """Serve until `stop`, while the drifters are opened. If they cannot be, raise the cause."""
@@ -141,10 +148,10 @@ def _follow_files(files: WatchedFleet, stopped: threading.Event) -> None:
 
 
 def _sign_in(access: Access) -> dict[str, Any]:
-    """Panel guards the pages and keeps the cookies. Our own handler checks the passwords."""
+    """Panel guards the pages and keeps the cookies. We check the passwords and the tickets."""
     if not access.users:
         return {}
     cookies = {"cookie_secret": secrets.token_urlsafe(32), "cookie_path": access.prefix or "/"}
     pn.config.cookie_secret = cookies["cookie_secret"]
     pn.config.cookie_path = cookies["cookie_path"]
-    return {"auth_provider": BasicAuthProvider(), **cookies}
+    return {"auth_provider": TicketCheck(access.users), **cookies}

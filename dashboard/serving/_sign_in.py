@@ -10,10 +10,14 @@ from pathlib import Path
 from string import Template
 from urllib.parse import quote
 
-from panel.auth import BasicLoginHandler
+import panel as pn
+from panel.auth import BasicAuthProvider, BasicLoginHandler
+from tornado.web import RequestHandler
 
 from dashboard.serving._users import Users
 
+# Panel's own cookie holds only a name, and so would outlive that name's password.
+TICKET_COOKIE = "ticket"
 _FORGOTTEN_SECONDS = 3600
 # However many guess at once, hashing takes one core.
 _HASHING = ThreadPoolExecutor(1, thread_name_prefix="sign-in")
@@ -90,9 +94,46 @@ class SignIn(BasicLoginHandler):
             self.set_status(429)
             self.set_header("Retry-After", wait)
             self.write(sign_in_form(self._query, f"Too many attempts. Try again in {wait} s."))
-        elif await asyncio.wrap_future(_HASHING.submit(self._users.admits, name, password)):
+        elif ticket := await asyncio.wrap_future(
+            _HASHING.submit(self._users.sign_in, name, password)
+        ):
             self._throttle.succeeded(name, address)
             self.set_current_user(name)
+            self._set_ticket(ticket)
             self.redirect(f"./?{self._query}")
         else:
             self.write(sign_in_form(self._query, "That name and password do not match."))
+
+    def _set_ticket(self, ticket: str) -> None:
+        """Set the cookie, with the same reach and life as Panel's."""
+        self.set_cookie(
+            TICKET_COOKIE,
+            ticket,
+            path=pn.config.cookie_path,
+            expires_days=pn.config.oauth_expiry,
+            httponly=True,
+            samesite="Lax",
+            secure=self.request.protocol == "https",
+        )
+
+
+class TicketCheck(BasicAuthProvider):
+    """Admits to a page or a websocket only those whose ticket is still good."""
+
+    def __init__(self, users: Users) -> None:
+        self._users = users
+        super().__init__()
+
+    @property
+    def get_user(self) -> Callable[[RequestHandler], str | None]:
+        """Bokeh's hook, which names a request's user, or gives None to have them sign in."""
+        named_by_panel = super().get_user
+
+        def get_user(handler: RequestHandler) -> str | None:
+            ticket = handler.get_cookie(TICKET_COOKIE) or ""
+            if self._users.holder(ticket):
+                self._users.withdraw_outdated(only=ticket)
+            holder = self._users.holder(ticket)
+            return holder if holder and holder == named_by_panel(handler) else None
+
+        return get_user

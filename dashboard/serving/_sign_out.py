@@ -1,35 +1,60 @@
-"""Signing out, which ends all of that visitor's open pages."""
+"""Ending open pages, when their visitor signs out or their password changes."""
 
-from collections import defaultdict
+import asyncio
 from collections.abc import Callable
+from typing import NamedTuple
 
+import panel as pn
 from panel.auth import LogoutHandler
+
+from dashboard.serving._sign_in import TICKET_COOKIE
+from dashboard.serving._users import Users
+
+
+class _Page(NamedTuple):
+    who: str
+    ticket: str
+    end: Callable[[], None]
 
 
 class OpenPages:
-    """How to end each open page, by the name under which it was opened."""
+    """How to end each open page, with the name and the ticket under which it was opened."""
 
     def __init__(self) -> None:
-        self._enders: dict[str, set[Callable[[], None]]] = defaultdict(set)
+        self._pages: set[_Page] = set()
 
-    def add(self, who: str, end: Callable[[], None]) -> Callable[[], None]:
-        """Returns what to call when the page closes."""
-        self._enders[who].add(end)
-        return lambda: self._enders[who].discard(end)
+    def add(self, who: str, ticket: str, end: Callable[[], None]) -> Callable[[], None]:
+        """Note a page, and return what to call when it closes."""
+        page = _Page(who, ticket, end)
+        self._pages.add(page)
+        return lambda: self._pages.discard(page)
 
     def end(self, who: str) -> None:
-        for end in self._enders.pop(who, ()):
-            end()
+        """End all pages that are open under this name."""
+        self._end({page for page in self._pages if page.who == who})
+
+    async def end_outdated(self, users: Users) -> None:
+        """End the pages whose password has been changed or removed."""
+        await asyncio.to_thread(users.withdraw_outdated)
+        self._end({page for page in self._pages if users.holder(page.ticket) is None})
+
+    def _end(self, pages: set[_Page]) -> None:
+        self._pages -= pages
+        for page in pages:
+            page.end()
 
 
 class SignOut(LogoutHandler):
     """Panel's own only clears cookies, which an open page no longer needs."""
 
-    def initialize(self, pages: OpenPages) -> None:
+    def initialize(self, users: Users, pages: OpenPages) -> None:
+        self._users = users
         self._pages = pages
 
     def get(self) -> None:
-        if who := self.get_signed_cookie("user"):
-            self._pages.end(who.decode())
+        # An outdated cookie must not end the pages that were opened with the new password.
+        if who := self._users.holder(self.get_cookie(TICKET_COOKIE) or ""):
+            self._pages.end(who)
+        self.clear_cookie(TICKET_COOKIE, path=pn.config.cookie_path)
         super().get()
         self.redirect("login")

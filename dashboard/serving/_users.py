@@ -1,18 +1,21 @@
-"""The users file: names with salted hashes of their passwords."""
+"""The users file: names with salted hashes of their passwords, and who has signed in by it."""
 
 import hashlib
 import hmac
 import json
+import logging
 import re
 import secrets
 import unicodedata
-from contextlib import suppress
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 from sstcore import InputError
 from sstcore.files import PathName, replacing
 
+_log = logging.getLogger(__name__)
+# A password's hash under the key "scrypt", or the password in clear as version 0.1 kept it.
+_Entry = dict[str, str] | str
 # scrypt's N, r and p: 16 MB a guess, and slow on purpose.
 _COST = "16384:8:5"
 _HASH = re.compile(r"\d+:\d+:\d+:[0-9a-f]+:[0-9a-f]{64}")
@@ -33,8 +36,28 @@ def _entry(password: str) -> dict[str, str]:
     return {"scrypt": _hashed(password, f"{_COST}:{secrets.token_hex(16)}")}
 
 
-def _read(path: Path) -> dict[str, Any]:
-    """Each name has its hash, or its password in clear as version 0.1 kept it."""
+def _matches(password: str, entry: dict[str, str]) -> bool:
+    stored = entry["scrypt"]
+    try:
+        return hmac.compare_digest(_hashed(password, stored.rpartition(":")[0]), stored)
+    except ValueError:
+        # The cost has been edited to one that scrypt refuses.
+        return False
+
+
+def _same_password(before: _Entry, now: _Entry) -> bool:
+    """Compare two entries. Hashes with different salts cannot be compared, and so differ."""
+    if isinstance(before, str) and isinstance(now, dict):
+        return _matches(before, now)
+    if isinstance(before, dict) and isinstance(now, str):
+        return _matches(now, before)
+    if isinstance(before, dict) and isinstance(now, dict):
+        return before["scrypt"] == now["scrypt"]
+    return before == now
+
+
+def _read(path: Path) -> dict[str, _Entry]:
+    """Read each name's entry."""
     try:
         users = json.loads(path.read_text(encoding="utf-8-sig"))
     except OSError as error:
@@ -42,7 +65,7 @@ def _read(path: Path) -> dict[str, Any]:
     except ValueError:
         raise InputError(f"The users file {path} is not JSON. {_ADVICE}") from None
 
-    def sound(entry: Any) -> bool:
+    def sound(entry: object) -> bool:
         if isinstance(entry, dict):
             return bool(_HASH.fullmatch(str(entry.get("scrypt"))))
         return isinstance(entry, str) and bool(entry)
@@ -52,10 +75,22 @@ def _read(path: Path) -> dict[str, Any]:
     return users
 
 
+@dataclass
+class _SignIn:
+    """Who signed in, and the entry that admitted them."""
+
+    name: str
+    entry: _Entry
+
+
 class Users:
+    """Follows the users file. Each sign-in gets a ticket, which lasts as long as its password."""
+
     def __init__(self, path: PathName) -> None:
         self.path = Path(path)
         self._entries = _read(self.path)
+        self._sign_ins: dict[str, _SignIn] = {}
+        self._problem = ""
         if not self._entries:
             raise InputError(f"The users file {path} names nobody. {_ADVICE}")
 
@@ -66,14 +101,60 @@ class Users:
 
     def admits(self, name: str, password: str) -> bool:
         """Slow by design, and as slow for a name that is unknown. It follows the file's changes."""
-        with suppress(InputError):
-            self._entries = _read(self.path)
+        self._read_again()
         entry = self._entries.get(name)
         if isinstance(entry, dict):
-            stored = entry["scrypt"]
-            return hmac.compare_digest(_hashed(password, stored.rpartition(":")[0]), stored)
+            return _matches(password, entry)
         _entry(password)
         return entry is not None and hmac.compare_digest(password.encode(), entry.encode())
+
+    def sign_in(self, name: str, password: str) -> str | None:
+        """Give a new ticket if the password is right. It is as slow as `admits`."""
+        # Taken first, so that a password that is changed during the hashing ends this ticket too.
+        self._read_again()
+        entry = self._entries.get(name)
+        if not self.admits(name, password) or entry is None:
+            return None
+        ticket = secrets.token_urlsafe(32)
+        self._sign_ins[ticket] = _SignIn(name, entry)
+        return ticket
+
+    def holder(self, ticket: str) -> str | None:
+        """Give the name that a ticket is good for, as of the last `withdraw_outdated`."""
+        sign_in = self._sign_ins.get(ticket)
+        return sign_in.name if sign_in else None
+
+    def withdraw_outdated(self, only: str | None = None) -> None:
+        """Withdraw for good the tickets, or `only` that one, whose password has changed or gone.
+
+        A password that was in clear and has been hashed costs one hashing to recognise.
+        """
+        # Listed before the file is read, so that no ticket is judged by a file older than itself.
+        sign_ins = self._sign_ins.copy()
+        entries = self._read_again()
+        if entries is None:
+            return
+        for ticket, sign_in in sign_ins.items():
+            if only not in (None, ticket):
+                continue
+            entry = entries.get(sign_in.name)
+            if entry is not None and _same_password(sign_in.entry, entry):
+                sign_in.entry = entry
+            else:
+                self._sign_ins.pop(ticket, None)
+
+    def _read_again(self) -> dict[str, _Entry] | None:
+        """Read the file, or give None if it is unusable, as it is while an editor saves it."""
+        try:
+            entries = _read(self.path)
+        except InputError as error:
+            if str(error) != self._problem:
+                _log.warning("The users stay as they were until their file is mended. %s", error)
+            self._problem = str(error)
+            return None
+        self._problem = ""
+        self._entries = entries
+        return entries
 
 
 def add_user(path: Path, name: str, password: str) -> str:
@@ -84,7 +165,7 @@ def add_user(path: Path, name: str, password: str) -> str:
         raise InputError(f"Choose a password of at least {_SHORTEST} characters.")
     users = _read(path) if path.exists() else {}
     done = f"Changed the password of {name}" if name in users else f"Added {name}"
-    others = {each: _entry(users[each]) for each in users if isinstance(users[each], str)}
+    others = {other: _entry(entry) for other, entry in users.items() if isinstance(entry, str)}
     users |= others | {name: _entry(password)}
     with replacing(path.resolve()) as draft:
         # The server may run under another account, which has been allowed to read the file.
