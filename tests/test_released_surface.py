@@ -10,6 +10,7 @@ import sstcore
 from dashboard.page import State, read_query, write_query
 from dashboard.tabs.inspect import InspectState
 from dashboard.tabs.learn import LessonState
+from dashboard.tabs.review import ReviewPlace
 from tests import surface
 from tests.paths import DATA
 
@@ -18,6 +19,8 @@ LINKS = [
     "drifter=simulated-3-duty-cycle&tab=learn&P=2&N=4&D=9&h=0.75&iterations=2&outliers=local"
     "&step=9&resolution=0.1&band=1.96&level=2&flag=4"
     "&start=2021-06-03T00:00:00&end=2021-06-09T12:00:00",
+    "drifter=simulated-3-duty-cycle&tab=review&P=2&N=4&D=9&h=0.75&iterations=2&outliers=local"
+    "&show=open&find=stuck&at=2021-06-04T00:00:00",
 ]
 
 
@@ -55,9 +58,10 @@ def test_variables_keep_their_names_types_units_and_places(released):
 @pytest.mark.parametrize("link", LINKS)
 def test_every_key_of_a_link_is_read_and_written_back(link):
     fleet, query = sstcore.samples(), dict(parse_qsl(link))
-    shared, inspect, lesson = read_query(query, fleet, (State, InspectState, LessonState))
+    kinds = (State, InspectState, LessonState, ReviewPlace)
+    shared, inspect, lesson, place = read_query(query, fleet, kinds)
     state = State(fleet, sstcore.Decisions(), None, **shared)
-    states = state, InspectState(state, **inspect), LessonState(**lesson)
+    states = state, InspectState(state, **inspect), LessonState(**lesson), ReviewPlace(**place)
     assert dict(parse_qsl(write_query(states))) == query
     assert state.parameters == sstcore.Parameters(2, 4, 9, 0.75, 2, "local")
 

@@ -126,6 +126,8 @@ def make_page(server: ServerSettings) -> Steps:
         reading_section(state, files),
         opening.download_section(),
         sizing_mode="stretch_width",
+        # Bokeh would cut it to the window's height, and the map would lie over the rest.
+        styles={"flex": "none", "max-height": "none"},
     )
     beside_inspect = pn.Column(sizing_mode="stretch_both")
     beside_review = pn.Column(sizing_mode="stretch_both", visible=False)

@@ -82,6 +82,11 @@ def test_two_tabs_in_two_time_zones(visit, store):
     with Server("--decisions", store.path) as server:
         one = open_review(visit, server, FAILING, timezone_id="Pacific/Auckland")
         two = open_review(visit, server, FAILING, timezone_id="America/Denver")
+        opened_on = np.ptp(one.span("review_time"))
+        look(one)
+        one.page.keyboard.press("w")
+        one.eventually(lambda: np.ptp(one.span("review_time")) > opened_on)
+        look(one)
         start, level = np.datetime64("2021-06-10"), np.mean(one.y_span("record"))
         one.drag(*(one.point("record", start + day * DAY, level) for day in (0, 3)))
         field = one.page.get_by_label("End (UTC)")

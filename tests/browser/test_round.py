@@ -114,7 +114,8 @@ def test_edits_are_accepted_as_made_and_never_dropped(visit, store, folder):
         tab.page.get_by_label("Note").press_sequentially("!")
         tab.page.keyboard.press("Escape")
         press(tab, "Escape", "Accepted")
-        expect(tab.page.get_by_label("Note")).to_be_hidden()
+        expect(tab.page.get_by_label("Start (UTC)")).to_be_hidden()
+        expect(tab.page.get_by_label("Note")).to_have_value("")
         start = tab.span("review_time")[0]
         tab.page.keyboard.press("ArrowRight")
         tab.eventually(lambda: tab.span("review_time")[0] > start + DAY)

@@ -124,4 +124,4 @@ def test_every_button_can_be_reached_in_a_zoomed_window(server, visit, query, pl
         assert 0 <= box["x"] < box["x"] + box["width"] <= 960
     for button in tab.page.locator(".command:visible").all():
         expect(button).to_be_in_viewport(ratio=1)
-    assert tab.model(plot, ".inner_height") > 120
+    tab.eventually(lambda: tab.model(plot, ".inner_height") > 120)

@@ -16,6 +16,9 @@ from tests.browser.test_round import ALERT, shows
 from tests.qc.test_records import excluded
 from tests.qc.weeks import STUCK_AT, at, between, buoy, joined
 
+# What Bokeh logs while it tries to connect again behind the read-only page.
+_ABOUT_THE_CONNECTION = re.compile("websocket|not connected|repull session", re.IGNORECASE)
+
 
 @pytest.fixture
 def store(browser, tmp_path):
@@ -44,7 +47,7 @@ def named(id, **options):
 @pytest.mark.parametrize("key", ["a", "r"])
 def test_data_that_arrives_while_a_note_is_typed_stays_open(visit, store, export, key):
     whole = named(1, stuck=[(20, 36)])
-    export(between(whole, 22, 34))
+    export(joined(between(whole, 0, 18), between(whole, 22, 34)))
     with Server(export.folder, "--decisions", store.path) as server:
         tab = open_review(visit, server)
         tab.page.get_by_label("Note").press_sequentially("on ")
@@ -203,4 +206,4 @@ def test_a_lost_connection_leaves_a_read_only_page_and_a_way_back(visit, store, 
             is_at_the_same_place()
             press(tab, "a", "96 readings left out")
             tab.leave()
-    tab.faults = [fault for fault in tab.faults if "websocket" not in fault.lower()]
+    tab.faults = [fault for fault in tab.faults if not _ABOUT_THE_CONNECTION.search(fault)]

@@ -164,7 +164,7 @@ class Commands:
         self._work.queue.hold_order()
         try:
             if self._state.signed_out:
-                raise InputError("You have signed out, so nothing more is saved.")
+                raise InputError("You are signed out, so nothing more is saved.")
             action()
         except InputError as error:
             self._work.saved = "Not saved."
