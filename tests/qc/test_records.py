@@ -183,5 +183,6 @@ def test_fit_and_report_name_the_decisions_that_matched_nothing(ours, tmp_path, 
     assert "&lt;script&gt;seen" in page
     assert page.count("<svg") == page.count("<section") > 2
     assert not any(text in page for text in ("<script", "<b>", "http", "src="))
-    main(["report", *map(str, common), str(tmp_path / "a.html"), "--since", "2999-01-01"])
+    later = ["--since", "2199-01-01"]
+    assert main(["report", *map(str, common), str(tmp_path / "a.html"), *later]) == 0
     assert "Decided (0)" in (tmp_path / "a.html").read_text(encoding="utf-8")

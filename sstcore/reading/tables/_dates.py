@@ -183,6 +183,8 @@ class DateReader:
         )
         rest = np.flatnonzero(np.isnat(times))
         parts = text.iloc[rest].map(_spell_month_as_number).str.extract(_NUMERIC_DATE).dropna()
+        # pandas 2 cannot hold the year 0021. It is no two-digit year, and must not set the order.
+        parts = parts[~parts[0].str.fullmatch(r"0\d{3}").astype(bool)]
         if len(parts):
             rest = parts.index.to_numpy()
             clocks = {clock: _read_clock(clock) for clock in parts[3].unique()}
