@@ -20,7 +20,8 @@ LINKS = [
     "&step=9&resolution=0.1&band=1.96&level=2&flag=4"
     "&start=2021-06-03T00:00:00&end=2021-06-09T12:00:00",
     "drifter=simulated-3-duty-cycle&tab=review&P=2&N=4&D=9&h=0.75&iterations=2&outliers=local"
-    "&show=open&find=stuck&at=2021-06-04T00:00:00",
+    "&show=open&find=stuck&at=2021-06-04T00:00:00"
+    "&start=2021-06-03T00:00:00&end=2021-06-09T12:00:00",
 ]
 
 

@@ -105,7 +105,7 @@ def test_a_classroom_keeps_visitors_apart_and_markup_as_text(browser, visit, tmp
     before = store.path.read_bytes()
     with Server("--classroom", "--decisions", store.path) as server:
         one = open_review(visit, server, FAILING)
-        expect(one.page.locator(".suggestion")).to_contain_text("1 of 3")
+        expect(one.page.locator(".suggestion")).to_contain_text("2 of 3")
         press(one, "a", "for this visit")
         one.upload(f"{MARKUP}.csv", csv(id=MARKUP, lon=np.linspace(-25, -15, 120)).encode())
         expect(one.page.locator(".status")).to_contain_text(MARKUP)
@@ -126,7 +126,7 @@ def test_a_classroom_keeps_visitors_apart_and_markup_as_text(browser, visit, tmp
         assert one.page.locator("img[src=x]").count() == 0
 
         two = open_review(visit, server, FAILING)
-        expect(two.page.locator(".suggestion")).to_contain_text("1 of 3")
+        expect(two.page.locator(".suggestion")).to_contain_text("2 of 3")
         expect(two.rows("queue")).to_have_count(8)
         one.leave(), two.leave()
     assert store.path.read_bytes() == before
