@@ -10,7 +10,7 @@ from sstcore.basics import EARTH_KM, Floats
 from sstcore.qc.references._rings import Indices, Rings
 
 COAST_CREDIT = "GSHHG coast"
-COAST_NOTE = "Coast is only good to about 1 km"
+COAST_NOTE = "Coast good to about 1 km"
 
 _KM_PER_DEGREE = np.radians(EARTH_KM)
 # How far each of GSHHG's resolutions may depart from its full one, coarsest first.
