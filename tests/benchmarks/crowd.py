@@ -67,13 +67,25 @@ async def arrive(server):
         await (await Wire.open(server)).close()
 
 
-async def crowd(server, table):
-    # The server listens while it is still starting, which is not what is timed here.
-    await page_token(server.url)
+async def open_at_once(*servers):
+    # A server listens while it is still starting, which is not what is timed here.
+    for server in servers:
+        await page_token(server.url)
     await asyncio.sleep(3)
     start = time.perf_counter()
-    wires = await asyncio.gather(*(Wire.open(server) for _ in range(30)))
-    print(f"30 pages asked for at once were all open after {time.perf_counter() - start:.0f} s\n")
+    wires = await asyncio.gather(*(Wire.open(servers[at % len(servers)]) for at in range(30)))
+    seconds = time.perf_counter() - start
+    print(f"30 pages at once, on {len(servers)} server(s), were all open after {seconds:.0f} s\n")
+    return wires
+
+
+async def class_in_halves():
+    with Server(*_DATA, "--classroom") as one, Server(*_DATA, "--classroom") as two:
+        await asyncio.gather(*(wire.close() for wire in await open_at_once(one, two)))
+
+
+async def crowd(server, table):
+    wires = await open_at_once(server)
     row("5 of 30 visitors dragging", "Changes", "Median", "95th percentile", "Slowest")
     await measure("Alone", wires[:5], asyncio.sleep(20))
     await measure_beside_a_browser(server, wires[5:], table)
@@ -92,6 +104,7 @@ async def memory_after(server, visits):
 
 
 def main():
+    asyncio.run(class_in_halves())
     with tempfile.TemporaryDirectory() as folder, Server(*_DATA, "--classroom") as server:
         asyncio.run(crowd(server, write_table(Path(folder) / "fleet.csv", 1_900_000)))
     with Server(*_DATA, "--classroom") as server:
