@@ -10,6 +10,9 @@ from playwright.sync_api import expect
 from tests.browser.driver import Server, Visit, chromium
 from tests.paths import ROOT
 
+# A new installation shows its progress while it compiles the fit.
+_FIRST_COMPILE_MILLISECONDS = 300_000
+
 
 def main():
     with tempfile.TemporaryDirectory() as name:
@@ -28,7 +31,10 @@ def main():
             Server(command=programs / "sst-dashboard", cwd=folder) as server,
             chromium() as browser,
         ):
-            tab = Visit(browser, server.url)
+            tab = Visit(browser, server.url, ready=None)
+            tab.page.set_default_timeout(_FIRST_COMPILE_MILLISECONDS)
+            tab.wait_for_plot("temperature")
+            tab.wait_until_idle()
             expect(tab.page.locator(".summary")).to_contain_text("simulated-1")
             assert len(tab.column("sst", "y")) > 200
             assert tab.faults == []
