@@ -26,8 +26,14 @@ def test_a_click_explains_an_outlier_and_the_local_rule_refits(server, visit):
 def test_diagnose(server, visit, tmp_path):
     tab = visit(server.url + "?tab=diagnose", ready="models")
     model = diagnostics.compare_models(SAMPLE.time, SAMPLE.sst).set_index("model").loc[3]
-    tab.page.mouse.click(*tab.point("models", model.wrmse, model.root_median_variance))
-    expect(tab.slider_value("order")).to_have_text("0")
+
+    def choose_the_model():
+        # Results that are still arriving can move the chart from under the pointer.
+        tab.page.mouse.click(*tab.point("models", model.wrmse, model.root_median_variance))
+        expect(tab.slider_value("order")).to_have_text("0", timeout=3000)
+
+    tab.wait_for_plot("factor_sweep")
+    tab.eventually(choose_the_model)
     expect(tab.slider_value("harmonics")).to_have_text("4")
     tab.page.get_by_text("Whole fleet").click()
     for title in ("The 14 models", "Sweep of D", "Sweep of h"):
