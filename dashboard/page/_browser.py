@@ -12,6 +12,7 @@ class BrowserBridge(JSComponent):
     """Saves files, updates the address without filling the history, and says when it is ready."""
 
     query = param.String(None, doc="The address's query, or None to leave it as it is")
+    outdated = param.Boolean(doc="Whether the browser should ask for the same address again")
 
     def __init__(self, query: str | None) -> None:
         super().__init__(query=query, width=0, height=0, margin=0)
@@ -30,10 +31,6 @@ class BrowserBridge(JSComponent):
         """Go to the sign-in form."""
         self._send_msg({"address": "login"})
 
-    def reload(self) -> None:
-        """Ask for the same address again."""
-        self._send_msg({"reload": True})
-
     def save(self, name: str, content: bytes) -> None:
         """Hand the visitor a file. It travels over their own connection, so no one else gets it."""
         self._send_msg({"name": name, "content": base64.b64encode(content).decode()})
@@ -43,10 +40,11 @@ class BrowserBridge(JSComponent):
       const write = () => model.query == null || history.replaceState(null, "", "?" + model.query)
       model.on("query", write)
       write()
-      model.on("msg:custom", ({ name, content, address, reload, ping }) => {
-        if (reload) {
-          return location.reload()
-        }
+      // A state and not a message, which would be lost if it came before this had run.
+      const reload = () => model.outdated && location.reload()
+      model.on("outdated", reload)
+      reload()
+      model.on("msg:custom", ({ name, content, address, ping }) => {
         if (ping) {
           // A table is built in a timer of its own, which has been set by the time the first fires.
           return setTimeout(() => setTimeout(() => model.send_msg("pong")))

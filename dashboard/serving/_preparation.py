@@ -55,18 +55,14 @@ def waiting_page(preparation: Preparation) -> pn.Column:
     page = PageLoop()
     browser = BrowserBridge(query=None)
     bar = html(size=15, css_classes=["preparing"])
-    reloading = False
 
     def follow() -> None:
         stage = preparation.stage
         bar.text = progress_markup(stage.label, stage.share)
 
     def follow_until_ready() -> None:
-        nonlocal reloading
         follow()
-        if preparation.ready.is_set() and not reloading:
-            reloading = True
-            browser.reload()
+        browser.outdated = preparation.ready.is_set()
 
     follow()
     page.repeat(follow_until_ready, _LOOK_MILLISECONDS)

@@ -18,6 +18,8 @@ CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", 
 _QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-gpu"]
 # The browser keeps replaced models for a while, so take the newest of that name.
 _MODEL = "(name => [...Bokeh.documents[0].all_models].findLast(each => each.name == name))"
+# A server listens before it has read its files and loaded the fit, so a first plot waits for those.
+_START_MILLISECONDS = 120_000
 
 
 def free_port():
@@ -90,7 +92,7 @@ class Visit:
         self.page.on("request", self._note_request)
         self.page.goto(url)
         if ready:
-            self.wait_for_plot(ready)
+            self.wait_for_plot(ready, _START_MILLISECONDS)
             self.wait_until_idle()
 
     def wait_until_idle(self):
@@ -109,13 +111,14 @@ class Visit:
     def close(self):
         self.page.context.close()
 
-    def wait_for_plot(self, name):
+    def wait_for_plot(self, name, timeout=None):
         self.page.wait_for_function(
             f"""name => {{
                 const model = window.Bokeh?.documents?.[0] && {_MODEL}(name)
                 return model && Bokeh.index.find_one(model)?.has_finished()
             }}""",
             arg=name,
+            timeout=timeout,
         )
 
     def model(self, name, expression):
