@@ -114,7 +114,7 @@ def make_page(server: ServerSettings) -> Steps:
     states = (state, inspecting, lesson, place)
     browser = BrowserBridge(write_query(states))
     _keep_link(states, browser)
-    files = VisitorFiles(state, server.options, hide_paths=server.access.shared)
+    files = VisitorFiles(state, hide_paths=server.access.shared)
     state.page.repeat(lambda: files.follow(server.fleet), 1000)
     if server.access.users:
         _end_on_signing_out(server, state, browser)
@@ -123,7 +123,7 @@ def make_page(server: ServerSettings) -> Steps:
         opening,
         *model_settings(state, partial(drawing_options, inspecting)),
         saving_section(state, files, browser, partial(figure_options, inspecting)),
-        reading_section(state, files),
+        reading_section(state, files, browser),
         opening.download_section(),
         sizing_mode="stretch_width",
         # Bokeh would cut it to the window's height, and the map would lie over the rest.

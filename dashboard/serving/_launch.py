@@ -116,7 +116,6 @@ def make_server(options: Namespace) -> Server:
     files_at(options.paths)
     settings = ServerSettings(
         Preparation(partial(_open, options)),
-        read_options(options),
         decisions,
         climatology,
         grids,

@@ -8,7 +8,7 @@ from dashboard.serving._access import Access
 from dashboard.serving._preparation import Preparation
 from dashboard.serving._sign_out import OpenPages
 from dashboard.tabs.review import Screener
-from sstcore import Climatology, DailyGrids, Decisions, Fleet, ReadOptions
+from sstcore import Climatology, DailyGrids, Decisions, Fleet
 
 
 @dataclass(frozen=True)
@@ -16,7 +16,6 @@ class ServerSettings:
     """`decisions` is None for the default file. In a classroom it is only ever read."""
 
     preparation: Preparation
-    options: ReadOptions = field(default_factory=ReadOptions)
     decisions: Path | None = None
     climatology: Climatology | None = None
     grids: DailyGrids | None = None

@@ -37,6 +37,7 @@ class Drifter(Summarised):
         flagged: The `sst` that was left out for the provider's flags, on its own `time`.
         sensors: Any of `battery`, `submergence`, `air_pressure` and `air_temperature` that the
             file has, on their own `time` and in the file's units.
+        cautions: Sentences on what is odd about its times or positions.
     """
 
     id: str
@@ -51,6 +52,7 @@ class Drifter(Summarised):
     skipped: Mapping[str, int] = field(default_factory=dict, repr=False)
     flagged: xr.Dataset | None = field(default=None, repr=False)
     sensors: xr.Dataset | None = field(default=None, repr=False)
+    cautions: tuple[str, ...] = field(default=(), repr=False)
 
     def __post_init__(self) -> None:
         # Every visitor to a dashboard sees the same arrays.
@@ -134,6 +136,8 @@ class Drifter(Summarised):
             facts["drogue lost"] = f"{format_time(self.drogue_lost)} UTC"
         if skipped := [f"{count:,} ({why})" for why, count in self.skipped.items() if count]:
             facts["left out"] = "; ".join(skipped)
+        if self.cautions:
+            facts["cautions"] = " ".join(self.cautions)
         return f"Drifter {self.id}", facts
 
     def position_at(self, times: TimesLike) -> tuple[Floats, Floats]:

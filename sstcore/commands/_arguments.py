@@ -25,10 +25,21 @@ def add_reading(parser: ArgumentParser) -> None:
     group.add_argument("--time-units", metavar="UNITS", help="such as 'days since 1950-01-01'")
     group.add_argument("--encoding", metavar="NAME", help="such as cp1251")
     group.add_argument(
-        "--keep-flagged", action="store_true", help="keep what the provider flags as bad"
+        "--keep-flagged",
+        action="store_true",
+        help="keep what the provider flags as bad, and fixes that look wrong",
     )
     group.add_argument(
-        "--any-dates", action="store_true", help="believe dates before 1970 or in the future"
+        "--any-dates",
+        action="store_true",
+        help="believe dates before 1970 or in the future, and a clock that falls back",
+    )
+    group.add_argument("--flag-column", metavar="NAME", help="the quality flag, or none")
+    group.add_argument("--bad-flags", metavar="CODES", help="its bad codes, such as 1,2")
+    group.add_argument("--depth-column", metavar="NAME", help="keep its shallowest rows; or none")
+    group.add_argument("--split-column", metavar="NAME", help="tells series apart; or none")
+    group.add_argument(
+        "--ignore-settings", action="store_true", help="take nothing from sstcore.toml"
     )
 
 

@@ -6,9 +6,10 @@ from sstcore.basics import InputError, format_time, plural
 from sstcore.commands._arguments import add_inputs, chosen, read_options
 from sstcore.commands._terminal import printable
 from sstcore.reading import read
-from sstcore.reading.common import describe_skipped
+from sstcore.reading.common import ColumnRole, describe_skipped
 
 _MOST_LISTED = 200
+_WIDEST_NAME = 36
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -22,6 +23,8 @@ def run(options: Namespace) -> None:
         print(printable(f"{report.path}: {'not opened' if report.error else report.format}"))
         for line in report.describe():
             print(f"  {printable(line)}")
+        if report.roles and not report.error:
+            _print_roles(report.roles)
     ids = list(chosen(fleet, options.id))
     print(f"\n{plural(len(ids), 'drifter')}; times are UTC")
     for id in ids if options.all else ids[:_MOST_LISTED]:
@@ -37,7 +40,22 @@ def run(options: Namespace) -> None:
         if drifter.drogue_lost is not None:
             facts.append(f"drogue lost {format_time(drifter.drogue_lost)}")
         print(
-            printable(" ".join([f"{id}: {', '.join(facts)}.", *describe_skipped(drifter.skipped)]))
+            printable(
+                " ".join(
+                    [
+                        f"{id}: {', '.join(facts)}.",
+                        *describe_skipped(drifter.skipped),
+                        *drifter.cautions,
+                    ]
+                )
+            )
         )
     if len(ids) > _MOST_LISTED and not options.all:
         print(f"… and {len(ids) - _MOST_LISTED:,} more; --all lists them.")
+
+
+def _print_roles(roles: list[ColumnRole]) -> None:
+    rows = [("Column", "Role", "Reason"), *roles]
+    width = min(_WIDEST_NAME, max(len(name) for name, _, _ in rows))
+    for name, role, reason in rows:
+        print(printable(f"    {name:{width}}  {role:12}  {reason}"))

@@ -1,6 +1,8 @@
 """Which files a path stands for."""
 
+import re
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from itertools import chain
 from os import PathLike
 from pathlib import Path
@@ -9,8 +11,8 @@ from sstcore.basics import InputError
 
 PathName = str | PathLike[str]
 
-_NOT_DATA = ".md .rst .py .pyc .ipynb .m .png .jpg .svg .pdf .html .json .sqlite .db".split()  # noqa: SIM905
-
+_NOT_DATA = ".md .rst .py .pyc .ipynb .m .png .jpg .svg .pdf .html .json .toml .sqlite .db".split()  # noqa: SIM905
+_JSON_DATA = re.compile(rb'(?i)"(columnNames|spotterId|surfaceTemp)"|"(sst|\w*temp\w*)": ?-?\d')
 
 ZARR_MARKS = (".zgroup", ".zmetadata", "zarr.json")
 
@@ -38,5 +40,14 @@ def _files_at(path: Path) -> Iterator[Path]:
         # A link to a folder could lead round in a circle.
         if item.is_dir() and (is_zarr(item) or not item.is_symlink()):
             yield from _files_at(item)
-        elif item.is_file() and item.suffix.lower() not in _NOT_DATA:
+        elif item.is_file() and (item.suffix.lower() not in _NOT_DATA or _is_json_data(item)):
             yield item.resolve()
+
+
+def _is_json_data(path: Path) -> bool:
+    """Tell readings in JSON from the metadata and settings that also lie beside data."""
+    if path.suffix.lower() != ".json":
+        return False
+    with suppress(OSError), path.open("rb") as file:
+        return bool(_JSON_DATA.search(file.read(4096)))
+    return False

@@ -15,6 +15,7 @@ from sstcore.reading._read import checked, open_fleet, read
 from sstcore.reading._recipes import Recipe
 from sstcore.reading._resolutions import read_resolutions
 from sstcore.reading._samples import samples
+from sstcore.reading._settings import SETTINGS, read_settings, settings_text
 from sstcore.reading._untrusted import LARGEST_UNPACKED, LARGEST_UPLOAD, TOO_LARGE, check_upload
 from sstcore.reading._watch import WatchedFleet
 
@@ -22,6 +23,7 @@ __all__ = [
     "ADDRESSES",
     "LARGEST_UNPACKED",
     "LARGEST_UPLOAD",
+    "SETTINGS",
     "TOO_LARGE",
     "Fleet",
     "Recipe",
@@ -34,10 +36,12 @@ __all__ = [
     "open_fleet",
     "read",
     "read_resolutions",
+    "read_settings",
     "rebased",
     "recipe_for",
     "same_drifter",
     "same_recipe",
     "samples",
+    "settings_text",
     "subset",
 ]

@@ -65,7 +65,7 @@ def as_one_source(members: list[Source], folder: Path, report: FileReport) -> So
             for part in member.parts
         ]
     if shown := next(iter(failed or [each.report for each in members]), None):
-        report.columns, report.preview = shown.columns, shown.preview
+        report.columns, report.preview, report.roles = shown.columns, shown.preview, shown.roles
     if not whole.parts and not whole.lives:
         raise InputError(next(iter(report.cautions), "It holds no files that could be drifters'."))
     return whole

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from sstcore.basics import Drifter, Summarised, plural
 from sstcore.reading._recipes import Recipe, Recipes
+from sstcore.reading._rollover import Mended
 from sstcore.reading.common import FileReport, Part, Source
 
 _MOST_NOTES, _MOST_IDS = 10, 5
@@ -87,7 +88,7 @@ def subset(fleet: Fleet, ids: Iterable[str]) -> Fleet:
 def ids_from(fleet: Fleet, other: Fleet) -> list[str]:
     """The ids in `fleet` of the drifters that have a part in `other`."""
     parts = {id(part.load) for source in other._sources for part in source.parts}
-    return [name for name, recipe in fleet._recipes.items() if parts & set(map(id, recipe.parts))]
+    return [name for name, recipe in fleet._recipes.items() if parts & set(_loaders(recipe))]
 
 
 def same_drifter(one: Fleet, other: Fleet, name: str) -> bool:
@@ -100,7 +101,13 @@ def same_drifter(one: Fleet, other: Fleet, name: str) -> bool:
 
 def same_recipe(first: Recipe, second: Recipe) -> bool:
     same_times = (first.life, first.start, first.end) == (second.life, second.start, second.end)
-    return same_times and list(map(id, first.parts)) == list(map(id, second.parts))
+    return same_times and _loaders(first) == _loaders(second)
+
+
+def _loaders(recipe: Recipe) -> list[int]:
+    """Identify the files' own loaders. Those that mend a clock are made anew for each fleet."""
+    loaders = [id(load.load if isinstance(load, Mended) else load) for load in recipe.parts]
+    return loaders + [-1 for load in recipe.parts if isinstance(load, Mended)]
 
 
 def sources_of(fleet: Fleet) -> list[Source]:

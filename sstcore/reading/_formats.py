@@ -8,6 +8,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from itertools import chain, islice
+from json import JSONDecodeError
 from pathlib import Path
 from xml.etree.ElementTree import ParseError
 
@@ -17,6 +18,7 @@ import xarray as xr
 from sstcore.basics import ChoiceNeeded, Drifter, InputError, Progress, plural, quiet
 from sstcore.files import files_at
 from sstcore.reading._archive import as_one_source, is_workbook, unpacked
+from sstcore.reading._settings import with_settings
 from sstcore.reading.common import (
     DEEPER,
     FLAGGED,
@@ -29,19 +31,57 @@ from sstcore.reading.common import (
 from sstcore.reading.matlab import read_matlab
 from sstcore.reading.netcdf import DatasetStore, NetcdfStore, ZarrStore, read_trajectories
 from sstcore.reading.providers import is_directory, read_directory
-from sstcore.reading.tables import new_index, read_frame, read_parquet, read_text, read_workbook
+from sstcore.reading.tables import (
+    is_json,
+    new_index,
+    read_frame,
+    read_json,
+    read_parquet,
+    read_text,
+    read_workbook,
+)
 
-_DAMAGE = (EOFError, zlib.error, zipfile.BadZipFile, ParseError, UnicodeError, csv.Error)
+_DAMAGE = (
+    EOFError,
+    zlib.error,
+    zipfile.BadZipFile,
+    ParseError,
+    UnicodeError,
+    csv.Error,
+    JSONDecodeError,
+)
 # A file with more drifters than this is tried out on its first few only.
 _MOST_COUNTED, _FIRST_FEW = 100, 3
 
 
 def open_file(
-    path: Path, options: ReadOptions, progress: Progress, folder: Path | None, zipped: bool = False
+    path: Path,
+    options: ReadOptions,
+    progress: Progress,
+    folder: Path | None,
+    archive: Path | None = None,
 ) -> Source:
-    """`folder` is for indexes. A file that cannot be read gives a source with only a report."""
-    report = FileReport(path)
-    return _guarded(partial(_recognise, path, options, report, progress, folder, zipped), report)
+    """Open a file. One that cannot be read gives a source with only a report.
+
+    `folder` is for the indexes of an upload. `archive` is the zip that the file came out of.
+    """
+    report = FileReport(path, options=options)
+
+    def read() -> Source:
+        folders = _settings_folders(path, archive, uploaded=folder is not None)
+        report.options = with_settings(options, path.name, folders, report)
+        return _recognise(
+            path, report.options, report, progress, folder, zipped=archive is not None
+        )
+
+    return _guarded(read, report)
+
+
+def _settings_folders(path: Path, archive: Path | None, uploaded: bool) -> list[Path]:
+    """List where a file's settings may lie. The server's folders have no say over an upload."""
+    outermost = archive or path
+    around = [outermost.parent] if uploaded else list(outermost.parents)
+    return [path.parent, *around] if archive else around
 
 
 def open_in_memory(
@@ -49,15 +89,15 @@ def open_in_memory(
 ) -> Source:
     if isinstance(data, pd.DataFrame | pd.Series):
         frame = data.to_frame(data.name or "sst") if isinstance(data, pd.Series) else data
-        report = FileReport(Path("dataframe"))
+        report = FileReport(Path("dataframe"), options=options)
         source = _guarded(partial(read_frame, frame, options, report), report)
     else:
         dataset = (
             data.to_dataset(name=data.name or "sst") if isinstance(data, xr.DataArray) else data
         )
-        report = FileReport(Path("dataset"))
+        report = FileReport(Path("dataset"), options=options)
         source = _guarded(
-            partial(read_trajectories, DatasetStore(dataset), options, report), report
+            partial(read_trajectories, [DatasetStore(dataset)], options, report), report
         )
     source.parts = [replace(part, load=partial(_fileless, part.load)) for part in source.parts]
     return source
@@ -89,21 +129,27 @@ def _guarded(read: Callable[[], Source], report: FileReport) -> Source:
 
 def _try_out(source: Source) -> None:
     """Load some drifters now, so that a question comes on opening and flags are counted."""
-    few = len(source.parts) <= _FIRST_FEW
-    counted = few or (source.flagged and len(source.parts) <= _MOST_COUNTED)
+    fitted = all(part.kind == "fitted" for part in source.parts)
+    counted = len(source.parts) <= (_FIRST_FEW if fitted else _MOST_COUNTED)
     tried = source.parts if counted else source.parts[:_FIRST_FEW]
-    skipped, questions = Counter[str](), []
+    skipped, questions, cautions = Counter[str](), [], list[str]()
     for part in tried:
         try:
-            skipped.update(part.load().skipped)
+            drifter = part.load()
         except ChoiceNeeded as question:
             questions.append(question)
+            continue
+        skipped.update(drifter.skipped)
+        cautions += [f"{part.id}: {sentence}" for sentence in drifter.cautions]
     if tried and len(questions) == len(tried):
         raise questions[0]
-    for each in questions:
+    for each in (*questions, *cautions):
         source.report.caution(str(each))
     if skipped[DEEPER]:
-        source.report.caution("Of its rows at several depths, those at the shallowest are used.")
+        source.report.caution(
+            "Of its rows at several depths, those at the shallowest are used. "
+            "--depth-column none keeps all."
+        )
     flagged = [f"{plural(skipped[why], 'row')} with a {why}" for why in FLAGGED if skipped[why]]
     if counted and flagged:
         source.report.caution(f"Left out: {'; '.join(flagged)}. --keep-flagged keeps them.")
@@ -122,11 +168,11 @@ def _recognise(
     zipped: bool,
 ) -> Source:
     if path.is_dir():
-        return read_trajectories(ZarrStore(path), options, report)
+        return read_trajectories([ZarrStore(path)], options, report)
     with path.open("rb") as file:
         start = file.read(8)
     if start.startswith((b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")):
-        return read_trajectories(NetcdfStore(path), options, report)
+        return read_trajectories(NetcdfStore.all_in(path), options, report)
     if start.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError("It is an old .xls or a locked workbook. Save it as .xlsx or CSV.")
     if source := new_index(path, options, folder).reopen(report):
@@ -147,8 +193,10 @@ def _recognise(
         if zipped:
             raise InputError("It is a zip inside a zip. Unpack the outer one.")
         home = unpacked(path, folder).resolve()
-        members = [open_file(each, options, quiet, folder, zipped=True) for each in files_at(home)]
+        members = [open_file(each, options, quiet, folder, archive=path) for each in files_at(home)]
         return as_one_source(members, home, report)
+    if is_json(path, options):
+        return read_json(path, options, report, folder)
     with open_lines(path, options.encoding, report, quiet) as lines:
         head = list(islice(lines, 20))
         if is_directory(head):

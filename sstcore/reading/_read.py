@@ -12,6 +12,7 @@ from sstcore.basics import ChoiceNeeded, InputError, Progress, progress_bar
 from sstcore.files import PathName, files_at
 from sstcore.reading._fleet import Fleet
 from sstcore.reading._formats import open_file, open_in_memory
+from sstcore.reading._settings import SETTINGS
 from sstcore.reading.common import ReadOptions
 
 InMemory: TypeAlias = xr.Dataset | xr.DataArray | pd.DataFrame | pd.Series
@@ -75,7 +76,7 @@ def open_fleet(
 
 def files_to_read(paths: PathName | Iterable[PathName]) -> list[Path]:
     """The files at the paths, and the GDP's directory files beside them."""
-    files = files_at(paths)
+    files = [file for file in files_at(paths) if file.name != SETTINGS]
     beside = (found for folder in {file.parent for file in files} for found in _directories(folder))
     return list(dict.fromkeys([*files, *sorted(beside)]))
 

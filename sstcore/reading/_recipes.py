@@ -11,7 +11,9 @@ import numpy as np
 from sstcore.basics import Drifter, InputError, format_time
 from sstcore.reading._copies import Version, is_copy
 from sstcore.reading._join import join
+from sstcore.reading._rollover import ROLLOVER, Mended, mend_spans, rolled_over_until
 from sstcore.reading.common import (
+    FASTEST_DRIFT,
     FEWEST_REPORTS,
     Life,
     Loader,
@@ -21,7 +23,7 @@ from sstcore.reading.common import (
     impossible_moves,
     is_placeholder,
     merged,
-    mixing_of,
+    sign_of_mixing,
     within,
 )
 
@@ -67,12 +69,41 @@ class Recipes:
                 # A shared id is not enough to join a processed product to raw reports, or two
                 # files that are merely called the same.
                 name = f"{given} ({kind})" if kind and len(by_kind) > 1 else given
-                for label, series in self._series(name, given, held):
+                for label, series in self._series(name, given, self._mended(name, held)):
                     self._add_deployments(label, given, series, lives.get(given, []))
 
     def _note(self, held: list[_Held], sentence: str) -> None:
         for source, _ in held:
             self.notes[id(source)].append(sentence)
+
+    def _mended(self, name: str, held: list[_Held]) -> list[_Held]:
+        """Mend a clock that falls back by 1,024 weeks, within a file or from one to the next."""
+        if len(held) == 1 and len(held[0][1].spans) < 2:
+            return held
+        if any(source.report.options.any_dates for source, _ in held):
+            return held
+        spans = merged(span for _, part in held for span in part.spans)
+        until = None
+        with suppress(InputError):
+            until = rolled_over_until(
+                spans, Recipe(name, name, tuple(part.load for _, part in held))
+            )
+        if until is None:
+            return held
+        mended = []
+        for source, part in held:
+            if part.spans and _moment(part.spans[0].first) <= until:
+                self._note(
+                    [(source, part)],
+                    f"The clock of {name} falls back by 1,024 weeks, as a GPS receiver's can, "
+                    f"while its record goes on. Times up to {format_time(until, 'D')} are moved "
+                    f"on, to end on {format_time(until + ROLLOVER, 'D')}. --any-dates leaves them "
+                    "as they are.",
+                )
+                load = Mended(part.load, until)
+                part = replace(part, load=load, spans=merged(mend_spans(part.spans, until)))
+            mended.append((source, part))
+        return mended
 
     def _series(
         self, name: str, given: str, held: list[_Held]
@@ -211,7 +242,7 @@ def _cannot_be_one(one: Drifter, other: Drifter, overlap: bool) -> bool:
     order = np.argsort(columns[0], kind="stable")
     if overlap:
         shared = order[(columns[0][order] >= first) & (columns[0][order] <= last)]
-        return bool(mixing_of(*(each[shared] for each in columns)).sign)
+        return bool(sign_of_mixing(*(each[shared] for each in columns)))
     # One ends before the other starts, so only the move between them can tell.
     early, late = sorted((one, other), key=lambda each: each.time[0])
     ends = [np.flatnonzero(~np.isnan(each.latitude)) for each in (early, late)]
@@ -221,4 +252,4 @@ def _cannot_be_one(one: Drifter, other: Drifter, overlap: bool) -> bool:
         np.array([getattr(early, name)[ends[0][-1]], getattr(late, name)[ends[1][0]]])
         for name in ("time", "latitude", "longitude")
     )
-    return bool(impossible_moves(time, north, east, fastest=3).any())
+    return bool(impossible_moves(time, north, east, FASTEST_DRIFT).any())

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 
 from sstcore.basics import InputError, Progress, quiet
@@ -9,6 +10,7 @@ from sstcore.files import PathName
 from sstcore.reading._fleet import Fleet, sources_of
 from sstcore.reading._formats import open_file
 from sstcore.reading._read import files_to_read, open_fleet
+from sstcore.reading._settings import settings_files
 from sstcore.reading.common import ReadOptions
 
 _Stamp = tuple[int, ...]
@@ -52,14 +54,21 @@ class WatchedFleet:
 
     def _look(self) -> dict[Path, _Stamp]:
         stamps = {}
+        settings_stamp = cache(_settings_stamp)
         with suppress(InputError, OSError):
             # A file that goes during the listing spoils this look only.
             for path in files_to_read(
                 each for each in self._paths if Path(each).expanduser().exists()
             ):
                 with suppress(OSError):
-                    stamps[path] = _stamp(path)
+                    stamps[path] = _stamp(path) + settings_stamp(path.parent)
         return stamps
+
+
+def _settings_stamp(folder: Path) -> _Stamp:
+    return tuple(
+        number for path in settings_files([folder, *folder.parents]) for number in _stamp(path)
+    )
 
 
 def _stamp(path: Path) -> _Stamp:

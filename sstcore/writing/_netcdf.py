@@ -185,7 +185,8 @@ class NetcdfWriter:
         per_drifter = "per drifter: see the variable of this name"
         windows = per_drifter if len(tracks) > 1 else tracks[0].qc_windows
         return {
-            "Conventions": "CF-1.8",
+            # 64-bit integers, which clouddrift's ids are, came with CF 1.9.
+            "Conventions": "CF-1.9" if self._renamed else "CF-1.8",
             "featureType": "trajectory",
             "title": f"Drifter sea surface temperature, estimated {when}{simulated}",
             "processing_level": f"Level {self._level}",

@@ -79,5 +79,5 @@ def make_track(
     return Track(
         drifter.id, columns, result.parameters, result.resolution, excluded,
         drifter.drogue_lost, drifter.drogue_known, drifter.simulated,
-        (*describe_skipped(drifter.skipped), *result.notes),
+        (*describe_skipped(drifter.skipped), *drifter.cautions, *result.notes),
     )  # fmt: skip

@@ -47,6 +47,31 @@ def test_upload_asks_when_unsure_and_keeps_markup_as_text(server, visit, tmp_pat
     expect(tab.page.get_by_role("alert")).to_contain_text("limit of 200 MB")
 
 
+def test_a_doubtful_flag_is_settled_once_for_next_weeks_file(server, visit, tmp_path):
+    tab = visit(server.url)
+    summary, roles = tab.page.locator(".summary"), tab.page.locator(".roles")
+    text = csv(**{MARKUP: [0] * 100 + [1] * 20})
+    tab.upload("week-1.csv", text.encode())
+    expect(tab.page.get_by_role("alert")).to_contain_text(f"'{MARKUP}' may be a quality flag")
+    tab.page.get_by_text("How it was read · ⚠ 1 caution").click()
+    expect(roles).to_contain_text(f"{MARKUP}unused: may be a flag")
+    tab.click("Choose columns and units")
+    tab.choose("Quality flag", f"6: {MARKUP}")
+    tab.page.get_by_label("The flag's bad codes").fill("1")
+    tab.click("Read the file")
+    expect(summary).to_contain_text("100 observations")
+    settings = tab.download("Save sstcore.toml", tmp_path).read_text()
+
+    tab.leave()
+    tab = visit(server.url)
+    tab.upload("week-2.csv", text.encode())
+    expect(tab.page.locator(".summary")).to_contain_text("120 observations")
+    tab.upload("sstcore.toml", settings.replace("week-1", "../*").encode())
+    expect(tab.page.get_by_role("alert")).to_contain_text("is a path")
+    tab.upload("sstcore.toml", settings.replace("week-1", "week-*").encode())
+    expect(tab.page.locator(".summary")).to_contain_text("100 observations")
+
+
 def test_saving_data_figure_and_code(server, visit, tmp_path):
     tab = visit(server.url + "?drifter=simulated-3-duty-cycle&P=2")
     tab.click("Save")

@@ -6,7 +6,8 @@ from numpy.testing import assert_array_equal
 
 import sstcore
 from sstcore.reading.common import _text
-from sstcore.reading.tables import _blocks, _dates
+from sstcore.reading.tables import _blocks
+from sstcore.reading.times import _dates
 
 ROWS = 600
 SPOILERS = {
@@ -56,13 +57,15 @@ def test_blocks_change_nothing(tmp_path, monkeypatch, spoiler):
     with monkeypatch.context() as patch:
         patch.setattr(_dates, "_plain_iso", lambda cells: None)
         plain = sstcore.read(path)
-    made, make = [], _blocks._block
+    made, make = [], _blocks.Block.columns
     monkeypatch.setattr(_blocks, "CHUNK_ROWS", 155)
     monkeypatch.setattr(_text, "_LONGEST_LINE", 3000)
-    monkeypatch.setattr(_blocks, "_block", lambda *given: made.append(make(*given)) or made[-1])
+    monkeypatch.setattr(
+        _blocks.Block, "columns", lambda *given: made.append(make(*given)) or made[-1]
+    )
     bulk = sstcore.read(path)
     assert sum(map(bool, made)) > 2
-    assert all(made) or not spoiler.startswith(("nothing", "SST", "many"))
+    assert all(made) or spoiler not in ("nothing", "SST ''", "many digits")
     assert (list(bulk), bulk.reports[0].skipped) == (list(plain), plain.reports[0].skipped)
     for id in plain:
         for name in ("time", "sst", "latitude", "longitude"):
@@ -73,7 +76,7 @@ def test_blocks_change_nothing(tmp_path, monkeypatch, spoiler):
 def test_iso_times_are_read_to_their_last_digit(unit):
     steps = np.random.default_rng(0).integers(0, 3 * 10**15, 500)
     time = (np.datetime64("1950-01-01", "us") + steps).astype(f"datetime64[{unit}]")
-    assert_array_equal(_dates._plain_iso(np.datetime_as_string(time).tolist())[0], time)
+    assert_array_equal(_dates._plain_iso(np.datetime_as_string(time).astype(object))[0], time)
 
 
 @pytest.mark.parametrize(

@@ -10,6 +10,7 @@ import pytest
 import sstcore
 from sstcore import InputError, ReadOptions
 from sstcore.commands import main
+from sstcore.reading import open_fleet
 from tests.paths import DATA
 
 CASES = DATA / "cases" / "reading"
@@ -96,3 +97,46 @@ def test_other_sensors_are_kept():
     assert drifter.sensors.isel(time=0).to_pandas().to_dict() == {"battery": 11.9, "submergence": 3}
     (drifter,) = sstcore.read(CASES / "iabp_level1.dat").values()
     assert list(drifter.sensors) == ["air_pressure"]
+
+
+COLUMNS = DATA / "cases" / "columns"
+COLUMNS_EXPECTED = pd.read_csv(COLUMNS / "expected.csv", dtype={"id": str})
+# Ambiguous files, and the options that settle them.
+SETTLED_BY = {
+    "matchup_table.csv": ReadOptions(
+        time_column="time_match", id_column="id_match",
+        latitude_column="lat_match", longitude_column="lon_match",
+    ),
+    "q_prefix_flags.csv": ReadOptions(flag_column="QTEMP_01", bad_flags="4"),
+    "qc_bits.csv": ReadOptions(bad_flags="2"),
+    "zero_one_flags.csv": ReadOptions(bad_flags="1"),
+}  # fmt: skip
+
+
+@pytest.mark.parametrize("file", COLUMNS_EXPECTED.file.unique())
+def test_columns_are_read_right_or_the_doubtful_one_is_named(file):
+    lines = COLUMNS_EXPECTED[COLUMNS_EXPECTED.file == file]
+    if file in SETTLED_BY:
+        (report,) = open_fleet(COLUMNS / file).reports
+        assert repr(lines.or_names.iloc[0]) in " ".join([report.error, *report.cautions])
+    fleet = sstcore.read(COLUMNS / file, SETTLED_BY.get(file))
+    assert len(fleet) == len(lines)
+    assert [row.column for row in fleet.reports[0].roles] == fleet.reports[0].columns
+    assert all(row.reason for row in fleet.reports[0].roles)
+    for line in lines.itertuples():
+        drifter = fleet[next(iter(fleet)) if pd.isna(line.id) else line.id]
+        assert (len(drifter.sst), drifter.time[0]) == (line.count, np.datetime64(line.first))
+        assert drifter.sst.mean() == pytest.approx(line.mean_sst, abs=5.1e-5)
+        assert np.nanmax(np.abs(drifter.latitude - line.median_latitude)) < 0.5
+        assert np.nanmax(np.abs(drifter.longitude - line.median_longitude)) < 0.5
+
+
+def test_a_drogue_date_of_zero_means_uncertain():
+    assert not sstcore.read(COLUMNS / "drogue_zero.nc")["55366"].drogue_known
+
+
+def test_info_prints_each_columns_role(capsys):
+    assert main(["info", str(COLUMNS / "satellite_column.csv")]) == 0
+    said = capsys.readouterr().out
+    assert re.search(r"drifter_temp +SST +by its name", said)
+    assert re.search(r"sst_satellite +unused +a satellite's", said)

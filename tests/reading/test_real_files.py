@@ -56,6 +56,15 @@ def test_a_folder_reports_its_bad_files_and_opens_the_rest():
     assert set(EXPECTED.id) <= set(fleet)
 
 
+def test_real_files_draw_cautions_only_for_their_flags():
+    folders = (DRIFTERS, SHARED / "more-real-data", SHARED / "shelf-drifters")
+    reports = [each for each in sstcore.read(folders).reports if not each.error]
+    cautions = [sentence for report in reports for sentence in report.cautions]
+    assert cautions
+    expected = ("Left out: ", "The flag 'location_quality'")
+    assert [each for each in cautions if not each.startswith(expected)] == []
+
+
 def test_a_kriged_product_is_not_joined_to_the_raw_reports():
     fleet = whole_folder()
     assert (len(fleet["35927"].sst), len(fleet["35927 (6-hourly)"].sst)) == (1129, 240)

@@ -68,7 +68,8 @@ def snippet(state: State, files: VisitorFiles) -> str:
     if drifter.drogue_known:
         directories = (each for each in state.fleet.reports if each.format == "GDP directory")
         paths += [files.shown_path(each.path) for each in directories]
-    chosen = asdict(files.options_for(drifter.files[0])) if drifter.files else {}
+    own = [report for report in state.fleet.reports if report.path in drifter.files[:1]]
+    chosen = asdict(own[0].options) if own else {}
     options = ", ".join(f"{name}={value!r}" for name, value in chosen.items() if value)
     arguments = repr(paths[0] if len(paths) == 1 else paths)
     arguments += f", sstcore.ReadOptions({options})" if options else ""

@@ -4,9 +4,7 @@ import re
 import tempfile
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
-from typing import Any
 
 import param
 
@@ -17,15 +15,19 @@ from sstcore.basics import Progress
 from sstcore.reading import (
     LARGEST_UNPACKED,
     LARGEST_UPLOAD,
+    SETTINGS,
     TOO_LARGE,
     check_upload,
     ids_from,
     open_fleet,
+    read_settings,
     rebased,
 )
 
 _FULL = f"One visit may upload {LARGEST_UNPACKED // 10**6:,} MB in all. Reload to start afresh."
 _BUSY = "Another file is still being opened. Try again when it is done."
+
+_Opening = tuple[Path, ReadOptions]
 
 
 def safe_name(text: str) -> str:
@@ -36,14 +38,11 @@ def safe_name(text: str) -> str:
 class VisitorFiles(param.Parameterized):
     choosing = param.ClassSelector(class_=FileReport, doc="A table whose columns are being chosen")
 
-    def __init__(self, state: State, options: ReadOptions, hide_paths: bool = False) -> None:
+    def __init__(self, state: State, hide_paths: bool = False) -> None:
         super().__init__()
         self._state, self._hide_paths = state, hide_paths
         self._folder: tempfile.TemporaryDirectory[str] | None = None
-        self._options: dict[Path | None, ReadOptions] = dict.fromkeys(
-            (report.path for report in state.fleet.reports), options
-        )
-        self._server_fleet, self._server_options = state.fleet, options
+        self._server_fleet = state.fleet
         self._incoming: dict[Path, Path] = {}
         self._received = 0
         self.job = Job(state.page, state.tell)
@@ -58,12 +57,8 @@ class VisitorFiles(param.Parameterized):
         old, self._server_fleet = self._server_fleet, server_fleet
         known = {report.path: report for report in old.reports}
         changed = [each for each in server_fleet.reports if each != known.get(each.path)]
-        self._options |= dict.fromkeys((each.path for each in changed), self._server_options)
         self._state.take_fleet(rebased(self._state.fleet, old, server_fleet))
         self._tell_failures(changed)
-
-    def options_for(self, path: Path | None) -> ReadOptions:
-        return self._options.get(path, ReadOptions())
 
     def shown_path(self, path: Path) -> str:
         """The server's folders mean nothing on a visitor's own computer."""
@@ -104,46 +99,65 @@ class VisitorFiles(param.Parameterized):
 
     def finish_upload(self) -> None:
         incoming, self._incoming = self._incoming, {}
+        reports = self._state.fleet.reports
 
-        def admit(_: Progress) -> list[Path]:
+        def admit(_: Progress) -> list[_Opening]:
             for path, draft in incoming.items():
                 try:
                     check_upload(draft)
+                    if path.name == SETTINGS:
+                        read_settings(draft)
                 except InputError as error:
                     draft.unlink()
                     raise InputError(f"{path.name} was not opened. {error}") from None
-            return [draft.replace(path) for path, draft in incoming.items()]
+            paths = [draft.replace(path) for path, draft in incoming.items()]
+            if any(path.name == SETTINGS for path in paths):
+                # They hold for the earlier uploads too, unless the visitor has chosen for those.
+                earlier = (each.path for each in reports if not each.options.ignore_settings)
+                paths += [path for path in earlier if path and self._is_upload(path)]
+            return [(path, ReadOptions()) for path in paths]
 
         if incoming:
-            self._open("Reading", admit, ReadOptions())
+            self._open("Reading", admit)
 
     def download(self, source: str, id: str | None = None) -> None:
-        self._open("Downloading", lambda tell: [sstcore.download(source, id, tell)], ReadOptions())
+        self._open(
+            "Downloading", lambda tell: [(sstcore.download(source, id, tell), ReadOptions())]
+        )
 
-    def read_again(self, report: FileReport, options: ReadOptions) -> None:
-        self._open("Reading", lambda _: [report.path], options)
+    def read_again(self, choices: list[tuple[FileReport, ReadOptions]]) -> None:
+        """Read files with just these options, which start from those of their `sstcore.toml`."""
+        openings = [
+            (report.path, replace(options, ignore_settings=True))
+            for report, options in choices
+            if report.path
+        ]
+        self._open("Reading", lambda _: openings)
 
-    def keep_flagged(self, paths: list[Path], keep: bool) -> None:
-        """Read these files again, with or without what their provider flags as bad."""
-        options = replace(self.options_for(paths[0]), keep_flagged=keep)
-        self._open("Reading", lambda _: paths, options)
+    def keep_flagged(self, reports: list[FileReport], keep: bool) -> None:
+        """Read these files again, with or without what is flagged as bad."""
+        self.read_again(
+            [(report, replace(report.options, keep_flagged=keep)) for report in reports]
+        )
 
-    def _open(
-        self, label: str, fetch: Callable[[Progress], list[Any]], options: ReadOptions
-    ) -> None:
+    def _open(self, label: str, fetch: Callable[[Progress], list[_Opening]]) -> None:
         def work(tell: Progress) -> Fleet:
-            paths = fetch(tell)
-            indexes = self._uploads() / ".indexes" if self._is_upload(paths[0]) else None
-            return open_fleet(paths, options, tell, indexes)
+            paths_by_options: dict[ReadOptions, list[Path]] = {}
+            for path, options in fetch(tell):
+                paths_by_options.setdefault(options, []).append(path)
+            opened = Fleet()
+            for options, paths in paths_by_options.items():
+                indexes = self._uploads() / ".indexes" if any(map(self._is_upload, paths)) else None
+                opened |= open_fleet(paths, options, tell, indexes)
+            return opened
 
         if self.job.label:
             self._state.tell(_BUSY)
         else:
-            self.job.start(label, work, partial(self._add, options))
+            self.job.start(label, work, self._add)
 
-    def _add(self, options: ReadOptions, opened: Fleet) -> None:
+    def _add(self, opened: Fleet) -> None:
         state = self._state
-        self._options |= dict.fromkeys((report.path for report in opened.reports), options)
         fleet = state.fleet | opened
         new = ids_from(fleet, opened)
         # When a file of many drifters is read again, the one on show stays.
@@ -153,7 +167,13 @@ class VisitorFiles(param.Parameterized):
             *fleet,
         )
         shown = next((id for id in candidates if id in fleet), "")
-        state.param.update(fleet=fleet, drifter_id=shown, notice="")
+        cautions = [
+            f"{report.path.name}: {sentence}"
+            for report in opened.reports
+            if report.path and not (report.error or report.options.ignore_settings)
+            for sentence in report.cautions
+        ]
+        state.param.update(fleet=fleet, drifter_id=shown, notice=" ".join(cautions[:2]))
         self._ask_about(opened.reports)
 
     def _ask_about(self, reports: list[FileReport]) -> None:

@@ -2,14 +2,15 @@
 
 from sstcore.reading.common._assembly import (
     DEEPER,
+    FAULTS,
     FLAGGED,
     PUBLISHED,
     READ_BACK,
     make_drifter,
     sensor_values,
 )
-from sstcore.reading.common._byte_column import WIDEST, ByteColumn
-from sstcore.reading.common._cells import BLANKS, identifier, numbers, tidy
+from sstcore.reading.common._cells import BLANKS, Cells, distinct_texts, identifier, numbers, tidy
+from sstcore.reading.common._depths import below_surface
 from sstcore.reading.common._epochs import (
     DATENUM,
     JULIAN_DATE,
@@ -19,17 +20,7 @@ from sstcore.reading.common._epochs import (
     unit_length,
     units_advice,
 )
-from sstcore.reading.common._flags import (
-    FAULTS,
-    Scheme,
-    declared_scheme,
-    is_flag,
-    is_worded,
-    means_bad,
-    report_flag,
-    subject_of,
-    usual_scheme,
-)
+from sstcore.reading.common._fixes import FASTEST_DRIFT, impossible_moves, is_fix, track_cautions
 from sstcore.reading.common._layout import Layout, Row, is_data
 from sstcore.reading.common._life import (
     FEWEST_REPORTS,
@@ -37,17 +28,20 @@ from sstcore.reading.common._life import (
     Life,
     Span,
     apply_life,
+    drogue_status,
     merged,
     spans_of,
     within,
 )
-from sstcore.reading.common._mixing import explaining_label, impossible_moves, is_suspect, mixing_of
-from sstcore.reading.common._names import NAMELESS, SENSORS, Name, best_matches, is_placeholder
+from sstcore.reading.common._mixing import sign_of_mixing
+from sstcore.reading.common._names import SENSORS, Name, best_matches, is_placeholder
 from sstcore.reading.common._options import DATE_ORDERS, NO_COLUMN, UNITS, ReadOptions
 from sstcore.reading.common._report import (
     ALREADY_FITTED,
     NO_TEMPERATURE,
     NO_TIME,
+    SPLIT,
+    ColumnRole,
     FileReport,
     describe_skipped,
     id_from_name,
@@ -60,7 +54,7 @@ from sstcore.reading.common._temperature import (
     unit_named,
     without_fills,
 )
-from sstcore.reading.common._text import GZIP, open_lines, open_passages
+from sstcore.reading.common._text import GZIP, open_lines, open_passages, open_text
 
 __all__ = [
     "ALREADY_FITTED",
@@ -68,6 +62,7 @@ __all__ = [
     "DATENUM",
     "DATE_ORDERS",
     "DEEPER",
+    "FASTEST_DRIFT",
     "FAULTS",
     "FEWEST_REPORTS",
     "FLAGGED",
@@ -75,16 +70,16 @@ __all__ = [
     "JULIAN_DATE",
     "LONGEST_SILENCE",
     "MODIFIED_JULIAN_DATE",
-    "NAMELESS",
     "NO_COLUMN",
     "NO_TEMPERATURE",
     "NO_TIME",
     "PUBLISHED",
     "READ_BACK",
     "SENSORS",
+    "SPLIT",
     "UNITS",
-    "WIDEST",
-    "ByteColumn",
+    "Cells",
+    "ColumnRole",
     "FileReport",
     "Layout",
     "Life",
@@ -94,42 +89,38 @@ __all__ = [
     "ReadOptions",
     "Row",
     "Sample",
-    "Scheme",
     "Source",
     "Span",
     "apply_life",
+    "below_surface",
     "best_matches",
     "choose_unit",
-    "declared_scheme",
     "decode_times",
     "describe_skipped",
-    "explaining_label",
+    "distinct_texts",
+    "drogue_status",
     "from_calendar",
     "id_from_name",
     "identifier",
     "impossible_moves",
     "is_data",
-    "is_flag",
+    "is_fix",
     "is_placeholder",
-    "is_suspect",
-    "is_worded",
     "make_drifter",
-    "means_bad",
     "merged",
-    "mixing_of",
     "numbers",
     "open_lines",
     "open_passages",
-    "report_flag",
+    "open_text",
     "sensor_values",
+    "sign_of_mixing",
     "spans_of",
-    "subject_of",
     "tidy",
     "to_celsius",
+    "track_cautions",
     "unit_length",
     "unit_named",
     "units_advice",
-    "usual_scheme",
     "within",
     "without_fills",
 ]

@@ -4,15 +4,27 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
 
-from sstcore.basics import DAY, HOUR, ChoiceNeeded, Drifter, Floats, Times, format_time, is_present
+from sstcore.basics import (
+    DAY,
+    HOUR,
+    ChoiceNeeded,
+    Drifter,
+    Floats,
+    Mask,
+    Times,
+    format_time,
+    is_present,
+)
 from sstcore.fitting.common import ATTRIBUTES
-from sstcore.reading.common._flags import BAD_POSITION, BAD_SST, BAD_TIME
-from sstcore.reading.common._mixing import below_surface, mixing_of
+from sstcore.reading.common._cells import Cells
+from sstcore.reading.common._depths import below_surface
+from sstcore.reading.common._fixes import false_zeros, lone_jumps, track_cautions
+from sstcore.reading.common._mixing import sign_of_mixing
 from sstcore.reading.common._names import SENSORS
 from sstcore.reading.common._options import ReadOptions
 from sstcore.reading.common._report import NO_TEMPERATURE, NO_TIME, POSITION
@@ -27,6 +39,11 @@ FLAGGED = (
 )
 FLAGGED_SST, FLAGGED_TIME, FLAGGED_POSITION = FLAGGED
 DEEPER = "below the shallowest depth"
+_NO_FIX = f"{POSITION} that a receiver reports when it has no fix, such as 0°, 0°"
+_LONE_JUMP = f"{POSITION} that jumps far from the track and back"
+# Bits of a row's `faults`, by what a flag is about.
+BAD_SST, BAD_TIME, BAD_POSITION = 1, 2, 4
+FAULTS = {"sst": BAD_SST, "time": BAD_TIME, "position": BAD_POSITION}
 # A reading takes a position from fixes this near, or this near beyond the first or last.
 _NEAR_FIX, _PAST_FIX = 12 * HOUR, 3 * HOUR
 
@@ -48,7 +65,9 @@ def make_drifter(
     time, sst = columns["time"], columns["sst"]
     faults = columns.get("faults", np.zeros(len(time), np.int8))
     timed, present = ~np.isnat(time), is_present(time, sst)
-    deeper = present & _below_surface(columns, present)
+    deeper = np.zeros(len(time), bool)
+    if "depth" in columns:
+        deeper = below_surface(time, sst, columns["depth"], chosen=bool(options.depth_column))
     reasons = {
         NO_TIME: ~timed,
         NO_TEMPERATURE: ~present,
@@ -60,10 +79,20 @@ def make_drifter(
     for reason, rows in reasons.items():
         skipped[reason] = int(np.count_nonzero(rows & kept))
         kept &= ~rows
-    north, east = _positions(columns, faults, present)
     skipped[FLAGGED_POSITION] = int(np.count_nonzero(kept & (faults & BAD_POSITION != 0)))
-    drifter = Drifter.from_arrays(id, time[kept], sst[kept], north[kept], east[kept])
+    fixes = _fixes(columns, faults)
+
+    def located() -> Drifter:
+        north, east = _positions(time, fixes, present)
+        return Drifter.from_arrays(id, time[kept], sst[kept], north[kept], east[kept])
+
+    # Before any fix is blanked, since one of two buoys would pass for the other's lone jumps.
+    drifter = located()
     _check(drifter, options)
+    if not (options.keep_flagged or "sst1" in columns):
+        blanked = _blank_wrong_fixes(fixes, ~deeper if fixes.on_rows else None)
+        skipped += blanked
+        drifter = located() if blanked else drifter
 
     def table(rows: Any, names: Mapping[str, Mapping[str, Any]]) -> xr.Dataset | None:
         if not (names and rows.any()):
@@ -81,6 +110,7 @@ def make_drifter(
         drifter,
         files=(path,),
         skipped=+skipped,
+        cautions=tuple(track_cautions(drifter.time, drifter.latitude, drifter.longitude)),
         published=_published(columns) if "sst1" in columns else None,
         flagged=table(present & ~deeper & ~kept, {"sst": ATTRIBUTES["observation"]}),
         sensors=table(timed & ~deeper & (faults & BAD_TIME == 0), sensors),
@@ -98,29 +128,47 @@ def sensor_values(values: Floats, name: str) -> Floats:
     return np.where(fill, np.nan, values)
 
 
-def _below_surface(columns: Columns, present: Any) -> Any:
-    if "depth" not in columns:
-        return False
-    return below_surface(columns["time"], np.where(present, columns["depth"], np.nan))
+class _Fixes(NamedTuple):
+    """Positions with their own times. If `on_rows`, there is one for each of the readings' rows."""
+
+    time: Times
+    north: Floats
+    east: Floats
+    on_rows: bool
 
 
-def _positions(columns: Columns, faults: Any, present: Any) -> tuple[Floats, Floats]:
-    """Each row's own position, or else one matched by time from the fixes that stand apart."""
-    time, nowhere = columns["time"], np.full(len(faults), np.nan)
+def _fixes(columns: Columns, faults: Cells) -> _Fixes:
+    """Gather the positions, without those that the provider flags."""
+    if (apart := columns.get("fixes")) is not None:
+        north = np.where(apart.get("faults", 0) == 0, apart["latitude"], np.nan)
+        return _Fixes(apart["time"], north, apart["longitude"], on_rows=False)
     sound = faults & (BAD_POSITION | BAD_TIME) == 0
     north, east = (
-        np.where(sound, columns.get(name, nowhere), np.nan) for name in ("latitude", "longitude")
+        np.where(sound, columns.get(name, np.nan), np.nan) for name in ("latitude", "longitude")
     )
+    time: Times = columns["fix_time" if "fix_time" in columns else "time"]
+    return _Fixes(np.where(np.isnat(time), columns["time"], time), north, east, on_rows=True)
+
+
+def _blank_wrong_fixes(fixes: _Fixes, counted: Mask | None) -> Counter[str]:
+    """Blank fixes of 0°, 0° and lone jumps in place, and count those among the `counted` rows."""
+    order = np.argsort(fixes.time, kind="stable")[: np.count_nonzero(~np.isnat(fixes.time))]
+    time, north, east = fixes.time[order], fixes.north[order], fixes.east[order]
+    wrong = {_NO_FIX: false_zeros(north, east), _LONE_JUMP: lone_jumps(time, north, east)}
+    blanked = Counter[str]()
+    for reason, marked in wrong.items():
+        rows = order[marked]
+        fixes.north[rows] = np.nan
+        blanked[reason] = len(rows) if counted is None else int(counted[rows].sum())
+    return +blanked
+
+
+def _positions(time: Times, fixes: _Fixes, present: Mask) -> tuple[Floats, Floats]:
+    """Each row's own position, or else one matched by time from the fixes that stand apart."""
+    north, east = fixes.north, fixes.east
     placed = (np.abs(north) <= 90) & (np.abs(east) <= 360)
-    if (fixes := columns.get("fixes")) is not None:
-        usable = fixes.get("faults", 0) == 0
-        return _matched(
-            time, fixes["time"], np.where(usable, fixes["latitude"], np.nan), fixes["longitude"]
-        )
-    if "fix_time" in columns:
-        when: Any = np.where(np.isnat(columns["fix_time"]), time, columns["fix_time"])
-        if (when != time)[placed].any():
-            return _matched(time, when, north, east)
+    if not fixes.on_rows or (fixes.time != time)[placed & ~np.isnat(time)].any():
+        return _matched(time, fixes.time, north, east)
     # A few readings without a position are left so; `position_at` bridges them.
     if (placed & ~present).any() and 10 * (present & ~placed).sum() > present.sum():
         matched = _matched(time, time, north, east)
@@ -154,11 +202,11 @@ def _check(drifter: Drifter, options: ReadOptions) -> None:
             "when no drifter reported. Is that right? If so, give --any-dates. If not, check the "
             "time's column (--time-column), units (--time-units) or order (--date-order)."
         )
-    sign = mixing_of(time, drifter.sst, drifter.latitude, drifter.longitude).sign
-    if sign and not options.id_column:
+    sign = sign_of_mixing(time, drifter.sst, drifter.latitude, drifter.longitude)
+    if sign and not (options.id_column or options.split_column):
         raise ChoiceNeeded(
             f"{drifter.id} seems to be more than one series: {sign}. Which column tells them "
-            "apart? Name it (--id-column). If it is one series, name its own id column, or none."
+            "apart? Name it (--split-column). If it is one series, give --split-column none."
         )
 
 

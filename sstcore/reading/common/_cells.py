@@ -2,13 +2,17 @@
 
 import re
 from collections.abc import Sequence
+from typing import Any
 from unicodedata import normalize
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from sstcore.basics import Floats, InputError, Mask
-from sstcore.reading.common._byte_column import ByteColumn
+
+# A column's values: text as objects, or numbers or times where a format or pandas has parsed them.
+Cells = NDArray[Any]
 
 BLANKS = frozenset(
     ["", "-", "--", "nan", "nat", "na", "n/a", "#n/a", "null", "none", "mm", "missing", "?"]
@@ -48,15 +52,15 @@ def _degrees(before: str, sign: str, *rest: str) -> float:
     return -size if sign == "-" or side in ("S", "W") else size
 
 
-def numbers(cells: Sequence[str], compass: bool = False) -> tuple[Floats, Mask]:
+def numbers(cells: Sequence[str] | Cells, compass: bool = False) -> tuple[Floats, Mask]:
     """The values, and which cells held something that is neither a number nor a blank."""
     unreadable = np.zeros(len(cells), bool)
-    if isinstance(cells, ByteColumn) and (plain := cells.numbers()) is not None:
-        return plain, unreadable
+    if isinstance(cells, np.ndarray) and cells.dtype.kind == "f":
+        return cells, unreadable
     try:
         return np.fromiter(map(float, cells), float, len(cells)), unreadable
     except ValueError:
-        codes, distinct = pd.factorize(np.array(list(cells), object))
+        codes, distinct = pd.factorize(np.asarray(cells, object))
     values, failed = np.full(len(distinct), np.nan), np.zeros(len(distinct), bool)
     for index, cell in enumerate(distinct):
         try:
@@ -64,6 +68,16 @@ def numbers(cells: Sequence[str], compass: bool = False) -> tuple[Floats, Mask]:
         except ValueError:
             failed[index] = True
     return values[codes], failed[codes]
+
+
+def distinct_texts(cells: Cells) -> tuple[NDArray[np.intp], list[str]]:
+    """Give each cell's number among the distinct values, and those as text, with "" for a blank."""
+    rows, written = pd.factorize(cells, use_na_sentinel=False)
+    texts = (re.sub(r"^(-?\d+)[.,]0*$", r"\1", tidy(str(cell))) for cell in written.tolist())
+    codes, distinct = pd.factorize(
+        np.array([text * (text.lower() not in BLANKS) for text in texts], object)
+    )
+    return codes[rows], distinct.tolist()
 
 
 def identifier(cell: str) -> str:

@@ -18,7 +18,7 @@ class Layout:
         kind: The kind of product, for files that hold no raw reports.
         id: The drifter's id, if the header or the file's name gives it.
         chosen: The columns to take unless the user says otherwise, as `ReadOptions` names them.
-        one_series: Whether rows that share a time are known to be of one sensor.
+        documented: Whether the provider is known, so that no flag or series hides in a column.
         fills: What stands for a missing value, by column.
     """
 
@@ -31,7 +31,7 @@ class Layout:
     chosen: dict[str, str] = field(default_factory=dict)
     added: list[Name] = field(default_factory=list)
     extend: Callable[[Row], Row] | None = None
-    one_series: bool = False
+    documented: bool = False
     fills: dict[int, str] = field(default_factory=dict)
 
 

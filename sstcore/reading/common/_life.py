@@ -80,3 +80,13 @@ def apply_life(drifter: Drifter, life: Life) -> Drifter:
         drogue_known=True,
         skipped=Counter(drifter.skipped) + trimmed,
     )
+
+
+def drogue_status(lost: np.datetime64) -> dict[str, Any]:
+    """Turn a GDP date of drogue loss into a `Drifter`'s fields.
+
+    The GDP gives no date while the drogue is on, and 0, or 1970, if its state was never certain.
+    """
+    if np.isnat(lost):
+        return {"drogue_known": True}
+    return {"drogue_known": True, "drogue_lost": lost} if lost > np.datetime64("1971") else {}

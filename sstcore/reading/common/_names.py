@@ -16,7 +16,7 @@ _PATTERNS = {
         r"t",
     ),
     "time": (
-        r"(sst|sensor|obs|observation|sample|measurement) (date )?(time|date)(stamp)?",
+        r"(sst|sensor|obs|observation|sample|measurement) (date ?)?(time|date)(stamp)?",
         r"time|date ?time|time ?stamp|data date|date and time|utc|gmt|juld",
         r"date|datum|fecha|zeit",
         r"(?!.*\b(gps|position|fix)\b).*\b(time|date|datetime|timestamp)\b.*|.*(datetime|timestamp).*",
@@ -30,9 +30,14 @@ _PATTERNS = {
         r"wmo( id| number| code)?|(drifter|buoy|platform|asset|device|station) name",
         r"(instrument|unit|spotter|float|tag|esn|serial)( (id|name|number|no))?|serial (number|no)",
     ),
-    "latitude": (r"lat|latitude", r".*\b(lat|latitude)\b.*"),
-    "longitude": (r"lon|long|lng|longitude", r".*\b(lon|lng|longitude)\b.*"),
+    "latitude": (r"lat|latitude", r".*\b(lat|latitude)\b.*", r"lat[a-z]?\d*( \d+)?"),
+    "longitude": (
+        r"lon|long|lng|longitude",
+        r".*\b(lon|lng|longitude)\b.*",
+        r"lon[a-z]?\d*( \d+)?",
+    ),
     "fix_time": (r"(gps|position|pos|fix|location|gps fix) (date ?)?(time|date)(stamp)?",),
+    "drogue_loss": (r"drogue (lost|loss|off) (date|time)",),
     "zone": (r"(time ?)?zone|tz|(utc|gmt|time|tz|time ?zone) ?offset|offset (from|to)",),
     "depth": (r"((sensor|obs|observation|sample|measurement|instrument|nominal) )?(depth|deph)|z",),
     "battery": (r"v?batt?(ery)?( (volts?|voltage|v|count))?|voltage", r".*battery volt.*"),
@@ -45,14 +50,17 @@ _PATTERNS = {
         r"utc|gmt|(obs|observation|sample|gps) time",
     ),
     "year": (r"year|yr|yyyy|yy",),
-    "month": (r"month|mon?",),
+    "month": (r"month|mon?|mn?th",),
     "day": (r"day|dd|dy",),
     "day_of_year": (r"doy|yday|jday|day of year|year ?day|julian day",),
     "hour": (r"hours?|hr|hh",),
     "minute": (r"minutes?|min|mn",),
     "second": (r"seconds?|sec|ss",),
 }
-_ABOUT_A_VALUE = r"qc|qartod|flag|flg|quality|err|error|std|uncertainty|adjusted|status|deploy|end"
+_ABOUT_A_VALUE = (
+    r"qc|qartod|flags?|flg|quality|qual|qf|qa|err|errors?|std|sd"
+    r"|uncertainty|adjusted|status|deploy|end"
+)
 _NOT = {
     "sst": _ABOUT_A_VALUE + r"|air|atm|atmospheric|dry|dew|wet|internal|battery|cpu|board|ice|snow"
     r"|anomaly|clim|climatology|model|count|counts|time|date|depth|resolution|min|max|bottom"
@@ -97,9 +105,13 @@ class Name:
         words = f"{self.words} {self.unit.lower()}" if role == "sst" else self.words
         return role in _NOT and bool(re.search(rf"\b({_NOT[role]})\b", words))
 
+    def rank(self, role: str) -> int | None:
+        """Say how well the name fits the role: 0 is best, and None is not at all."""
+        fitting = (at for at, each in enumerate(_PATTERNS[role]) if re.fullmatch(each, self.words))
+        rank = next(fitting, None)
+        return None if rank is None or self.is_unlike(role) else rank
 
-# Stands in for a column that is not to be considered.
-NAMELESS = Name("", "", "")
+
 SENSORS = ("battery", "submergence", "air_pressure", "air_temperature")
 
 
@@ -111,8 +123,6 @@ def is_placeholder(id: str) -> bool:
 
 def best_matches(role: str, names: list[Name]) -> list[int]:
     """The positions of the names that fit the role best. More than one is a tie."""
-    candidates = [(i, name.words) for i, name in enumerate(names) if not name.is_unlike(role)]
-    for pattern in _PATTERNS[role]:
-        if found := [index for index, words in candidates if re.fullmatch(pattern, words)]:
-            return found
-    return []
+    ranks = [name.rank(role) for name in names]
+    best = min((rank for rank in ranks if rank is not None), default=-1)
+    return [at for at, rank in enumerate(ranks) if rank == best]

@@ -25,8 +25,15 @@ class ReadOptions:
         time_zone: The zone of a table's times that carry no offset: "Europe/Paris" or "+02:00".
         time_units: For times that are numbers, such as "days since 1950-01-01".
         encoding: A text file's encoding, such as "cp1251".
-        keep_flagged: Keep the readings, times and positions that the provider flags as bad.
-        any_dates: Believe a record that lies mostly before 1970 or in the future.
+        keep_flagged: Keep the readings, times and positions that the provider flags as bad,
+            and fixes of 0°, 0° and lone jumps.
+        any_dates: Believe a record that lies mostly before 1970 or in the future, and leave a
+            clock that falls back by 1,024 weeks as it is.
+        flag_column: The column of quality flags, or "none" to heed no flag.
+        bad_flags: That flag's bad codes, such as "1,2".
+        depth_column: The depth's column, whose shallowest rows are kept, or "none" to keep all.
+        split_column: The column that tells apart series with one id, or "none" to split on none.
+        ignore_settings: Take nothing from a `sstcore.toml` beside the data.
     """
 
     time_column: str | None = None
@@ -41,8 +48,15 @@ class ReadOptions:
     encoding: str | None = None
     keep_flagged: bool = False
     any_dates: bool = False
+    flag_column: str | None = None
+    bad_flags: str | None = None
+    depth_column: str | None = None
+    split_column: str | None = None
+    ignore_settings: bool = False
 
     def __post_init__(self) -> None:
         for name, allowed in (("units", UNITS), ("date_order", DATE_ORDERS)):
             if (value := getattr(self, name)) not in (None, *allowed):
                 raise InputError(f"{name} must be one of {', '.join(allowed)}, not {value!r}.")
+        if not isinstance(self.bad_flags, str | None):
+            raise InputError(f"bad_flags must be text, such as '1,2', not {self.bad_flags!r}.")

@@ -5,14 +5,30 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import SupportsInt
+from typing import NamedTuple, SupportsInt
 
 from sstcore.basics import plural
+from sstcore.reading.common._options import ReadOptions
 
 ALREADY_FITTED = "The file is already fitted: its sst holds estimates, not observations."
+SPLIT = (
+    "Its rows are several series, which were told apart by {!r}. If they are one, give "
+    "--split-column none."
+)
 # A reason that starts with this word costs a row only its position.
 POSITION = "position"
 NO_TEMPERATURE, NO_TIME = "no temperature (blank or fill value)", "no time (blank or fill value)"
+
+
+class ColumnRole(NamedTuple):
+    """What a column or variable was taken for, and why.
+
+    The role is time, SST, position, id, depth, flag, other sensor, fitted or unused.
+    """
+
+    column: str
+    role: str
+    reason: str
 
 
 @dataclass
@@ -26,9 +42,11 @@ class FileReport:
         skipped: Rows left out on opening, by reason. `Drifter.skipped` has those left out later.
         error: Why the file did not open, or "" if it did.
         ids: The drifters in it.
-        columns: A table's column names.
+        columns: The names of its columns or variables.
         preview: A table's first rows, as text.
         cautions: Those of `assumed` that every user should hear.
+        roles: Every column or variable, with its role and the reason.
+        options: The choices that it was read with, those from `sstcore.toml` among them.
     """
 
     path: Path | None
@@ -40,6 +58,8 @@ class FileReport:
     columns: list[str] = field(default_factory=list, repr=False)
     preview: list[list[str]] = field(default_factory=list, repr=False)
     cautions: list[str] = field(default_factory=list, repr=False)
+    roles: list[ColumnRole] = field(default_factory=list, repr=False)
+    options: ReadOptions = field(default_factory=ReadOptions, repr=False)
 
     def describe(self) -> list[str]:
         """The report as sentences."""

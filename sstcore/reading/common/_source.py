@@ -26,7 +26,7 @@ class Part:
 
 @dataclass
 class Source:
-    """`flagged` says that the provider's quality flags are heeded."""
+    """`flagged` says that the provider's quality flags are heeded. `lives` are by id."""
 
     report: FileReport
     parts: list[Part] = field(default_factory=list)

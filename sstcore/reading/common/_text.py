@@ -4,7 +4,7 @@ import codecs
 import gzip
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from itertools import chain
 from pathlib import Path
@@ -61,6 +61,16 @@ def open_passages(
     path: Path, encoding: str | None, report: FileReport, progress: Progress
 ) -> Iterator[Iterator[str]]:
     """Whole lines, about a million characters at a time, without the last line's end."""
+    size = path.stat().st_size
+    with open_text(path, encoding, report) as (text, position):
+        yield _passages(text, lambda: progress(position(), size))
+
+
+@contextmanager
+def open_text(
+    path: Path, encoding: str | None, report: FileReport
+) -> Iterator[tuple[IO[str], Callable[[], int]]]:
+    """Open a file as text. The function says how many of its bytes have been read."""
     with path.open("rb") as file:
         stream: Any = gzip.GzipFile(fileobj=file) if file.peek(2).startswith(GZIP) else file
         head = stream.read(1 << 18)
@@ -71,11 +81,10 @@ def open_passages(
             text = io.TextIOWrapper(stream, encoding or _encoding(head, report), "sstcore-windows")
         except LookupError:
             raise InputError(f"{encoding!r} is not an encoding. Try cp1252 or utf-16.") from None
-        size = path.stat().st_size
-        yield _passages(text, lambda: progress(file.tell(), size))
+        yield text, file.tell
 
 
-def _passages(text: IO[str], tick: Any) -> Iterator[str]:
+def _passages(text: IO[str], tick: Callable[[], None]) -> Iterator[str]:
     rest = ""
     while block := text.read(_LONGEST_LINE):
         # Files that were pasted together keep their byte-order marks and end-of-file marks.

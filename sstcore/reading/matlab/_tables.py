@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -10,10 +9,10 @@ import numpy as np
 import pandas as pd
 
 from sstcore.basics import InputError
-from sstcore.reading.common import FileReport, Name, ReadOptions, Source, best_matches, id_from_name
+from sstcore.reading.common import FileReport, Name, ReadOptions, Source, best_matches
 from sstcore.reading.matlab._variables import OPAQUE, load_variables
 from sstcore.reading.providers import read_elipot
-from sstcore.reading.tables import frame_table, read_tables
+from sstcore.reading.tables import has_readings, read_frames
 
 # Customary names of a datenum. jLab's is `num`, which leaves `t` for the temperature.
 _DATENUMS = ("num", "datenum", "dnum", "dn", "mtime", "mday", "mdate", "mattime", "t")
@@ -25,22 +24,16 @@ def read_matlab(
     variables = load_variables(path)
     if not (source := read_elipot(variables, path, options, report)):
         found = dict(_frames(variables, ""))
-        named = {place: frame for place, frame in found.items() if _has_readings(frame, options)}
-        if not named and _holds_objects(variables):
+        if _holds_objects(variables) and not any(
+            has_readings(each, options) for each in found.values()
+        ):
             raise InputError(
                 "It holds a datetime or a table, which only MATLAB can open. Save plain vectors, "
                 "with the times as datenum(time)."
             )
         if not found:
             raise InputError("It holds no vectors of equal length for time and temperature.")
-        # If none will do, the largest gives the error and the preview.
-        named = named or dict([max(found.items(), key=lambda item: item[1].size)])
-        stem = id_from_name(path, FileReport(path))[0]
-        tables = [
-            frame_table(partial(list, [frame]), f"{stem} {place}" if len(named) > 1 else "")
-            for place, frame in named.items()
-        ]
-        source = read_tables(tables, path, options, report, folder)
+        source = read_frames(found, path, options, report, folder)
     report.format = "MATLAB"
     return source
 
@@ -105,13 +98,6 @@ def _frame(fields: dict[str, Any]) -> pd.DataFrame:
         ]
         frame = frame.rename(columns=dict.fromkeys(dated[:1], "time"))
     return frame
-
-
-def _has_readings(frame: pd.DataFrame, options: ReadOptions) -> bool:
-    names = [Name.parse(name) for name in frame]
-    timed = options.time_column or any(best_matches(role, names) for role in ("time", "year"))
-    chosen = (options.sst_column or "").lower() in (name.written.lower() for name in names)
-    return bool(timed and (chosen or best_matches("sst", names)))
 
 
 def _holds_objects(value: Any) -> bool:

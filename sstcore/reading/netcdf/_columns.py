@@ -1,7 +1,7 @@
 """Read rows of the variables that were found."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,17 +11,24 @@ from sstcore.reading.common import (
     FAULTS,
     READ_BACK,
     SENSORS,
+    Cells,
     decode_times,
     sensor_values,
     to_celsius,
     without_fills,
 )
-from sstcore.reading.netcdf._flag_variables import Flag, flag_codes
+from sstcore.reading.roles import Scheme
 
 # Levels this close to the shallowest are the same sensor under another label.
 _SAME_LEVEL_METRES = 1.0
 # Rows of one drifter that lie further apart than this are read separately.
 _NEAR_ROWS = 20_000
+
+
+class FlagVariable(NamedTuple):
+    name: str
+    subject: str
+    scheme: Scheme
 
 
 @dataclass(frozen=True)
@@ -48,7 +55,7 @@ class Variables:
     depth: str | None = None
     # Whether to apply the temperature's valid range. Those of other variables are too often wrong.
     bounded: bool = False
-    flags: tuple[Flag, ...] = ()
+    flags: tuple[FlagVariable, ...] = ()
     # The positions' own times, if those are on the same rows; their own variables, if not.
     fix_clock: Clock | None = None
     fixes: "Variables | None" = None
@@ -84,30 +91,59 @@ class Variables:
         if self.flags:
             columns["faults"] = np.zeros(count, np.int8)
         for flag in self.flags:
-            bad: Any = flag.scheme.marks(self.values(dataset[flag.name], rows, flag=True))
+            bad: Any = flag.scheme.marks(self.cells(dataset, flag.name, rows))
             if bad.ndim == 2:
                 bad = bad.all(axis=1) if level is None else bad[np.arange(count), level]
             columns["faults"][np.broadcast_to(bad, count)] |= FAULTS[flag.subject]
         return {role: np.broadcast_to(values, count) for role, values in columns.items()}
 
-    def values(self, variable: Any, rows: dict[str, Any], flag: bool = False) -> Floats:
-        """One value per row, or a row of levels if the variable has a further dimension."""
+    def values(self, variable: Any, rows: dict[str, Any]) -> Floats:
+        """Read one number per row, or a row of levels if the variable has a further dimension."""
+        placing = variable.name in (self.names.get("latitude"), self.names.get("longitude"))
+        bounded = self.bounded and variable.name == self.names.get("sst")
+        return numbers(variable, self._stored(variable, rows, placing), bounded)
+
+    def cells(self, dataset: Any, name: str, rows: dict[str, Any]) -> Cells:
+        """As `values`, for a variable that may hold text."""
+        variable = dataset[name]
+        text = is_text(dataset, variable)
+        letters = {variable.dimensions[-1]: slice(None)} if text else {}
+        return as_cells(variable, self._stored(variable, rows | letters, True), text)
+
+    def _stored(self, variable: Any, rows: dict[str, Any], own_axis: bool) -> Any:
         names = list(variable.dimensions)
-        placing = flag or variable.name in (self.names.get("latitude"), self.names.get("longitude"))
-        if len(names) == 1 and names[0] not in rows and placing and variable.size > 1:
-            # Copernicus gives latitude and longitude a dimension each, as long as time's.
+        if own_axis and len(names) == 1 and names[0] not in rows and variable.size > 1:
+            # Copernicus gives positions and their flag dimensions of their own, as long as time's.
             names = [self.dimensions[-1]]
         index = [
             rows.get(name, slice(None) if size > 1 else 0)
             for name, size in zip(names, variable.shape, strict=True)
         ]
-        raw, bounded = (
-            take(variable, index),
-            self.bounded and variable.name == self.names.get("sst"),
-        )
-        values = flag_codes(variable, raw) if flag else numbers(variable, raw, bounded)
+        raw = np.asarray(take(variable, index))
         kept = [name for name, part in zip(names, index, strict=True) if not isinstance(part, int)]
-        return values.T if len(kept) == 2 and kept[1] in rows else values
+        return raw.swapaxes(0, 1) if len(kept) > 1 and kept[1] in self.dimensions else raw
+
+
+def is_text(dataset: Any, variable: Any) -> bool:
+    """Say whether a variable's last dimension runs along the letters of its strings."""
+    if variable.dtype != "S1" or variable.ndim < 2:
+        return False
+    numeric = (each for each in dataset.variables.values() if each.dtype != "S1")
+    return not any(variable.dimensions[-1] in each.dimensions for each in numeric)
+
+
+def as_cells(variable: Any, raw: Any, text: bool) -> Cells:
+    """Unpack numbers, or decode strings. If `text`, the last axis has their letters."""
+    raw = np.asarray(raw)
+    if raw.dtype.kind in "fiu":
+        return numbers(variable, raw)
+    if text:
+        raw = np.ascontiguousarray(raw).view(f"S{raw.shape[-1]}")[..., 0]
+    items = (
+        each.decode(errors="replace") if isinstance(each, bytes) else str(each)
+        for each in raw.ravel().tolist()
+    )
+    return np.array(list(items), object).reshape(raw.shape)
 
 
 def take(variable: Any, index: list[Any]) -> Any:

@@ -5,17 +5,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sstcore.basics import TIME, InputError
+from sstcore.basics import TIME
 from sstcore.files import attribute, numbers, texts
-from sstcore.reading.common import (
-    NO_COLUMN,
-    FileReport,
-    Name,
-    ReadOptions,
-    best_matches,
-    decode_times,
-    is_placeholder,
-)
+from sstcore.reading.common import NO_COLUMN, decode_times, drogue_status, is_placeholder
+from sstcore.reading.roles import Roles, choose_id
 
 _ID_ATTRIBUTES = (
     "platform_code",
@@ -28,8 +21,8 @@ _ID_ATTRIBUTES = (
 )
 
 
-def id_variable(dataset: Any, dimension: str | None, options: ReadOptions) -> Any:
-    """The variable that has one id for each step of `dimension`, or one in all."""
+def id_variable(dataset: Any, dimension: str | None, roles: Roles) -> str | None:
+    """Choose the variable that has one id for each step of `dimension`, or one in all."""
 
     def fits(variable: Any) -> bool:
         text = int(variable.dtype == "S1" and variable.ndim > 0)
@@ -38,56 +31,48 @@ def id_variable(dataset: Any, dimension: str | None, options: ReadOptions) -> An
             variable.dimensions[: len(shape)] == (dimension,) if dimension else np.prod(shape) == 1
         )
 
-    candidates = list(filter(fits, dataset.variables.values()))
-    if wanted := options.id_column:
-        if wanted != NO_COLUMN and wanted not in dataset.variables:
-            raise InputError(f"It has no variable {wanted!r} for the id.")
-        return next((each for each in candidates if each.name == wanted), None)
-    found = [
-        each
-        for each in candidates
-        if attribute(each, "cf_role") in ("trajectory_id", "timeseries_id")
-    ]
-    found += [each for each in candidates if each.name.lower() == "id"]
-    found += [
-        candidates[i] for i in best_matches("id", [Name.parse(each.name) for each in candidates])
-    ]
-    return next(iter(found), None)
+    column = choose_id(roles, [each for each in roles.columns if fits(dataset[each.name.written])])
+    return column.name.written if column else None
 
 
-def ids_of(
-    dataset: Any, dimension: str | None, count: int, options: ReadOptions, report: FileReport
-) -> list[str]:
-    variable = id_variable(dataset, dimension, options)
-    ids = [] if variable is None else texts(variable)
-    unsure = not any(ids) or (count == 1 and is_placeholder(ids[0]) and not options.id_column)
-    for name in _ID_ATTRIBUTES if unsure and count == 1 and options.id_column != NO_COLUMN else ():
-        if id := attribute(dataset, name):
-            report.assume(f"Id: the attribute {name!r}.")
-            return [id]
+def ids_of(dataset: Any, dimension: str | None, count: int, roles: Roles) -> list[str]:
+    name = id_variable(dataset, dimension, roles)
+    wanted = roles.options.id_column
+    ids = texts(dataset[name]) if name else []
+    unsure = not any(ids) or (count == 1 and is_placeholder(ids[0]) and not wanted)
+    if unsure and count == 1 and wanted != NO_COLUMN:
+        for key in _ID_ATTRIBUTES:
+            if id := attribute(dataset, key):
+                if name:
+                    roles.set_aside(roles.named(name), f"says less than the attribute {key!r}")
+                roles.report.assume(f"Id: the attribute {key!r}.")
+                return [id]
     if any(ids):
-        report.assume(f"Id: {variable.name!r}.")
+        roles.report.assume(f"Id: {name!r}.")
         return [id or f"unnamed-{number + 1}" for number, id in enumerate(ids)]
     return []
 
 
-def drogue_losses(dataset: Any, count: int) -> list[Any]:
-    """When each drogue was lost: NaT if it was not, and None if the file does not say."""
-    variable = dataset.variables.get("drogue_lost_date")
-    if (
-        variable is not None
-        and variable.size == count
-        and " since " in attribute(variable, "units")
-    ):
-        seconds = numbers(variable, variable[...]).ravel()
-        losses = decode_times(seconds, attribute(variable, "units"))
-        losses[losses < np.datetime64("1971")] = np.datetime64("NaT")
-        # Our own files mark the drifters whose drogue is unknown.
-        known = dataset["drogue_known"][:] if "drogue_known" in dataset.variables else [1] * count
-        return [loss if sure else None for loss, sure in zip(losses, known, strict=True)]
-    if count == 1 and "DROGUE_OFF_DATE" in dataset.variables:
-        written = pd.to_datetime(
-            texts(dataset["DROGUE_OFF_DATE"]), format="%Y%m%d%H%M%S", errors="coerce"
-        )
-        return [np.asarray(written, TIME)[0] if written.notna().all() else None]
-    return [None] * count
+def drogue_statuses(dataset: Any, count: int, roles: Roles) -> list[dict[str, Any]]:
+    """Give for each trajectory the `Drifter`'s fields on its drogue."""
+    for column in roles.free():
+        variable = dataset[column.name.written]
+        if column.name.rank("drogue_loss") is None:
+            continue
+        if variable.size == count and " since " in column.attribute("units"):
+            losses = decode_times(
+                numbers(variable, variable[...]).ravel(), column.attribute("units")
+            )
+            # Our own files mark the drifters whose drogue is unknown.
+            ours = "drogue_known" in dataset.variables
+            known = dataset["drogue_known"][:] if ours else np.ones(count, bool)
+        elif count == 1 and column.name.written == "DROGUE_OFF_DATE":
+            written = pd.to_datetime(texts(variable), format="%Y%m%d%H%M%S", errors="coerce")
+            losses, known = np.asarray(written, TIME)[:1], written.notna()[:1]
+        else:
+            continue
+        roles.give([column], "other sensor", "drogue loss, by its name")
+        return [
+            drogue_status(loss) if sure else {} for loss, sure in zip(losses, known, strict=True)
+        ]
+    return [{}] * count

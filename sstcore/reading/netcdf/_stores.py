@@ -5,6 +5,7 @@ Each opens as what netCDF4 would give, so that one reader serves them all.
 
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
+from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -14,25 +15,36 @@ import xarray as xr
 
 from sstcore.basics import InputError, as_times
 from sstcore.files import check_complete, open_netcdf
+from sstcore.reading.netcdf._groups import FlatGroup, series_groups
 
 
+@dataclass(frozen=True)
 class NetcdfStore:
+    """A NetCDF file, or one of its groups."""
+
+    path: Path
+    stamp: tuple[int, int]
+    group: str
     format = "NetCDF"
 
-    def __init__(self, path: Path) -> None:
-        self.path, self.stamp = path, _stamp(path)
+    @classmethod
+    def all_in(cls, path: Path) -> list["NetcdfStore"]:
+        """Give a store for each group that holds drifters of its own, or one for the whole file."""
+        stamp = _stamp(path)
         with open_netcdf(path) as dataset:
             check_complete(path, dataset)
+            return [cls(path, stamp, group) for group in series_groups(dataset)]
 
     @contextmanager
     def open(self) -> Iterator[Any]:
         _check_unchanged(self.path, self.stamp)
         with open_netcdf(self.path) as dataset:
-            yield dataset
+            yield FlatGroup(dataset, self.group) if dataset.groups else dataset
 
 
 class ZarrStore:
     format = "Zarr"
+    group = "/"
 
     def __init__(self, path: Path) -> None:
         self.path, self.stamp = path, _stamp(path)
@@ -44,6 +56,7 @@ class ZarrStore:
 
 class DatasetStore:
     format, path, stamp = "xarray Dataset", Path("dataset"), (0, 0)
+    group = "/"
 
     def __init__(self, dataset: xr.Dataset) -> None:
         self._dataset = dataset

@@ -1,7 +1,8 @@
 """CF trajectories: single, two-dimensional, contiguous or indexed. Rows load lazily."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -13,26 +14,29 @@ from sstcore.basics import Drifter, InputError
 from sstcore.files import attribute, numbers, texts
 from sstcore.reading.common import (
     LONGEST_SILENCE,
+    SPLIT,
     FileReport,
-    Name,
     Part,
     ReadOptions,
     Source,
     Span,
-    explaining_label,
+    distinct_texts,
     id_from_name,
-    is_flag,
-    is_suspect,
     make_drifter,
     merged,
     spans_of,
 )
-from sstcore.reading.netcdf._columns import Variables
-from sstcore.reading.netcdf._identity import drogue_losses, id_variable, ids_of
+from sstcore.reading.netcdf._columns import Variables, is_text
+from sstcore.reading.netcdf._identity import drogue_statuses, id_variable, ids_of
 from sstcore.reading.netcdf._stores import Store
-from sstcore.reading.netcdf._variables import find_variables
+from sstcore.reading.netcdf._variables import VariableFinder, clock_of, is_clock, roles_for
+from sstcore.reading.roles import PARTS_THE_ROWS, Excerpt, Roles, audit
 
+# Of a file of many trajectories, unused variables are judged by so many rows, or trajectories.
+_ROWS_JUDGED = 100_000
+_TRAJECTORIES_JUDGED = 5
 _ROWS_AT_ONCE = 250_000
+_ALONE = "one trajectory"
 
 
 class _Arrangement(NamedTuple):
@@ -55,34 +59,52 @@ class _File:
     options: ReadOptions
     owners: str | None
     fix_owners: str | None
+    split: str | None
 
     def columns(
         self, variables: Variables, owners: str | None, rows: slice | int
     ) -> dict[str, Any]:
+        """Read one trajectory, with the labels to split it by."""
         chosen = np.flatnonzero(_owners(_Key(self.store), owners)[0] == rows) if owners else rows
         index = dict.fromkeys(variables.dimensions, slice(None)) | {variables.dimensions[0]: chosen}
         with self.store.open() as dataset:
-            return variables.read(dataset, index)
+            columns = variables.read(dataset, index)
+            if self.split and variables is self.variables:
+                codes, labels = distinct_texts(variables.cells(dataset, self.split, index))
+                columns["label"] = np.array(labels, object)[codes]
+            return columns
 
 
 @dataclass(frozen=True, slots=True)
 class _Rows:
+    """Loads a trajectory, or those of its rows that have the `label`."""
+
     file: _File
     id: str
     rows: slice | int
-    drogue_lost: np.datetime64 | None
+    drogue: dict[str, Any]
     fix_rows: slice | int | None
+    label: str | None = None
 
     def __call__(self) -> Drifter:
-        file, lost = self.file, self.drogue_lost
+        file = self.file
         columns = file.columns(file.variables, file.owners, self.rows)
+        if self.label is not None:
+            columns = {name: each[columns["label"] == self.label] for name, each in columns.items()}
         if file.variables.fixes and self.fix_rows is not None:
             columns["fixes"] = file.columns(file.variables.fixes, file.fix_owners, self.fix_rows)
         return make_drifter(
-            self.id, file.store.path, columns, file.options, file.variables.units,
-            drogue_known=lost is not None,
-            drogue_lost=None if lost is None or np.isnat(lost) else lost,
-        )  # fmt: skip
+            self.id, file.store.path, columns, file.options, file.variables.units, **self.drogue
+        )
+
+    def split(self, kind: str, alone: bool) -> Iterator[Part]:
+        """Yield a part for each label. If the trajectory is `alone`, the label is its whole id."""
+        columns = self.file.columns(self.file.variables, self.file.owners, self.rows)
+        timed = ~np.isnat(columns["time"]) & ~np.isnan(columns["sst"])
+        for label in dict.fromkeys(columns["label"][timed]):
+            id = (label if alone else f"{self.id} ({label})") if label else self.id
+            spans = spans_of(columns["time"][timed & (columns["label"] == label)])
+            yield Part(id, replace(self, id=id, label=label), "" if alone else kind, spans)
 
 
 class _Key:
@@ -90,7 +112,9 @@ class _Key:
 
     def __init__(self, store: Store) -> None:
         self.store = store
-        self._identity = (store.path, store.stamp) if store.path.is_absolute() else id(store)
+        self._identity = (
+            (store.path, store.stamp, store.group) if store.path.is_absolute() else id(store)
+        )
 
     def __hash__(self) -> int:
         return hash(self._identity)
@@ -110,50 +134,113 @@ def _owners(key: _Key, name: str) -> tuple[Any, list[str]]:
         return codes.astype(np.int32), ids.tolist()
 
 
-def read_trajectories(store: Store, options: ReadOptions, report: FileReport) -> Source:
-    with store.open() as dataset:
-        variables = find_variables(dataset, options, report)
-        form, instances, rows, owners = _arrangement(dataset, variables, options)
-        if form == "one trajectory" and (label := _mixed_by(dataset, variables)):
-            report.caution(
-                f"Its rows are several series, which were told apart by the variable {label!r}."
-            )
-            form, owners = "a table of rows", label
-        report.format = f"{store.format}, {form}"
-        kind = "fitted" if "sst1" in variables.names else ""
-        if instances is None and owners:
-            ids = _owners(_Key(store), owners)[1]
-            rows = list(range(len(ids)))
-            report.assume(f"Id: {owners!r}.")
-        elif not (ids := ids_of(dataset, instances, len(rows), options, report)):
-            id, named_kind = id_from_name(store.path, report)
-            ids = [id] if len(rows) == 1 else [f"{id}-{number + 1}" for number in range(len(rows))]
-            kind = kind or named_kind
-        losses = drogue_losses(dataset, len(ids))
-        fixes = variables.fixes and _arrangement(
-            dataset, variables.fixes, replace(options, id_column="none")
-        )
-        if fixes and len(fixes.rows) != len(ids):
-            report.caution(
-                "Its positions cannot be matched to its drifters, and are taken as unknown."
-            )
-            fixes = None
-        codes = _owners(_Key(store), owners)[0] if owners else None
-        # A fitted product has one id for each deployment, and may be far too large to look through.
-        spans = {} if kind == "fitted" else _spans(dataset, variables, rows, codes)
-    file = _File(store, variables, options, owners, fixes.owners if fixes else None)
+def read_trajectories(stores: Sequence[Store], options: ReadOptions, report: FileReport) -> Source:
+    """Read the trajectories of one file, which has several stores if it has a group for each."""
+    source = Source(report)
+    for store in stores:
+        with store.open() as dataset:
+            roles = roles_for(dataset, options, report)
+            finder = VariableFinder(dataset, roles)
+            name = store.group.strip("/") if len(stores) > 1 else ""
+            source.parts += _parts(store, dataset, roles, finder, name)
+        source.flagged |= bool(finder.variables.flags)
+    return source
+
+
+def _parts(
+    store: Store, dataset: Any, roles: Roles, finder: VariableFinder, group: str
+) -> list[Part]:
+    variables, report = finder.variables, roles.report
+    form, instances, rows, owners = _arrangement(dataset, variables, roles)
+    if form == _ALONE and (owners := id_variable(dataset, variables.dimensions[0], roles)):
+        form = "a table of rows"
+    report.format = f"{store.format}, {form}"
+    kind = "fitted" if "sst1" in variables.names else ""
+    if instances is None and owners:
+        ids = _owners(_Key(store), owners)[1]
+        rows = list(range(len(ids)))
+        report.assume(f"Id: {owners!r}.")
+    elif not (ids := ids_of(dataset, instances, len(rows), roles)):
+        id, named_kind = id_from_name(store.path, FileReport(None) if group else report)
+        id = f"{id} {group}".strip()
+        ids = [id] if len(rows) == 1 else [f"{id}-{number + 1}" for number in range(len(rows))]
+        kind = kind or named_kind
+    drogues = drogue_statuses(dataset, len(ids), roles)
+    fixes = variables.fixes and _arrangement(dataset, variables.fixes, roles)
+    if fixes and len(fixes.rows) != len(ids):
+        report.caution("Its positions cannot be matched to its drifters, and are taken as unknown.")
+        fixes = None
+    codes = _owners(_Key(store), owners)[0] if owners else None
+    split = _audit(dataset, roles, finder, rows, codes)
+    file = _File(store, variables, roles.options, owners, fixes.owners if fixes else None, split)
     fix_rows = fixes.rows if fixes else [None] * len(ids)
-    loaders = [_Rows(file, *each) for each in zip(ids, rows, losses, fix_rows, strict=True)]
-    parts = [Part(each.id, each, kind, spans.get(at, ())) for at, each in enumerate(loaders)]
-    return Source(report, parts, flagged=bool(variables.flags))
+    loaders = [_Rows(file, *each) for each in zip(ids, rows, drogues, fix_rows, strict=True)]
+    if split:
+        return [part for loader in loaders for part in loader.split(kind, form == _ALONE)]
+    # A fitted product has one id for each deployment, and may be far too large to look through.
+    spans = {} if kind == "fitted" else _spans(dataset, variables, rows, codes)
+    return [Part(each.id, each, kind, spans.get(at, ())) for at, each in enumerate(loaders)]
 
 
-def _arrangement(dataset: Any, variables: Variables, options: ReadOptions) -> _Arrangement:
+def _audit(
+    dataset: Any, roles: Roles, finder: VariableFinder, rows: list[Any], codes: Any
+) -> str | None:
+    """Judge the unused variables by the first rows. Give the one to split the series on, if any."""
+    variables = finder.variables
+    per_row = [
+        column
+        for column in roles.columns
+        for variable in [dataset[column.name.written]]
+        if variable.dimensions[: variable.ndim - is_text(dataset, variable)] == variables.dimensions
+    ]
+    split = roles.take_wanted("split_column", "id", per_row) if roles.options.split_column else None
+    first = variables.dimensions[0]
+    if len(variables.dimensions) == 2:
+        pieces = [
+            {first: at, variables.dimensions[1]: slice(None)} for at in rows[:_TRAJECTORIES_JUDGED]
+        ]
+    else:
+        pieces = [
+            {first: slice(0 if roles.of("fitted") else _ROWS_JUDGED if len(rows) > 1 else None)}
+        ]
+    records = [variables.read(dataset, piece) for piece in pieces]
+    if not records:
+        return None
+    excerpt = Excerpt(
+        {name: np.concatenate([each[name] for each in records]) for name in records[0]},
+        {},
+        set(roles.of("time")),
+    )
+    count = len(excerpt.record["time"])
+    if len(variables.dimensions) == 2:
+        excerpt.record["owner"] = np.arange(count) // max(1, len(records[0]["time"]))
+    elif codes is None:
+        ends = [each.stop or 0 for each in rows[:-1]]
+        excerpt.record["owner"] = np.searchsorted(ends, np.arange(count), side="right")
+    else:
+        excerpt.record["owner"] = np.ma.filled(codes[:count], -1).astype(np.int64)
+    for column in [] if roles.of("fitted") else roles.free(per_row):
+        cells = np.concatenate(
+            [variables.cells(dataset, column.name.written, piece) for piece in pieces]
+        )
+        with suppress(InputError):
+            cells = clock_of(column).decode(cells) if is_clock(column) else cells
+        excerpt.cells[column] = cells
+    if found := audit(roles, finder.flags, excerpt):
+        roles.report.caution(SPLIT.format(found.name.written))
+        roles.give([found], "id", PARTS_THE_ROWS)
+        audit(roles, finder.flags, excerpt)
+        split = found
+    return split.name.written if split else None
+
+
+def _arrangement(dataset: Any, variables: Variables, roles: Roles) -> _Arrangement:
     first = variables.dimensions[0]
     length = len(dataset.dimensions[first])
     if len(variables.dimensions) == 2:
         return _Arrangement("trajectories by rows", first, list(range(length)), None)
-    for variable in dataset.variables.values():
+    for column in roles.columns:
+        variable = dataset[column.name.written]
         usual = variable.name.lower() in ("rowsize", "row_size")
         counted = attribute(variable, "sample_dimension")
         if counted == first or (usual and counted not in dataset.dimensions):
@@ -164,31 +251,14 @@ def _arrangement(dataset: Any, variables: Variables, options: ReadOptions) -> _A
                 )
             edges = np.r_[0, np.cumsum(sizes)].tolist()
             rows = list(map(slice, edges, edges[1:]))
+            roles.give([column], "id", "counts each drifter's rows")
             return _Arrangement("contiguous ragged", variable.dimensions[0], rows, None)
         instances = attribute(variable, "instance_dimension")
         if variable.dimensions == (first,) and instances:
             count = len(dataset.dimensions[instances])
+            roles.give([column], "id", "says whose each row is")
             return _Arrangement("indexed ragged", instances, list(range(count)), variable.name)
-    if (variable := id_variable(dataset, first, options)) is not None:
-        return _Arrangement("a table of rows", None, [], variable.name)
-    return _Arrangement("one trajectory", None, [slice(None)], None)
-
-
-def _mixed_by(dataset: Any, variables: Variables) -> str | None:
-    """The variable that tells apart the series in what passes for one trajectory."""
-    (rows,) = variables.dimensions
-    columns = variables.read(dataset, {rows: slice(None)})
-    if not is_suspect(columns):
-        return None
-    labels = {
-        each.name: found
-        for each in dataset.variables.values()
-        if each.dimensions[:1] == (rows,)
-        and each.name not in variables.names.values()
-        and not is_flag(Name.parse(each.name))
-        and len(found := texts(each)) == len(columns["time"])
-    }
-    return explaining_label(columns, labels)
+    return _Arrangement(_ALONE, None, [slice(None)], None)
 
 
 def _spans(

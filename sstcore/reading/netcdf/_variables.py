@@ -1,8 +1,9 @@
-"""Which variables of a NetCDF file hold what."""
+"""Which variables of a dataset could fill each role, by their dimensions."""
 
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -10,223 +11,316 @@ import numpy as np
 from sstcore.basics import Floats, InputError
 from sstcore.files import attribute
 from sstcore.reading.common import (
-    ALREADY_FITTED,
-    NO_COLUMN,
-    READ_BACK,
-    SENSORS,
+    Cells,
     FileReport,
     Name,
     ReadOptions,
     Sample,
-    best_matches,
     choose_unit,
     without_fills,
 )
-from sstcore.reading.netcdf._columns import Clock, Variables
-from sstcore.reading.netcdf._flag_variables import find_flags
+from sstcore.reading.netcdf._columns import Clock, FlagVariable, Variables, as_cells, is_text
+from sstcore.reading.roles import (
+    Column,
+    Flag,
+    Roles,
+    choose,
+    choose_depth,
+    choose_flags,
+    choose_product,
+    choose_sensors,
+    listed,
+    require,
+)
 
-_STANDARD_NAMES = {
-    "sst": ("sea_surface_temperature", "sea_water_temperature"),
-    "time": ("time",),
-    "latitude": ("latitude",),
-    "longitude": ("longitude",),
-}
 _SAMPLE_ROWS = 50_000
+_ATTRIBUTES = (
+    "units", "calendar", "standard_name", "long_name", "cf_role", "coordinates", "conventions",
+    "ancillary_variables", "flag_meanings", "flag_values", "flag_masks",
+)  # fmt: skip
 
 
-def _find(role: str, candidates: list[Any], options: ReadOptions) -> Any:
-    if wanted := getattr(options, f"{role}_column"):
-        found = [each for each in candidates if each.name.lower() == wanted.lower()]
-        if not found and wanted != NO_COLUMN:
-            raise InputError(f"It has no variable {wanted!r} that could be the {role}.")
-        return next(iter(found), None)
-    found = [
-        candidates[i] for i in best_matches(role, [Name.parse(each.name) for each in candidates])
-    ]
-    standard = [
-        each for each in candidates if attribute(each, "standard_name") in _STANDARD_NAMES[role]
-    ]
-    found = (
-        [each for each in found if each in standard]
-        if len(found) > 1 and standard
-        else found or standard
-    )
-    if len(found) > 1:
-        listed = ", ".join(repr(each.name) for each in found)
-        raise InputError(
-            f"Several variables could be the {role}: {listed}. Choose one (--{role}-column)."
-        )
-    return next(iter(found), None)
+def roles_for(dataset: Any, options: ReadOptions, report: FileReport) -> Roles:
+    """Present the variables as columns, which can be sampled while the dataset is open."""
+    columns = []
+    for place, variable in enumerate(dataset.variables.values()):
+        attributes = {
+            key: _as_text(getattr(variable, key))
+            for key in variable.ncattrs()
+            if key in _ATTRIBUTES
+        }
+        name = Name.parse(variable.name, attributes.get("units", ""))
+        columns.append(Column(place, name, cache(partial(_leading, dataset, variable)), attributes))
+    return Roles(columns, options, report)
 
 
-def _is_clock(variable: Any) -> bool:
-    units = attribute(variable, "units").lower()
+def _as_text(value: object) -> str:
+    items = np.atleast_1d(np.asarray(value)).tolist()
+    return " ".join(
+        each.decode() if isinstance(each, bytes) else str(each) for each in items
+    ).strip()
+
+
+def _leading(dataset: Any, variable: Any) -> Cells:
+    """Read about a sample's worth of a variable's first values."""
+    index, room = list[slice](), _SAMPLE_ROWS
+    for size in reversed(variable.shape):
+        index.insert(0, slice(max(room, 1)))
+        room //= max(size, 1)
+    raw = variable[tuple(index)] if index else variable[...]
+    return as_cells(variable, raw, is_text(dataset, variable)).ravel()
+
+
+def is_clock(column: Column) -> bool:
+    units = column.attribute("units").lower()
     return " since " in units or "julian" in units
 
 
-def _clock(variable: Any, options: ReadOptions) -> Clock:
-    units = options.time_units or attribute(variable, "units")
-    return Clock(variable.name, units, attribute(variable, "calendar") or "standard")
+def clock_of(column: Column, units: str | None = None) -> Clock:
+    calendar = column.attribute("calendar") or "standard"
+    return Clock(column.name.written, units or column.attribute("units"), calendar)
 
 
-def _find_time(sst: Any, along: list[Any], options: ReadOptions) -> Any:
-    # A variable along the trajectories alone is a deployment's date or place, not a row's.
-    longest = max((each.size for each in along if _is_clock(each)), default=0)
-    candidates = [each for each in along if each.size >= longest]
-    clocks = [each for each in candidates if _is_clock(each)]
-    stated = [each for each in clocks if each.name in attribute(sst, "coordinates").split()]
-    own = [each for each in clocks if {"temp", "sst"} & set(Name.parse(each.name).words.split())]
-    for found in () if options.time_column else (own, stated):
-        if len(found) == 1:
-            return found[0]
-    time = _find("time", candidates, options)
-    if time is None and len(clocks) != 1:
-        raise InputError(f"It has no time variable along {sst.name!r}. Name it (--time-column).")
-    return clocks[0] if time is None else time
+class VariableFinder:
+    """Finds the `variables` to read, and the `flags` among them."""
 
-
-def _find_position(
-    numeric: list[Any], time: Any, along: list[Any], options: ReadOptions
-) -> dict[str, Any]:
-    """Those with a value for each row come first, then those on a clock of their own, then any."""
-    clocks = {each.dimensions for each in numeric if _is_clock(each)}
-    placed = [
-        each
-        for each in numeric
-        if each.size in (1, time.size) or (each.ndim == 2 and each in along)
-    ]
-    timed = [each for each in numeric if each.dimensions in clocks and each not in along]
-    per_drifter = [
-        each for each in along if each.dimensions == time.dimensions[:1] and time.ndim == 2
-    ]
-    for candidates in ([each for each in placed if each.size > 1], timed, placed, per_drifter):
-        found = {role: _find(role, candidates, options) for role in ("latitude", "longitude")}
-        if all(each is not None for each in found.values()):
-            return found
-    return {}
-
-
-def _positions_clock(latitude: Any, time: Any, numeric: list[Any]) -> Any:
-    """The variable with the positions' times, if that is not the temperature's."""
-    clocks = [
-        each for each in numeric if _is_clock(each) and each.dimensions == latitude.dimensions
-    ]
-    if latitude.size == 1 or latitude.ndim < time.ndim or not clocks:
-        return None
-    stated = [each for each in clocks if each.name in attribute(latitude, "coordinates").split()]
-    names = [Name.parse(each.name) for each in clocks]
-    named = [each for each in clocks if re.search("gps|pos|fix|loc", each.name.lower())]
-    own = {"temp", "sst"} & set(Name.parse(time.name).words.split())
-    plain = [
-        clocks[at]
-        for at in best_matches("time", names)
-        if own or latitude.dimensions != time.dimensions
-    ]
-    other_rows = clocks if latitude.dimensions != time.dimensions else []
-    found = next(iter(stated or named or plain or other_rows), None)
-    return None if found is None or found.name == time.name else found
-
-
-def find_variables(dataset: Any, options: ReadOptions, report: FileReport) -> Variables:
-    numeric = [
-        each
-        for each in dataset.variables.values()
-        if getattr(each.dtype, "kind", "") in tuple("fiu")
-    ]
-    by_name = {each.name: each for each in numeric}
-    level2 = {"observation", "sst1"} <= set(by_name) and not options.sst_column
-    measured = [each for each in numeric if each.ndim and not _is_clock(each)]
-    sst = by_name["observation"] if level2 else _find("sst", measured, options)
-    if sst is None:
-        raise InputError("It has no temperature variable. If there is one, name it (--sst-column).")
-    along = [each for each in numeric if each.ndim and set(each.dimensions) <= set(sst.dimensions)]
-    axes = {
-        each.name
-        for each in along
-        if each.dimensions == (each.name,) and each.name[:3].lower() in ("lat", "lon")
-    }
-    if len(axes) == 2:
-        raise InputError("It holds a grid, not drifters.")
-    time = _find_time(sst, along, options)
-    report.assume(f"Time: {time.name!r}, {_clock(time, options).units}; UTC.")
-    report.assume(f"Temperature: {sst.name!r}.")
-    position = _find_position(numeric, time, along, options)
-    listed = ", ".join(repr(each.name) for each in position.values())
-    report.assume(f"Position: {listed or 'none found'}.")
-
-    names = {"time": time.name, "sst": sst.name}
-    if sst.name == "sst" and {"sst1", "sst2", "err_sst"} <= set(by_name):
-        names |= {name: name for name in READ_BACK if name in by_name}
-        report.caution(ALREADY_FITTED)
-    owners = {"sst": [sst], "time": [time], "position": list(position.values())}
-    # A fitted product's flags grade its estimates, and stay with them.
-    flags = [] if "sst1" in by_name else find_flags(dataset, owners, report, options.keep_flagged)
-    dimensions, depth = _dimensions(dataset, sst, time, along, report)
-    per_row = [each for each in along if set(time.dimensions) <= set(each.dimensions)]
-    for role in ("depth", *SENSORS):
-        for at in best_matches(role, [Name.parse(each.name) for each in per_row])[:1]:
-            if role != "depth" or per_row[at].size == time.size:
-                names[role] = per_row[at].name
-    units = {role: attribute(by_name[names[role]], "units") for role in SENSORS if role in names}
-    variables = Variables(
-        names, dimensions, _clock(time, options), depth=depth, flags=tuple(flags), units=units
-    )
-    if position:
-        variables = _with_position(
-            variables, position, _positions_clock(position["latitude"], time, numeric), report
+    def __init__(self, dataset: Any, roles: Roles) -> None:
+        self._dataset, self._roles, self._report = dataset, roles, roles.report
+        self._stored = {column: dataset[column.name.written] for column in roles.columns}
+        self._numeric = [
+            each
+            for each in roles.columns
+            if getattr(self._stored[each].dtype, "kind", "") in tuple("fiu")
+        ]
+        self._refuse_grid()
+        roles.report.columns = [column.name.written for column in roles.columns]
+        named = choose_product(roles)
+        measured = [each for each in self._numeric if self._dimensions(each) and not is_clock(each)]
+        sst = named.get("sst") or require(roles, "sst", measured)
+        along = [
+            each
+            for each in self._numeric
+            if set() < set(self._dimensions(each)) <= set(self._dimensions(sst))
+        ]
+        time = self._time(sst, along)
+        clock = clock_of(time, roles.options.time_units)
+        position = self._position(time, along)
+        self._report.assume(f"Time: {time}, {clock.units}; UTC.")
+        self._report.assume(f"Temperature: {sst}.")
+        self._report.assume(f"Position: {listed(position.values()) or 'none found'}.")
+        fix_time = self._positions_clock(position["latitude"], time) if position else None
+        dimensions, levels = self._rows_and_levels(sst, time, along)
+        per_row = [
+            each for each in along if set(self._dimensions(time)) <= set(self._dimensions(each))
+        ]
+        sensors = choose_sensors(roles, per_row)
+        named |= {"time": time, "sst": sst} | sensors
+        row_depths = [
+            each for each in per_row if self._stored[each].size == self._stored[time].size
+        ]
+        if not levels and (depth := choose_depth(roles, row_depths)):
+            named["depth"] = depth
+        # A fitted product's flags grade its estimates, and stay with them.
+        self.flags: list[Flag] = (
+            []
+            if roles.of("fitted")
+            else choose_flags(roles, self._lined_up([sst, time, *position.values()]))
         )
-    return _with_unit(dataset, variables, sst, options, report)
-
-
-def _with_position(
-    variables: Variables, position: dict[str, Any], clock: Any, report: FileReport
-) -> Variables:
-    names = {role: each.name for role, each in position.items()}
-    if clock is None:
-        return replace(variables, names=variables.names | names)
-    report.assume(f"Positions are matched by their own time, {clock.name!r}.")
-    own = _clock(clock, ReadOptions())
-    if clock.dimensions == variables.dimensions[-clock.ndim :]:
-        return replace(variables, names=variables.names | names, fix_clock=own)
-    theirs = tuple(flag for flag in variables.flags if flag.subject == "position")
-    fixes = Variables(names | {"time": clock.name}, clock.dimensions, own, flags=theirs)
-    return replace(variables, fixes=fixes, flags=tuple(set(variables.flags) - set(theirs)))
-
-
-def _dimensions(
-    dataset: Any, sst: Any, time: Any, along: list[Any], report: FileReport
-) -> tuple[tuple[str, ...], str | None]:
-    """Those of the rows, and the variable with the depth of each level if there are several."""
-    depths = [each.name for each in along if each.name.upper() in ("DEPH", "DEPTH", "Z", "PRES")]
-    dimensions = time.dimensions
-    if time.ndim == 1 and sst.ndim > 1 and (instances := _instance_dimension(dataset, sst, time)):
-        dimensions = (instances, *dimensions)
-    levels = [
-        name
-        for name, size in zip(sst.dimensions, sst.shape, strict=True)
-        if name not in dimensions and size > 1
-    ]
-    if len(levels) > 1 or (
-        levels and not depths and not any(word in levels[0].lower() for word in ("dep", "lev", "z"))
-    ):
-        raise InputError(
-            f"{sst.name!r} has dimensions {sst.dimensions}, which are not a trajectory's."
+        variables = Variables(
+            {role: column.name.written for role, column in named.items()},
+            dimensions,
+            clock,
+            depth=self._level_depths(along) if levels else None,
+            flags=tuple(
+                FlagVariable(column.name.written, subject, scheme)
+                for column, subject, scheme in self.flags
+                if scheme and not roles.options.keep_flagged
+            ),
+            units={sensor: column.attribute("units") for sensor, column in sensors.items()},
         )
-    if levels:
-        report.assume("Of several depths, the shallowest with data is used.")
-    return dimensions, depths[0] if levels and depths else None
+        self.variables = _with_unit(
+            dataset, self._with_position(variables, position, fix_time), roles
+        )
+
+    def _dimensions(self, column: Column) -> tuple[str, ...]:
+        return tuple(self._stored[column].dimensions)
+
+    def _refuse_grid(self) -> None:
+        axes = {
+            column.name.written
+            for column in self._numeric
+            if self._dimensions(column) == (column.name.written,) and column.says("(lat|lon)[a-z]*")
+        }
+        if len(axes) == 2 and any(axes <= set(self._dimensions(each)) for each in self._numeric):
+            raise InputError("It holds a grid, not drifters.")
+
+    def _time(self, sst: Column, along: list[Column]) -> Column:
+        # A variable along the trajectories alone is a deployment's date or place, not a row's.
+        longest = max((self._stored[each].size for each in along if is_clock(each)), default=0)
+        candidates = [each for each in along if self._stored[each].size >= longest]
+        clocks = list(filter(is_clock, candidates))
+        evidence = {
+            "named for the temperature": [each for each in clocks if each.says("temp|sst")],
+            "a coordinate of the temperature": _stated_by(sst, clocks),
+            "the only times along the temperature": clocks,
+        }
+        for reason, columns in evidence.items():
+            if len(columns) == 1 and not self._roles.options.time_column:
+                self._roles.give(columns, "time", reason)
+                return columns[0]
+        return require(self._roles, "time", candidates)
+
+    def _position(self, time: Column, along: list[Column]) -> dict[str, Column]:
+        """Prefer those with a value for each row, then those on a clock of their own."""
+        stored, rows = self._stored, self._stored[time]
+        clocks = {self._dimensions(each) for each in self._numeric if is_clock(each)}
+        placed = [
+            each
+            for each in self._numeric
+            if stored[each].size in (1, rows.size) or (stored[each].ndim == 2 and each in along)
+        ]
+        timed = [
+            each for each in self._numeric if self._dimensions(each) in clocks and each not in along
+        ]
+        per_drifter = [
+            each
+            for each in along
+            if rows.ndim == 2 and self._dimensions(each) == rows.dimensions[:1]
+        ]
+        coordinates = ("latitude", "longitude")
+        wanted = [self._roles.wanted(f"{role}_column")[0] for role in coordinates]
+        chosen = {self._roles.named(name) for name in wanted if name not in ("", "none")}
+        for candidates in (
+            [each for each in placed if stored[each].size > 1],
+            timed,
+            placed,
+            per_drifter,
+        ):
+            if chosen <= set(candidates):
+                position = {
+                    role: column
+                    for role in coordinates
+                    if (column := choose(self._roles, role, candidates))
+                }
+                if len(position) == len(coordinates):
+                    return position
+                self._roles.give(position.values(), "unused", "half of a position")
+        if chosen and "none" not in wanted:
+            raise InputError(f"No position can be made of {listed(chosen)}, by the dimensions.")
+        return {}
+
+    def _positions_clock(self, latitude: Column, time: Column) -> Column | None:
+        """Find the variable with the positions' times, if that is not the temperature's."""
+        dimensions = self._dimensions(latitude)
+        clocks = [
+            each
+            for each in self._numeric
+            if is_clock(each) and self._dimensions(each) == dimensions
+        ]
+        if self._stored[latitude].size == 1 or len(dimensions) < len(self._dimensions(time)):
+            return None
+        apart = dimensions != self._dimensions(time)
+        named = [each for each in clocks if re.search("gps|pos|fix|loc(?!al)", each.name.words)]
+        plain = [each for each in clocks if each is not time and each.name.rank("time") is not None]
+        likely = [
+            *_stated_by(latitude, clocks),
+            *named,
+            *plain * (apart or time.says("temp|sst")),
+            *clocks * apart,
+        ]
+        if not likely or likely[0] is time:
+            return None
+        self._roles.give(likely[:1], "position", "its own time")
+        return likely[0]
+
+    def _rows_and_levels(
+        self, sst: Column, time: Column, along: list[Column]
+    ) -> tuple[tuple[str, ...], bool]:
+        """Give the rows' dimensions, and say whether the temperature has levels besides."""
+        dimensions, stored = self._dimensions(time), self._stored[sst]
+        if len(dimensions) == 1:
+            # All the trajectories may share one time axis.
+            labelled = {
+                name
+                for each in self._roles.columns
+                if each.attribute("cf_role")
+                or each.name.rank("id") is not None
+                or each.says("names?")
+                for name in self._dimensions(each)[:1]
+            }
+            others = [name for name in stored.dimensions if name not in dimensions]
+            shared = [
+                name for name in others if name in labelled or name.lower().startswith("traj")
+            ]
+            dimensions = (*shared[:1], *dimensions)
+        sizes = zip(stored.dimensions, stored.shape, strict=True)
+        levels = [name for name, size in sizes if name not in dimensions and size > 1]
+        vertical = any(map(_is_vertical, along)) or re.search("dep|lev|z", "".join(levels).lower())
+        if len(levels) > 1 or (levels and not vertical):
+            raise InputError(
+                f"{sst} has dimensions {stored.dimensions}, which are not a trajectory's."
+            )
+        if levels:
+            self._report.assume("Of several depths, the shallowest with data is used.")
+        return dimensions, bool(levels)
+
+    def _level_depths(self, along: list[Column]) -> str | None:
+        depth = choose_depth(self._roles, along)
+        if depth is None and not self._roles.options.depth_column:
+            depth = next(filter(_is_vertical, along), None)
+        self._roles.give(filter(None, [depth]), "depth", "of each of the temperature's levels")
+        return depth.name.written if depth else None
+
+    def _lined_up(self, owners: list[Column]) -> list[Column]:
+        """List the variables with a value for each of an owner's values or rows."""
+        lined_up = []
+        for column, variable in self._stored.items():
+            count = variable.ndim - is_text(self._dataset, variable)
+            dimensions, shape = set(variable.dimensions[:count]), variable.shape[:count]
+            # Copernicus gives POSITION_QC an axis of its own.
+            if any(
+                shape == self._stored[owner].shape
+                or (np.prod(shape) > 1 and dimensions <= set(self._dimensions(owner)))
+                for owner in owners
+            ):
+                lined_up.append(column)
+        return lined_up
+
+    def _with_position(
+        self, variables: Variables, position: dict[str, Column], clock: Column | None
+    ) -> Variables:
+        names = {role: column.name.written for role, column in position.items()}
+        if clock is None:
+            return replace(variables, names=variables.names | names)
+        self._report.assume(f"Positions are matched by their own time, {clock}.")
+        dimensions = self._dimensions(clock)
+        if dimensions == variables.dimensions[-len(dimensions) :]:
+            return replace(variables, names=variables.names | names, fix_clock=clock_of(clock))
+        theirs = tuple(flag for flag in variables.flags if flag.subject == "position")
+        ours = tuple(flag for flag in variables.flags if flag.subject != "position")
+        fixes = Variables(
+            names | {"time": clock.name.written}, dimensions, clock_of(clock), flags=theirs
+        )
+        return replace(variables, fixes=fixes, flags=ours)
 
 
-def _with_unit(
-    dataset: Any, variables: Variables, sst: Any, options: ReadOptions, report: FileReport
-) -> Variables:
+def _stated_by(column: Column, clocks: list[Column]) -> list[Column]:
+    return [each for each in clocks if each.name.written in column.attribute("coordinates").split()]
+
+
+def _is_vertical(column: Column) -> bool:
+    return column.name.written.upper() in ("DEPH", "DEPTH", "Z", "PRES")
+
+
+def _with_unit(dataset: Any, variables: Variables, roles: Roles) -> Variables:
+    sst, report = dataset[variables.names["sst"]], roles.report
     sample = _sample(dataset, variables)
     variables.clock.decode(sample["time"])
     unit = choose_unit(
         Sample(sample["sst"], sample.get("latitude")),
         _all_samples(dataset, variables),
         attribute(sst, "units"),
-        options.units,
+        roles.options.units,
         report,
     )
     bounded = replace(variables, unit=unit, bounded=True)
@@ -237,19 +331,6 @@ def _with_unit(
         return bounded
     report.assume("The temperature's valid range would exclude most values, so it is ignored.")
     return replace(variables, unit=unit)
-
-
-def _instance_dimension(dataset: Any, sst: Any, time: Any) -> str | None:
-    """The dimension of the trajectories, where all share one time axis."""
-    labelled = {
-        each.dimensions[0]
-        for each in dataset.variables.values()
-        if each.ndim and (attribute(each, "cf_role") or each.name.lower() == "id")
-    }
-    others = [name for name in sst.dimensions if name not in time.dimensions]
-    return next(
-        (name for name in others if name in labelled or name.lower().startswith("traj")), None
-    )
 
 
 def _sample(dataset: Any, variables: Variables) -> dict[str, Floats]:

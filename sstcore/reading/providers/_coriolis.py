@@ -24,5 +24,5 @@ def refine(layout: Layout) -> Layout | None:
         names=[Name(n.written, "", "") if i == count else n for i, n in enumerate(layout.names)],
         added=[Name(f"QC of {layout.names[i].written}", f"{words[i]} qc", "") for i in flagged],
         extend=digits,
-        one_series=True,
+        documented=True,
     )

@@ -13,10 +13,11 @@ from sstcore.reading.providers import (
 
 
 def provider_layout(rows: list[Row], separator: str, file_name: str) -> Layout | None:
-    providers = (_dfo, _ndbc, _iabp, _gdp_archive, _gdp_buoydata)
-    return next(
-        filter(None, (each.layout_of(rows, separator, file_name) for each in providers)), None
-    )
+    for provider in (_dfo, _ndbc, _iabp, _gdp_archive, _gdp_buoydata):
+        if layout := provider.layout_of(rows, separator, file_name):
+            layout.documented = True
+            return layout
+    return None
 
 
 def refined(layout: Layout) -> Layout:

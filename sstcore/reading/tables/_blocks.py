@@ -1,31 +1,50 @@
-"""Long runs of plain rows, split a column at a time. Row by row, a large table is slow."""
+"""Long runs of plain rows, which pandas parses in bulk. Row by row, a large table is slow."""
 
-from collections.abc import Iterator
-from typing import Any
+import io
+from collections.abc import Collection, Iterator
+from typing import NamedTuple
 
-import numpy as np
+import pandas as pd
 
-from sstcore.reading.common import WIDEST, ByteColumn, Row
+from sstcore.reading.common import Cells, Row
 from sstcore.reading.tables._layout import WHITESPACE, split_rows
 
 CHUNK_ROWS = 20_000
 
 
-class Block:
-    """Rows of one width. `ends` has the place in `text` at which each of their cells ends."""
+class Block(NamedTuple):
+    """Whole lines of a text table, not yet split."""
 
-    def __init__(self, text: bytes, ends: Any) -> None:
-        self._text, self._ends, self.width = text + bytes(WIDEST), ends, ends.shape[1]
+    text: str
+    separator: str
 
-    def column(self, at: int) -> ByteColumn:
-        before = self._ends[:, at - 1] if at else np.r_[-1, self._ends[:-1, -1]]
-        return ByteColumn(self._text, before + 1, self._ends[:, at])
+    def rows(self) -> Iterator[Row]:
+        return split_rows(self.text.split("\n"), self.separator)
 
-    def __len__(self) -> int:
-        return len(self._ends)
+    def columns(self, width: int, numeric: Collection[int]) -> list[Cells] | None:
+        """Parse the `numeric` columns as numbers, and keep the others as text.
 
-    def __iter__(self) -> Iterator[Row]:
-        return map(list, zip(*map(self.column, range(self.width)), strict=True))
+        Gives None unless every line is a row of data, with `width` cells and no quotes.
+        """
+        text, separator = self
+        lines = text.count("\n") + 1
+        if separator == WHITESPACE or text.count(separator) != lines * (width - 1):
+            return None
+        if '"' in text or "#" in text or f"\n{separator * (width - 1)}\n" in f"\n{text}\n":
+            return None
+        try:
+            frame = pd.read_csv(
+                io.StringIO(text),
+                sep=separator,
+                header=None,
+                dtype={at: float if at in numeric else object for at in range(width)},
+                na_values={at: ["", "NaN", "nan", "NA"] for at in numeric},
+                keep_default_na=False,
+            )
+        except ValueError:
+            # A header, a word among the numbers, or a row that is too long.
+            return None
+        return [frame[at].to_numpy() for at in frame] if frame.shape == (lines, width) else None
 
 
 def first_lines(passages: Iterator[str]) -> list[str]:
@@ -34,25 +53,3 @@ def first_lines(passages: Iterator[str]) -> list[str]:
     while len(lines) < 2 * CHUNK_ROWS and (passage := next(passages, None)) is not None:
         lines += passage.split("\n")
     return lines
-
-
-def blocks_or_rows(passages: Iterator[str], separator: str) -> Iterator[Any]:
-    for passage in passages:
-        block = _block(passage, separator)
-        yield from [block] if block else split_rows(passage.split("\n"), separator)
-
-
-def _block(passage: str, separator: str) -> Block | None:
-    """None unless every line is a row of data, with as many cells as the first and no quotes."""
-    text = passage.encode(errors="replace") + b"\n"
-    width = text.count(separator.encode(), 0, text.index(b"\n")) + 1
-    if separator == WHITESPACE or width < 2 or b'"' in text or b"#" in text:
-        return None
-    letters = np.frombuffer(text, np.uint8)
-    breaks = letters == ord("\n")
-    ends = np.flatnonzero((letters == ord(separator)) | breaks)
-    if len(ends) != width * np.count_nonzero(breaks) or not breaks[ends[width - 1 :: width]].all():
-        return None
-    block = Block(text, ends.reshape(-1, width))
-    # A column of numbers or dates shows that no row is a header, or blank.
-    return block if any(block.column(at).all_start_as_numbers() for at in range(2)) else None

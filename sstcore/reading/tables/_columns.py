@@ -1,245 +1,133 @@
-"""Which of a table's columns hold the time, the temperature, the id and the position."""
+"""Which of a table's columns are read, and as what."""
 
 import re
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import partial
 
-from sstcore.basics import ChoiceNeeded
-from sstcore.reading.common import (
-    ALREADY_FITTED,
-    BLANKS,
-    NAMELESS,
-    NO_COLUMN,
-    READ_BACK,
-    SENSORS,
-    FileReport,
-    Name,
-    ReadOptions,
-    best_matches,
-    numbers,
-    tidy,
+from sstcore.reading.common import NO_COLUMN, Cells, FileReport, Layout, ReadOptions
+from sstcore.reading.roles import (
+    PARTS_THE_ROWS,
+    Column,
+    Roles,
+    choose,
+    choose_depth,
+    choose_flags,
+    choose_id,
+    choose_product,
+    choose_sensors,
+    listed,
+    require,
 )
+from sstcore.reading.tables._positions import Angle
+from sstcore.reading.times import DATE_WITH_CLOCK, choose_time, first_cells, mostly
 
-_CALENDAR = ("year", "month", "day", "hour", "minute", "second")
-_LABELS = {"sst": "temperature", "id": "id", "time": "time"}
+# A chunk's cells, a column at a time.
+Chunk = list[Cells]
 
-
-@dataclass
-class Columns:
-    """Positions in a row. `time` is one column, a date and a clock, or the parts of a date."""
-
-    time: dict[str, int]
-    sst: list[int]
-    id: int | None
-    latitude: int | None
-    longitude: int | None
-    extras: dict[str, int] = field(default_factory=dict)
-    # Any of "zone", "fix_time", "depth" and the sensors.
-    others: dict[str, int] = field(default_factory=dict)
-
-    @property
-    def used(self) -> list[int]:
-        single = [self.id, self.latitude, self.longitude]
-        positions = [*self.time.values(), *self.sst, *self.extras.values(), *single]
-        positions += self.others.values()
-        return sorted({position for position in positions if position is not None})
+_FEWEST_ROW_NUMBERS = 5
 
 
-class _Finder:
-    def __init__(self, names: list[Name], rows: list[list[str]], options: ReadOptions) -> None:
-        self.names, self.rows, self.options = names, rows, options
+def heading(columns: Iterable[Column]) -> str:
+    """Write columns' names and units as one heading."""
+    return " ".join(f"{column.name.written} ({column.name.unit})" for column in columns)
 
-    def listed(self, positions: list[int]) -> str:
-        return ", ".join(repr(self.names[position].written) for position in positions[:30])
 
-    def cells(self, position: int) -> list[str]:
-        cells = (tidy(row[position]) for row in self.rows if position < len(row))
-        return [cell for cell in cells if cell.lower() not in BLANKS]
+class TableColumns:
+    """Gives the columns under one header their roles, by their names and the `first` chunk.
 
-    def named(self, wanted: str) -> int:
-        """The column that the user named: in full, without its unit, or by its number."""
-        written = [name.written for name in self.names]
-        bare = Name.parse(wanted).words
-        for found in (
-            [i for i, name in enumerate(written) if name.lower() == wanted.strip().lower()],
-            [i for i, name in enumerate(self.names) if name.words == bare],
-            [i for i in range(len(written)) if str(i + 1) == wanted],
-        ):
-            if len(found) == 1:
-                return found[0]
-        everything = self.listed(list(range(len(written))))
-        raise ChoiceNeeded(f"No single column is named {wanted!r}. The columns are {everything}.")
+    `split_on` is the heading of a column whose values were found to tell series apart.
+    """
 
-    def one(self, role: str, found: list[int] | None = None) -> int | None:
-        if wanted := getattr(self.options, f"{role}_column"):
-            return None if wanted == NO_COLUMN else self.named(wanted)
-        found = best_matches(role, self.names) if found is None else found
-        if len(found) > 1 and role != "id":
-            raise ChoiceNeeded(
-                f"Several columns could be the {_LABELS.get(role, role)}: {self.listed(found)}. "
-                f"Choose one (--{role}-column)."
-            )
-        return found[0] if found else None
-
-    def needed(self, role: str) -> int:
-        position = self.one(role)
-        if position is None:
-            raise ChoiceNeeded(
-                f"No {_LABELS[role]} column was found among "
-                f"{self.listed(list(range(len(self.names))))}. "
-                f"If there is one, name it (--{role}-column)."
-            )
-        return position
-
-    def time(self) -> dict[str, int]:
-        if wanted := self.options.time_column:
-            whole = any(name.written == wanted for name in self.names)
-            return self._joined(
-                [self.named(each) for each in ([wanted] if whole else wanted.split("+"))]
-            )
-        return self._utc_time() or self._time_by_names()
-
-    def _joined(self, pieces: list[int]) -> dict[str, int]:
-        """The parts of a time come from the largest to the smallest, unless their names say not."""
-        names, roles = [self.names[at] for at in pieces], tuple[str, ...]()
-        for roles in (("year", "month", "day"), ("day", "month", "year"), ("month", "day", "year")):
-            if len(names) > 2 and all(map(best_matches, roles, ([name] for name in names))):
-                break
-        else:
-            years = _mostly(r"\d\d|\d{4}", self.cells(pieces[0])) and len(pieces) > 1
-            roles = ("year", "month", "day") if years else ("time",)
-            if years and self._is_day_of_year(pieces[1]):
-                roles = ("year", "day_of_year")
-        rest = pieces[len(roles) :]
-        hours = len(rest) == 1 and _mostly(r"\d\d?", self.cells(rest[0]))
-        of_day = ("clock",) if len(rest) == 1 and not hours else _CALENDAR[3:]
-        if len(pieces) < len(roles) or len(rest) > len(of_day):
-            raise ChoiceNeeded(
-                f"{self.listed(pieces)} do not make a time. Give a date, or a year with a month "
-                "and day or a day of the year; then a time of day, or hour, minute and second."
-            )
-        return dict(zip((*roles, *of_day), pieces, strict=False))
-
-    def _is_day_of_year(self, position: int) -> bool:
-        named = best_matches("day_of_year", [self.names[position]])
-        return bool(named) or bool((numbers(self.cells(position))[0] > 31).any())
-
-    def _utc_time(self) -> dict[str, int] | None:
-        """Of a local time and a UTC one, the latter, if it is whole and is the reading's own."""
-        marked = [
-            name if re.search("utc|gmt|zulu", name.written.lower()) else NAMELESS
-            for name in self.names
+    def __init__(
+        self,
+        layout: Layout,
+        first: Chunk,
+        options: ReadOptions,
+        report: FileReport,
+        split_on: str | None,
+    ) -> None:
+        names = layout.names + layout.added
+        columns = [
+            Column(at, name, partial(first.__getitem__, at)) for at, name in enumerate(names)
         ]
-        marked = [NAMELESS if re.search(r"\b(gps|position|fix)\b", n.words) else n for n in marked]
-        sensor = [name for name in self.names if re.match(r"(sst|sensor) (date|time)", name.words)]
-        if any(name not in marked and "local" not in name.written.lower() for name in sensor):
-            return None
-        marked = [_without_zone(name) for name in marked]
-        try:
-            found = _Finder(marked, self.rows, self.options)._time_by_names()
-        except ChoiceNeeded:
-            return None
-        whole = r".{6,}\d:\d\d.*|\d{9,}(\.\d*)?|\d{5,}[.,]\d+"
-        return found if len(found) > 1 or _mostly(whole, self.cells(found["time"])) else None
+        if split_on:
+            present = any(name.written == split_on for name in names)
+            options = replace(options, split_column=split_on if present else NO_COLUMN)
+        roles = self.roles = Roles(columns, options, report, layout.chosen)
+        self.product = choose_product(roles)
+        self.sst = [self.product.pop("sst")] if self.product else self._choose_sst()
+        self.time = choose_time(roles)
+        self.id = self._choose_id()
+        self.split = (
+            roles.take_wanted("split_column", "id", columns) if options.split_column else None
+        )
+        if self.split and split_on:
+            roles.give([self.split], "id", PARTS_THE_ROWS)
+        self.angles = self._choose_position()
+        self.others = self._choose_others()
+        self.sensors = choose_sensors(roles, columns)
+        self.flags = [] if roles.of("fitted") else choose_flags(roles, columns)
+        self._tell_choices()
 
-    def _time_by_names(self) -> dict[str, int]:
-        parts = {
-            role: found[0]
-            for role in ("date", "clock", "day_of_year", *_CALENDAR)
-            if (found := best_matches(role, self.names))
+    def _choose_sst(self) -> list[Column]:
+        roles = self.roles
+        # Coriolis puts each row's surface temperature in one or the other.
+        levels = [each for each in roles.columns if re.fullmatch("temp level[01]", each.name.words)]
+        if levels and not roles.wanted("sst_column")[0]:
+            roles.give(levels, "SST", "the first present of the surface's levels")
+            return sorted(levels, key=lambda column: column.name.words)
+        return [require(roles, "sst")]
+
+    def _choose_id(self) -> Column | None:
+        roles = self.roles
+        for column in roles.free():
+            if column.name.rank("id") is not None:
+                cells = first_cells(column)
+                counts = len(set(cells)) == len(cells) >= _FEWEST_ROW_NUMBERS
+                if not cells or (counts and all(map(str.isdigit, cells))):
+                    roles.set_aside(column, "empty, or numbers the rows, so it is no id")
+        return choose_id(roles, roles.columns)
+
+    def _choose_position(self) -> dict[str, Angle]:
+        roles = self.roles
+        named = {
+            role: choose(roles, role, Angle.wholes(roles, role))
+            for role in ("latitude", "longitude")
         }
-        clock = {role: parts[role] for role in _CALENDAR[3:] if role in parts}
-        if "clock" in parts and _mostly(
-            r"\d{1,2}[:.h]\d\d([:.]\d\d\S*)?( ?\D.{0,9})?|\d{1,6}|0[.,]\d+",
-            self.cells(parts["clock"]),
-        ):
-            clock = {"clock": parts["clock"]}
-        elif "hour" in parts and _mostly(r"\d\d?:\d\d.*", self.cells(parts["hour"])):
-            clock = {"clock": parts["hour"]}
-        if (
-            "date" in parts
-            and clock
-            and not _mostly(
-                r".*\d:\d\d.*|\d+[.,]\d*[1-9]\d*|\d{9,}",
-                [re.sub(r"[ T]00:00(:00)?$", "", cell) for cell in self.cells(parts["date"])],
-                0,
-            )
-        ):
-            return {"time": parts["date"]} | clock
-        calendar = {role: parts[role] for role in _CALENDAR[:3] if role in parts}
-        if len(calendar) == 3 and ("clock" in clock or not best_matches("time", self.names)):
-            return calendar | clock
-        if {"year", "day_of_year"} <= set(parts) and not best_matches("time", self.names):
-            return {role: parts[role] for role in ("year", "day_of_year")} | clock
-        return {"time": self.needed("time")}
+        if all(named.values()):
+            return {
+                role: Angle.find(roles, column, role) for role, column in named.items() if column
+            }
+        for column in filter(None, named.values()):
+            roles.set_aside(column, "half of a position")
+        return {}
 
-    def sst(self) -> list[int]:
-        words = [name.words for name in self.names]
-        if not self.options.sst_column:
-            if "observation" in words and "sst1" in words:
-                return [words.index("observation")]
-            # Coriolis puts each row's surface temperature in one or the other.
-            levels = [
-                words.index(level) for level in ("temp level0", "temp level1") if level in words
-            ]
-            if levels and set(levels) <= set(best_matches("sst", self.names)):
-                return levels
-        return [self.needed("sst")]
+    def _choose_others(self) -> dict[str, Column]:
+        """Choose any of "zone", "fix_time", "drogue_lost_date" and "depth"."""
+        roles, others = self.roles, dict[str, Column]()
+        for column in roles.free():
+            if column.name.rank("zone") is not None and first_cells(column):
+                use, role, reason = "zone", "time", "its zone, by the name"
+            elif column.name.rank("fix_time") is not None and mostly(DATE_WITH_CLOCK, column):
+                use, role, reason = "fix_time", "position", "its own time, by the name"
+            elif column.name.rank("drogue_loss") is not None:
+                use, role, reason = "drogue_lost_date", "other sensor", "drogue loss, by its name"
+            else:
+                continue
+            if others.setdefault(use, column) is column:
+                roles.give([column], role, reason)
+        if depth := choose_depth(roles, roles.columns):
+            others["depth"] = depth
+        return others
 
-    def id(self, report: FileReport) -> int | None:
-        position = self.one("id")
-        if position is None or self.options.id_column:
-            return position
-        cells = self.cells(position)
-        counting = all(cell.isdigit() for cell in cells) and len(cells) == len(set(cells)) > 4
-        if cells and not counting:
-            return position
-        report.assume(f"{self.listed([position])} is empty or numbers the rows, so it is no id.")
-        others = [NAMELESS if i == position else name for i, name in enumerate(self.names)]
-        return next(iter(best_matches("id", others)), None)
-
-
-def _without_zone(name: Name) -> Name:
-    """So that "UTC date" counts as a date."""
-    return replace(name, words=re.sub(r"^(utc|gmt) ", "", name.words))
-
-
-def _mostly(pattern: str, cells: list[str], share: float = 0.5) -> bool:
-    return sum(bool(re.fullmatch(pattern, cell)) for cell in cells) > share * len(cells)
-
-
-def find_columns(
-    names: list[Name], rows: list[list[str]], options: ReadOptions, report: FileReport
-) -> Columns:
-    """Find each role from the names and the first rows, and say what was taken."""
-    finder = _Finder(names, rows, options)
-    sst = finder.sst()
-    columns = Columns(
-        finder.time(), sst, finder.id(report), finder.one("latitude"), finder.one("longitude")
-    )
-    plain = {name.words.replace(" ", "_"): position for position, name in enumerate(names)}
-    if names[sst[0]].words == "sst" and {"sst1", "sst2", "err_sst"} <= set(plain):
-        columns.extras = {name: plain[name] for name in READ_BACK[1:] if name in plain}
-        report.caution(ALREADY_FITTED)
-    if "drogue_lost_date" in plain:
-        columns.extras["drogue_lost_date"] = plain["drogue_lost_date"]
-
-    report.assume(f"Time: {finder.listed(list(columns.time.values()))}.")
-    which = ", the first present" if len(sst) > 1 else ""
-    report.assume(f"Temperature: {finder.listed(sst)}{which}.")
-    rest = [NAMELESS if i in columns.used else name for i, name in enumerate(names)]
-    for role in ("zone", "fix_time", "depth", *SENSORS):
-        if found := [at for at in best_matches(role, rest) if role in SENSORS or finder.cells(at)]:
-            columns.others[role] = found[0]
-    if "fix_time" in columns.others and not _mostly(
-        r".{6,}\d:\d\d.*", finder.cells(columns.others["fix_time"])
-    ):
-        del columns.others["fix_time"]
-    if unused := best_matches("sst", rest):
-        report.assume(f"Temperatures not used: {finder.listed(unused)}.")
-    if columns.id is not None:
-        report.assume(f"Id: {finder.listed([columns.id])}.")
-    if columns.latitude is None or columns.longitude is None:
-        report.assume("Position: none found.")
-    else:
-        report.assume(f"Position: {finder.listed([columns.latitude, columns.longitude])}.")
-    return columns
+    def _tell_choices(self) -> None:
+        report = self.roles.report
+        report.assume(f"Time: {listed(self.time.values())}.")
+        report.assume(
+            f"Temperature: {listed(self.sst)}{', the first present' * (len(self.sst) > 1)}."
+        )
+        if self.id:
+            report.assume(f"Id: {self.id}.")
+        position = listed(angle.degrees for angle in self.angles.values())
+        report.assume(f"Position: {position or 'none found'}.")

@@ -9,7 +9,8 @@ from typing import Any
 
 from sstcore.basics import InputError
 from sstcore.reading.common import FileReport, ReadOptions, Row, Source
-from sstcore.reading.tables._opening import Table, read_tables, scratch_reader, survey_tables
+from sstcore.reading.tables._opening import read_tables, scratch_reader, survey_tables
+from sstcore.reading.tables._table import Table
 
 
 def read_workbook(

@@ -2,18 +2,28 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import nullcontext
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
 
 from sstcore.basics import InputError
-from sstcore.reading.common import FileReport, ReadOptions, Row, Source
-from sstcore.reading.tables._opening import Table, read_tables
+from sstcore.reading.common import (
+    FileReport,
+    Name,
+    ReadOptions,
+    Row,
+    Source,
+    best_matches,
+    id_from_name,
+)
+from sstcore.reading.tables._opening import read_tables
+from sstcore.reading.tables._table import Table
 
 _ROWS_AT_ONCE = 20_000
 
 
-def frame_table(frames: Callable[[], Iterable[pd.DataFrame]], id: str = "") -> Table:
+def _frame_table(frames: Callable[[], Iterable[pd.DataFrame]], id: str = "") -> Table:
     """`frames` gives the table's pieces, in order."""
 
     def rows() -> Iterator[Row]:
@@ -57,9 +67,35 @@ def _cells(column: "pd.Series[float]") -> list[str]:
 
 def read_frame(frame: pd.DataFrame, options: ReadOptions, report: FileReport) -> Source:
     assert report.path is not None
-    source = read_tables([frame_table(lambda: [frame])], report.path, options, report, None)
+    source = read_tables([_frame_table(lambda: [frame])], report.path, options, report, None)
     report.format = "pandas DataFrame"
     return source
+
+
+def read_frames(
+    frames: dict[str, pd.DataFrame],
+    path: Path,
+    options: ReadOptions,
+    report: FileReport,
+    folder: Path | None,
+) -> Source:
+    """Read those of a file's frames that hold readings. The keys say where in the file they lie."""
+    usable = {place: frame for place, frame in frames.items() if has_readings(frame, options)}
+    # If none will do, the largest gives the error and the preview.
+    usable = usable or dict([max(frames.items(), key=lambda item: item[1].size)])
+    stem = id_from_name(path, FileReport(path))[0]
+    tables = [
+        _frame_table(partial(list, [frame]), f"{stem} {place}" if len(usable) > 1 else "")
+        for place, frame in usable.items()
+    ]
+    return read_tables(tables, path, options, report, folder)
+
+
+def has_readings(frame: pd.DataFrame, options: ReadOptions) -> bool:
+    names = [Name.parse(name) for name in frame.columns]
+    timed = options.time_column or any(best_matches(role, names) for role in ("time", "year"))
+    chosen = (options.sst_column or "").lower() in (name.written.lower() for name in names)
+    return bool(timed and (chosen or best_matches("sst", names)))
 
 
 def read_parquet(
@@ -78,6 +114,6 @@ def read_parquet(
             for batch in file.iter_batches(_ROWS_AT_ONCE):
                 yield batch.to_pandas(integer_object_nulls=True)
 
-    source = read_tables([frame_table(pieces)], path, options, report, folder)
+    source = read_tables([_frame_table(pieces)], path, options, report, folder)
     report.format = "Parquet"
     return source

@@ -7,7 +7,6 @@ import uuid
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import islice
 from pathlib import Path
 from typing import IO, Any
 
@@ -18,21 +17,23 @@ from sstcore.basics import TIME, Drifter, InputError, __version__, cache_folder
 from sstcore.files import replacing
 from sstcore.reading.common import (
     NO_TEMPERATURE,
+    ColumnRole,
     FileReport,
     Part,
     ReadOptions,
     Source,
     Span,
-    is_suspect,
+    drogue_status,
     make_drifter,
     merged,
     spans_of,
 )
 
 ROWS_IN_MEMORY = 500_000
-_MOST_CHECKED = 50
+# Counts the changes to what an index holds, so that an older one is made afresh.
+_LAYOUT = 2
 _TYPES = {"time": TIME, "fix_time": TIME, "drogue_lost_date": TIME, "faults": np.int8}
-_REPORTED = ("format", "assumed", "cautions", "columns", "preview")
+_REPORTED = ("format", "assumed", "cautions", "columns", "preview", "roles")
 
 
 def _record_type(names: list[str]) -> np.dtype[Any]:
@@ -65,8 +66,8 @@ class _Records:
         columns = self.columns()
         details: dict[str, Any] = {}
         if (losses := columns.get("drogue_lost_date")) is not None:
-            losses = losses[losses > np.datetime64("1971")]
-            details = {"drogue_known": True, "drogue_lost": losses[0] if len(losses) else None}
+            # The latest is a real date, if any row has one.
+            details = drogue_status(np.fmax.reduce(losses))
         drifter = make_drifter(self.id, self.path, columns, self.options, self.units, **details)
         if "sst1" in columns:
             return drifter
@@ -97,7 +98,7 @@ class TableIndex:
         self.count = self.readings = 0
         # A table that was given in memory has no file, and stays in memory.
         status = path.stat() if rows_in_memory is None else os.stat_result([0] * 10)
-        self._stamp = [status.st_size, status.st_mtime_ns, status.st_ctime_ns, __version__]
+        self._stamp = [status.st_size, status.st_mtime_ns, status.st_ctime_ns, __version__, _LAYOUT]
         key = hashlib.sha256(repr((str(path), options)).encode()).hexdigest()[:32]
         self._catalogue = (folder or cache_folder("indexes")) / f"{key}.json"
         # Named for the file's state too, so that a fleet opened earlier never reads newer rows.
@@ -115,6 +116,7 @@ class TableIndex:
             return None
         for name in _REPORTED:
             setattr(report, name, index[name])
+        report.roles = [ColumnRole(*row) for row in index["roles"]]
         report.skipped, self._names, self._runs = (
             Counter(index["skipped"]),
             index["names"],
@@ -170,14 +172,6 @@ class TableIndex:
         if spans := spans_of(time):
             self._spans[id] = merged((*self._spans.get(id, ()), *spans))
 
-    def suspects(self) -> list[str]:
-        """Those of the first ids whose rows may be of several series."""
-        found = []
-        for each in islice(self._loaders(), _MOST_CHECKED):
-            if is_suspect(each.columns()):
-                found.append(each.id)
-        return found
-
     def finish(self, report: FileReport, kind: str) -> Source:
         for id, pieces in self._held.items():
             self._note_spans(id, np.concatenate(pieces))
@@ -200,17 +194,16 @@ class TableIndex:
             self._spill.close()
             self._draft.unlink(missing_ok=True)
 
-    def _loaders(self, records: Path | None = None) -> Iterator[_Records]:
-        """`records` is where the rows on disk lie, if they have left the draft."""
+    def _loaders(self) -> Iterator[_Records]:
         for id in self._held or self._runs:
             held, runs = self._held.get(id), [(at, count) for at, count in self._runs.get(id, ())]
-            rows = held or records or self._draft
+            rows = held or self._records
             yield _Records(id, self._path, self._names, rows, runs, self._options, self.units)
 
     def _source(self, report: FileReport, kind: str) -> Source:
         parts = [
             Part(each.id, each, kind, () if kind == "fitted" else self._spans[each.id])
-            for each in self._loaders(self._records)
+            for each in self._loaders()
             if each.id in self._spans
         ]
         return Source(report, parts, flagged=self.flagged)

@@ -9,6 +9,8 @@ from sstcore.reading.common import Layout, Name, Row, best_matches, is_data, tid
 from sstcore.reading.providers import provider_layout, refined
 
 WHITESPACE = " "
+# The layout is found from this many of the first rows.
+HEAD_ROWS = 300
 
 
 def split_rows(lines: Iterable[str], separator: str) -> Iterator[Row]:

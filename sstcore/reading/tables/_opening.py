@@ -1,27 +1,21 @@
 """Read tables into a source, and again if their rows turn out to be several series."""
 
-from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, suppress
+import re
+from collections.abc import Iterator
+from contextlib import suppress
 from copy import deepcopy
-from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 
-from sstcore.basics import InputError
-from sstcore.reading.common import FileReport, ReadOptions, Row, Sample, Source
+from sstcore.basics import ChoiceNeeded, InputError
+from sstcore.reading.common import SPLIT, FileReport, Name, ReadOptions, Sample, Source
+from sstcore.reading.roles import NOT_MEASURED
 from sstcore.reading.tables._index import TableIndex
+from sstcore.reading.tables._long import spread
 from sstcore.reading.tables._records import Survey
-from sstcore.reading.tables._table import TableReader
-
-
-@dataclass(frozen=True)
-class Table:
-    """`open` gives its rows and their separator, afresh each time. `id` serves if it has none."""
-
-    open: Callable[[], AbstractContextManager[tuple[Iterator[Row], str]]]
-    id: str = ""
+from sstcore.reading.tables._table import Table, TableReader
 
 
 def new_index(path: Path, options: ReadOptions, folder: Path | None) -> TableIndex:
@@ -55,32 +49,44 @@ def read_tables(
 ) -> Source:
     """Read a file's tables. `surveyed` are those that may show the unit, if there are more."""
     untouched = deepcopy(vars(report))
-    survey = partial(survey_tables, surveyed or tables, path, options)
 
-    def attempt(split_on: str | None) -> Source | str:
-        """The source, or the column on which to try again."""
+    def attempt(tables: list[Table], split_on: str | None) -> Source | str:
+        """Give the source, or the heading of the column on which to split it."""
+        vars(report).update(deepcopy(untouched))
+        survey = partial(survey_tables, surveyed or tables, path, options)
         index = new_index(path, options, folder)
+        if split_on:
+            report.caution(SPLIT.format(split_on))
         try:
             for table in tables:
                 reader = TableReader(path, options, report, index, survey, table.id, split_on)
                 with table.open() as rows:
                     reader.read(*rows)
-            settled = split_on or reader.one_series or reader.kind == "fitted"
-            for id in [] if settled else index.suspects()[:1]:
-                table = next((each for each in tables if each.id == id), tables[0])
-                with table.open() as rows:
-                    if column := scratch_reader(path, options, survey, table.id).explain(*rows, id):
-                        return column
+                if column := reader.audit():
+                    return column.name.written
             return index.finish(report, reader.kind)
         finally:
             index.discard()
 
-    found = attempt(None)
-    if isinstance(found, str):
-        vars(report).update(untouched)
-        report.caution(
-            f"Its rows are several series, which were told apart by the column {found!r}."
-        )
-        found = attempt(found)
-    assert isinstance(found, Source)
-    return found
+    outcome: Source | str | ChoiceNeeded
+    try:
+        outcome = attempt(tables, None)
+    except ChoiceNeeded as question:
+        outcome = question
+    # If no column has the buoy's own temperature, there may be a row per variable.
+    taken = (Name.parse(row.column).words for row in report.roles if row.role == "SST")
+    borrowed = not options.sst_column and any(
+        re.search(rf"\b({NOT_MEASURED})\b", words) for words in taken
+    )
+    if isinstance(outcome, ChoiceNeeded) or borrowed:
+        spread_out = list(filter(None, map(spread, tables)))
+        if len(spread_out) == len(tables):
+            tables, surveyed = spread_out, None
+            untouched["assumed"].append("It has a row per variable, so each is taken as a column.")
+            outcome = attempt(tables, None)
+    if isinstance(outcome, ChoiceNeeded):
+        raise outcome
+    if isinstance(outcome, str):
+        outcome = attempt(tables, outcome)
+    assert isinstance(outcome, Source)
+    return outcome

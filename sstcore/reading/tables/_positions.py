@@ -1,81 +1,96 @@
 """Latitude and longitude from a table, whichever columns they are spread over."""
 
 import re
-from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from sstcore.basics import Floats
-from sstcore.reading.common import BLANKS, FileReport, Name, Row, numbers, tidy
+from sstcore.reading.common import Cells, FileReport, distinct_texts, numbers
+from sstcore.reading.roles import Column, Roles
+
+_SIDES = {"latitude": ("north", "south"), "longitude": ("east", "west")}
+_PARTS = ("min(utes?)?", "sec(onds?)?")
 
 
 @dataclass
 class Angle:
-    """One coordinate's columns. `side` has its hemisphere, and `parts` its minutes and seconds."""
+    """One coordinate's columns. `side` has its hemisphere, and `parts` its minutes and seconds.
 
-    name: Name
-    degrees: int
+    `negative` is "south" or "west". If `packed`, degrees and minutes are one number, as ddmm.
+    """
+
+    degrees: Column
     negative: str
-    side: int | None
-    parts: list[int]
+    side: Column | None
+    parts: list[Column]
     packed: bool
 
-    @classmethod
-    def find(cls, at: int, letters: str, names: list[Name], sample: list[Row]) -> "Angle":
-        """`letters` is "NS" or "EW"."""
-
-        def holds_sides(column: int) -> bool:
-            cells = {tidy(row[column]).lower() for row in sample} - BLANKS
-            full = ("north", "south") if letters == "NS" else ("east", "west")
-            return bool(cells) and cells <= {*letters.lower(), *full}
-
-        stem = names[at].words[:3]
-        parts = [
+    @staticmethod
+    def wholes(roles: Roles, role: str) -> list[Column]:
+        """List the columns that could hold the degrees, and not just a side or the minutes."""
+        return [
             column
-            for unit in ("min(utes?)?", "sec(onds?)?")
-            for column, name in enumerate(names)
-            if re.fullmatch(rf"{stem}[a-z]* ({unit})", f"{name.words} {name.unit.lower()}".strip())
+            for column in roles.columns
+            if roles.wanted(f"{role}_column")[0]
+            or not column.says(f"{role[:3]}[a-z]*")
+            or not (
+                _holds_sides(column, role) or any(_is_part(column, role, unit) for unit in _PARTS)
+            )
         ]
+
+    @classmethod
+    def find(cls, roles: Roles, degrees: Column, role: str) -> "Angle":
+        """Find what goes with the degrees of "latitude" or "longitude"."""
+        free, (positive, negative) = roles.free(), _SIDES[role]
+        parts = [column for unit in _PARTS for column in free if _is_part(column, role, unit)]
+        roles.give(parts, "position", f"minutes or seconds of {degrees}")
         # A wind's direction is N or S too, so the column must be named for this or be next to it.
+        following = max(column.place for column in (degrees, *parts)) + 1
         sides = [
             column
-            for column, name in enumerate(names)
+            for column in free
             if (
-                name.words.startswith(stem)
-                or re.fullmatch(
-                    rf"{letters[0]} ?{letters[1]}?( ind[a-z]*)?", name.words.upper(), re.I
+                re.fullmatch(
+                    rf"{role[:3]}.*|{positive[0]} ?{negative[0]}?( ind[a-z]*)?", column.name.words
                 )
-                or (column == max([at, *parts]) + 1 and "wind" not in name.words)
+                or (column.place == following and not column.says("wind"))
             )
-            and holds_sides(column)
+            and _holds_sides(column, role)
         ]
-        values = np.abs(numbers([row[at] for row in sample], compass=True)[0])
-        minutes = values[~np.isnan(values) & ~np.isin(np.floor(values), (999, 9999, 99999))]
-        nmea = len(minutes) and np.median(minutes) > (90 if letters == "NS" else 360)
-        packed = "ddmm" in names[at].written.lower() or bool(nmea and (minutes % 100 < 60).all())
-        return cls(names[at], at, letters[1], next(iter(sides), None), parts, packed)
+        roles.give(sides[:1], "position", f"the hemisphere of {degrees}")
+        values = np.abs(numbers(degrees.sample(), compass=True)[0])
+        values = values[~np.isnan(values) & ~np.isin(np.floor(values), (999, 9999, 99999))]
+        nmea = len(values) and np.median(values) > (90 if role == "latitude" else 360)
+        packed = "ddmm" in degrees.name.written.lower() or bool(nmea and (values % 100 < 60).all())
+        return cls(degrees, negative, next(iter(sides), None), parts, packed)
 
-    @property
-    def used(self) -> list[int]:
-        return [self.degrees, *self.parts, *([] if self.side is None else [self.side])]
-
-    def read(self, cells: Mapping[int, Sequence[str]], report: FileReport) -> Floats:
-        degrees, unreadable = numbers(cells[self.degrees], compass=True)
+    def read(self, chunk: list[Cells], report: FileReport) -> Floats:
+        degrees, unreadable = numbers(chunk[self.degrees.place], compass=True)
         if unreadable.any():
             report.caution("Some positions cannot be read, and are taken as unknown.")
         size, negative = np.abs(degrees), np.signbit(degrees)
         if self.packed:
-            report.assume(f"{self.name.written!r} is in degrees and minutes, as ddmm.")
+            report.assume(f"{self.degrees} is in degrees and minutes, as ddmm.")
             size = size // 100 + size % 100 / 60
         for place, column in enumerate(self.parts, 1):
-            size += np.abs(numbers(cells[column])[0]) / 60**place
-        word = {"S": "south", "W": "west"}[self.negative]
+            size += np.abs(numbers(chunk[column.place])[0]) / 60**place
         if self.side is not None:
-            negative |= np.array(
-                [tidy(cell)[:1].upper() == self.negative for cell in cells[self.side]]
-            )
-        elif re.search(rf"{word}|\b{word[0]}$", self.name.unit.lower()):
-            report.assume(f"{self.name.written!r} is positive {word}.")
+            rows, sides = distinct_texts(chunk[self.side.place])
+            negative |= np.array([side[:1].lower() == self.negative[0] for side in sides])[rows]
+        elif re.search(rf"{self.negative}|\b{self.negative[0]}$", self.degrees.name.unit.lower()):
+            report.assume(f"{self.degrees} is positive {self.negative}.")
             negative = ~negative
         return np.where(negative, -size, size)
+
+
+def _is_part(column: Column, role: str, unit: str) -> bool:
+    words = f"{column.name.words} {column.name.unit.lower()}".strip()
+    return bool(re.fullmatch(rf"{role[:3]}[a-z]* ({unit})", words))
+
+
+def _holds_sides(column: Column, role: str) -> bool:
+    cells = {text.lower() for text in distinct_texts(column.sample())[1] if text}
+    return bool(cells) and cells <= {
+        spelling for side in _SIDES[role] for spelling in (side, side[0])
+    }

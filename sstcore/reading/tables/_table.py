@@ -1,36 +1,39 @@
 """Any table, streamed in chunks: text, packed text or a sheet of a workbook."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import AbstractContextManager
+from dataclasses import dataclass
 from itertools import chain, islice
 from pathlib import Path
-from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from sstcore.basics import ChoiceNeeded, InputError
 from sstcore.reading.common import (
     NO_COLUMN,
     NO_TEMPERATURE,
+    Cells,
     FileReport,
     Layout,
     Name,
     ReadOptions,
     Row,
     Sample,
-    explaining_label,
     id_from_name,
     tidy,
 )
 from sstcore.reading.providers import refined
+from sstcore.reading.roles import Column
 from sstcore.reading.tables._blocks import CHUNK_ROWS, Block
+from sstcore.reading.tables._columns import Chunk
 from sstcore.reading.tables._index import TableIndex
-from sstcore.reading.tables._layout import WHITESPACE, find_layout, is_header
-from sstcore.reading.tables._records import LABEL, RecordReader, Survey
+from sstcore.reading.tables._layout import HEAD_ROWS, WHITESPACE, find_layout, is_header
+from sstcore.reading.tables._records import RecordReader, Survey
 
-HEAD_ROWS = 300
-_MOST_EXPLAINED = 200_000
+# A table's rows, of which the later ones may come in blocks, and their separator.
+Rows = tuple[Iterator[Row | Block], str]
+
 _NUMBER_START = re.compile(r"\s*-?\d")
 _MISFIT = "wrong number of columns"
 _CURES = {
@@ -39,6 +42,14 @@ _CURES = {
     "no id": "Give every row its id, or ignore the ids (--id-column none).",
     _MISFIT: "With decimal commas, separate the columns by semicolons.",
 }
+
+
+@dataclass(frozen=True)
+class Table:
+    """`open` gives its rows afresh each time. `id` serves if they have none."""
+
+    open: Callable[[], AbstractContextManager[Rows]]
+    id: str = ""
 
 
 class TableReader:
@@ -59,9 +70,10 @@ class TableReader:
         self._survey = survey
         self._examples: dict[str, str] = {}
         self._has_clock, self._repeats = False, 0
-        self.kind, self.one_series = "", False
+        self._readers: list[RecordReader] = []
+        self.kind = ""
 
-    def read(self, rows: Iterator[Row], separator: str) -> None:
+    def read(self, rows: Iterator[Row | Block], separator: str) -> None:
         before, skipped_before = self._index.readings, self._report.skipped.copy()
         for ids, columns in self._records(rows, separator):
             time = columns["time"]
@@ -73,52 +85,48 @@ class TableReader:
             self._index.add(ids, columns)
         self._check(self._index.readings - before, self._report.skipped - skipped_before)
 
-    def explain(self, rows: Iterator[Row], separator: str, id: str) -> str | None:
-        """The heading of the column that tells apart the series that share this id, if any does."""
-        pieces = []
-        for ids, columns in self._records(rows, separator, labelled=True):
-            pieces.append(pd.DataFrame({name: each[ids == id] for name, each in columns.items()}))
-            if sum(map(len, pieces)) > _MOST_EXPLAINED:
-                break
-        whole = {name: each.to_numpy() for name, each in pd.concat(pieces).items()}
-        labels = {name.removeprefix(LABEL): whole[name] for name in whole if name.startswith(LABEL)}
-        return explaining_label(whole, labels)
+    def audit(self) -> Column | None:
+        """Judge the columns that were not used. Give one that tells several series apart."""
+        return next(filter(None, (reader.audit() for reader in self._readers)), None)
 
-    def samples(self, rows: Iterator[Row], separator: str, heading: str) -> Iterator[Sample]:
+    def samples(
+        self, rows: Iterator[Row | Block], separator: str, heading: str
+    ) -> Iterator[Sample]:
         """Read, chunk by chunk and in the file's own unit, the temperatures under this heading."""
         for _, reader, chunk in self._chunks_with_readers(rows, separator):
             if reader.sst_heading == heading:
                 yield reader.sample(chunk)
 
     def _records(
-        self, rows: Iterator[Row], separator: str, labelled: bool = False
-    ) -> Iterator[tuple[Any, dict[str, Any]]]:
+        self, rows: Iterator[Row | Block], separator: str
+    ) -> Iterator[tuple[Cells, dict[str, Cells]]]:
         """Chunk by chunk, each usable row's id and its values by name."""
         for layout, reader, chunk in self._chunks_with_readers(rows, separator):
-            ids, columns = reader.read(chunk, labelled)
+            ids, columns = reader.read(chunk)
             self._examples = reader.examples | self._examples
             if ids is None:
                 ids = np.full(len(columns["time"]), self._own_id(layout), object)
             yield ids, columns
 
     def _chunks_with_readers(
-        self, rows: Iterator[Row], separator: str
-    ) -> Iterator[tuple[Layout, RecordReader, list[Row] | Block]]:
+        self, rows: Iterator[Row | Block], separator: str
+    ) -> Iterator[tuple[Layout, RecordReader, Chunk]]:
         """Yield each chunk, with the table's first layout and the reader for its own header."""
-        head, report = list(islice(rows, HEAD_ROWS)), self._report
+        first, report = list(islice(rows, HEAD_ROWS)), self._report
+        head = [row for row in first if not isinstance(row, Block)]
         layout = find_layout(head, separator, self._path.name)
         body = [row for row in head[layout.first_row :] if "".join(row).strip()]
-        report.format, self.kind, self.one_series = layout.format, layout.kind, layout.one_series
+        report.format, self.kind = layout.format, layout.kind
         report.columns = [name.written for name in layout.names]
         report.preview = [[tidy(cell)[:60] for cell in row] for row in body[:6]]
-        reader, current = None, layout
-        for found, chunk in self._chunks(chain(body, rows), layout, separator == WHITESPACE):
-            if reader is None or found is not current:
-                first_rows = list(islice(chunk, HEAD_ROWS))
+        current = None
+        for header, chunk in self._chunks(chain(body, first[len(head) :], rows), layout, separator):
+            if header is not current:
+                current = header
                 reader = RecordReader(
-                    found, first_rows, self._options, report, self._survey, self._split_on
+                    header, chunk, self._options, report, self._survey, self._split_on
                 )
-                current = found
+                self._readers.append(reader)
                 self._index.units |= reader.units
                 self._index.flagged |= reader.flagged
             yield layout, reader, chunk
@@ -132,48 +140,52 @@ class TableReader:
         return id
 
     def _chunks(
-        self, rows: Iterable[Row | Block], layout: Layout, spaced: bool
-    ) -> Iterator[tuple[Layout, list[Row] | Block]]:
-        """Rows of the right width. A header may repeat, and may change when it does."""
-        chunk: list[Row] = []
+        self, rows: Iterable[Row | Block], layout: Layout, separator: str
+    ) -> Iterator[tuple[Layout, Chunk]]:
+        """Gather rows of the right width. A header may repeat, and may change when it does."""
+        gathered: list[Row] = []
         header = [name.written for name in layout.names]
+        spaced = separator == WHITESPACE
 
-        def whole_blocks() -> Iterator[Row | Block]:
-            for each in rows:
-                if isinstance(each, Block) and each.width != len(header):
-                    yield from each
-                else:
-                    yield each
+        def flush() -> Iterator[tuple[Layout, Chunk]]:
+            extend = layout.extend
+            whole = [row + extend(row) for row in gathered] if extend else gathered[:]
+            gathered.clear()
+            if whole:
+                yield layout, list(np.array(whole, object).T)
 
-        for row in whole_blocks():
-            if isinstance(row, Block):
-                yield from [(layout, chunk)] if chunk else []
-                yield layout, row
-                chunk = []
-            # The quick test for an ordinary row; the slower ones below sort out the rest.
-            elif (
-                len(row) == len(header)
-                and (row[0][:1].isdigit() or _NUMBER_START.match(row[1]))
-                and row[0][:1] != "#"
-            ):
-                chunk.append(row)
-            elif not "".join(row).strip() or row[0].lstrip().startswith("#"):
-                continue
-            elif layout.headed and (cells := [tidy(cell) for cell in row])[: len(header)] == header:
-                self._report.skip("repeated header")
-            elif layout.headed and not spaced and is_header(row):
-                yield from [(layout, chunk)] if chunk else []
-                layout, header, chunk = (
-                    refined(Layout(layout.format, list(map(Name.parse, cells)), 0, layout.kind)),
-                    cells,
-                    [],
-                )
-            elif fitted := self._to_width(row, header, spaced):
-                chunk.append(fitted)
-            if len(chunk) == CHUNK_ROWS:
-                yield layout, chunk
-                chunk = []
-        yield from [(layout, chunk)] if chunk else []
+        for item in rows:
+            if isinstance(item, Block):
+                yield from flush()
+                # The rows before it have shown which columns hold numbers.
+                reader = self._readers[-1] if self._readers else None
+                plain = reader and reader.layout is layout and not (layout.extend or layout.fills)
+                if reader and plain and (chunk := item.columns(len(header), reader.numeric)):
+                    yield layout, chunk
+                    continue
+            for row in item.rows() if isinstance(item, Block) else [item]:
+                # The quick test for an ordinary row; the slower ones below sort out the rest.
+                if (
+                    len(row) == len(header)
+                    and (row[0][:1].isdigit() or _NUMBER_START.match(row[1]))
+                    and row[0][:1] != "#"
+                ):
+                    gathered.append(row)
+                elif not "".join(row).strip() or row[0].lstrip().startswith("#"):
+                    continue
+                elif layout.headed and (cells := list(map(tidy, row)))[: len(header)] == header:
+                    self._report.skip("repeated header")
+                elif layout.headed and not spaced and is_header(row):
+                    yield from flush()
+                    header = cells
+                    layout = refined(
+                        Layout(layout.format, list(map(Name.parse, cells)), 0, layout.kind)
+                    )
+                elif fitted := self._to_width(row, header, spaced):
+                    gathered.append(fitted)
+                if len(gathered) == CHUNK_ROWS:
+                    yield from flush()
+        yield from flush()
 
     def _to_width(self, row: Row, header: list[str], spaced: bool) -> Row | None:
         """Allow for empty cells at a row's end. Any other width may mean shifted columns."""
@@ -185,7 +197,7 @@ class TableReader:
                 at = clocks[0]
                 return [*row[: at - 1], f"{row[at - 1]} {row[at]}", *row[at + 1 :]]
         if len(row) >= width and not "".join(row[width:]).strip():
-            return row
+            return row[:width]
         if len(row) < width and not spaced and not "".join(header[len(row) :]):
             return row + [""] * (width - len(row))
         self._report.skip(_MISFIT)

@@ -6,21 +6,22 @@ from itertools import chain
 from pathlib import Path
 
 from sstcore.basics import Progress
-from sstcore.reading.common import FileReport, ReadOptions, Row, Source, open_passages
-from sstcore.reading.tables._blocks import blocks_or_rows, first_lines
-from sstcore.reading.tables._layout import find_separator, split_rows
-from sstcore.reading.tables._opening import Table, read_tables
-from sstcore.reading.tables._table import HEAD_ROWS
+from sstcore.reading.common import FileReport, ReadOptions, Source, open_passages
+from sstcore.reading.tables._blocks import Block, first_lines
+from sstcore.reading.tables._layout import HEAD_ROWS, find_separator, split_rows
+from sstcore.reading.tables._opening import read_tables
+from sstcore.reading.tables._table import Rows, Table
 
 
 def read_text(
     path: Path, options: ReadOptions, report: FileReport, progress: Progress, folder: Path | None
 ) -> Source:
     @contextmanager
-    def rows() -> Iterator[tuple[Iterator[Row], str]]:
+    def rows() -> Iterator[Rows]:
         with open_passages(path, options.encoding, report, progress) as passages:
             head = first_lines(passages)
             separator = find_separator(head[:HEAD_ROWS])
-            yield chain(split_rows(head, separator), blocks_or_rows(passages, separator)), separator
+            blocks = (Block(passage, separator) for passage in passages)
+            yield chain(split_rows(head, separator), blocks), separator
 
     return read_tables([Table(rows)], path, options, report, folder)

@@ -1,9 +1,7 @@
 """Times from a table's cells. Nothing that could go either way is guessed."""
 
 import re
-from collections.abc import Sequence
 from datetime import UTC, timedelta, tzinfo
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,7 +13,7 @@ from sstcore.reading.common import (
     DATENUM,
     JULIAN_DATE,
     MODIFIED_JULIAN_DATE,
-    ByteColumn,
+    Cells,
     FileReport,
     ReadOptions,
     decode_times,
@@ -25,9 +23,9 @@ from sstcore.reading.common import (
     unit_length,
     units_advice,
 )
-from sstcore.reading.tables._zones import from_zone, from_zones, zone_named
+from sstcore.reading.times._zones import from_zone, from_zones, zone_named
 
-_MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
+MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
 _NUMERIC_DATE = r"^(\d{1,4})[-/. ]\s*(\d{1,2})[-/. ]\s*(\d{1,4})\.?(?![\d:])[\sT,_]*(.*)$"
 _CLOCK = re.compile(
     r"(?:(\d{1,2})[:.h](\d\d)(?:[:.](\d\d)([.,]\d+)?)?)?\s*(?:([ap])\.?\s?m\.?)?\s*"
@@ -35,9 +33,7 @@ _CLOCK = re.compile(
     re.IGNORECASE,
 )
 _FEW = 50
-_PLAIN_ISO = re.compile(
-    r"(\d{4}-\d\d-\d\d[T ]\d\d:\d\d(?::\d\d(?:\.\d{1,6})?)?)(Z|\+00:?00)?", re.ASCII
-)
+_PLAIN_ISO = re.compile(r"\d{4}-\d\d-\d\d([T ])\d\d:\d\d(:\d\d)?(\.\d{1,6})?(Z|[+-]\d\d:?\d\d)?")
 _ENDS_IN_ZONE = r"(?i):\d\d(?:[.,]\d+)?\s*(?:z|[+-]\d\d(?::?\d\d)?)$"
 _LOCAL_ZONE = (
     r"\b(local|lst|lt|[ecmp][sd]t|ak[sd]t|[ahn]st|[an]dt|"
@@ -63,17 +59,18 @@ class DateReader:
         self._units = options.time_units or (since[0] if since else None)
         self._chosen_zone = options.time_zone
         self._numeric: bool | None = None
+        self.zone_is_stated = True
         # The heading and cells of a column of zones, for the rows that are being read.
-        self.zones: tuple[str, Sequence[str]] | None = None
+        self.zones: tuple[str, Cells] | None = None
 
-    def for_column(self, heading: str, report: FileReport) -> "DateReader":
+    def for_column(self, heading: str) -> "DateReader":
         """A reader of another column, which is written the same way."""
         options = ReadOptions(date_order=self._order, time_zone=self._chosen_zone)
-        reader = DateReader(heading, options, report)
+        reader = DateReader(heading, options, FileReport(None))
         reader.zones = self.zones
         return reader
 
-    def read(self, cells: Sequence[str]) -> tuple[Times, Mask]:
+    def read(self, cells: Cells) -> tuple[Times, Mask]:
         """The times in UTC, and which cells were blank or fills."""
         if plain := _plain_iso(cells):
             self._numeric = False
@@ -129,7 +126,7 @@ class DateReader:
                 f"The time column is marked {found[0].upper()!r}, not UTC. "
                 "Choose the zone (--time-zone Europe/Paris or +02:00)."
             )
-        stated = re.search(r"utc|gmt|ssz", words)
+        stated = self.zone_is_stated = bool(re.search(r"utc|gmt|ssz", words))
         self._report.assume(
             f"Time zone: UTC, {'as the file says' if stated else 'as none is given'}."
         )
@@ -222,63 +219,39 @@ class DateReader:
         return np.where(year_first, readings["ymd"], readings[self._order])
 
 
-def _plain_iso(cells: Sequence[str]) -> tuple[Times, bool] | None:
-    """The times, and whether they say UTC, if all are valid and in just the first's ISO form.
+def _plain_iso(cells: Cells) -> tuple[Times, bool] | None:
+    """Give the times, and whether they have a zone, if all are in just the first's ISO form.
 
-    Most large tables are so, and NumPy can then read the whole column at once.
+    Most large tables are so, and need not be looked at cell by cell.
     """
     if not (len(cells) and (form := _PLAIN_ISO.fullmatch(cells[0]))):
         return None
-    if isinstance(cells, ByteColumn):
-        letters = cells.fixed()
-    else:
-        text = np.array([cell.encode(errors="replace")[:64] for cell in cells])
-        letters = text.view(np.uint8).reshape(len(cells), -1)
-    end = form.end(1)
-    if letters is None or letters.shape[1] != len(cells[0]):
-        return None
-    # A digit of the time may be any digit. Everything else must be as in the first cell.
-    free = (letters[0] - np.uint8(ord("0")) < 10) & (np.arange(letters.shape[1]) < end)
-    least, reach = np.where(free, ord("0"), letters[0]).astype(np.uint8), free * np.uint8(9)
-    if (letters - least > reach).any():
-        return None
-    times = _iso_times(letters[:, :end])
-    if times is None:
-        return None
-    usual = np.datetime64("1900") < times.min() and times.max() < np.datetime64("2200")
-    return (times, bool(form[2])) if usual else None
-
-
-def _iso_times(letters: Any) -> Times | None:
-    """None if any is no real time. NumPy's parser is slow, so it reads each run of a date once."""
-    dates = np.ascontiguousarray(letters[:, :10]).view("S10").ravel()
-    starts = np.flatnonzero(np.r_[True, dates[1:] != dates[:-1]])
+    gap, seconds, fraction, zone = form.groups()
+    pattern = (
+        f"%Y-%m-%d{gap}%H:%M" + ":%S" * bool(seconds) + ".%f" * bool(fraction) + "%z" * bool(zone)
+    )
     try:
-        days = dates[starts].astype("datetime64[D]").astype(TIME)
+        parsed = pd.to_datetime(cells, format=pattern, utc=True, cache=False)
     except ValueError:
         return None
-    digits = np.ascontiguousarray(letters[:, 11:].T - np.uint8(ord("0")))
-    microseconds = np.zeros(len(dates), np.int64)
-    for at, most, unit in ((0, 23, 3_600_000_000), (3, 59, 60_000_000), (6, 59, 1_000_000)):
-        if at < len(digits):
-            count = digits[at] * np.uint8(10) + digits[at + 1]
-            if count.max() > most:
-                return None
-            microseconds += count * np.int64(unit)
-    for place, digit in enumerate(digits[9:]):
-        microseconds += digit * np.int64(10 ** (5 - place))
-    return np.repeat(days, np.diff(starts, append=len(dates))) + microseconds.view("m8[us]")
+    times = np.asarray(parsed.tz_convert(None), TIME)
+    usual = np.datetime64("1900") < times.min() and times.max() < np.datetime64("2200")
+    return (times, bool(zone)) if usual else None
+
+
+def full_year(year: Floats) -> Floats:
+    """Take years of two digits to lie from 1970 to 2069."""
+    return np.where(year < 100, year + np.where(year < 70, 2000, 1900), year)
 
 
 def _dates_in_order(fields: Floats, order: str) -> Times:
     year, month, day = (fields[order.index(letter)] for letter in "ymd")
-    year = np.where(year < 100, year + np.where(year < 70, 2000, 1900), year)
-    return from_calendar(year, month, day, np.zeros(len(day)))
+    return from_calendar(full_year(year), month, day, np.zeros(len(day)))
 
 
 def _spell_month_as_number(text: str) -> str:
     """Rewrite "1 Mar 2021" or "Mon, March 1, 2021" with the year first."""
-    month = f"({'|'.join(_MONTHS)})[a-z]*\\.?"
+    month = f"({'|'.join(MONTHS)})[a-z]*\\.?"
     day, year, gap = r"(\d\d?)(?:st|nd|rd|th|\.)?", r"(\d{4}|\d\d)(?![\d:])", r"[-/, ]*"
     plain = re.sub(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*[., ]+", "", text.lower())
     for pattern, order in (
@@ -288,8 +261,8 @@ def _spell_month_as_number(text: str) -> str:
     ):
         if found := re.match(pattern, plain):
             y, m, d = (found[order.index(letter) + 1] for letter in "ymd")
-            full_year = int(y) + (0 if len(y) == 4 else 2000 if int(y) < 70 else 1900)
-            return f"{full_year}-{_MONTHS.index(m) + 1}-{d} {plain[found.end() :]}"
+            four_digits = int(y) + (0 if len(y) == 4 else 2000 if int(y) < 70 else 1900)
+            return f"{four_digits}-{MONTHS.index(m) + 1}-{d} {plain[found.end() :]}"
     return text
 
 

@@ -1,7 +1,6 @@
 """Time zones: the user's, a heading's, or those in a column of their own."""
 
 import re
-from collections.abc import Sequence
 from datetime import UTC, timedelta, timezone, tzinfo
 from zoneinfo import ZoneInfo
 
@@ -9,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from sstcore.basics import TIME, ChoiceNeeded, Times
-from sstcore.reading.common import BLANKS, tidy
+from sstcore.reading.common import BLANKS, Cells, tidy
 
 _OFFSET = r"(?:utc|gmt)?\s*([+-])(\d\d?)(?::?(\d\d))?"
 # Hours from UTC. Letters that two countries use, such as CST, AST, BST and IST, are left out.
@@ -49,9 +48,9 @@ def from_zone(times: Times, zone: tzinfo) -> Times:
     return np.asarray(local.tz_convert(None), TIME)
 
 
-def from_zones(times: Times, cells: Sequence[str], heading: str) -> Times:
+def from_zones(times: Times, cells: Cells, heading: str) -> Times:
     """The same, with each row's zone in a cell. A time whose zone is blank becomes unknown."""
-    codes, written = pd.factorize(np.array(cells, object))
+    codes, written = pd.factorize(cells)
     shifted = np.full(len(times), np.datetime64("NaT"), TIME)
     for code, cell in enumerate(map(tidy, written)):
         if cell.lower() not in BLANKS and not np.isnat(times[codes == code]).all():

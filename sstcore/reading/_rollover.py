@@ -1,0 +1,96 @@
+"""A GPS receiver counts weeks up to 1,024 and starts again, so its clock can fall back that far."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from sstcore.basics import DAY, Drifter, Times
+from sstcore.reading.common import (
+    FASTEST_DRIFT,
+    Loader,
+    Span,
+    impossible_moves,
+    is_fix,
+    track_cautions,
+)
+
+ROLLOVER = (1024 * 7 * DAY).astype("timedelta64[us]")
+_MICROSECONDS = int(ROLLOVER.astype(np.int64))
+# Mended times must come this soon after the others, or before them.
+_LONGEST_GAP = int((30 * DAY).astype("timedelta64[us]").astype(np.int64))
+# They fill gaps, or repeat readings to within so many °C. A mooring's record from 20 years before
+# would instead lie on top of the later one.
+_COPY_DEGREES = 0.15
+_LARGEST_OVERLAP_SHARE = 0.1
+# With no positions, the temperature must go on to within this many °C.
+_LARGEST_STEP_DEGREES = 2.0
+
+
+def rolled_over_until(spans: tuple[Span, ...], load: Loader) -> np.datetime64 | None:
+    """Give the time up to which a record's times are 1,024 weeks early, if any are."""
+    for early in spans[:-1]:
+        first, last = early.first + _MICROSECONDS, early.last + _MICROSECONDS
+        later = [span for span in spans if span.first > early.last]
+        if any(
+            first < span.last + _LONGEST_GAP and last > span.first - _LONGEST_GAP for span in later
+        ):
+            until = np.datetime64(early.last, "us")
+            if _goes_on(load(), until):
+                return until
+    return None
+
+
+def _goes_on(drifter: Drifter, until: np.datetime64) -> bool:
+    """Say whether the record, once mended, is one track."""
+    order = np.argsort(_mended(drifter.time, until), kind="stable")
+    time, early = _mended(drifter.time, until)[order], (drifter.time <= until)[order]
+    seams = np.diff(early)
+    if not seams.any() or time[-1] > np.datetime64("now") + 2 * DAY:
+        return False
+    steps = np.abs(np.diff(drifter.sst[order]))
+    crowded = (
+        (steps > _COPY_DEGREES) & seams & (2 * np.diff(time) <= np.median(np.diff(drifter.time)))
+    )
+    if crowded.sum() > max(2, _LARGEST_OVERLAP_SHARE * min(early.sum(), (~early).sum())):
+        return False
+    north, east = drifter.latitude[order], drifter.longitude[order]
+    if (placed_seams := np.diff(early[is_fix(north, east)])).any():
+        return bool(impossible_moves(time, north, east, FASTEST_DRIFT)[placed_seams].mean() < 0.5)
+    return bool(np.median(steps[seams]) < _LARGEST_STEP_DEGREES)
+
+
+def _mended(time: Times, until: np.datetime64) -> Times:
+    return np.where(time <= until, time + ROLLOVER, time)
+
+
+def mend_spans(spans: tuple[Span, ...], until: np.datetime64) -> tuple[Span, ...]:
+    return tuple(
+        Span(span.first + _MICROSECONDS, span.last + _MICROSECONDS, span.reports)
+        if np.datetime64(span.last, "us") <= until
+        else span
+        for span in spans
+    )
+
+
+@dataclass(frozen=True)
+class Mended:
+    """Loads a drifter, and moves its times up to `until` on by 1,024 weeks."""
+
+    load: Loader
+    until: np.datetime64
+
+    def __call__(self) -> Drifter:
+        drifter = self.load()
+        time = _mended(drifter.time, self.until)
+        order = np.argsort(time, kind="stable")
+        changes: dict[str, Any] = {
+            name: getattr(drifter, name)[order] for name in ("sst", "latitude", "longitude")
+        }
+        for name in ("flagged", "sensors"):
+            if (table := getattr(drifter, name)) is not None:
+                changes[name] = table.assign_coords(
+                    time=_mended(table.time.values, self.until)
+                ).sortby("time")
+        cautions = track_cautions(time[order], changes["latitude"], changes["longitude"])
+        return replace(drifter, time=time[order], cautions=tuple(cautions), **changes)

@@ -1,0 +1,69 @@
+"""NetCDF groups, seen as flat datasets."""
+
+from collections import Counter
+from collections.abc import Iterator, Sized
+from typing import Any
+
+from sstcore.reading.common import Name, best_matches
+
+
+def series_groups(dataset: Any) -> list[str]:
+    """List the paths of the groups that each have a time and a temperature, or else the root's."""
+    whole = [group.path for group in _walk(dataset) if dataset.groups and _is_whole(group)]
+    return whole or ["/"]
+
+
+def _is_whole(group: Any) -> bool:
+    names = [Name.parse(name) for name in group.variables]
+    return bool(best_matches("time", names) and best_matches("sst", names))
+
+
+def _walk(group: Any, into_series: bool = True) -> Iterator[Any]:
+    yield group
+    for child in group.groups.values():
+        if into_series or not _is_whole(child):
+            yield from _walk(child, into_series)
+
+
+class _Renamed:
+    """A variable under a name that says which group it is in."""
+
+    def __init__(self, variable: Any, name: str) -> None:
+        self._variable = variable
+        self.name = name
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._variable, name)
+
+    def __getitem__(self, index: Any) -> Any:
+        return self._variable[index]
+
+
+class FlatGroup:
+    """A group with what lies under it, and what it inherits from above, as one dataset."""
+
+    def __init__(self, dataset: Any, path: str) -> None:
+        group = dataset if path == "/" else dataset[path]
+        self._lineage = [group]
+        while self._lineage[-1].parent is not None:
+            self._lineage.append(self._lineage[-1].parent)
+        above = [each for each in self._lineage[1:] if not _is_whole(each)]
+        groups = [*_walk(group, into_series=False), *above]
+        counts = Counter(name for each in groups for name in each.variables)
+        self.variables: dict[str, _Renamed] = {}
+        self.dimensions: dict[str, Sized] = {}
+        for member in groups:
+            for name, variable in member.variables.items():
+                if counts[name] > 1 and member is not group:
+                    name = f"{member.path}/{name}".lstrip("/")
+                self.variables.setdefault(name, _Renamed(variable, name))
+                self.dimensions |= {each.name: each for each in variable.get_dims()}
+
+    def __getitem__(self, name: str) -> Any:
+        return self.variables[name]
+
+    def __getattr__(self, name: str) -> Any:
+        for group in self._lineage:
+            if name in group.ncattrs():
+                return group.getncattr(name)
+        raise AttributeError(name)

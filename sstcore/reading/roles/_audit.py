@@ -1,0 +1,195 @@
+"""Judge by their values the columns that no name has accounted for."""
+
+import re
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from operator import itemgetter
+
+import numpy as np
+import pandas as pd
+
+from sstcore.basics import Floats
+from sstcore.reading.common import NO_COLUMN, Cells, below_surface, distinct_texts, numbers
+from sstcore.reading.roles._clocks import judge_date_part, judge_time
+from sstcore.reading.roles._flags import (
+    OTHER_QUANTITIES,
+    Flag,
+    count_codes,
+    flag_advice,
+    is_flag,
+    report_flag,
+)
+from sstcore.reading.roles._roles import Column, Roles
+from sstcore.reading.roles._series import MixedRecord
+
+PARTS_THE_ROWS = "parts the rows into series that are each smoother alone"
+# A flag has this many codes at most, and the commonest has this share of the rows.
+_MOST_CODES = 6
+_COMMONEST_SHARE = 0.6
+_FLAG_CODE = r"-?\d{1,3}|[^\W\d][\w -]{0,24}"
+# The codes that flags use for good. Large codes for bad are believed on this share of the rows.
+_GOOD_CODE = r"[015]|49|\D.*"
+_RARE_SHARE = 0.01
+# Rows stand out if there are this many, and they lie so many times farther from the others'
+# running median than those do, and at least so many °C.
+_FEWEST_ODD_ROWS = 3
+_ODD_RATIO = 5.0
+_ODD_DEGREES = 0.3
+_CLOCK_PARTS = ("hour", "minute", "second", "year", "month", "day", "day_of_year")
+_FEWEST_ROWS = 16
+
+
+@dataclass
+class Excerpt:
+    """Some of a file's rows.
+
+    Attributes
+    ----------
+    record
+        Their time, sst and owner, a number for each id; and any latitude, longitude and depth.
+    cells
+        What the free columns and the flags hold on those rows. Times are decoded.
+    in_utc
+        The columns of times whose zone the file states.
+    """
+
+    record: dict[str, Cells]
+    cells: dict[Column, Cells]
+    in_utc: set[Column] = field(default_factory=set)
+
+
+def audit(
+    roles: Roles, flags: list[Flag], excerpt: Excerpt, documented: bool = False
+) -> Column | None:
+    """Account for the columns that are still free, and put the whole account in the report.
+
+    `documented` says that the provider's layout is known, and has no hidden flag or series.
+
+    Returns
+    -------
+    Column or None
+        A column that tells several series apart. The rows must then be read again, split on it.
+
+    Raises
+    ------
+    ChoiceNeeded
+        If another column contradicts the time.
+    """
+    for flag in flags:
+        cells = excerpt.cells[flag.column] if flag.column in excerpt.cells else flag.column.sample()
+        report_flag(roles, flag, cells, documented)
+    if roles.of("fitted"):
+        roles.publish("not needed from a fitted product")
+        return None
+    rows = _surface_rows(excerpt.record)
+    nowhere = np.full(len(excerpt.record["time"]), np.nan)
+    record = {"latitude": nowhere, "longitude": nowhere} | excerpt.record
+    record = {name: values[rows] for name, values in record.items()}
+    free = {each: excerpt.cells[each][rows] for each in roles.free() if each in excerpt.cells}
+    options = roles.options
+    is_split = any(roles.reason(column) == PARTS_THE_ROWS for column in roles.of("id"))
+    settled = documented or is_split or options.split_column or options.id_column == NO_COLUMN
+    if not settled and (label := _parting_column(record, free)):
+        return label
+    for column, cells in free.items():
+        if cells.dtype.kind == "M":
+            reason = judge_time(roles, column, cells, record["time"], excerpt.in_utc)
+        else:
+            reason = (
+                judge_date_part(roles, column, numbers(cells)[0], record["time"])
+                if column.name.words
+                else ""
+            )
+        roles.set_aside(
+            column, reason or _judge_codes(roles, column, cells, record["sst"], documented)
+        )
+    roles.publish("not one value for each reading")
+    return None
+
+
+def _surface_rows(record: Mapping[str, Cells]) -> Cells:
+    """List the rows that have a reading at the surface, by owner and then by time."""
+    usable = ~np.isnat(record["time"]) & ~np.isnan(record["sst"])
+    if "depth" in record:
+        usable &= ~below_surface(record["time"], record["sst"], record["depth"])
+    order = np.lexsort((record["time"], record["owner"]))
+    return order[usable[order]]
+
+
+def _parting_column(record: Mapping[str, Cells], free: Mapping[Column, Cells]) -> Column | None:
+    if len(record["time"]) < _FEWEST_ROWS:
+        return None
+    candidates = []
+    for column, cells in free.items():
+        if cells.dtype.kind == "M" or is_flag(column) or _is_clock_part(column):
+            continue
+        labels, texts = distinct_texts(cells)
+        if 2 <= len(texts) <= 2 * len(labels) / _FEWEST_ROWS and all(texts):
+            # A voltage can differ between two buoys too, but a name is the better label.
+            measured = any(re.fullmatch(r"-?\d*[.,]\d+", text) for text in texts)
+            candidates.append(((measured, len(texts), column.place), column, labels))
+    if not candidates:
+        return None
+    mixed = MixedRecord(record)
+    ordered = [candidate[1:] for candidate in sorted(candidates, key=itemgetter(0))]
+    # Two tracks are better evidence than two temperatures.
+    for column, labels in ordered:
+        if mixed.tracks_are_parted_by(labels):
+            return column
+    for column, labels in ordered:
+        if mixed.temperatures_are_parted_by(labels, numbers(free[column])[0]):
+            return column
+    return None
+
+
+def _is_clock_part(column: Column) -> bool:
+    return any(column.name.rank(part) is not None for part in _CLOCK_PARTS)
+
+
+def _judge_codes(roles: Roles, column: Column, cells: Cells, sst: Floats, documented: bool) -> str:
+    """Describe what a column holds, with a caution if it may be a flag."""
+    counts = count_codes(cells)
+    blank = len(cells) - counts.total()
+    if not counts:
+        return "empty on the rows that have a reading"
+    # A remark such as "bad" may stand on a few rows only.
+    if blank > counts.total() and not any(code[-1].isdigit() for code in counts):
+        counts["blank"] = blank
+    if len(counts) == 1:
+        return f"always {next(iter(counts))[:30]!r}"
+    coded = len(counts) <= _MOST_CODES and all(re.fullmatch(_FLAG_CODE, code) for code in counts)
+    coded &= max(counts.values()) >= _COMMONEST_SHARE * counts.total()
+    if not (coded and (_has_usual_codes(counts) or _rare_rows_stand_out(cells, sst))):
+        return "not like an id or a flag, by its values"
+    has_unit = re.search(r"[a-z°%]", re.sub("(?i)none|flag|code|n/?a", "", column.name.unit), re.I)
+    if documented or has_unit or column.says(OTHER_QUANTITIES) or _is_clock_part(column):
+        return "a few values, but of something else, by its name or unit"
+    if roles.options.flag_column or roles.options.keep_flagged:
+        return "may be a flag, but is not heeded, as you chose"
+    roles.report.caution(
+        f"{column} may be a quality flag, but its meaning is not known, so nothing is left out "
+        f"for it. {flag_advice(column, counts)} If it is no flag, give --flag-column none."
+    )
+    return "may be a flag, of unknown meaning"
+
+
+def _has_usual_codes(counts: Counter[str]) -> bool:
+    commonest, count = counts.most_common(1)[0]
+    small = all(len(code) == 1 or not code.isdigit() for code in counts)
+    return bool(re.fullmatch(_GOOD_CODE, commonest)) and (
+        small or count <= (1 - _RARE_SHARE) * counts.total()
+    )
+
+
+def _rare_rows_stand_out(cells: Cells, sst: Floats) -> bool:
+    """Say whether the temperature is odd on the rows that lack the commonest code."""
+    codes = distinct_texts(cells)[0]
+    rare = codes != np.bincount(codes).argmax()
+    if rare.sum() < _FEWEST_ODD_ROWS:
+        return False
+    usual = pd.Series(sst[~rare]).rolling(5, center=True, min_periods=1).median()
+    distance = np.abs(sst - np.interp(np.arange(len(sst)), np.flatnonzero(~rare), usual))
+    return bool(
+        np.median(distance[rare]) > max(_ODD_RATIO * np.mean(distance[~rare]), _ODD_DEGREES)
+    )
