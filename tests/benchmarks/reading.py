@@ -12,6 +12,8 @@ import numpy as np
 import pandas as pd
 from playwright.sync_api import expect
 
+from sstcore.basics import quiet
+from sstcore.reading import open_fleet
 from tests.benchmarks.fleets import write_ragged
 from tests.benchmarks.measure import row, seconds
 from tests.browser.driver import Server, Visit, chromium
@@ -54,6 +56,17 @@ def write_table(path, rows):
     return path
 
 
+def ratio_to_pandas(table):
+    """The median of five pairs, timed in turn. pandas parses the dates too."""
+    ratios = []
+    with tempfile.TemporaryDirectory() as indexes:
+        for _ in range(5):
+            table.touch()
+            ours = seconds(lambda: open_fleet(table, None, quiet, Path(indexes)), 1)
+            ratios.append(ours / seconds(lambda: pd.read_csv(table, parse_dates=["time"]), 1))
+    return np.median(ratios)
+
+
 def main():
     row("File", "Listing", "One drifter", "Peak memory")
     with tempfile.TemporaryDirectory() as name:
@@ -64,8 +77,7 @@ def main():
         table = write_table(Path(name) / "fleet.csv", 1_900_000)
         measure(f"CSV of {table.stat().st_size / 1e6:.0f} MB", table)
         measure("The same, opened again", table)
-        plain = seconds(lambda: pd.read_csv(table, parse_dates=["time"]), 3)
-        row("The same by pandas.read_csv, with its dates parsed", f"{plain:.2f} s", "", "")
+        print(f"\nThat CSV takes {ratio_to_pandas(table):.1f} times as long as pandas.read_csv")
         with Server() as server, chromium() as browser:
             tab, start = Visit(browser, server.url), time.perf_counter()
             tab.page.locator("input[type=file]").set_input_files(table)

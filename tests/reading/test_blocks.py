@@ -58,7 +58,7 @@ def test_blocks_change_nothing(tmp_path, monkeypatch, spoiler):
         patch.setattr(_dates, "_plain_iso", lambda cells: None)
         plain = sstcore.read(path)
     made, make = [], _blocks.Block.columns
-    monkeypatch.setattr(_blocks, "CHUNK_ROWS", 155)
+    monkeypatch.setattr(_blocks, "CHUNK_ROWS", 310)
     monkeypatch.setattr(_text, "_LONGEST_LINE", 3000)
     monkeypatch.setattr(
         _blocks.Block, "columns", lambda *given: made.append(make(*given)) or made[-1]

@@ -1,6 +1,7 @@
 """A simulated fleet, in any layout, reads right or is questioned; and what we write reads back."""
 
 import json
+import re
 import string
 
 import numpy as np
@@ -108,7 +109,9 @@ def test_a_fleet_reads_right_or_the_doubtful_column_is_named(tmp_path, seed):
     (report,) = fleet.reports
     assert report.error == ""
     assert len(fleet) == truth.id.nunique()
-    if any(f"--flag-column '{flag}'" in sentence for sentence in report.cautions):
+    # Of a row per variable, each variable gets a flag of its own.
+    named = rf"--flag-column '({flag}|TEMP {str(flag).replace('_', ' ')})'"
+    if re.search(named, " ".join(report.cautions)):
         truth["sst"] = table.sst
     elif flag:
         truth = truth[~spoilt]

@@ -152,6 +152,8 @@ def test_a_split_can_be_chosen_or_refused(read, name):
     assert list(read(both, name)) == ["1", "2"]
     assert list(read(both.assign(id=77), name)) == ["77 (1)", "77 (2)"]
     assert list(read(both, name, split_column="none")) == ["a"]
+    with_a_blank = both.assign(which=["", *"A" * 119, *"B" * 120])
+    assert {"A", "B"} <= set(read(with_a_blank, name))
     legs = ONE.assign(leg=np.repeat(["out", "back"], 60))
     assert list(read(legs, name, split_column="leg")) == ["out", "back"]
 

@@ -65,8 +65,8 @@ class Chooser(pn.viewable.Viewer):
             "longitude_column": ("Longitude", optional),
             "split_column": ("Split series on", optional),
             "depth_column": ("Depth", optional),
-            "flag_column": ("Quality flag", optional),
             "date_order": ("Date order", {label: order for order, label in DATE_ORDERS.items()}),
+            "flag_column": ("Quality flag", optional),
         }
         picked, lists = {}, []
         for name, (label, offered) in menus.items():

@@ -15,7 +15,6 @@ from sstcore.basics import plural
 from sstcore.reading import SETTINGS, settings_text
 from sstcore.reading.common import ColumnRole, describe_skipped
 
-_TITLE = "How it was read"
 _MOST_FILES = 8
 _CELL = "text-align:left;vertical-align:top;padding:2px 6px 2px 0;border-top:1px solid #dde2e8"
 _CODE = "white-space:pre-wrap;background:white;padding:6px;margin:4px 0"
@@ -41,12 +40,15 @@ def reading_section(state: State, files: VisitorFiles, browser: BrowserBridge) -
     def count_cautions(*_: object) -> None:
         count = sum(len(report.cautions) for report in _own_reports(state))
         count = count or len(state.drifter.cautions if state.drifter else ())
-        section[0].object.label = _TITLE + (f" · ⚠ {plural(count, 'caution')}" if count else "")
+        hint.update(
+            text=warning(f"{plural(count, 'caution')} on reading this drifter:"),
+            visible=bool(count),
+        )
 
-    section = folded(_TITLE, contents)
+    hint = html(size=12)
     count_cautions()
     state.param.watch(count_cautions, ["fitted", "fleet"])
-    return section
+    return pn.Column(hint, folded("How it was read", contents), sizing_mode="stretch_width")
 
 
 def _own_reports(state: State) -> list[FileReport]:

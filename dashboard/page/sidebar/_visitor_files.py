@@ -167,13 +167,7 @@ class VisitorFiles(param.Parameterized):
             *fleet,
         )
         shown = next((id for id in candidates if id in fleet), "")
-        cautions = [
-            f"{report.path.name}: {sentence}"
-            for report in opened.reports
-            if report.path and not (report.error or report.options.ignore_settings)
-            for sentence in report.cautions
-        ]
-        state.param.update(fleet=fleet, drifter_id=shown, notice=" ".join(cautions[:2]))
+        state.param.update(fleet=fleet, drifter_id=shown, notice="")
         self._ask_about(opened.reports)
 
     def _ask_about(self, reports: list[FileReport]) -> None:

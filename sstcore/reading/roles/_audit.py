@@ -38,6 +38,7 @@ _ODD_RATIO = 5.0
 _ODD_DEGREES = 0.3
 _CLOCK_PARTS = ("hour", "minute", "second", "year", "month", "day", "day_of_year")
 _FEWEST_ROWS = 16
+_BLANK_ID_SHARE = 0.1
 
 
 @dataclass
@@ -125,7 +126,11 @@ def _parting_column(record: Mapping[str, Cells], free: Mapping[Column, Cells]) -
         if cells.dtype.kind == "M" or is_flag(column) or _is_clock_part(column):
             continue
         labels, texts = distinct_texts(cells)
-        if 2 <= len(texts) <= 2 * len(labels) / _FEWEST_ROWS and all(texts):
+        blank = np.mean(labels == texts.index("")) if "" in texts else 0
+        if (
+            2 <= len(set(texts) - {""}) <= 2 * len(labels) / _FEWEST_ROWS
+            and blank <= _BLANK_ID_SHARE
+        ):
             # A voltage can differ between two buoys too, but a name is the better label.
             measured = any(re.fullmatch(r"-?\d*[.,]\d+", text) for text in texts)
             candidates.append(((measured, len(texts), column.place), column, labels))

@@ -4,6 +4,7 @@ import io
 from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from sstcore.reading.common import Cells, Row
@@ -27,29 +28,35 @@ class Block(NamedTuple):
         Gives None unless every line is a row of data, with `width` cells and no quotes.
         """
         text, separator = self
-        lines = text.count("\n") + 1
-        if separator == WHITESPACE or text.count(separator) != lines * (width - 1):
+        if separator == WHITESPACE or '"' in text or "#" in text:
             return None
-        if '"' in text or "#" in text or f"\n{separator * (width - 1)}\n" in f"\n{text}\n":
-            return None
+        content = text.encode(errors="replace")
         try:
             frame = pd.read_csv(
-                io.StringIO(text),
+                io.BytesIO(content),
                 sep=separator,
                 header=None,
                 dtype={at: float if at in numeric else object for at in range(width)},
                 na_values={at: ["", "NaN", "nan", "NA"] for at in numeric},
                 keep_default_na=False,
+                low_memory=False,
             )
         except ValueError:
             # A header, a word among the numbers, or a row that is too long.
             return None
-        return [frame[at].to_numpy() for at in frame] if frame.shape == (lines, width) else None
+        # pandas pads a short row, and keeps one that is all blanks.
+        separators = np.count_nonzero(np.frombuffer(content, np.uint8) == ord(separator))
+        if frame.shape[1] != width or separators != len(frame) * (width - 1):
+            return None
+        columns = [frame[at].to_numpy() for at in frame]
+        no_numbers = np.isnan([columns[at] for at in numeric]).all(axis=0)
+        texts = [cells[no_numbers] == "" for at, cells in enumerate(columns) if at not in numeric]
+        return None if np.all(texts, axis=0).any() else columns
 
 
 def first_lines(passages: Iterator[str]) -> list[str]:
-    """At least two chunks are read as rows, since they settle how the rest is read."""
+    """Take a chunk of lines to read as rows, since they settle how the rest is read."""
     lines: list[str] = []
-    while len(lines) < 2 * CHUNK_ROWS and (passage := next(passages, None)) is not None:
+    while len(lines) < CHUNK_ROWS and (passage := next(passages, None)) is not None:
         lines += passage.split("\n")
     return lines

@@ -34,21 +34,23 @@ def spread(table: Table) -> Table | None:
         head = list(islice(rows, HEAD_ROWS))
         if (places := _places(names, head)) is None:
             return None
-        variables: dict[str, int] = {}
+        headings: dict[str, str] = {}
         for row in chain(head, rows):
-            variables.setdefault(_heading(row, places), len(variables))
-            if len(variables) > _MOST_VARIABLES:
+            heading = _heading(row, places)
+            headings.setdefault(heading.lower(), heading)
+            if len(headings) > _MOST_VARIABLES:
                 return None
+    variables = {key: number for number, key in enumerate(headings)}
     own = [places.value, *places.flags]
     shared = [at for at in range(len(names)) if at not in (*own, places.variable, places.unit)]
     header = [names[at].written for at in shared]
-    for heading in variables:
+    for heading in headings.values():
         flags = (re.sub(_VALUE, "", names[at].words).strip() for at in places.flags)
         header += [heading, *(f"{heading.partition(' (')[0]} {flag}" for flag in flags)]
 
     def spread_row(row: Row) -> Row:
         cells = [""] * (len(variables) * len(own))
-        start = variables[_heading(row, places)] * len(own)
+        start = variables[_heading(row, places).lower()] * len(own)
         cells[start : start + len(own)] = [row[at] for at in own]
         return [row[at] for at in shared] + cells
 

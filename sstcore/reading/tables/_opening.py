@@ -68,9 +68,16 @@ def read_tables(
         finally:
             index.discard()
 
-    outcome: Source | str | ChoiceNeeded
-    try:
+    def read(tables: list[Table]) -> Source:
         outcome = attempt(tables, None)
+        if isinstance(outcome, str):
+            outcome = attempt(tables, outcome)
+        assert isinstance(outcome, Source)
+        return outcome
+
+    outcome: Source | ChoiceNeeded
+    try:
+        outcome = read(tables)
     except ChoiceNeeded as question:
         outcome = question
     # If no column has the buoy's own temperature, there may be a row per variable.
@@ -81,12 +88,9 @@ def read_tables(
     if isinstance(outcome, ChoiceNeeded) or borrowed:
         spread_out = list(filter(None, map(spread, tables)))
         if len(spread_out) == len(tables):
-            tables, surveyed = spread_out, None
+            surveyed = None
             untouched["assumed"].append("It has a row per variable, so each is taken as a column.")
-            outcome = attempt(tables, None)
+            outcome = read(spread_out)
     if isinstance(outcome, ChoiceNeeded):
         raise outcome
-    if isinstance(outcome, str):
-        outcome = attempt(tables, outcome)
-    assert isinstance(outcome, Source)
     return outcome

@@ -86,7 +86,7 @@ class RecordReader:
         values |= {"time": time, "sst": sst, "faults": self._faults(chunk, level)}
         values |= self._further_values(chunk)
         ids = self._ids(chunk)
-        nameless = np.zeros(len(sst), bool) if ids is None else ids == ""
+        nameless = np.zeros(len(sst), bool) if ids is None else ~ids.astype(bool)
         faults = {
             NO_TIME: no_time,
             "unreadable time": np.isnat(time),
@@ -238,5 +238,8 @@ class RecordReader:
 
 
 def _identifiers(cells: Cells) -> Cells:
-    rows, distinct = pd.factorize(cells, use_na_sentinel=False)
-    return np.array([identifier(str(cell)) for cell in distinct], object)[rows]
+    # Most tables keep a drifter's rows together, so each run is read once.
+    starts = np.flatnonzero(np.r_[True, cells[1:] != cells[:-1]])
+    runs, distinct = pd.factorize(cells[starts], use_na_sentinel=False)
+    ids = np.array([identifier(str(cell)) for cell in distinct], object)
+    return np.repeat(ids[runs], np.diff(starts, append=len(cells)))
