@@ -65,6 +65,14 @@ def test_real_files_draw_cautions_only_for_their_flags():
     assert [each for each in cautions if not each.startswith(expected)] == []
 
 
+def test_real_buoys_are_told_apart_under_a_column_of_any_name(tmp_path):
+    path = DRIFTERS / "metocean" / "all_assets_637272425998242740.csv"
+    table = pd.read_csv(path, dtype=str).query("`Asset Id` != 'Asset Id'")
+    table = table.drop(columns="Asset Name").rename(columns={"Asset Id": "Kennung"})
+    table.to_csv(tmp_path / "a.csv", index=False)
+    assert sorted(sstcore.read(tmp_path)) == sorted(sstcore.read(path))
+
+
 def test_a_kriged_product_is_not_joined_to_the_raw_reports():
     fleet = whole_folder()
     assert (len(fleet["35927"].sst), len(fleet["35927 (6-hourly)"].sst)) == (1129, 240)

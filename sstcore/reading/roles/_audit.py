@@ -39,6 +39,8 @@ _ODD_DEGREES = 0.3
 _CLOCK_PARTS = ("hour", "minute", "second", "year", "month", "day", "day_of_year")
 _FEWEST_ROWS = 16
 _BLANK_ID_SHARE = 0.1
+# Tracks that are no rougher than this many times the smoothest are as good.
+_AS_SMOOTH = 1.2
 
 
 @dataclass
@@ -139,9 +141,15 @@ def _parting_column(record: Mapping[str, Cells], free: Mapping[Column, Cells]) -
     mixed = MixedRecord(record)
     ordered = [candidate[1:] for candidate in sorted(candidates, key=itemgetter(0))]
     # Two tracks are better evidence than two temperatures.
-    for column, labels in ordered:
-        if mixed.tracks_are_parted_by(labels):
-            return column
+    roughness = {
+        column: mixed.track_roughness(labels)
+        for column, labels in ordered
+        if mixed.tracks_are_parted_by(labels)
+    }
+    if roughness:
+        # A column that differs between kinds of buoy parts them too, but not all of them.
+        least = min(roughness.values())
+        return next(column for column, km in roughness.items() if km <= _AS_SMOOTH * least)
     for column, labels in ordered:
         if mixed.temperatures_are_parted_by(labels, numbers(free[column])[0]):
             return column

@@ -49,6 +49,12 @@ class MixedRecord:
             series, self._km, self._fixes, _ROUGH_KM
         )
 
+    def track_roughness(self, labels: Labels) -> float:
+        """Give the mean distance in km of a fix from the line between its label's neighbours."""
+        series = self._series(labels)
+        rows = self._fixes[np.argsort(series[self._fixes], kind="stable")]
+        return float(np.nansum(self._roughness(self._km, rows, series)) / len(rows))
+
     def temperatures_are_parted_by(self, labels: Labels, values: Floats) -> bool:
         """Say whether each label has a temperature of its own. `values` has them as numbers."""
         series = self._series(labels)
