@@ -30,6 +30,7 @@ from sstcore.qc.references import Climatology, DailyGrids
 from sstcore.reading import Fleet, download, read, read_resolutions, samples
 from sstcore.reading.common import FileReport, ReadOptions
 from sstcore.simulation import Failure, Simulation, simulate
+from sstcore.standalone import save_html
 from sstcore.writing import write
 
 _METHODS_FROM_ABOVE.update(fit=_fit_record, plot=_make_figure, to_holoviews=charts.fit_to_holoviews)
@@ -65,6 +66,7 @@ __all__ = [
     "read_resolutions",
     "samples",
     "save_figure",
+    "save_html",
     "simulate",
     "suggest",
     "sweep_fleet",

@@ -79,3 +79,56 @@ def against_truth(parameters, settings, seeds):
         tables.append(pd.DataFrame(columns | {"covered": covered}))
     means = pd.concat(tables).mean()
     return dict(np.sqrt(means[["sst", "sst2"]])) | {"covered": means.covered}
+
+
+# Simulated records on which bands are hard to get right: the settings, and the days scored.
+_HOURLY = {"sampling": "iridium", "resolution": 0.01, "spikes": 0}
+AWKWARD = {
+    "Before a long stuck run": (
+        _HOURLY | {"noise": 0.03, "failures": [sstcore.Failure("stuck", 35, 90)]},
+        (0, 33),
+    ),
+    "After the noise has risen": (
+        _HOURLY | {"noise": 0.01, "failures": [sstcore.Failure("noise", 68, 90, 0.15)]},
+        (70, 90),
+    ),
+    "8 hours on, 16 off": ({"duty_cycle": (8, 16)}, (0, 90)),
+    "Every 6 hours": (_HOURLY | {"interval": 360, "roughness": 2}, (0, 90)),
+}
+
+
+def trusted_and_held(estimates, actual, spread):
+    """The share of estimates with flag 5 and no doubt, and how often their 95% band holds."""
+    trusted = (estimates.flg_sst.values == 5) & (estimates.doubt.values == 0)
+    held = np.abs(estimates.sst.values - actual) <= 1.96 * spread
+    return trusted.mean(), held[trusted].mean()
+
+
+def awkward_coverage(case, seeds):
+    settings, days = AWKWARD[case]
+    scores = []
+    for seed in seeds:
+        simulation = sstcore.simulate(seed, days=90, **settings)
+        hourly = simulation.drifter.fit(sstcore.Parameters(method="adaptive")).hourly
+        hourly = hourly.isel(time=slice(24 * days[0], 24 * days[1]))
+        truth = simulation.truth(hourly.time).sst.values
+        scores.append(trusted_and_held(hourly, truth, hourly.err_sst.values))
+    return np.mean(scores, axis=0)
+
+
+def daily_coverage(parameters, settings, seeds):
+    """How often the daily mean and the pre-dawn SST lie within 1.96 errors of the truth."""
+    held = []
+    for seed in seeds:
+        simulation = sstcore.simulate(seed, **settings)
+        result = simulation.drifter.fit(parameters)
+        time, daily = result.hourly.time.values, result.daily.dropna("day", subset=["sst"])
+        local = pd.DatetimeIndex(
+            time + simulation.drifter.position_at(time)[1] * np.timedelta64(240, "s")
+        )
+        truth = pd.Series(simulation.truth(time).sst.values, local.floor("D"))
+        for name, rows in (("sst", truth), ("sst_predawn", truth[local.hour.isin((4, 5))])):
+            actual = rows.groupby(level=0).mean().reindex(daily.day.values).to_numpy()
+            inside = np.abs(daily[name] - actual) <= 1.96 * daily[f"err_{name}"]
+            held.append(inside.where(daily[name].notnull()).mean())
+    return np.mean(np.reshape(held, (-1, 2)), axis=0)

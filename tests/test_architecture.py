@@ -44,7 +44,7 @@ OURS = [(module, home) for module, name in IMPORTS if (home := home_of(name))]
 @pytest.mark.parametrize(
     ("folder", "forbidden"),
     [
-        ("sstcore.", ("dashboard", "panel", "bokeh", "param")),
+        ("sstcore.", ("dashboard", "panel", "param")),
         ("sstcore.fitting.", ("sstcore.reading", "sstcore.writing", "sstcore.qc")),
         ("sstcore.reading.", ("sstcore.writing", "sstcore.qc", "sstcore.fleetwide")),
         ("dashboard.", ("numba", "scipy", "netCDF4", "sqlite3", "sstcore.fitting")),
@@ -55,6 +55,13 @@ def test_import_direction(folder, forbidden):
     imports = [each for each in IMPORTS if each[0].startswith(folder)]
     assert imports
     assert [each for each in imports if each[1].startswith(forbidden)] == []
+
+
+def test_of_the_science_only_the_standalone_page_draws_with_bokeh():
+    users = {module for module, name in IMPORTS if name.startswith("bokeh")}
+    assert {module for module in users if module.startswith("sstcore")} == {
+        "sstcore.standalone._page"
+    }
 
 
 @pytest.mark.parametrize("unit", [str, folder_of], ids=["modules", "folders"])

@@ -18,6 +18,9 @@ def configure(parser: ArgumentParser) -> None:
         help="3: hourly (default); 2: at the observations, with weights and outliers",
     )  # fmt: skip
     parser.add_argument(
+        "--daily", action="store_true", help="a row for each local solar day, not each hour"
+    )
+    parser.add_argument(
         "--names", choices=NAMES, default="gdp",
         help="gdp: ID, latitude, longitude (default); clouddrift: id, lat, lon",
     )  # fmt: skip
@@ -26,7 +29,14 @@ def configure(parser: ArgumentParser) -> None:
 def run(options: Namespace) -> None:
     fleet = open_inputs(options)
     settings = fleet_options(options, fleet)
-    report = fit_fleet(fleet, options.output, level=options.level, names=options.names, **settings)
+    report = fit_fleet(
+        fleet,
+        options.output,
+        level=options.level,
+        names=options.names,
+        daily=options.daily,
+        **settings,
+    )
     if report.resumed:
         tell(f"Resumed: {report.resumed:,} drifters were already fitted.")
     for id, notes in report.notes.items():

@@ -1,4 +1,4 @@
-"""Draw one drifter's fit as a PNG, SVG or PDF."""
+"""Draw one drifter's fit as a PNG, SVG or PDF, or as one HTML file with working sliders."""
 
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
@@ -12,17 +12,21 @@ from sstcore.commands._arguments import (
     open_inputs,
     parameters,
 )
+from sstcore.commands._terminal import tell
 from sstcore.figures import save_figure
 from sstcore.files import check_target
 from sstcore.qc import fit_without
 from sstcore.reading import input_files
+from sstcore.standalone import save_html
 
 
 def configure(parser: ArgumentParser) -> None:
     add_inputs(parser)
     add_model(parser)
     add_decisions(parser, "apply the QC decisions in this file, or in your own if bare")
-    parser.add_argument("-o", "--output", required=True, metavar="OUT", help=".png, .svg or .pdf")
+    parser.add_argument(
+        "-o", "--output", required=True, metavar="OUT", help=".png, .svg, .pdf or .html"
+    )
     parser.add_argument("--start", metavar="TIME", help="UTC; the record's start by default")
     parser.add_argument("--end", metavar="TIME", help="UTC; ten days later by default")
     parser.add_argument("--second-opinion", action="store_true", help="draw the other method too")
@@ -38,7 +42,23 @@ def run(options: Namespace) -> None:
     decisions = existing_decisions(options.decisions)
     windows = decisions.review(drifter).windows_for(drifter) if decisions else []
     settings, second = parameters(options), None
+    if Path(options.output).suffix.lower() in (".html", ".htm"):
+        if options.second_opinion or options.hide_doubtful:
+            raise InputError("--second-opinion and --hide-doubtful are for pictures, not for HTML.")
+        save_html(
+            options.output,
+            drifter,
+            settings,
+            options.start,
+            options.end,
+            resolution=options.resolution,
+            windows=windows,
+        )
+        print(f"Wrote {options.output}.")
+        return
     result = fit_without(drifter, windows, settings, options.resolution)
+    for note in result.notes:
+        tell(note)
     if options.second_opinion:
         second = fit_without(drifter, windows, settings.second_opinion(), options.resolution)
     save_figure(

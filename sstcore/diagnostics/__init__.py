@@ -41,7 +41,6 @@ from sstcore.diagnostics._soundness import (
     count_unsound as count_unsound,
     describe_left_out as describe_left_out,
     doubtful_stretches,
-    sound,
 )
 from sstcore.diagnostics._summaries import (
     ERRORS as ERRORS,
@@ -57,6 +56,7 @@ from sstcore.diagnostics._summaries import (
     sampling_intervals,
     temperature_steps,
 )
+from sstcore.fitting.common import sound
 
 __all__ = [
     "MODELS",

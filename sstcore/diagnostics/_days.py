@@ -4,10 +4,8 @@ import numpy as np
 import pandas as pd
 
 from sstcore.basics import HOUR, Drifter, Floats, Times
-from sstcore.diagnostics._soundness import count_unsound, sound
-from sstcore.fitting import FitResult
-
-_FEWEST_HOURS = 20
+from sstcore.diagnostics._soundness import count_unsound
+from sstcore.fitting import FitResult, local_hours as hours_on_own_clock, warming_by_day
 
 
 def solar_hour(time: Times, longitude: Floats) -> Floats:
@@ -18,18 +16,8 @@ def solar_hour(time: Times, longitude: Floats) -> Floats:
 
 def local_hours(drifter: Drifter, result: FitResult) -> tuple[pd.DataFrame, str]:
     """The `local` time, `anomaly` and its `flag` of each sound hour, and which clock that is."""
-    hourly = result.hourly
-    east, rows = drifter.position_at(hourly.time.values)[1], sound(hourly)
-    if placed := not np.isnan(east).all():
-        rows &= ~np.isnan(east)
-    # Unwrapped, the date does not jump where the drifter crosses 180°.
-    ahead = np.unwrap(east[rows], period=360) * np.timedelta64(240_000, "ms") if placed else 0
-    columns = {
-        "local": hourly.time.values[rows] + ahead,
-        "anomaly": hourly.sst2.values[rows],
-        "flag": hourly.flg_sst2.values[rows],
-    }
-    return pd.DataFrame(columns), "local solar" if placed else "UTC"
+    hours = hours_on_own_clock(drifter, result.hourly)
+    return hours.table.drop(columns="row"), hours.clock
 
 
 def daily_cycle(drifter: Drifter, result: FitResult) -> pd.DataFrame:
@@ -53,14 +41,4 @@ def daily_warming(drifter: Drifter, result: FitResult) -> pd.DataFrame:
     `amplitude` is the diurnal anomaly's greatest hourly value less its least, in °C. `peak_hour` is
     the time of day of the greatest, `peak_flag` its diurnal flag, and `hours` how many there were.
     """
-    hours, clock = local_hours(drifter, result)
-    days = hours.anomaly.groupby(hours.local.dt.floor("D"))
-    peaks = hours.loc[days.idxmax()]
-    columns = {
-        "amplitude": days.max() - days.min(),
-        "peak_hour": ((peaks.local - peaks.local.dt.floor("D")) / HOUR).to_numpy(),
-        "peak_flag": peaks.flag.to_numpy(),
-        "hours": days.count(),
-    }
-    table = pd.DataFrame(columns).rename_axis(f"{clock} day")
-    return table[table.hours >= _FEWEST_HOURS]
+    return warming_by_day(hours_on_own_clock(drifter, result.hourly))

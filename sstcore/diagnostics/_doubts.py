@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sstcore.fitting import FitResult, witnesses_of
+from sstcore.fitting import FitResult, checker_of
 from sstcore.fitting.common import OUTSIDE, arrays_of
 
 # °C
@@ -29,7 +29,7 @@ def doubts(result: FitResult) -> list[str]:
             f"The window had to be widened at {share:.0%} of the hours, typically to "
             f"{np.median(used):.2f} days, so a smaller bandwidth changes little."
         )
-    if (share := np.mean(observed["flg_sst"] == 0)) > 0.1:
+    if (share := np.mean(observed["flg_sst"] == 0)) > 0.1 and not result.alternatives:
         found.append(
             f"{share:.0%} of the observations have no estimate. Fewer harmonics need less data."
         )
@@ -57,6 +57,6 @@ def _furthest_outside(result: FitResult) -> float:
     rows = np.flatnonzero(hourly["doubt"] & OUTSIDE)
     if not len(rows):
         return 0.0
-    sst, seen = hourly["sst"][rows], witnesses_of(result)
+    sst, seen = hourly["sst"][rows], checker_of(result)
     evidence = seen.evidence(hourly["time"][rows])
     return float(np.maximum(evidence.low - sst, sst - evidence.high).max())

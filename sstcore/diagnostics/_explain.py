@@ -9,7 +9,7 @@ import xarray as xr
 
 from sstcore.basics import DAY, Floats, TimeLike, as_time
 from sstcore.diagnostics._soundness import doubt_sentences
-from sstcore.fitting import FitResult, estimator_of, witnesses_of
+from sstcore.fitting import FitResult, checker_of, estimator_of
 from sstcore.fitting.adaptive import AdaptiveFit
 from sstcore.fitting.common import (
     COLDEST,
@@ -95,7 +95,7 @@ def explain(result: FitResult, time: TimeLike) -> Explanation:
         dict(zip(names, opened.coefficients, strict=True)),
         flags,
         pd.DataFrame(opened.passes, numbers, ["residual", "limit", "weight"]),
-        tuple(doubt_sentences(estimate, witnesses_of(result).evidence(np.array([moment])))),
+        tuple(doubt_sentences(estimate, checker_of(result).evidence(np.array([moment])))),
         float(opened.reach),
         _adaptive=adaptive,
     )

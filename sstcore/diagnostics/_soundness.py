@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from sstcore.basics import HOUR, Mask
+from sstcore.basics import HOUR
 from sstcore.fitting.common import (
     ASTRAY,
     CANCELLING,
@@ -13,18 +13,16 @@ from sstcore.fitting.common import (
     OUTSIDE,
     RANGE_HOURS,
     REJECTED,
+    SAMPLED_DAYS,
+    UNSAMPLED,
+    UNSAMPLED_HOURS,
     UNSUPPORTED,
     Evidence,
+    sound,
 )
 
-_LEAST_FLAG = 4
 # Doubtful estimates no further apart than this belong to one stretch.
 _ONE_STRETCH = 3 * HOUR
-
-
-def sound(estimates: xr.Dataset) -> Mask:
-    """The estimates that have no doubt, and a total with flag 4 or 5."""
-    return (estimates.doubt.values == 0) & (estimates.flg_sst.values >= _LEAST_FLAG)
 
 
 def count_unsound(estimates: xr.Dataset) -> int:
@@ -64,8 +62,10 @@ def doubt_sentences(estimate: xr.Dataset, evidence: Evidence) -> list[str]:
     sentences = {
         OUTSIDE: f"It is {max(low - sst, sst - high):.2f} °C outside {readings}.",
         UNSUPPORTED: unsupported,
-        REJECTED: f"{rejected:.0f} of the {count:.0f} readings within "
-        f"{COUNT_HOURS} hours were rejected, or jump away and back as no sea does.",
+        REJECTED: f"{rejected:.0f} of the {count:.0f} readings within {COUNT_HOURS} hours were "
+        "rejected, or jump away and back as no sea does.",
+        UNSAMPLED: f"Within {SAMPLED_DAYS} days, the record has hardly a reading within "
+        f"{UNSAMPLED_HOURS:g} hours of this time of day, so the daily cycle here is not known.",
         ASTRAY: f"It is {off_line}.",
         CANCELLING: f"Its non-diurnal part, {sst1:.2f} °C, is far outside {readings}; an "
         f"anomaly of {sst2:+.2f} °C makes up for that.",

@@ -15,7 +15,14 @@ from sstcore.figures._curves import (
     whole_view,
 )
 from sstcore.figures._daylight import night_spans
-from sstcore.figures._save import DRAWING, make_figure, picture_format, save_figure, write_figure
+from sstcore.figures._save import (
+    DRAWING,
+    chosen_view,
+    make_figure,
+    picture_format,
+    save_figure,
+    write_figure,
+)
 from sstcore.figures._scene import (
     COMPANION,
     ERROR_ENTRIES,
@@ -39,6 +46,7 @@ __all__ = [
     "beyond",
     "bulk_limits",
     "cell_edges",
+    "chosen_view",
     "doubtful_spans",
     "error_limits",
     "fit_curves",

@@ -6,7 +6,7 @@ import numpy as np
 
 from sstcore.basics import DAY, HOUR, TIME, Floats, Times
 from sstcore.figures.palette import PARTS
-from sstcore.fitting import FitResult, witnesses_of
+from sstcore.fitting import FitResult, checker_of
 from sstcore.fitting.common import arrays_of
 
 Columns = dict[str, Any]
@@ -62,7 +62,7 @@ def _break_after(curves: Columns, breaks: Any) -> Columns:
 
 def fit_points(result: FitResult) -> Columns:
     """The observations, what the fit made of each, and which may set each plot's y range."""
-    observed, plausible = arrays_of(result.observed), witnesses_of(result).plausible
+    observed, plausible = arrays_of(result.observed), checker_of(result).plausible
     sst, undoubted = observed["observation"], observed["doubt"] == 0
     believed = plausible | (undoubted & (observed["weight"] > 0))
     return {

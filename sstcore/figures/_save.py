@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from sstcore.basics import Drifter, InputError, TimeLike, Window, as_time, simulated_note
+from sstcore.basics import Drifter, InputError, TimeLike, Times, Window, as_time, simulated_note
 from sstcore.figures._curves import opening_view
 from sstcore.figures._daylight import night_spans
 from sstcore.figures._scene import make_scene
@@ -81,6 +81,21 @@ def write_figure(figure: Any, path: PathName, inputs: Sequence[Path] = ()) -> No
         save(figure, draft, picture_format(path))
 
 
+def chosen_view(
+    time: Times, start: TimeLike | None, end: TimeLike | None
+) -> tuple[np.datetime64, np.datetime64]:
+    """Give the first and last time to show: by default, ten days from the record's start."""
+    first, last = opening_view(time)
+    if start is not None:
+        first = as_time(start)
+        last = first + np.timedelta64(10, "D")
+    if end is not None:
+        last = as_time(end)
+    if last <= first:
+        raise InputError("The figure's end must come after its start.")
+    return first, last
+
+
 def make_figure(
     drifter: Drifter,
     result: FitResult | None,
@@ -90,12 +105,7 @@ def make_figure(
 ) -> Any:
     from sstcore.figures._drawing import draw
 
-    first, last = opening_view(drifter.time)
-    if start is not None:
-        first, last = as_time(start), as_time(start) + np.timedelta64(10, "D")
-    last = last if end is None else as_time(end)
-    if last <= first:
-        raise InputError("The figure's end must come after its start.")
+    first, last = chosen_view(drifter.time, start, end)
     scene, pinned = make_scene(drifter, result, **choices), choices.get("pinned")
     name = drifter.id and f"Drifter {drifter.id}{simulated_note(drifter)}"
     title = ":  ".join(filter(None, (name, str(result.parameters) if result else "")))

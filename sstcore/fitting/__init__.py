@@ -1,15 +1,18 @@
 """`fit` and its result, over one folder for each estimator."""
 
+from sstcore.fitting._daily import daily_values, local_hours, warming_by_day
 from sstcore.fitting._fit import (
     FitResult,
+    blanked,
+    checker_of,
     estimator_for,
     estimator_of,
     fit,
     fit_record,
     fit_statistics,
+    hourly_estimates,
     warm_up,
     withhold,
-    witnesses_of,
 )
 from sstcore.fitting._hourly_fit import HourlyFit, fit_hourly
 from sstcore.fitting._hours import hours_of
@@ -17,14 +20,19 @@ from sstcore.fitting._hours import hours_of
 __all__ = [
     "FitResult",
     "HourlyFit",
+    "blanked",
+    "checker_of",
+    "daily_values",
     "estimator_for",
     "estimator_of",
     "fit",
     "fit_hourly",
     "fit_record",
     "fit_statistics",
+    "hourly_estimates",
     "hours_of",
+    "local_hours",
     "warm_up",
+    "warming_by_day",
     "withhold",
-    "witnesses_of",
 ]

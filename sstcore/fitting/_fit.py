@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from functools import partial
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -25,17 +25,25 @@ from sstcore.basics import (
     covered,
     format_time,
 )
+from sstcore.fitting._daily import daily_values
 from sstcore.fitting._hours import hours_of
+from sstcore.fitting._notes import (
+    FAILING_SHARE,
+    failure_note,
+    nearest_working_settings,
+    unsampled_note,
+)
 from sstcore.fitting._statistics import weighted_median, weighted_rms
 from sstcore.fitting.adaptive import AdaptiveFit
 from sstcore.fitting.common import (
     METHODS,
+    DoubtChecker,
     Parameters,
     Variables,
-    Witnesses,
     as_dataset,
     checked_resolution,
     checked_threads,
+    distinct_rows,
     estimate_resolution,
     side_by_side,
 )
@@ -63,6 +71,7 @@ class FitResult(Summarised):
         root_median_variance: The root of the weighted median of the error variance.
         notes: Sentences on anything unusual that the fit met.
         drifter: The record, if this came from `Drifter.fit`.
+        alternatives: If most observations have no estimate, settings that give them one.
     """
 
     hourly: xr.Dataset = field(repr=False)
@@ -73,10 +82,41 @@ class FitResult(Summarised):
     root_median_variance: float
     notes: tuple[str, ...]
     drifter: Drifter | None = field(default=None, kw_only=True)
+    alternatives: tuple[Parameters, ...] = field(default=(), kw_only=True)
     # Lowess needs only the weights to estimate again, but the adaptive method has learnt more.
     _adaptive: AdaptiveFit | None = field(default=None, repr=False, kw_only=True)
-    _witnesses: Witnesses | None = field(default=None, repr=False, kw_only=True)
+    _witnesses: DoubtChecker | None = field(default=None, repr=False, kw_only=True)
     _withheld: tuple[Window, ...] = field(default=(), repr=False, kw_only=True)
+
+    @cached_property
+    def daily(self) -> xr.Dataset:
+        """Values for each local solar day, or for each UTC day if the record has no position.
+
+        They come from the sound hours: those with flag 4 or 5 and no doubt. A day with under 20
+        of them has only its `hours`. The positions are known to a result of `Drifter.fit`, but not
+        to one of `sstcore.fit`.
+
+        Returns
+        -------
+        xarray.Dataset
+            Along `day`, with the UTC `time` of each day's middle:
+
+            - `sst`, `err_sst`: the mean SST and its standard error, in °C.
+            - `sst_predawn`, `err_sst_predawn`: the same from 04:00 to 06:00 local solar time. With
+              no position, it is for the two hours in which the record is usually coolest.
+            - `diurnal_range`: the greatest hourly diurnal anomaly less the least, in °C.
+            - `peak_hour`: the time of day of that greatest, in hours.
+            - `latitude`, `longitude`: the mean position, in degrees.
+            - `hours`: the number of sound hours.
+
+        Examples
+        --------
+        >>> import sstcore
+        >>> daily = sstcore.simulate(1).drifter.fit().daily
+        >>> daily.attrs["predawn"]
+        '04:00 to 06:00 local solar time'
+        """
+        return daily_values(self.drifter, self.hourly, estimator_of(self))
 
     def plot(
         self, start: TimeLike | None = None, end: TimeLike | None = None, **options: Any
@@ -145,7 +185,7 @@ class FitResult(Summarised):
             raise InputError("A time to estimate at is missing (NaT). Leave it out.")
         order, estimator = np.argsort(targets), estimator_of(self)
         variables = estimator.variables(targets[order])
-        variables["doubt"] = witnesses_of(self).doubt(targets[order], variables)
+        variables["doubt"] = checker_of(self).doubt(targets[order], variables)
         places = order.argsort()
         variables = {name: values[places] for name, values in variables.items()}
         estimates = as_dataset(targets, variables, self.parameters, self.resolution)
@@ -179,8 +219,8 @@ def estimator_of(result: FitResult) -> Estimator:
     return LowessFit(*settings, checked_threads(None), result.observed.weight.values.copy())
 
 
-def witnesses_of(result: FitResult) -> Witnesses:
-    return result._witnesses or Witnesses(*_record_of(result), result.observed.weight.values)
+def checker_of(result: FitResult) -> DoubtChecker:
+    return result._witnesses or DoubtChecker(*_record_of(result), result.observed.weight.values)
 
 
 def estimator_for(
@@ -196,7 +236,9 @@ def estimator_for(
     if not isinstance(parameters, Parameters):
         raise InputError(f"Give the settings as sstcore.Parameters(...), not {parameters!r}.")
     times, values = clean_series(time, sst)
-    step = checked_resolution(estimate_resolution(values) if resolution is None else resolution)
+    if resolution is None:
+        resolution = estimate_resolution(values[distinct_rows(times, values)[0]])
+    step = checked_resolution(resolution)
     cores = checked_threads(threads)
     _load(parameters.method)
     if parameters.method == "adaptive":
@@ -215,7 +257,7 @@ def _load(method: str) -> None:
     time = np.datetime64("2000-01-01", "us") + np.arange(2) * HOUR
     settings = (time, np.arange(2.0), Parameters(method=method), 0.0)
     estimator = AdaptiveFit(*settings) if method == "adaptive" else LowessFit(*settings, 1)
-    Witnesses(time, estimator.sst, estimator.weight).doubt(time, estimator.variables())
+    DoubtChecker(time, estimator.sst, estimator.weight).doubt(time, estimator.variables())
 
 
 def fit(
@@ -250,7 +292,7 @@ def fit(
     """
     estimator = estimator_for(time, sst, parameters, resolution, threads)
     settings, step, weight = estimator.parameters, estimator.resolution, estimator.weight
-    witnesses = Witnesses(estimator.time, estimator.sst, weight)
+    checker = DoubtChecker(estimator.time, estimator.sst, weight)
     hours, gap_note = hours_of(estimator.time)
 
     def level_2() -> tuple[xr.Dataset, float, float]:
@@ -260,11 +302,11 @@ def fit(
             "residual": estimator.sst - found["sst"],
             "weight": weight,
             "outlier": estimator.outlier,
-            "doubt": witnesses.doubt(estimator.time, found),
+            "doubt": checker.doubt(estimator.time, found),
         }
         return as_dataset(estimator.time, found, settings, step), *fit_statistics(estimator, found)
 
-    level_3 = partial(hourly_estimates, estimator, witnesses, hours)
+    level_3 = partial(hourly_estimates, estimator, checker, hours)
     # Side by side, the work around the kernel is shared too.
     smoother = estimator.smoother if isinstance(estimator, LowessFit) else None
     if smoother and smoother.threads > 1:
@@ -273,11 +315,13 @@ def fit(
     else:
         at_observations, hourly = level_2(), level_3()
     observed, wrmse, root_variance = at_observations
-    notes = (
-        estimator.note,
-        _no_estimates(settings) if not observed.variables["flg_sst"].values.any() else None,
-        gap_note,
-    )
+    notes = [estimator.note, unsampled_note(hourly), gap_note]
+    alternatives: list[Parameters] = []
+    share_estimated = float(np.mean(observed.variables["flg_sst"].values > 0))
+    if share_estimated < FAILING_SHARE and settings.method == "lowess":
+        working = nearest_working_settings(estimator.time, estimator.sst, settings)
+        notes.insert(1, failure_note(settings, share_estimated, working))
+        alternatives = [*filter(None, [working]), settings.second_opinion()]
     return FitResult(
         hourly=hourly,
         observed=observed,
@@ -286,14 +330,15 @@ def fit(
         wrmse=wrmse,
         root_median_variance=root_variance,
         notes=tuple(note for note in notes if note),
-        _witnesses=witnesses,
+        alternatives=tuple(alternatives),
+        _witnesses=checker,
         _adaptive=estimator if isinstance(estimator, AdaptiveFit) else None,
     )
 
 
-def hourly_estimates(estimator: Estimator, witnesses: Witnesses, hours: Times) -> xr.Dataset:
+def hourly_estimates(estimator: Estimator, checker: DoubtChecker, hours: Times) -> xr.Dataset:
     found = estimator.variables(hours)
-    found["doubt"] = witnesses.doubt(hours, found)
+    found["doubt"] = checker.doubt(hours, found)
     return as_dataset(hours, found, estimator.parameters, estimator.resolution)
 
 
@@ -308,11 +353,3 @@ def fit_record(
     drifter: Drifter, parameters: Parameters | None, resolution: float | None
 ) -> FitResult:
     return replace(fit(drifter.time, drifter.sst, parameters, resolution), drifter=drifter)
-
-
-def _no_estimates(parameters: Parameters) -> str:
-    return (
-        "No estimate could be made: no window under 2 days has observations enough, spread through "
-        f"the day, to fix {parameters.coefficients} coefficients. Try fewer harmonics, a lower "
-        "order, or the adaptive method."
-    )

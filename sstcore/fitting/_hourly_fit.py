@@ -9,9 +9,8 @@ import xarray as xr
 from sstcore.basics import Floats, Times, Window
 from sstcore.fitting._fit import blanked, estimator_for, hourly_estimates
 from sstcore.fitting._hours import hours_of
-from sstcore.fitting.common import Parameters, Witnesses
-
-_TRIED = 32
+from sstcore.fitting._notes import FAILING_SHARE, trial_times, unsampled_note
+from sstcore.fitting.common import DoubtChecker, Parameters
 
 
 class HourlyFit(NamedTuple):
@@ -30,12 +29,12 @@ def fit_hourly(
     resolution: float | None,
     withheld: Sequence[Window],
 ) -> HourlyFit | None:
-    """On one thread. None if the record may have no estimate at all, which takes `fit` to tell."""
+    """On one thread. None if the settings may not suit the record, which takes `fit` to tell."""
     estimator = estimator_for(time, sst, parameters, resolution, 1)
-    if np.isnan(estimator.totals(estimator.time[:: 1 + len(time) // _TRIED])).all():
+    if np.isfinite(estimator.totals(trial_times(estimator.time))).mean() < FAILING_SHARE:
         return None
     hours, gap_note = hours_of(estimator.time)
-    witnesses = Witnesses(estimator.time, estimator.sst, estimator.weight)
-    hourly = blanked(hourly_estimates(estimator, witnesses, hours), withheld)
-    notes = tuple(filter(None, (estimator.note, gap_note)))
+    checker = DoubtChecker(estimator.time, estimator.sst, estimator.weight)
+    hourly = blanked(hourly_estimates(estimator, checker, hours), withheld)
+    notes = tuple(filter(None, (estimator.note, unsampled_note(hourly), gap_note)))
     return HourlyFit(hourly, parameters, estimator.resolution, notes)

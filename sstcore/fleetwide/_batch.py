@@ -15,10 +15,11 @@ from sstcore.fleetwide._tasks import Case, FleetRun, Resolution, counted
 from sstcore.qc.decisions import Decisions, Ledger, Mark, Review, ledger_of
 from sstcore.reading import Fleet, input_files
 from sstcore.writing import (
+    HOURLY,
     Track,
-    checked_level,
     checked_names,
     make_track,
+    product_kind,
     write_tracks,
     writer_for,
 )
@@ -43,11 +44,11 @@ class BatchReport:
     unmatched: list[Mark] = field(default_factory=list)
 
 
-def _fit_one(parameters: Parameters, level: int, case: Case) -> Track:
+def _fit_one(parameters: Parameters, kind: str, case: Case) -> Track:
     (time, sst), hours = case.kept, None
-    if level == 3 and len(time) and parameters.method == "lowess":
+    if kind == HOURLY and len(time) and parameters.method == "lowess":
         hours = fit_hourly(time, sst, parameters, case.resolution, case.windows)
-    return make_track(case.drifter, hours or case.fit(parameters), level, case.windows)
+    return make_track(case.drifter, hours or case.fit(parameters), kind, case.windows)
 
 
 def fit_fleet(
@@ -62,6 +63,7 @@ def fit_fleet(
     scheduler: str | None = None,
     progress: Progress | None = None,
     names: str = "gdp",
+    daily: bool = False,
 ) -> BatchReport:
     """Fit every drifter and write one .nc or .csv file. An interrupted run resumes.
 
@@ -77,12 +79,14 @@ def fit_fleet(
             the input files at the same paths.
         progress: Called with the drifters done and their number, in place of a progress bar.
         names: "clouddrift" calls ID, latitude and longitude `id`, `lat` and `lon`.
+        daily: Write the values of `FitResult.daily`, a row for each day.
     """
     path, inputs, report = Path(path), input_files(fleet), BatchReport()
     writer_for(path)
     checked_names(names)
     check_target(path, [*inputs, *([decisions.path] if decisions else [])])
-    work = partial(_fit_one, parameters or Parameters(), checked_level(level))
+    kind = product_kind(level, daily)
+    work = partial(_fit_one, parameters or Parameters(), kind)
     run = FleetRun(resolution, decisions, jobs, scheduler, progress)
     tasks, workers = run.tasks(fleet, work), run.workers
     checkpoints = Checkpoints(path, inputs)
@@ -108,7 +112,7 @@ def fit_fleet(
 
     try:
         with closing(tracks()) as stream:
-            write_tracks(path, stream, level, inputs, names, drafts=checkpoints.folder)
+            write_tracks(path, stream, kind, inputs, names, drafts=checkpoints.folder)
     finally:
         # This succeeds only if there is nothing to resume from.
         with suppress(OSError):

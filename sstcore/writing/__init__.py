@@ -1,14 +1,15 @@
 """The product, as NetCDF or CSV."""
 
-from sstcore.writing._product import NAMES, Track, checked_level, checked_names, make_track
+from sstcore.writing._product import HOURLY, NAMES, Track, checked_names, make_track, product_kind
 from sstcore.writing._write import write, write_tracks, writer_for
 
 __all__ = [
+    "HOURLY",
     "NAMES",
     "Track",
-    "checked_level",
     "checked_names",
     "make_track",
+    "product_kind",
     "write",
     "write_tracks",
     "writer_for",

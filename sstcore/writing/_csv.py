@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from sstcore.basics import __version__
@@ -10,13 +11,15 @@ from sstcore.writing._product import FORMAT_VERSION, Track
 
 
 class CsvWriter:
-    def __init__(self, path: Path, level: int, renamed: dict[str, str]) -> None:
+    def __init__(self, path: Path, kind: str, renamed: dict[str, str]) -> None:
         self._renamed = renamed
         self._file = path.open("w", encoding="utf-8", newline="")
         self._software = f"sstcore {__version__}"
 
     def add(self, track: Track) -> None:
         columns = track.columns | {"time": iso_times(track.columns["time"])}
+        if "day" in columns:
+            columns["day"] = np.datetime_as_string(columns["day"], "D")
         table = pd.DataFrame({"ID": as_spreadsheet_text(track.id)} | columns)
         for name in {"residual", "weight"} & set(columns):
             table[name] = table[name].map("{:.6g}".format, na_action="ignore")
@@ -26,7 +29,8 @@ class CsvWriter:
         made += f"; method {track.parameters.method}; format {FORMAT_VERSION}"
         table["notes"] = pd.Series([made])
         # Columns added since format 1 come after all of its own.
-        table["doubt"] = table.pop("doubt")
+        if "doubt" in table:
+            table["doubt"] = table.pop("doubt")
         table = table.rename(columns=self._renamed)
         table.to_csv(self._file, header=self._file.tell() == 0, index=False, lineterminator="\n")
 

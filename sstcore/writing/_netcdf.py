@@ -13,8 +13,8 @@ import numpy as np
 
 from sstcore.basics import __version__
 from sstcore.files import LOCK
-from sstcore.fitting.common import ATTRIBUTES
-from sstcore.writing._product import CITATION, FORMAT_VERSION, Track
+from sstcore.fitting.common import ATTRIBUTES, DAILY_ATTRIBUTES
+from sstcore.writing._product import CITATION, DAILY, FORMAT_VERSION, HOURLY, OBSERVED, Track
 
 _KELVIN = 273.15
 _MISSING = np.int32(-2_147_483_647)
@@ -31,7 +31,9 @@ _METHODS = {
     "adaptive": "Estimated by sstcore's own state-space smoother, not by the method of Elipot et "
     "al. (2022), whose variables and flags it keeps. order, bandwidth and outliers do not apply.",
 }
-_ABSOLUTE = ("sst", "sst1", "observation")
+_ABSOLUTE = ("sst", "sst1", "observation", "sst_predawn")
+_ROWS = {OBSERVED: "at the observations' times", HOURLY: "at each hour", DAILY: "for each day"}
+_DAY = {"long_name": "local solar date, or UTC date with no position, as YYYYMMDD", "units": "1"}
 _YES_OR_NO = {"flag_values": np.arange(2, dtype=np.int8), "flag_meanings": "no yes"}
 
 
@@ -41,14 +43,17 @@ def _seconds(time: Any) -> Any:
 
 
 def _is_packed(name: str) -> bool:
-    return name.startswith(("sst", "err_"))
+    return name.startswith(("sst", "err_", "diurnal_range"))
 
 
-def _describe(name: str) -> dict[str, Any]:
+def _describe(name: str, daily: bool) -> dict[str, Any]:
+    if name == "time":
+        return _COORDINATES[name] | ({"long_name": "middle of the day, UTC"} if daily else {})
     if name in _COORDINATES:
         position = {"long_name": f"interpolated {name}", "comment": _INTERPOLATED}
-        return _COORDINATES[name] | ({} if name == "time" else position)
-    attributes = ATTRIBUTES[name] | {"coordinates": "time latitude longitude"}
+        return _COORDINATES[name] | (DAILY_ATTRIBUTES[name] if daily else position)
+    described = DAILY_ATTRIBUTES | {"day": _DAY} if daily else ATTRIBUTES
+    attributes: dict[str, Any] = described[name] | {"coordinates": "time latitude longitude"}
     if attributes["units"] == "degree_Celsius":
         attributes["units"] = "Kelvin"
         if name not in _ABSOLUTE:
@@ -56,7 +61,9 @@ def _describe(name: str) -> dict[str, Any]:
     if name == "sst":
         attributes["standard_name"] = "sea_surface_temperature"
     if name.startswith("sst"):
-        attributes["ancillary_variables"] = f"err_{name} flg_{name} doubt"
+        attributes["ancillary_variables"] = f"err_{name} " + (
+            "hours" if daily else f"flg_{name} doubt"
+        )
     if _is_packed(name):
         attributes["scale_factor"] = 0.001
     return attributes | (_YES_OR_NO if name == "outlier" else {})
@@ -65,6 +72,10 @@ def _describe(name: str) -> dict[str, Any]:
 def _encode(name: str, values: Any) -> Any:
     if name == "time":
         return _seconds(values)
+    if name == "day":
+        return np.array(
+            [day.replace("-", "") for day in np.datetime_as_string(values, "D")], np.int32
+        )
     if name in _ABSOLUTE:
         values = values + _KELVIN
     if _is_packed(name):
@@ -76,8 +87,8 @@ def _encode(name: str, values: Any) -> Any:
 class NetcdfWriter:
     """Appends drifter after drifter, so that memory does not grow with the product."""
 
-    def __init__(self, path: Path, level: int, renamed: dict[str, str]) -> None:
-        self._level, self._rows, self._renamed = level, 0, renamed
+    def __init__(self, path: Path, kind: str, renamed: dict[str, str]) -> None:
+        self._kind, self._rows, self._renamed = kind, 0, renamed
         self._tracks: list[Track] = []
         self._sizes: list[int] = []
         self._waiting: dict[str, list[Any]] = defaultdict(list)
@@ -91,7 +102,8 @@ class NetcdfWriter:
 
     def add(self, track: Track) -> None:
         columns, count = dict(track.columns), len(track.columns["time"])
-        self._doubts.append(zlib.compress(columns.pop("doubt").tobytes(), 1))
+        if "doubt" in columns:
+            self._doubts.append(zlib.compress(columns.pop("doubt").tobytes(), 1))
         for name, values in columns.items():
             self._waiting[name].append(_encode(name, values))
         self._tracks.append(replace(track, columns={}, notes=()))
@@ -128,7 +140,7 @@ class NetcdfWriter:
         )  # fmt: skip
         variable.set_var_chunk_cache(size=4 * _CHUNK * kind.itemsize)
         variable.set_auto_maskandscale(False)
-        attributes = _describe(name)
+        attributes = _describe(name, self._kind == DAILY)
         if name not in _COORDINATES:
             attributes["coordinates"] = " ".join(map(self._name, _COORDINATES))
         variable.setncatts(attributes)
@@ -139,7 +151,8 @@ class NetcdfWriter:
                 if self._tracks:
                     self._flush()
                     self._write_drifters()
-                    self._write_doubts()
+                    if self._doubts:
+                        self._write_doubts()
                     self._dataset.setncatts(self._attributes())
                 self._dataset.close()
             finally:
@@ -179,7 +192,7 @@ class NetcdfWriter:
 
     def _attributes(self) -> dict[str, Any]:
         tracks, software = self._tracks, f"sstcore {__version__}"
-        when = "at each hour" if self._level == 3 else "at the observations' times"
+        when = _ROWS[self._kind]
         simulated = " (includes simulated data)" if any(track.simulated for track in tracks) else ""
         resolutions = {track.resolution for track in tracks}
         per_drifter = "per drifter: see the variable of this name"
@@ -189,7 +202,7 @@ class NetcdfWriter:
             "Conventions": "CF-1.9" if self._renamed else "CF-1.8",
             "featureType": "trajectory",
             "title": f"Drifter sea surface temperature, estimated {when}{simulated}",
-            "processing_level": f"Level {self._level}",
+            "processing_level": "Level 2" if self._kind == OBSERVED else "Level 3",
             "source": software,
             "history": f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%SZ} written by {software}",
             "references": CITATION,

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import xarray as xr
 
-from sstcore.basics import Drifter, InputError, Window, format_time
-from sstcore.fitting import FitResult, HourlyFit
+from sstcore.basics import Drifter, Floats, InputError, Window, format_time
+from sstcore.fitting import FitResult, HourlyFit, daily_values, estimator_of
 from sstcore.fitting.common import Parameters
 from sstcore.reading.common import PUBLISHED, describe_skipped
 
@@ -21,6 +22,8 @@ NAMES: dict[str, dict[str, str]] = {
     "gdp": {},
     "clouddrift": {"ID": "id", "latitude": "lat", "longitude": "lon"},
 }
+# What a product has a row for: each observation, each hour or each day.
+OBSERVED, HOURLY, DAILY = "observed", "hourly", "daily"
 LEVEL2_ONLY = ("observation", "residual", "weight", "outlier")
 
 
@@ -48,30 +51,54 @@ def checked_names(names: str) -> dict[str, str]:
     return NAMES[names]
 
 
-def checked_level(level: int) -> int:
+def product_kind(level: int, daily: bool) -> str:
+    """Give `OBSERVED`, `HOURLY` or `DAILY` for the user's options."""
     if level not in (2, 3):
         raise InputError(f"level must be 2 (at observations) or 3 (hourly), not {level!r}.")
-    return level
+    if daily and level == 2:
+        raise InputError(
+            "Daily values are made from Level 3. Ask for them or for Level 2, not both."
+        )
+    return DAILY if daily else HOURLY if level == 3 else OBSERVED
+
+
+def _rounded(name: str, values: Floats) -> Floats:
+    if name.startswith("err"):
+        # Rounded up, so that an error is never understated, nor written as zero.
+        return np.ceil(values * 1000) / 1000
+    if name in ("latitude", "longitude"):
+        return values.round(5)
+    return values.round(3) + 0.0 if values.dtype.kind == "f" else values
+
+
+def _estimate_columns(drifter: Drifter, estimates: xr.Dataset) -> dict[str, Any]:
+    time = estimates.time.values
+    latitude, longitude = drifter.position_at(time)
+    columns = {"time": time, "latitude": latitude, "longitude": longitude}
+    columns |= {name: estimates.variables[name].values for name in PUBLISHED}
+    columns = {name: _rounded(name, values) for name, values in columns.items()}
+    if "observation" in estimates.variables:
+        columns |= {name: estimates[name].values for name in LEVEL2_ONLY}
+        columns["outlier"] = columns["outlier"].astype(np.int8)
+    return columns | {"doubt": estimates.doubt.values}
+
+
+def _daily_columns(drifter: Drifter, result: FitResult) -> dict[str, Any]:
+    daily = daily_values(drifter, result.hourly, estimator_of(result))
+    names = dict.fromkeys(["time", "day", "latitude", "longitude", *map(str, daily.data_vars)])
+    return {name: _rounded(name, daily[name].values) for name in names}
 
 
 def make_track(
-    drifter: Drifter, result: FitResult | HourlyFit, level: int, windows: Iterable[Window] = ()
+    drifter: Drifter, result: FitResult | HourlyFit, kind: str, windows: Iterable[Window] = ()
 ) -> Track:
-    hourly = checked_level(level) == 3
-    dataset = result.hourly if hourly or isinstance(result, HourlyFit) else result.observed
-    time = dataset.time.values
-    latitude, longitude = drifter.position_at(time)
-    columns = {"time": time, "latitude": latitude.round(5), "longitude": longitude.round(5)}
-    for name in PUBLISHED:
-        values = dataset.variables[name].values
-        if name.startswith("err"):
-            # Rounded up, so that an error is never understated, nor written as zero.
-            values = np.ceil(values * 1000) / 1000
-        columns[name] = values if name.startswith("flg") else values.round(3) + 0.0
-    if level == 2:
-        columns |= {name: dataset[name].values for name in LEVEL2_ONLY}
-        columns["outlier"] = columns["outlier"].astype(np.int8)
-    columns["doubt"] = dataset.doubt.values
+    """Make one drifter's part of a product of this kind."""
+    if isinstance(result, HourlyFit) or kind == HOURLY:
+        columns = _estimate_columns(drifter, result.hourly)
+    elif kind == OBSERVED:
+        columns = _estimate_columns(drifter, result.observed)
+    else:
+        columns = _daily_columns(drifter, result)
     excluded = "; ".join(
         f"{format_time(window.start, 's')} to {format_time(window.end, 's')} ({window.reason})"
         for window in windows

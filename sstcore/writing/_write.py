@@ -9,7 +9,7 @@ from sstcore.files import PathName, netcdf_target, replacing
 from sstcore.fitting import FitResult
 from sstcore.writing._csv import CsvWriter
 from sstcore.writing._netcdf import NetcdfWriter
-from sstcore.writing._product import Track, checked_names, make_track
+from sstcore.writing._product import Track, checked_names, make_track, product_kind
 
 
 def writer_for(path: Path) -> type[CsvWriter | NetcdfWriter]:
@@ -21,7 +21,7 @@ def writer_for(path: Path) -> type[CsvWriter | NetcdfWriter]:
 def write_tracks(
     path: Path,
     tracks: Iterable[Track],
-    level: int,
+    kind: str,
     inputs: Iterable[Path],
     names: str,
     drafts: Path | None = None,
@@ -29,7 +29,7 @@ def write_tracks(
     make_writer, renamed = writer_for(path), checked_names(names)
     with replacing(path, inputs, drafts) as draft, ExitStack() as stack:
         target = stack.enter_context(netcdf_target(draft)) if make_writer is NetcdfWriter else draft
-        writer = stack.enter_context(closing(make_writer(target, level, renamed)))
+        writer = stack.enter_context(closing(make_writer(target, kind, renamed)))
         for track in tracks:
             writer.add(track)
 
@@ -42,6 +42,7 @@ def write(
     level: int = 3,
     windows: Iterable[Window] = (),
     names: str = "gdp",
+    daily: bool = False,
 ) -> None:
     """Write one drifter's fit to a .nc or .csv file, whole or not at all.
 
@@ -52,7 +53,9 @@ def write(
         level: 3 for hourly estimates; 2 for those at the observations, with weights and outliers.
         windows: The QC windows that were left out of the fit, to be recorded.
         names: "clouddrift" calls ID, latitude and longitude `id`, `lat` and `lon`.
+        daily: Write the values of `FitResult.daily`, a row for each day.
     """
+    kind = product_kind(level, daily)
     write_tracks(
-        Path(path), [make_track(drifter, result, level, windows)], level, drifter.files, names
+        Path(path), [make_track(drifter, result, kind, windows)], kind, drifter.files, names
     )

@@ -1,12 +1,28 @@
 """Both methods against hidden readings of real drifters, and against simulated truth."""
 
 import numpy as np
+import pandas as pd
 
 import sstcore
 from sstcore import Parameters
-from sstcore.diagnostics._prediction import PAPER, held_out_tally, labelled_settings, scores_of
+from sstcore.diagnostics._prediction import (
+    PAPER,
+    held_out_tally,
+    labelled_settings,
+    scores_of,
+    spikes,
+)
 from tests.benchmarks.measure import row
-from tests.estimates import SIMULATED, against_truth, real_drifters, wild_hours
+from tests.estimates import (
+    AWKWARD,
+    SIMULATED,
+    against_truth,
+    awkward_coverage,
+    daily_coverage,
+    real_drifters,
+    trusted_and_held,
+    wild_hours,
+)
 from tests.paths import DRIFTERS
 
 ADAPTIVE = Parameters(method="adaptive")
@@ -45,10 +61,36 @@ def hidden_readings(name, drifters):
         )
 
 
+THINNINGS = {
+    "On from 0 to 8 h": lambda time: time.hour < 8,
+    "On from 4 to 12 h": lambda time: (time.hour >= 4) & (time.hour < 12),
+    "On from 14 to 22 h": lambda time: (time.hour >= 14) & (time.hour < 22),
+    **{
+        f"Every {hours} h": lambda time, hours=hours: ~time.floor(f"{hours}h").duplicated()
+        for hours in (3, 6, 12)
+    },
+}
+
+
+def thinned(name, drifters):
+    """Fit a part of each record, and predict the readings that were taken out."""
+    row(name, "Trusted, median drifter", "Held")
+    for label, keep in THINNINGS.items():
+        scores = []
+        for drifter in drifters:
+            plain = drifter.select(~spikes(drifter.sst))
+            kept = np.asarray(keep(pd.DatetimeIndex(plain.time)))
+            estimates = plain.select(kept).fit(ADAPTIVE).at(plain.time[~kept])
+            spread = np.sqrt(estimates.err_sst.values**2 + estimates.error_variance.values)
+            scores.append(trusted_and_held(estimates, plain.sst[~kept], spread))
+        row(label, *(f"{share:.1%}" for share in np.nanmedian(scores, axis=0)))
+
+
 def main():
     if DRIFTERS.is_dir():
         for name, drifters in real_drifters().items():
             hidden_readings(name, drifters)
+            thinned(name, drifters)
     for roughness in (0, 2):
         drifters = [sstcore.simulate(seed, days=60, roughness=roughness) for seed in range(30)]
         hidden_readings(f"Simulated, roughness {roughness}", [each.drifter for each in drifters])
@@ -58,3 +100,10 @@ def main():
         paper, ours = (against_truth(each, settings, range(20)) for each in (None, ADAPTIVE))
         ratios = (f"{ours[part] / paper[part]:.2f}" for part in ("sst", "sst2"))
         row(name, *ratios, f"{ours['covered']:.1%}", f"{paper['covered']:.1%}")
+    row("Simulated", "Trusted", "Held")
+    for case in AWKWARD:
+        row(case, *(f"{share:.1%}" for share in awkward_coverage(case, range(200, 220))))
+    row("Simulated days held", "Paper's: mean", "Pre-dawn", "Adaptive: mean", "Pre-dawn")
+    for name, settings in SIMULATED.items():
+        held = (daily_coverage(each, settings, range(200, 220)) for each in (None, ADAPTIVE))
+        row(name, *(f"{share:.0%}" for pair in held for share in pair))

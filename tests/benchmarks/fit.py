@@ -13,7 +13,7 @@ from statsmodels.nonparametric.smoothers_lowess import lowess
 
 import sstcore
 from sstcore import Parameters
-from sstcore.fitting._fit import witnesses_of
+from sstcore.fitting._fit import checker_of
 from tests.benchmarks.measure import benchmark_drifter, repeated, row, seconds
 from tests.plain_fit import plain_fit
 from tests.series import days
@@ -36,8 +36,8 @@ def judging(result):
     ]
 
     def judge():
-        witnesses = witnesses_of(replace(result, _witnesses=None))
-        return [witnesses.doubt(*level) for level in levels]
+        checker = checker_of(replace(result, _witnesses=None))
+        return [checker.doubt(*level) for level in levels]
 
     return judge
 

@@ -10,9 +10,9 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import sstcore
 from sstcore import InputError, Parameters
-from sstcore.fitting.adaptive import _kalman as kalman
+from sstcore.fitting.adaptive import _estimator, _kalman as kalman, _learning
 from sstcore.fitting.adaptive._model import _MEAN_OF_WARMING, _MEMORIES, Model
-from tests.estimates import SIMULATED, against_truth
+from tests.estimates import AWKWARD, SIMULATED, against_truth, awkward_coverage
 from tests.series import DAY, HOUR, START, days, noisy_series
 
 ADAPTIVE = Parameters(method="adaptive")
@@ -91,6 +91,23 @@ def test_against_simulated_truth(case):
     assert 0.92 <= ours["covered"] <= 0.98
     assert ours["sst"] <= 1.1 * paper["sst"]
     assert ours["sst2"] <= 1.1 * paper["sst2"]
+
+
+@pytest.mark.parametrize("case", AWKWARD)
+def test_bands_hold_on_awkward_records(case):
+    trusted, held = awkward_coverage(case, range(100, 106))
+    assert 0.9 <= held <= 0.99
+    assert trusted >= (0.5 if case == "8 hours on, 16 off" else 0.9)
+
+
+def test_a_long_record_has_no_seams(monkeypatch):
+    simulation = sstcore.simulate(5, days=1200, interval=180, roughness=1)
+    whole = simulation.drifter.fit(ADAPTIVE)
+    monkeypatch.setattr(_estimator, "_SEGMENT_READINGS", 1000)
+    xr.testing.assert_allclose(whole.at(whole.hourly.time), whole.hourly, atol=1e-4)
+    monkeypatch.setattr(_learning, "_SEGMENT_READINGS", 1000)
+    pieced = simulation.drifter.fit(ADAPTIVE).hourly
+    assert (np.abs(pieced.sst - whole.hourly.sst) < 2 * whole.hourly.err_sst).mean() > 0.999
 
 
 def test_it_serves_eight_hours_on_and_sixteen_off():

@@ -7,7 +7,7 @@ from sstcore.diagnostics._prediction import PAPER, held_out_tally, labelled_sett
 from sstcore.figures._scene import make_scene
 from sstcore.fitting.common import _doubt
 from tests.estimates import real_drifters, wild_hours
-from tests.paths import DRIFTERS, needs_real_data
+from tests.paths import DATA, DRIFTERS, needs_real_data
 from tests.series import DAY, HOUR, START, days, noisy_series
 
 METHODS = [Parameters(), Parameters(method="adaptive")]
@@ -27,20 +27,20 @@ def test_a_sound_record_has_no_doubt(parameters):
 
 def test_it_is_a_cf_bit_mask():
     doubt = sstcore.fit(*noisy_series(0)).hourly.doubt
-    assert doubt.flag_masks.tolist() == [1, 2, 4, 8, 16]
+    assert doubt.flag_masks.tolist() == [1, 2, 4, 8, 16, 32]
     assert doubt.flag_masks.dtype == doubt.dtype
-    assert len(doubt.flag_meanings.split()) == 5
+    assert len(doubt.flag_meanings.split()) == 6
 
 
 def test_each_reason_has_its_own_bit():
     time = START + np.r_[:48, 80:128] * HOUR
     weight = np.where((days(time) > 4) & (days(time) < 4.3), 0.0, 1.0)
-    witnesses = _doubt.Witnesses(time, np.full(len(time), 10.0), weight)
+    checker = _doubt.DoubtChecker(time, np.full(len(time), 10.0), weight)
 
     def doubt(hour, sst=10.0, sst1=10.0, error=0.1):
         given = {"sst": sst, "sst1": sst1, "err_sst": error}
         estimates = {name: np.array([value]) for name, value in given.items()}
-        return witnesses.doubt(np.array([START + hour * HOUR]), estimates).item()
+        return checker.doubt(np.array([START + hour * HOUR]), estimates).item()
 
     assert doubt(10) == doubt(10, sst=10.4) == doubt(52) == doubt(64, sst=np.nan) == 0
     assert doubt(10, sst=10.6) == _doubt.ASTRAY
@@ -116,3 +116,23 @@ def test_real_drifters_that_the_tuning_never_saw():
     assert (miss.adaptive <= miss[PAPER] * [0.8, 0.55, 0.58]).all()
     assert (miss.adaptive <= miss["joined dots"]).all()
     assert scores.coverage.unstack().adaptive.between(0.93, 0.97).all()
+
+
+@pytest.mark.parametrize("parameters", METHODS)
+def test_a_rejected_stretch_is_doubtful_from_its_first_hour_to_its_last(parameters):
+    (drifter,) = sstcore.read(DATA / "cases" / "failures" / "cold_filament.csv").values()
+    result = drifter.fit(parameters)
+    rejected = result.observed.time[result.observed.outlier]
+    assert len(rejected) >= 9
+    assert result.hourly.doubt.sel(time=rejected, method="nearest").all()
+
+
+def test_a_time_of_day_that_is_never_sampled_is_doubted_and_noted():
+    result = sstcore.simulate(1, duty_cycle=(8, 16), sampling="iridium").drifter.fit(METHODS[1])
+    unsampled = result.hourly.time.dt.hour[result.hourly.doubt & _doubt.UNSAMPLED > 0]
+    assert set(unsampled.values) == set(range(11, 21))
+    assert "does not sample" in result.notes[0]
+    assert "time of day" in diagnostics.explain(result, "2021-06-10 15:00").doubts[-1]
+    for sampling in ({"interval": 360}, {"duty_cycle": (24, 48)}, {"gaps": [(5, 5.9)]}):
+        result = sstcore.simulate(1, sampling="iridium", **sampling).drifter.fit(METHODS[1])
+        assert not (result.hourly.doubt & _doubt.UNSAMPLED).any()

@@ -11,19 +11,25 @@ import sstcore
 from dashboard.page import State
 from dashboard.page.sidebar._visitor_files import VisitorFiles, safe_name
 from sstcore import Drifter, Fleet, InputError
+from sstcore.basics import Progress
 from sstcore.reading import recipe_for
 
 # Gives the arguments of `save_figure` for the present view.
 FigureOptions = Callable[[], dict[str, Any]]
-# Label: the end of the file's name, and the level if it holds data.
-EXPORTS = {
-    "Hourly NetCDF": ("hourly.nc", 3),
-    "Hourly CSV": ("hourly.csv", 3),
-    "Level 2 NetCDF": ("level2.nc", 2),
-    "Level 2 CSV": ("level2.csv", 2),
-    "PNG": ("figure.png", None),
-    "SVG": ("figure.svg", None),
-    "PDF": ("figure.pdf", None),
+# By label: the end of the file's name, and for data the arguments of `sstcore.write`.
+DATA_EXPORTS: dict[str, tuple[str, dict[str, Any]]] = {
+    "Hourly NetCDF": ("hourly.nc", {}),
+    "Hourly CSV": ("hourly.csv", {}),
+    "Daily NetCDF": ("daily.nc", {"daily": True}),
+    "Daily CSV": ("daily.csv", {"daily": True}),
+    "Level 2 NetCDF": ("level2.nc", {"level": 2}),
+    "Level 2 CSV": ("level2.csv", {"level": 2}),
+}
+VIEW_EXPORTS = {
+    "PNG": "figure.png",
+    "SVG": "figure.svg",
+    "PDF": "figure.pdf",
+    "HTML with sliders": "view.html",
 }
 
 
@@ -33,19 +39,38 @@ def file_bytes(name: str, write: Callable[[Path], object]) -> tuple[str, bytes]:
         return name, (Path(folder) / name).read_bytes()
 
 
-def export_job(state: State, label: str, figure: FigureOptions) -> Callable[[], tuple[str, bytes]]:
+def export_job(
+    state: State, label: str, figure: FigureOptions
+) -> Callable[[Progress], tuple[str, bytes]]:
     """Capture what is shown now. The returned work can run on any thread."""
-    (ending, level), drifter, result = EXPORTS[label], state.drifter, state.result
-    if drifter is None or (level and result is None):
+    drifter = state.drifter
+    result = state.result
+    ending, arguments = DATA_EXPORTS.get(label) or (VIEW_EXPORTS[label], {})
+    if drifter is None or (result is None and not ending.startswith("figure")):
         raise InputError("There is no fit to save.")
-    write: Callable[[Path], None]
-    if level and result:
-        write = partial(
-            sstcore.write, drifter=drifter, result=result, level=level, windows=state.fitted.windows
-        )
-    else:
-        write = partial(sstcore.save_figure, drifter=drifter, result=result, **figure())
-    return partial(file_bytes, f"{safe_name(drifter.id)}-{ending}", write)
+    windows = state.fitted.windows
+    view = figure()
+
+    def write(progress: Progress, path: Path) -> None:
+        if result and label in DATA_EXPORTS:
+            sstcore.write(path, drifter, result, windows=windows, **arguments)
+        elif result and path.suffix == ".html":
+            sstcore.save_html(
+                path,
+                drifter,
+                result.parameters,
+                view["start"],
+                view["end"],
+                resolution=result.resolution,
+                windows=windows,
+                progress=progress,
+            )
+        else:
+            sstcore.save_figure(path, drifter, result, **view)
+
+    return lambda progress: file_bytes(
+        f"{safe_name(drifter.id)}-{ending}", partial(write, progress)
+    )
 
 
 @cache

@@ -1,5 +1,6 @@
 """Buttons that save the fit, the figure, or the code for them."""
 
+from collections.abc import Iterable
 from functools import partial
 from html import escape
 from typing import Any
@@ -7,7 +8,13 @@ from typing import Any
 from bokeh.models import Row
 
 from dashboard.page import BrowserBridge, Job, State
-from dashboard.page.sidebar._exports import EXPORTS, FigureOptions, export_job, snippet
+from dashboard.page.sidebar._exports import (
+    DATA_EXPORTS,
+    VIEW_EXPORTS,
+    FigureOptions,
+    export_job,
+    snippet,
+)
 from dashboard.page.sidebar._visitor_files import VisitorFiles
 from dashboard.widgets import button, column, folded, html, isolated, job_progress, note, row
 from sstcore import InputError
@@ -26,10 +33,9 @@ def saving_section(
             except InputError as error:
                 state.tell(str(error))
                 return
-            job.start(f"Making {label}", lambda _: work(), lambda made: browser.save(*made))
+            job.start(f"Making {label}", work, lambda made: browser.save(*made))
 
-        def buttons(figures: bool) -> Row:
-            labels = [label for label, (_, level) in EXPORTS.items() if (level is None) == figures]
+        def buttons(labels: Iterable[str]) -> Row:
             return row(*(button(label, partial(save, label)) for label in labels), margin=0)
 
         code = html(size=11, margin=0, css_classes=["snippet"])
@@ -46,10 +52,10 @@ def saving_section(
         return [
             column(
                 note("This drifter's estimates. Level 2 adds weights and outliers."),
-                buttons(figures=False),
+                buttons(DATA_EXPORTS),
                 note(CAUTIONS["unplaced hours"]),
-                note("The present view, as a figure."),
-                buttons(figures=True),
+                note("The present view, as a figure or as a page that works by itself."),
+                buttons(VIEW_EXPORTS),
                 job_progress(job, margin=0),
                 isolated(code),
                 button("Save as Python script", save_code, sizing_mode="stretch_width"),

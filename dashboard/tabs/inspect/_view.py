@@ -7,6 +7,7 @@ import panel as pn
 from param.parameterized import Event
 
 from dashboard.plotting import LinkedRange
+from dashboard.tabs.inspect._alternatives import alternative_buttons
 from dashboard.tabs.inspect._overview import Overview
 from dashboard.tabs.inspect._plots import FitPlots
 from dashboard.tabs.inspect._state import InspectState
@@ -109,6 +110,7 @@ class Inspect(pn.viewable.Viewer):
         above = column(
             isolated(tools(self._state), styles={"margin": "5px 10px 3px"}),
             isolated(self._summary, styles={"margin": "0 10px"}),
+            alternative_buttons(self._state.shared),
             job_progress(self._state.collocation),
             isolated(self._overview.plot),
             gap=0,

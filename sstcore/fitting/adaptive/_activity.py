@@ -2,9 +2,14 @@
 
 import numpy as np
 
-from sstcore.basics import Floats
+from sstcore.basics import Floats, Mask
 from sstcore.fitting.adaptive._kalman import FIRST_DIURNAL, KINDS, NOISE
 from sstcore.fitting.compiling import kernel
+
+
+def decay_between(days: Floats, memory: float) -> Floats:
+    """Give the factor by which a memory of so many days fades from each time to the next."""
+    return np.exp(-np.diff(days, prepend=days[0]) / memory)
 
 
 @kernel
@@ -26,30 +31,57 @@ def blur(values: Floats, decay: Floats) -> Floats:
 
 @kernel
 def pool_evidence(
-    evidence: Floats, activity: Floats, most: float, totals: Floats, by_part: Floats
+    evidence: Floats,
+    activity: Floats,
+    varying: Mask,
+    largest: float,
+    totals: Floats,
+    by_part: Floats,
+    of_noise: Floats,
 ) -> None:
-    """Add the smoother's evidence up in two ways.
+    """Add up the smoother's evidence, by kind and by part.
 
-    `totals` gets each column's sum over time, in which no step counts for more than `most` times
-    what was expected of it. `by_part` gets, for each step, the non-diurnal and the diurnal shocks
-    in units of the record's intensities, and then the two that were expected.
+    Parameters
+    ----------
+    evidence
+        For each step, each kind's squared shock that was found, and then those expected.
+    activity
+        The present activity of the non-diurnal part and the diurnal.
+    varying
+        The steps that count towards `totals` and `of_noise`.
+    largest
+        In those two, no step counts for more than this many times what was expected of it.
+    totals
+        Receives the sum of each column of `evidence`.
+    by_part
+        Receives for each step the non-diurnal and the diurnal shocks in units of the record's
+        scales, and then the two that were expected.
+    of_noise
+        Receives for each step the noise that was found and the noise that was expected.
     """
-    for j in range(2 * KINDS):
-        totals[j] = 0.0
-    for k in range(len(evidence)):
+    totals[:] = 0.0
+    # The first step's shock is the state's prior, which says nothing of the sea.
+    by_part[0] = 0.0
+    of_noise[:] = 0.0
+    for k in range(1, len(evidence)):
         steady = daily = steady_expected = daily_expected = 0.0
-        # The first step's shock is the state's prior, which says nothing of the sea.
-        if k:
-            for j in range(FIRST_DIURNAL):
-                steady += evidence[k, j]
-                steady_expected += evidence[k, KINDS + j]
-            for j in range(FIRST_DIURNAL, NOISE):
-                daily += evidence[k, j]
-                daily_expected += evidence[k, KINDS + j]
-            expected = steady_expected + daily_expected + evidence[k, KINDS + NOISE]
-            share = min(1.0, most * (expected + 0.01) / (steady + daily + evidence[k, NOISE]))
-            for j in range(KINDS):
-                totals[j] += share * evidence[k, j]
-                totals[KINDS + j] += evidence[k, KINDS + j]
-        by_part[k, 0], by_part[k, 1] = steady * activity[k, 0], daily * activity[k, 1]
-        by_part[k, 2], by_part[k, 3] = steady_expected, daily_expected
+        for kind in range(FIRST_DIURNAL):
+            steady += evidence[k, kind]
+            steady_expected += evidence[k, KINDS + kind]
+        for kind in range(FIRST_DIURNAL, NOISE):
+            daily += evidence[k, kind]
+            daily_expected += evidence[k, KINDS + kind]
+        by_part[k, 0] = steady * activity[k, 0]
+        by_part[k, 1] = daily * activity[k, 1]
+        by_part[k, 2] = steady_expected
+        by_part[k, 3] = daily_expected
+        if not varying[k]:
+            continue
+        found = steady + daily + evidence[k, NOISE]
+        expected = steady_expected + daily_expected + evidence[k, KINDS + NOISE]
+        share = min(1.0, largest * (expected + 0.01) / found)
+        for kind in range(KINDS):
+            totals[kind] += share * evidence[k, kind]
+            totals[KINDS + kind] += evidence[k, KINDS + kind]
+        of_noise[k, 0] = share * evidence[k, NOISE]
+        of_noise[k, 1] = evidence[k, KINDS + NOISE]

@@ -8,12 +8,15 @@ from sstcore.fitting.common._doubt import (
     OUTSIDE,
     RANGE_HOURS,
     REJECTED,
+    UNSAMPLED,
+    UNSAMPLED_HOURS,
     UNSUPPORTED,
+    DoubtChecker,
     Evidence,
-    Witnesses,
 )
 from sstcore.fitting.common._flags import COLDEST, FEW_OBSERVATIONS, LARGE_DIURNAL_ERROR, WARMEST
 from sstcore.fitting.common._parameters import MAX_BANDWIDTH, METHODS, OUTLIER_RULES, Parameters
+from sstcore.fitting.common._sampling import SAMPLED_DAYS, Rows, distinct_rows, unsampled_hours
 from sstcore.fitting.common._screen import PLAUSIBLE, screen
 from sstcore.fitting.common._threads import checked_threads, core_count, run_in_shares, side_by_side
 from sstcore.fitting.common._uncertainty import (
@@ -23,10 +26,12 @@ from sstcore.fitting.common._uncertainty import (
 )
 from sstcore.fitting.common._variables import (
     ATTRIBUTES,
+    DAILY_ATTRIBUTES,
     Variables,
     arrays_of,
     as_dataset,
     name_parts,
+    sound,
 )
 
 __all__ = [
@@ -35,6 +40,7 @@ __all__ = [
     "CANCELLING",
     "COLDEST",
     "COUNT_HOURS",
+    "DAILY_ATTRIBUTES",
     "FEW_OBSERVATIONS",
     "LARGEST_ERROR",
     "LARGE_DIURNAL_ERROR",
@@ -45,21 +51,28 @@ __all__ = [
     "PLAUSIBLE",
     "RANGE_HOURS",
     "REJECTED",
+    "SAMPLED_DAYS",
+    "UNSAMPLED",
+    "UNSAMPLED_HOURS",
     "UNSUPPORTED",
     "WARMEST",
+    "DoubtChecker",
     "Evidence",
     "Parameters",
+    "Rows",
     "Variables",
-    "Witnesses",
     "arrays_of",
     "as_dataset",
     "checked_resolution",
     "checked_threads",
     "core_count",
+    "distinct_rows",
     "estimate_resolution",
     "name_parts",
     "residual_variance",
     "run_in_shares",
     "screen",
     "side_by_side",
+    "sound",
+    "unsampled_hours",
 ]

@@ -28,6 +28,10 @@ def screen(days: Floats, sst: Floats) -> NDArray[np.int8]:
     """Mark readings far from the median of nine, and runs that jump away and then jump back."""
     count = len(sst)
     verdicts = np.empty(count, np.int8)
+    # Rounded, so that an added constant cannot decide a tie.
+    given, sst = sst, np.empty(count)
+    for i in range(count):
+        sst[i] = np.rint((given[i] - given[0]) * 1e6) / 1e6
     for i in range(count):
         first, last = max(i - _NEIGHBOURS, 0), min(i + _NEIGHBOURS + 1, count)
         above = below = 0

@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from sstcore.basics import Floats, Times
+from sstcore.basics import Floats, Mask, Times
 from sstcore.fitting.common._doubt import REASONS
 from sstcore.fitting.common._flags import (
     DIURNAL_FLAG_MEANINGS,
@@ -56,6 +56,34 @@ ATTRIBUTES = {
     "doubt": _measure("reasons to doubt the estimate, whatever its flags", "1")
     | {"flag_masks": np.array(list(REASONS), np.int8), "flag_meanings": " ".join(REASONS.values())},
 }
+DAILY_ATTRIBUTES = {
+    "sst": _measure("daily mean sea surface temperature"),
+    "err_sst": _measure("standard error of daily mean SST"),
+    "sst_predawn": _measure("pre-dawn sea surface temperature"),
+    "err_sst_predawn": _measure("standard error of pre-dawn SST"),
+    "diurnal_range": _measure("greatest less least hourly diurnal anomaly"),
+    "peak_hour": _measure("time of day of the greatest diurnal anomaly", "hour"),
+    "latitude": _measure("daily mean latitude", "degrees_north"),
+    "longitude": _measure("daily mean longitude", "degrees_east"),
+    "hours": _measure("number of sound hourly estimates", "1"),
+}
+_LEAST_SOUND_FLAG = 4
+
+
+def sound(estimates: xr.Dataset) -> Mask:
+    """Mark the estimates that have no doubt, and a total with flag 4 or 5.
+
+    Parameters
+    ----------
+    estimates
+        A fit's `hourly` or `observed`, or what its `at` returns.
+
+    Returns
+    -------
+    numpy.ndarray
+        True for each sound estimate.
+    """
+    return (estimates.doubt.values == 0) & (estimates.flg_sst.values >= _LEAST_SOUND_FLAG)
 
 
 def name_parts(sst1: Floats, sst2: Floats, errors: Floats, n_obs: NDArray[Any]) -> Variables:

@@ -2,14 +2,17 @@
 
 import numpy as np
 
-from sstcore.basics import Floats, Times
-from sstcore.fitting.common import Parameters, Variables, name_parts, residual_variance
+from sstcore.basics import HOUR, Floats, Times
+from sstcore.fitting.common import Parameters, Rows, Variables, name_parts, residual_variance
 from sstcore.fitting.lowess import _kernel as rows
+from sstcore.fitting.lowess._correlation import hourly_correlation
 from sstcore.fitting.lowess._robust import final_pass
 from sstcore.fitting.lowess._smoother import Smoother
 
 # Estimates that a thread takes at once on a long record, so that its working stays in the cache.
 _PIECE = 6000
+# A mean of few residuals is mostly noise, so it is drawn towards 0 by this many readings' worth.
+_RESIDUAL_PRIOR = 2.0
 _MOSTLY_EXACT = (
     "Over half of the residuals are zero, as when a sensor is stuck. "
     "The outlier scale was taken from the others."
@@ -56,6 +59,45 @@ class LowessFit:
                     whole[name] = np.empty_like(values, shape=(count, *values.shape[1:]))
                 whole[name][number * most : (number + 1) * most] = values
         return whole
+
+    def errors_of_means(self, at: Times, errors: Floats, groups: Rows) -> Floats:
+        """Give the standard error of each group's mean total, allowing for correlation.
+
+        Parameters
+        ----------
+        at
+            Sorted whole hours. Those of one group lie within a day.
+        errors
+            The standard errors of the totals there, in °C.
+        groups
+            The number of each time's group, rising from 0 with no number left out.
+        """
+        bandwidth = float(np.median(self.variables(at[:: 1 + len(at) // 100])["bandwidth"]))
+        correlation = hourly_correlation(
+            self.parameters.order, self.parameters.harmonics, bandwidth
+        )
+        counts = np.bincount(groups)
+        variance = np.bincount(groups, errors**2)
+        for apart in range(1, counts.max()):
+            lag = ((at[apart:] - at[:-apart]) // HOUR).clip(max=len(correlation) - 1)
+            covariance = correlation[lag] * errors[apart:] * errors[:-apart]
+            variance += 2 * np.bincount(
+                groups[apart:], covariance * (groups[apart:] == groups[:-apart]), len(counts)
+            )
+        # A window spreads one day's warming over its neighbours, which shows in the residuals.
+        return np.hypot(np.sqrt(np.maximum(variance, 0)) / counts, self._mean_residuals(at, groups))
+
+    def _mean_residuals(self, at: Times, groups: Rows) -> Floats:
+        """Give the weighted mean residual of the observations within half an hour of each group."""
+        residual = self.sst - self.smoother.totals(self.weight)
+        weight = np.where(np.isnan(residual), 0, self.weight)
+        half_hour = np.timedelta64(30, "m")
+        hour = np.searchsorted(at, self.time - half_hour, "right").clip(max=len(at) - 1)
+        weight *= np.abs(self.time - at[hour]) <= half_hour
+        count = groups[-1] + 1
+        total = np.bincount(groups[hour], weight * np.nan_to_num(residual), count)
+        mean: Floats = total / (np.bincount(groups[hour], weight, count) + _RESIDUAL_PRIOR)
+        return mean
 
     def _named(self, solutions: Floats) -> Variables:
         """It overwrites `solutions`."""

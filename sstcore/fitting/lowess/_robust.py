@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sstcore.basics import Floats, Mask
+from sstcore.fitting.common import distinct_rows
 from sstcore.fitting.lowess._smoother import Smoother
 
 # Residuals below this are rounding noise from a window that was fitted exactly.
@@ -33,15 +34,19 @@ class RobustPass:
 def robust_passes(smoother: Smoother) -> Iterator[RobustPass]:
     """Yield each pass in turn. The last one's weights are the fit's."""
     parameters = smoother.parameters
-    local = parameters.outliers == "local"
-    weight, glaring = _screen(smoother.sst) if local else (np.ones(len(smoother.sst)), None)
+    weight = np.ones(len(smoother.sst))
+    glaring = None
+    if parameters.outliers == "local":
+        # Neighbours are counted among the distinct readings, in an order of their own.
+        rows, copy_of = distinct_rows(smoother.time, smoother.sst)
+        weight, glaring = (values[copy_of] for values in _screen(smoother.sst[rows]))
     for _ in range(parameters.iterations):
         residual = smoother.sst - smoother.totals(weight)
         size = np.abs(residual)
         scale, mostly_exact = _median_residual(size)
         limit = np.full(len(size), parameters.outlier_factor * scale)
         if glaring is not None:
-            nearby = _running_median(np.fmax(size, 0), _NEIGHBOURS)
+            nearby = _running_median(np.fmax(size[rows], 0), _NEIGHBOURS)[copy_of]
             limit = np.where(glaring, limit, np.maximum(limit, parameters.outlier_factor * nearby))
         weight = np.fmax(1 - np.square(size / limit), 0) ** 2
         yield RobustPass(residual, limit, weight, mostly_exact)
@@ -52,6 +57,8 @@ def _screen(sst: Floats) -> tuple[Floats, Mask]:
 
     A glaring one may not shelter behind the misfit that it causes around itself.
     """
+    # Rounded, so that an added constant cannot decide a tie.
+    sst = np.round(sst - sst[0], 6)
     departure = np.abs(sst - _running_median(sst, _NEIGHBOURS))
     usual_step = _running_median(np.abs(np.diff(sst, prepend=sst[1])), 25)
     suspect = departure > np.maximum(4 * usual_step, _LEAST_SUSPECT)

@@ -155,7 +155,7 @@ def _parts(
     if form == _ALONE and (owners := id_variable(dataset, variables.dimensions[0], roles)):
         form = "a table of rows"
     report.format = f"{store.format}, {form}"
-    kind = "fitted" if "sst1" in variables.names else ""
+    kind = roles.kind
     if instances is None and owners:
         ids = _owners(_Key(store), owners)[1]
         rows = list(range(len(ids)))

@@ -244,6 +244,16 @@ def choose_product(roles: Roles) -> dict[str, Column]:
     """
     by_name = {column.name.words.replace(" ", "_"): column for column in roles.columns}
     wanted = roles.options.sst_column
+    if {"sst", "err_sst", "sst_predawn", "err_sst_predawn"} <= set(by_name) and not wanted:
+        roles.kind = "daily"
+        roles.give(
+            [by_name[name] for name in ("err_sst", "sst_predawn", "err_sst_predawn")],
+            "fitted",
+            "a daily value",
+        )
+        roles.give([by_name["sst"]], "SST", "the daily mean, by its name")
+        roles.report.caution(ALREADY_FITTED)
+        return {"sst": by_name["sst"]}
     if not {"sst", "sst1", "sst2", "err_sst"} <= set(by_name):
         return {}
     fitted = {name: by_name[name] for name in READ_BACK if name in by_name}
@@ -252,5 +262,6 @@ def choose_product(roles: Roles) -> dict[str, Column]:
     roles.give([sst], "SST", "as you chose" if wanted else "by its name, in a fitted product")
     if sst is not fitted["sst"]:
         return {"sst": sst}
+    roles.kind = "fitted"
     roles.report.caution(ALREADY_FITTED)
     return fitted

@@ -60,6 +60,8 @@ class Roles:
         self.columns = columns
         self.options = options
         self.report = report
+        # "fitted" or "daily" for a product, which is never joined to raw reports.
+        self.kind = ""
         self._conventions = conventions or {}
         self._given: dict[Column, tuple[str, str]] = {}
 

@@ -61,6 +61,7 @@ class RecordReader:
         # By how many the stray dates so far outnumber the others.
         self._stray_lead = 0
         self.sst_heading = heading(self._columns.sst[:1])
+        self.kind = self._columns.roles.kind
         self.examples: dict[str, str] = {}
         self.flagged = any(flag.scheme for flag in self._columns.flags) and not options.keep_flagged
         self.units = {sensor: column.name.unit for sensor, column in self._columns.sensors.items()}

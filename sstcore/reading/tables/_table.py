@@ -77,8 +77,6 @@ class TableReader:
         before, skipped_before = self._index.readings, self._report.skipped.copy()
         for ids, columns in self._records(rows, separator):
             time = columns["time"]
-            if "sst1" in columns:
-                self.kind = "fitted"
             self._has_clock = self._has_clock or bool((time != time.astype("datetime64[D]")).any())
             again = np.flatnonzero(time[1:] == time[:-1])
             self._repeats += int(np.sum(ids[again] == ids[again + 1]))
@@ -127,6 +125,7 @@ class TableReader:
                     header, chunk, self._options, report, self._survey, self._split_on
                 )
                 self._readers.append(reader)
+                self.kind = reader.kind or self.kind
                 self._index.units |= reader.units
                 self._index.flagged |= reader.flagged
             yield layout, reader, chunk

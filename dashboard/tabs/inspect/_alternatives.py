@@ -1,0 +1,36 @@
+"""Buttons for settings that work, shown when the present ones do not suit the record."""
+
+from functools import partial
+
+from bokeh.models import Row
+
+from dashboard.page import State
+from dashboard.widgets import button, row
+from sstcore import Parameters
+
+
+def alternative_buttons(state: State) -> Row:
+    """Make a row that follows the fit, and is hidden while it has nothing to offer."""
+    buttons = row(visible=False, css_classes=["alternatives"])
+    offered: tuple[Parameters, ...] = ()
+
+    def follow(*_: object) -> None:
+        nonlocal offered
+        alternatives = state.result.alternatives if state.result else ()
+        if alternatives != offered:
+            offered = alternatives
+            buttons.children = [
+                button(_label(settings), partial(state.use_settings, settings), primary=True)
+                for settings in alternatives
+            ]
+            buttons.visible = bool(alternatives)
+
+    follow()
+    state.param.watch(follow, "fitted")
+    return buttons
+
+
+def _label(settings: Parameters) -> str:
+    if settings.method == "adaptive":
+        return "Use the adaptive method"
+    return f"Use P = {settings.order}, N = {settings.harmonics}"

@@ -1,0 +1,73 @@
+"""What a fit has to say of a record that does not suit its settings."""
+
+from dataclasses import replace
+
+import numpy as np
+import xarray as xr
+
+from sstcore.basics import Floats, Times
+from sstcore.fitting.common import UNSAMPLED, Parameters
+from sstcore.fitting.lowess import LowessFit
+
+# Settings are tried at this many of the observations' times.
+_TIMES_TRIED = 48
+# They fail if under the first share of those get an estimate, and work if the second get an error.
+FAILING_SHARE = 0.5
+_WORKING_SHARE = 0.8
+# Unsampled times of day are worth a note if they take this share of the estimates.
+_UNSAMPLED_SHARE = 0.1
+
+
+def trial_times(time: Times) -> Times:
+    return time[np.linspace(0, len(time) - 1, min(_TIMES_TRIED, len(time))).astype(int)]
+
+
+def nearest_working_settings(time: Times, sst: Floats, parameters: Parameters) -> Parameters | None:
+    """Find the settings that fit a record with the fewest coefficients dropped, if any do.
+
+    Only P and N are lowered, since a window that is too narrow widens by itself.
+    """
+    simpler = [
+        replace(parameters, order=order, harmonics=harmonics)
+        for order in range(parameters.order, -1, -1)
+        for harmonics in range(parameters.harmonics, -1, -1)
+    ]
+    for settings in sorted(simpler[1:], key=lambda each: (-each.coefficients, -each.order)):
+        # The trial without robust passes is quick, and most settings fail it.
+        if all(_works(time, sst, each) for each in (replace(settings, iterations=0), settings)):
+            return settings
+    return None
+
+
+def _works(time: Times, sst: Floats, parameters: Parameters) -> bool:
+    estimates = LowessFit(time, sst, parameters, 0.0, threads=1).variables(trial_times(time))
+    has_spare = (estimates["flg_sst"] > 0) & (estimates["n_obs"] > parameters.coefficients)
+    return bool(has_spare.mean() >= _WORKING_SHARE)
+
+
+def failure_note(parameters: Parameters, share_estimated: float, working: Parameters | None) -> str:
+    """Say why most observations have no estimate, and what to use instead."""
+    outcome = "No estimate could be made: no window under 2 days has"
+    if share_estimated:
+        outcome = f"Only {share_estimated:.0%} of the observations are estimated: few windows have"
+    needed = parameters.coefficients
+    cause = f"observations enough, spread through the day, to fix {needed} coefficients"
+    cure = "Try"
+    if working:
+        cure = (
+            f"The nearest settings that work here are P = {working.order}, "
+            f"N = {working.harmonics} (-P {working.order} -N {working.harmonics}). Or try"
+        )
+    return f"{outcome} {cause}. {cure} the adaptive method (--method adaptive)."
+
+
+def unsampled_note(hourly: xr.Dataset) -> str | None:
+    """Say so if the record cannot speak for much of the day."""
+    unsampled = np.count_nonzero(hourly.variables["doubt"].values & UNSAMPLED)
+    estimated = np.count_nonzero(hourly.variables["flg_sst"].values)
+    if unsampled <= _UNSAMPLED_SHARE * estimated:
+        return None
+    return (
+        f"{unsampled / estimated:.0%} of the hourly estimates are at times of day that the record "
+        "does not sample. The daily cycle is not known there, so they are marked as doubtful."
+    )

@@ -1,0 +1,261 @@
+"""The page: Bokeh figures whose sources a small script fills from the packed fits."""
+
+from importlib.resources import files
+
+import numpy as np
+from bokeh.document import Document
+from bokeh.embed import file_html
+from bokeh.layouts import column, row
+from bokeh.models import (
+    BasicTicker,
+    CategoricalSlider,
+    ColumnDataSource,
+    CustomJS,
+    DatetimeTickFormatter,
+    Div,
+    HoverTool,
+    Legend,
+    Range1d,
+)
+from bokeh.plotting import figure
+from bokeh.resources import INLINE
+
+from sstcore.basics import Drifter, Floats, Times, __version__, simulated_note
+from sstcore.figures import Scene, labels, palette
+from sstcore.fitting import FitResult
+from sstcore.standalone._grid import CODES, MEASURES, Grid, Packed
+
+_SLIDER_TITLES = {
+    "order": "Polynomial order P",
+    "harmonics": "Daily harmonics N",
+    "outlier_factor": "Outlier factor D",
+    "bandwidth": "Bandwidth h (days)",
+}
+_METHODS = {
+    "lowess": "the robust local regression of Elipot et al. (2022), doi:10.1038/s41597-022-01670-2",
+    "adaptive": "its own adaptive method",
+}
+_TIME = ("time", "@time{%F %H:%M} UTC")
+_HOUR_MILLISECONDS = 3_600_000
+_FLAG_ROWS = {"sst2": 0, "sst1": 1, "sst": 2}
+_FONT = {"font-family": "system-ui, sans-serif"}
+_TEMPLATE = (
+    "{% block postamble %}<style>html, body { height: 100%; margin: 0 }</style>{% endblock %}"
+)
+
+
+def make_page(
+    drifter: Drifter,
+    opening: FitResult,
+    scene: Scene,
+    hours: Times,
+    readings: tuple[Times, Floats],
+    grid: Grid,
+    packed: Packed,
+) -> str:
+    """Lay out the page, and give its HTML. `scene` shows the `opening` fit, and sets the scales."""
+    sources = {
+        "hourly": _source("hourly", "time", *MEASURES, *CODES),
+        "kept": _source("kept", "time", "sst"),
+        "outliers": _source("outliers", "time", "sst", "drawn", "marker"),
+        "doubtful": _source("doubtful", "start", "end"),
+        "flags": _source("flags", "time", "row", "colour", "meaning"),
+    }
+    sources |= {part: _source(f"band_{part}", "time", "edge") for part in palette.PARTS}
+    times = _milliseconds(np.r_[hours, readings[0]])
+    span = Range1d(
+        times.min() - _HOUR_MILLISECONDS,
+        times.max() + _HOUR_MILLISECONDS,
+        name="time",
+        bounds="auto",
+    )
+    sst_limits = scene.y_limits("sst", ("sst", "sst1"))
+    temperature = _temperature_plot(sources, span, sst_limits, scene)
+    anomaly = _anomaly_plot(sources, span, scene.y_limits("anomaly", ("sst2",)))
+    sliders = [
+        CategoricalSlider(
+            title=_SLIDER_TITLES[name],
+            categories=[f"{value:g}" for value in values],
+            value=f"{getattr(opening.parameters, name):g}",
+            name=name,
+            sizing_mode="stretch_width",
+            margin=(4, 16),
+        )
+        for name, values in grid.items()
+    ]
+    title = f"Drifter {drifter.id}{simulated_note(drifter)}"
+    summary = _text("", "13px", name="summary")
+    arguments = {
+        "sources": sources,
+        "sliders": sliders,
+        "summary": summary,
+        "packed": packed,
+        "hours": _milliseconds(hours),
+        "readings": {"time": _milliseconds(readings[0]), "sst": readings[1]},
+        "limits": [float(limit) for limit in sst_limits],
+        "flags": {"rows": _FLAG_ROWS, "colours": palette.FLAGS, "labels": palette.FLAG_LABELS},
+    }
+    show = CustomJS(
+        args=arguments, code=files(__package__).joinpath("show_fit.js").read_text("utf-8")
+    )
+    for slider in sliders:
+        slider.js_on_change("value", show)
+    credit = (
+        f"Made by sstcore {__version__} with {_METHODS[opening.parameters.method]}. "
+        "Each setting was fitted on the whole record, with a resolution of "
+        f"{opening.resolution:g} °C. Scroll to zoom."
+    )
+    layout = column(
+        row(
+            _text(title, "20px"),
+            summary,
+            sizing_mode="stretch_width",
+            styles={"align-items": "baseline"},
+        ),
+        row(*sliders, sizing_mode="stretch_width"),
+        temperature,
+        anomaly,
+        _flag_plot(sources, span),
+        _text(credit, "12px"),
+        sizing_mode="stretch_both",
+    )
+    document = Document()
+    document.add_root(layout)
+    document.js_on_event("document_ready", show)
+    html: str = file_html(document, INLINE, title, template=_TEMPLATE)
+    return html
+
+
+def _milliseconds(time: Times) -> Floats:
+    return time.astype("datetime64[ms]").astype(float)
+
+
+def _source(name: str, *columns: str) -> ColumnDataSource:
+    return ColumnDataSource({column: [] for column in columns}, name=name)
+
+
+def _text(text: str, size: str, name: str | None = None) -> Div:
+    """Show plain text, whatever it holds."""
+    styles = _FONT | {"font-size": size}
+    return Div(
+        text=text, render_as_text=True, disable_math=True, styles=styles, name=name, margin=(6, 16)
+    )
+
+
+def _time_plot(name: str, span: Range1d, limits: tuple[float, float], **sizing: object) -> figure:
+    plot = figure(
+        name=name,
+        x_range=span,
+        y_range=Range1d(*limits),
+        x_axis_type="datetime",
+        tools="xpan,xwheel_zoom,box_zoom,reset",
+        active_scroll="xwheel_zoom",
+        toolbar_location=None,
+        min_border_left=90,
+        min_border_right=40,
+        **sizing,
+    )
+    plot.toolbar.logo = None
+    plot.xaxis.visible = False
+    plot.axis.axis_label_text_font_style = "normal"
+    plot.axis.minor_tick_line_color = None
+    legend = Legend(
+        orientation="horizontal",
+        click_policy="hide",
+        border_line_color=None,
+        padding=0,
+        spacing=12,
+        margin=4,
+    )
+    plot.add_layout(legend, "above")
+    return plot
+
+
+def _draw_estimate(plot: figure, sources: dict[str, ColumnDataSource], part: str) -> None:
+    colour = palette.PARTS[part]
+    label = f"{palette.PART_NAMES[part]} ± 2 errors"
+    plot.patch(
+        "time",
+        "edge",
+        source=sources[part],
+        color=colour,
+        fill_alpha=0.22,
+        line_color=None,
+        legend_label=label,
+    )
+    line = plot.line(
+        "time", part, source=sources["hourly"], color=colour, line_width=2, legend_label=label
+    )
+    tips = [
+        _TIME,
+        (palette.PART_NAMES[part], f"@{part}{{0.000}} ± @err_{part}{{0.000}} °C"),
+        ("flag", f"@flg_{part}"),
+    ]
+    _add_hover(plot, [line], tips)
+
+
+def _add_hover(plot: figure, renderers: list[object], tips: list[tuple[str, str]]) -> None:
+    formats = {"@time": "datetime"}
+    plot.add_tools(HoverTool(renderers=renderers, tooltips=tips, formatters=formats, visible=False))
+
+
+def _temperature_plot(
+    sources: dict[str, ColumnDataSource], span: Range1d, limits: tuple[float, float], scene: Scene
+) -> figure:
+    plot = _time_plot("temperature", span, limits, sizing_mode="stretch_both", min_height=260)
+    plot.toolbar_location = "right"
+    plot.yaxis.axis_label = "SST (°C)"
+    shading = {"color": palette.DOUBT, "fill_alpha": 0.35, "line_color": None}
+    plot.vstrip("start", "end", source=sources["doubtful"], legend_label=labels.DOUBTFUL, **shading)
+    for part in ("sst1", "sst"):
+        _draw_estimate(plot, sources, part)
+    if len(scene.marked["time"]):
+        marked = _milliseconds(scene.marked["time"]), scene.marked["sst"]
+        plot.scatter(*marked, size=4, color=palette.MARKED, legend_label=labels.MARKED)
+    dots = plot.scatter(
+        "time",
+        "sst",
+        source=sources["kept"],
+        size=4,
+        color=palette.OBSERVATION,
+        legend_label=labels.OBSERVATIONS["sst"],
+    )
+    outliers = plot.scatter(
+        "time",
+        "drawn",
+        source=sources["outliers"],
+        marker="marker",
+        size=9,
+        line_width=2,
+        color=palette.OUTLIER,
+        legend_label=f"{labels.OUTLIER} (▲▼ {labels.OFF_SCALE})",
+    )
+    _add_hover(plot, [dots, outliers], [_TIME, ("observation", "@sst{0.000} °C")])
+    return plot
+
+
+def _anomaly_plot(
+    sources: dict[str, ColumnDataSource], span: Range1d, limits: tuple[float, float]
+) -> figure:
+    plot = _time_plot("anomaly", span, limits, sizing_mode="stretch_width", height=190)
+    plot.yaxis.axis_label = "Anomaly (°C)"
+    _draw_estimate(plot, sources, "sst2")
+    return plot
+
+
+def _flag_plot(sources: dict[str, ColumnDataSource], span: Range1d) -> figure:
+    plot = _time_plot("flag_strip", span, (-0.5, 2.5), sizing_mode="stretch_width", height=150)
+    cells = plot.rect(
+        "time", "row", _HOUR_MILLISECONDS, 0.85, source=sources["flags"], color="colour"
+    )
+    _add_hover(plot, [cells], [_TIME, ("flag", "@meaning")])
+    for flag, colour in enumerate(palette.FLAGS):
+        plot.scatter([], [], marker="square", size=12, color=colour, legend_label=f"flag {flag}")
+    plot.yaxis.ticker = BasicTicker(min_interval=1, num_minor_ticks=0)
+    plot.yaxis.major_label_overrides = {
+        row: palette.PART_NAMES[part] for part, row in _FLAG_ROWS.items()
+    }
+    plot.grid.visible = False
+    formats = DatetimeTickFormatter(days="%d %b %Y", hours="%d %b %H:%M", months="%b %Y")
+    plot.xaxis.update(visible=True, axis_label="Time (UTC)", formatter=formats)
+    return plot

@@ -1,0 +1,78 @@
+"""`save_html`: fit a grid of settings, and write the page."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from sstcore.basics import Drifter, InputError, Progress, TimeLike, Window, covered, progress_bar
+from sstcore.figures import chosen_view, make_scene
+from sstcore.files import PathName, replacing
+from sstcore.fitting.common import Parameters
+from sstcore.qc import fit_without
+from sstcore.standalone._grid import choose_grid, fit_grid
+
+
+def save_html(
+    path: PathName,
+    drifter: Drifter,
+    parameters: Parameters | None = None,
+    start: TimeLike | None = None,
+    end: TimeLike | None = None,
+    *,
+    resolution: float | None = None,
+    windows: Sequence[Window] = (),
+    progress: Progress | None = None,
+) -> None:
+    """Write a range of a record as one HTML file, with sliders for P, N, D and h.
+
+    The file needs no server and no network. Its sliders move over a grid of settings, each fitted
+    beforehand on the whole record. A longer range or record gets a coarser grid. The adaptive
+    method has sliders for N and D only.
+
+    Parameters
+    ----------
+    path
+        The file to write.
+    drifter
+        The record.
+    parameters
+        The settings that the file opens with; the paper's by default.
+    start
+        The first time shown, in UTC; by default the record's start.
+    end
+        The last time shown; by default ten days after `start`.
+    resolution
+        The sensor's step in °C; estimated from the data by default.
+    windows
+        QC windows, which are left out of the fits and drawn in grey.
+    progress
+        Called with the fits done and their number, in place of a progress bar.
+
+    Raises
+    ------
+    InputError
+        If the range has no observation, or is too long for a file of 10 MB.
+    """
+    from sstcore.standalone._page import make_page  # Bokeh is slow to import.
+
+    first, last = chosen_view(drifter.time, start, end)
+    opening = fit_without(drifter, windows, parameters, resolution)
+    kept = drifter.select(~covered(drifter.time, windows))
+    shown = slice(np.searchsorted(kept.time, first), np.searchsorted(kept.time, last, "right"))
+    hours = opening.hourly.time.sel(time=slice(first, last)).values
+    if not (len(hours) and len(kept.time[shown])):
+        raise InputError("That range has no observation to fit. Choose another start or end.")
+    grid = choose_grid(opening.parameters, len(hours), len(kept.time[shown]), len(kept.time))
+    scene = make_scene(drifter, opening, windows=windows).within(first, last)
+    with (
+        replacing(Path(path), drifter.files) as draft,
+        progress_bar("Fitting", "fit", progress) as tell,
+    ):
+        record = kept.time, kept.sst
+        packed = fit_grid(
+            record, opening.parameters, grid, hours, shown, opening.resolution, windows, tell
+        )
+        readings = kept.time[shown], kept.sst[shown]
+        page = make_page(drifter, opening, scene, hours, readings, grid, packed)
+        draft.write_text(page, encoding="utf-8")
