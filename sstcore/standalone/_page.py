@@ -157,6 +157,7 @@ def _time_plot(name: str, span: Range1d, limits: tuple[float, float], **sizing: 
     )
     plot.toolbar.logo = None
     plot.xaxis.visible = False
+    plot.xaxis.ticker.desired_num_ticks = 10
     plot.axis.axis_label_text_font_style = "normal"
     plot.axis.minor_tick_line_color = None
     legend = Legend(
@@ -194,6 +195,11 @@ def _draw_estimate(plot: figure, sources: dict[str, ColumnDataSource], part: str
     _add_hover(plot, [line], tips)
 
 
+def _add_swatch(plot: figure, colour: str, label: str) -> None:
+    """Add a colour to the legend. Bokeh draws none for a glyph with no data, so this has a NaN."""
+    plot.scatter([np.nan], [np.nan], marker="square", size=12, color=colour, legend_label=label)
+
+
 def _add_hover(plot: figure, renderers: list[object], tips: list[tuple[str, str]]) -> None:
     formats = {"@time": "datetime"}
     plot.add_tools(HoverTool(renderers=renderers, tooltips=tips, formatters=formats, visible=False))
@@ -206,7 +212,8 @@ def _temperature_plot(
     plot.toolbar_location = "right"
     plot.yaxis.axis_label = "SST (°C)"
     shading = {"color": palette.DOUBT, "fill_alpha": 0.35, "line_color": None}
-    plot.vstrip("start", "end", source=sources["doubtful"], legend_label=labels.DOUBTFUL, **shading)
+    plot.vstrip("start", "end", source=sources["doubtful"], **shading)
+    _add_swatch(plot, palette.DOUBT, labels.DOUBTFUL)
     for part in ("sst1", "sst"):
         _draw_estimate(plot, sources, part)
     if len(scene.marked["time"]):
@@ -228,7 +235,10 @@ def _temperature_plot(
         size=9,
         line_width=2,
         color=palette.OUTLIER,
-        legend_label=f"{labels.OUTLIER} (▲▼ {labels.OFF_SCALE})",
+    )
+    label = f"{labels.OUTLIER} (▲▼ {labels.OFF_SCALE})"
+    plot.scatter(
+        [np.nan], [np.nan], marker="x", line_width=2, color=palette.OUTLIER, legend_label=label
     )
     _add_hover(plot, [dots, outliers], [_TIME, ("observation", "@sst{0.000} °C")])
     return plot
@@ -250,7 +260,7 @@ def _flag_plot(sources: dict[str, ColumnDataSource], span: Range1d) -> figure:
     )
     _add_hover(plot, [cells], [_TIME, ("flag", "@meaning")])
     for flag, colour in enumerate(palette.FLAGS):
-        plot.scatter([], [], marker="square", size=12, color=colour, legend_label=f"flag {flag}")
+        _add_swatch(plot, colour, f"flag {flag}")
     plot.yaxis.ticker = BasicTicker(min_interval=1, num_minor_ticks=0)
     plot.yaxis.major_label_overrides = {
         row: palette.PART_NAMES[part] for part, row in _FLAG_ROWS.items()

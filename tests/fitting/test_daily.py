@@ -76,7 +76,11 @@ def test_a_day_with_too_few_sound_hours_has_only_its_count():
 @pytest.mark.parametrize("case", ["Argos", "Noisy", "Strong warming", "Rough"])
 def test_errors_cover_the_simulated_truth(parameters, case):
     for held in daily_coverage(parameters, SIMULATED[case], range(100, 108)):
-        assert 0.9 <= held <= 0.995
+        # The paper's errors count a misfit as noise, so they are wide, by the hour and by the day.
+        assert 0.9 <= held <= (0.995 if parameters else 1)
+    result = sstcore.simulate(100, **SIMULATED[case]).drifter.fit(parameters)
+    ratio = result.daily.err_sst.median() / result.hourly.err_sst.median()
+    assert 1 / np.sqrt(24) < ratio < 0.7
 
 
 @pytest.mark.parametrize("suffix", [".nc", ".csv"])
@@ -91,7 +95,7 @@ def test_the_command_writes_them_and_they_read_back_apart(tmp_path, suffix):
     assert_allclose(written["sst_predawn"] - kelvin, expected.sst_predawn, atol=5.1e-4)
     assert_allclose(written["diurnal_range"], expected.diurnal_range, atol=5.1e-4)
     assert_array_equal(written["hours"], expected.hours)
-    assert str(written["day"].values[1]).replace("-", "") == "20210601"
+    assert str(written["day"].values[1]).replace("-", "") == "20210602"
     fleet = sstcore.read(tmp_path)
     assert len(fleet[drifter.id].sst) == len(drifter.sst)
     assert_allclose(fleet[f"{drifter.id} (daily)"].sst, expected.sst.dropna("day"), atol=5.1e-4)

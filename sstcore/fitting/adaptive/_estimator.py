@@ -23,7 +23,7 @@ from sstcore.fitting.common import (
 
 # A long gap may hide a front, however calm its edges are: its intensities grow by this share a
 # day, for up to a day.
-_GAP_GROWTH = 0.6
+_GAP_GROWTH = 0.5
 # The share of the rounding variance that no number of readings averages away.
 _LASTING_ROUNDING = 0.035
 # The smoother takes the variances that it has learnt as exact. This factor allows for their error.
