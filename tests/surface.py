@@ -45,7 +45,7 @@ def names():
                 if not member.startswith("_") or member in _KEPT_METHODS:
                     value = getattr(thing, member)
                     found[f"{path}.{member}"] = (
-                        _signature(value) if inspect.isroutine(value) else None
+                        _signature(value) if inspect.isroutine(value) and callable(value) else None
                     )
     return {path: each for path, each in found.items() if "._" not in path or "__" in path}
 

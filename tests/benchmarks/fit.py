@@ -7,6 +7,7 @@ import tempfile
 import tracemalloc
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 from statistics import median
 
 from statsmodels.nonparametric.smoothers_lowess import lowess
@@ -108,4 +109,8 @@ def main():
     compare_with_baselines(drifter)
     print()
     compare_cases(drifter)
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "view.html"
+        taken = seconds(partial(sstcore.save_html, path, drifter))
+        print(f"\nTen days as one HTML file: {taken:.0f} s, {path.stat().st_size / 1e6:.1f} MB")
     print(f"\nOne-time compile: {compile_seconds():.1f} s")

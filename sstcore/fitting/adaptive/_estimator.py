@@ -23,7 +23,7 @@ from sstcore.fitting.common import (
 
 # A long gap may hide a front, however calm its edges are: its intensities grow by this share a
 # day, for up to a day.
-_GAP_GROWTH = 0.5
+_GAP_GROWTH = 0.6
 # The share of the rounding variance that no number of readings averages away.
 _LASTING_ROUNDING = 0.035
 # The smoother takes the variances that it has learnt as exact. This factor allows for their error.
@@ -33,7 +33,7 @@ _VARIANCE_INFLATION = 1.1
 # cycle's amplitude and of the model's own error, all in quadrature.
 _UNSAMPLED_HOURS = (0.5, 6.0)
 _UNSAMPLED_DEGREES = 0.036
-_UNSAMPLED_AMPLITUDE_SHARE = 0.12
+_UNSAMPLED_AMPLITUDE_SHARE = 0.15
 _UNSAMPLED_ERROR_SHARE = 0.14
 # `n_obs` counts this far either side, in days, which is the paper's window.
 _COUNTED_DAYS = 1.0

@@ -75,7 +75,7 @@ def learn(days: Floats, sst: Floats, parameters: Parameters, resolution: float) 
         around = sst[start:stop] - np.median(sst[start:stop])
         learnt = _learn_segment(days[start:stop], around, parameters, resolution)
         pieces.append([values[first - start : end - start] for values in learnt])
-    return Learnt._make(map(np.concatenate, zip(*pieces, strict=True)))
+    return Learnt(*map(np.concatenate, zip(*pieces, strict=True)))
 
 
 def _learn_segment(days: Floats, sst: Floats, parameters: Parameters, resolution: float) -> Learnt:

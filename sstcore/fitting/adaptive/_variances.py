@@ -36,7 +36,7 @@ _NOISE_DAYS = 2.5
 _NOISE_PRIOR = 4.0
 # A lively sea can pass for somewhat more noise. So a local noise variance that departs from the
 # typical one by under the first log ratio is ignored, and it is believed in full from the second.
-_SIGNIFICANT_LOG_RATIOS = (0.95, 1.8)
+_SIGNIFICANT_LOG_RATIOS = (0.75, 1.5)
 # In calm water one rounding error lasts for many readings, so only this share of a²/12 is noise.
 _ROUNDING_AS_NOISE = 0.6
 _LEAST_NOISE = 1e-6
