@@ -36,7 +36,7 @@ def test_the_commands_in_the_reference(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     shutil.copytree(ROOT / "data-samples", "data-samples")
     lines = re.search(r"```sh\n(.*?)```", REFERENCE, re.DOTALL)[1].splitlines()
-    assert [main(line.split()[1:]) for line in lines] == [0] * 12
+    assert [main(line.split()[1:]) for line in lines] == [0] * 13
 
 
 def test_the_reference_lists_the_whole_public_interface():

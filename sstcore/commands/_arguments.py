@@ -156,6 +156,10 @@ def add_fitting(parser: ArgumentParser) -> None:
         "--resolutions", nargs="?", const="", metavar="TABLE",
         help="each drifter's own, from a table of id and resolution, or if bare from the inputs",
     )  # fmt: skip
+    add_workers(parser)
+
+
+def add_workers(parser: ArgumentParser) -> None:
     parser.add_argument("--jobs", type=int, metavar="N", help="cores to use; all by default")
     parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
 

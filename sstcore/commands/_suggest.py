@@ -10,7 +10,7 @@ from sstcore.commands._arguments import (
     open_inputs,
 )
 from sstcore.commands._screening import add_screening, screen_inputs
-from sstcore.commands._terminal import printable
+from sstcore.commands._terminal import printable, tell
 from sstcore.files import check_target, replacing
 from sstcore.qc.decisions import WINDOW, csv_text, ledger_of
 from sstcore.reading import input_files
@@ -47,6 +47,7 @@ def run(options: Namespace) -> None:
             words = (each.reason, each.evidence, outline.landmarks, each.confidence)
             rows.append((id, WINDOW, each.start, each.end, *words))
     print(f"Suggestions: {len(rows):,}. Drifters checked: {len(fleet):,}. Times are UTC.")
+    tell("A drifter with no suggestion may still drift. sstcore report says by how much.")
     if options.output:
         header = ["drifter", "kind", "start", "end", "reason", "evidence", "record", "confidence"]
         with replacing(options.output, inputs) as draft:

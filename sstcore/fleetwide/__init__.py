@@ -2,6 +2,7 @@
 
 from sstcore.fleetwide._batch import BatchReport, fit_fleet
 from sstcore.fleetwide._models import compare_fleet_methods, compare_fleet_models, sweep_fleet
+from sstcore.fleetwide._screening import screen_in_parallel
 from sstcore.fleetwide._summary import MAPS, FleetSummary, counts_of
 from sstcore.fleetwide._summary_files import write_summary
 from sstcore.fleetwide._validation import Validation, compared_counts, validate
@@ -16,6 +17,7 @@ __all__ = [
     "compared_counts",
     "counts_of",
     "fit_fleet",
+    "screen_in_parallel",
     "sweep_fleet",
     "validate",
     "write_summary",

@@ -27,10 +27,14 @@ PATIENCE_SECONDS = 10.0
 
 @dataclass(frozen=True)
 class Workers:
-    """`jobs` cores, by default all, or the cluster at the address `scheduler`."""
+    """`jobs` cores, by default all, or the cluster at the address `scheduler`.
+
+    `fits` says whether the tasks need the compiled fit.
+    """
 
     jobs: int | None = None
     scheduler: str | None = None
+    fits: bool = True
 
     def __post_init__(self) -> None:
         if self.jobs is not None and (not isinstance(self.jobs, int) or self.jobs < 1):
@@ -72,8 +76,9 @@ class Workers:
     @contextmanager
     def _local(self, count: int) -> Iterator[tuple[Any, Callable[[], int]]]:
         jobs = self.jobs or core_count()
-        # Compile here, or every process would do it at once.
-        warm_up()
+        if self.fits:
+            # Compile here, or every process would do it at once.
+            warm_up()
         if count < _TASKS_WORTH_PROCESSES:
             with ThreadPoolExecutor(jobs) as threads:
                 yield threads, lambda: jobs

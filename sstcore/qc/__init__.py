@@ -1,7 +1,7 @@
 """Quality control of whole sensors: a fleet's queue, and a fit without its failures."""
 
 from sstcore.qc._checked_fit import fit_without
-from sstcore.qc._fleet_screening import FleetScreening, screen_fleet
+from sstcore.qc._fleet_screening import FleetScreening, match_fleet, screen_fleet, uncovered_note
 from sstcore.qc._queue import TOO_SHORT, Screening, Standing, screen, standing_of
 
 __all__ = [
@@ -10,7 +10,9 @@ __all__ = [
     "Screening",
     "Standing",
     "fit_without",
+    "match_fleet",
     "screen",
     "screen_fleet",
     "standing_of",
+    "uncovered_note",
 ]

@@ -9,11 +9,13 @@ import numpy as np
 from sstcore.basics import DAY, EARTH_KM, Drifter, Floats, InputError, Window, km_between
 from sstcore.qc._queue import Screening
 from sstcore.qc.decisions import Outline
-from sstcore.qc.detectors import NEAR_KM, weighed
+from sstcore.qc.detectors import NEAR_KM, with_neighbours
 
 # An outline has one fix a day, at any hour of it, so two can be further apart than their drifters.
 _REACH_KM = 1.5 * NEAR_KM
+# So many neighbours are drawn, and so many are asked about a suggestion that they could disprove.
 _MOST = 3
+_MOST_ASKED = 20
 
 
 def _box(outline: Outline) -> Floats:
@@ -33,7 +35,9 @@ class Neighbourhood:
         self._fleet, self._outlines = fleet, list(outlines)
         self._boxes = np.array([_box(each) for each in self._outlines]).reshape(-1, 2, 4)
 
-    def ids_near(self, outline: Outline, during: Window | None = None) -> list[str]:
+    def ids_near(
+        self, outline: Outline, during: Window | None = None, most: int = _MOST
+    ) -> list[str]:
         """The few that were near it on most days, and nearest."""
         (low, high), reach = _box(outline), np.array([0, *[_REACH_KM] * 3])
         meets = (self._boxes[:, 0] <= high + reach) & (self._boxes[:, 1] >= low - reach)
@@ -50,11 +54,13 @@ class Neighbourhood:
             near = km[wanted[ours] & (km <= _REACH_KM)]
             if len(near) and other.id != outline.id:
                 found.append((-len(near), float(near.mean()), other.id))
-        return [id for *_, id in sorted(found)[:_MOST]]
+        return [id for *_, id in sorted(found)[:most]]
 
-    def near(self, outline: Outline, during: Window | None = None) -> list[Drifter]:
+    def near(
+        self, outline: Outline, during: Window | None = None, most: int = _MOST
+    ) -> list[Drifter]:
         drifters = []
-        for id in self.ids_near(outline, during):
+        for id in self.ids_near(outline, during, most):
             with suppress(InputError):
                 drifters.append(self._fleet[id])
         return drifters
@@ -62,12 +68,15 @@ class Neighbourhood:
     def weigh(self, screening: Screening) -> Screening:
         """The same, with what the neighbours saw in each of its suggestions."""
         outline, windows = screening.outline, screening.suggestions
-        others = [self.near(outline, window) for window in windows]
-        if not any(others):
+        others = {
+            window: self.near(
+                outline, window, _MOST_ASKED if window in screening.unconfirmed else _MOST
+            )
+            for window in windows
+        }
+        if not any(others.values()):
             return screening
         with suppress(InputError):
             drifter = self._fleet[outline.id]
-            windows = [
-                weighed(one, drifter, near) for one, near in zip(windows, others, strict=True)
-            ]
+            windows = with_neighbours(windows, screening.unconfirmed, drifter, others.__getitem__)
         return replace(screening, suggestions=windows)

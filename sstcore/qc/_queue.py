@@ -8,7 +8,7 @@ import numpy as np
 from sstcore.basics import DAY, Drifter, Window
 from sstcore.qc.decisions import STATUS, TO_DO, Outline, Review, unseen_since_done
 from sstcore.qc.detectors import Differences, examine
-from sstcore.qc.references import Climatology, DailyGrids
+from sstcore.qc.references import Climatology, Matchups
 
 TOO_SHORT = "too short to check"
 # The detectors judge a stretch against the days around it.
@@ -23,6 +23,8 @@ class Screening:
     outline: Outline
     suggestions: list[Window]
     differences: Differences | None
+    unconfirmed: tuple[Window, ...] = ()
+    drift_limit: str = ""
 
     @property
     def too_short(self) -> bool:
@@ -32,10 +34,12 @@ class Screening:
 
 
 def screen(
-    drifter: Drifter, climatology: Climatology | None, grids: DailyGrids | None
+    drifter: Drifter, climatology: Climatology | None, matchups: Matchups | None
 ) -> Screening:
-    suggestions, differences = examine(drifter, climatology, grids)
-    return Screening(Outline.of(drifter).around(suggestions), suggestions, differences)
+    """Run the detectors on one drifter."""
+    windows, unconfirmed, differences, drift_limit = examine(drifter, climatology, matchups)
+    outline = Outline.of(drifter).around(windows)
+    return Screening(outline, windows, differences, tuple(unconfirmed), drift_limit)
 
 
 class Standing(NamedTuple):

@@ -36,6 +36,8 @@ th, td { text-align: left; vertical-align: top; padding: 2px 12px 2px 0; white-s
   border-bottom: 1px solid #e4e4e4 }
 </style><h1>Drifter SST review</h1>"""
 _DECISION = ["Decision", "Times", "Why", "By"]
+_LIMIT = "What the checks cannot see"
+_WAITING = ["Drifter", "Last report", "New data", _LIMIT]
 
 
 def round_report(
@@ -72,15 +74,21 @@ def round_report(
     seen.sort(key=lambda each: each[0].urgency)
     needing, decided, done, waiting = list[str](), list[str](), [], []
     short = []
+    limits = {id: screening.drift_limit for id, screening in screened.screenings.items()}
     for standing, recent, card in seen:
         if card:
             (needing if standing.open or standing.status == SECOND_LOOK else decided).append(card)
         elif standing.status != DONE and not standing.checked:
             short.append([standing.drifter, standing.last])
         elif standing.status != DONE:
-            waiting.append([standing.drifter, standing.last, _new_data(standing)])
+            waiting.append(
+                [standing.drifter, standing.last, _new_data(standing), limits[standing.drifter]]
+            )
         else:
-            done += [[standing.drifter, mark.note, _author(mark)] for mark in recent]
+            done += [
+                [standing.drifter, mark.note, _author(mark), limits[standing.drifter]]
+                for mark in recent
+            ]
     statuses = Counter(standing.status for standing, *_ in seen)
     refused, dismissed = _refused_rows(refusals(fleet.reports, unread), ledger)
     statuses += Counter({"could not be read": len(refused)})
@@ -95,8 +103,8 @@ def round_report(
         _part("Open", len(needing), "".join(needing) or "<p>No suggestion is open.</p>"),
         _listed(TOO_SHORT.capitalize(), ["Drifter", "Last report"], short),
         _part("Decided", len(decided), "".join(decided) or "<p>No other has a decision.</p>"),
-        _listed("Done, with nothing to mark", ["Drifter", "Note", "By"], done),
-        _listed("To do, with no suggestion", ["Drifter", "Last report", "New data"], waiting),
+        _listed("Done, with nothing to mark", ["Drifter", "Note", "By", _LIMIT], done),
+        _listed("To do, with no suggestion", _WAITING, waiting),
         _listed(
             "Decisions that match no record", ["Drifter", *_DECISION, "May be about"],
             [[mark.drifter, *_cells(mark), ", ".join(ids)] for mark, ids in strays],
@@ -150,7 +158,14 @@ def _card(
     ]
     short = "" if standing.checked else TOO_SHORT
     facts = filter(
-        None, (standing.status, f"last report {standing.last}", _new_data(standing), short)
+        None,
+        (
+            standing.status,
+            f"last report {standing.last}",
+            _new_data(standing),
+            short,
+            screening.drift_limit,
+        ),
     )
     return (
         f"<section><h3>{escape(drifter.id)} <small>{' · '.join(facts)}</small></h3><div>"

@@ -11,6 +11,7 @@ ALL = (
     "review",
     "reading",
     "failures",
+    "grids",
     "outliers",
     "batch",
     "crowd",

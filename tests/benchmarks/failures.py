@@ -2,6 +2,7 @@
 
 import logging
 import warnings
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -108,6 +109,34 @@ def _sudden(drifters):
     return flags[1]
 
 
+def _by_interval(drifters):
+    row("Reports", "False a drifter-year", *scoring.SIZES)
+    for hours in (1, 3, 6):
+        records = scoring.thinned(scoring.set_aside(drifters), hours)
+        found = [
+            np.concatenate(
+                [
+                    scoring.overlaps(scoring.suggested, records, kind, sizes, seed)
+                    for seed in (21, 22)
+                ]
+            )
+            for kind, sizes in scoring.SIZES.items()
+        ]
+        false = scoring.false_per_year(scoring.suggested, records)
+        row(f"Every {hours} h", f"{false:.2f}", *(f"{np.mean(each > 0.7):.0%}" for each in found))
+
+
+def _lasting_steps(drifters):
+    rng = np.random.default_rng(21)
+    found = []
+    for drifter in scoring.set_aside(drifters):
+        spoilt = np.arange(len(drifter.sst)) > len(drifter.sst) * rng.uniform(0.5, 0.8)
+        step = rng.uniform(2, 5) * rng.choice([-1, 1])
+        flagged = scoring.suggested(replace(drifter, sst=drifter.sst + spoilt * step))
+        found.append((flagged & spoilt).sum() / (flagged | spoilt).sum() > 0.7)
+    row("A step of 2 to 5 °C that is never undone", f"{np.mean(found):.0%}")
+
+
 def _slow(drifters, by_qartod):
     records = [analysis.joined(each) for each in scoring.set_aside(drifters)]
     flags = [
@@ -137,6 +166,8 @@ def main():
     logging.disable(logging.WARNING)
     drifters = scoring.edited()
     _slow(drifters, _sudden(drifters))
+    _lasting_steps(drifters)
+    _by_interval(drifters)
     for minutes in (60, 10):
         year = sstcore.simulate(1, days=365, interval=minutes).drifter
         taken = seconds(partial(sstcore.suggest, year), 5)

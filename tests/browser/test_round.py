@@ -10,6 +10,7 @@ from playwright.sync_api import expect
 import sstcore
 from tests.browser.driver import Server
 from tests.browser.test_review import FAILING, look, open_review, press
+from tests.grids import write_grids
 from tests.paths import DATA
 from tests.qc.analysis import SimulatedAnalysis, with_ramp
 from tests.series import DAY, HOUR
@@ -205,6 +206,14 @@ def test_the_analysis_and_a_neighbour_are_drawn_and_heard(visit, tmp_path):
         assert np.mean(tab.column("analysis_dots", "y")[-20:]) > 0.9
         assert np.nanmax(tab.column("analysis_error_band", "y")) == pytest.approx(0.3)
         press(tab, "a", "Accepted")
+        expect(said).to_contain_text(re.compile(r"Drift under [\d.]+ °C in 90 days"))
+        tab.leave()
+
+
+def test_grids_that_cover_too_few_days_are_warned_of(visit, folder, tmp_path):
+    with Server(folder, "--grid", write_grids(tmp_path / "grids", "cci", days=1)) as server:
+        tab = open_review(visit, server)
+        expect(tab.page.locator(ALERT)).to_contain_text("Not checked against the grids")
         tab.leave()
 
 

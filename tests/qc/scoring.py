@@ -36,6 +36,15 @@ def set_aside(drifters):
     return drifters[1::2]
 
 
+def thinned(drifters, hours):
+    """With one reading in so many hours, leaving out the records that are then too short."""
+    records = [
+        each.select(~pd.DatetimeIndex(each.time).floor(f"{hours}h").duplicated())
+        for each in drifters
+    ]
+    return [each for each in records if len(each.time) > 40]
+
+
 def false_per_year(flag, drifters):
     years = sum((each.time[-1] - each.time[0]) / DAY for each in drifters) / 365.25
     return sum(len(runs(flag(each))) for each in drifters) / years

@@ -238,13 +238,14 @@ class ReviewControls:
             )
         if not work.pending and work.examined.screening.too_short:
             return f"{conflicts}<b>Too short to check.</b> Judge it by eye."
+        limit = f'<span style="color:{MUTED}">{escape(work.examined.screening.drift_limit)}</span>'
         if window not in work.pending:
             more = f"<b>{plural(len(work.pending), 'open suggestion')}.</b> Press N to see one."
-            return conflicts + (more if work.pending else "<b>No open suggestion.</b>")
+            return f"{conflicts}{more if work.pending else '<b>No open suggestion.</b>'} {limit}"
         return (
             f"{conflicts}<b>Suggestion {work.pending.index(window) + 1} of {len(work.pending)}: "
             f"{escape(window.reason)}, confidence {window.confidence:.0%}.</b> "
-            f"{escape(window.evidence)}"
+            f"{escape(window.evidence)} {limit}"
         )
 
     def _show_round(self) -> None:

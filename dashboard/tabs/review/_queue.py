@@ -14,7 +14,7 @@ from dashboard.page import Job, State
 from dashboard.tabs.review._place import ReviewPlace
 from dashboard.tabs.review._screener import Screenings
 from sstcore import InputError, Mark
-from sstcore.qc import FleetScreening, Screening, Standing, screen_fleet, standing_of
+from sstcore.qc import FleetScreening, Screening, Standing, standing_of, uncovered_note
 from sstcore.qc.decisions import (
     TO_DO,
     Ledger,
@@ -113,7 +113,7 @@ class Queue(param.Parameterized):
 
         self.param.update(whole=None, ready=False)
         self._follow_scan()
-        work = partial(screen_fleet, fleet, partial(self._screenings.of, fleet))
+        work = partial(self._screenings.of_fleet, fleet)
         self.scan.start("Screening the drifters", work, self._finish_scan, len(fleet) / 1000)
 
     def _finish_scan(self, whole: FleetScreening) -> None:
@@ -121,6 +121,8 @@ class Queue(param.Parameterized):
         self._follow_scan()
         self.hold_order()
         self.ready = True
+        if self._state.grids and (note := uncovered_note(whole)):
+            self._state.tell(note)
 
     def screening(self, id: str) -> Screening | None:
         """With what its neighbours saw, once the whole fleet has been screened."""

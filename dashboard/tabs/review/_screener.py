@@ -1,10 +1,13 @@
 """What the detectors made of each drifter, kept until its files change."""
 
+import threading
 from collections.abc import Callable
+from pathlib import Path
 
 from sstcore import Climatology, DailyGrids, Fleet
-from sstcore.qc import Screening, screen
-from sstcore.qc.references import default_climatology
+from sstcore.basics import Progress
+from sstcore.qc import FleetScreening, Screening, match_fleet, screen, screen_fleet
+from sstcore.qc.references import Matchups, default_climatology, matchups_of, refresh_grids
 from sstcore.reading import Recipe, recipe_for, same_recipe
 
 _Found = dict[str, tuple[Recipe, Screening]]
@@ -18,6 +21,10 @@ class Screener:
     ) -> None:
         self.fleet, self._climatology, self.grids = fleet, climatology, grids
         self.found: _Found = {}
+        # The state of the grid files that `found` was made with.
+        self.grid_state: list[tuple[Path, str]] | None = None
+        # So that visitors who arrive together do not each read the grids.
+        self.matching = threading.Lock()
 
     @property
     def climatology(self) -> Climatology:
@@ -30,6 +37,7 @@ class Screenings:
     def __init__(self, screener: Screener) -> None:
         self._screener = screener
         self._own: _Found = {}
+        self._grid_state = screener.grid_state
 
     def known(self, fleet: Fleet, id: str) -> Screening | None:
         for found in (self._screener.found, self._own):
@@ -37,11 +45,32 @@ class Screenings:
                 return found[id][1]
         return None
 
-    def of(self, fleet: Fleet, id: str) -> Screening:
+    def of_fleet(self, fleet: Fleet, progress: Progress) -> FleetScreening:
+        """Screen those that are not yet known, with one pass over the grids."""
+        screener = self._screener
+        matchups = {}
+        if grids := screener.grids:
+            with screener.matching:
+                state = refresh_grids(grids)
+                if state != screener.grid_state:
+                    screener.found = {}
+                if state != self._grid_state:
+                    self._own = {}
+                screener.grid_state = self._grid_state = state
+                unknown = [id for id in fleet if not self.known(fleet, id)]
+                matchups = match_fleet(fleet, unknown, grids, progress)
+        return screen_fleet(fleet, lambda id: self.of(fleet, id, matchups.get(id)), progress)
+
+    def of(self, fleet: Fleet, id: str, matchups: Matchups | None = None) -> Screening:
+        """Give one drifter's screening. It reads the grids itself if it has no `matchups`."""
         if known := self.known(fleet, id):
             return known
-        recipe, served = recipe_for(fleet, id), self._screener.fleet()
-        screening = screen(recipe(), self._screener.climatology, self._screener.grids)
+        recipe = recipe_for(fleet, id)
+        served = self._screener.fleet()
+        drifter = recipe()
+        if matchups is None and self._screener.grids:
+            matchups = matchups_of(drifter, self._screener.grids)
+        screening = screen(drifter, self._screener.climatology, matchups)
         shared = id in served and same_recipe(recipe, recipe_for(served, id))
         (self._screener.found if shared else self._own)[id] = (recipe, screening)
         return screening

@@ -16,6 +16,7 @@ from sstcore.basics import DAY, Floats, View, as_time, format_time
 from sstcore.figures import whole_view
 from sstcore.qc import Screening, screen
 from sstcore.qc.decisions import REJECTED, WINDOW, Outline, overlap, unseen_since_done
+from sstcore.qc.references import matchups_of
 
 _LEAST_CONTEXT = 3 * DAY
 _CHANGED_UNDER_EDIT = "The readings have changed. Your edit settles only those that you saw."
@@ -159,7 +160,8 @@ class ReviewState(param.Parameterized):
             return
 
         def work() -> Examined:
-            found = screen(drifter, self.climatology, state.grids)
+            matchups = matchups_of(drifter, state.grids) if state.grids else None
+            found = screen(drifter, self.climatology, matchups)
             return Examined(drifter, self.climatology.along(drifter), found)
 
         self._examinations.submit(work, self._show)

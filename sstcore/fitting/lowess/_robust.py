@@ -39,7 +39,9 @@ def robust_passes(smoother: Smoother) -> Iterator[RobustPass]:
     if parameters.outliers == "local":
         # Neighbours are counted among the distinct readings, in an order of their own.
         rows, copy_of = distinct_rows(smoother.time, smoother.sst)
-        weight, glaring = (values[copy_of] for values in _screen(smoother.sst[rows]))
+        weight, glaring = _screen(smoother.sst[rows])
+        weight = weight[copy_of]
+        glaring = glaring[copy_of]
     for _ in range(parameters.iterations):
         residual = smoother.sst - smoother.totals(weight)
         size = np.abs(residual)

@@ -10,7 +10,7 @@ import numpy as np
 
 from sstcore.basics import Floats
 from sstcore.qc.detectors._motion import SAME_PLACE_KM, km_apart, still_runs, voyages
-from sstcore.qc.detectors._record import DRY, Finding, Record, runs, sureness
+from sstcore.qc.detectors._record import DRY, Finding, Record, confidence_for, runs
 
 _DAY = 25
 _LEAST_SWING = 2.5
@@ -18,6 +18,13 @@ _SWING_ASHORE = 4.0
 _SWING_BEYOND_WATER = 8.0
 _NEAR_END_HOURS = 72
 _MOORED_HOURS = 72
+# A buoy that lies still is in the water if it swings by less than this many °C for so many hours,
+# within this many °C of the climatology. A store is as steady, but not at the sea's temperature.
+_SWING_AFLOAT = 1.5
+_AFLOAT_HOURS = 96
+_NEAR_CLIMATOLOGY = 8.0
+# With readings this many hours apart, a median of three would flatten the daily swing.
+_SPARSE_HOURS = 2.5
 
 
 def find(record: Record) -> Iterator[Finding]:
@@ -34,7 +41,7 @@ def find(record: Record) -> Iterator[Finding]:
                 *rows, DRY,
                 f"It swings by {size:.1f} °C a day for {record.duration(*rows)}, "
                 "with no steady temperature at night, as in air.",
-                sureness(size, _LEAST_SWING),
+                confidence_for(size, _LEAST_SWING),
             )  # fmt: skip
     for first, last, speed in voyages(record):
         evidence = f"Aboard a ship: it moves at {speed:.1f} m/s for {record.duration(first, last)}."
@@ -53,11 +60,24 @@ def _daily_swing(record: Record) -> tuple[Floats, Floats, Floats]:
     whole = np.unique(record.hours // 1)
     hours = np.unique(whole[:, None] + np.arange(6))
     hours = hours[hours <= whole[-1]]
-    sst = np.interp(hours, record.hours, record.despiked)
+    is_sparse = (
+        np.median(np.diff(np.unique(record.hours))) >= _SPARSE_HOURS if len(whole) > 1 else False
+    )
+    sst = np.interp(
+        hours, record.hours, _without_lone_spikes(record) if is_sparse else record.despiked
+    )
     upper, lower = (
         f(sst, _DAY, mode="nearest") for f in (ndimage.grey_closing, ndimage.grey_opening)
     )
     return hours, sst, upper - lower
+
+
+def _without_lone_spikes(record: Record) -> Floats:
+    """Smooth away only the peaks that have none like them a day before or after."""
+    peaks = record.sst - record.despiked
+    shifted = (np.interp(record.hours + hours, record.hours, peaks, 0, 0) for hours in (-24, 24))
+    recurring = np.max([np.sign(peaks) * each for each in shifted], axis=0) >= np.abs(peaks) / 3
+    return np.where(recurring, record.sst, record.despiked)
 
 
 def _edges(sst: Floats, first: int, last: int) -> tuple[int, int]:
@@ -96,28 +116,69 @@ def ashore(record: Record) -> Iterator[Finding]:
             stays[-1][1] = last
         else:
             stays.append([first, last])
-    for arrival, last in stays:
-        largest = swing[arrival : last + 1].max()
-        if largest <= _SWING_ASHORE:
-            continue
-        swinging = arrival + np.flatnonzero(swing[arrival : last + 1] > _LEAST_SWING)
-        first = _change_of_character(record, arrival, swinging[0], last)
-        if not _seen_arriving(record, arrival) and record.lasting(arrival, first) > _MOORED_HOURS:
-            # It was moored: lying still says nothing, and shallow water swings too.
-            if largest <= _SWING_BEYOND_WATER:
+    for arrival, departure in stays:
+        for start, end in _between_spells_afloat(record, swing, arrival, departure):
+            largest = swing[start : end + 1].max()
+            if largest <= _SWING_ASHORE:
                 continue
-            last = swinging[-1]
-        if record.lasting(first, last) >= 12:
-            km = km_apart(record, first, last)
-            moves = "lies still" if km < SAME_PLACE_KM else f"moves only {km:.0f} km"
-            if any(first < start <= last for start, _ in record.spell_rows):
-                moves = "reports, between silences, from one place"
-            yield Finding(
-                first, last, DRY,
-                f"Ashore or on deck: it {moves} for {record.duration(first, last)} while the "
-                f"temperature swings by up to {largest:.1f} °C a day.",
-                sureness(2 * largest, 1.5 * _SWING_ASHORE),
-            )  # fmt: skip
+            swinging = start + np.flatnonzero(swing[start : end + 1] > _LEAST_SWING)
+            first = _change_of_character(record, max(arrival, start - 1), swinging[0], end)
+            last = end if end == departure else _last_unlike_water(record, first, end)
+            if (
+                not _seen_arriving(record, arrival)
+                and record.lasting(arrival, first) > _MOORED_HOURS
+            ):
+                # It was moored: lying still says nothing, and shallow water swings too.
+                if largest <= _SWING_BEYOND_WATER:
+                    continue
+                last = min(last, swinging[-1])
+            if record.lasting(first, last) >= 12:
+                yield from _stay_findings(record, swing, first, last, largest)
+
+
+def _between_spells_afloat(
+    record: Record, swing: Floats, first: int, last: int
+) -> Iterator[tuple[int, int]]:
+    """Cut out of a stay the long stretches in which the temperature behaves as water's does."""
+    stay = slice(first, last + 1)
+    is_unusual = np.abs(record.despiked - record.usual)[stay] > _NEAR_CLIMATOLOGY
+    # A silence shows nothing.
+    watched = np.cumsum(np.minimum(np.diff(record.hours[stay], prepend=record.hours[first]), 12))
+    start = first
+    for calm_first, calm_last in runs((swing[stay] < _SWING_AFLOAT) & ~is_unusual):
+        if watched[calm_last] - watched[calm_first] >= _AFLOAT_HOURS:
+            if first + calm_first > start:
+                yield start, first + calm_first - 1
+            start = first + calm_last + 1
+    if start <= last:
+        yield start, last
+
+
+def _last_unlike_water(record: Record, first: int, last: int) -> int:
+    """Give the last of some rows that differs from the water that follows them."""
+    water = np.median(record.despiked[last + 1 : record.index(record.hours[last] + 24) + 1])
+    unlike = np.flatnonzero(np.abs(record.despiked[first : last + 1] - water) > _SWING_AFLOAT)
+    return first + int(unlike[-1]) if len(unlike) else first
+
+
+def _stay_findings(
+    record: Record, swing: Floats, first: int, last: int, largest: float
+) -> Iterator[Finding]:
+    """Yield a finding for each part of a stay between silences, with that part's own figures."""
+    for spell_first, spell_last in record.spell_rows:
+        start = max(first, spell_first)
+        end = min(last, spell_last)
+        if start > end:
+            continue
+        km = km_apart(record, start, end)
+        moves = "lies still" if km < SAME_PLACE_KM else f"moves only {km:.0f} km"
+        own = swing[start : end + 1].max()
+        evidence = f"Ashore or on deck: it {moves} for {record.duration(start, end)}"
+        if own > _SWING_ASHORE:
+            evidence += f" while the temperature swings by up to {own:.1f} °C a day."
+        else:
+            evidence += f", at a place where it swings by {largest:.1f} °C a day beyond a silence."
+        yield Finding(start, end, DRY, evidence, confidence_for(2 * largest, 1.5 * _SWING_ASHORE))
 
 
 def _seen_arriving(record: Record, arrival: int) -> bool:

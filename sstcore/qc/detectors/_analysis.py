@@ -5,22 +5,27 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-import xarray as xr
 
-from sstcore.basics import DAY, Drifter, Floats, Mask, Times
-from sstcore.diagnostics import solar_hour
-from sstcore.qc.detectors._record import BIAS, DRIFT, Finding, Record, sureness
+from sstcore.basics import DAY, Drifter, Floats, Mask, Times, Window
+from sstcore.qc.detectors._record import BIAS, DRIFT, Finding, Record, confidence_for
+from sstcore.qc.references import Matchups
 
 FEWEST_DAYS = 30
 _SHORTEST_RAMP, _SHORTEST_LEVEL = 15, 10
 # Less than this is within what analyses and sound drifters differ by for months.
 _LEAST_OFFSET = 0.45
-_ERRORS_FOR_DRIFT, _ERRORS_FOR_BIAS = 3.2, 4.0
+_ERRORS_FOR_DRIFT, _ERRORS_FOR_BIAS = 2.6, 4.0
 # An analysis's errors last at least this many days, and are at least this large.
 _LEAST_MEMORY, _MOST_MEMORY, _LEAST_ERROR = 3.0, 15.0, 0.1
 # Near ice an analysis is pulled towards freezing, whatever its ice field says.
 _NEAR_ICE = -1.0
-_WARM_HOURS = (10, 18)
+# The smallest drift that could be found is stated for a ramp over this many days. Nine in ten
+# are found if they exceed the threshold by this many standard errors.
+_STATED_RAMP_DAYS = 90.0
+_NINE_IN_TEN = 1.28
+# The analysis agrees with a drifter that is within this many °C of it on so many days.
+_AGREEING = 0.9
+_FEWEST_AGREEING_DAYS = 3
 
 
 @dataclass(frozen=True)
@@ -36,29 +41,53 @@ class Differences:
         return len(self.time) >= FEWEST_DAYS
 
 
-def daily_differences(drifter: Drifter, analysis: xr.Dataset, usable: Mask) -> Differences:
-    """`analysis` is at the observations. Afternoons are left out, for their warming."""
-    sst, days = analysis.sst.values, drifter.time.astype("datetime64[D]")
-    _, east = drifter.position_at(drifter.time)
-    hour = solar_hour(drifter.time, east)
-    rows = usable & (sst > _NEAR_ICE) & ~((hour > _WARM_HOURS[0]) & (hour < _WARM_HOURS[1]))
-    table = pd.DataFrame({"difference": drifter.sst - sst, "error": analysis.err_sst.values})
-    daily = table[rows].groupby(days[rows].astype(np.int64)).median()
-    noons = daily.index.to_numpy().astype("datetime64[D]") + np.timedelta64(12 * 3600 * 10**6, "us")
-    return Differences(noons, daily.difference.to_numpy(), daily.error.to_numpy())
+def daily_differences(drifter: Drifter, matchups: Matchups, usable: Mask) -> Differences:
+    """Subtract the analysis from each day's reading, if that is `usable` and in open water."""
+    kept = usable[matchups.rows] & (matchups.sst > _NEAR_ICE)
+    rows = matchups.rows[kept]
+    noons = drifter.time[rows].astype("datetime64[D]") + np.timedelta64(12 * 3600 * 10**6, "us")
+    return Differences(noons, drifter.sst[rows] - matchups.sst[kept], matchups.error[kept])
 
 
-def find(record: Record, daily: Differences) -> Iterator[Finding]:
-    days = (daily.time - daily.time[0]) / DAY
-    values = _without_excursions(daily.difference)
+def smallest_drift(daily: Differences) -> tuple[float, float]:
+    """Give the least ramp in °C that is found nine times in ten, and the days that it spans."""
+    days, values, scale = _series(daily)
+    ramp, memory = _best_ramp(days, values, scale)
+    span = min(_STATED_RAMP_DAYS, days[-1] - days[_SHORTEST_LEVEL])
+    shape = np.maximum(days - (days[-1] - span), 0)
+    error = _fit(days, ramp.residuals, scale, shape[None], memory).rise_error
+    return max(_ERRORS_FOR_DRIFT * error, _LEAST_OFFSET) + _NINE_IN_TEN * error, span
+
+
+def shows_the_sea(daily: Differences, window: Window) -> bool:
+    """Say whether the analysis agrees with a window's second half, where a drift is largest."""
+    late = Window(window.start + (window.end - window.start) / 2, window.end).covers(daily.time)
+    return bool(
+        late.sum() >= _FEWEST_AGREEING_DAYS and abs(np.median(daily.difference[late])) < _AGREEING
+    )
+
+
+def _series(daily: Differences) -> tuple[Floats, Floats, Floats]:
+    """Give the days since the first, the differences, and each one's relative error."""
     # Days on which the analysis is less sure than usual, as at a front, count for less.
     known = daily.error > 0
     usual = np.median(daily.error[known]) if known.any() else 1
     scale = np.where(known, daily.error / usual, 1).clip(1, 4)
+    return (daily.time - daily.time[0]) / DAY, _without_excursions(daily.difference), scale
+
+
+def _best_ramp(days: Floats, values: Floats, scale: Floats) -> tuple["_Ramp", float]:
+    """Fit a level and then a ramp. Give it with the days over which its residuals fade."""
     starts = days[_SHORTEST_LEVEL:-_SHORTEST_RAMP]
     shapes = np.maximum(days - starts[:: 1 + len(starts) // 200, None], 0)
-    ramp = _fit(days, values, scale, shapes, _LEAST_MEMORY)
-    ramp = _fit(days, values, scale, shapes, _memory(days, ramp.residuals))
+    memory = _memory(days, _fit(days, values, scale, shapes, _LEAST_MEMORY).residuals)
+    return _fit(days, values, scale, shapes, memory), memory
+
+
+def find(record: Record, daily: Differences) -> Iterator[Finding]:
+    """Find a ramp that lasts to the record's end, or else a constant bias."""
+    days, values, scale = _series(daily)
+    ramp = _best_ramp(days, values, scale)[0]
     end = ramp.level + ramp.rise
     if (
         ramp.errors > _ERRORS_FOR_DRIFT
@@ -71,14 +100,14 @@ def find(record: Record, daily: Differences) -> Iterator[Finding]:
             0 if biased else first, record.count - 1, DRIFT,
             f"Against the daily analysis it moves from {ramp.level:+.2f} to {end:+.2f} °C over "
             f"{days[-1] - days[ramp.start]:.0f} days, which is {ramp.errors:.1f} standard errors.",
-            sureness(ramp.errors, _ERRORS_FOR_DRIFT),
+            confidence_for(ramp.errors, _ERRORS_FOR_DRIFT),
         )  # fmt: skip
     elif abs(ramp.mean) > max(_LEAST_OFFSET, _ERRORS_FOR_BIAS * ramp.mean_error):
         yield Finding(
             0, record.count - 1, BIAS,
             f"On {len(days)} days it reads {ramp.mean:+.2f} ± {ramp.mean_error:.2f} °C from the "
             "daily analysis, on average.",
-            sureness(abs(ramp.mean), max(_LEAST_OFFSET, _ERRORS_FOR_BIAS * ramp.mean_error)),
+            confidence_for(abs(ramp.mean), max(_LEAST_OFFSET, _ERRORS_FOR_BIAS * ramp.mean_error)),
         )  # fmt: skip
 
 
@@ -90,6 +119,7 @@ class _Ramp:
     level: float
     level_error: float
     rise: float
+    rise_error: float
     errors: float
     residuals: Floats
     # The level, were there no ramp.
@@ -118,6 +148,7 @@ def _fit(days: Floats, values: Floats, scale: Floats, shapes: Floats, memory: fl
         level=level,
         level_error=error * np.sqrt(1 / (one @ one) + shares[best] ** 2 / sizes[best]),
         rise=slope * shapes[best, -1],
+        rise_error=shapes[best, -1] * error / np.sqrt(sizes[best]),
         errors=abs(slope) * np.sqrt(sizes[best]) / error,
         residuals=values - level - slope * shapes[best],
         mean=float(mean),

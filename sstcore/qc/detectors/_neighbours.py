@@ -1,6 +1,6 @@
 """Whether drifters nearby saw what a suggestion says of this one."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -12,6 +12,24 @@ NEAR_KM = 50
 _BEFORE = 2 * DAY
 _LONGEST_WAIT = 3 * HOUR
 _CALM, _SAME_WATER = 0.3, 1.5
+# A passing drifter vouches for this one if, over so many readings, it is within this many °C.
+_FEWEST_PASSING = 3
+_VOUCHING = 0.6
+
+
+def with_neighbours(
+    windows: Sequence[Window],
+    unconfirmed: Collection[Window],
+    drifter: Drifter,
+    near: Callable[[Window], Sequence[Drifter]],
+) -> list[Window]:
+    """Weigh each suggestion by the drifters `near` it, and withdraw those that they disprove."""
+    kept = []
+    for window in windows:
+        neighbours = near(window)
+        if not (window in unconfirmed and is_vouched_for(window, drifter, neighbours)):
+            kept.append(weighed(window, drifter, neighbours))
+    return kept
 
 
 def weighed(window: Window, drifter: Drifter, neighbours: Sequence[Drifter]) -> Window:
@@ -34,6 +52,34 @@ def weighed(window: Window, drifter: Drifter, neighbours: Sequence[Drifter]) -> 
     return replace(window, evidence=evidence, confidence=round(min(confidence, 0.99), 2))
 
 
+def is_vouched_for(window: Window, drifter: Drifter, neighbours: Sequence[Drifter]) -> bool:
+    """Say whether a drifter that passed at any time in the window read the same temperature."""
+    start = window.start
+    if window.reason == DRIFT:
+        # Early in a drift, a failing sensor still agrees with a sound one.
+        start += (window.end - window.start) / 3
+    own = drifter.select(Window(start, window.end).covers(drifter.time))
+    if len(own.time) < _FEWEST_PASSING:
+        return False
+    for other in neighbours:
+        if other.id == own.id or len(other.time) < _FEWEST_PASSING:
+            continue
+        km = km_between(*own.position_at(own.time), *other.position_at(own.time))
+        apart = np.abs(running_median(own.sst, 3) - _at(other, own.time))
+        near = (km <= NEAR_KM) & ~np.isnan(apart)
+        if near.sum() >= _FEWEST_PASSING and not _is_a_copy(apart[near], km[near]):
+            # The closest readings are the likeliest to be of the same water.
+            closest = apart[near][km[near] <= np.median(km[near])]
+            if np.median(closest) < _VOUCHING:
+                return True
+    return False
+
+
+def _is_a_copy(apart: Floats, km: Floats) -> bool:
+    """Say whether a neighbour is this drifter again, under another name."""
+    return bool(np.mean(apart < 1e-6) > 0.95 and np.median(km) < 0.01)
+
+
 def _verdict(window: Window, own: Drifter, other: Drifter) -> tuple[bool, float, str] | None:
     """Whether it agrees, its distance and its id; or None if it was not there to see."""
     if len(other.time) < 3 or len(own.time) < 3 or other.id == own.id:
@@ -46,8 +92,7 @@ def _verdict(window: Window, own: Drifter, other: Drifter) -> tuple[bool, float,
     if inside.sum() < max(4, during.sum() / 2):
         return None
     apart = np.abs(ours - theirs)[inside]
-    if np.mean(apart < 1e-6) > 0.95 and np.median(km[inside]) < 0.01:
-        # It is this drifter again, under another name.
+    if _is_a_copy(apart, km[inside]):
         return None
     if window.reason == STUCK:
         agrees = np.ptp(theirs[inside]) < _CALM and np.median(apart) < _SAME_WATER

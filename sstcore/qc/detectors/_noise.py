@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from sstcore.qc.detectors._record import NOISE, Finding, Record, best_stretches, sureness
+from sstcore.qc.detectors._record import NOISE, Finding, Record, best_stretches, confidence_for
 
 _LEAST_NOISE = 0.3
 _ODDS_NEEDED = 12.0
@@ -44,5 +44,5 @@ def find(record: Record) -> Iterator[Finding]:
             first + 1, last + 1, NOISE,
             f"Readings scatter by {size:.2f} °C from one to the next for "
             f"{record.duration(first + 1, last + 1)}{elsewhere}.",
-            sureness(float(odds[first : last + 1].sum()), _ODDS_NEEDED),
+            confidence_for(float(odds[first : last + 1].sum()), _ODDS_NEEDED),
         )  # fmt: skip

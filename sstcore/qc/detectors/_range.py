@@ -10,6 +10,9 @@ from sstcore.qc.detectors._record import CERTAIN, DRY, RANGE, STUCK, Finding, Re
 # Seawater freezes at -1.9 °C; the rest allows for a sensor's bias. The warmest gulfs reach 36.
 _TOO_COLD, _TOO_WARM = -2.5, 37.0
 _POLAR_WATER = 3.0
+# A window on ice takes in the readings below this that follow on within so many hours.
+_FREEZING = -1.9 - 1e-6
+_EDGE_HOURS = 12
 
 
 def _at_a_limit(sst: Floats) -> Mask:
@@ -39,6 +42,7 @@ def find(record: Record) -> Iterator[Finding]:
             and (varies or around.max() < _POLAR_WATER)
             and np.quantile(around, 0.75) < _POLAR_WATER
         ):
+            first, last = _with_cold_edges(record, first, last)
             on_ice[first : last + 1] = True
             yield Finding(
                 first, last, DRY,
@@ -72,3 +76,13 @@ def find(record: Record) -> Iterator[Finding]:
                 f"{share} are outside −2.5 to 37 °C, reaching {worst:.1f} °C.",
                 CERTAIN,
             )
+
+
+def _with_cold_edges(record: Record, first: int, last: int) -> tuple[int, int]:
+    """Widen a window on ice until no reading at its edge is colder than seawater."""
+    is_cold = record.sst < _FREEZING
+    is_cold[first : last + 1] = True
+    group = next(rows for rows in clusters(is_cold, record.hours, _EDGE_HOURS) if rows[-1] >= first)
+    start = int(group[0])
+    group = next(rows for rows in clusters(is_cold, record.hours, _EDGE_HOURS) if rows[-1] >= last)
+    return start, int(group[-1])

@@ -24,16 +24,21 @@ CERTAIN = 0.99
 
 @dataclass(frozen=True)
 class Finding:
-    """Observations `first` to `last`, both included."""
+    """Observations `first` to `last`, both included.
+
+    An `unconfirmed` finding condemns the rest of a record on the climatology's word alone. It is
+    withdrawn if an analysis or a passing drifter agrees with the readings.
+    """
 
     first: int
     last: int
     reason: str
     evidence: str
     confidence: float
+    unconfirmed: bool = False
 
 
-def sureness(found: float, needed: float) -> float:
+def confidence_for(found: float, needed: float) -> float:
     """A confidence of one half for evidence that just suffices, and more as it grows."""
     return float(np.clip(1 - 0.5 * (needed / found) ** 2, 0.5, 0.97))
 
@@ -82,6 +87,11 @@ class Record:
     def usual(self) -> Floats:
         """The climatology at each observation."""
         return self.climatology.at(self.drifter.time, *self.position)
+
+    @cached_property
+    def spread(self) -> Floats:
+        """The climatology's range in °C within 3° of each observation."""
+        return self.climatology.spread(self.drifter.time, *self.position)
 
     def lasting(self, first: int, last: int) -> float:
         return float(self.hours[last] - self.hours[first])

@@ -9,12 +9,20 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from sstcore.qc.detectors._record import DRY, STEP, Finding, Record, sureness
+from sstcore.qc.detectors._fronts import typical_front
+from sstcore.qc.detectors._record import DRY, STEP, Finding, Record, confidence_for
 
 _SMALLEST, _BEYOND_MOST_FRONTS = 1.0, 1.8
 _SIDE = 4
 _LONGEST_WAIT_HOURS = 8
 _ON_DECK_HOURS = 48
+# The more data a step condemns, the larger it must be. Beyond this many hours it must be these
+# many times the record's own fronts: the first if it is undone, and the second if it is not.
+_BRIEF_HOURS = 48
+_FRONTS_IF_UNDONE = 1.2
+_FRONTS_IF_LASTING = 2.0
+# One that lasts must also be this share of the climatology's range nearby.
+_SPREAD_SHARE = 0.5
 
 
 @dataclass(frozen=True)
@@ -28,7 +36,7 @@ class _Jump:
 
     @property
     def confidence(self) -> float:
-        return min(sureness(abs(self.size), each) for each in (1.5, 3 * max(self.unrest)))
+        return min(confidence_for(abs(self.size), each) for each in (1.5, 3 * max(self.unrest)))
 
     def is_clean(self, ratio: float) -> bool:
         return self.wait <= _LONGEST_WAIT_HOURS and abs(self.size) > ratio * max(self.unrest)
@@ -84,6 +92,11 @@ def _undoes(jump: _Jump, back: _Jump, record: Record) -> bool:
         return False
     if all(_has_shoulders(each, record) for each in pair):
         return False
+    is_long = record.lasting(jump.at + 1, back.at) > _BRIEF_HOURS
+    if is_long and large < _FRONTS_IF_UNDONE * typical_front(
+        record, jump.at, back.at, (jump.at, back.at)
+    ):
+        return False
     if large >= _BEYOND_MOST_FRONTS and days <= 15:
         return any(each.is_clean(2) for each in pair) and all(
             abs(each.size) > max(each.unrest) for each in pair
@@ -111,7 +124,7 @@ def _at_an_end(jump: _Jump, record: Record) -> Finding | None:
                 f"Probably on deck {side} its time at sea: it changes by {jump.size:+.1f} °C "
                 f"between two readings, {record.duration(first, last)} from where its "
                 f"reports {'begin' if side == 'before' else 'stop'}.",
-                sureness(abs(jump.size), 2),
+                confidence_for(abs(jump.size), 2),
             )  # fmt: skip
     return None
 
@@ -131,10 +144,14 @@ def _lasting(jump: _Jump, record: Record) -> Finding | None:
         earlier, later = (abs(np.nanmedian(anomaly[side])) for side in near)
         wrong_before = bool(earlier > later + 0.8 * abs(jump.size))
     first, last = (0, jump.at) if wrong_before else (split, record.count - 1)
+    if record.lasting(first, last) > _BRIEF_HOURS:
+        fronts = _FRONTS_IF_LASTING * typical_front(record, jump.at, jump.at, (jump.at,))
+        if abs(jump.size) < np.fmax(fronts, _SPREAD_SHARE * record.spread[jump.at]):
+            return None
     change = "towards the climatology" if wrong_before else "and does not come back"
     evidence = f"It jumps by {jump.size:+.1f} °C between two readings, {change}."
     # With no jump back, a front is always possible.
-    return Finding(first, last, STEP, evidence, 0.8 * jump.confidence)
+    return Finding(first, last, STEP, evidence, 0.8 * jump.confidence, unconfirmed=True)
 
 
 def _has_shoulders(jump: _Jump, record: Record) -> bool:

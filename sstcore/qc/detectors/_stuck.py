@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from sstcore.qc.detectors._record import STUCK, Finding, Record, sureness
+from sstcore.qc.detectors._record import STUCK, Finding, Record, confidence_for
 
 _SHORTEST_HOURS, _FEWEST = 12, 8
 # Ice holds water at its freezing point: -1.9 °C in the open sea, nearer 0 in meltwater.
@@ -63,7 +63,7 @@ def find(record: Record) -> Iterator[Finding]:
                 first, last, STUCK,
                 f"It reads exactly {value:g} °C {last - first + 1:,} times in "
                 f"{record.duration(first, last)}{others}.",
-                sureness(lengths[run], needed) * (1 if abrupt[run] else 0.85),
+                confidence_for(lengths[run], needed) * (1 if abrupt[run] else 0.85),
             )  # fmt: skip
 
 

@@ -2,18 +2,49 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from sstcore.basics import Drifter, Window
-from sstcore.qc.detectors import _air, _analysis, _drift, _noise, _range, _step, _stuck
+from sstcore.basics import Drifter, Window, format_time
+from sstcore.qc.detectors import _air, _analysis, _drift, _noise, _range, _step, _stuck, _transfer
 from sstcore.qc.detectors._analysis import Differences
-from sstcore.qc.detectors._neighbours import weighed
+from sstcore.qc.detectors._neighbours import with_neighbours
 from sstcore.qc.detectors._record import REASONS, STEP, STUCK, Finding, Record
-from sstcore.qc.references import Climatology, DailyGrids, default_climatology
+from sstcore.qc.references import (
+    Climatology,
+    DailyGrids,
+    Matchups,
+    default_climatology,
+    matchups_of,
+)
 
-_SUDDEN = (_range, _stuck, _noise, _step, _air)
+_SUDDEN = (_range, _stuck, _noise, _step, _air, _transfer)
 _NEIGHBOUR_HOURS = 12
+# The evidence says how long its window is, if that differs by this ratio from what it describes.
+_UNLIKE_LENGTH_RATIO = 1.25
+_NO_DRIFT_CHECK = "Drift was not checked: that needs positions at sea on 11 days or more."
+
+
+class Examination(NamedTuple):
+    """What the detectors made of one record, before its neighbours are heard.
+
+    Attributes
+    ----------
+    windows
+        The suggestions, in order of time.
+    unconfirmed
+        Those that a passing drifter may disprove.
+    differences
+        The record less a daily analysis, if there is one.
+    drift_limit
+        A sentence on the smallest drift that could have been found.
+    """
+
+    windows: list[Window]
+    unconfirmed: list[Window]
+    differences: Differences | None
+    drift_limit: str
 
 
 def suggest(
@@ -28,24 +59,25 @@ def suggest(
         drifter: The record to check.
         climatology: The usual SST; the World Ocean Atlas by default.
         grids: A daily analysis, against which slow drift and constant bias are found.
-        neighbours: Other drifters. Those within 50 km at the time bear on the confidence.
+        neighbours: Other drifters. Those within 50 km at the time bear on the confidence, and
+            can disprove a lasting step, or a drift from the climatology.
 
     >>> import sstcore
     >>> broken = sstcore.simulate(failures=[sstcore.Failure("step", 10, 14)]).drifter
     >>> [window.reason for window in suggest(broken)]
     ['step offset']
     """
-    windows = examine(drifter, climatology, grids)[0]
-    others = list(neighbours) if windows else []
-    return [weighed(window, drifter, others) for window in windows]
+    examination = examine(drifter, climatology, matchups_of(drifter, grids) if grids else None)
+    others = list(neighbours) if examination.windows else []
+    return with_neighbours(examination.windows, examination.unconfirmed, drifter, lambda _: others)
 
 
 def examine(
-    drifter: Drifter, climatology: Climatology | None, grids: DailyGrids | None
-) -> tuple[list[Window], Differences | None]:
-    """The suggestions, and the differences from the analysis if there is one."""
+    drifter: Drifter, climatology: Climatology | None, matchups: Matchups | None
+) -> Examination:
+    """Run every detector on a record, and merge what they find into windows."""
     if len(drifter.sst) < 3:
-        return [], None
+        return Examination([], [], None, _NO_DRIFT_CHECK)
     record = Record(drifter, climatology or default_climatology())
     findings = [
         replace(found, first=found.first + spell.offset, last=found.last + spell.offset)
@@ -57,27 +89,45 @@ def examine(
     # That it is in the same place after a silence is the best sign that it is not afloat.
     findings += _air.ashore(record)
     daily = None
-    if grids:
+    if matchups is not None:
+        everywhere = _analysis.daily_differences(drifter, matchups, np.ones(record.count, bool))
+        findings = [each for each in findings if not _is_disproved(each, drifter, everywhere)]
         sound = np.ones(record.count, bool)
         for found in findings:
             sound[found.first : found.last + 1] = False
-        analysis = grids.collocate(drifter.time, *record.position)
-        daily = _analysis.daily_differences(drifter, analysis, sound)
+        daily = _analysis.daily_differences(drifter, matchups, sound)
     slow: list[Finding] = []
     if daily and daily.enough:
         slow += _analysis.find(record, daily)
     # The climatology is the poorer witness, and is asked only where the analysis falls short.
     if not slow and not (daily and _covers_the_end(daily, drifter)):
-        slow += _drift.find(record)
-    windows = []
+        slow += [each for each in _drift.find(record) if not _is_disproved(each, drifter, daily)]
+    windows, unconfirmed = [], []
     for first, last in record.spell_rows:
-        within = [
-            replace(each, first=max(each.first, first), last=min(each.last, last))
-            for each in findings + slow
-            if each.first <= last and each.last >= first
-        ]
-        windows += [_merged(group, drifter) for group in _grouped(within, record)]
-    return windows, daily
+        within = [each for each in findings + slow if each.first <= last and each.last >= first]
+        for group in _grouped(within, record):
+            windows.append(_merged(group, record, first, last))
+            if all(each.unconfirmed for each in group):
+                unconfirmed.append(windows[-1])
+    return Examination(windows, unconfirmed, daily, _drift_limit(record, daily))
+
+
+def _is_disproved(finding: Finding, drifter: Drifter, daily: Differences | None) -> bool:
+    window = Window(drifter.time[finding.first], drifter.time[finding.last])
+    return finding.unconfirmed and daily is not None and _analysis.shows_the_sea(daily, window)
+
+
+def _drift_limit(record: Record, daily: Differences | None) -> str:
+    if daily and daily.enough:
+        size, days = _analysis.smallest_drift(daily)
+        source = "daily analysis"
+        if not _covers_the_end(daily, record.drifter):
+            source += f" up to {format_time(daily.time[-1], 'D')}"
+        return f"Drift under {size:.1f} °C in {days:.0f} days could be missed ({source})."
+    size = _drift.smallest_drift(record)
+    if np.isnan(size):
+        return _NO_DRIFT_CHECK
+    return f"Drift under {size:.1f} °C would be missed, and more could be (climatology only)."
 
 
 def _is_recovery(found: Finding, findings: list[Finding]) -> bool:
@@ -107,11 +157,22 @@ def _grouped(findings: list[Finding], record: Record) -> Iterator[list[Finding]]
         yield group
 
 
-def _merged(group: list[Finding], drifter: Drifter) -> Window:
-    """Of the findings that cover much of the window, the most telling gives its reason."""
-    longest = max(each.last - each.first for each in group)
-    large = [each for each in group if each.last - each.first >= longest / 2]
+def _merged(group: list[Finding], record: Record, first: int, last: int) -> Window:
+    """Make one window of some findings, within the rows `first` to `last`.
+
+    Of the findings that cover much of it, the most telling gives its reason.
+    """
+    first = max(first, group[0].first)
+    last = min(last, max(each.last for each in group))
+    lengths = [min(each.last, last) - max(each.first, first) for each in group]
+    large = [
+        each for each, length in zip(group, lengths, strict=True) if length >= max(lengths) / 2
+    ]
     chief = min(large, key=lambda each: (REASONS.index(each.reason), each.first - each.last))
-    start, end = drifter.time[[group[0].first, max(each.last for each in group)]]
     confidence = round(float(max(each.confidence for each in large)), 2)
-    return Window(start, end, chief.reason, chief.evidence, confidence)
+    evidence = chief.evidence
+    shorter, longer = sorted((record.lasting(first, last), record.lasting(chief.first, chief.last)))
+    if longer > _UNLIKE_LENGTH_RATIO * shorter:
+        evidence += f" This window covers {record.duration(first, last)}."
+    time = record.drifter.time
+    return Window(time[first], time[last], chief.reason, evidence, confidence)

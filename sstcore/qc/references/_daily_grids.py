@@ -1,7 +1,8 @@
 """A daily gridded SST analysis, read one day and one patch at a time."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from os import PathLike
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,7 @@ from sstcore.basics import (
     Floats,
     InputError,
     Progress,
+    Times,
     TimesLike,
     as_times,
     progress_bar,
@@ -23,6 +25,7 @@ from sstcore.basics import (
 from sstcore.files import PathName, attribute, check_complete, files_at, numbers, open_netcdf
 from sstcore.fitting import hours_of
 from sstcore.qc.references._grid import Axes, Corners
+from sstcore.qc.references._grid_cache import GridCache, stamp_of
 from sstcore.reading.common import decode_times, to_celsius, unit_named
 
 _NAMES = {
@@ -50,19 +53,76 @@ class DailyGrids:
     """
 
     def __init__(self, paths: PathName | Iterable[PathName]) -> None:
-        self._days: dict[int, _Day] = {}
-        files = [path for path in files_at(paths) if path.suffix.lower() in (".nc", ".nc4")]
-        with progress_bar("Listing grids", "file") as tell:
-            for done, path in enumerate(files):
-                tell(done, len(files))
-                try:
-                    self._list(path)
-                except InputError as error:
-                    raise InputError(f"{path.name} cannot serve as a daily grid. {error}") from None
-        if not self._days:
-            raise InputError("No .nc grid was found there. Check the path.")
+        self._paths = [paths] if isinstance(paths, str | PathLike) else list(paths)
+        self._days = _list_days(self._paths)
 
-    def _list(self, path: Path) -> None:
+    def collocate(
+        self, time: TimesLike, latitude: ArrayLike, longitude: ArrayLike, progress: Progress = quiet
+    ) -> xr.Dataset:
+        """The grid's `sst` and `err_sst` in °C, interpolated bilinearly on each time's UTC day.
+
+        They are NaN on a day with no grid, and beside a land or ice cell.
+        """
+        times = as_times(time)
+        north = np.asarray(latitude, float)
+        east = np.asarray(longitude, float)
+        sst, error = _by_day(self._days, times, north, east, _sample, progress)
+        return xr.Dataset({"sst": ("time", sst), "err_sst": ("time", error)}, {"time": times})
+
+    def along(self, drifter: Drifter, progress: Progress = quiet) -> xr.Dataset:
+        """The same at each hour of a drifter's record."""
+        hours = hours_of(drifter.time)[0]
+        return self.collocate(hours, *drifter.position_at(hours), progress=progress)
+
+
+def collocate_cached(
+    grids: DailyGrids, time: Times, north: Floats, east: Floats, progress: Progress
+) -> Floats:
+    """Give the SST and its error as two rows, reading only grids that have new places to sample."""
+    return _by_day(grids._days, time, north, east, _sample_cached, progress)
+
+
+def refresh_grids(grids: DailyGrids) -> list[tuple[Path, str]]:
+    """Take in the files that were added or removed, and give what tells their present state."""
+    grids._days = _list_days(grids._paths)
+    return [
+        (path, stamp_of(path)) for path in dict.fromkeys(day.path for day in grids._days.values())
+    ]
+
+
+def _list_days(paths: list[PathName]) -> dict[int, _Day]:
+    """Find each day's grid, by its number since 1970."""
+    files = [path for path in files_at(paths) if path.suffix.lower() in (".nc", ".nc4")]
+    days: dict[int, _Day] = {}
+    with progress_bar("Listing grids", "file") as tell:
+        # OISST's preliminary file of a day gives way to its final one.
+        for done, path in enumerate(sorted(files, key=_is_preliminary)):
+            tell(done, len(files))
+            try:
+                for number, day in _days_in(path):
+                    earlier = days.setdefault(number, day)
+                    if earlier is not day and _is_preliminary(earlier.path) == _is_preliminary(
+                        path
+                    ):
+                        date = np.datetime64(number, "D")
+                        raise InputError(
+                            f"{date} is also in {earlier.path.name}. Give one grid a day."
+                        )
+            except InputError as error:
+                raise InputError(f"{path.name} cannot serve as a daily grid. {error}") from None
+    if not days:
+        raise InputError("No .nc grid was found there. Check the path.")
+    return days
+
+
+def _is_preliminary(path: Path) -> bool:
+    return "preliminary" in path.name.lower()
+
+
+def _days_in(path: Path) -> list[tuple[int, _Day]]:
+    cache = GridCache(path, "days")
+    listing = cache.load()
+    if listing is None:
         with open_netcdf(path) as dataset:
             check_complete(path, dataset)
             sst = _variables(dataset)["sst"]
@@ -75,40 +135,45 @@ class DailyGrids:
             times = decode_times(
                 numbers(time, time[...]).ravel(), attribute(time, "units"), calendar
             )
-            dimension = "".join(time.dimensions)
-        for step, day in enumerate(times.astype("datetime64[D]")):
-            if (earlier := self._days.get(int(day.astype(int)))) is not None:
-                raise InputError(f"{day} is also in {earlier.path.name}. Give one grid a day.")
-            self._days[int(day.astype(int))] = _Day(path, dimension, step)
+            dimension = np.array("".join(time.dimensions))
+        listing = {"days": times.astype("datetime64[D]").astype(int), "dimension": dimension}
+        cache.save(listing)
+    return [
+        (number, _Day(path, str(listing["dimension"]), step))
+        for step, number in enumerate(listing["days"].tolist())
+    ]
 
-    def collocate(
-        self, time: TimesLike, latitude: ArrayLike, longitude: ArrayLike, progress: Progress = quiet
-    ) -> xr.Dataset:
-        """The grid's `sst` and `err_sst` in °C, interpolated bilinearly on each time's UTC day.
 
-        They are NaN on a day with no grid, and beside a land or ice cell.
-        """
-        times, north, east = (
-            as_times(time),
-            np.asarray(latitude, float),
-            np.asarray(longitude, float),
-        )
-        found = np.full((2, len(times)), np.nan)
-        placed = np.flatnonzero(~np.isnan(north + east))
-        days = pd.Series(placed).groupby(times[placed].astype("datetime64[D]").astype(int)).indices
-        for done, (day, rows) in enumerate(days.items()):
-            progress(done, len(days))
-            if day in self._days:
-                at = placed[rows]
-                found[:, at] = _sample(self._days[day], north[at], east[at])
-        return xr.Dataset(
-            {"sst": ("time", found[0]), "err_sst": ("time", found[1])}, {"time": times}
-        )
+def _by_day(
+    days: dict[int, _Day],
+    time: Times,
+    north: Floats,
+    east: Floats,
+    sample: Callable[[_Day, Floats, Floats], Floats],
+    progress: Progress,
+) -> Floats:
+    """Sample each day's grid once, at all of that day's places."""
+    values = np.full((2, len(time)), np.nan)
+    placed = np.flatnonzero(~np.isnan(north + east))
+    groups = pd.Series(placed).groupby(time[placed].astype("datetime64[D]").astype(int)).indices
+    for done, (number, members) in enumerate(groups.items()):
+        progress(done, len(groups))
+        if number in days:
+            rows = placed[members]
+            values[:, rows] = sample(days[number], north[rows], east[rows])
+    return values
 
-    def along(self, drifter: Drifter, progress: Progress = quiet) -> xr.Dataset:
-        """The same at each hour of a drifter's record."""
-        hours = hours_of(drifter.time)[0]
-        return self.collocate(hours, *drifter.position_at(hours), progress=progress)
+
+def _sample_cached(day: _Day, north: Floats, east: Floats) -> Floats:
+    cache = GridCache(day.path, f"step {day.step}")
+    known = cache.load() or {"places": np.empty(0, complex), "values": np.empty((2, 0))}
+    wanted = north + 1j * east
+    places, values = known["places"], known["values"]
+    if len(new := np.setdiff1d(wanted, places)):
+        places = np.r_[places, new]
+        values = np.c_[values, _sample(day, new.real, new.imag)]
+        cache.save({"places": places, "values": values})
+    return values[:, pd.Index(places).get_indexer(wanted)].astype(float)
 
 
 def _variables(dataset: Any) -> dict[str, Any]:
@@ -123,7 +188,8 @@ def _variables(dataset: Any) -> dict[str, Any]:
     return found
 
 
-def _sample(day: _Day, north: Floats, east: Floats) -> tuple[Floats, Floats]:
+def _sample(day: _Day, north: Floats, east: Floats) -> Floats:
+    """Interpolate a day's SST and its error, as two rows."""
     with open_netcdf(day.path) as dataset:
         variables = _variables(dataset)
         axes, unit = (
@@ -137,7 +203,8 @@ def _sample(day: _Day, north: Floats, east: Floats) -> tuple[Floats, Floats]:
     if flagged:
         unusable |= np.nan_to_num(values["mask"]).astype(int) & (_LAND | _ICE) > 0
     sst = corners.blend(np.where(unusable, np.nan, to_celsius(values["sst"], unit or "C")))
-    return sst, np.where(np.isnan(sst), np.nan, corners.blend(values.get("error", np.nan)))
+    error = np.where(np.isnan(sst), np.nan, corners.blend(values.get("error", np.nan)))
+    return np.array([sst, error])
 
 
 def _at_corners(variable: Any, day: _Day, axes: Axes, corners: Corners) -> Any:

@@ -1,0 +1,47 @@
+"""What has been read from grid files, kept in the user's cache folder until a file changes."""
+
+import hashlib
+import zipfile
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sstcore.basics import InputError, __version__, cache_folder
+from sstcore.files import replacing
+
+Arrays = dict[str, NDArray[np.generic]]
+
+
+def stamp_of(path: Path) -> str:
+    """Give text that changes when the file is replaced, even by one of the same size and date."""
+    try:
+        status = path.stat()
+    except OSError:
+        raise InputError(f"The grid {path.name} has gone since it was listed.") from None
+    return f"{status.st_size} {status.st_mtime_ns} {status.st_ctime_ns} {__version__}"
+
+
+class GridCache:
+    """Arrays about one `subject` of a grid file, as the file is now."""
+
+    def __init__(self, grid: Path, subject: str) -> None:
+        name = hashlib.sha256(repr((str(grid), subject)).encode()).hexdigest()[:32]
+        self._path = cache_folder("matchups") / f"{name}.npz"
+        self._stamp = stamp_of(grid)
+
+    def load(self) -> Arrays | None:
+        """Give the arrays, or None if they are missing, damaged or out of date."""
+        try:
+            with np.load(self._path) as file:
+                return dict(file) if file["stamp"] == self._stamp else None
+        except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
+            return None
+
+    def save(self, arrays: Arrays) -> None:
+        """Keep the arrays. A cache that cannot be written only costs time."""
+        with suppress(OSError, InputError):
+            self._path.parent.mkdir(parents=True, exist_ok=True)
+            with replacing(self._path) as draft, draft.open("wb") as file:
+                np.savez(file, stamp=self._stamp, **arrays)  # type: ignore[arg-type]
