@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 
 import sstcore
-from sstcore import Failure
 from sstcore.basics import covered
 from tests.paths import DATA, DRIFTERS, SHARED, needs_real_data
 from tests.qc import analysis
@@ -35,7 +34,7 @@ def test_a_buoy_carried_indoors_is_out_of_the_water_from_then():
 def test_hours_on_deck_do_not_condemn_a_mooring():
     drifter = case("deck_moored_deck")
     moored = (drifter.time > drifter.time[0] + 8 * HOUR) & (
-        drifter.time < drifter.time[-1] - 2.1 * DAY
+        drifter.time < drifter.time[-1] - 49 * HOUR
     )
     flagged = covered(drifter.time, sstcore.suggest(drifter))
     assert flagged[~moored].any()
@@ -60,10 +59,13 @@ def test_a_lasting_step_is_withdrawn_when_a_passing_drifter_or_the_analysis_saw_
 
 
 def test_the_evidence_gives_the_length_of_its_own_window():
-    drifter = sstcore.simulate(1, days=60, failures=[Failure("stuck", 10, 61)]).drifter
-    day = (drifter.time - drifter.time[0]) / DAY
-    windows = sstcore.suggest(drifter.select((day < 40) | (day > 59)))
-    assert windows
+    sound = sstcore.simulate(3, days=180, latitude=20).drifter
+    grids = analysis.SimulatedAnalysis(sound, 0.2, np.random.default_rng(0))
+    day = (sound.time - sound.time[0]) / DAY
+    # A silence cuts one drift into a long window and a short one.
+    drifting = analysis.with_ramp(sound, 2).select((day < 170) | (day > 179))
+    windows = sstcore.suggest(drifting, grids=grids)
+    assert len(windows) == 2
     for window in windows:
         number, unit = re.findall(r"([\d.]+) (days|hours)", window.evidence)[-1]
         length = (window.end - window.start) / (DAY if unit == "days" else HOUR)
