@@ -6,15 +6,14 @@ are public.
 
 from sstcore import charts, diagnostics
 from sstcore.basics import (
-    METHODS_FROM_ABOVE as _METHODS_FROM_ABOVE,
     Drifter,
     InputError,
     Window,
     __version__ as __version__,
 )
-from sstcore.figures import make_figure as _make_figure, save_figure
-from sstcore.fitting import FitResult, fit, fit_record as _fit_record, warm_up
-from sstcore.fitting.common import Parameters
+from sstcore.fit_plots import save_figure
+from sstcore.fitting import FitResult, fit, warm_up
+from sstcore.fitting.estimates import Parameters
 from sstcore.fleetwide import (
     BatchReport,
     FleetSummary,
@@ -28,12 +27,10 @@ from sstcore.qc.decisions import Decisions, Mark, Review, export_decisions, impo
 from sstcore.qc.detectors import suggest
 from sstcore.qc.references import Climatology, DailyGrids
 from sstcore.reading import Fleet, download, read, read_resolutions, samples
-from sstcore.reading.common import FileReport, ReadOptions
+from sstcore.reading.records import FileReport, ReadOptions
 from sstcore.simulation import Failure, Simulation, simulate
 from sstcore.standalone import save_html
 from sstcore.writing import write
-
-_METHODS_FROM_ABOVE.update(fit=_fit_record, plot=_make_figure, to_holoviews=charts.fit_to_holoviews)
 
 __all__ = [
     "BatchReport",

@@ -48,7 +48,7 @@ OURS = [(module, home) for module, name in IMPORTS if (home := home_of(name))]
         ("sstcore.fitting.", ("sstcore.reading", "sstcore.writing", "sstcore.qc")),
         ("sstcore.reading.", ("sstcore.writing", "sstcore.qc", "sstcore.fleetwide")),
         ("dashboard.", ("numba", "scipy", "netCDF4", "sqlite3", "sstcore.fitting")),
-        (("dashboard.page.", "dashboard.plotting.", "dashboard.widgets."), ("dashboard.tabs",)),
+        (("dashboard.page.", "dashboard.live_plots.", "dashboard.widgets."), ("dashboard.tabs",)),
     ],
 )
 def test_import_direction(folder, forbidden):
@@ -64,11 +64,20 @@ def test_of_the_science_only_the_standalone_page_draws_with_bokeh():
     }
 
 
+# `Drifter.fit`, `FitResult.plot` and `FitResult.to_holoviews` import their work when called.
+CONVENIENCES = {
+    ("sstcore.basics._drifter", "sstcore.fitting.__init__"),
+    ("sstcore.basics._drifter", "sstcore.fitting.estimates.__init__"),
+    ("sstcore.fitting._fit", "sstcore.fit_plots.__init__"),
+    ("sstcore.fitting._fit", "sstcore.charts.__init__"),
+}
+
+
 @pytest.mark.parametrize("unit", [str, folder_of], ids=["modules", "folders"])
 def test_there_are_no_circles(unit):
     needs = defaultdict(set)
     for module, home in OURS:
-        if unit(module) != unit(home):
+        if unit(module) != unit(home) and (module, home) not in CONVENIENCES:
             needs[unit(module)].add(unit(home))
     assert len(list(TopologicalSorter(needs).static_order())) > 20
 

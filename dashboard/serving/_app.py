@@ -9,6 +9,7 @@ from typing import Any
 import panel as pn
 from bokeh.models import CustomJS
 
+from dashboard.live_plots import preload_holoviews
 from dashboard.page import BrowserBridge, State, linked_names, read_query, write_query
 from dashboard.page.sidebar import (
     Chooser,
@@ -19,7 +20,6 @@ from dashboard.page.sidebar import (
     reading_section,
     saving_section,
 )
-from dashboard.plotting import preload_holoviews
 from dashboard.serving._arrivals import Steps
 from dashboard.serving._preparation import waiting_page
 from dashboard.serving._settings import ServerSettings

@@ -1,6 +1,6 @@
 """What every other folder builds on: times, a drifter, a window, errors and progress."""
 
-from sstcore.basics._conveniences import METHODS_FROM_ABOVE, Summarised
+from sstcore.basics._conveniences import Summarised
 from sstcore.basics._distance import EARTH_KM, km_between, speeds, steady_fixes
 from sstcore.basics._drifter import Drifter, wrap_longitude
 from sstcore.basics._errors import ChoiceNeeded, InputError
@@ -30,7 +30,6 @@ __all__ = [
     "DAY",
     "EARTH_KM",
     "HOUR",
-    "METHODS_FROM_ABOVE",
     "TIME",
     "ChoiceNeeded",
     "Drifter",

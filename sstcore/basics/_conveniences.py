@@ -1,12 +1,6 @@
 """What makes the main classes pleasant at a prompt."""
 
-from collections.abc import Callable
 from html import escape
-from typing import Any
-
-# The work behind methods such as `Drifter.fit`. It lives in folders that import these classes, so
-# the package hands it in.
-METHODS_FROM_ABOVE: dict[str, Callable[..., Any]] = {}
 
 
 class Summarised:

@@ -3,16 +3,20 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, Self
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from sstcore.basics._conveniences import METHODS_FROM_ABOVE, Summarised
+from sstcore.basics._conveniences import Summarised
 from sstcore.basics._errors import InputError
 from sstcore.basics._series import as_temperatures, is_present
 from sstcore.basics._times import Floats, Mask, Times, TimesLike, as_times, format_time
+
+if TYPE_CHECKING:
+    from sstcore.fitting import FitResult
+    from sstcore.fitting.estimates import Parameters
 
 
 def is_simulated(id: str) -> bool:
@@ -99,9 +103,14 @@ class Drifter(Summarised):
             longitude=self.longitude[rows],
         )
 
-    def fit(self, parameters: Any = None, resolution: float | None = None) -> Any:
+    def fit(
+        self, parameters: "Parameters | None" = None, resolution: float | None = None
+    ) -> "FitResult":
         """As `sstcore.fit`, with its `Parameters`. The `FitResult` knows this drifter."""
-        return METHODS_FROM_ABOVE["fit"](self, parameters, resolution)
+        # Imported here, since fitting imports this class.
+        from sstcore.fitting import fit_record
+
+        return fit_record(self, parameters, resolution)
 
     def to_xarray(self) -> xr.Dataset:
         """A copy of the observations, as a CF trajectory."""

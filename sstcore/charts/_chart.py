@@ -8,13 +8,13 @@ import numpy as np
 
 from sstcore.charts._loading import enable_notebook_display, using_holoviews
 from sstcore.charts._parts import Axis, Drawing, Field, Series, Span
-from sstcore.figures import DRAWING, limits, picture_format, write_figure
 from sstcore.files import PathName
+from sstcore.fit_plots import DRAWING, limits, picture_format, write_figure
 
 if TYPE_CHECKING:
     import holoviews as hv
 
-    from sstcore.figures.style import ShowingFigure
+    from sstcore.fit_plots.style import ShowingFigure
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -19,7 +19,7 @@ from sstcore.charts._histograms import (
 )
 from sstcore.charts._parts import Axis, Field, Quantity, Series
 from sstcore.diagnostics import count_fit, error_columns, local_hours
-from sstcore.figures import ERROR_LINES, palette
+from sstcore.fit_plots import ERROR_LINES, palette
 from sstcore.fitting import FitResult
 
 SOLAR_HOUR_AXIS = replace(

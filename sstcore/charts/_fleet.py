@@ -19,7 +19,7 @@ from sstcore.charts._histograms import (
 )
 from sstcore.charts._parts import Axis, Field, Quantity, Series
 from sstcore.diagnostics import INTERVALS, STEPS, Counts
-from sstcore.figures import palette
+from sstcore.fit_plots import palette
 from sstcore.fleetwide import MAPS, FleetSummary, Validation, compared_counts, counts_of
 from sstcore.qc.references import COAST_NOTE, finer_than_coast, land
 

@@ -8,7 +8,7 @@ import numpy as np
 from sstcore.charts._chart import Chart
 from sstcore.charts._parts import Axis, Field, Quantity, Series
 from sstcore.diagnostics import ERRORS, Bins, Counts
-from sstcore.figures import palette
+from sstcore.fit_plots import palette
 
 BARS = "#777777"
 COUNT_AXIS = Axis.of("count", "Count")

@@ -31,7 +31,7 @@ from sstcore.charts._parts import (
     degrees_label,
     log_ticks,
 )
-from sstcore.figures import palette
+from sstcore.fit_plots import palette
 
 # In pixels.
 _WIDTH = 560

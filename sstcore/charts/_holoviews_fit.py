@@ -8,7 +8,7 @@ import numpy as np
 from sstcore.basics import plural
 from sstcore.charts._holoviews_style import frame_options, hover_options, overlay, styled
 from sstcore.charts._parts import log_ticks
-from sstcore.figures import ERROR_LINES, Scene, doubtful_spans, error_limits, palette
+from sstcore.fit_plots import ERROR_LINES, Scene, doubtful_spans, error_limits, palette
 
 # In pixels.
 _WIDTH = 860

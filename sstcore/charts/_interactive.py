@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from sstcore.basics import Drifter, InputError
 from sstcore.charts._fit import fit_subject
 from sstcore.charts._loading import enable_notebook_display, using_holoviews
-from sstcore.figures import make_scene
+from sstcore.fit_plots import make_scene
 from sstcore.fitting import FitResult
 
 if TYPE_CHECKING:

@@ -24,8 +24,8 @@ from sstcore.charts._parts import (
     cell_edges,
     degrees_label,
 )
-from sstcore.figures import palette
-from sstcore.figures.style import MARKS, STYLE, ShowingFigure, legend_handle
+from sstcore.fit_plots import palette
+from sstcore.fit_plots.style import MARKS, STYLE, ShowingFigure, legend_handle
 
 _MARKERS = {"circle": "o", "square": "s", "diamond": "D", "hex": "h"}
 _LEGEND_SHAPES = {"bars": "area", "band": "area", "steps": "line", "marker": "dot"}

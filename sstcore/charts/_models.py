@@ -9,8 +9,8 @@ from sstcore.charts._chart import Chart
 from sstcore.charts._labels import with_labels
 from sstcore.charts._parts import Axis, Quantity, Series
 from sstcore.diagnostics import confidence_ellipse
-from sstcore.figures import palette
-from sstcore.fitting.common import Parameters
+from sstcore.fit_plots import palette
+from sstcore.fitting.estimates import Parameters
 
 _ORDER_COLOURS = ("#999933", "#332288", "#44AA99", "#882255")
 _ORDER_MARKERS = ("square", "circle", "diamond", "hex")

@@ -6,10 +6,10 @@ from typing import Any
 
 from sstcore.basics import InputError, plural
 from sstcore.commands._terminal import tell
-from sstcore.fitting.common import METHODS, OUTLIER_RULES, Parameters
+from sstcore.fitting.estimates import METHODS, OUTLIER_RULES, Parameters
 from sstcore.qc.decisions import Decisions
 from sstcore.reading import Fleet, read, read_resolutions, subset
-from sstcore.reading.common import DATE_ORDERS, UNITS, ReadOptions
+from sstcore.reading.records import DATE_ORDERS, UNITS, ReadOptions
 
 
 def add_reading(parser: ArgumentParser) -> None:

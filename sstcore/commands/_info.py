@@ -6,7 +6,7 @@ from sstcore.basics import InputError, format_time, plural
 from sstcore.commands._arguments import add_inputs, chosen, read_options
 from sstcore.commands._terminal import printable
 from sstcore.reading import read
-from sstcore.reading.common import ColumnRole, describe_skipped
+from sstcore.reading.records import ColumnRole, describe_skipped
 
 _MOST_LISTED = 200
 _WIDEST_NAME = 36

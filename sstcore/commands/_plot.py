@@ -13,8 +13,8 @@ from sstcore.commands._arguments import (
     parameters,
 )
 from sstcore.commands._terminal import tell
-from sstcore.figures import save_figure
 from sstcore.files import check_target
+from sstcore.fit_plots import save_figure
 from sstcore.qc import fit_without
 from sstcore.reading import input_files
 from sstcore.standalone import save_html

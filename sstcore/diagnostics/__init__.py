@@ -56,7 +56,7 @@ from sstcore.diagnostics._summaries import (
     sampling_intervals,
     temperature_steps,
 )
-from sstcore.fitting.common import sound
+from sstcore.fitting.estimates import sound
 
 __all__ = [
     "MODELS",

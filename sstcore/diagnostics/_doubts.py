@@ -3,7 +3,7 @@
 import numpy as np
 
 from sstcore.fitting import FitResult, checker_of
-from sstcore.fitting.common import OUTSIDE, arrays_of
+from sstcore.fitting.estimates import OUTSIDE, arrays_of
 
 # °C
 _GLARING = 5

@@ -11,7 +11,7 @@ from sstcore.basics import DAY, Floats, TimeLike, as_time
 from sstcore.diagnostics._soundness import doubt_sentences
 from sstcore.fitting import FitResult, checker_of, estimator_of
 from sstcore.fitting.adaptive import AdaptiveFit
-from sstcore.fitting.common import (
+from sstcore.fitting.estimates import (
     COLDEST,
     FEW_OBSERVATIONS,
     LARGE_DIURNAL_ERROR,

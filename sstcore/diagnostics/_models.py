@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from sstcore.basics import Floats, InputError, Mask, Progress, TimesLike, clean_series, quiet
 from sstcore.fitting import estimator_for, fit_statistics
-from sstcore.fitting.common import Parameters
+from sstcore.fitting.estimates import Parameters
 
 # The paper's model numbers, with P and N.
 MODELS = {

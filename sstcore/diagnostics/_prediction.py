@@ -20,7 +20,7 @@ from sstcore.basics import (
 )
 from sstcore.diagnostics._models import spikes
 from sstcore.fitting import fit
-from sstcore.fitting.common import Parameters
+from sstcore.fitting.estimates import Parameters
 
 PAPER, JOINED_DOTS = "paper's settings", "joined dots"
 # Hours between gaps, and a gap's first and last hour. No period is whole days, so that the gaps

@@ -5,7 +5,7 @@ import pandas as pd
 import xarray as xr
 
 from sstcore.basics import HOUR
-from sstcore.fitting.common import (
+from sstcore.fitting.estimates import (
     ASTRAY,
     CANCELLING,
     COUNT_HOURS,

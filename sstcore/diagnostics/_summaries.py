@@ -9,7 +9,7 @@ import xarray as xr
 
 from sstcore.basics import HOUR, Drifter, Floats, Mask, Times, km_between, plural
 from sstcore.fitting import FitResult
-from sstcore.fitting.common import sound
+from sstcore.fitting.estimates import sound
 
 ERRORS = ["sigma1", "sigma", "err_sst1", "err_sst2", "err_sst"]
 # Level-3 medians over 24,597 drifters, °C, from Elipot et al. (2022).

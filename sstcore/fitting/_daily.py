@@ -8,7 +8,7 @@ import xarray as xr
 
 from sstcore.basics import HOUR, TIME, Drifter, Floats, wrap_longitude
 from sstcore.fitting.adaptive import AdaptiveFit
-from sstcore.fitting.common import DAILY_ATTRIBUTES, sound
+from sstcore.fitting.estimates import DAILY_ATTRIBUTES, sound
 from sstcore.fitting.lowess import LowessFit
 
 FEWEST_SOUND_HOURS = 20

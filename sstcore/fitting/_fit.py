@@ -11,7 +11,6 @@ from numpy.typing import ArrayLike
 
 from sstcore.basics import (
     HOUR,
-    METHODS_FROM_ABOVE,
     Drifter,
     Floats,
     InputError,
@@ -35,7 +34,8 @@ from sstcore.fitting._notes import (
 )
 from sstcore.fitting._statistics import weighted_median, weighted_rms
 from sstcore.fitting.adaptive import AdaptiveFit
-from sstcore.fitting.common import (
+from sstcore.fitting.compiling import announced
+from sstcore.fitting.estimates import (
     METHODS,
     DoubtChecker,
     Parameters,
@@ -47,7 +47,6 @@ from sstcore.fitting.common import (
     estimate_resolution,
     side_by_side,
 )
-from sstcore.fitting.compiling import announced
 from sstcore.fitting.lowess import LowessFit
 
 if TYPE_CHECKING:
@@ -122,8 +121,11 @@ class FitResult(Summarised):
         self, start: TimeLike | None = None, end: TimeLike | None = None, **options: Any
     ) -> Any:
         """The plots of `save_figure`, which lists the options, as a Matplotlib figure."""
+        # Imported here, since plotting imports this class.
+        from sstcore.fit_plots import make_figure
+
         drifter = self.drifter or Drifter.from_arrays("", *_record_of(self))
-        return METHODS_FROM_ABOVE["plot"](drifter, self, start, end, **options)
+        return make_figure(drifter, self, start, end, **options)
 
     def to_holoviews(
         self, plot: str = "sst", *, band: float = 2, label: str = "", colour: str | None = None
@@ -162,8 +164,10 @@ class FitResult(Summarised):
         >>> adaptive = drifter.fit(sstcore.Parameters(method="adaptive"))
         >>> both = usual * adaptive.to_holoviews(label="adaptive", colour="black")
         """
+        from sstcore.charts import fit_to_holoviews
+
         drifter = self.drifter or Drifter.from_arrays("", *_record_of(self))
-        return METHODS_FROM_ABOVE["to_holoviews"](drifter, self, plot, band, label, colour)
+        return fit_to_holoviews(drifter, self, plot, band, label, colour)
 
     def _summary(self) -> tuple[str, dict[str, str]]:
         time, hourly = self.observed.time.values, self.hourly

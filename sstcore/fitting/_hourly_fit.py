@@ -10,7 +10,7 @@ from sstcore.basics import Floats, Times, Window
 from sstcore.fitting._fit import blanked, estimator_for, hourly_estimates
 from sstcore.fitting._hours import hours_of
 from sstcore.fitting._notes import FAILING_SHARE, trial_times, unsampled_note
-from sstcore.fitting.common import DoubtChecker, Parameters
+from sstcore.fitting.estimates import DoubtChecker, Parameters
 
 
 class HourlyFit(NamedTuple):

@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from sstcore.basics import Floats, Times
-from sstcore.fitting.common import UNSAMPLED, Parameters
+from sstcore.fitting.estimates import UNSAMPLED, Parameters
 from sstcore.fitting.lowess import LowessFit
 
 # Settings are tried at this many of the observations' times.

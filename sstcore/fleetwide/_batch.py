@@ -9,7 +9,7 @@ from pathlib import Path
 from sstcore.basics import InputError, Progress
 from sstcore.files import PathName, check_target
 from sstcore.fitting import fit_hourly
-from sstcore.fitting.common import Parameters
+from sstcore.fitting.estimates import Parameters
 from sstcore.fleetwide._checkpoints import Checkpoints
 from sstcore.fleetwide._tasks import Case, FleetRun, Resolution, counted
 from sstcore.qc.decisions import Decisions, Ledger, Mark, Review, ledger_of

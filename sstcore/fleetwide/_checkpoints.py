@@ -20,7 +20,7 @@ import numpy as np
 
 from sstcore.basics import __version__, as_time
 from sstcore.files import is_abandoned
-from sstcore.fitting.common import Parameters
+from sstcore.fitting.estimates import Parameters
 from sstcore.fleetwide._tasks import Outcome, Task
 from sstcore.fleetwide._workers import Workers
 from sstcore.writing import Track

@@ -15,7 +15,7 @@ from sstcore.diagnostics import (
     labelled_settings,
     sweep,
 )
-from sstcore.fitting.common import Parameters
+from sstcore.fitting.estimates import Parameters
 from sstcore.fleetwide._tasks import Case, FleetRun, Resolution
 from sstcore.qc.decisions import Decisions
 from sstcore.reading import Fleet

@@ -23,7 +23,7 @@ from sstcore.diagnostics import (
     sampling_intervals,
     sound,
 )
-from sstcore.fitting.common import Parameters
+from sstcore.fitting.estimates import Parameters
 from sstcore.fleetwide._tally import Tally
 from sstcore.fleetwide._tasks import Case, FleetRun, Resolution
 from sstcore.qc.decisions import Decisions

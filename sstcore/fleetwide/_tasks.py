@@ -16,7 +16,7 @@ from sstcore.basics import (
 )
 from sstcore.files import keeping_open
 from sstcore.fitting import FitResult
-from sstcore.fitting.common import Parameters, checked_resolution
+from sstcore.fitting.estimates import Parameters, checked_resolution
 from sstcore.fleetwide._workers import Workers
 from sstcore.qc import fit_without
 from sstcore.qc.decisions import Decisions, Mark, Outline, Review, ledger_of, review_of

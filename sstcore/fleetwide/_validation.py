@@ -9,7 +9,7 @@ import pandas as pd
 
 from sstcore.basics import Drifter, InputError, Progress, quiet, some_drifters
 from sstcore.diagnostics import Bins, Counts, add_counts, count_unsound, solar_hour, sound
-from sstcore.fitting.common import Parameters
+from sstcore.fitting.estimates import Parameters
 from sstcore.fleetwide._tally import Tally
 from sstcore.fleetwide._tasks import Case, FleetRun, Resolution
 from sstcore.qc.decisions import Decisions

@@ -16,7 +16,7 @@ from loky import ProcessPoolExecutor
 
 from sstcore.basics import InputError
 from sstcore.fitting import warm_up
-from sstcore.fitting.common import core_count
+from sstcore.fitting.estimates import core_count
 
 Result = TypeVar("Result")
 

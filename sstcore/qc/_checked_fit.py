@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from sstcore.basics import Drifter, InputError, Window, covered
 from sstcore.fitting import FitResult, fit, withhold
-from sstcore.fitting.common import Parameters
+from sstcore.fitting.estimates import Parameters
 
 
 def fit_without(

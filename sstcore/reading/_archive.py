@@ -10,7 +10,7 @@ from functools import partial
 from pathlib import Path
 
 from sstcore.basics import Drifter, InputError, cache_folder
-from sstcore.reading.common import FileReport, Loader, Source
+from sstcore.reading.records import FileReport, Loader, Source
 
 
 def is_workbook(path: Path) -> bool:

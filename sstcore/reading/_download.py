@@ -10,7 +10,7 @@ from urllib.parse import quote
 
 from sstcore.basics import InputError, Progress, cache_folder, progress_bar
 from sstcore.reading._read import read
-from sstcore.reading.common import PUBLISHED
+from sstcore.reading.records import PUBLISHED
 
 # Each address can be replaced, for a mirror, by the environment variable SSTCORE_<NAME>_URL.
 ADDRESSES = {

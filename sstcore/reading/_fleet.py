@@ -10,7 +10,7 @@ from pathlib import Path
 from sstcore.basics import Drifter, Summarised, plural
 from sstcore.reading._recipes import Recipe, Recipes
 from sstcore.reading._rollover import Mended
-from sstcore.reading.common import FileReport, Part, Source
+from sstcore.reading.records import FileReport, Part, Source
 
 _MOST_NOTES, _MOST_IDS = 10, 5
 

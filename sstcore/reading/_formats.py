@@ -19,7 +19,10 @@ from sstcore.basics import ChoiceNeeded, Drifter, InputError, Progress, plural, 
 from sstcore.files import files_at
 from sstcore.reading._archive import as_one_source, is_workbook, unpacked
 from sstcore.reading._settings import with_settings
-from sstcore.reading.common import (
+from sstcore.reading.matlab import read_matlab
+from sstcore.reading.netcdf import DatasetStore, NetcdfStore, ZarrStore, read_trajectories
+from sstcore.reading.providers import is_directory, read_directory
+from sstcore.reading.records import (
     DEEPER,
     FLAGGED,
     FileReport,
@@ -28,9 +31,6 @@ from sstcore.reading.common import (
     Source,
     open_lines,
 )
-from sstcore.reading.matlab import read_matlab
-from sstcore.reading.netcdf import DatasetStore, NetcdfStore, ZarrStore, read_trajectories
-from sstcore.reading.providers import is_directory, read_directory
 from sstcore.reading.tables import (
     is_json,
     new_index,

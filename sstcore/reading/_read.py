@@ -13,7 +13,7 @@ from sstcore.files import PathName, files_at
 from sstcore.reading._fleet import Fleet
 from sstcore.reading._formats import open_file, open_in_memory
 from sstcore.reading._settings import SETTINGS
-from sstcore.reading.common import ReadOptions
+from sstcore.reading.records import ReadOptions
 
 InMemory: TypeAlias = xr.Dataset | xr.DataArray | pd.DataFrame | pd.Series
 

@@ -12,7 +12,7 @@ from sstcore.basics import Drifter, InputError, format_time
 from sstcore.reading._copies import Version, is_copy
 from sstcore.reading._join import join
 from sstcore.reading._rollover import ROLLOVER, Mended, mend_spans, rolled_over_until
-from sstcore.reading.common import (
+from sstcore.reading.records import (
     FASTEST_DRIFT,
     FEWEST_REPORTS,
     Life,

@@ -9,7 +9,7 @@ from pathlib import Path
 from sstcore.basics import InputError, quiet
 from sstcore.files import PathName, numbers, open_netcdf, texts
 from sstcore.reading._fleet import Fleet
-from sstcore.reading.common import FileReport, Name, best_matches, open_lines
+from sstcore.reading.records import FileReport, Name, best_matches, open_lines
 from sstcore.reading.tables import find_separator, split_rows
 
 _NAME = re.compile(r"((sst|temp|temperature|sensor) )?resolution")

@@ -8,7 +8,7 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 
 from sstcore.basics import InputError
-from sstcore.reading.common import FileReport, ReadOptions
+from sstcore.reading.records import FileReport, ReadOptions
 
 SETTINGS = "sstcore.toml"
 _Choices = dict[str, str | bool]

@@ -14,7 +14,7 @@ import h5py
 from sstcore.basics import InputError
 from sstcore.files import ZARR_MARKS
 from sstcore.reading._archive import is_workbook, unpack_into
-from sstcore.reading.common import GZIP
+from sstcore.reading.records import GZIP
 
 LARGEST_UPLOAD = 200_000_000
 LARGEST_UNPACKED = 1_000_000_000

@@ -11,7 +11,7 @@ from sstcore.reading._fleet import Fleet, sources_of
 from sstcore.reading._formats import open_file
 from sstcore.reading._read import files_to_read, open_fleet
 from sstcore.reading._settings import settings_files
-from sstcore.reading.common import ReadOptions
+from sstcore.reading.records import ReadOptions
 
 _Stamp = tuple[int, ...]
 

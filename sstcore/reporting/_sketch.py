@@ -3,7 +3,7 @@
 import numpy as np
 
 from sstcore.basics import Drifter, Floats, Times, Window, covered
-from sstcore.figures import bulk_limits, palette, whole_view
+from sstcore.fit_plots import bulk_limits, palette, whole_view
 
 _LEFT, _WIDTH, _HEIGHT = 44, 420, 110
 

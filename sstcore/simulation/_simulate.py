@@ -20,7 +20,7 @@ from sstcore.basics import (
     as_times,
     days_between,
 )
-from sstcore.fitting.common import ATTRIBUTES
+from sstcore.fitting.estimates import ATTRIBUTES
 from sstcore.simulation._failures import Failure, apply_failure
 from sstcore.simulation._ocean import Ocean, make_ocean, make_wiggles
 

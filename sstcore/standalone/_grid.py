@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from sstcore.basics import Floats, InputError, Progress, Times, Window
 from sstcore.fitting import blanked, estimator_for, hourly_estimates
-from sstcore.fitting.common import DoubtChecker, Parameters
+from sstcore.fitting.estimates import DoubtChecker, Parameters
 
 # Each slider's values, by the name of its setting.
 Grid = dict[str, list[float]]

@@ -21,7 +21,7 @@ from bokeh.plotting import figure
 from bokeh.resources import INLINE
 
 from sstcore.basics import Drifter, Floats, Times, __version__, simulated_note
-from sstcore.figures import Scene, labels, palette
+from sstcore.fit_plots import Scene, labels, palette
 from sstcore.fitting import FitResult
 from sstcore.standalone._grid import CODES, MEASURES, Grid, Packed
 

@@ -6,9 +6,9 @@ from pathlib import Path
 import numpy as np
 
 from sstcore.basics import Drifter, InputError, Progress, TimeLike, Window, covered, progress_bar
-from sstcore.figures import chosen_view, make_scene
 from sstcore.files import PathName, replacing
-from sstcore.fitting.common import Parameters
+from sstcore.fit_plots import chosen_view, make_scene
+from sstcore.fitting.estimates import Parameters
 from sstcore.qc import fit_without
 from sstcore.standalone._grid import choose_grid, fit_grid
 

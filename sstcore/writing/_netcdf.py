@@ -13,7 +13,7 @@ import numpy as np
 
 from sstcore.basics import __version__
 from sstcore.files import LOCK
-from sstcore.fitting.common import ATTRIBUTES, DAILY_ATTRIBUTES
+from sstcore.fitting.estimates import ATTRIBUTES, DAILY_ATTRIBUTES
 from sstcore.writing._product import CITATION, DAILY, FORMAT_VERSION, HOURLY, OBSERVED, Track
 
 _KELVIN = 273.15

@@ -9,8 +9,8 @@ import xarray as xr
 
 from sstcore.basics import Drifter, Floats, InputError, Window, format_time
 from sstcore.fitting import FitResult, HourlyFit, daily_values, estimator_of
-from sstcore.fitting.common import Parameters
-from sstcore.reading.common import PUBLISHED, describe_skipped
+from sstcore.fitting.estimates import Parameters
+from sstcore.reading.records import PUBLISHED, describe_skipped
 
 CITATION = (
     "Elipot, S., Sykulski, A., Lumpkin, R., Centurioni, L. and Pazos, M. (2022). A dataset of "

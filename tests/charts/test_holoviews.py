@@ -15,7 +15,7 @@ from bokeh.models import Plot
 from numpy.testing import assert_allclose, assert_array_equal
 
 import sstcore
-from dashboard.plotting._chart_figure import chart_figure
+from dashboard.live_plots._chart_figure import chart_figure
 from sstcore import charts, diagnostics
 from sstcore.charts import Axis, Chart, Series
 from tests.paths import ROOT
@@ -168,7 +168,7 @@ def test_starting_does_not_import_holoviews():
     script = """
 import sys
 import sstcore, dashboard.serving._app
-from dashboard.plotting import preload_holoviews
+from dashboard.live_plots import preload_holoviews
 print("holoviews" in sys.modules)
 preload_holoviews()
 print("holoviews.plotting.bokeh" in sys.modules)
@@ -180,7 +180,7 @@ def test_the_users_backend_and_settings_are_kept():
     script = """
 import holoviews as hv, sstcore
 from bokeh.io import curdoc
-from dashboard.plotting._chart_figure import chart_figure
+from dashboard.live_plots._chart_figure import chart_figure
 hv.extension("matplotlib")
 theme = curdoc().theme
 result = sstcore.simulate(days=5).drifter.fit()

@@ -17,7 +17,7 @@ import sstcore
 from sstcore import InputError
 from sstcore.basics import progress_bar
 from sstcore.commands import main
-from sstcore.fitting.common import core_count
+from sstcore.fitting.estimates import core_count
 from tests.paths import DATA, ROOT
 
 DRIFTER = sstcore.simulate(days=40).drifter

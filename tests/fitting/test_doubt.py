@@ -4,8 +4,8 @@ import pytest
 import sstcore
 from sstcore import Parameters, diagnostics
 from sstcore.diagnostics._prediction import PAPER, held_out_tally, labelled_settings, scores_of
-from sstcore.figures._scene import make_scene
-from sstcore.fitting.common import _doubt
+from sstcore.fit_plots._scene import make_scene
+from sstcore.fitting.estimates import _doubt
 from tests.estimates import real_drifters, wild_hours
 from tests.paths import DATA, DRIFTERS, needs_real_data
 from tests.series import DAY, HOUR, START, days, noisy_series

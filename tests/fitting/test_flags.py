@@ -1,6 +1,6 @@
 import numpy as np
 
-from sstcore.fitting.common._flags import diurnal_flags, range_flags
+from sstcore.fitting.estimates._flags import diurnal_flags, range_flags
 
 
 def test_range_flags_at_both_limits():

@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import sstcore
 from sstcore import Parameters
-from sstcore.fitting.common import DoubtChecker
+from sstcore.fitting.estimates import DoubtChecker
 from tests.series import DAY
 
 METHODS = {

@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 import sstcore
-from sstcore.reading.common import _text
+from sstcore.reading.records import _text
 from sstcore.reading.tables import _blocks
 from sstcore.reading.times import _dates
 

@@ -21,7 +21,7 @@ from dashboard.widgets import (
     warning,
 )
 from sstcore import FileReport, ReadOptions
-from sstcore.reading.common import DATE_ORDERS, NO_COLUMN, UNITS
+from sstcore.reading.records import DATE_ORDERS, NO_COLUMN, UNITS
 
 _AUTOMATIC = "automatic"
 

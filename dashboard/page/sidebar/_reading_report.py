@@ -13,7 +13,7 @@ from dashboard.widgets import MUTED, Choice, button, checkbox, column, folded, h
 from sstcore import Drifter, FileReport
 from sstcore.basics import plural
 from sstcore.reading import SETTINGS, settings_text
-from sstcore.reading.common import ColumnRole, describe_skipped
+from sstcore.reading.records import ColumnRole, describe_skipped
 
 _MOST_FILES = 8
 _CELL = "text-align:left;vertical-align:top;padding:2px 6px 2px 0;border-top:1px solid #dde2e8"

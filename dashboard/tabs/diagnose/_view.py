@@ -8,8 +8,8 @@ from typing import Any
 import panel as pn
 import param
 
+from dashboard.live_plots import Gallery
 from dashboard.page import BrowserBridge, Fitted, Job, State
-from dashboard.plotting import Gallery
 from dashboard.tabs.diagnose._prediction import Prediction
 from dashboard.tabs.diagnose._warming import Warming
 from dashboard.tabs.diagnose._work import Diagnosis

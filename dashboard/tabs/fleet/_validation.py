@@ -8,8 +8,8 @@ import panel as pn
 import param
 
 import sstcore
+from dashboard.live_plots import Gallery
 from dashboard.page import BrowserBridge, Job, State
-from dashboard.plotting import Gallery
 from dashboard.widgets import checkbox, fixed_table, html, job_progress, note, row, warning
 from sstcore.basics import Progress
 from sstcore.diagnostics import CAUTIONS, describe_left_out

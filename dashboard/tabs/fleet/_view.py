@@ -7,9 +7,9 @@ from typing import Any
 import panel as pn
 import param
 
+from dashboard.live_plots import FORMATS, Gallery, filling
 from dashboard.page import BrowserBridge, Job, LatestOnly, State
 from dashboard.page.sidebar import file_bytes
-from dashboard.plotting import FORMATS, Gallery, filling
 from dashboard.tabs.fleet._map import FleetMap
 from dashboard.tabs.fleet._validation import ValidationSection
 from dashboard.widgets import (

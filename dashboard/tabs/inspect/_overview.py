@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from bokeh.models import Range1d, RangeTool, glyphs
 
-from dashboard.plotting import Dots, Doubtful, Moment, fill, new_source, time_figure
-from dashboard.plotting.pixels import BINS, to_clock
-from sstcore.figures import Columns, limits, palette, whole_view
+from dashboard.live_plots import Dots, Doubtful, Moment, fill, new_source, time_figure
+from dashboard.live_plots.pixels import BINS, to_clock
+from sstcore.fit_plots import Columns, limits, palette, whole_view
 
 _LOWER_IN_A_SHORT_WINDOW = """
 @media (max-height: 760px) { :host { height: 50px !important; } }

@@ -16,7 +16,7 @@ from bokeh.models import (
     glyphs,
 )
 
-from dashboard.plotting import (
+from dashboard.live_plots import (
     LEFT_BORDER,
     TIME_TOOLTIP,
     Dots,
@@ -35,11 +35,11 @@ from dashboard.plotting import (
     time_figure,
     time_label,
 )
-from dashboard.plotting.pixels import Span, to_clock
-from dashboard.tabs.inspect._whereabouts import PLACE_TOOLTIPS, Whereabouts
+from dashboard.live_plots.pixels import Span, to_clock
+from dashboard.tabs.inspect._track_map import PLACE_TOOLTIPS, TrackMap
 from dashboard.widgets import isolated, note, row
 from sstcore.basics import View
-from sstcore.figures import (
+from sstcore.fit_plots import (
     COMPANION,
     ERROR_ENTRIES,
     ERROR_LINES,
@@ -81,8 +81,8 @@ class _Readout:
 
     _COLUMNS = (*palette.PARTS, *(f"err_{part}" for part in palette.PARTS), "sigma", "sigma1")
 
-    def __init__(self, whereabouts: Whereabouts) -> None:
-        self._source, self._where = new_source("readout", "x", *self._COLUMNS), whereabouts
+    def __init__(self, track_map: TrackMap) -> None:
+        self._source, self._track_map = new_source("readout", "x", *self._COLUMNS), track_map
         self._tooltips: dict[Any, list[tuple[str, str]]] = {}
 
     def attach(self, plot: Any, rows: Mapping[str, tuple[str, ...]]) -> None:
@@ -93,14 +93,14 @@ class _Readout:
             for label, columns in rows.items()
         ]
         hover = add_hover(
-            plot, [unseen], [], formatters=self._where.formatters,
+            plot, [unseen], [], formatters=self._track_map.formatters,
             mode="vline", line_policy="nearest", attachment="horizontal", limit=1,
         )  # fmt: skip
         self._tooltips[hover] = tooltips
 
     def show(self, scene: Scene, span: Span) -> None:
         for hover, tooltips in self._tooltips.items():
-            hover.tooltips = [TIME_TOOLTIP, *PLACE_TOOLTIPS * self._where.placed, *tooltips]
+            hover.tooltips = [TIME_TOOLTIP, *PLACE_TOOLTIPS * self._track_map.placed, *tooltips]
         every = slice(None, None, 1 + len(scene.curves["time"]) // (2 * pixels.BINS))
         data = {name: scene.curves[name][every].astype(np.float32) for name in self._COLUMNS}
         fill(self._source, {"x": to_clock(scene.curves["time"][every])} | data)
@@ -308,10 +308,8 @@ class FitPlots:
     `redraw` is called when a click on a legend has changed what is to be shown.
     """
 
-    def __init__(
-        self, x_range: Range1d, whereabouts: Whereabouts, redraw: Callable[[], None]
-    ) -> None:
-        self._where = whereabouts
+    def __init__(self, x_range: Range1d, track_map: TrackMap, redraw: Callable[[], None]) -> None:
+        self._track_map = track_map
         self._temperature = _PartsPlot(
             "temperature", "SST (°C)", x_range, "sst", ("sst1", "sst"), redraw
         )
@@ -324,8 +322,8 @@ class FitPlots:
         self._plots = [*(panel.plot for panel in curves), self._flags.plot]
         self._pointer = Moment(self._plots[0], "asked", palette.SIGMA)
         self._doubtful = Doubtful("doubtful", self._plots[:3])
-        whereabouts.follow(self._plots, shaded=self._plots[:2])
-        self._readout = _Readout(whereabouts)
+        track_map.follow(self._plots, shaded=self._plots[:2])
+        self._readout = _Readout(track_map)
         rows = []
         for panel, share in zip(curves, _SHARES, strict=True):
             rows += [(panel.legend.layout, "max-content"), (panel.plot, share)]
@@ -347,7 +345,7 @@ class FitPlots:
         start, end = to_clock(view).tolist()
         span = (start, end)
         visible = scene.within(*view)
-        self._temperature.show(visible, span, self._where.shows_night)
+        self._temperature.show(visible, span, self._track_map.shows_night)
         self._anomaly.show(visible, span)
         self._errors.show(visible, span)
         self._flags.show(visible, span)
@@ -357,7 +355,7 @@ class FitPlots:
     def _show_shading(self, scene: Scene) -> None:
         """Draw what spans several plots, and is listed in the first one's legend."""
         shows = self._temperature.legend.shows
-        self._where.shade_nights(shows(labels.NIGHT))
+        self._track_map.shade_nights(shows(labels.NIGHT))
         for panel in (self._temperature, self._anomaly):
             panel.drogue.show(scene.drogue_lost if shows(labels.DROGUE_LOST) else None)
         if shows(labels.DOUBTFUL):

@@ -10,7 +10,7 @@ import xarray as xr
 from dashboard.page import Fitted, Job, LatestOnly, State
 from sstcore import Drifter, FitResult, InputError, diagnostics
 from sstcore.basics import HOUR, Times, as_time, format_time
-from sstcore.figures import opening_view, whole_view
+from sstcore.fit_plots import opening_view, whole_view
 
 
 class InspectState(param.Parameterized):

@@ -6,19 +6,19 @@ import numpy as np
 import panel as pn
 from param.parameterized import Event
 
-from dashboard.plotting import LinkedRange
+from dashboard.live_plots import LinkedRange
 from dashboard.tabs.inspect._alternatives import alternative_buttons
 from dashboard.tabs.inspect._overview import Overview
 from dashboard.tabs.inspect._plots import FitPlots
 from dashboard.tabs.inspect._state import InspectState
 from dashboard.tabs.inspect._summary import SUMMARY_STYLE, summary_markup
 from dashboard.tabs.inspect._tools import tools
-from dashboard.tabs.inspect._whereabouts import Whereabouts
+from dashboard.tabs.inspect._track_map import TrackMap
 from dashboard.tabs.inspect._why import Why
 from dashboard.widgets import column, html, isolated, job_progress
 from sstcore import Drifter
 from sstcore.basics import View
-from sstcore.figures import make_scene, raw_points
+from sstcore.fit_plots import make_scene, raw_points
 
 _DRAWN_FROM = [
     "fitted", "pinned", "band", "level", "least_flag", "hide_doubtful", "published", "grid",
@@ -38,8 +38,8 @@ class Inspect(pn.viewable.Viewer):
         self._state = state
         self._range = LinkedRange(state.shared.page, "time", partial(setattr, state, "view"))
         self._overview = Overview(self._range.model)
-        self._where = Whereabouts()
-        self._plots = FitPlots(self._range.model, self._where, self._draw_view)
+        self._track_map = TrackMap()
+        self._plots = FitPlots(self._range.model, self._track_map, self._draw_view)
         self.map = pn.Column(sizing_mode="stretch_both", min_height=160, visible=False)
         self._summary = html(
             size=12, margin=0, css_classes=["summary"], stylesheets=[SUMMARY_STYLE]
@@ -94,9 +94,9 @@ class Inspect(pn.viewable.Viewer):
     def _draw_view(self) -> None:
         state = self._state
         view: View = state.view or _EMPTY_VIEW
-        self._where.show(state.drifter, state.companion and state.companion.drifter, view)
-        self.map.visible = self._where.placed
-        if self._where.placed and not self.map.objects:
+        self._track_map.show(state.drifter, state.companion and state.companion.drifter, view)
+        self.map.visible = self._track_map.placed
+        if self._track_map.placed and not self.map.objects:
             # Once the plots are up, so that they do not wait for it.
             state.shared.page.call(self._add_map)
         self._range.show(view)
@@ -104,7 +104,7 @@ class Inspect(pn.viewable.Viewer):
 
     def _add_map(self) -> None:
         if not self.map.objects:
-            self.map.objects = [self._where.layout]
+            self.map.objects = [self._track_map.layout]
 
     def __panel__(self) -> pn.Column:
         above = column(

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 import panel as pn
 
+from dashboard.live_plots import LayeredPlot, Picture, local_fit_layers
 from dashboard.page import LatestOnly
-from dashboard.plotting import LayeredPlot, Picture, local_fit_layers
 from dashboard.tabs.inspect._state import InspectState
 from dashboard.widgets import button, html, row, warning
 from sstcore.basics import format_time
 from sstcore.diagnostics import Explanation, explain
-from sstcore.figures import limits, palette
+from sstcore.fit_plots import limits, palette
 
 # Beside them, it would leave the plots no room.
 _OVER_THE_PLOTS_IF_NARROW = """

@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 
 import sstcore
-from dashboard.plotting import Layer, Picture, local_fit_layers, weighted_size
+from dashboard.live_plots import Layer, Picture, local_fit_layers, weighted_size
 from sstcore import FitResult, Parameters, Simulation, diagnostics
 from sstcore.basics import Floats, Times, days_between
 from sstcore.diagnostics import tricube
-from sstcore.figures import limits, palette
+from sstcore.fit_plots import limits, palette
 
 _START = np.datetime64("2021-06-01", "us")
 _SHOWN = 6

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from dashboard.plotting import Picture
+from dashboard.live_plots import Picture
 from dashboard.tabs.learn import _pictures
 
 

@@ -5,7 +5,7 @@ import io
 from functools import cache
 from html import escape
 
-from sstcore.figures import DRAWING
+from sstcore.fit_plots import DRAWING
 
 
 @cache

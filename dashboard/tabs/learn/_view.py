@@ -8,8 +8,8 @@ import panel as pn
 from bokeh.events import Pan, Tap
 from bokeh.models import Widget
 
+from dashboard.live_plots import LayeredPlot, Picture
 from dashboard.page import LatestOnly, State
-from dashboard.plotting import LayeredPlot, Picture
 from dashboard.tabs.learn._state import LessonState
 from dashboard.tabs.learn._steps import STEPS, Knob, Step
 from dashboard.tabs.learn._typeset import typeset

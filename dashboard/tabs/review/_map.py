@@ -4,11 +4,11 @@ from itertools import zip_longest
 
 from bokeh.models import glyphs
 
-from dashboard.plotting import TrackFrame, fill, key_markup, new_source
+from dashboard.live_plots import TrackFrame, fill, key_markup, new_source
 from dashboard.widgets import html
 from sstcore import Drifter
 from sstcore.basics import Floats, Mask
-from sstcore.figures import palette
+from sstcore.fit_plots import palette
 
 
 class ReviewMap(TrackFrame):

@@ -6,7 +6,7 @@ import numpy as np
 
 from sstcore import Drifter
 from sstcore.basics import HOUR, km_between
-from sstcore.figures import Columns, palette
+from sstcore.fit_plots import Columns, palette
 from sstcore.qc.detectors import NEAR_KM
 
 _DRAWN_KM = 2 * NEAR_KM

@@ -16,7 +16,7 @@ from bokeh.models import (
     glyphs,
 )
 
-from dashboard.plotting import (
+from dashboard.live_plots import (
     NOTHING,
     TIME_TOOLTIP,
     Dots,
@@ -30,11 +30,11 @@ from dashboard.plotting import (
     time_figure,
     time_label,
 )
-from dashboard.plotting.pixels import MOST_MARKERS, Span, distinct, from_clock, to_clock
+from dashboard.live_plots.pixels import MOST_MARKERS, Span, distinct, from_clock, to_clock
 from dashboard.tabs.review._readings import PANELS, Readings
 from sstcore import Window
 from sstcore.basics import Floats, View
-from sstcore.figures import Columns, between, bulk_limits, labels, palette
+from sstcore.fit_plots import Columns, between, bulk_limits, labels, palette
 from sstcore.qc.decisions import overlap
 
 _STRIPS = {"new data": palette.DIURNAL, "marked": "#888888", "suggested": palette.SUGGESTED}

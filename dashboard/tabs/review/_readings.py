@@ -6,7 +6,7 @@ import numpy as np
 
 from sstcore import Drifter
 from sstcore.basics import Floats, speeds
-from sstcore.figures import Columns
+from sstcore.fit_plots import Columns
 from sstcore.qc.detectors import Differences
 
 # The name of each plot, with its label and the least range that it shows.

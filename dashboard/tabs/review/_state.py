@@ -13,7 +13,7 @@ from dashboard.tabs.review._queue import Queue
 from dashboard.tabs.review._screener import Screener, Screenings
 from sstcore import Drifter, Mark, Window
 from sstcore.basics import DAY, Floats, View, as_time, format_time
-from sstcore.figures import whole_view
+from sstcore.fit_plots import whole_view
 from sstcore.qc import Screening, screen
 from sstcore.qc.decisions import REJECTED, WINDOW, Outline, overlap, unseen_since_done
 from sstcore.qc.references import matchups_of

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import panel as pn
 
-from dashboard.plotting import LinkedRange, filling, stacked
+from dashboard.live_plots import LinkedRange, filling, stacked
 from dashboard.tabs.review._commands import Commands
 from dashboard.tabs.review._controls import ReviewControls
 from dashboard.tabs.review._map import ReviewMap
@@ -21,7 +21,7 @@ from dashboard.widgets import (
 )
 from sstcore import Drifter, Window
 from sstcore.basics import DAY, Floats, Times, covered
-from sstcore.figures import Columns, fit_curves, left_out
+from sstcore.fit_plots import Columns, fit_curves, left_out
 from sstcore.qc.references import COAST_CREDIT
 
 

@@ -11,7 +11,7 @@ from sstcore.fitting.adaptive._learning import learn
 from sstcore.fitting.adaptive._model import Model
 from sstcore.fitting.adaptive._restraint import overreach
 from sstcore.fitting.adaptive._variances import free_start
-from sstcore.fitting.common import (
+from sstcore.fitting.estimates import (
     MAX_BANDWIDTH,
     Parameters,
     Rows,

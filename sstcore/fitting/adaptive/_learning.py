@@ -13,7 +13,7 @@ from sstcore.fitting.adaptive._activity import blur, decay_between
 from sstcore.fitting.adaptive._kalman import MISS, MISS_VARIANCE, NOISE
 from sstcore.fitting.adaptive._model import Model
 from sstcore.fitting.adaptive._variances import Variances
-from sstcore.fitting.common import PLAUSIBLE, Parameters, screen
+from sstcore.fitting.estimates import PLAUSIBLE, Parameters, screen
 
 _PASSES = 10
 # Activity and outliers wait for the scales to settle, or they would take over from them.

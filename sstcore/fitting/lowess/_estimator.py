@@ -3,7 +3,7 @@
 import numpy as np
 
 from sstcore.basics import HOUR, Floats, Times
-from sstcore.fitting.common import Parameters, Rows, Variables, name_parts, residual_variance
+from sstcore.fitting.estimates import Parameters, Rows, Variables, name_parts, residual_variance
 from sstcore.fitting.lowess import _kernel as rows
 from sstcore.fitting.lowess._correlation import hourly_correlation
 from sstcore.fitting.lowess._robust import final_pass

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sstcore.basics import Floats, Mask
-from sstcore.fitting.common import distinct_rows
+from sstcore.fitting.estimates import distinct_rows
 from sstcore.fitting.lowess._smoother import Smoother
 
 # Residuals below this are rounding noise from a window that was fitted exactly.

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from sstcore.basics import Floats, Times
-from sstcore.fitting.common import Parameters, run_in_shares
+from sstcore.fitting.estimates import Parameters, run_in_shares
 from sstcore.fitting.lowess import _kernel
 from sstcore.fitting.lowess._hopeless import failure_scores
 from sstcore.fitting.lowess._moments import MICROSECONDS_PER_DAY

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sstcore.qc.decisions._marks import DISMISSED, Mark
-from sstcore.reading.common import FileReport
+from sstcore.reading.records import FileReport
 
 
 class Refusal(NamedTuple):

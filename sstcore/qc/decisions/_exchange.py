@@ -16,7 +16,7 @@ from sstcore.qc.decisions._marks import Mark
 from sstcore.qc.decisions._outline import read_landmarks
 from sstcore.qc.decisions._seen import read_seen
 from sstcore.qc.decisions._tmpfl import PRECISION, read_tmpfl, write_tmpfl
-from sstcore.reading.common import FileReport, identifier, open_lines
+from sstcore.reading.records import FileReport, identifier, open_lines
 
 _COLUMNS = [
     "drifter",

@@ -8,7 +8,7 @@ import numpy as np
 
 from sstcore.basics import DAY, Floats, Times, km_between
 from sstcore.qc.decisions._outline import Outline, family_of
-from sstcore.reading.common import LONGEST_SILENCE, is_placeholder
+from sstcore.reading.records import LONGEST_SILENCE, is_placeholder
 
 # Exports may round positions to a tenth of a degree.
 _ROUNDING_KM = 15

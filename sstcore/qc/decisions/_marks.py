@@ -9,7 +9,7 @@ from sstcore.basics import DAY, Window, format_time
 from sstcore.qc.decisions._identity import Match, compare_records, match_across, series_label
 from sstcore.qc.decisions._outline import Outline, family_of, read_landmarks
 from sstcore.qc.decisions._seen import Seen, read_seen
-from sstcore.reading.common import LONGEST_SILENCE
+from sstcore.reading.records import LONGEST_SILENCE
 
 WINDOW, REJECTED = "window", "rejected"
 FIRST_GOOD, LAST_GOOD, ALL_BAD, STATUS = "first good", "last good", "all bad", "status"

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from sstcore.basics import HOUR, Drifter, Floats, Mask
-from sstcore.fitting.common import estimate_resolution
+from sstcore.fitting.estimates import estimate_resolution
 from sstcore.qc.references import Climatology
 
 STUCK, RANGE, DRY = "stuck sensor", "out of range", "out of the water"

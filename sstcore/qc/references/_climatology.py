@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from sstcore.basics import Drifter, Floats, InputError, Times, TimesLike, as_times
 from sstcore.files import PathName, attribute, check_complete, numbers, open_netcdf
 from sstcore.qc.references._grid import Axes
-from sstcore.reading.common import to_celsius, unit_named
+from sstcore.reading.records import to_celsius, unit_named
 
 # Further than this from any ocean cell, as in a lake, the climatology says nothing.
 _REACH_DEGREES = 5

@@ -26,7 +26,7 @@ from sstcore.files import PathName, attribute, check_complete, files_at, numbers
 from sstcore.fitting import hours_of
 from sstcore.qc.references._grid import Axes, Corners
 from sstcore.qc.references._grid_cache import GridCache, stamp_of
-from sstcore.reading.common import decode_times, to_celsius, unit_named
+from sstcore.reading.records import decode_times, to_celsius, unit_named
 
 _NAMES = {
     "sst": ("analysed_sst", "sst"),

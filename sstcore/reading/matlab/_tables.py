@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 
 from sstcore.basics import InputError
-from sstcore.reading.common import FileReport, Name, ReadOptions, Source, best_matches
 from sstcore.reading.matlab._variables import OPAQUE, load_variables
 from sstcore.reading.providers import read_elipot
+from sstcore.reading.records import FileReport, Name, ReadOptions, Source, best_matches
 from sstcore.reading.tables import has_readings, read_frames
 
 # Customary names of a datenum. jLab's is `num`, which leaves `t` for the temperature.

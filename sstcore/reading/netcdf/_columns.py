@@ -7,7 +7,7 @@ import numpy as np
 
 from sstcore.basics import Floats
 from sstcore.files import numbers
-from sstcore.reading.common import (
+from sstcore.reading.records import (
     FAULTS,
     READ_BACK,
     SENSORS,

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Sized
 from typing import Any
 
-from sstcore.reading.common import Name, best_matches
+from sstcore.reading.records import Name, best_matches
 
 
 def series_groups(dataset: Any) -> list[str]:

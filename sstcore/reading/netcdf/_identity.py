@@ -7,7 +7,7 @@ import pandas as pd
 
 from sstcore.basics import TIME
 from sstcore.files import attribute, numbers, texts
-from sstcore.reading.common import NO_COLUMN, decode_times, drogue_status, is_placeholder
+from sstcore.reading.records import NO_COLUMN, decode_times, drogue_status, is_placeholder
 from sstcore.reading.roles import Roles, choose_id
 
 _ID_ATTRIBUTES = (

@@ -12,7 +12,11 @@ import pandas as pd
 
 from sstcore.basics import Drifter, InputError
 from sstcore.files import attribute, numbers, texts
-from sstcore.reading.common import (
+from sstcore.reading.netcdf._columns import Variables, is_text
+from sstcore.reading.netcdf._identity import drogue_statuses, id_variable, ids_of
+from sstcore.reading.netcdf._stores import Store
+from sstcore.reading.netcdf._variables import VariableFinder, clock_of, is_clock, roles_for
+from sstcore.reading.records import (
     LONGEST_SILENCE,
     SPLIT,
     FileReport,
@@ -26,10 +30,6 @@ from sstcore.reading.common import (
     merged,
     spans_of,
 )
-from sstcore.reading.netcdf._columns import Variables, is_text
-from sstcore.reading.netcdf._identity import drogue_statuses, id_variable, ids_of
-from sstcore.reading.netcdf._stores import Store
-from sstcore.reading.netcdf._variables import VariableFinder, clock_of, is_clock, roles_for
 from sstcore.reading.roles import PARTS_THE_ROWS, Excerpt, Roles, audit
 
 # Of a file of many trajectories, unused variables are judged by so many rows, or trajectories.

@@ -10,7 +10,8 @@ import numpy as np
 
 from sstcore.basics import Floats, InputError
 from sstcore.files import attribute
-from sstcore.reading.common import (
+from sstcore.reading.netcdf._columns import Clock, FlagVariable, Variables, as_cells, is_text
+from sstcore.reading.records import (
     Cells,
     FileReport,
     Name,
@@ -19,7 +20,6 @@ from sstcore.reading.common import (
     choose_unit,
     without_fills,
 )
-from sstcore.reading.netcdf._columns import Clock, FlagVariable, Variables, as_cells, is_text
 from sstcore.reading.roles import (
     Column,
     Flag,

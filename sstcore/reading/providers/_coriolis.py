@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from sstcore.reading.common import Layout, Name, Row, tidy
+from sstcore.reading.records import Layout, Name, Row, tidy
 
 
 def refine(layout: Layout) -> Layout | None:

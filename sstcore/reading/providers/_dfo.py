@@ -2,7 +2,7 @@
 
 import re
 
-from sstcore.reading.common import Layout, Name, Row
+from sstcore.reading.records import Layout, Name, Row
 
 # Flag:At_Sea is 0 if not classified, 1 if floating freely, and 2 to 5 if trapped, ashore or aboard.
 _NOT_AT_SEA = ("2", "3", "4", "5")

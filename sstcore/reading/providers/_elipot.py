@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from sstcore.reading.common import (
+from sstcore.reading.records import (
     DATENUM,
     FileReport,
     Part,

@@ -2,7 +2,7 @@
 
 import re
 
-from sstcore.reading.common import Layout, Name, Row
+from sstcore.reading.records import Layout, Name, Row
 
 _PROSE_COLUMNS = {
     "platform identifier": "id",

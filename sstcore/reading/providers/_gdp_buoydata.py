@@ -1,6 +1,6 @@
 """The GDP's buoydata files, which have no header but start with id, month, day and year."""
 
-from sstcore.reading.common import Layout, Name, Row, is_data, numbers
+from sstcore.reading.records import Layout, Name, Row, is_data, numbers
 
 _SIX_HOURLY = "id month day year latitude longitude sst_degC ve vn speed var_y var_x var_t"
 _GDP_SOURCE = (

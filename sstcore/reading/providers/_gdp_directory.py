@@ -6,7 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from sstcore.basics import as_time
-from sstcore.reading.common import FileReport, Life, Source
+from sstcore.reading.records import FileReport, Life, Source
 
 _DATE = r"(\d{4}/\d\d/\d\d\s+\d\d:\d\d)"
 _LINE = re.compile(rf"\s*(\d+)\s.*?{_DATE}\s+\S+\s+\S+\s+{_DATE}\s+\S+\s+\S+\s+{_DATE}\s+(\d+)\s*$")

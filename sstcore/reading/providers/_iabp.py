@@ -6,7 +6,7 @@ from unicodedata import normalize
 
 import numpy as np
 
-from sstcore.reading.common import Layout, Name, Row, is_data, numbers, tidy
+from sstcore.reading.records import Layout, Name, Row, is_data, numbers, tidy
 
 _USUAL = ["BuoyID", "Year", "Hour", "Min", "DOY", "POS_DOY", "Lat", "Lon", "BP", "Ts", "Ta"]
 _MEANINGS = {

@@ -1,6 +1,5 @@
 """The providers whose tables are known by their first rows, or by their header."""
 
-from sstcore.reading.common import Layout, Row
 from sstcore.reading.providers import (
     _coriolis,
     _dfo,
@@ -10,6 +9,7 @@ from sstcore.reading.providers import (
     _ndbc,
     _pacific_gyre,
 )
+from sstcore.reading.records import Layout, Row
 
 
 def provider_layout(rows: list[Row], separator: str, file_name: str) -> Layout | None:

@@ -2,7 +2,7 @@
 
 import re
 
-from sstcore.reading.common import Layout, Name, Row, is_data
+from sstcore.reading.records import Layout, Name, Row, is_data
 
 # Only the case tells the month from the minute.
 _MEANINGS = {

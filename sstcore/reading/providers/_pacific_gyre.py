@@ -3,7 +3,7 @@
 import re
 from dataclasses import replace
 
-from sstcore.reading.common import Layout
+from sstcore.reading.records import Layout
 
 
 def refine(layout: Layout) -> Layout | None:

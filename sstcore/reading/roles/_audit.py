@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from sstcore.basics import Floats
-from sstcore.reading.common import NO_COLUMN, Cells, below_surface, distinct_texts, numbers
+from sstcore.reading.records import NO_COLUMN, Cells, below_surface, distinct_texts, numbers
 from sstcore.reading.roles._clocks import judge_date_part, judge_time
 from sstcore.reading.roles._flags import (
     OTHER_QUANTITIES,

@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from sstcore.basics import ChoiceNeeded, Floats
-from sstcore.reading.common import (
+from sstcore.reading.records import (
     ALREADY_FITTED,
     NO_COLUMN,
     READ_BACK,

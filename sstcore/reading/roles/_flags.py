@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sstcore.basics import ChoiceNeeded
-from sstcore.reading.common import NO_COLUMN, Cells, Name, distinct_texts
+from sstcore.reading.records import NO_COLUMN, Cells, Name, distinct_texts
 from sstcore.reading.roles._roles import Column, Roles, listed
 from sstcore.reading.roles._schemes import (
     STANDARD_WORDS,

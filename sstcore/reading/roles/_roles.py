@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 
 from sstcore.basics import ChoiceNeeded
-from sstcore.reading.common import NO_COLUMN, Cells, ColumnRole, FileReport, Name, ReadOptions
+from sstcore.reading.records import NO_COLUMN, Cells, ColumnRole, FileReport, Name, ReadOptions
 
 UNUSED = "unused"
 _MOST_LISTED = 30

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sstcore.basics import Mask
-from sstcore.reading.common import Cells, distinct_texts
+from sstcore.reading.records import Cells, distinct_texts
 from sstcore.reading.roles._roles import Column
 
 STANDARD_WORDS = r"qc\d?|qartod|quality control"

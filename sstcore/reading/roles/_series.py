@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from sstcore.basics import EARTH_KM, Floats
-from sstcore.reading.common import Cells, impossible_moves, is_fix
+from sstcore.reading.records import Cells, impossible_moves, is_fix
 
 Labels = NDArray[np.intp]
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from sstcore.reading.common import Cells, Row
+from sstcore.reading.records import Cells, Row
 from sstcore.reading.tables._layout import WHITESPACE, split_rows
 
 CHUNK_ROWS = 20_000

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
 
-from sstcore.reading.common import NO_COLUMN, Cells, FileReport, Layout, ReadOptions
+from sstcore.reading.records import NO_COLUMN, Cells, FileReport, Layout, ReadOptions
 from sstcore.reading.roles import (
     PARTS_THE_ROWS,
     Column,

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from sstcore.basics import InputError
-from sstcore.reading.common import FileReport, ReadOptions, Row, Source
+from sstcore.reading.records import FileReport, ReadOptions, Row, Source
 from sstcore.reading.tables._opening import read_tables, scratch_reader, survey_tables
 from sstcore.reading.tables._table import Table
 

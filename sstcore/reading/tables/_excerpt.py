@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from sstcore.basics import InputError
-from sstcore.reading.common import Cells
+from sstcore.reading.records import Cells
 from sstcore.reading.roles import Column, Excerpt, Roles
 from sstcore.reading.tables._columns import Chunk, heading
 from sstcore.reading.times import DATE_WITH_CLOCK, DateReader, mostly

@@ -8,7 +8,7 @@ from pathlib import Path
 import pandas as pd
 
 from sstcore.basics import InputError
-from sstcore.reading.common import (
+from sstcore.reading.records import (
     FileReport,
     Name,
     ReadOptions,

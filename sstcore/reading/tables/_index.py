@@ -15,7 +15,7 @@ import pandas as pd
 
 from sstcore.basics import TIME, Drifter, InputError, __version__, cache_folder
 from sstcore.files import replacing
-from sstcore.reading.common import (
+from sstcore.reading.records import (
     NO_TEMPERATURE,
     ColumnRole,
     FileReport,

@@ -9,7 +9,7 @@ from pathlib import Path
 import pandas as pd
 
 from sstcore.basics import InputError
-from sstcore.reading.common import FileReport, ReadOptions, Source, open_text
+from sstcore.reading.records import FileReport, ReadOptions, Source, open_text
 from sstcore.reading.tables._frames import read_frames
 
 # JSON is held whole, and takes about ten times its size in memory.

@@ -5,8 +5,8 @@ import re
 from collections.abc import Iterable, Iterator
 
 from sstcore.basics import InputError
-from sstcore.reading.common import Layout, Name, Row, best_matches, is_data, tidy
 from sstcore.reading.providers import provider_layout, refined
+from sstcore.reading.records import Layout, Name, Row, best_matches, is_data, tidy
 
 WHITESPACE = " "
 # The layout is found from this many of the first rows.

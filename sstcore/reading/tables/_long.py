@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from itertools import chain, islice
 from typing import NamedTuple
 
-from sstcore.reading.common import Name, Row, tidy
+from sstcore.reading.records import Name, Row, tidy
 from sstcore.reading.tables._blocks import Block
 from sstcore.reading.tables._layout import HEAD_ROWS, find_layout
 from sstcore.reading.tables._table import Rows, Table

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from sstcore.basics import ChoiceNeeded, InputError
-from sstcore.reading.common import SPLIT, FileReport, Name, ReadOptions, Sample, Source
+from sstcore.reading.records import SPLIT, FileReport, Name, ReadOptions, Sample, Source
 from sstcore.reading.roles import NOT_MEASURED
 from sstcore.reading.tables._index import TableIndex
 from sstcore.reading.tables._long import spread

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sstcore.basics import Floats
-from sstcore.reading.common import Cells, FileReport, distinct_texts, numbers
+from sstcore.reading.records import Cells, FileReport, distinct_texts, numbers
 from sstcore.reading.roles import Column, Roles
 
 _SIDES = {"latitude": ("north", "south"), "longitude": ("east", "west")}

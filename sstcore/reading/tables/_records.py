@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from sstcore.basics import DAY, TIME, ChoiceNeeded, Floats, InputError, Mask, Times
-from sstcore.reading.common import (
+from sstcore.reading.records import (
     FAULTS,
     NO_TEMPERATURE,
     NO_TIME,

@@ -10,7 +10,8 @@ from pathlib import Path
 import numpy as np
 
 from sstcore.basics import ChoiceNeeded, InputError
-from sstcore.reading.common import (
+from sstcore.reading.providers import refined
+from sstcore.reading.records import (
     NO_COLUMN,
     NO_TEMPERATURE,
     Cells,
@@ -23,7 +24,6 @@ from sstcore.reading.common import (
     id_from_name,
     tidy,
 )
-from sstcore.reading.providers import refined
 from sstcore.reading.roles import Column
 from sstcore.reading.tables._blocks import CHUNK_ROWS, Block
 from sstcore.reading.tables._columns import Chunk

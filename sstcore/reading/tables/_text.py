@@ -6,7 +6,7 @@ from itertools import chain
 from pathlib import Path
 
 from sstcore.basics import Progress
-from sstcore.reading.common import FileReport, ReadOptions, Source, open_passages
+from sstcore.reading.records import FileReport, ReadOptions, Source, open_passages
 from sstcore.reading.tables._blocks import Block, first_lines
 from sstcore.reading.tables._layout import HEAD_ROWS, find_separator, split_rows
 from sstcore.reading.tables._opening import read_tables

@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 
 from sstcore.basics import ChoiceNeeded
-from sstcore.reading.common import BLANKS, Name, best_matches, numbers, tidy
+from sstcore.reading.records import BLANKS, Name, best_matches, numbers, tidy
 from sstcore.reading.roles import Column, Roles, choose, listed, require
 
 # By part: "time", "clock", "day_of_year", or one of `_CALENDAR`.

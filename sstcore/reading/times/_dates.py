@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from sstcore.basics import TIME, ChoiceNeeded, Floats, InputError, Mask, Times
-from sstcore.reading.common import (
+from sstcore.reading.records import (
     BLANKS,
     DATE_ORDERS,
     DATENUM,

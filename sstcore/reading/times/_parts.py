@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from sstcore.basics import TIME, ChoiceNeeded, Floats, Mask, Times
-from sstcore.reading.common import Cells, distinct_texts, from_calendar, numbers, tidy
+from sstcore.reading.records import Cells, distinct_texts, from_calendar, numbers, tidy
 from sstcore.reading.times._dates import MONTHS, DateReader, full_year
 
 

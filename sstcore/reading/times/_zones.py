@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from sstcore.basics import TIME, ChoiceNeeded, Times
-from sstcore.reading.common import BLANKS, Cells, tidy
+from sstcore.reading.records import BLANKS, Cells, tidy
 
 _OFFSET = r"(?:utc|gmt)?\s*([+-])(\d\d?)(?::?(\d\d))?"
 # Hours from UTC. Letters that two countries use, such as CST, AST, BST and IST, are left out.

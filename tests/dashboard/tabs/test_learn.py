@@ -6,7 +6,7 @@ import re
 import numpy as np
 import pytest
 
-from dashboard.plotting._layered_plot import LayeredPlot
+from dashboard.live_plots._layered_plot import LayeredPlot
 from dashboard.tabs.learn import _pictures as pictures
 from dashboard.tabs.learn._steps import STEPS
 from dashboard.tabs.learn._typeset import typeset

@@ -1,0 +1,127 @@
+"""Charts in a grid, each with its title and buttons that save it."""
+
+from dataclasses import dataclass
+from functools import partial
+from html import escape
+
+import numpy as np
+import panel as pn
+from bokeh.models import Button, Div, GridBox, Row
+from bokeh.models.dom import HTML
+
+from dashboard.live_plots._chart_figure import Picked, chart_figure, preload_holoviews
+from dashboard.live_plots._figures import stacked
+from dashboard.page import BrowserBridge, LatestOnly, State
+from dashboard.page.sidebar import file_bytes
+from sstcore.charts import Chart
+
+FORMATS = ("png", "svg", "pdf")
+_TITLE = {
+    "font-size": "13px",
+    "font-weight": "bold",
+    "flex": "1 1 90px",
+    "max-width": "max-content",
+}
+_SAVE_BUTTON = """
+.bk-btn, .bk-btn:hover, .bk-btn:active {
+  position: relative; padding: 2px 3px; border: none; background: none; box-shadow: none;
+  color: #0b4f79; font-size: 11px;
+}
+.bk-btn:hover { text-decoration: underline; }
+.bk-btn:focus-visible { outline: 2px solid #e69f00; outline-offset: -1px; }
+.spoken { position: absolute; width: 1px; height: 1px; overflow: hidden; clip-path: inset(50%); }
+"""
+
+
+@dataclass(frozen=True)
+class Hung:
+    """Charts that are ready to be shown."""
+
+    grid: GridBox
+
+
+class Gallery(pn.viewable.Viewer):
+    """A place on the page for a grid of charts. `options` are those of its `layout`, a Column."""
+
+    def __init__(self, state: State, browser: BrowserBridge, **options: object) -> None:
+        super().__init__()
+        # Here, and not on the thread that draws the first chart.
+        preload_holoviews()
+        self.layout = pn.Column(**({"sizing_mode": "stretch_both"} | options))
+        self._browser = browser
+        self._saving = LatestOnly(state.page, state.tell)
+
+    def hang(self, charts: dict[str, Chart], plan: list[str], picked: Picked | None = None) -> Hung:
+        """Draw charts into a grid. It is slow, so do it off the event loop.
+
+        Parameters
+        ----------
+        charts
+            The charts by name. Each figure takes its chart's name.
+        plan
+            The name of the chart in each cell, a row at a time. A chart spans its cells.
+        picked
+            Called with a marker's facts when it is clicked.
+
+        Returns
+        -------
+        Hung
+            What to pass to `show`.
+        """
+        cells = np.array([row.split() for row in plan])
+        children = []
+        for name in dict.fromkeys(cells.ravel().tolist()):
+            if name not in charts:
+                continue
+            heading = self._heading(name, charts[name])
+            figure = chart_figure(name, charts[name], picked)
+            card = stacked([(heading, "max-content"), (figure, "1fr")])
+            rows, columns = (indices.tolist() for indices in np.nonzero(cells == name))
+            children.append((card, rows[0], columns[0], len(set(rows)), len(set(columns))))
+        row_count, column_count = cells.shape
+        grid = GridBox(
+            children=children,
+            rows=["minmax(0, 1fr)"] * row_count,
+            cols=["minmax(0, 1fr)"] * column_count,
+            sizing_mode="stretch_both",
+        )
+        return Hung(grid)
+
+    def show(self, hung: Hung | None) -> None:
+        """Replace the charts on show, or take them down."""
+        panes = [pn.pane.Bokeh(hung.grid, sizing_mode="stretch_both", margin=0)] if hung else []
+        self.layout.param.update(objects=panes, styles={"opacity": "1"})
+
+    def fade(self) -> None:
+        """Dim the charts, so that another fit's do not pass for this one's as it is worked out."""
+        self.layout.styles = {"opacity": "0.35", "pointer-events": "none"}
+
+    def _heading(self, name: str, chart: Chart) -> Row:
+        # Unlike a figure's own title, this one wraps.
+        title = Div(
+            text=escape(chart.title),
+            disable_math=True,
+            margin=(1, 4, 0, 0),
+            styles=_TITLE,
+        )
+        buttons = [self._save_button(name, chart, format) for format in FORMATS]
+        return Row(
+            children=[title, *buttons],
+            sizing_mode="stretch_width",
+            margin=(6, 4, 0, 12),
+            styles={"flex-wrap": "wrap"},
+        )
+
+    def _save_button(self, name: str, chart: Chart, format: str) -> Button:
+        # A screen reader must be told which chart it saves.
+        label = HTML(f'<span class="spoken">Save {escape(name)} as </span>{format.upper()}')
+        button = Button(label=label, margin=0, align="start", stylesheets=[_SAVE_BUTTON])
+        button.on_click(lambda: self._save(f"{name}.{format}", chart))
+        return button
+
+    def _save(self, file_name: str, chart: Chart) -> None:
+        work = partial(file_bytes, file_name, chart.save)
+        self._saving.submit(work, lambda made: self._browser.save(*made))
+
+    def __panel__(self) -> pn.Column:
+        return self.layout

@@ -1,0 +1,139 @@
+"""Where and when: the small map, the nights, and the position under the pointer."""
+
+from typing import Any
+
+import numpy as np
+from bokeh.events import MouseLeave, MouseMove
+from bokeh.models import CustomJS, CustomJSHover, Div, GlyphRenderer, LinearColorMapper, glyphs
+from bokeh.palettes import Plasma256
+
+from dashboard.live_plots import TrackFrame, fill, key_markup, new_source, stacked
+from dashboard.live_plots.pixels import to_clock
+from sstcore import Drifter
+from sstcore.basics import View, steady_fixes
+from sstcore.fit_plots import night_spans, palette
+
+# The palest yellows would be lost against the sea.
+_COLOURS = Plasma256[20:236:6]
+_STEPS_IN_VIEW = 400
+# The browser has the track in view at even steps, so it can follow the pointer by itself.
+_PLACE = """
+const place = time => {
+  const { t, x, y } = view.data, at = (time - t[0]) / (t[1] - t[0])
+  const before = Math.max(0, Math.min(Math.floor(at), t.length - 2))
+  return [x, y].map(along => along[before] + (at - before) * (along[before + 1] - along[before]))
+}
+"""
+_MARK = """
+const [x, y] = cb_obj.event_name == "mousemove" ? place(cb_obj.x) : [NaN, NaN]
+pointer.data = isFinite(x) ? { x: [x], y: [y] } : { x: [], y: [] }
+"""
+_DESCRIBE = """
+const [x, north] = place(value), east = ((x + 180) % 360 + 360) % 360 - 180
+if (!isFinite(east)) return "unknown"
+if (format == "solar") return new Date(value + east * 240e3 + 30e3).toISOString().slice(11, 16)
+const degrees = (size, sides) => Math.abs(size).toFixed(2) + "°" + sides[+(size < 0)]
+return degrees(north, "NS") + " " + degrees(east, "EW")
+"""
+PLACE_TOOLTIPS = [("solar time", "$snap_x{solar}"), ("position", "$snap_x{place}")]
+
+
+class TrackMap(TrackFrame):
+    def __init__(self) -> None:
+        super().__init__("track_map", min_border_right=4)
+        self.plot.axis.major_label_text_font_size = "11px"
+        self._track = new_source("track", "x", "y", "sst")
+        self._view = new_source("track_view", "t", "x", "y")
+        self._companion = new_source("track_companion", "x", "y")
+        self._pointer = new_source("track_pointer", "x", "y")
+        self._pointer.syncable = False
+        self._nights = new_source("nights", "left", "right")
+        self._shades: list[GlyphRenderer] = []
+        self._colours = LinearColorMapper(_COLOURS)
+        by_sst = {"field": "sst", "transform": self._colours}
+        halo = glyphs.Line(
+            line_color=palette.TOTAL, line_width=15, line_alpha=0.55, line_cap="round"
+        )
+        halo.line_join = "round"
+        for source, glyph in (
+            (self._companion, glyphs.Line(line_color="#888888")),
+            (self._view, halo),
+            (self._track, glyphs.Scatter(size=4, fill_color=by_sst, line_color=None)),
+        ):
+            self.plot.add_glyph(source, glyph)
+        ring = glyphs.Scatter(size=9, fill_color="white", line_width=2)
+        self.plot.add_glyph(self._pointer, ring, level="overlay")
+        self._legend = Div(
+            margin=(0, 0, 0, 28),
+            styles={"font-size": "11px", "white-space": "nowrap"},
+            disable_math=True,
+        )
+        self.layout = stacked([(self.plot, "1fr"), (self._legend, "16px")])
+        self.layout.update(margin=(6, 10, 6, 4), min_height=150, max_height=300)
+        self.formatters = {
+            "$snap_x": CustomJSHover(args={"view": self._view}, code=_PLACE + _DESCRIBE)
+        }
+        self._drifter: Drifter | None = None
+        self._fix_times = np.empty(0)
+        self._shown: tuple[Any, ...] = ()
+
+    def follow(self, plots: list[Any], shaded: list[Any]) -> None:
+        """Mark the time under the pointer on any of `plots`, and shade the nights on some."""
+        mark = CustomJS(args={"view": self._view, "pointer": self._pointer}, code=_PLACE + _MARK)
+        for plot in plots:
+            plot.js_on_event(MouseMove, mark)
+            plot.js_on_event(MouseLeave, mark)
+        strips = glyphs.VStrip(
+            x0="left", x1="right", fill_color=palette.NIGHT, fill_alpha=0.07, line_color=None
+        )
+        self._shades = [plot.add_glyph(self._nights, strips, level="underlay") for plot in shaded]
+
+    def shade_nights(self, shaded: bool) -> None:
+        for renderer in self._shades:
+            renderer.visible = shaded
+
+    @property
+    def placed(self) -> bool:
+        return self._drifter is not None
+
+    @property
+    def shows_night(self) -> bool:
+        return bool(len(self._nights.data["left"]))
+
+    def show(self, drifter: Drifter | None, companion: Drifter | None, view: View) -> None:
+        before, self._shown = self._shown, (drifter, companion, view)
+        if before[:1] != (drifter,):
+            self._drifter = drifter if drifter and self.show_track(drifter) else None
+            if self._drifter:
+                self._colour_track(self._drifter)
+        if before[:2] != (drifter, companion):
+            known = companion and companion.select(
+                steady_fixes(companion.latitude, companion.longitude)
+            )
+            fill(self._companion, self.beside(known.longitude, known.latitude) if known else None)
+        if before != self._shown:
+            self._show_view(view)
+
+    def _colour_track(self, drifter: Drifter) -> None:
+        fixes, self._fix_times = self.fixes(self._known), to_clock(drifter.time[self._known])
+        sst = drifter.sst[fixes.pop("row")]
+        fill(self._track, fixes | {"sst": sst})
+        low, high = np.quantile(sst, [0.02, 0.98]).tolist()
+        self._colours.update(low=low, high=max(high, low + 0.1))
+        bar = (
+            '<span style="display:inline-block;width:40px;height:8px;'
+            f'background:linear-gradient(90deg,{",".join(_COLOURS[::5])})"></span>'
+        )
+        in_view = key_markup({"in view": ("area", palette.TOTAL)})
+        self._legend.text = f"{low:.1f} {bar} {self._colours.high:.1f} °C &nbsp; {in_view}"
+
+    def _show_view(self, view: View) -> None:
+        left, right = map(to_clock, night_spans(self._drifter, *view))
+        fill(self._nights, {"left": left, "right": right})
+        if not self._drifter:
+            fill(self._view)
+            return
+        start, end = to_clock(view)
+        t, fixes = np.linspace(start, end, _STEPS_IN_VIEW), self._fix_times
+        x, y = (np.interp(t, fixes, each, np.nan, np.nan) for each in (self._x, self._y))
+        fill(self._view, {"t": t, "x": x, "y": y})

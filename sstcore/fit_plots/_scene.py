@@ -1,0 +1,199 @@
+"""Everything that the four plots of a fit show, and their legends."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+import xarray as xr
+
+from sstcore.basics import Drifter, Floats, Mask, Times, Window, covered, plural
+from sstcore.fit_plots import labels, palette
+from sstcore.fit_plots._curves import (
+    Columns,
+    between,
+    beyond,
+    dataset_curves,
+    fit_curves,
+    fit_points,
+    limits,
+    no_curves,
+    part_limits,
+    raw_points,
+)
+from sstcore.fitting import FitResult
+from sstcore.fitting.estimates import arrays_of
+
+# A legend: each label's shape and colour.
+Entries = dict[str, tuple[str, str]]
+
+ERROR_LINES = {
+    f"err_{part}": (f"error of {name}", palette.PARTS[part])
+    for part, name in palette.PART_NAMES.items()
+} | {"sigma1": ("σ₁, residuals", palette.SIGMA_1), "sigma": ("σ, noise", palette.SIGMA)}
+ERROR_ENTRIES: Entries = {labels.RESIDUAL: ("dot", palette.RESIDUAL)} | {
+    label: ("line", colour) for label, colour in ERROR_LINES.values()
+}
+METHOD_NAMES = {"lowess": "paper's method", "adaptive": "adaptive method"}
+COMPANION = "second drifter"
+
+
+def line_shape(name: str) -> str:
+    """Of a curve in `others`. Other views of the same drifter are dashed."""
+    return "line" if name == COMPANION else "dash"
+
+
+@dataclass(frozen=True)
+class Scene:
+    """`others` holds the curves that ours are compared with, keyed as `palette.COMPARISONS`."""
+
+    points: Columns
+    curves: Columns
+    others: dict[str, Columns]
+    band: float
+    drogue_lost: np.datetime64 | None
+    marked: Columns
+    # The readings of the "second drifter", and what the legend calls it.
+    companion: Columns
+    companion_name: str = ""
+
+    def within(self, start: np.datetime64, end: np.datetime64) -> "Scene":
+        lost = self.drogue_lost
+        return replace(
+            self,
+            drogue_lost=lost if lost is not None and start <= lost <= end else None,
+            points=between(self.points, start, end),
+            marked=between(self.marked, start, end),
+            companion=between(self.companion, start, end),
+            curves=between(self.curves, start, end, margin=1),
+            others={
+                name: between(each, start, end, margin=1) for name, each in self.others.items()
+            },
+        )
+
+    def y_limits(self, column: str, parts: tuple[str, ...]) -> tuple[float, float]:
+        """Follow the fit. Where most of the view is marked as bad, show what was marked too."""
+        span = part_limits(self.curves, self.points, column, parts, self.band)
+        if span and column == "sst" and "grid analysis" in self.others:
+            grid = limits(self.others["grid analysis"]["sst"]) or span
+            span = (min(span[0], grid[0]), max(span[1], grid[1]))
+        if other := self.others.get(COMPANION):
+            theirs = part_limits(other, self.companion, column, parts[-1:], band=0)
+            if span and theirs:
+                span = limits(np.array([*span, *theirs]))
+            span = span or theirs
+        if span is None or len(self.marked["time"]) > len(self.points["time"]):
+            span = limits(self.marked[column], np.array(span or [])) or span
+        return span or (-1, 1)
+
+    def legend(
+        self, column: str, parts: tuple[str, ...], y_span: tuple[float, float], night: bool = False
+    ) -> Entries:
+        """List what there is to see on the plot of one column of the points, and its parts."""
+        off_scale = beyond(self.points, column, y_span) != 0
+        drawn = ~np.isnan(self.points[column]) & ~off_scale
+        entries: Entries = {}
+        if drawn.any():
+            entries[labels.OBSERVATIONS[column]] = ("dot", palette.OBSERVATION)
+        if (drawn & self.points["outlier"]).any():
+            entries[labels.OUTLIER] = ("ring", palette.OUTLIER)
+        if off_scale.any():
+            entries[labels.OFF_SCALE] = ("edge", palette.OUTLIER)
+        marked = self.marked[column]
+        if ((marked >= y_span[0]) & (marked <= y_span[1])).any():
+            entries[labels.MARKED] = ("dot", palette.MARKED)
+        for part in reversed(parts):
+            if np.isfinite(self.curves[part]).any():
+                entries[self.part_label(part)] = ("band", palette.PARTS[part])
+        for name, other in self.others.items():
+            if parts[-1] in other and np.isfinite(other[parts[-1]]).any():
+                entries[self.other_label(name)] = (line_shape(name), palette.COMPARISONS[name])
+        # These are drawn on the lower plots too, and listed once.
+        if column == "sst" and self.curves["doubt"].any():
+            entries[labels.DOUBTFUL] = ("area", palette.DOUBT)
+        if column == "sst" and night:
+            entries[labels.NIGHT] = ("area", "#97a2b4")
+        if column == "sst" and self.drogue_lost is not None:
+            entries[labels.DROGUE_LOST] = ("rule", palette.DROGUE)
+        return entries
+
+    def part_label(self, part: str) -> str:
+        """Return what a legend calls one part of the estimate, with its band."""
+        return f"{palette.PART_NAMES[part]} ± {plural(self.band, 'error')}"
+
+    def other_label(self, name: str) -> str:
+        """Return what a legend calls one of `others`."""
+        return self.companion_name if name == COMPANION else name
+
+    def compared(self, parts: tuple[str, ...]) -> list[tuple[str, str]]:
+        """The name and part of each other curve to draw. A second opinion shows one per plot."""
+        return [
+            (name, part)
+            for name, other in self.others.items()
+            for part in (parts[-1:] if name in (*METHOD_NAMES.values(), COMPANION) else parts)
+            if part in other
+        ]
+
+    def flag_rows(self) -> list[tuple[str, str, Columns]]:
+        """Each row's label, part and curves. A file's own flags go under ours."""
+        rows = []
+        for part, name in palette.PART_NAMES.items():
+            rows.append((name, part, self.curves))
+            if "published" in self.others:
+                rows.append(("published", part, self.others["published"]))
+        return rows
+
+
+def make_scene(
+    drifter: Drifter | None,
+    result: FitResult | None,
+    pinned: FitResult | None = None,
+    band: float = 2,
+    level: int = 3,
+    least_flag: int = 0,
+    published: bool = False,
+    windows: Sequence[Window] = (),
+    before: FitResult | None = None,
+    grid: xr.Dataset | None = None,
+    second: FitResult | None = None,
+    hide_doubtful: bool = False,
+    companion: FitResult | None = None,
+) -> Scene:
+    nothing = no_curves()
+    no_points = raw_points(nothing["time"], nothing["sst"])
+    if drifter is None:
+        return Scene(no_points, nothing, {}, band, None, no_points, no_points)
+    bad = covered(drifter.time, windows)
+    curves_of = partial(fit_curves, level=level, least_flag=least_flag, hide_doubtful=hide_doubtful)
+    others = {"pinned fit": curves_of(pinned)} if pinned else {}
+    if second:
+        others[METHOD_NAMES[second.parameters.method]] = curves_of(second)
+    if grid is not None and grid.sst.notnull().any():
+        others["grid analysis"] = {"time": grid.time.values, "sst": grid.sst.values}
+    if companion:
+        others[COMPANION] = curves_of(companion)
+    if before:
+        others["before QC"] = curves_of(before)
+    if published and drifter.published is not None:
+        others["published"] = dataset_curves(
+            arrays_of(drifter.published), least_flag, hide_doubtful
+        )
+    return Scene(
+        fit_points(result) if result else raw_points(drifter.time[~bad], drifter.sst[~bad]),
+        curves_of(result) if result else nothing,
+        others,
+        band,
+        drifter.drogue_lost,
+        raw_points(*left_out(drifter, bad)),
+        fit_points(companion) if companion else no_points,
+        f"drifter {companion.drifter.id}" if companion and companion.drifter else COMPANION,
+    )
+
+
+def left_out(drifter: Drifter, bad: Mask) -> tuple[Times, Floats]:
+    """The time and SST of the readings that an operator marked, and that the provider flagged."""
+    time, sst = drifter.time[bad], drifter.sst[bad]
+    if drifter.flagged is not None:
+        time, sst = np.r_[time, drifter.flagged.time.values], np.r_[sst, drifter.flagged.sst.values]
+    order = np.argsort(time, kind="stable")
+    return time[order], sst[order]

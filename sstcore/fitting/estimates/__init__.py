@@ -1,0 +1,83 @@
+"""What both estimators share: parameters, variables, flags and doubt."""
+
+from sstcore.fitting.estimates._doubt import (
+    ASTRAY,
+    CANCELLING,
+    COUNT_HOURS,
+    LARGEST_ERROR,
+    OUTSIDE,
+    RANGE_HOURS,
+    REJECTED,
+    UNSAMPLED,
+    UNSAMPLED_HOURS,
+    UNSUPPORTED,
+    DoubtChecker,
+    Evidence,
+)
+from sstcore.fitting.estimates._flags import COLDEST, FEW_OBSERVATIONS, LARGE_DIURNAL_ERROR, WARMEST
+from sstcore.fitting.estimates._parameters import MAX_BANDWIDTH, METHODS, OUTLIER_RULES, Parameters
+from sstcore.fitting.estimates._sampling import SAMPLED_DAYS, Rows, distinct_rows, unsampled_hours
+from sstcore.fitting.estimates._screen import PLAUSIBLE, screen
+from sstcore.fitting.estimates._threads import (
+    checked_threads,
+    core_count,
+    run_in_shares,
+    side_by_side,
+)
+from sstcore.fitting.estimates._uncertainty import (
+    checked_resolution,
+    estimate_resolution,
+    residual_variance,
+)
+from sstcore.fitting.estimates._variables import (
+    ATTRIBUTES,
+    DAILY_ATTRIBUTES,
+    Variables,
+    arrays_of,
+    as_dataset,
+    name_parts,
+    sound,
+)
+
+__all__ = [
+    "ASTRAY",
+    "ATTRIBUTES",
+    "CANCELLING",
+    "COLDEST",
+    "COUNT_HOURS",
+    "DAILY_ATTRIBUTES",
+    "FEW_OBSERVATIONS",
+    "LARGEST_ERROR",
+    "LARGE_DIURNAL_ERROR",
+    "MAX_BANDWIDTH",
+    "METHODS",
+    "OUTLIER_RULES",
+    "OUTSIDE",
+    "PLAUSIBLE",
+    "RANGE_HOURS",
+    "REJECTED",
+    "SAMPLED_DAYS",
+    "UNSAMPLED",
+    "UNSAMPLED_HOURS",
+    "UNSUPPORTED",
+    "WARMEST",
+    "DoubtChecker",
+    "Evidence",
+    "Parameters",
+    "Rows",
+    "Variables",
+    "arrays_of",
+    "as_dataset",
+    "checked_resolution",
+    "checked_threads",
+    "core_count",
+    "distinct_rows",
+    "estimate_resolution",
+    "name_parts",
+    "residual_variance",
+    "run_in_shares",
+    "screen",
+    "side_by_side",
+    "sound",
+    "unsampled_hours",
+]

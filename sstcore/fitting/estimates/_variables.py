@@ -1,0 +1,124 @@
+"""Name an estimator's output: estimates, errors and flags as a labelled dataset."""
+
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from numpy.typing import NDArray
+
+from sstcore.basics import Floats, Mask, Times
+from sstcore.fitting.estimates._doubt import REASONS
+from sstcore.fitting.estimates._flags import (
+    DIURNAL_FLAG_MEANINGS,
+    RANGE_FLAG_MEANINGS,
+    diurnal_flags,
+    range_flags,
+)
+from sstcore.fitting.estimates._parameters import Parameters
+
+Variables = dict[str, Any]
+
+
+def _measure(long_name: str, units: str = "degree_Celsius") -> dict[str, Any]:
+    return {"long_name": long_name, "units": units}
+
+
+def _flag(subject: str, meanings: tuple[str, ...]) -> dict[str, Any]:
+    return _measure(f"quality flag of {subject}", "1") | {
+        "flag_values": np.arange(6, dtype=np.int8),
+        "flag_meanings": " ".join(meaning.replace(" ", "_") for meaning in meanings),
+    }
+
+
+ATTRIBUTES = {
+    "sst": _measure("total sea surface temperature"),
+    "sst1": _measure("non-diurnal sea surface temperature"),
+    "sst2": _measure("diurnal sea surface temperature anomaly"),
+    "err_sst": _measure("standard error of total SST"),
+    "err_sst1": _measure("standard error of non-diurnal SST"),
+    "err_sst2": _measure("standard error of diurnal anomaly"),
+    "flg_sst": _flag("total SST", RANGE_FLAG_MEANINGS),
+    "flg_sst1": _flag("non-diurnal SST", RANGE_FLAG_MEANINGS),
+    "flg_sst2": _flag("diurnal anomaly", DIURNAL_FLAG_MEANINGS),
+    "tendency": _measure("non-diurnal tendency", "K day-1"),
+    "amplitude": _measure("amplitude of daily harmonic"),
+    "phase": _measure("phase of daily harmonic at the time of the estimate", "radian"),
+    "n_obs": _measure("observations with weight in the window", "1"),
+    "bandwidth": _measure("half-width of the window used", "day"),
+    "dof": _measure("effective degrees of freedom", "1"),
+    "residual_variance": _measure("variance of the local residuals", "K2"),
+    "error_variance": _measure("residual variance plus quantisation variance", "K2"),
+    "observation": _measure("observed sea surface temperature"),
+    "residual": _measure("observation minus total SST"),
+    "weight": _measure("robust weight", "1"),
+    "outlier": _measure("rejected for the size of its residual", "1"),
+    "doubt": _measure("reasons to doubt the estimate, whatever its flags", "1")
+    | {"flag_masks": np.array(list(REASONS), np.int8), "flag_meanings": " ".join(REASONS.values())},
+}
+DAILY_ATTRIBUTES = {
+    "sst": _measure("daily mean sea surface temperature"),
+    "err_sst": _measure("standard error of daily mean SST"),
+    "sst_predawn": _measure("pre-dawn sea surface temperature"),
+    "err_sst_predawn": _measure("standard error of pre-dawn SST"),
+    "diurnal_range": _measure("greatest less least hourly diurnal anomaly"),
+    "peak_hour": _measure("time of day of the greatest diurnal anomaly", "hour"),
+    "latitude": _measure("daily mean latitude", "degrees_north"),
+    "longitude": _measure("daily mean longitude", "degrees_east"),
+    "hours": _measure("number of sound hourly estimates", "1"),
+}
+_LEAST_SOUND_FLAG = 4
+
+
+def sound(estimates: xr.Dataset) -> Mask:
+    """Mark the estimates that have no doubt, and a total with flag 4 or 5.
+
+    Parameters
+    ----------
+    estimates
+        A fit's `hourly` or `observed`, or what its `at` returns.
+
+    Returns
+    -------
+    numpy.ndarray
+        True for each sound estimate.
+    """
+    return (estimates.doubt.values == 0) & (estimates.flg_sst.values >= _LEAST_SOUND_FLAG)
+
+
+def name_parts(sst1: Floats, sst2: Floats, errors: Floats, n_obs: NDArray[Any]) -> Variables:
+    """The three estimates, with their `errors` in the order total, non-diurnal, diurnal."""
+    sst, (error, error1, error2) = sst1 + sst2, errors
+    return {
+        "sst": sst,
+        "sst1": sst1,
+        "sst2": sst2,
+        "err_sst": error,
+        "err_sst1": error1,
+        "err_sst2": error2,
+        "flg_sst": range_flags(sst, error),
+        "flg_sst1": range_flags(sst1, error1),
+        "flg_sst2": diurnal_flags(sst2, error2, n_obs),
+    }
+
+
+def arrays_of(dataset: xr.Dataset) -> Variables:
+    """Every variable's values, for less than xarray takes to look up one."""
+    return {str(name): each.values for name, each in dataset.variables.items()}
+
+
+def as_dataset(
+    time: Times, variables: Variables, parameters: Parameters, resolution: float
+) -> xr.Dataset:
+    """Label the variables, each of which runs along time, or along time and harmonic."""
+    dimensions = ("time", "harmonic")
+    labelled = {
+        name: (dimensions[: values.ndim], values, ATTRIBUTES[name])
+        for name, values in variables.items()
+    }
+    cycles = np.arange(1, parameters.harmonics + 1)
+    coordinates = {
+        "time": ("time", time, {"long_name": "time, UTC"}),
+        "harmonic": ("harmonic", cycles, _measure("cycles per day", "day-1")),
+    }
+    return xr.Dataset(labelled, coordinates, asdict(parameters) | {"resolution": resolution})

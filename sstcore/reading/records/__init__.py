@@ -1,0 +1,126 @@
+"""What all readers share: options, reports, and the meaning of names, numbers and units."""
+
+from sstcore.reading.records._assembly import (
+    DEEPER,
+    FAULTS,
+    FLAGGED,
+    PUBLISHED,
+    READ_BACK,
+    make_drifter,
+    sensor_values,
+)
+from sstcore.reading.records._cells import BLANKS, Cells, distinct_texts, identifier, numbers, tidy
+from sstcore.reading.records._depths import below_surface
+from sstcore.reading.records._epochs import (
+    DATENUM,
+    JULIAN_DATE,
+    MODIFIED_JULIAN_DATE,
+    decode_times,
+    from_calendar,
+    unit_length,
+    units_advice,
+)
+from sstcore.reading.records._fixes import FASTEST_DRIFT, impossible_moves, is_fix, track_cautions
+from sstcore.reading.records._layout import Layout, Row, is_data
+from sstcore.reading.records._life import (
+    FEWEST_REPORTS,
+    LONGEST_SILENCE,
+    Life,
+    Span,
+    apply_life,
+    drogue_status,
+    merged,
+    spans_of,
+    within,
+)
+from sstcore.reading.records._mixing import sign_of_mixing
+from sstcore.reading.records._names import SENSORS, Name, best_matches, is_placeholder
+from sstcore.reading.records._options import DATE_ORDERS, NO_COLUMN, UNITS, ReadOptions
+from sstcore.reading.records._report import (
+    ALREADY_FITTED,
+    NO_TEMPERATURE,
+    NO_TIME,
+    SPLIT,
+    ColumnRole,
+    FileReport,
+    describe_skipped,
+    id_from_name,
+)
+from sstcore.reading.records._source import Loader, Part, Source
+from sstcore.reading.records._temperature import (
+    Sample,
+    choose_unit,
+    to_celsius,
+    unit_named,
+    without_fills,
+)
+from sstcore.reading.records._text import GZIP, open_lines, open_passages, open_text
+
+__all__ = [
+    "ALREADY_FITTED",
+    "BLANKS",
+    "DATENUM",
+    "DATE_ORDERS",
+    "DEEPER",
+    "FASTEST_DRIFT",
+    "FAULTS",
+    "FEWEST_REPORTS",
+    "FLAGGED",
+    "GZIP",
+    "JULIAN_DATE",
+    "LONGEST_SILENCE",
+    "MODIFIED_JULIAN_DATE",
+    "NO_COLUMN",
+    "NO_TEMPERATURE",
+    "NO_TIME",
+    "PUBLISHED",
+    "READ_BACK",
+    "SENSORS",
+    "SPLIT",
+    "UNITS",
+    "Cells",
+    "ColumnRole",
+    "FileReport",
+    "Layout",
+    "Life",
+    "Loader",
+    "Name",
+    "Part",
+    "ReadOptions",
+    "Row",
+    "Sample",
+    "Source",
+    "Span",
+    "apply_life",
+    "below_surface",
+    "best_matches",
+    "choose_unit",
+    "decode_times",
+    "describe_skipped",
+    "distinct_texts",
+    "drogue_status",
+    "from_calendar",
+    "id_from_name",
+    "identifier",
+    "impossible_moves",
+    "is_data",
+    "is_fix",
+    "is_placeholder",
+    "make_drifter",
+    "merged",
+    "numbers",
+    "open_lines",
+    "open_passages",
+    "open_text",
+    "sensor_values",
+    "sign_of_mixing",
+    "spans_of",
+    "tidy",
+    "to_celsius",
+    "track_cautions",
+    "unit_length",
+    "unit_named",
+    "units_advice",
+    "within",
+    "without_fills",
+]

@@ -1,0 +1,39 @@
+"""What a table's columns are called, and where its rows begin."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from sstcore.reading.records._cells import tidy
+from sstcore.reading.records._names import Name
+
+Row = list[str]
+
+
+@dataclass
+class Layout:
+    """A provider may `extend` each row with the `added` columns, to say things in the usual way.
+
+    Attributes:
+        kind: The kind of product, for files that hold no raw reports.
+        id: The drifter's id, if the header or the file's name gives it.
+        chosen: The columns to take unless the user says otherwise, as `ReadOptions` names them.
+        documented: Whether the provider is known, so that no flag or series hides in a column.
+        fills: What stands for a missing value, by column.
+    """
+
+    format: str
+    names: list[Name]
+    first_row: int
+    kind: str = ""
+    headed: bool = True
+    id: str = ""
+    chosen: dict[str, str] = field(default_factory=dict)
+    added: list[Name] = field(default_factory=list)
+    extend: Callable[[Row], Row] | None = None
+    documented: bool = False
+    fills: dict[int, str] = field(default_factory=dict)
+
+
+def is_data(row: Row) -> bool:
+    return any(re.match(r"[-+−]?[.,]?\d[\d.,:/eE+-]*([ T]\d.*)?$", tidy(cell)) for cell in row)

@@ -1,0 +1,34 @@
+"""What opening one file gives: a report for people, and a way to load each drifter."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from sstcore.basics import Drifter
+from sstcore.reading.records._life import Life, Span
+from sstcore.reading.records._report import FileReport
+
+Loader = Callable[[], Drifter]
+
+
+@dataclass(frozen=True, slots=True)
+class Part:
+    """One file's share of a drifter.
+
+    Parts of different `kind` are never joined. `spans` are the stretches that it covers, or empty
+    if they are not known.
+    """
+
+    id: str
+    load: Loader
+    kind: str = ""
+    spans: tuple[Span, ...] = ()
+
+
+@dataclass
+class Source:
+    """`flagged` says that the provider's quality flags are heeded. `lives` are by id."""
+
+    report: FileReport
+    parts: list[Part] = field(default_factory=list)
+    lives: dict[str, list[Life]] = field(default_factory=dict)
+    flagged: bool = False
