@@ -3,7 +3,7 @@ BIN := .venv/bin
 # Version 0.1 was installed as "sstcore", which owns the same commands.
 FORGET_OLD_NAME := $(BIN)/python -m pip uninstall -qq --yes sstcore
 
-.PHONY: run test test-quick test-floors lint bench bench-against samples screenshots
+.PHONY: run test test-quick test-floors lint docs bench bench-against samples screenshots
 
 run: .venv/.run
 	$(BIN)/sst-dashboard $(ARGS)
@@ -25,6 +25,9 @@ lint: .venv/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+docs: .venv/.dev
+	$(BIN)/python -m sphinx --fail-on-warning --fresh-env --quiet docs build/docs
 
 bench: .venv/.dev
 	$(BIN)/python -m pip install --quiet --editable '.[bench]'
