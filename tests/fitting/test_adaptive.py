@@ -11,7 +11,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 import sstcore
 from sstcore import InputError, Parameters
 from sstcore.fitting.adaptive import _estimator, _kalman as kalman, _learning
-from sstcore.fitting.adaptive._model import _MEAN_OF_WARMING, _MEMORIES, Model
+from sstcore.fitting.adaptive._model import _MEAN_OF_WARMING, _TIME_SCALES, Model
 from tests.estimates import AWKWARD, SIMULATED, against_truth, awkward_coverage
 from tests.series import DAY, HOUR, START, days, noisy_series
 
@@ -33,22 +33,22 @@ def dense_covariances(time, shape, intensity):
     size = np.sqrt(intensity[np.searchsorted(edges, moments) - 1] * lengths[:, None])
     age = time[:, None] - moments
     lag, fast, warming, waves = (
-        np.where(age > 0, np.exp(-np.abs(age) / memory), 0) for memory in _MEMORIES
+        np.where(age > 0, np.exp(-np.abs(age) / memory), 0) for memory in _TIME_SCALES
     )
     turns = np.repeat(np.arange(1, shape.shape[1] // 2 + 1), 2)
     angles = 2 * np.pi * np.outer(time, turns)
     basis = np.where(np.arange(len(turns)) % 2, np.sin(angles), np.cos(angles))
-    weather = warming * size[:, kalman.WEATHER] * bool(len(turns))
+    weather = warming * size[:, kalman.WARMING_SHOCK] * bool(len(turns))
     steady = [
-        (age > 0) * size[:, kalman.WALK],
-        ((age > 0) - lag) * size[:, kalman.SMOOTH],
-        fast * size[:, kalman.RIPPLE],
+        (age > 0) * size[:, kalman.ABRUPT_SHOCK],
+        ((age > 0) - lag) * size[:, kalman.GRADUAL_SHOCK],
+        fast * size[:, kalman.FINE_SHOCK],
         _MEAN_OF_WARMING * weather,
     ]
     daily = [0 * lag] * 3 + [(shape * basis).sum(axis=1)[:, None] * weather]
     for column, turn in zip(basis.T, turns, strict=True):
         steady.append(0 * lag)
-        daily.append(column[:, None] * waves * size[:, kalman.SEASON] / turn)
+        daily.append(column[:, None] * waves * size[:, kalman.HARMONIC_SHOCK] / turn)
     return np.hstack(steady), np.hstack(daily)
 
 
@@ -61,21 +61,23 @@ def test_the_smoother_equals_a_dense_gaussian_process(harmonics):
     weight = rng.uniform(0.2, 1, count) * (rng.random(count) < 0.7)
     model = Model(time, harmonics)
     model.set_shape(shape)
-    ours = model.smooth(sst, weight, intensity, detailed=True)
+    ours = model.smooth(sst, weight, intensity, with_variances=True)
 
     steady, daily = dense_covariances(time, shape, intensity)
     total, used = steady + daily, weight > 0
     noise = intensity[used, kalman.NOISE] / weight[used]
     inverse = np.linalg.inv(total[used] @ total[used].T + np.diag(noise))
-    means = model.total(ours.states), model.steady(ours.states)
+    means = model.total(ours.states), model.non_diurnal(ours.states)
     means += (model.phasors(ours.states).real.sum(axis=1),)
     for column, (part, mean) in enumerate(zip((total, steady, daily), means, strict=True)):
         link = part @ total[used].T
         variance = (part**2).sum(axis=1) - np.einsum("ij,jk,ik->i", link, inverse, link)
         assert_allclose(mean, link @ inverse @ sst[used], atol=1e-8)
-        assert_allclose(ours.found[:, kalman.VARIANCE + column], variance, atol=1e-8)
+        assert_allclose(ours.variances[:, column], variance, atol=1e-8)
     left_out = inverse @ sst[used] / np.diag(inverse), 1 / np.diag(inverse) - noise
-    assert_allclose(ours.found[used, :2].T, left_out, atol=1e-8)
+    assert_allclose(
+        [ours.deletion_residual[used], ours.deletion_variance[used]], left_out, atol=1e-8
+    )
 
     # The evidence is twice the slope of the log likelihood in each log intensity.
     for kind in range(kalman.NOISE):

@@ -64,21 +64,21 @@ def pool_evidence(
     by_part[0] = 0.0
     of_noise[:] = 0.0
     for k in range(1, len(evidence)):
-        steady = daily = steady_expected = daily_expected = 0.0
+        non_diurnal = diurnal = non_diurnal_expected = diurnal_expected = 0.0
         for kind in range(FIRST_DIURNAL):
-            steady += evidence[k, kind]
-            steady_expected += evidence[k, KINDS + kind]
+            non_diurnal += evidence[k, kind]
+            non_diurnal_expected += evidence[k, KINDS + kind]
         for kind in range(FIRST_DIURNAL, NOISE):
-            daily += evidence[k, kind]
-            daily_expected += evidence[k, KINDS + kind]
-        by_part[k, 0] = steady * activity[k, 0]
-        by_part[k, 1] = daily * activity[k, 1]
-        by_part[k, 2] = steady_expected
-        by_part[k, 3] = daily_expected
+            diurnal += evidence[k, kind]
+            diurnal_expected += evidence[k, KINDS + kind]
+        by_part[k, 0] = non_diurnal * activity[k, 0]
+        by_part[k, 1] = diurnal * activity[k, 1]
+        by_part[k, 2] = non_diurnal_expected
+        by_part[k, 3] = diurnal_expected
         if not varying[k]:
             continue
-        found = steady + daily + evidence[k, NOISE]
-        expected = steady_expected + daily_expected + evidence[k, KINDS + NOISE]
+        found = non_diurnal + diurnal + evidence[k, NOISE]
+        expected = non_diurnal_expected + diurnal_expected + evidence[k, KINDS + NOISE]
         share = min(1.0, largest * (expected + 0.01) / found)
         for kind in range(KINDS):
             totals[kind] += share * evidence[k, kind]

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from sstcore.basics import DAY, Floats, Mask, Times
-from sstcore.fitting.adaptive._kalman import NOISE, VARIANCE
+from sstcore.fitting.adaptive._kalman import DIURNAL, NOISE, NON_DIURNAL, TOTAL
 from sstcore.fitting.adaptive._learning import learn
-from sstcore.fitting.adaptive._model import Model
-from sstcore.fitting.adaptive._restraint import overreach
+from sstcore.fitting.adaptive._model import Model, Phasors
+from sstcore.fitting.adaptive._restraint import overshoot
 from sstcore.fitting.adaptive._variances import free_start
 from sstcore.fitting.estimates import (
     MAX_BANDWIDTH,
@@ -64,7 +64,7 @@ class _Estimates(NamedTuple):
     """The smoother's output at some times. `variances` has the total's, then its two parts'."""
 
     sst1: Floats
-    phasors: Floats
+    phasors: Phasors
     variances: Floats
     noise: Floats
     tendency: Floats
@@ -112,13 +112,13 @@ class AdaptiveFit:
         sst1, phasors, variances, noise, tendency = self._estimate(days)
         sst2 = phasors.real.sum(axis=1)
         variances = _VARIANCE_INFLATION * variances.T
-        variances[[0, 2]] += self._unsampled_variance(times, phasors, variances[0])
+        variances[[TOTAL, DIURNAL]] += self._unsampled_variance(times, phasors, variances[TOTAL])
         rounding = self.resolution**2 / 12
-        variances[:2] += _LASTING_ROUNDING * rounding
+        variances[[TOTAL, NON_DIURNAL]] += _LASTING_ROUNDING * rounding
         noise = np.maximum(_VARIANCE_INFLATION * noise, rounding)
 
         # What is withheld comes off the anomaly as far as that goes. The errors grow to cover it.
-        withheld = overreach(
+        withheld = overshoot(
             days, sst1 + sst2, self._kept_days, self._kept_sst, self._kept_is_plausible
         )
         share = np.divide(withheld, sst2, out=np.zeros(len(days)), where=sst2 != 0).clip(0, 1)
@@ -165,8 +165,8 @@ class AdaptiveFit:
             The number of each time's group, rising from 0 with no number left out.
         """
         grid = self._grid(self._to_days(at))
-        smoothed = grid.model.smooth(grid.sst, grid.weight, grid.intensity, detailed=True)
-        modelled = _VARIANCE_INFLATION * np.maximum(smoothed.found[grid.targets, VARIANCE], 0)
+        smoothed = grid.model.smooth(grid.sst, grid.weight, grid.intensity, with_variances=True)
+        modelled = _VARIANCE_INFLATION * np.maximum(smoothed.variances[grid.targets, TOTAL], 0)
         counts = np.bincount(groups)
         shares = 1 / counts[groups]
         covariance = np.empty(len(at))
@@ -189,7 +189,7 @@ class AdaptiveFit:
         after = np.searchsorted(kept, days)
         return np.minimum(days - kept[after - 1], kept[after] - days) < MAX_BANDWIDTH - _EDGE_MARGIN
 
-    def _unsampled_variance(self, times: Times, phasors: Floats, variance: Floats) -> Floats:
+    def _unsampled_variance(self, times: Times, phasors: Phasors, variance: Floats) -> Floats:
         least, most = _UNSAMPLED_HOURS
         hours = unsampled_hours(self._kept_clock, times.astype(np.int64), least)
         squared_amplitude = (np.abs(phasors) ** 2).sum(axis=1)
@@ -216,19 +216,19 @@ class AdaptiveFit:
 
     def _estimate_from(self, days: Floats, readings: slice) -> _Estimates:
         grid = self._grid(days, readings)
-        smoothed = grid.model.smooth(grid.sst, grid.weight, grid.intensity, detailed=True)
-        steady = grid.model.steady(smoothed.states)
+        smoothed = grid.model.smooth(grid.sst, grid.weight, grid.intensity, with_variances=True)
+        non_diurnal = grid.model.non_diurnal(smoothed.states)
         # The change across the day about each time, since this sea's own slope is all wiggles.
         last = self._days[-1]
         start = np.clip(days - 0.5, 0, max(last - 1, 0))
         end = np.minimum(start + 1, last)
         change = np.diff(
-            np.interp([start, end], self._days[readings], steady[grid.readings]), axis=0
+            np.interp([start, end], self._days[readings], non_diurnal[grid.readings]), axis=0
         )[0]
         return _Estimates(
-            steady[grid.targets],
+            non_diurnal[grid.targets],
             grid.model.phasors(smoothed.states)[grid.targets],
-            np.maximum(smoothed.found[grid.targets, VARIANCE:], 0),
+            np.maximum(smoothed.variances[grid.targets], 0),
             grid.intensity[grid.targets, NOISE],
             np.divide(change, end - start, out=np.full(len(days), np.nan), where=end > start),
         )

@@ -10,7 +10,7 @@ import numpy as np
 
 from sstcore.basics import Floats, Mask
 from sstcore.fitting.adaptive._activity import blur, decay_between
-from sstcore.fitting.adaptive._kalman import MISS, MISS_VARIANCE, NOISE
+from sstcore.fitting.adaptive._kalman import NOISE
 from sstcore.fitting.adaptive._model import Model
 from sstcore.fitting.adaptive._variances import Variances
 from sstcore.fitting.estimates import PLAUSIBLE, Parameters, screen
@@ -47,7 +47,7 @@ class Learnt(NamedTuple):
     weight
         The robust weight.
     miss
-        The reading less the estimate that was made without it, in °C.
+        The deletion residual: the reading less the estimate that was made without it, in °C.
     limit
         The size of miss, D·M, from which the weight is 0.
     plausible
@@ -90,10 +90,10 @@ def _learn_segment(days: Floats, sst: Floats, parameters: Parameters, resolution
     for number in range(_PASSES):
         intensity = variances.intensity()
         smoothed = model.smooth(sst, weight, intensity)
-        miss = smoothed.found[:, MISS]
+        miss = smoothed.deletion_residual
         is_local = number >= _FIRST_LOCAL_PASS
         if is_local and parameters.iterations:
-            miss_variance = np.maximum(smoothed.found[:, MISS_VARIANCE], 0) + intensity[:, NOISE]
+            miss_variance = np.maximum(smoothed.deletion_variance, 0) + intensity[:, NOISE]
             typical = _typical_miss(miss, np.sqrt(miss_variance), varying, variances.least_noise)
             limit = parameters.outlier_factor * typical
             limit = np.where(plausible, limit, _SCREENED_LIMIT_SHARE * limit)
@@ -103,7 +103,7 @@ def _learn_segment(days: Floats, sst: Floats, parameters: Parameters, resolution
             usual = blur(model.coefficients(smoothed.states), decay_between(days, _SHAPE_DAYS))
             length = np.sqrt(np.einsum("ij,ij->i", usual, usual))
             model.set_shape(usual / np.maximum(length, 1e-30)[:, None])
-    return Learnt(variances.intensity(), model.shape, weight, miss.copy(), limit, plausible)
+    return Learnt(variances.intensity(), model.shape, weight, miss, limit, plausible)
 
 
 def _in_constant_run(days: Floats, sst: Floats, plausible: Mask) -> Mask:

@@ -1,38 +1,91 @@
-"""The sea as a state-space model, tabulated at the times of one pass of the smoother."""
+"""The sea as a state-space model. docs/method.md has its equations, under "The model".
+
+The level is a random walk. Every other element of the state is an Ornstein-Uhlenbeck process with
+a time scale τ. Over a step Δt it is multiplied by exp(−Δt/τ), and for an intensity of 1 it gains
+the variance τ/2 (1 − exp(−2Δt/τ)).
+"""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sstcore.basics import Floats
-from sstcore.fitting.adaptive import _kalman as state
+from sstcore.fitting.adaptive._kalman import (
+    HARMONICS,
+    LAG,
+    LEVEL,
+    WARMING,
+    Smoothed,
+    SystemMatrices,
+    smooth,
+)
 from sstcore.fitting.compiling import LANES, kernel
 
-# How long LAG, FAST, WARMING and the harmonics remember, in days.
-_MEMORIES = np.array([0.05, 0.15, 6.0, 4.6])
-# Warming leaves the night alone and lifts the day, so part of it raises the daily mean.
+Phasors = NDArray[np.complex128]
+
+# τ for the lag, the fine structure, the warming and the harmonics, in days.
+_TIME_SCALES = np.array([0.05, 0.15, 6.0, 4.6])
+# Warming leaves the night alone and lifts the day, so this share of it raises the daily mean.
 _MEAN_OF_WARMING = 0.5
-# Every part but the level has forgotten everything by then, in days.
+# In days. Every element but the level has forgotten everything by then.
 _LONGEST_STEP = 60.0
 
 
-class Steps(NamedTuple):
-    """What `_kalman.smooth` takes as its model. Each has a row per time."""
+class Model:
+    """A level, its lag, fine structure, warming and N daily harmonics, at sorted times in days.
 
-    decay: Floats
-    unit_shock: Floats
-    opposed: Floats
-    design: Floats
-    steady_design: Floats
+    The harmonics' coefficients wander each by itself, and also together along `shape`, the usual
+    form of the day there, because calm and windy days differ in size far more than in form.
+    """
 
+    def __init__(self, days: Floats, harmonics: int) -> None:
+        self.size = HARMONICS + 2 * harmonics
+        self._harmonics = slice(HARMONICS, self.size)
+        # The first step is as long as any can be, so its shock serves as the state's prior.
+        step = np.minimum(np.diff(days, prepend=-np.inf), _LONGEST_STEP)
+        lost = -np.expm1(-step[:, None] / _TIME_SCALES)
+        table_shape = (len(days), LANES)
+        self.system = SystemMatrices(
+            transition=np.empty(table_shape),
+            unit_variance=np.empty(table_shape),
+            unit_coupling=_TIME_SCALES[0] * lost[:, 0],
+            design=np.empty(table_shape),
+            non_diurnal_design=np.empty(table_shape),
+        )
+        _tabulate(days, step, lost, _TIME_SCALES, harmonics, self.system)
+        self.shape = np.zeros((len(days), 2 * harmonics))
 
-class Smoothed(NamedTuple):
-    """What it gives back."""
+    def set_shape(self, shape: Floats) -> None:
+        """Set the day's usual harmonic coefficients at each time, which the warming multiplies."""
+        if shape.size:
+            self.shape = shape
+            usual_cycle = np.einsum("ij,ij->i", shape, self.system.design[:, self._harmonics])
+            self.system.design[:, WARMING] = usual_cycle + _MEAN_OF_WARMING
+            self.system.non_diurnal_design[:, WARMING] = _MEAN_OF_WARMING
 
-    states: Floats
-    found: Floats
-    evidence: Floats
+    def smooth(
+        self, sst: Floats, weight: Floats, intensity: Floats, with_variances: bool = False
+    ) -> Smoothed:
+        """Run the Kalman smoother on readings at the model's times."""
+        return smooth(self.system, self.size, sst, weight, intensity, with_variances)
+
+    def total(self, states: Floats) -> Floats:
+        """Give the total SST of each state."""
+        return np.einsum("ij,ij->i", states, self.system.design)
+
+    def non_diurnal(self, states: Floats) -> Floats:
+        """Give the non-diurnal SST of each state."""
+        return np.einsum("ij,ij->i", states, self.system.non_diurnal_design)
+
+    def coefficients(self, states: Floats) -> Floats:
+        """Give the coefficients of cos 2πt, sin 2πt, cos 4πt, …, with the warming's share."""
+        return states[:, self._harmonics] + states[:, WARMING, None] * self.shape
+
+    def phasors(self, states: Floats) -> Phasors:
+        """Give each harmonic as α − iβ, its complex amplitude about that row's own time."""
+        waves = np.ascontiguousarray(self.system.design[:, self._harmonics]).view(complex)
+        return np.conj(self.coefficients(states).view(complex)) * waves
 
 
 @kernel
@@ -40,80 +93,33 @@ def _tabulate(
     days: Floats,
     step: Floats,
     lost: Floats,
-    memories: Floats,
+    time_scales: Floats,
     harmonics: int,
-    decay: Floats,
-    shock: Floats,
-    design: Floats,
-    steady: Floats,
+    system: SystemMatrices,
 ) -> None:
-    """Fill the tables of `Steps`, given the share of each memory that each step has `lost`."""
+    """Fill T, Q and Z. `lost` is 1 − exp(−Δt/τ), for each step and each time scale."""
+    transition = system.transition
+    variance = system.unit_variance
+    design = system.design
     for k in range(len(days)):
         for i in range(LANES):
-            decay[k, i] = shock[k, i] = 0.0
-            design[k, i] = steady[k, i] = i < state.WARMING
-        decay[k, state.LEVEL], shock[k, state.LEVEL] = 1.0, step[k]
-        for i in range(state.LAG, state.WAVES + 2 * harmonics):
-            memory = min(i, state.WAVES) - state.LAG
-            decay[k, i] = 1 - lost[k, memory]
-            shock[k, i] = memories[memory] / 2 * lost[k, memory] * (2 - lost[k, memory])
+            transition[k, i] = 0.0
+            variance[k, i] = 0.0
+            # The warming is not seen until the day has a shape.
+            design[k, i] = system.non_diurnal_design[k, i] = 1.0 if i < WARMING else 0.0
+        transition[k, LEVEL] = 1.0
+        variance[k, LEVEL] = step[k]
+        for i in range(LAG, HARMONICS + 2 * harmonics):
+            scale = min(i, HARMONICS) - LAG
+            transition[k, i] = 1 - lost[k, scale]
+            variance[k, i] = time_scales[scale] / 2 * lost[k, scale] * (2 - lost[k, scale])
+
         angle = 2 * math.pi * (days[k] - math.floor(days[k]))
-        wave = turn = complex(math.cos(angle), math.sin(angle))
+        fundamental = complex(math.cos(angle), math.sin(angle))
+        wave = fundamental
         for n in range(harmonics):
-            i = state.WAVES + 2 * n
-            design[k, i], design[k, i + 1] = wave.real, wave.imag
-            shock[k, i] = shock[k, i + 1] = shock[k, i] / (n + 1) ** 2
-            wave *= turn
-
-
-class Model:
-    """Level, smooth and fast wiggles, and N daily harmonics, at sorted times in days.
-
-    The harmonics' coefficients wander each by itself, and also together along `shape`, the usual
-    form of the day there, because calm and windy days differ in size far more than in form.
-    """
-
-    def __init__(self, days: Floats, harmonics: int) -> None:
-        self.size = state.WAVES + 2 * harmonics
-        self._waves = slice(state.WAVES, self.size)
-        step = np.minimum(np.diff(days, prepend=-np.inf), _LONGEST_STEP)
-        lost = -np.expm1(-step[:, None] / _MEMORIES)
-        tables = [np.empty((len(days), LANES)) for _ in range(4)]
-        _tabulate(days, step, lost, _MEMORIES, harmonics, *tables)
-        self.steps = Steps(tables[0], tables[1], _MEMORIES[0] * lost[:, 0], tables[2], tables[3])
-        self.shape = np.zeros((len(days), 2 * harmonics))
-
-    def set_shape(self, shape: Floats) -> None:
-        if shape.size:
-            self.shape = shape
-            seen = np.einsum("ij,ij->i", shape, self.steps.design[:, self._waves])
-            self.steps.design[:, state.WARMING] = seen + _MEAN_OF_WARMING
-            self.steps.steady_design[:, state.WARMING] = _MEAN_OF_WARMING
-
-    def smooth(
-        self, sst: Floats, weight: Floats, intensity: Floats, detailed: bool = False
-    ) -> Smoothed:
-        """Run the smoother. Only a `detailed` run finds the estimates' variances."""
-        count = len(sst)
-        made = Smoothed(*(np.empty((count, width)) for width in (LANES, 5, 2 * state.KINDS)))
-        room = np.empty((count if detailed else 0, LANES))
-        state.smooth(
-            tuple(self.steps), self.size, sst, weight, intensity,
-            made.states, room, made.found, made.evidence,
-        )  # fmt: skip
-        return made
-
-    def total(self, states: Floats) -> Floats:
-        return np.einsum("ij,ij->i", states, self.steps.design)
-
-    def steady(self, states: Floats) -> Floats:
-        return np.einsum("ij,ij->i", states, self.steps.steady_design)
-
-    def coefficients(self, states: Floats) -> Floats:
-        """Of cos and sin of each harmonic of the time of day, in turn."""
-        return states[:, self._waves] + states[:, state.WARMING, None] * self.shape
-
-    def phasors(self, states: Floats) -> Floats:
-        """Each harmonic as α − iβ, its complex amplitude about that row's own time."""
-        waves = np.ascontiguousarray(self.steps.design[:, self._waves]).view(complex)
-        return np.conj(self.coefficients(states).view(complex)) * waves
+            i = HARMONICS + 2 * n
+            design[k, i] = wave.real
+            design[k, i + 1] = wave.imag
+            variance[k, i] = variance[k, i + 1] = variance[k, i] / (n + 1) ** 2
+            wave *= fundamental

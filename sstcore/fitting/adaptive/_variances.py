@@ -9,7 +9,7 @@ import numpy as np
 
 from sstcore.basics import Floats, Mask
 from sstcore.fitting.adaptive._activity import blur, decay_between, pool_evidence
-from sstcore.fitting.adaptive._kalman import FIRST_DIURNAL, KINDS, NOISE, WALK
+from sstcore.fitting.adaptive._kalman import ABRUPT_SHOCK, FIRST_DIURNAL, KINDS, NOISE
 
 # °C² a day for each kind of shock. The search climbs much faster than it falls, so it starts low.
 _FIRST_SCALES = np.array([6e-5, 0.009, 0.0018, 0.002, 4e-5])
@@ -134,5 +134,5 @@ class Variances:
 
 def free_start(intensity: Floats) -> Floats:
     """Leave the level free at the first step."""
-    intensity[0, WALK] = _FREE_START
+    intensity[0, ABRUPT_SHOCK] = _FREE_START
     return intensity
