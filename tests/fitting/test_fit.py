@@ -193,7 +193,7 @@ def test_nothing_compiles_after_warming_up():
 
 
 @pytest.mark.parametrize("settings", [(3, 6, 14, 0.25), (1, 3, 14, 0.25), (2, 0, 14, 0.3)])
-def test_skipping_hopeless_windows_changes_nothing(monkeypatch, settings):
+def test_skipping_ill_conditioned_windows_changes_nothing(monkeypatch, settings):
     drifter = sstcore.simulate(3, days=40, duty_cycle=(16, 8)).drifter
     quick = drifter.fit(Parameters(*settings))
     monkeypatch.setattr(

@@ -12,12 +12,20 @@ from sstcore.fitting.compiling import (
     stack_block,
 )
 
+# The largest 2-norm condition number of XᵀWX that the authors' program accepts.
 MAX_CONDITION = 1e4
+# Verdicts on a condition number. They are floats, so that lanes can hold them.
+ACCEPTED = 1.0
+UNDECIDED = 0.0
+REFUSED = -1.0
+# A verdict that is still undecided after this many squarings is taken as ACCEPTED.
+_MOST_ROUNDS = 60
 
 
 @compiled
 def invert_factor(matrix: Block, size: int, inverse: Block) -> Lanes:
     """Set `inverse` to L⁻¹, where LLᵀ = matrix, and return trace(matrix⁻¹), or NaN if singular."""
+    # The Cholesky factor L, a column at a time.
     factor = stack_block(16)
     for column in range(size):
         pivot = matrix[column, column]
@@ -30,6 +38,7 @@ def invert_factor(matrix: Block, size: int, inverse: Block) -> Lanes:
             for k in range(column):
                 entry -= factor[row, k] * factor[column, k]
             factor[row, column] = entry * scale
+    # Its inverse, by forward substitution. The squares of the entries add up to the trace.
     total = spread(0.0)
     for row in range(size):
         scale = inverse[row, row]
@@ -80,7 +89,9 @@ def trace(matrix: Block, size: int) -> Lanes:
 
 @compiled
 def trace_of_product(left: Block, right: Block, size: int) -> Lanes:
-    diagonal, below = spread(0.0), spread(0.0)
+    """Give trace(left × right)."""
+    diagonal = spread(0.0)
+    below = spread(0.0)
     for row in range(size):
         diagonal += left[row, row] * right[row, row]
         for column in range(row):
@@ -90,7 +101,7 @@ def trace_of_product(left: Block, right: Block, size: int) -> Lanes:
 
 @compiled
 def bilinear(matrix: Block, size: int, left: Block, right: Block) -> Lanes:
-    """leftᵀ matrix right."""
+    """Give leftᵀ × matrix × right, for two vectors."""
     total = spread(0.0)
     for row in range(size):
         total += matrix[row, row] * left[row] * right[row]
@@ -116,62 +127,74 @@ def _square(matrix: Block, size: int, scale: Lanes) -> None:
                 b += full[upper, k] * full[right, k]
                 c += full[lower, k] * full[left, k]
                 d += full[lower, k] * full[right, k]
-            matrix[upper, left], matrix[upper, right] = a * scale, b * scale
-            matrix[lower, left], matrix[lower, right] = c * scale, d * scale
+            matrix[upper, left] = a * scale
+            matrix[upper, right] = b * scale
+            matrix[lower, left] = c * scale
+            matrix[lower, right] = d * scale
 
 
 @compiled
-def _bracket(matrix: Block, size: int, squarings: int, scale: Lanes) -> tuple[Lanes, Lanes, Lanes]:
-    """Bounds on scale × λ^(1/2^squarings) for the largest eigenvalue λ, and trace(matrix²).
+def _eigenvalue_bounds(
+    matrix: Block, size: int, squarings: int, scale: Lanes
+) -> tuple[Lanes, Lanes, Lanes]:
+    """Give lower and upper bounds on scale × λ^(1/2^squarings), and also trace(matrix²).
 
-    λ is at most √trace(A²), and at least both trace(A²)/trace(A) and (A²)₀₀/A₀₀.
+    The largest eigenvalue λ of a matrix A is at most √trace(A²), and at least both
+    trace(A²)/trace(A) and (A²)₀₀/A₀₀.
     """
-    squares, first = trace_of_product(matrix, matrix, size), spread(0.0)
+    squares = trace_of_product(matrix, matrix, size)
+    first = spread(0.0)
     for row in range(size):
         first += matrix[row, 0] * matrix[row, 0]
-    by_trace, by_first = squares / trace(matrix, size), first / matrix[0, 0]
-    low, high = if_less(by_trace, by_first, by_first, by_trace), sqrt(squares)
+    by_trace = squares / trace(matrix, size)
+    by_first = first / matrix[0, 0]
+    low = if_less(by_trace, by_first, by_first, by_trace)
+    high = sqrt(squares)
     for _ in range(squarings):
-        low, high = sqrt(low), sqrt(high)
+        low = sqrt(low)
+        high = sqrt(high)
     return scale * low, scale * high, squares
 
 
 @compiled
-def _any_zero(values: Lanes) -> bool:
-    found = False
+def _any_undecided(verdict: Lanes) -> bool:
+    undecided = False
     for index in range(LANES):
-        found |= lane(values, index) == 0.0
-    return found
+        undecided |= lane(verdict, index) == UNDECIDED
+    return undecided
 
 
 @compiled
 def judge_condition(matrix: Block, inverse_factor: Block, inverse_trace: Lanes, size: int) -> Lanes:
-    """Return 1 where the 2-norm condition number is at most 1e4, and -1 elsewhere.
+    """Give ACCEPTED where the condition number is at most `MAX_CONDITION`, or else REFUSED.
 
     Squaring the matrix or its inverse tightens the bounds on its largest eigenvalue, until they
     fall on one side of the limit, which is exact and needs no eigenvalue solver. `matrix` is
     overwritten.
     """
-    limit = MAX_CONDITION / (trace(matrix, size) * inverse_trace)
-    verdict = if_less(1.0, limit, 1.0, if_less(1.0 / (size * size), limit, 0.0, -1.0))
-    if not _any_zero(verdict):
+    # The condition number is at most the product of the two traces, and at least 1/size² of it.
+    headroom = MAX_CONDITION / (trace(matrix, size) * inverse_trace)
+    verdict = if_less(1.0 / (size * size), headroom, UNDECIDED, REFUSED)
+    verdict = if_less(1.0, headroom, ACCEPTED, verdict)
+    if not _any_undecided(verdict):
         return verdict
     inverse = stack_block(16)
     invert(inverse_factor, size, inverse)
-    low, high, squares = _bracket(matrix, size, 0, spread(1.0))
-    inverse_low, inverse_high, inverse_squares = _bracket(inverse, size, 0, spread(1.0))
-    for done in range(1, 60):
-        passes = if_less(MAX_CONDITION, high * inverse_high, 0.0, 1.0)
-        found = if_less(MAX_CONDITION, low * inverse_low, -1.0, passes)
-        verdict = if_less(0.0, verdict * verdict, verdict, found)
-        if not _any_zero(verdict):
+    low, high, squares = _eigenvalue_bounds(matrix, size, 0, spread(1.0))
+    inverse_low, inverse_high, inverse_squares = _eigenvalue_bounds(inverse, size, 0, spread(1.0))
+    for squarings in range(1, _MOST_ROUNDS):
+        latest = if_less(MAX_CONDITION, high * inverse_high, UNDECIDED, ACCEPTED)
+        latest = if_less(MAX_CONDITION, low * inverse_low, REFUSED, latest)
+        # A lane that has a verdict keeps it.
+        verdict = if_less(0.0, verdict * verdict, verdict, latest)
+        if not _any_undecided(verdict):
             break
         _square(matrix, size, 1.0 / squares)
-        low, high, squares = _bracket(matrix, size, done, high)
+        low, high, squares = _eigenvalue_bounds(matrix, size, squarings, high)
         # One eigenvalue usually rules the inverse, so its bounds start close.
-        if done > 1:
+        if squarings > 1:
             _square(inverse, size, 1.0 / inverse_squares)
-            inverse_low, inverse_high, inverse_squares = _bracket(
-                inverse, size, done - 1, inverse_high
+            inverse_low, inverse_high, inverse_squares = _eigenvalue_bounds(
+                inverse, size, squarings - 1, inverse_high
             )
-    return if_less(verdict, 0.0, -1.0, 1.0)
+    return if_less(verdict, UNDECIDED, REFUSED, ACCEPTED)

@@ -13,6 +13,8 @@ from sstcore.fitting.lowess._smoother import Smoother
 _PIECE = 6000
 # A mean of few residuals is mostly noise, so it is drawn towards 0 by this many readings' worth.
 _RESIDUAL_PRIOR = 2.0
+# The usual bandwidth is the median over at most this many times.
+_BANDWIDTH_SAMPLE = 100
 _MOSTLY_EXACT = (
     "Over half of the residuals are zero, as when a sensor is stuck. "
     "The outlier scale was taken from the others."
@@ -20,7 +22,10 @@ _MOSTLY_EXACT = (
 
 
 class LowessFit:
-    """Makes the robust passes, unless it is given the `weight` that they led to."""
+    """Finds a record's robust weights, and then estimates at any times.
+
+    If it is given the `weight` that the robust passes led to before, it does not repeat them.
+    """
 
     def __init__(
         self,
@@ -31,33 +36,40 @@ class LowessFit:
         threads: int,
         weight: Floats | None = None,
     ) -> None:
-        self.time, self.sst, self.parameters, self.resolution = time, sst, parameters, resolution
+        self.time = time
+        self.sst = sst
+        self.parameters = parameters
+        self.resolution = resolution
         self.smoother = Smoother(time, sst, parameters, threads)
         self.weight = np.ones(len(sst)) if weight is None else weight
-        self.outlier, self.note = np.zeros(len(sst), bool), ""
-        if weight is None and (last := final_pass(self.smoother)):
-            self.weight, self.outlier = last.weight, last.outlier
+        self.outlier = np.zeros(len(sst), bool)
+        self.note = ""
+        last = final_pass(self.smoother) if weight is None else None
+        if last is not None:
+            self.weight = last.weight
+            self.outlier = last.outlier
             self.note = _MOSTLY_EXACT if last.mostly_exact else ""
 
     def totals(self, at: Times) -> Floats:
-        """The total alone, at sorted times."""
+        """Estimate the total alone, at sorted times."""
         return self.smoother.totals(self.weight, at)
 
     def coefficients(self, at: Times) -> Floats:
-        """c₀, c₁, …, then α₁, β₁, α₂, …, as rows."""
+        """Fit at sorted times, and give the rows c₀, c₁, …, then α₁, β₁, α₂, and so on."""
         return next(self.smoother.solutions(self.weight, at))[rows.COEFFICIENTS :]
 
     def variables(self, at: Times | None = None) -> Variables:
-        """Every variable of an estimate, at the sorted times `at` or at the observations' own."""
-        count, most = len(self.time if at is None else at), _PIECE * self.smoother.threads
-        if count <= 2 * most:
-            return self._named(next(self.smoother.solutions(self.weight, at)))
+        """Estimate every variable, at the sorted times `at` or at the observations' own."""
+        count = len(self.time if at is None else at)
+        piece_size = _PIECE * self.smoother.threads
+        if count <= 2 * piece_size:
+            return self._to_variables(next(self.smoother.solutions(self.weight, at)))
         whole: Variables = {}
-        for number, solved in enumerate(self.smoother.solutions(self.weight, at, most)):
-            for name, values in self._named(solved).items():
-                if not number:
+        for number, solved in enumerate(self.smoother.solutions(self.weight, at, piece_size)):
+            for name, values in self._to_variables(solved).items():
+                if number == 0:
                     whole[name] = np.empty_like(values, shape=(count, *values.shape[1:]))
-                whole[name][number * most : (number + 1) * most] = values
+                whole[name][number * piece_size : (number + 1) * piece_size] = values
         return whole
 
     def errors_of_means(self, at: Times, errors: Floats, groups: Rows) -> Floats:
@@ -72,7 +84,8 @@ class LowessFit:
         groups
             The number of each time's group, rising from 0 with no number left out.
         """
-        bandwidth = float(np.median(self.variables(at[:: 1 + len(at) // 100])["bandwidth"]))
+        sample = at[:: 1 + len(at) // _BANDWIDTH_SAMPLE]
+        bandwidth = float(np.median(self.variables(sample)["bandwidth"]))
         correlation = hourly_correlation(
             self.parameters.order, self.parameters.harmonics, bandwidth
         )
@@ -81,9 +94,8 @@ class LowessFit:
         for apart in range(1, counts.max()):
             lag = ((at[apart:] - at[:-apart]) // HOUR).clip(max=len(correlation) - 1)
             covariance = correlation[lag] * errors[apart:] * errors[:-apart]
-            variance += 2 * np.bincount(
-                groups[apart:], covariance * (groups[apart:] == groups[:-apart]), len(counts)
-            )
+            same_group = groups[apart:] == groups[:-apart]
+            variance += 2 * np.bincount(groups[apart:], covariance * same_group, len(counts))
         # A window spreads one day's warming over its neighbours, which shows in the residuals.
         return np.hypot(np.sqrt(np.maximum(variance, 0)) / counts, self._mean_residuals(at, groups))
 
@@ -99,16 +111,22 @@ class LowessFit:
         mean: Floats = total / (np.bincount(groups[hour], weight, count) + _RESIDUAL_PRIOR)
         return mean
 
-    def _named(self, solutions: Floats) -> Variables:
-        """It overwrites `solutions`."""
-        order, coefficients = self.parameters.order, solutions[rows.COEFFICIENTS :]
-        alpha, beta = coefficients[order + 1 :: 2], coefficients[order + 2 :: 2]
-        sst1, n_obs, dof = coefficients[0].copy(), solutions[rows.N_OBS], solutions[rows.DOF].copy()
+    def _to_variables(self, solutions: Floats) -> Variables:
+        """Turn the kernel's output into named variables, overwriting it to save memory."""
+        order = self.parameters.order
+        coefficients = solutions[rows.COEFFICIENTS :]
+        alpha = coefficients[order + 1 :: 2]
+        beta = coefficients[order + 2 :: 2]
+        sst1 = coefficients[0].copy()
+        n_obs = solutions[rows.N_OBS]
+        dof = solutions[rows.DOF].copy()
         sst2 = np.where(np.isnan(sst1), np.nan, alpha.sum(axis=0))
         variance = residual_variance(solutions[rows.SQUARES], dof, n_obs, len(coefficients))
         error_variance = variance + self.resolution**2 / 12
+        # The variances of the total and its two parts, until their roots are taken below.
         errors = np.maximum(solutions[rows.GAIN : rows.GAIN2 + 1], 0)
         errors *= error_variance
+        # α cos θ + β sin θ = A cos(θ + φ), with φ = atan2(−β, α) and A² = α² + β².
         phase = np.arctan2(np.negative(beta, out=beta), alpha)
         amplitude = np.square(alpha, out=alpha) + np.square(beta, out=beta)
         return name_parts(sst1, sst2, np.sqrt(errors, out=errors), n_obs) | {

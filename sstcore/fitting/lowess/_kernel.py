@@ -1,11 +1,18 @@
-"""The compiled estimator: find each window, widen it as needed, and solve 16 fits at a time."""
+"""The compiled estimator: find each window, widen it as needed, and solve 16 fits at a time.
+
+Each of the 16 lanes of a number belongs to one fit. The symbols are those of docs/method.md:
+R = XᵀWX, S = XᵀW²X, and a fit has m = P + 1 + 2N coefficients. Times are in microseconds.
+Indices are made unsigned where speed matters, which spares Numba's test for negative ones.
+"""
 
 import math
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 from numpy import uint64
+from numpy.typing import NDArray
 
+from sstcore.basics import Floats
 from sstcore.fitting.compiling import (
     LANES,
     Block,
@@ -16,7 +23,9 @@ from sstcore.fitting.compiling import (
     spread,
     stack_block,
 )
+from sstcore.fitting.estimates import MAX_BANDWIDTH
 from sstcore.fitting.lowess._algebra import (
+    REFUSED,
     bilinear,
     invert,
     invert_factor,
@@ -24,200 +33,311 @@ from sstcore.fitting.lowess._algebra import (
     solve,
     trace_of_product,
 )
-from sstcore.fitting.lowess._hopeless import hopeless_widths
+from sstcore.fitting.lowess._condition_bound import ill_conditioned_widths
 from sstcore.fitting.lowess._moments import (
     BASELINE,
     CENTRE,
     HALF_WIDTH,
     MICROSECONDS_PER_DAY,
+    Record,
     normal_equations,
-    scatter,
+    variance_sums,
 )
 
 _HOUR = MICROSECONDS_PER_DAY / 24
-_WIDEST = 2 * MICROSECONDS_PER_DAY
+# A window whose half-width would reach this gives no estimate.
+_WIDEST = MAX_BANDWIDTH * MICROSECONDS_PER_DAY
 
-# Rows of the output. The three gains are eᵀR⁻¹SR⁻¹e; the m coefficients come last.
+# Rows of the output. SQUARES is Σw r². The gains, eᵀR⁻¹SR⁻¹e, turn the error variance into the
+# variances of the total, the non-diurnal part and the diurnal. The m coefficients come last.
 TOTAL, N_OBS, BANDWIDTH, DOF, SQUARES, GAIN, GAIN1, GAIN2, COEFFICIENTS = range(9)
-# A row of the kernel's findings that lies beyond the output's.
+# A `results` block has the same rows, and this one after the largest model's 16 coefficients.
 _VERDICT = COEFFICIENTS + 16
 
 
+class _Windows(NamedTuple):
+    """The window about each target, as it stands.
+
+    Attributes
+    ----------
+    centre, half_width
+        In microseconds.
+    first, last
+        The window holds the observations from `first` up to, but not including, `last`.
+    ruled_out
+        Bit k is set if the width that is k hours past the next one to try is bound to fail.
+    """
+
+    centre: Floats
+    half_width: Floats
+    first: NDArray[np.int64]
+    last: NDArray[np.int64]
+    ruled_out: NDArray[np.int64]
+
+
 @kernel
-def tabulate_waves(time: Any, waves: Any) -> None:
+def tabulate_waves(time: Floats, waves: Floats) -> None:
     """Fill each row with 1, cos θ, sin θ, cos 2θ, …, where θ is the time of day."""
     for i in range(len(time)):
         days = time[i] / MICROSECONDS_PER_DAY
         of_day = time[i] - math.floor(days) * MICROSECONDS_PER_DAY
         angle = of_day * (2 * math.pi / MICROSECONDS_PER_DAY)
-        cos, sin = math.cos(angle), math.sin(angle)
-        real, imaginary = cos, sin
+        cos = math.cos(angle)
+        sin = math.sin(angle)
+        real = cos
+        imaginary = sin
         waves[i, 0] = 1.0
         for k in range(1, waves.shape[1] - 1, 2):
-            waves[i, k], waves[i, k + 1] = real, imaginary
+            waves[i, k] = real
+            waves[i, k + 1] = imaginary
+            # The next harmonic, by the angle-sum formulas.
             real, imaginary = real * cos - imaginary * sin, imaginary * cos + real * sin
         waves[i, waves.shape[1] - 1] = 0.0
 
 
 @compiled
-def _describe(
-    record: Any,
+def _add_details(
+    record: Record,
     order: int,
     harmonics: int,
     first: int,
     last: int,
     window: Block,
-    phases: Block,
+    centre_waves: Block,
     inverse_factor: Block,
     coefficients: Block,
-    found: Block,
+    results: Block,
 ) -> None:
-    """Add the terms of the uncertainty, and the coefficients in the published basis, to `found`."""
+    """Add the terms of the standard errors, and the published coefficients, to `results`."""
     size = order + 1 + 2 * harmonics
-    second, inverse = stack_block(16), stack_block(16)
-    total, squares = scatter(record, order, harmonics, first, last, window, coefficients, second)
-    invert(inverse_factor, size, inverse)
-    found[DOF] = total - trace_of_product(inverse, second, size)
-    found[SQUARES] = squares
-    steady, daily = stack_block(1), stack_block(1)
+    S = stack_block(16)
+    R_inverse = stack_block(16)
+    total_weight, squares = variance_sums(
+        record, order, harmonics, first, last, window, coefficients, S
+    )
+    invert(inverse_factor, size, R_inverse)
+    results[DOF] = total_weight - trace_of_product(R_inverse, S, size)
+    results[SQUARES] = squares
+
+    # R⁻¹e for each part, where e picks that part out of the coefficients.
+    non_diurnal = stack_block(1)
+    diurnal = stack_block(1)
     for k in range(size):
-        steady[k] = inverse[k, 0]
-        daily[k] = phases[k - order] if k > order else spread(0.0)
-    solve(inverse_factor, size, daily)
-    found[GAIN1] = bilinear(second, size, steady, steady)
-    found[GAIN2] = bilinear(second, size, daily, daily)
+        non_diurnal[k] = R_inverse[k, 0]
+        diurnal[k] = centre_waves[k - order] if k > order else spread(0.0)
+    solve(inverse_factor, size, diurnal)
+    results[GAIN1] = bilinear(S, size, non_diurnal, non_diurnal)
+    results[GAIN2] = bilinear(S, size, diurnal, diurnal)
+    total = stack_block(1)
     for k in range(size):
-        daily[k] += steady[k]
-    found[GAIN] = bilinear(second, size, daily, daily)
+        total[k] = diurnal[k] + non_diurnal[k]
+    results[GAIN] = bilinear(S, size, total, total)
+
     for p in range(order + 1):
-        found[COEFFICIENTS + p] = coefficients[p]
-    found[COEFFICIENTS] += window[BASELINE]
+        results[COEFFICIENTS + p] = coefficients[p]
+    results[COEFFICIENTS] += window[BASELINE]
+    # Rotate each harmonic from the time of day to the time since the window's centre.
     for k in range(1, 2 * harmonics, 2):
-        a, b = coefficients[order + k], coefficients[order + k + 1]
-        found[COEFFICIENTS + order + k] = a * phases[k] + b * phases[k + 1]
-        found[COEFFICIENTS + order + k + 1] = b * phases[k] - a * phases[k + 1]
+        of_cos = coefficients[order + k]
+        of_sin = coefficients[order + k + 1]
+        results[COEFFICIENTS + order + k] = of_cos * centre_waves[k] + of_sin * centre_waves[k + 1]
+        results[COEFFICIENTS + order + k + 1] = (
+            of_sin * centre_waves[k] - of_cos * centre_waves[k + 1]
+        )
 
 
 @kernel
 def estimate(
-    record: Any,
-    live: Any,
-    scores: Any,
+    record: Record,
+    weighted_before: NDArray[np.int64],
+    scores: Floats,
     order: int,
     harmonics: int,
     bandwidth: float,
-    targets: Any,
-    target_waves: Any,
+    targets: Floats,
+    target_waves: Floats,
     begin: int,
     end: int,
-    out: Any,
+    out: Floats,
 ) -> None:
-    """Estimate at the sorted `targets[begin:end]`, leaving `out` alone where no bandwidth serves.
+    """Estimate at some of the targets, leaving `out` alone where no bandwidth serves.
 
-    `record` is (time, sst, robust weight, waves), with times in microseconds. `live[i]` counts the
-    observations before i that have weight, and `scores` are the `failure_scores`. An `out` of one
-    row asks for the total alone.
+    Parameters
+    ----------
+    record
+        The observations.
+    weighted_before
+        For each row, and for the end, the number of observations before it that have weight.
+    scores
+        The `failure_scores` of these settings.
+    order, harmonics, bandwidth
+        P, N, and the first h to try, in microseconds.
+    targets, target_waves
+        Sorted times to estimate at, and their rows from `tabulate_waves`.
+    begin, end
+        The range of targets to do.
+    out
+        Receives a column for each target. With one row, it asks for the total alone.
     """
-    time, sst, robust, _ = record
-    size, count = order + 1 + 2 * harmonics, end - begin
-    # Unsigned indices spare Numba's test for negative ones.
-    waiting, widths = np.empty(count, uint64), np.empty(count)
-    firsts, lasts = np.empty(count, np.int64), np.empty(count, np.int64)
-    hopeless = np.zeros(count, np.int64)
-    centres, waves = targets[begin:end], target_waves[begin:end]
+    size = order + 1 + 2 * harmonics
+    waves = target_waves[begin:end]
+    windows = _open_windows(record, scores, targets[begin:end], bandwidth)
+    # The first `pending` places of the queue hold the targets that have no estimate yet.
+    pending = end - begin
+    queue = np.empty(pending, uint64)
+    for j in range(uint64(pending)):
+        queue[j] = j
+
+    # Room for 16 fits. `coefficients` holds XᵀWs until the equations are solved.
+    window = stack_block(1)
+    centre_waves = stack_block(1)
+    results = stack_block(2)
+    R = stack_block(16)
+    inverse_factor = stack_block(16)
+    coefficients = stack_block(1)
+    while pending:
+        ready = _widen(record.time, weighted_before, size, bandwidth, windows, queue[:pending])
+        pending = 0
+        position = 0
+        while position < ready:
+            # Take neighbours, one to a lane, while their windows overlap enough to share a sweep.
+            first = windows.first[queue[position]]
+            last = windows.last[queue[position]]
+            longest_sweep = 3 * (last - first) + 2 * LANES
+            used = 1
+            while used < LANES and position + used < ready:
+                j = queue[uint64(position + used)]
+                if windows.last[j] - first > longest_sweep:
+                    break
+                first = min(first, windows.first[j])
+                last = max(last, windows.last[j])
+                used += 1
+
+            # Load the lanes. Spare ones repeat the last window.
+            for index in range(LANES):
+                j = queue[uint64(position + min(index, used - 1))]
+                # Fitting departures from a value in the window makes a flat window exactly flat.
+                anchor = windows.first[j]
+                while record.robust[uint64(anchor)] == 0.0:
+                    anchor += 1
+                set_lane(window, CENTRE, index, windows.centre[j])
+                set_lane(window, HALF_WIDTH, index, windows.half_width[j])
+                set_lane(window, BASELINE, index, record.sst[uint64(anchor)])
+                for k in range(1, 2 * harmonics + 1, 2):
+                    set_lane(centre_waves, k, index, waves[j, uint64(k)])
+                    set_lane(centre_waves, k + 1, index, waves[j, uint64(k + 1)])
+
+            # Solve the weighted least squares, and evaluate each fit at its window's centre.
+            normal_equations(record, order, harmonics, first, last, window, R, coefficients)
+            inverse_trace = invert_factor(R, size, inverse_factor)
+            results[_VERDICT] = judge_condition(R, inverse_factor, inverse_trace, size)
+            solve(inverse_factor, size, coefficients)
+            total = window[BASELINE] + coefficients[0]
+            for k in range(1, 2 * harmonics + 1):
+                total += coefficients[order + k] * centre_waves[k]
+            results[TOTAL] = total
+
+            # Store the well-conditioned fits, and queue the others again, an hour wider.
+            has_details = False
+            for index in range(used):
+                j = queue[uint64(position + index)]
+                if get_lane(results, _VERDICT, index) == REFUSED:
+                    windows.half_width[j] += _HOUR
+                    queue[pending] = j
+                    pending += 1
+                    continue
+                column = uint64(begin) + j
+                if len(out) > 1:
+                    if not has_details:
+                        _add_details(
+                            record,
+                            order,
+                            harmonics,
+                            first,
+                            last,
+                            window,
+                            centre_waves,
+                            inverse_factor,
+                            coefficients,
+                            results,
+                        )
+                        has_details = True
+                    before = weighted_before[uint64(windows.first[j])]
+                    out[N_OBS, column] = weighted_before[uint64(windows.last[j])] - before
+                    out[BANDWIDTH, column] = windows.half_width[j] / MICROSECONDS_PER_DAY
+                    for row in range(DOF, len(out)):
+                        out[uint64(row), column] = get_lane(results, row, index)
+                out[TOTAL, column] = get_lane(results, TOTAL, index)
+            position += used
+
+
+@compiled
+def _open_windows(record: Record, scores: Floats, centres: Floats, bandwidth: float) -> _Windows:
+    """Find the window of half-width `bandwidth` about each of the sorted centres."""
+    time = record.time
+    count = len(centres)
+    half_widths = np.empty(count)
+    firsts = np.empty(count, np.int64)
+    lasts = np.empty(count, np.int64)
+    ruled_out = np.zeros(count, np.int64)
     first = last = _first_after(time, centres[0] - bandwidth)
     for j in range(uint64(count)):
         while first < len(time) and time[uint64(first)] <= centres[j] - bandwidth:
             first += 1
         while last < len(time) and time[uint64(last)] < centres[j] + bandwidth:
             last += 1
-        waiting[j], widths[j], firsts[j], lasts[j] = j, bandwidth, first, last
+        half_widths[j] = bandwidth
+        firsts[j] = first
+        lasts[j] = last
         if len(scores):
-            hopeless[j] = hopeless_widths(scores, time, robust, centres[j], first)
+            ruled_out[j] = ill_conditioned_widths(scores, time, record.robust, centres[j], first)
+    return _Windows(centres, half_widths, firsts, lasts, ruled_out)
 
-    window, phases, found = stack_block(1), stack_block(1), stack_block(2)
-    matrix, inverse_factor, coefficients = stack_block(16), stack_block(16), stack_block(1)
-    while count:
-        # Widen each window until it holds enough observations; drop those that never will.
-        kept = 0
-        for j in waiting[:count]:
-            centre, width, first, last = centres[j], widths[j], firsts[j], lasts[j]
-            while width < _WIDEST:
-                ruled_out = hopeless[j] & 1
-                hopeless[j] >>= 1
-                if width > bandwidth and not ruled_out:
+
+@compiled
+def _widen(
+    time: Floats,
+    weighted_before: NDArray[np.int64],
+    size: int,
+    bandwidth: float,
+    windows: _Windows,
+    queue: NDArray[np.uint64],
+) -> int:
+    """Widen each queued window by hours, until it holds `size` observations that have weight.
+
+    Those that get there are moved to the front of the queue. Returns how many they are.
+    """
+    ready = 0
+    for j in queue:
+        centre = windows.centre[j]
+        width = windows.half_width[j]
+        first = windows.first[j]
+        last = windows.last[j]
+        while width < _WIDEST:
+            ruled_out = windows.ruled_out[j] & 1
+            windows.ruled_out[j] >>= 1
+            if not ruled_out:
+                if width > bandwidth:
                     while first > 0 and time[first - 1] > centre - width:
                         first -= 1
                     while last < len(time) and time[last] < centre + width:
                         last += 1
-                if not ruled_out and live[uint64(last)] - live[uint64(first)] >= size:
-                    widths[j], firsts[j], lasts[j] = width, first, last
-                    waiting[uint64(kept)] = j
-                    kept += 1
+                if weighted_before[uint64(last)] - weighted_before[uint64(first)] >= size:
+                    windows.half_width[j] = width
+                    windows.first[j] = first
+                    windows.last[j] = last
+                    queue[uint64(ready)] = j
+                    ready += 1
                     break
-                width += _HOUR
-
-        count = position = 0
-        while position < kept:
-            # Take neighbours while their windows overlap enough to share one sweep.
-            first, last = firsts[waiting[position]], lasts[waiting[position]]
-            reach = 3 * (last - first) + 2 * LANES
-            used = 1
-            while used < LANES and position + used < kept:
-                j = waiting[uint64(position + used)]
-                if lasts[j] - first > reach:
-                    break
-                first, last = min(first, firsts[j]), max(last, lasts[j])
-                used += 1
-            for index in range(LANES):
-                j = waiting[uint64(position + min(index, used - 1))]
-                # Fitting departures from a value in the window makes a flat window exactly flat.
-                anchor = firsts[j]
-                while robust[uint64(anchor)] == 0.0:
-                    anchor += 1
-                set_lane(window, CENTRE, index, centres[j])
-                set_lane(window, HALF_WIDTH, index, widths[j])
-                set_lane(window, BASELINE, index, sst[uint64(anchor)])
-                for k in range(1, 2 * harmonics + 1, 2):
-                    set_lane(phases, k, index, waves[j, uint64(k)])
-                    set_lane(phases, k + 1, index, waves[j, uint64(k + 1)])
-
-            normal_equations(record, order, harmonics, first, last, window, matrix, coefficients)
-            inverse_trace = invert_factor(matrix, size, inverse_factor)
-            found[_VERDICT] = judge_condition(matrix, inverse_factor, inverse_trace, size)
-            solve(inverse_factor, size, coefficients)
-            total = window[BASELINE] + coefficients[0]
-            for k in range(1, 2 * harmonics + 1):
-                total += coefficients[order + k] * phases[k]
-            found[TOTAL] = total
-
-            described = False
-            for index in range(used):
-                j = waiting[uint64(position + index)]
-                if get_lane(found, _VERDICT, index) < 0.0:
-                    widths[j] += _HOUR
-                    waiting[count] = j
-                    count += 1
-                    continue
-                column = uint64(begin) + j
-                if len(out) > 1:
-                    if not described:
-                        _describe(
-                            record, order, harmonics, first, last,
-                            window, phases, inverse_factor, coefficients, found,
-                        )  # fmt: skip
-                        described = True
-                    out[N_OBS, column] = live[uint64(lasts[j])] - live[uint64(firsts[j])]
-                    out[BANDWIDTH, column] = widths[j] / MICROSECONDS_PER_DAY
-                    for row in range(DOF, len(out)):
-                        out[uint64(row), column] = get_lane(found, row, index)
-                out[TOTAL, column] = get_lane(found, TOTAL, index)
-            position += used
+            width += _HOUR
+    return ready
 
 
 @compiled
-def _first_after(time: Any, moment: float) -> int:
-    low, high = 0, len(time)
+def _first_after(time: Floats, moment: float) -> int:
+    """Find the first of the sorted times that is later than a moment."""
+    low = 0
+    high = len(time)
     while low < high:
         middle = (low + high) // 2
         if time[middle] <= moment:

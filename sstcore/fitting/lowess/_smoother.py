@@ -1,43 +1,49 @@
 """One record made ready for the kernel, which can then be estimated with any weights."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sstcore.basics import Floats, Times
 from sstcore.fitting.estimates import Parameters, run_in_shares
 from sstcore.fitting.lowess import _kernel
-from sstcore.fitting.lowess._hopeless import failure_scores
-from sstcore.fitting.lowess._moments import MICROSECONDS_PER_DAY
+from sstcore.fitting.lowess._condition_bound import failure_scores
+from sstcore.fitting.lowess._moments import MICROSECONDS_PER_DAY, Record
 
 
 class Smoother:
     """Local regression on one sorted series."""
 
     def __init__(self, time: Times, sst: Floats, parameters: Parameters, threads: int) -> None:
-        self.time, self.sst, self.parameters, self.threads = time, sst, parameters, threads
+        self.time = time
+        self.sst = sst
+        self.parameters = parameters
+        self.threads = threads
         # Whole microseconds from here are exact in float64 for 285 years either way.
         self._origin = time[len(time) // 2]
         self._clock = self._to_clock(time)
-        self._waves = self._tabulate(self._clock, 2 * parameters.harmonics)
+        self._waves = self._tabulate_waves(self._clock, 2 * parameters.harmonics)
 
     def totals(self, weights: Floats, at: Times | None = None) -> Floats:
-        """The total estimate, or NaN, at the sorted times `at` or at the observations' own."""
+        """Estimate the total, or NaN, at the sorted times `at` or at the observations' own."""
         (solved,) = self._run(weights, at, rows=1)
         totals: Floats = solved[0]
         return totals
 
     def solutions(
-        self, weights: Floats, at: Times | None = None, most: int | None = None
+        self, weights: Floats, at: Times | None = None, piece_size: int | None = None
     ) -> Iterator[Floats]:
-        """The kernel's full output at the same times, for up to `most` of them at once."""
-        return self._run(weights, at, _kernel.COEFFICIENTS + self.parameters.coefficients, most)
+        """Yield the kernel's full output at such times, all at once or `piece_size` at a time."""
+        return self._run(
+            weights, at, _kernel.COEFFICIENTS + self.parameters.coefficients, piece_size
+        )
 
     def _to_clock(self, time: Times) -> Floats:
+        """Convert times to microseconds from the middle observation."""
         return (time - self._origin).astype(np.float64)
 
-    def _tabulate(self, clock: Floats, harmonics: int) -> Floats:
+    def _tabulate_waves(self, clock: Floats, harmonics: int) -> Floats:
         # The kernel reads columns four at a time.
         waves = np.empty((len(clock), (2 * harmonics + 5) // 4 * 4))
 
@@ -48,23 +54,33 @@ class Smoother:
         return waves
 
     def _run(
-        self, weights: Floats, at: Times | None, rows: int, most: int | None = None
+        self, weights: Floats, at: Times | None, rows: int, piece_size: int | None = None
     ) -> Iterator[Floats]:
+        """Yield the first `rows` rows of the kernel's output, a piece of the times at once."""
         times = self._clock if at is None else self._to_clock(at)
-        live = np.zeros(len(weights) + 1, np.int64)
-        np.cumsum(weights > 0, out=live[1:])
+        weighted_before = np.zeros(len(weights) + 1, np.int64)
+        np.cumsum(weights > 0, out=weighted_before[1:])
         count = max(len(times), 1)
-        for first in range(0, count, most or count):
-            piece = slice(first, first + (most or count))
+        piece_size = piece_size or count
+        for first in range(0, count, piece_size):
+            piece = slice(first, first + piece_size)
             waves = self._waves[piece] if at is None else None
-            yield self._solve(weights, live, times[piece], waves, rows)
+            yield self._solve(weights, weighted_before, times[piece], waves, rows)
 
     def _solve(
-        self, weights: Floats, live: Any, targets: Floats, waves: Floats | None, rows: int
+        self,
+        weights: Floats,
+        weighted_before: NDArray[np.int64],
+        targets: Floats,
+        waves: Floats | None,
+        rows: int,
     ) -> Floats:
-        order, harmonics = self.parameters.order, self.parameters.harmonics
-        waves = self._tabulate(targets, harmonics) if waves is None else waves
-        record = (self._clock, self.sst, weights, self._waves)
+        """Run the kernel on the threads. The targets' `waves` are tabulated if not given."""
+        order = self.parameters.order
+        harmonics = self.parameters.harmonics
+        if waves is None:
+            waves = self._tabulate_waves(targets, harmonics)
+        record = Record(self._clock, self.sst, weights, self._waves)
         bandwidth = float(round(self.parameters.bandwidth * MICROSECONDS_PER_DAY))
         scores = failure_scores(order, harmonics, self.parameters.bandwidth)
         out = np.empty((rows, len(targets)))
@@ -72,7 +88,17 @@ class Smoother:
         def work(begin: int, end: int) -> None:
             out[:, begin:end] = np.nan
             _kernel.estimate(
-                record, live, scores, order, harmonics, bandwidth, targets, waves, begin, end, out
+                record,
+                weighted_before,
+                scores,
+                order,
+                harmonics,
+                bandwidth,
+                targets,
+                waves,
+                begin,
+                end,
+                out,
             )
 
         run_in_shares(work, len(targets), self.threads)
