@@ -135,9 +135,9 @@ def _rejected_stretches(clock: Microseconds, kept: Mask) -> tuple[Microseconds, 
     first, last = first[long], last[long]
     before = clock[first] - clock[np.maximum(first - 1, 0)]
     after = clock[np.minimum(last + 1, len(clock) - 1)] - clock[last]
-    return clock[first] - np.minimum(before // 2, reach), clock[last] + np.minimum(
-        after // 2, reach
-    )
+    starts = clock[first] - np.minimum(before // 2, reach)
+    ends = clock[last] + np.minimum(after // 2, reach)
+    return starts, ends
 
 
 @kernel

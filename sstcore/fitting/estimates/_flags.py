@@ -5,7 +5,10 @@ from numpy.typing import NDArray
 
 from sstcore.basics import Floats
 
-COLDEST, WARMEST = -2.0, 50.0
+# The paper's range of possible SST, in °C.
+COLDEST = -2.0
+WARMEST = 50.0
+# An anomaly's best flag needs an error under this, in °C, and more observations than this.
 LARGE_DIURNAL_ERROR = 1.0
 FEW_OBSERVATIONS = 24
 
@@ -30,6 +33,7 @@ DIURNAL_FLAG_MEANINGS = (
 def range_flags(estimate: Floats, error: Floats) -> NDArray[np.int8]:
     """Flag estimate ± error against the possible range of SST, -2 to 50 °C."""
     margin = np.minimum(estimate - COLDEST, WARMEST - estimate)
+    # Each test that is passed raises the flag by one.
     flags = np.int8(2) + (margin >= -error) + (margin >= 0) + (margin >= error)
     return _mark_missing(flags, estimate, error)
 

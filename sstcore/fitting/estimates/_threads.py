@@ -4,6 +4,7 @@ The kernel releases the GIL and runs on a plain thread pool, because Numba's own
 for `parallel=True` aborts when two threads enter it.
 """
 
+import math
 import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -16,17 +17,19 @@ from sstcore.basics import InputError
 
 _One = TypeVar("_One")
 _Other = TypeVar("_Other")
+# The number of estimates that a thread takes at once lies between these.
 _SMALLEST_SHARE = 1_000
 _LARGEST_SHARE = 8_192
 
 
 @cache
 def core_count() -> int:
-    """The number of cores that this process may use, within a container's quota too."""
+    """Count the cores that this process may use, within a container's quota too."""
     return int(loky.cpu_count())
 
 
 def checked_threads(threads: int | None) -> int:
+    """Check a caller's number of threads. None means one for each core."""
     if threads is None:
         return core_count()
     if not isinstance(threads, int) or threads < 1:
@@ -46,7 +49,7 @@ if hasattr(os, "register_at_fork"):
 
 def run_in_shares(work: Callable[[int, int], None], count: int, threads: int) -> None:
     """Call `work(begin, end)` over all of `range(count)`, on this thread and up to `threads`."""
-    share = min(max(-(-count // threads), _SMALLEST_SHARE), _LARGEST_SHARE)
+    share = min(max(math.ceil(count / threads), _SMALLEST_SHARE), _LARGEST_SHARE)
     shares = range(0, count, share)
     unclaimed = iter(shares)
 
@@ -65,4 +68,6 @@ def run_in_shares(work: Callable[[int, int], None], count: int, threads: int) ->
 def side_by_side(one: Callable[[], _One], other: Callable[[], _Other]) -> tuple[_One, _Other]:
     """Do both, the other on a second thread if one is free."""
     helper = _pool().submit(other)
-    return one(), other() if helper.cancel() else helper.result()
+    first = one()
+    second = other() if helper.cancel() else helper.result()
+    return first, second

@@ -6,23 +6,25 @@ import numpy as np
 
 from sstcore.basics import Floats, InputError
 
+# A window is flat if Σw r² is below this, in °C².
 _FLAT_WINDOW = 1e-20
 
 
 def estimate_resolution(sst: Floats) -> float:
-    """The commonest non-zero step between consecutive values, to 0.001 °C; 0 if there is none."""
+    """Give the commonest non-zero step between consecutive values, to 0.001 °C, or else 0."""
     steps = np.rint(np.abs(np.diff(sst)) * 1000)
     sizes, counts = np.unique(steps[steps > 0], return_counts=True)
     return float(sizes[counts.argmax()]) / 1000 if len(sizes) else 0.0
 
 
 def checked_resolution(resolution: object) -> float:
+    """Check a caller's sensor resolution, in °C."""
     if isinstance(resolution, Real) and 0 <= float(resolution) < np.inf:
         return float(resolution)
     raise InputError(f"resolution must be a number of °C, 0 or more, not {resolution!r}.")
 
 
 def residual_variance(squares: Floats, dof: Floats, n_obs: Floats, coefficients: int) -> Floats:
-    """σ₁² = Σw r² / ν, or NaN for a flat or an exactly determined window."""
+    """Give σ₁² = Σw r² / ν, or NaN for a flat or an exactly determined window."""
     sound = (squares >= _FLAT_WINDOW) & (dof > 0) & (n_obs > coefficients)
     return np.divide(squares, dof, out=np.full(len(dof), np.nan), where=sound)

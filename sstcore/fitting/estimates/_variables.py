@@ -1,5 +1,7 @@
 """Name an estimator's output: estimates, errors and flags as a labelled dataset."""
 
+from __future__ import annotations
+
 from dataclasses import asdict
 from typing import Any
 
@@ -87,8 +89,9 @@ def sound(estimates: xr.Dataset) -> Mask:
 
 
 def name_parts(sst1: Floats, sst2: Floats, errors: Floats, n_obs: NDArray[Any]) -> Variables:
-    """The three estimates, with their `errors` in the order total, non-diurnal, diurnal."""
-    sst, (error, error1, error2) = sst1 + sst2, errors
+    """Name and flag the three estimates. `errors` has rows for total, non-diurnal and diurnal."""
+    sst = sst1 + sst2
+    error, error1, error2 = errors
     return {
         "sst": sst,
         "sst1": sst1,
@@ -103,8 +106,8 @@ def name_parts(sst1: Floats, sst2: Floats, errors: Floats, n_obs: NDArray[Any]) 
 
 
 def arrays_of(dataset: xr.Dataset) -> Variables:
-    """Every variable's values, for less than xarray takes to look up one."""
-    return {str(name): each.values for name, each in dataset.variables.items()}
+    """Give every variable's values, in less time than xarray takes to look up one."""
+    return {str(name): variable.values for name, variable in dataset.variables.items()}
 
 
 def as_dataset(
