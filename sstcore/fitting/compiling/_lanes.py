@@ -36,14 +36,15 @@ class _BlockType(types.Type):
         super().__init__("Block")
 
 
-_lanes, _block = _LanesType(), _BlockType()
+_lanes = _LanesType()
+_block = _BlockType()
 register_model(_LanesType)(lambda manager, kind: models.PrimitiveModel(manager, kind, _VECTOR))
 register_model(_BlockType)(
     lambda manager, kind: models.PrimitiveModel(manager, kind, _VECTOR.as_pointer())
 )
 
 
-def _spread(context: Any, builder: Any, kind: Any, value: Any) -> Any:
+def _spread(context: Any, builder: ir.IRBuilder, kind: Any, value: Any) -> Any:
     if kind == _lanes:
         return value
     scalar = context.cast(builder, value, kind, types.float64)
@@ -51,14 +52,17 @@ def _spread(context: Any, builder: Any, kind: Any, value: Any) -> Any:
     return builder.shuffle_vector(first, first, ir.VectorType(_INDEX, LANES)(None))
 
 
-def _call(builder: Any, name: str, *values: Any) -> Any:
+def _call(builder: ir.IRBuilder, name: str, *values: Any) -> Any:
+    """Emit a call to one of LLVM's vector functions."""
     kind = ir.FunctionType(_VECTOR, [_VECTOR] * len(values))
     function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{LANES}f64")
     return builder.call(function, values)
 
 
 def _lanewise(emit: Callable[..., Any], *kinds: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    """Give the signature and code of an operation on lanes, spreading any scalar operand."""
+
+    def generate(context: Any, builder: ir.IRBuilder, signature: Any, values: Any) -> Any:
         pairs = zip(signature.args, values, strict=True)
         return emit(builder, *(_spread(context, builder, *pair) for pair in pairs))
 
@@ -67,25 +71,27 @@ def _lanewise(emit: Callable[..., Any], *kinds: Any) -> Any:
 
 @intrinsic
 def spread(_: Any, value: Any) -> Any:
-    """The same number in every lane."""
+    """Put the same number in every lane."""
     return _lanewise(lambda builder, value: value, value)
 
 
 @intrinsic
 def sqrt(_: Any, value: Any) -> Any:
+    """Take the square root of each lane."""
     return _lanewise(lambda builder, value: _call(builder, "sqrt", value), value)
 
 
 @intrinsic
 def magnitude(_: Any, value: Any) -> Any:
+    """Take the absolute value of each lane."""
     return _lanewise(lambda builder, value: _call(builder, "fabs", value), value)
 
 
 @intrinsic
 def if_less(_: Any, left: Any, right: Any, then: Any, otherwise: Any) -> Any:
-    """`then if left < right else otherwise`, lane by lane. NaN is less than nothing."""
+    """Give `then if left < right else otherwise`, lane by lane. A NaN compares as false."""
 
-    def emit(builder: Any, left: Any, right: Any, then: Any, otherwise: Any) -> Any:
+    def emit(builder: ir.IRBuilder, left: Any, right: Any, then: Any, otherwise: Any) -> Any:
         return builder.select(builder.fcmp_ordered("<", left, right), then, otherwise)
 
     return _lanewise(emit, left, right, then, otherwise)
@@ -93,7 +99,7 @@ def if_less(_: Any, left: Any, right: Any, then: Any, otherwise: Any) -> Any:
 
 @intrinsic
 def lane(_: Any, value: Any, index: Any) -> Any:
-    """The number in one lane."""
+    """Give the number in one lane."""
     return types.float64(value, index), lambda c, builder, s, args: builder.extract_element(*args)
 
 
@@ -101,7 +107,7 @@ def lane(_: Any, value: Any, index: Any) -> Any:
 def set_lane(_: Any, block: Any, row: Any, index: Any, value: Any) -> Any:
     """Set one lane of `block[row]`."""
 
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
+    def generate(context: Any, builder: ir.IRBuilder, signature: Any, args: Any) -> None:
         numbers = builder.bitcast(builder.gep(args[0], [args[1]]), ir.DoubleType().as_pointer())
         builder.store(args[3], builder.gep(numbers, [args[2]]))
 
@@ -110,9 +116,9 @@ def set_lane(_: Any, block: Any, row: Any, index: Any, value: Any) -> Any:
 
 @intrinsic
 def get_lane(_: Any, block: Any, row: Any, index: Any) -> Any:
-    """One lane of `block[row]`. In a loop over the lanes, this is faster than `lane`."""
+    """Give one lane of `block[row]`. In a loop over the lanes, this is faster than `lane`."""
 
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    def generate(context: Any, builder: ir.IRBuilder, signature: Any, args: Any) -> Any:
         numbers = builder.bitcast(builder.gep(args[0], [args[1]]), ir.DoubleType().as_pointer())
         return builder.load(builder.gep(numbers, [args[2]]))
 
@@ -121,10 +127,11 @@ def get_lane(_: Any, block: Any, row: Any, index: Any) -> Any:
 
 @intrinsic
 def sum_lanes(_: Any, value: Any) -> Any:
-    """The sum of all lanes, taken by halves so that its order is the same on every processor."""
+    """Add up the lanes, by halves so that the order is the same on every processor."""
 
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        vector, width = args[0], LANES
+    def generate(context: Any, builder: ir.IRBuilder, signature: Any, args: Any) -> Any:
+        vector = args[0]
+        width = LANES
         while width := width // 2:
             halves = (
                 ir.VectorType(_INDEX, width)(list(range(first, first + width)))
@@ -139,16 +146,16 @@ def sum_lanes(_: Any, value: Any) -> Any:
 _TABLE = types.Array(types.float64, 2, "C")
 
 
-def _row_address(context: Any, builder: Any, table: Any, row: Any) -> Any:
+def _row_address(context: Any, builder: ir.IRBuilder, table: Any, row: Any) -> Any:
     data = context.make_array(_TABLE)(context, builder, table).data
     return builder.gep(builder.bitcast(data, _VECTOR.as_pointer()), [row])
 
 
 @intrinsic
 def load_row(_: Any, table: Any, row: Any) -> Any:
-    """A row of a C-ordered array that has `LANES` columns."""
+    """Load a row of a C-ordered array that has `LANES` columns."""
 
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    def generate(context: Any, builder: ir.IRBuilder, signature: Any, args: Any) -> Any:
         return builder.load(_row_address(context, builder, *args), align=8)
 
     return _lanes(_TABLE, types.intp), generate
@@ -156,7 +163,9 @@ def load_row(_: Any, table: Any, row: Any) -> Any:
 
 @intrinsic
 def store_row(_: Any, table: Any, row: Any, value: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
+    """Store a row of a C-ordered array that has `LANES` columns."""
+
+    def generate(context: Any, builder: ir.IRBuilder, signature: Any, args: Any) -> None:
         builder.store(args[2], _row_address(context, builder, args[0], args[1]), align=8)
 
     return types.void(_TABLE, types.intp, _lanes), generate
@@ -164,17 +173,17 @@ def store_row(_: Any, table: Any, row: Any, value: Any) -> Any:
 
 @intrinsic(prefer_literal=True)
 def stack_block(_: Any, rows: Any) -> Any:
-    """Uninitialised room for `rows` matrix rows, valid until the calling function returns."""
+    """Reserve uninitialised room for `rows` × 17 numbers, until the calling function returns."""
     if not isinstance(rows, types.IntegerLiteral):
         return None
 
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    def generate(context: Any, builder: ir.IRBuilder, signature: Any, args: Any) -> Any:
         return cgutils.alloca_once(builder, _VECTOR, size=rows.literal_value * _STRIDE)
 
     return _block(rows), generate
 
 
-def _address(context: Any, builder: Any, kind: Any, block: Any, index: Any) -> Any:
+def _address(context: Any, builder: ir.IRBuilder, kind: Any, block: Any, index: Any) -> Any:
     if isinstance(kind, types.BaseTuple):
         row, column = cgutils.unpack_tuple(builder, index)
         index = builder.add(builder.mul(row, row.type(_STRIDE)), column)
@@ -183,7 +192,7 @@ def _address(context: Any, builder: Any, kind: Any, block: Any, index: Any) -> A
 
 @intrinsic
 def _load(_: Any, block: Any, index: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    def generate(context: Any, builder: ir.IRBuilder, signature: Any, args: Any) -> Any:
         return builder.load(_address(context, builder, index, *args))
 
     return _lanes(block, index), generate
@@ -191,7 +200,7 @@ def _load(_: Any, block: Any, index: Any) -> Any:
 
 @intrinsic
 def _store(_: Any, block: Any, index: Any, value: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
+    def generate(context: Any, builder: ir.IRBuilder, signature: Any, args: Any) -> None:
         address = _address(context, builder, index, args[0], args[1])
         builder.store(_spread(context, builder, value, args[2]), address)
 
@@ -209,7 +218,9 @@ def _setitem(block, index, value):  # type: ignore[no-untyped-def]
 
 
 def _define_arithmetic(instruction: str, *operators: Any) -> None:
-    def emit(builder: Any, left: Any, right: Any) -> Any:
+    """Make Python's operators on lanes emit an LLVM instruction."""
+
+    def emit(builder: ir.IRBuilder, left: Any, right: Any) -> Any:
         # "contract" fuses multiply and add. Unlike fastmath, it keeps NaN and the order of sums.
         return getattr(builder, instruction)(left, right, flags=("contract",))
 

@@ -3,7 +3,6 @@
 import sys
 import threading
 from collections.abc import Callable
-from typing import Any
 
 from numba.core import event
 
@@ -13,19 +12,21 @@ class _CompileNotice(event.Listener):
 
     spoken = False
 
-    def on_start(self, _: Any) -> None:
+    def on_start(self, _: event.Event) -> None:
         if not self.spoken:
             self.spoken = True
             message = "sstcore: compiling the fit for this computer. This happens once."
             print(message, file=sys.stderr, flush=True)
 
-    def on_end(self, _: Any) -> None:
+    def on_end(self, _: event.Event) -> None:
         pass
 
 
 def announced(load: Callable[[str], None]) -> Callable[[str], None]:
     """Run `load` once for each name, with a notice if it has to compile."""
-    loaded, lock, notice = set[str](), threading.Lock(), _CompileNotice()
+    loaded = set[str]()
+    lock = threading.Lock()
+    notice = _CompileNotice()
 
     def once(name: str) -> None:
         if name in loaded:
