@@ -11,12 +11,14 @@ from sstcore.fitting.adaptive import AdaptiveFit
 from sstcore.fitting.estimates import DAILY_ATTRIBUTES, sound
 from sstcore.fitting.lowess import LowessFit
 
+# A day with fewer has no values.
 FEWEST_SOUND_HOURS = 20
 # Pre-dawn is the two hours from this local solar time.
 _PREDAWN_START_HOUR = 4
 _PREDAWN_HOURS = 2
 # Hours that are missing from a day differ from its mean by up to this many standard deviations.
 _MISSING_HOUR_SPREAD = 1.5
+# Solar time is four minutes ahead for each degree east.
 _MILLISECONDS_PER_DEGREE = 240_000
 
 
@@ -48,6 +50,7 @@ def _has_positions(drifter: Drifter | None) -> bool:
 
 
 def _local_times(drifter: Drifter | None, hourly: xr.Dataset) -> np.ndarray:
+    """Give each hour's local solar time, or its UTC time if the record has no position."""
     time = hourly.time.values.astype(TIME)
     if drifter is None or not _has_positions(drifter):
         return time
@@ -120,7 +123,7 @@ def _noons(drifter: Drifter | None, hourly: xr.Dataset) -> "pd.Series[pd.Timesta
 
 
 def _predawn_start(table: pd.DataFrame, clock: str) -> int:
-    """With no position, take the two UTC hours in which the record is usually coolest."""
+    """Give the hour at which pre-dawn starts. With no position, it is the usually coolest time."""
     if clock != "UTC" or table.empty:
         return _PREDAWN_START_HOUR
     cycle = table.anomaly.groupby(table.local.dt.hour).mean().reindex(range(24))
@@ -143,6 +146,7 @@ def _means(
 def _mean_positions(
     drifter: Drifter | None, hourly: xr.Dataset, table: pd.DataFrame
 ) -> dict[str, "pd.Series[float]"]:
+    """Give the mean latitude and longitude of each day's hours in the table."""
     north = east = np.full(len(table), np.nan)
     if drifter is not None:
         north, east = drifter.position_at(hourly.time.values[table.row])

@@ -1,9 +1,11 @@
 """`fit` and its result."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, NamedTuple, TypedDict, Unpack
 
 import numpy as np
 import xarray as xr
@@ -32,7 +34,7 @@ from sstcore.fitting._notes import (
     nearest_working_settings,
     unsampled_note,
 )
-from sstcore.fitting._statistics import weighted_median, weighted_rms
+from sstcore.fitting._statistics import FitStatistics, weighted_median, weighted_rms
 from sstcore.fitting.adaptive import AdaptiveFit
 from sstcore.fitting.compiling import announced
 from sstcore.fitting.estimates import (
@@ -51,26 +53,92 @@ from sstcore.fitting.lowess import LowessFit
 
 if TYPE_CHECKING:
     import holoviews as hv
+    from matplotlib.figure import Figure
 
 Estimator = LowessFit | AdaptiveFit
 
 
+class FigureOptions(TypedDict, total=False):
+    """The keyword arguments of `sstcore.save_figure`, which `FitResult.plot` takes too."""
+
+    band: float
+    level: int
+    least_flag: int
+    pinned: FitResult | None
+    published: bool
+    windows: Sequence[Window]
+    before: FitResult | None
+    grid: xr.Dataset | None
+    second: FitResult | None
+    hide_doubtful: bool
+    companion: FitResult | None
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class FitResult(Summarised):
-    """What `fit` returns. Temperatures are in °C and times in UTC.
+    """The estimates of one record, as `fit` and `Drifter.fit` return them. Times are in UTC.
 
-    Attributes:
-        hourly: Level 3, the estimates at each top of the hour. Those whose `doubt` is not 0 may be
-            far off, whatever their flags.
-        observed: Level 2, the same at the observations' times, with `observation`, `residual`,
-            `weight` and `outlier`.
-        parameters: The settings used.
-        resolution: The sensor's resolution, as given or estimated.
-        wrmse: The root mean square of the residuals, weighted by the robust weights.
-        root_median_variance: The root of the weighted median of the error variance.
-        notes: Sentences on anything unusual that the fit met.
-        drifter: The record, if this came from `Drifter.fit`.
-        alternatives: If most observations have no estimate, settings that give them one.
+    Attributes
+    ----------
+    hourly : xarray.Dataset
+        The estimates at each whole hour (Level 3), along `time`. Where there is no estimate, the
+        temperatures are NaN and the flags 0.
+
+        - `sst`, `sst1`, `sst2`: total SST, non-diurnal SST and the diurnal anomaly, in °C.
+        - `err_sst`, `err_sst1`, `err_sst2`: their standard errors, in °C.
+        - `flg_sst`, `flg_sst1`, `flg_sst2`: their quality flags, from 0 to 5, the best.
+        - `doubt`: a bit mask of reasons to doubt the estimate. Where it is not 0, the estimate
+          may be far off, whatever its flags.
+        - `tendency`: the rate of change of `sst1`, in °C a day.
+        - `amplitude`, `phase`: those of each daily harmonic, in °C and radians. They also run
+          along `harmonic`, and the phase is that at the estimate's time.
+        - `n_obs`: the number of observations with weight in the window.
+        - `bandwidth`: the window's half-width, in days. NaN for the adaptive method.
+        - `dof`: the residuals' effective degrees of freedom. NaN for the adaptive method.
+        - `residual_variance`: the variance of the local residuals, in °C².
+        - `error_variance`: that plus the variance of the sensor's rounding, in °C².
+    observed : xarray.Dataset
+        The estimates at the observations' own times (Level 2). It has the variables of `hourly`,
+        and also:
+
+        - `observation`: the observed SST, in °C.
+        - `residual`: `observation` less `sst`, in °C.
+        - `weight`: the robust weight, from 0 to 1.
+        - `outlier`: whether the observation was rejected for the size of its residual.
+    parameters : Parameters
+        The settings used.
+    resolution : float
+        The sensor's resolution, as given or estimated, in °C.
+    wrmse : float
+        The root mean square of the residuals, weighted by the robust weights, in °C.
+    root_median_variance : float
+        The root of the weighted median of the error variance, in °C.
+    notes : tuple of str
+        Sentences on anything unusual that the fit met.
+    drifter : Drifter or None
+        The record, if this came from `Drifter.fit`.
+    alternatives : tuple of Parameters
+        If most observations have no estimate, other settings to try.
+
+    Notes
+    -----
+    The property `daily` is a third dataset, along `day`:
+
+    - `sst`, `err_sst`: the daily mean SST and its standard error, in °C.
+    - `sst_predawn`, `err_sst_predawn`: the same for two hours before dawn, in °C.
+    - `diurnal_range`: the range of the diurnal anomaly, in °C.
+    - `peak_hour`: the time of day of its peak, in hours.
+    - `latitude`, `longitude`: the mean position, in degrees north and east.
+    - `hours`: the number of sound hourly estimates.
+
+    Examples
+    --------
+    >>> import sstcore
+    >>> result = sstcore.simulate(1).drifter.fit()
+    >>> result.hourly.sst.attrs["units"]
+    'degree_Celsius'
+    >>> result.hourly.amplitude.dims
+    ('time', 'harmonic')
     """
 
     hourly: xr.Dataset = field(repr=False)
@@ -118,18 +186,42 @@ class FitResult(Summarised):
         return daily_values(self.drifter, self.hourly, estimator_of(self))
 
     def plot(
-        self, start: TimeLike | None = None, end: TimeLike | None = None, **options: Any
-    ) -> Any:
-        """The plots of `save_figure`, which lists the options, as a Matplotlib figure."""
+        self,
+        start: TimeLike | None = None,
+        end: TimeLike | None = None,
+        **options: Unpack[FigureOptions],
+    ) -> Figure:
+        """Draw the observations, estimates, errors and flags on one time axis.
+
+        Parameters
+        ----------
+        start
+            The first time shown, in UTC. By default, the record's start.
+        end
+            The last time shown, in UTC. By default, ten days after `start`.
+        **options
+            The keyword arguments of `sstcore.save_figure`, such as `band`, the bands' half-width
+            in standard errors.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The figure that `sstcore.save_figure` would write.
+
+        Raises
+        ------
+        InputError
+            If a time cannot be read, or `end` is not after `start`.
+        """
         # Imported here, since plotting imports this class.
         from sstcore.fit_plots import make_figure
 
-        drifter = self.drifter or Drifter.from_arrays("", *_record_of(self))
-        return make_figure(drifter, self, start, end, **options)
+        figure: Figure = make_figure(_drifter_of(self), self, start, end, **options)
+        return figure
 
     def to_holoviews(
         self, plot: str = "sst", *, band: float = 2, label: str = "", colour: str | None = None
-    ) -> "hv.Overlay | hv.Layout":
+    ) -> hv.Overlay | hv.Layout:
         """Make HoloViews elements of the fit, to zoom, hover over, overlay and restyle.
 
         They are styled for the Bokeh backend. A notebook need not call `hv.extension` first, and
@@ -166,12 +258,13 @@ class FitResult(Summarised):
         """
         from sstcore.charts import fit_to_holoviews
 
-        drifter = self.drifter or Drifter.from_arrays("", *_record_of(self))
-        return fit_to_holoviews(drifter, self, plot, band, label, colour)
+        return fit_to_holoviews(_drifter_of(self), self, plot, band, label, colour)
 
     def _summary(self) -> tuple[str, dict[str, str]]:
-        time, hourly = self.observed.time.values, self.hourly
-        estimated, doubtful = (np.count_nonzero(hourly[name]) for name in ("flg_sst", "doubt"))
+        time = self.observed.time.values
+        hourly = self.hourly
+        estimated = np.count_nonzero(hourly["flg_sst"])
+        doubtful = np.count_nonzero(hourly["doubt"])
         facts = {
             "model": str(self.parameters),
             "time": f"{format_time(time[0])} to {format_time(time[-1])} UTC",
@@ -179,15 +272,42 @@ class FitResult(Summarised):
             "hourly": f"{estimated:,} of {hourly.sizes['time']:,} estimated, {doubtful:,} doubtful",
             "fit": f"WRMSE {self.wrmse:.3f} °C, resolution {self.resolution:g} °C",
         }
-        facts |= {"notes": " ".join(self.notes)} if self.notes else {}
-        return f"FitResult of drifter {self.drifter.id}" if self.drifter else "FitResult", facts
+        if self.notes:
+            facts["notes"] = " ".join(self.notes)
+        title = f"FitResult of drifter {self.drifter.id}" if self.drifter else "FitResult"
+        return title, facts
 
     def at(self, times: TimesLike) -> xr.Dataset:
-        """Estimate at any times, in the order given, with this fit's robust weights."""
+        """Estimate at any times, with this fit's robust weights.
+
+        Parameters
+        ----------
+        times
+            Dates in any order. Those with no zone are taken as UTC.
+
+        Returns
+        -------
+        xarray.Dataset
+            The variables of `hourly`, at the times in the order given.
+
+        Raises
+        ------
+        InputError
+            If a time is missing or cannot be read.
+
+        Examples
+        --------
+        >>> import sstcore
+        >>> result = sstcore.simulate(1).drifter.fit()
+        >>> half_past = result.hourly.time.values[:3] + np.timedelta64(30, "m")
+        >>> result.at(half_past).sst.shape
+        (3,)
+        """
         targets = as_times(times)
         if np.isnat(targets).any():
             raise InputError("A time to estimate at is missing (NaT). Leave it out.")
-        order, estimator = np.argsort(targets), estimator_of(self)
+        order = np.argsort(targets)
+        estimator = estimator_of(self)
         variables = estimator.variables(targets[order])
         variables["doubt"] = checker_of(self).doubt(targets[order], variables)
         places = order.argsort()
@@ -197,14 +317,16 @@ class FitResult(Summarised):
 
 
 def withhold(result: FitResult, windows: Sequence[Window]) -> FitResult:
-    """The same result with no estimate inside the windows, which hold no observation."""
+    """Copy a result with no estimate inside the windows, which must hold no observation."""
     return replace(result, hourly=blanked(result.hourly, windows), _withheld=tuple(windows))
 
 
 def blanked(estimates: xr.Dataset, windows: Sequence[Window]) -> xr.Dataset:
+    """Remove the estimates inside the windows: floats become NaN, and flags and counts 0."""
     if not windows:
         return estimates
-    inside, copy = covered(estimates.time.values, windows), estimates.copy(deep=True)
+    inside = covered(estimates.time.values, windows)
+    copy = estimates.copy(deep=True)
     for name in copy.data_vars:
         values = copy.variables[name].values
         values[inside] = np.nan if values.dtype.kind == "f" else 0
@@ -215,7 +337,13 @@ def _record_of(result: FitResult) -> tuple[Times, Floats]:
     return result.observed.time.values, result.observed.observation.values
 
 
+def _drifter_of(result: FitResult) -> Drifter:
+    """Give the result's drifter, or make a nameless one from its observations."""
+    return result.drifter or Drifter.from_arrays("", *_record_of(result))
+
+
 def estimator_of(result: FitResult) -> Estimator:
+    """Give an estimator that reproduces a result, reusing its robust weights."""
     _load(result.parameters.method)
     settings = (*_record_of(result), result.parameters, result.resolution)
     if result.parameters.method == "adaptive":
@@ -224,6 +352,7 @@ def estimator_of(result: FitResult) -> Estimator:
 
 
 def checker_of(result: FitResult) -> DoubtChecker:
+    """Give the checker that judges doubt against a result's observations."""
     return result._witnesses or DoubtChecker(*_record_of(result), result.observed.weight.values)
 
 
@@ -251,13 +380,18 @@ def estimator_for(
 
 
 def warm_up() -> None:
-    """Load the compiled fits, compiling them first if this computer has not yet done so."""
+    """Load the compiled fits, compiling them first if this computer has not yet done so.
+
+    The first fit does this by itself. Call it to have the wait over sooner, as when a server
+    starts. Later calls do nothing.
+    """
     for method in METHODS:
         _load(method)
 
 
 @announced
 def _load(method: str) -> None:
+    """Fit two made-up readings, which loads or compiles a method's kernels."""
     time = np.datetime64("2000-01-01", "us") + np.arange(2) * HOUR
     settings = (time, np.arange(2.0), Parameters(method=method), 0.0)
     estimator = AdaptiveFit(*settings) if method == "adaptive" else LowessFit(*settings, 1)
@@ -281,13 +415,31 @@ def fit(
     The non-diurnal SST is c₀, the diurnal anomaly is Σ αₙ, and the total is their sum.
     `Parameters(method="adaptive")` gives the same variables from a state-space smoother instead.
 
-    Args:
-        time: Dates in any order. Those with no zone are taken as UTC.
-        sst: Temperatures in °C. Missing and masked values are dropped.
-        parameters: The model; the paper's by default.
-        resolution: The sensor's step in °C; estimated from the data by default.
-        threads: The most threads to use; all cores by default. It never changes the result.
+    Parameters
+    ----------
+    time
+        The observations' dates, in any order. Those with no zone are taken as UTC.
+    sst
+        Their temperatures, in °C. Missing and masked values are dropped.
+    parameters
+        The settings. By default, those of Elipot et al. (2022).
+    resolution
+        The sensor's step, in °C. By default, it is estimated from the data.
+    threads
+        The most threads to use. By default, one for each core. It never changes the result.
 
+    Returns
+    -------
+    FitResult
+        The estimates, with their standard errors and quality flags.
+
+    Raises
+    ------
+    InputError
+        If the times and temperatures do not make a usable series, or a setting is not allowed.
+
+    Examples
+    --------
     >>> time = np.datetime64("2021-03-01") + np.arange(96) * np.timedelta64(1, "h")
     >>> sst = 18 + 0.5 * np.cos(2 * np.pi * np.arange(96) / 24)
     >>> midnight = fit(time, sst).hourly.sel(time="2021-03-03T00:00")
@@ -295,44 +447,36 @@ def fit(
     18.00 + 0.50
     """
     estimator = estimator_for(time, sst, parameters, resolution, threads)
-    settings, step, weight = estimator.parameters, estimator.resolution, estimator.weight
-    checker = DoubtChecker(estimator.time, estimator.sst, weight)
+    checker = DoubtChecker(estimator.time, estimator.sst, estimator.weight)
     hours, gap_note = hours_of(estimator.time)
-
-    def level_2() -> tuple[xr.Dataset, float, float]:
-        found: Variables = estimator.variables()
-        found |= {
-            "observation": estimator.sst,
-            "residual": estimator.sst - found["sst"],
-            "weight": weight,
-            "outlier": estimator.outlier,
-            "doubt": checker.doubt(estimator.time, found),
-        }
-        return as_dataset(estimator.time, found, settings, step), *fit_statistics(estimator, found)
-
+    level_2 = partial(_observed_estimates, estimator, checker)
     level_3 = partial(hourly_estimates, estimator, checker, hours)
-    # Side by side, the work around the kernel is shared too.
-    smoother = estimator.smoother if isinstance(estimator, LowessFit) else None
-    if smoother and smoother.threads > 1:
-        smoother.threads //= 2
-        at_observations, hourly = side_by_side(level_2, level_3)
+    if isinstance(estimator, LowessFit) and estimator.smoother.threads > 1:
+        # Each level takes half of the threads, so that the work around the kernel is shared too.
+        estimator.smoother.threads //= 2
+        observed, hourly = side_by_side(level_2, level_3)
     else:
-        at_observations, hourly = level_2(), level_3()
-    observed, wrmse, root_variance = at_observations
-    notes = [estimator.note, unsampled_note(hourly), gap_note]
+        observed = level_2()
+        hourly = level_3()
+
+    settings = estimator.parameters
+    failure = None
     alternatives: list[Parameters] = []
-    share_estimated = float(np.mean(observed.variables["flg_sst"].values > 0))
+    share_estimated = float(np.mean(observed.estimates.variables["flg_sst"].values > 0))
     if share_estimated < FAILING_SHARE and settings.method == "lowess":
         working = nearest_working_settings(estimator.time, estimator.sst, settings)
-        notes.insert(1, failure_note(settings, share_estimated, working))
-        alternatives = [*filter(None, [working]), settings.second_opinion()]
+        failure = failure_note(settings, share_estimated, working)
+        if working:
+            alternatives.append(working)
+        alternatives.append(settings.second_opinion())
+    notes = (estimator.note, failure, unsampled_note(hourly), gap_note)
     return FitResult(
         hourly=hourly,
-        observed=observed,
+        observed=observed.estimates,
         parameters=settings,
-        resolution=step,
-        wrmse=wrmse,
-        root_median_variance=root_variance,
+        resolution=estimator.resolution,
+        wrmse=observed.statistics.wrmse,
+        root_median_variance=observed.statistics.root_median_variance,
         notes=tuple(note for note in notes if note),
         alternatives=tuple(alternatives),
         _witnesses=checker,
@@ -340,20 +484,43 @@ def fit(
     )
 
 
+class _Observed(NamedTuple):
+    """Level 2, and the statistics that come from it."""
+
+    estimates: xr.Dataset
+    statistics: FitStatistics
+
+
+def _observed_estimates(estimator: Estimator, checker: DoubtChecker) -> _Observed:
+    """Make Level 2, the estimates at the observations' own times."""
+    variables = estimator.variables()
+    variables |= {
+        "observation": estimator.sst,
+        "residual": estimator.sst - variables["sst"],
+        "weight": estimator.weight,
+        "outlier": estimator.outlier,
+        "doubt": checker.doubt(estimator.time, variables),
+    }
+    estimates = as_dataset(estimator.time, variables, estimator.parameters, estimator.resolution)
+    return _Observed(estimates, fit_statistics(estimator, variables))
+
+
 def hourly_estimates(estimator: Estimator, checker: DoubtChecker, hours: Times) -> xr.Dataset:
-    found = estimator.variables(hours)
-    found["doubt"] = checker.doubt(hours, found)
-    return as_dataset(hours, found, estimator.parameters, estimator.resolution)
+    """Make Level 3, the estimates at the given hours."""
+    variables = estimator.variables(hours)
+    variables["doubt"] = checker.doubt(hours, variables)
+    return as_dataset(hours, variables, estimator.parameters, estimator.resolution)
 
 
-def fit_statistics(estimator: Estimator, observed: Variables) -> tuple[float, float]:
-    """The WRMSE and the root median variance."""
-    weight = estimator.weight
-    variance = weighted_median(observed["error_variance"], weight)
-    return weighted_rms(estimator.sst - observed["sst"], weight), float(np.sqrt(variance))
+def fit_statistics(estimator: Estimator, observed: Variables) -> FitStatistics:
+    """Sum up a fit, from its variables at the observations' times."""
+    variance = weighted_median(observed["error_variance"], estimator.weight)
+    wrmse = weighted_rms(estimator.sst - observed["sst"], estimator.weight)
+    return FitStatistics(wrmse, float(np.sqrt(variance)))
 
 
 def fit_record(
     drifter: Drifter, parameters: Parameters | None, resolution: float | None
 ) -> FitResult:
+    """Fit a drifter's observations, and keep the drifter in the result."""
     return replace(fit(drifter.time, drifter.sst, parameters, resolution), drifter=drifter)

@@ -14,7 +14,7 @@ from sstcore.fitting.estimates import DoubtChecker, Parameters
 
 
 class HourlyFit(NamedTuple):
-    """As those parts of a `FitResult`."""
+    """The hourly estimates of a record. Each field is as in `FitResult`."""
 
     hourly: xr.Dataset
     parameters: Parameters
@@ -29,8 +29,11 @@ def fit_hourly(
     resolution: float | None,
     withheld: Sequence[Window],
 ) -> HourlyFit | None:
-    """On one thread. None if the settings may not suit the record, which takes `fit` to tell."""
-    estimator = estimator_for(time, sst, parameters, resolution, 1)
+    """Make the hourly estimates on one thread, with none inside the `withheld` windows.
+
+    Returns None if the settings may not suit the record, which takes the full `fit` to tell.
+    """
+    estimator = estimator_for(time, sst, parameters, resolution, threads=1)
     if np.isfinite(estimator.totals(trial_times(estimator.time))).mean() < FAILING_SHARE:
         return None
     hours, gap_note = hours_of(estimator.time)

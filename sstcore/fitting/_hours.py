@@ -4,13 +4,15 @@ import numpy as np
 
 from sstcore.basics import DAY, HOUR, TIME, Times, format_time
 
+# Hours are left out once gaps of over the first length add up to over the second, ten years.
 _LONG_GAP = 30 * DAY
 _MOST_EMPTY_TIME = 3653 * DAY
+# Those this near a gap's ends are kept, since they may have an estimate.
 _REACH = 2 * DAY
 
 
 def hours_of(time: Times) -> tuple[Times, str | None]:
-    """Each top of the hour from the first observation to the last, and a note if any is left out.
+    """List the whole hours that a record spans, with a note if any is left out.
 
     One stray timestamp can add millions of hours that could have no estimate. So when gaps of over
     30 days add up to more than ten years, the hours deep inside them are left out.
@@ -31,5 +33,6 @@ def hours_of(time: Times) -> tuple[Times, str | None]:
 
 
 def _hours_between(start: np.datetime64, end: np.datetime64) -> Times:
+    """List the whole hours from `start` to `end`, both included."""
     first = (start - np.timedelta64(1, "us")).astype("datetime64[h]") + HOUR
     return np.arange(first, end.astype("datetime64[h]") + HOUR).astype(TIME)

@@ -19,6 +19,7 @@ _UNSAMPLED_SHARE = 0.1
 
 
 def trial_times(time: Times) -> Times:
+    """Pick a few observation times, spread through the record, at which to try settings."""
     return time[np.linspace(0, len(time) - 1, min(_TIMES_TRIED, len(time))).astype(int)]
 
 
@@ -32,14 +33,16 @@ def nearest_working_settings(time: Times, sst: Floats, parameters: Parameters) -
         for order in range(parameters.order, -1, -1)
         for harmonics in range(parameters.harmonics, -1, -1)
     ]
-    for settings in sorted(simpler[1:], key=lambda each: (-each.coefficients, -each.order)):
+    candidates = sorted(simpler[1:], key=lambda settings: (-settings.coefficients, -settings.order))
+    for settings in candidates:
         # The trial without robust passes is quick, and most settings fail it.
-        if all(_works(time, sst, each) for each in (replace(settings, iterations=0), settings)):
+        if _works(time, sst, replace(settings, iterations=0)) and _works(time, sst, settings):
             return settings
     return None
 
 
 def _works(time: Times, sst: Floats, parameters: Parameters) -> bool:
+    """Tell whether most trial times get an estimate with observations to spare."""
     estimates = LowessFit(time, sst, parameters, 0.0, threads=1).variables(trial_times(time))
     has_spare = (estimates["flg_sst"] > 0) & (estimates["n_obs"] > parameters.coefficients)
     return bool(has_spare.mean() >= _WORKING_SHARE)
