@@ -12,15 +12,21 @@ _SUNSET_DEGREES = -0.833
 
 
 def solar_elevation(time: Times, north: Floats, east: Floats) -> Floats:
-    """Degrees above the horizon, by the Astronomical Almanac's short formulas."""
+    """Compute the Sun's height in degrees, by the Astronomical Almanac's short formulas."""
     days = (time - np.datetime64("2000-01-01T12:00")) / DAY
-    anomaly, tilt = np.radians(357.529 + 0.98560028 * days), np.radians(23.439)
-    longitude = np.radians(
-        280.459 + 0.98564736 * days + 1.915 * np.sin(anomaly) + 0.020 * np.sin(2 * anomaly)
+    mean_anomaly = np.radians(357.529 + 0.98560028 * days)
+    mean_longitude = 280.459 + 0.98564736 * days
+    ecliptic_longitude = np.radians(
+        mean_longitude + 1.915 * np.sin(mean_anomaly) + 0.020 * np.sin(2 * mean_anomaly)
     )
-    ascension = np.arctan2(np.cos(tilt) * np.sin(longitude), np.cos(longitude))
-    declination, latitude = np.arcsin(np.sin(tilt) * np.sin(longitude)), np.radians(north)
-    hour_angle = np.radians(280.46062 + 360.98564737 * days + east) - ascension
+    obliquity = np.radians(23.439)
+    right_ascension = np.arctan2(
+        np.cos(obliquity) * np.sin(ecliptic_longitude), np.cos(ecliptic_longitude)
+    )
+    declination = np.arcsin(np.sin(obliquity) * np.sin(ecliptic_longitude))
+    sidereal_time = np.radians(280.46062 + 360.98564737 * days + east)
+    hour_angle = sidereal_time - right_ascension
+    latitude = np.radians(north)
     sine = np.sin(latitude) * np.sin(declination)
     sine += np.cos(latitude) * np.cos(declination) * np.cos(hour_angle)
     elevation: Floats = np.degrees(np.arcsin(sine.clip(-1, 1)))
@@ -30,11 +36,12 @@ def solar_elevation(time: Times, north: Floats, east: Floats) -> Floats:
 def night_spans(
     drifter: Drifter | None, start: np.datetime64, end: np.datetime64
 ) -> tuple[Times, Times]:
-    """Each sunset and the next sunrise, from `start` to `end` and while there are positions."""
+    """Find each sunset and the next sunrise, from `start` to `end`, while there are positions."""
     if drifter is None or end - start > _LONGEST_SPAN:
         return np.empty(0, "datetime64[us]"), np.empty(0, "datetime64[us]")
     time = np.arange(start - _STEP, end + 2 * _STEP, _STEP).astype("datetime64[us]")
     height = solar_elevation(time, *drifter.position_at(time)) - _SUNSET_DEGREES
+    # NaN counts as day, so that every night has both a start and an end.
     height[[0, -1]] = np.nan
     after = np.flatnonzero(np.diff(height < 0)) + 1
     share = np.nan_to_num(height[after] / (height[after] - height[after - 1]), nan=0.5)

@@ -1,9 +1,11 @@
 """A fit as a figure for a paper or a slide."""
 
+from __future__ import annotations
+
 import threading
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import xarray as xr
@@ -15,7 +17,12 @@ from sstcore.fit_plots._daylight import night_spans
 from sstcore.fit_plots._scene import make_scene
 from sstcore.fitting import FitResult
 
-# Matplotlib's settings are global.
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from sstcore.fit_plots.style import ShowingFigure
+
+# Held while drawing, because Matplotlib's settings are global.
 DRAWING = threading.Lock()
 
 
@@ -40,41 +47,80 @@ def save_figure(
 ) -> None:
     """Draw the Inspect tab's four plots into a .png, .svg or .pdf file.
 
-    Args:
-        path: The file to write.
-        drifter: The record.
-        result: Its fit, or None for the observations alone.
-        start: The first time shown; by default the record's start.
-        end: The last time shown; by default ten days after `start`.
-        band: The bands' half-width in standard errors.
-        level: 3 to draw hourly estimates, or 2 for those at the observations.
-        least_flag: Hide estimates whose flag is lower.
-        pinned: A second fit to compare with.
-        published: Also draw the estimates of a file that was already fitted.
-        windows: QC windows, whose observations are drawn in grey.
-        before: The fit from before those were left out.
-        grid: A gridded analysis along the track, from `DailyGrids.along`.
-        second: The other method's fit, as a second opinion.
-        hide_doubtful: Leave out the estimates that are doubtful. Their stretches are still shaded.
-        companion: Another drifter's fit, to draw over this one.
+    They show the observations and estimates, the diurnal anomaly, the errors and the flags.
+
+    Parameters
+    ----------
+    path
+        The file to write. Its suffix chooses the format.
+    drifter
+        The record.
+    result
+        Its fit, or None for the observations alone.
+    start
+        The first time shown, in UTC; by default the record's start.
+    end
+        The last time shown; by default ten days after `start`.
+    band
+        The bands' half-width in standard errors.
+    level
+        3 to draw hourly estimates, or 2 for those at the observations.
+    least_flag
+        Hide estimates whose flag is lower.
+    pinned
+        A second fit to compare with.
+    published
+        Also draw the estimates of a file that was already fitted.
+    windows
+        QC windows, whose observations are drawn in grey.
+    before
+        The fit from before those were left out.
+    grid
+        A gridded analysis along the track, from `DailyGrids.along`.
+    second
+        The other method's fit, as a second opinion.
+    hide_doubtful
+        Leave out the estimates that are doubtful. Their stretches are still shaded.
+    companion
+        Another drifter's fit, to draw over this one.
+
+    Raises
+    ------
+    InputError
+        If the suffix is not .png, .svg or .pdf, or if `end` is not after `start`.
     """
     picture_format(path)
     figure = make_figure(
-        drifter, result, start, end, band=band, level=level, least_flag=least_flag, pinned=pinned,
-        published=published, windows=windows, before=before, grid=grid, second=second,
-        hide_doubtful=hide_doubtful, companion=companion,
-    )  # fmt: skip
+        drifter,
+        result,
+        start,
+        end,
+        band=band,
+        level=level,
+        least_flag=least_flag,
+        pinned=pinned,
+        published=published,
+        windows=windows,
+        before=before,
+        grid=grid,
+        second=second,
+        hide_doubtful=hide_doubtful,
+        companion=companion,
+    )
     write_figure(figure, path, drifter.files)
 
 
 def picture_format(path: PathName) -> str:
-    name, format = Path(path).name, Path(path).suffix.lower().removeprefix(".")
+    """Tell a picture's format from its file's suffix, or refuse the name."""
+    name = Path(path).name
+    format = Path(path).suffix.lower().removeprefix(".")
     if format not in ("png", "svg", "pdf"):
         raise InputError(f"Cannot tell the format of {name}. End it in .png, .svg or .pdf.")
     return format
 
 
-def write_figure(figure: Any, path: PathName, inputs: Sequence[Path] = ()) -> None:
+def write_figure(figure: Figure, path: PathName, inputs: Sequence[Path] = ()) -> None:
+    """Write a figure to a file, which must not be one of `inputs`."""
     from sstcore.fit_plots.style import save  # Matplotlib is slow to import.
 
     with DRAWING, replacing(Path(path), inputs) as draft:
@@ -102,14 +148,17 @@ def make_figure(
     start: TimeLike | None,
     end: TimeLike | None,
     **choices: Any,
-) -> Any:
-    from sstcore.fit_plots._drawing import draw
+) -> ShowingFigure:
+    """Draw the figure that `save_figure` writes. `choices` are its keyword arguments."""
+    from sstcore.fit_plots._drawing import draw  # Matplotlib is slow to import.
 
     first, last = chosen_view(drifter.time, start, end)
-    scene, pinned = make_scene(drifter, result, **choices), choices.get("pinned")
+    scene = make_scene(drifter, result, **choices)
     name = drifter.id and f"Drifter {drifter.id}{simulated_note(drifter)}"
     title = ":  ".join(filter(None, (name, str(result.parameters) if result else "")))
-    title += f"   (pinned: {pinned.parameters})" if pinned else ""
+    pinned = choices.get("pinned")
+    if pinned:
+        title += f"   (pinned: {pinned.parameters})"
     nights = night_spans(drifter, first, last)
     with DRAWING:
         return draw(scene.within(first, last), (first, last), title, nights)

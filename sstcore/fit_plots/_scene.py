@@ -39,13 +39,31 @@ COMPANION = "second drifter"
 
 
 def line_shape(name: str) -> str:
-    """Of a curve in `others`. Other views of the same drifter are dashed."""
+    """Choose how a curve in `others` is drawn. Other views of the same drifter are dashed."""
     return "line" if name == COMPANION else "dash"
 
 
 @dataclass(frozen=True)
 class Scene:
-    """`others` holds the curves that ours are compared with, keyed as `palette.COMPARISONS`."""
+    """What the four plots of a fit show, whichever library draws them.
+
+    Attributes
+    ----------
+    points
+        The observations that are not left out, from `fit_points` or `raw_points`.
+    curves
+        The estimates, from `fit_curves`.
+    others
+        The curves that those are compared with, keyed as `palette.COMPARISONS`.
+    band
+        The bands' half-width in standard errors.
+    drogue_lost
+        When the drogue was lost, if that is to be marked.
+    marked
+        The readings that an operator or the provider left out.
+    companion, companion_name
+        The readings of a second drifter, and what the legend calls it.
+    """
 
     points: Columns
     curves: Columns
@@ -53,11 +71,11 @@ class Scene:
     band: float
     drogue_lost: np.datetime64 | None
     marked: Columns
-    # The readings of the "second drifter", and what the legend calls it.
     companion: Columns
     companion_name: str = ""
 
     def within(self, start: np.datetime64, end: np.datetime64) -> "Scene":
+        """Cut the scene to a range of time. Curves keep a row beyond it, to reach the edges."""
         lost = self.drogue_lost
         return replace(
             self,
@@ -67,17 +85,18 @@ class Scene:
             companion=between(self.companion, start, end),
             curves=between(self.curves, start, end, margin=1),
             others={
-                name: between(each, start, end, margin=1) for name, each in self.others.items()
+                name: between(other, start, end, margin=1) for name, other in self.others.items()
             },
         )
 
     def y_limits(self, column: str, parts: tuple[str, ...]) -> tuple[float, float]:
-        """Follow the fit. Where most of the view is marked as bad, show what was marked too."""
+        """Find a y range that follows the fit, and the marked readings if they are the majority."""
         span = part_limits(self.curves, self.points, column, parts, self.band)
         if span and column == "sst" and "grid analysis" in self.others:
             grid = limits(self.others["grid analysis"]["sst"]) or span
             span = (min(span[0], grid[0]), max(span[1], grid[1]))
-        if other := self.others.get(COMPANION):
+        other = self.others.get(COMPANION)
+        if other:
             theirs = part_limits(other, self.companion, column, parts[-1:], band=0)
             if span and theirs:
                 span = limits(np.array([*span, *theirs]))
@@ -126,7 +145,7 @@ class Scene:
         return self.companion_name if name == COMPANION else name
 
     def compared(self, parts: tuple[str, ...]) -> list[tuple[str, str]]:
-        """The name and part of each other curve to draw. A second opinion shows one per plot."""
+        """List the name and part of each other curve to draw. A second opinion has one a plot."""
         return [
             (name, part)
             for name, other in self.others.items()
@@ -135,7 +154,7 @@ class Scene:
         ]
 
     def flag_rows(self) -> list[tuple[str, str, Columns]]:
-        """Each row's label, part and curves. A file's own flags go under ours."""
+        """List each row of flags: its label, part and curves. A file's own go under ours."""
         rows = []
         for part, name in palette.PART_NAMES.items():
             rows.append((name, part, self.curves))
@@ -159,6 +178,7 @@ def make_scene(
     hide_doubtful: bool = False,
     companion: FitResult | None = None,
 ) -> Scene:
+    """Gather what the plots show. `save_figure` describes the arguments."""
     nothing = no_curves()
     no_points = raw_points(nothing["time"], nothing["sst"])
     if drifter is None:
@@ -191,9 +211,11 @@ def make_scene(
 
 
 def left_out(drifter: Drifter, bad: Mask) -> tuple[Times, Floats]:
-    """The time and SST of the readings that an operator marked, and that the provider flagged."""
-    time, sst = drifter.time[bad], drifter.sst[bad]
+    """Give the time and SST of the readings that an operator marked, or the provider flagged."""
+    time = drifter.time[bad]
+    sst = drifter.sst[bad]
     if drifter.flagged is not None:
-        time, sst = np.r_[time, drifter.flagged.time.values], np.r_[sst, drifter.flagged.sst.values]
+        time = np.r_[time, drifter.flagged.time.values]
+        sst = np.r_[sst, drifter.flagged.sst.values]
     order = np.argsort(time, kind="stable")
     return time[order], sst[order]

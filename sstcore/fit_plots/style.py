@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib as mpl
+from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
@@ -40,7 +41,7 @@ MOST_VECTOR_POINTS = 5000
 
 
 class ShowingFigure(Figure):
-    """A notebook shows it even if pyplot was never imported."""
+    """A Matplotlib figure that a notebook shows even if pyplot was never imported."""
 
     def _repr_png_(self) -> bytes:
         image = BytesIO()
@@ -49,12 +50,16 @@ class ShowingFigure(Figure):
 
 
 def save(figure: Figure, target: Path | BytesIO, format: str, dpi: int = 300) -> None:
+    """Write a figure with the style's settings in force."""
     with mpl.rc_context(STYLE):
         figure.savefig(target, format=format, dpi=dpi)
 
 
-def legend_handle(shape: str, colour: str) -> Any:
+def legend_handle(shape: str, colour: str) -> Artist | tuple[Artist, Artist]:
+    """Make the sample that a legend shows for an "area", a "band" or one of `MARKS`."""
     area = Patch(color=colour, alpha=0.25, linewidth=0)
+    if shape == "area":
+        return area
     if shape == "band":
-        return area, legend_handle("line", colour)
-    return area if shape == "area" else Line2D([], [], color=colour, **MARKS[shape])
+        return area, Line2D([], [], color=colour, **MARKS["line"])
+    return Line2D([], [], color=colour, **MARKS[shape])
