@@ -11,11 +11,11 @@ from sstcore.diagnostics._counts import (
     Counts as Counts,
     add_counts as add_counts,
     count_fit as count_fit,
+    count_sampling as count_sampling,
 )
 from sstcore.diagnostics._days import (
     daily_cycle,
     daily_warming,
-    local_hours as local_hours,
     solar_hour as solar_hour,
 )
 from sstcore.diagnostics._doubts import doubts

@@ -1,9 +1,12 @@
 """Histograms with fixed bins, which can be added up over any number of drifters."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sstcore.basics import Drifter, Floats
 from sstcore.diagnostics._summaries import (
@@ -13,6 +16,9 @@ from sstcore.diagnostics._summaries import (
     scaled_residuals,
 )
 from sstcore.fitting import FitResult
+
+# In bin widths. It keeps rounding from scattering a value that lies on an edge.
+_EDGE_MARGIN = 1e-6
 
 
 class Bins(NamedTuple):
@@ -25,75 +31,95 @@ class Bins(NamedTuple):
 
     @property
     def edges(self) -> Floats:
-        space: Any = np.geomspace if self.log else np.linspace
-        return np.asarray(space(self.low, self.high, self.size + 1))
+        """The edges of the bins, from `low` to `high`."""
+        if self.log:
+            return np.geomspace(self.low, self.high, self.size + 1)
+        return np.linspace(self.low, self.high, self.size + 1)
 
-    def place(self, values: Floats) -> Any:
-        scale: Any = np.log if self.log else np.asarray
-        low, high, values = map(scale, (self.low, self.high, values.clip(self.low, self.high)))
-        # The margin keeps rounding from scattering a value that lies on an edge.
-        at = (values - low) * (self.size / (high - low)) + 1e-6
-        return np.minimum(at.astype(int), self.size - 1)
+    def place(self, values: Floats) -> NDArray[np.int64]:
+        """Find the index of each value's bin."""
+        low, high = self.low, self.high
+        values = values.clip(low, high)
+        if self.log:
+            low, high = np.log(low), np.log(high)
+            values = np.log(values)
+        position = (values - low) * (self.size / (high - low)) + _EDGE_MARGIN
+        return np.minimum(position.astype(int), self.size - 1)
 
 
 @dataclass(frozen=True, eq=False)
 class Counts:
-    """How many values fell in each of the `cells` that has any."""
+    """A sparse histogram: the flat indices of its occupied `cells`, and the `counts` in them."""
 
     bins: tuple[Bins, ...]
-    cells: Any
-    counts: Any
+    cells: NDArray[np.int64]
+    counts: NDArray[np.int64]
 
     @classmethod
-    def of(cls, bins: tuple[Bins, ...], *columns: Floats) -> "Counts":
+    def of(cls, bins: tuple[Bins, ...], *columns: Floats) -> Counts:
+        """Count the rows that have no NaN, given a column of values for each axis."""
         known = ~np.isnan(columns).any(axis=0)
-        places = [each.place(values[known]) for each, values in zip(bins, columns, strict=True)]
+        places = [axis.place(values[known]) for axis, values in zip(bins, columns, strict=True)]
         return cls._packed(bins, np.bincount(np.ravel_multi_index(places, _shape(bins))))
 
     @classmethod
-    def _packed(cls, bins: tuple[Bins, ...], flat: Any) -> "Counts":
+    def _packed(cls, bins: tuple[Bins, ...], flat: NDArray[np.int64]) -> Counts:
         return cls(bins, np.flatnonzero(flat), flat[flat > 0])
 
-    def table(self) -> Any:
+    def table(self) -> NDArray[np.int64]:
+        """Expand the counts into a full array, with a dimension for each axis."""
         flat = np.zeros(np.prod(_shape(self.bins)), np.int64)
         flat[self.cells] = self.counts
         return flat.reshape(_shape(self.bins))
 
-    def __add__(self, other: "Counts") -> "Counts":
+    def __add__(self, other: Counts) -> Counts:
         flat = self.table().ravel()
         flat[other.cells] += other.counts
         return self._packed(self.bins, flat)
 
 
 def _shape(bins: tuple[Bins, ...]) -> tuple[int, ...]:
-    return tuple(each.size for each in bins)
+    return tuple(axis.size for axis in bins)
 
 
 def add_counts(totals: dict[str, Counts], more: dict[str, Counts]) -> dict[str, Counts]:
+    """Add two sets of histograms, name by name."""
     return totals | {
         name: totals[name] + counts if name in totals else counts for name, counts in more.items()
     }
 
 
-INTERVALS, STEPS = Bins(0.01, 1000, 75, log=True), Bins(1e-3, 100, 50, log=True)
-_ERRORS, _DOF = Bins(1e-5, 10, 90, log=True), Bins(0, 400, 400)
-_RESIDUALS = Bins(-20, 20, 8000)
+INTERVALS = Bins(0.01, 1000, 75, log=True)  # Hours
+STEPS = Bins(1e-3, 100, 50, log=True)  # °C
+_ERRORS = Bins(1e-5, 10, 90, log=True)  # °C
+_DOF = Bins(0, 400, 400)
+_RESIDUALS = Bins(-20, 20, 8000)  # Units of σ
+
+
+def count_sampling(result: FitResult) -> Counts:
+    """Count the steps between consecutive observations, by their length and their size."""
+    observed = result.observed
+    intervals = sampling_intervals(observed.time.values)
+    steps = np.abs(np.diff(observed.observation.values))
+    return Counts.of((INTERVALS, STEPS), intervals, steps)
 
 
 def count_fit(drifter: Drifter | None, result: FitResult) -> dict[str, Counts]:
-    """What the paper's histograms need of one fit. An error's are under its name and a state."""
-    observed, hourly = result.observed, result.hourly
-    errors, steps = error_columns(hourly), np.abs(np.diff(observed.observation.values))
+    """Count what the paper's histograms need of one fit.
+
+    Each error is counted under its name and a state of the drogue, such as "sigma, drogued".
+    """
+    hourly = result.hourly
+    errors = error_columns(hourly)
     failed_as_zero = np.where(hourly.flg_sst.values == 1, 0, errors["sigma1"])
     counts = {
-        "sampling": Counts.of((INTERVALS, STEPS), sampling_intervals(observed.time.values), steps),
+        "sampling": count_sampling(result),
         "dof": Counts.of((_ERRORS, _DOF), failed_as_zero, hourly.dof.values),
         "anomaly": Counts.of((_ERRORS, _ERRORS), errors["err_sst2"], np.abs(hourly.sst2.values)),
         "residuals": Counts.of((_RESIDUALS,), scaled_residuals(result)),
     }
     states = drogue_states(drifter, hourly.time.values) if drifter else {}
-    return counts | {
-        f"{name}, {state}": Counts.of((_ERRORS,), values[rows])
-        for state, rows in ({"all": slice(None)} | states).items()
-        for name, values in errors.items()
-    }
+    for state, rows in ({"all": slice(None)} | states).items():
+        for name, values in errors.items():
+            counts[f"{name}, {state}"] = Counts.of((_ERRORS,), values[rows])
+    return counts

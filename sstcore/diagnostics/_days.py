@@ -1,44 +1,77 @@
 """The diurnal anomaly by local day and hour."""
 
+from __future__ import annotations
+
 import numpy as np
 import pandas as pd
 
 from sstcore.basics import HOUR, Drifter, Floats, Times
 from sstcore.diagnostics._soundness import count_unsound
-from sstcore.fitting import FitResult, local_hours as hours_on_own_clock, warming_by_day
+from sstcore.fitting import FitResult, local_hours, warming_by_day
 
 
 def solar_hour(time: Times, longitude: Floats) -> Floats:
-    """Local mean solar time in hours, 0 to 24."""
+    """Convert UTC times and longitudes in °E to local mean solar time, in hours from 0 to 24."""
     hours: Floats = ((time - time.astype("datetime64[D]")) / HOUR + longitude / 15) % 24
     return hours
 
 
-def local_hours(drifter: Drifter, result: FitResult) -> tuple[pd.DataFrame, str]:
-    """The `local` time, `anomaly` and its `flag` of each sound hour, and which clock that is."""
-    hours = hours_on_own_clock(drifter, result.hourly)
-    return hours.table.drop(columns="row"), hours.clock
-
-
 def daily_cycle(drifter: Drifter, result: FitResult) -> pd.DataFrame:
-    """The diurnal anomaly's `mean` and quartiles (`low`, `high`) by hour of local solar time.
+    """Average the diurnal anomaly by hour of local solar time.
 
-    For a drifter with no position the hours are UTC. The index's name says which. Only `sound`
-    estimates count, and `attrs["left_out"]` says how many others there were.
+    Only `sound` estimates count. For a drifter with no position, the hours are UTC.
+
+    Parameters
+    ----------
+    drifter
+        The record, whose longitudes give the local time.
+    result
+        Its fit.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each hour from 0 to 23, with the anomaly's ``mean`` and its quartiles, ``low``
+        and ``high``, in °C. The index's name says which clock the hours are on, and
+        ``attrs["left_out"]`` how many estimates were not sound.
+
+    Examples
+    --------
+    >>> import sstcore
+    >>> drifter = sstcore.simulate().drifter
+    >>> daily_cycle(drifter, drifter.fit()).index.name
+    'local solar hour'
     """
-    hours, clock = local_hours(drifter, result)
-    groups = hours.anomaly.groupby(hours.local.dt.round("h").dt.hour.astype(float))
+    hours = local_hours(drifter, result.hourly)
+    hour_of_day = hours.table.local.dt.round("h").dt.hour.astype(float)
+    groups = hours.table.anomaly.groupby(hour_of_day)
     table = pd.DataFrame(
         {"mean": groups.mean(), "low": groups.quantile(0.25), "high": groups.quantile(0.75)}
     )
     table.attrs["left_out"] = count_unsound(result.hourly)
-    return table.reindex(np.arange(24.0)).rename_axis(f"{clock} hour")
+    return table.reindex(np.arange(24.0)).rename_axis(f"{hours.clock} hour")
 
 
 def daily_warming(drifter: Drifter, result: FitResult) -> pd.DataFrame:
-    """A row for each local solar day that has 20 `sound` hours; with no position, each UTC day.
+    """Measure the diurnal warming of each local solar day.
 
-    `amplitude` is the diurnal anomaly's greatest hourly value less its least, in °C. `peak_hour` is
-    the time of day of the greatest, `peak_flag` its diurnal flag, and `hours` how many there were.
+    For a drifter with no position, the days are UTC days.
+
+    Parameters
+    ----------
+    drifter
+        The record, whose longitudes give the local time.
+    result
+        Its fit.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each day that has at least 20 `sound` hours, with these columns:
+
+        - ``amplitude``: the diurnal anomaly's greatest hourly value less its least, in °C.
+        - ``peak_hour``: the time of day of the greatest, in hours.
+        - ``peak_flag``: the diurnal flag at that hour.
+        - ``hours``: how many sound hours the day has.
     """
-    return warming_by_day(hours_on_own_clock(drifter, result.hourly))
+    return warming_by_day(local_hours(drifter, result.hourly))

@@ -1,7 +1,9 @@
 """One local fit, laid open. Its numbers come from the same kernel as the fit's."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -20,24 +22,48 @@ from sstcore.fitting.estimates import (
 )
 from sstcore.fitting.lowess import LowessFit, robust_passes
 
+_PARTS = ("sst", "sst1", "sst2")
+_MICROSECONDS_PER_DAY = 86_400e6
+# Days. The window shown for the adaptive method has this half-width, except in a gap.
+_ADAPTIVE_REACH = 1.0
+# Days. A time is in a gap if no reading is nearer than this.
+_GAP_DISTANCE = 0.5
+# By flag: where an estimate and its error lie, against the possible range of temperatures.
+_PLACE_IN_RANGE = {
+    2: "lies wholly outside",
+    3: "is outside, but its interval reaches into,",
+    4: "is inside, but its interval reaches out of,",
+    5: "lies wholly inside",
+}
+
 
 @dataclass(frozen=True, eq=False)
 class Explanation:
-    """Why the estimate at one time is what it is.
+    """Why the estimate at one time is what it is, as `explain` returns it.
 
-    Attributes:
-        estimate: Every variable of the fit at that time.
-        window: The observations within the bandwidth used, with `offset` in days, `sst`, their
-            `kernel` and `robust` weights, and the product of the two, `weight`.
-        coefficients: c0, c1, … in °C/dayᵖ, then α1, β1, α2, … in °C.
-        flags: For each flag, a sentence on why it has its value.
-        passes: If an observation has this very time: its `residual`, the `limit` D·M and its
-            `weight` in each robust pass. Otherwise empty.
-        doubts: A sentence on each reason to doubt the estimate.
-        reach: The window's half-width in days.
+    Attributes
+    ----------
+    estimate : xarray.Dataset
+        Every variable of the fit at that time.
+    window : pandas.DataFrame
+        The observations within the bandwidth used: their ``time``, ``offset`` in days, ``sst`` in
+        °C, ``kernel`` and ``robust`` weights, and the product of the two, ``weight``.
+    coefficients : dict of str to float
+        The polynomial's c0, c1, … in °C/dayᵖ, then the harmonics' α1, β1, α2, … in °C.
+    flags : dict of str to str
+        For each flag, a sentence on why it has its value.
+    passes : pandas.DataFrame
+        If an observation has this very time: its ``residual`` and the ``limit`` D·M, in °C, and
+        its ``weight``, in each robust pass. Otherwise empty.
+    doubts : tuple of str
+        A sentence on each reason to doubt the estimate.
+    reach : float
+        The window's half-width in days.
 
+    Notes
+    -----
     For the adaptive method, the window reaches a day either side, or 2 days in a gap. A reading's
-    `weight` is how far the total moves for a degree in that reading, and `kernel` is its size
+    ``weight`` is how far the total moves for a degree in that reading, and ``kernel`` is its size
     against the largest. The coefficients are the non-diurnal value, its tendency and the harmonics
     at that time, and only the last pass is given.
     """
@@ -52,101 +78,181 @@ class Explanation:
     _adaptive: AdaptiveFit | None = field(default=None, repr=False, kw_only=True)
 
     def curve(self, offset: Floats) -> dict[str, Floats]:
-        """The fitted `sst`, and its parts `sst1` and `sst2`, at offsets in days."""
+        """Evaluate the local fit around the time that is explained.
+
+        Parameters
+        ----------
+        offset
+            Days from that time; negative before it.
+
+        Returns
+        -------
+        dict of str to numpy.ndarray
+            The total ``sst``, its non-diurnal part ``sst1`` and the diurnal anomaly ``sst2`` at
+            each offset, in °C.
+        """
         if self._adaptive:
-            steps = np.rint(np.asarray(offset) * 86_400e6).astype("timedelta64[us]")
+            steps = np.rint(np.asarray(offset) * _MICROSECONDS_PER_DAY).astype("timedelta64[us]")
             times, places = np.unique(self.estimate.time.values + steps, return_inverse=True)
-            found = self._adaptive.variables(times)
-            return {part: found[part][places] for part in ("sst", "sst1", "sst2")}
-        values, terms = list(self.coefficients.values()), self.estimate.order + 1
-        steady = np.polyval(values[:terms][::-1], offset)
+            variables = self._adaptive.variables(times)
+            return {part: variables[part][places] for part in _PARTS}
+        values = list(self.coefficients.values())
+        polynomial_terms = self.estimate.order + 1
+        non_diurnal = np.polyval(values[:polynomial_terms][::-1], offset)
+        alphas = values[polynomial_terms::2]
+        betas = values[polynomial_terms + 1 :: 2]
         angles = 2 * np.pi * np.outer(offset, self.estimate.harmonic.values)
-        daily = np.cos(angles) @ values[terms::2] + np.sin(angles) @ values[terms + 1 :: 2]
-        return {"sst": steady + daily, "sst1": steady, "sst2": daily}
+        diurnal = np.cos(angles) @ alphas + np.sin(angles) @ betas
+        return {"sst": non_diurnal + diurnal, "sst1": non_diurnal, "sst2": diurnal}
 
 
 def explain(result: FitResult, time: TimeLike) -> Explanation:
-    """Open the local fit at any one time."""
-    moment, estimator = as_time(time), estimator_of(result)
+    """Show how the estimate at one time came about.
+
+    Parameters
+    ----------
+    result
+        The fit.
+    time
+        Any time, in UTC. It need not be a whole hour or the time of an observation.
+
+    Returns
+    -------
+    Explanation
+        The observations that were used, their weights, the coefficients, and the reasons for the
+        flags and for any doubt.
+
+    Raises
+    ------
+    InputError
+        If `time` cannot be read as a time.
+
+    Examples
+    --------
+    >>> import sstcore
+    >>> result = sstcore.simulate().drifter.fit()
+    >>> list(explain(result, result.hourly.time.values[100]).coefficients)
+    ['c0', 'c1', 'α1', 'β1', 'α2', 'β2', 'α3', 'β3']
+    """
+    moment = as_time(time)
+    estimator = estimator_of(result)
     estimate = result.at(moment).isel(time=0)
-    adaptive = estimator if isinstance(estimator, AdaptiveFit) else None
-    offset, robust = (estimator.time - moment) / DAY, estimator.weight
-    here = np.flatnonzero(estimator.time == moment)
-    row = here[robust[here].argmin()] if len(here) else None
+    offset = (estimator.time - moment) / DAY
+    row = _observation_at(estimator, moment)
     if isinstance(estimator, AdaptiveFit):
-        opened = _open_adaptive(estimator, estimate, offset, row)
+        local = _local_adaptive_fit(estimator, estimate, offset, row)
     else:
-        opened = _open_lowess(estimator, estimate, offset, row)
-    names = [f"c{power}" for power in range(len(opened.coefficients) - 2 * estimate.harmonics)]
-    names += [f"{letter}{n + 1}" for n in range(estimate.harmonics) for letter in "αβ"]
-    columns = {"time": estimator.time, "offset": offset, "sst": estimator.sst, "robust": robust}
-    columns |= {"kernel": opened.kernel, "weight": opened.weight}
-    inside = np.abs(offset) < opened.reach
-    window = pd.DataFrame({name: values[inside] for name, values in columns.items()})
-    numbers = pd.RangeIndex(1, len(opened.passes) + 1, name="pass")
-    usable = int((window.weight > 0).sum())
-    flags = {
-        f"flg_{part}": _flag_reason(estimate, part, usable, len(names))
-        for part in ("sst", "sst1", "sst2")
+        local = _local_lowess_fit(estimator, estimate, offset, row)
+
+    columns = {
+        "time": estimator.time,
+        "offset": offset,
+        "sst": estimator.sst,
+        "robust": estimator.weight,
+        "kernel": local.kernel,
+        "weight": local.weight,
     }
+    inside = np.abs(offset) < local.reach
+    window = pd.DataFrame({name: values[inside] for name, values in columns.items()})
+    names = _coefficient_names(len(local.coefficients), estimate.harmonics)
+    usable = int((window.weight > 0).sum())
+    pass_numbers = pd.RangeIndex(1, len(local.passes) + 1, name="pass")
+    evidence = checker_of(result).evidence(np.array([moment]))
     return Explanation(
-        estimate,
-        window,
-        dict(zip(names, opened.coefficients, strict=True)),
-        flags,
-        pd.DataFrame(opened.passes, numbers, ["residual", "limit", "weight"]),
-        tuple(doubt_sentences(estimate, checker_of(result).evidence(np.array([moment])))),
-        float(opened.reach),
-        _adaptive=adaptive,
+        estimate=estimate,
+        window=window,
+        coefficients=dict(zip(names, local.coefficients, strict=True)),
+        flags={f"flg_{part}": _flag_reason(estimate, part, usable, len(names)) for part in _PARTS},
+        passes=pd.DataFrame(local.passes, pass_numbers, list(_Pass._fields)),
+        doubts=tuple(doubt_sentences(estimate, evidence)),
+        reach=float(local.reach),
+        _adaptive=estimator if isinstance(estimator, AdaptiveFit) else None,
     )
 
 
-class _Opened(NamedTuple):
+def _observation_at(estimator: LowessFit | AdaptiveFit, moment: np.datetime64) -> int | None:
+    """Find the row of the observation at a time; of several, the one with the least weight."""
+    rows = np.flatnonzero(estimator.time == moment)
+    if not len(rows):
+        return None
+    return int(rows[estimator.weight[rows].argmin()])
+
+
+def _coefficient_names(count: int, harmonics: int) -> list[str]:
+    names = [f"c{power}" for power in range(count - 2 * harmonics)]
+    for harmonic in range(1, harmonics + 1):
+        names += [f"α{harmonic}", f"β{harmonic}"]
+    return names
+
+
+class _Pass(NamedTuple):
+    """How one robust pass judged one observation."""
+
+    residual: float
+    limit: float
+    weight: float
+
+
+class _LocalFit(NamedTuple):
     """One method's account of an estimate. `kernel` and `weight` cover the whole record."""
 
     reach: float
     kernel: Floats
     weight: Floats
     coefficients: list[float]
-    passes: list[tuple[Any, Any, Any]]
+    passes: list[_Pass]
 
 
-def _open_lowess(fit: LowessFit, estimate: xr.Dataset, offset: Floats, row: int | None) -> _Opened:
+def _local_lowess_fit(
+    fit: LowessFit, estimate: xr.Dataset, offset: Floats, row: int | None
+) -> _LocalFit:
     bandwidth = np.nan_to_num(estimate["bandwidth"].item(), nan=MAX_BANDWIDTH)
     kernel = tricube(offset / bandwidth)
-    passes = robust_passes(fit.smoother) if row is not None else ()
-    return _Opened(
-        bandwidth,
-        kernel,
-        kernel * fit.weight,
-        fit.coefficients(estimate.time.values[None])[:, 0].tolist(),
-        [(each.residual[row], each.limit[row], each.weight[row]) for each in passes],
-    )
+    coefficients = fit.coefficients(estimate.time.values[None])[:, 0].tolist()
+    passes = []
+    if row is not None:
+        for robust in robust_passes(fit.smoother):
+            passes.append(_Pass(robust.residual[row], robust.limit[row], robust.weight[row]))
+    return _LocalFit(bandwidth, kernel, kernel * fit.weight, coefficients, passes)
 
 
-def _open_adaptive(
+def _local_adaptive_fit(
     fit: AdaptiveFit, estimate: xr.Dataset, offset: Floats, row: int | None
-) -> _Opened:
+) -> _LocalFit:
     influence = fit.influence(estimate.time.values[()])
+    # The real and imaginary parts of each harmonic's phasor are its α and β.
     phasors = estimate.amplitude.values * np.exp(-1j * estimate.phase.values)
-    miss, limit = fit.verdicts
-    judged = row is not None and fit.parameters.iterations
-    return _Opened(
-        1.0 if (np.abs(offset) < 0.5).any() else MAX_BANDWIDTH,
-        np.abs(influence) / max(np.abs(influence).max(), 1e-30),
-        influence,
-        [estimate.sst1.item(), estimate.tendency.item(), *phasors.view(float).tolist()],
-        [(miss[row], limit[row], fit.weight[row])] if judged else [],
+    residual, limit = fit.verdicts
+    passes = []
+    if row is not None and fit.parameters.iterations:
+        passes.append(_Pass(residual[row], limit[row], fit.weight[row]))
+    in_gap = not (np.abs(offset) < _GAP_DISTANCE).any()
+    return _LocalFit(
+        reach=MAX_BANDWIDTH if in_gap else _ADAPTIVE_REACH,
+        kernel=np.abs(influence) / max(np.abs(influence).max(), 1e-30),
+        weight=influence,
+        coefficients=[
+            estimate.sst1.item(),
+            estimate.tendency.item(),
+            *phasors.view(float).tolist(),
+        ],
+        passes=passes,
     )
 
 
 def tricube(reach: Floats) -> Floats:
-    """The kernel weight at a distance from the window's centre, in bandwidths."""
+    """Compute the kernel weight at a distance from the window's centre, in bandwidths."""
     return np.maximum(1 - np.abs(reach) ** 3, 0) ** 3
 
 
 def _flag_reason(estimate: xr.Dataset, part: str, usable: int, needed: int) -> str:
-    flag, value, error = (estimate[prefix + part].item() for prefix in ("flg_", "", "err_"))
+    """Say why one part of an estimate has its flag.
+
+    `usable` observations in the window have weight, and the model has `needed` coefficients.
+    """
+    flag = estimate[f"flg_{part}"].item()
+    value = estimate[part].item()
+    error = estimate[f"err_{part}"].item()
     count = estimate.n_obs.item()
     if flag == 0:
         if estimate.method == "adaptive":
@@ -169,16 +275,16 @@ def _flag_reason(estimate: xr.Dataset, part: str, usable: int, needed: int) -> s
             "The curve passes through every observation, so there is no scatter to give an error."
         )
     if part != "sst2":
-        place = {
-            2: "lies wholly outside",
-            3: "is outside, but its interval reaches into,",
-            4: "is inside, but its interval reaches out of,",
-            5: "lies wholly inside",
-        }[flag]
+        place = _PLACE_IN_RANGE[flag]
         return (
             f"{value:.3f} ± {error:.3f} °C {place} the possible range, {COLDEST:g} to {WARMEST:g} "
             "°C."
         )
+    return _diurnal_flag_reason(flag, value, error, count)
+
+
+def _diurnal_flag_reason(flag: int, value: float, error: float, count: int) -> str:
+    """Say why a diurnal anomaly from `count` observations has a flag of 2 to 5."""
     size = f"The anomaly, {value:+.3f} °C,"
     if flag == 2:
         return f"{size} is no larger than its error, {error:.3f} °C."

@@ -1,7 +1,10 @@
 """Which method best predicts readings that it never saw, singly and in gaps."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -22,23 +25,61 @@ from sstcore.diagnostics._models import spikes
 from sstcore.fitting import fit
 from sstcore.fitting.estimates import Parameters
 
-PAPER, JOINED_DOTS = "paper's settings", "joined dots"
-# Hours between gaps, and a gap's first and last hour. No period is whole days, so that the gaps
-# visit every time of day.
-_GAPS = {"6-hour gaps": (65, 30, 36), "18-hour gaps": (161, 70, 88)}
+
+class _Gaps(NamedTuple):
+    """Gaps that recur every `period` hours, from hour `start` to hour `end` of each period."""
+
+    period: int
+    start: int
+    end: int
+
+
+class _Prediction(NamedTuple):
+    """The expected values of hidden readings, and their standard deviations, in °C."""
+
+    value: Floats
+    spread: Floats
+
+
+class _Tally(NamedTuple):
+    """One method's sums in one trial. Of the `readings`, `banded` had a band, which `held` some."""
+
+    hidden: str
+    method: str
+    readings: int
+    miss: float
+    banded: np.integer
+    held: np.integer
+
+
+PAPER = "paper's settings"
+# Linear interpolation.
+JOINED_DOTS = "joined dots"
+# No period is whole days, so that the gaps visit every time of day.
+_GAPS = {"6-hour gaps": _Gaps(65, 30, 36), "18-hour gaps": _Gaps(161, 70, 88)}
+# A reading is not scored if it is this many °C from the running median of this many readings.
 _FAR_FROM_MEDIAN = 3.0
+_MEDIAN_READINGS = 9
+# Standard deviations either side of a prediction, in a 95% band.
+_BAND = 1.96
+# °C. It keeps the logarithm of a perfect score finite.
+_LEAST_MISS = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
 class MethodComparison:
-    """How well each way of estimating predicts hidden readings.
+    """How well each method predicts hidden readings, as `compare_methods` returns it.
 
-    Attributes:
-        scores: By `hidden` and `method`: how many `readings` were scored, their `mean_miss` in °C,
-            and `coverage`, the share that the 95% band held. A method that could predict under
-            half as many as another fit has NaN.
-        best: The fitted settings that miss least, averaged over the ways of hiding.
-        verdict: That in a sentence.
+    Attributes
+    ----------
+    scores : pandas.DataFrame
+        By ``hidden``, the trial, and ``method``: how many ``readings`` were scored, their mean
+        absolute error ``mean_miss`` in °C, and ``coverage``, the share that the 95% band held.
+        A method that could predict under half as many as another fit has NaN.
+    best : Parameters
+        The fitted settings with the least error, by its geometric mean over the trials.
+    verdict : str
+        A sentence that names them, and compares their error with the others'.
     """
 
     scores: pd.DataFrame = field(repr=False)
@@ -47,25 +88,52 @@ class MethodComparison:
 
 
 def hidings(time: Times) -> dict[str, Mask]:
-    """The readings to hide in each trial. Those that share a time go together."""
+    """Choose the readings to hide in each trial. Those that share a time go together."""
     hours = (time - time[0]) / HOUR
-    found = {"one in ten": np.unique(time, return_inverse=True)[1] % 10 == 4}
-    for name, (period, first, last) in _GAPS.items():
-        found[name] = (hours % period > first) & (hours % period <= last)
-    return found
+    _, time_number = np.unique(time, return_inverse=True)
+    trials = {"one in ten": time_number % 10 == 4}
+    for name, gaps in _GAPS.items():
+        hour_of_period = hours % gaps.period
+        trials[name] = (hour_of_period > gaps.start) & (hour_of_period <= gaps.end)
+    return trials
 
 
-def _unfit_to_judge(sst: Floats) -> Mask:
-    median = pd.Series(sst).rolling(9, min_periods=1, center=True).median().to_numpy()
-    return spikes(sst) | (np.abs(sst - median) > _FAR_FROM_MEDIAN)
+def _implausible(sst: Floats) -> Mask:
+    """Mark the spikes, and the readings far from their running median."""
+    windows = pd.Series(sst).rolling(_MEDIAN_READINGS, min_periods=1, center=True)
+    return spikes(sst) | (np.abs(sst - windows.median().to_numpy()) > _FAR_FROM_MEDIAN)
 
 
 def _predict(
     time: Times, sst: Floats, at: Times, parameters: Parameters, resolution: float | None
-) -> tuple[Floats, Floats]:
-    """A reading's expected value, and its spread: the estimate's error and the noise together."""
-    found = fit(time, sst, parameters, resolution).at(at)
-    return found.sst.values, np.sqrt(found.err_sst.values**2 + found.error_variance.values)
+) -> _Prediction:
+    """Predict readings from a fit. Their spread is the estimate's error and the noise together."""
+    estimates = fit(time, sst, parameters, resolution).at(at)
+    spread = np.sqrt(estimates.err_sst.values**2 + estimates.error_variance.values)
+    return _Prediction(estimates.sst.values, spread)
+
+
+def _tally_trial(
+    trial: str, readings: Floats, fitted: dict[str, _Prediction], interpolated: Floats
+) -> list[_Tally]:
+    """Sum the errors of each fit, and of linear interpolation, in one trial."""
+    # All are scored on the same readings, but one that hardly ever answers must not empty them.
+    answered = {label: np.isfinite(prediction.value) for label, prediction in fitted.items()}
+    most = max(mask.sum() for mask in answered.values())
+    able = [label for label, mask in answered.items() if 2 * mask.sum() >= most]
+    common = np.all([answered[label] for label in able], axis=0)
+
+    no_spread = np.full(len(interpolated), np.nan)
+    predictions = fitted | {JOINED_DOTS: _Prediction(interpolated, no_spread)}
+    tallies = []
+    for label, prediction in predictions.items():
+        scored = common & (label in able or label == JOINED_DOTS)
+        miss = np.abs(readings - prediction.value)[scored]
+        band = _BAND * prediction.spread[scored]
+        banded = np.sum(band >= 0)
+        held = np.sum(miss <= band)
+        tallies.append(_Tally(trial, label, len(miss), miss.sum(), banded, held))
+    return tallies
 
 
 def held_out_tally(
@@ -75,70 +143,76 @@ def held_out_tally(
     resolution: float | None = None,
     progress: Progress = quiet,
 ) -> pd.DataFrame:
-    """Sums by trial and method, which add up over drifters."""
+    """Sum the errors in predicting hidden readings, by trial and method.
+
+    They are sums, not means, so that they add up over drifters.
+    """
     time, sst = clean_series(time, sst)
-    rows, trials = [], hidings(time)
-    for done, (name, hidden) in enumerate(trials.items()):
+    trials = hidings(time)
+    hours = (time - time[0]) / HOUR
+    rows = []
+    for done, (trial, hidden) in enumerate(trials.items()):
         progress(done, len(trials))
-        asked, given = hidden & ~_unfit_to_judge(sst), (time[~hidden], sst[~hidden])
-        dots = ~_unfit_to_judge(given[1]) if len(given[1]) > 2 else np.zeros(0, bool)
-        if not (asked.any() and dots.any() and np.ptp(given[1])):
+        targets = hidden & ~_implausible(sst)
+        given_time = time[~hidden]
+        given_sst = sst[~hidden]
+        if len(given_sst) <= 2:
             continue
-        found = {
-            label: _predict(*given, time[asked], each, resolution)
-            for label, each in settings.items()
+        plausible = ~_implausible(given_sst)
+        if not (targets.any() and plausible.any() and np.ptp(given_sst)):
+            continue
+        fitted = {
+            label: _predict(given_time, given_sst, time[targets], parameters, resolution)
+            for label, parameters in settings.items()
         }
-        # All are scored on the same readings, but one that hardly ever answers must not empty them.
-        answered = {label: np.isfinite(value) for label, (value, _) in found.items()}
-        most = max(each.sum() for each in answered.values())
-        able = [label for label, each in answered.items() if 2 * each.sum() >= most]
-        scored = np.all([answered[label] for label in able], axis=0)
-        hours, given_hours = ((each - time[0]) / HOUR for each in (time[asked], given[0][dots]))
-        line = np.interp(hours, given_hours, given[1][dots])
-        found[JOINED_DOTS] = line, np.full(len(line), np.nan)
-        for label, (value, spread) in found.items():
-            used = scored & (label in (*able, JOINED_DOTS))
-            miss, band = np.abs(sst[asked] - value)[used], 1.96 * spread[used]
-            rows.append(
-                (name, label, len(miss), miss.sum(), np.sum(band >= 0), np.sum(miss <= band))
-            )
-    tally = pd.DataFrame(rows, columns=["hidden", "method", "readings", "miss", "banded", "held"])
+        interpolated = np.interp(hours[targets], hours[~hidden][plausible], given_sst[plausible])
+        rows += _tally_trial(trial, sst[targets], fitted, interpolated)
+    tally = pd.DataFrame(rows, columns=list(_Tally._fields))
     if not tally.readings.any():
         raise InputError("The record is too short or too sparse to hide readings from.")
     return tally
 
 
 def scores_of(tallies: Iterable[pd.DataFrame]) -> pd.DataFrame:
+    """Pool tallies into the `scores` of a `MethodComparison`."""
     sums = pd.concat(tallies).groupby(["hidden", "method"], sort=False).sum()
     means = {"mean_miss": sums.miss / sums.readings, "coverage": sums.held / sums.banded}
     return sums[["readings"]].assign(**means)
 
 
 def labelled_settings(others: Iterable[Parameters]) -> dict[str, Parameters]:
-    """The paper's settings, the adaptive method's defaults and `others`, each once."""
-    found = {PAPER: Parameters(), "adaptive": Parameters(method="adaptive")}
-    for each in others:
-        if str(each) not in map(str, found.values()):
-            found[str(each)] = each
-    return found
+    """Label the paper's settings, the adaptive method's defaults and `others`, each once."""
+    settings = {PAPER: Parameters(), "adaptive": Parameters(method="adaptive")}
+    for parameters in others:
+        if str(parameters) not in map(str, settings.values()):
+            settings[str(parameters)] = parameters
+    return settings
 
 
 def judge(tallies: Iterable[pd.DataFrame], settings: dict[str, Parameters]) -> MethodComparison:
+    """Pool the tallies of any number of drifters, and choose the settings that predict best."""
     scores = scores_of(tallies)
-    table = scores.mean_miss.unstack("method").dropna(how="all").clip(lower=1e-9)
-    overall = np.exp(np.log(table).mean(skipna=False))
-    best = overall[list(settings)].fillna(np.inf).idxmin()
-    name = {PAPER: "The paper's settings predict"}.get(best) or (
-        "The adaptive method predicts" if best == "adaptive" else f"The settings ({best}) predict"
-    )
-    against = [
-        f"{abs(overall[best] / overall[other] - 1):.0%} "
-        f"{'less' if overall[best] <= overall[other] else 'more'} than the {other}"
-        for other in (PAPER, JOINED_DOTS)
-        if other != best and np.isfinite(overall[other])
-    ]
-    verdict = f"{name} hidden readings best of these fits, missing by {' and '.join(against)}."
-    return MethodComparison(scores, settings[best], verdict)
+    by_trial = scores.mean_miss.unstack("method").dropna(how="all").clip(lower=_LEAST_MISS)
+    geometric_mean = np.exp(np.log(by_trial).mean(skipna=False))
+    best = geometric_mean[list(settings)].fillna(np.inf).idxmin()
+    return MethodComparison(scores, settings[best], _verdict(best, geometric_mean))
+
+
+def _verdict(best: str, errors: pd.Series[float]) -> str:
+    """Say how the best fit's error compares with the paper's and linear interpolation's."""
+    if best == PAPER:
+        opening = "The paper's settings predict"
+    elif best == "adaptive":
+        opening = "The adaptive method predicts"
+    else:
+        opening = f"The settings ({best}) predict"
+    margins = []
+    for other in (PAPER, JOINED_DOTS):
+        if other != best and np.isfinite(errors[other]):
+            difference = abs(errors[best] / errors[other] - 1)
+            direction = "less" if errors[best] <= errors[other] else "more"
+            margins.append(f"{difference:.0%} {direction} than the {other}")
+    return f"{opening} hidden readings best of these fits, missing by {' and '.join(margins)}."
 
 
 def compare_methods(
@@ -149,10 +223,34 @@ def compare_methods(
     *,
     progress: Progress = quiet,
 ) -> MethodComparison:
-    """Score the paper's settings, the joined dots, the adaptive method and any `others`.
+    """Find which method best predicts readings that are hidden from it.
 
-    Readings are hidden from the whole fit in three trials: one in ten, in 6-hour gaps, and in
-    18-hour gaps. Spikes are not scored, and the dots are joined without them.
+    It scores the paper's settings, the adaptive method, any `others`, and linear interpolation,
+    which is labelled "joined dots". Readings are hidden from the whole fit in three trials: one in
+    ten, in 6-hour gaps, and in 18-hour gaps. Spikes are neither scored nor interpolated between.
+
+    Parameters
+    ----------
+    time
+        The times of the observations, in UTC.
+    sst
+        Their temperatures, in °C.
+    others
+        Further settings to score.
+    resolution
+        The sensor's step in °C; estimated from the data by default.
+    progress
+        Called before each trial, with how many are done and how many there are.
+
+    Returns
+    -------
+    MethodComparison
+        The scores, and the best of the settings.
+
+    Raises
+    ------
+    InputError
+        If the record is too short or too sparse to hide readings from.
     """
     settings = labelled_settings(others)
     return judge([held_out_tally(time, sst, settings, resolution, progress)], settings)

@@ -1,5 +1,7 @@
 """Which estimates can be built on, where the doubtful ones lie, and why each is doubted."""
 
+from __future__ import annotations
+
 import numpy as np
 import pandas as pd
 import xarray as xr
@@ -26,11 +28,12 @@ _ONE_STRETCH = 3 * HOUR
 
 
 def count_unsound(estimates: xr.Dataset) -> int:
-    """How many estimates exist but are not `sound`."""
+    """Count the estimates that exist but are not `sound`."""
     return int(np.sum((estimates.flg_sst.values > 0) & ~sound(estimates)))
 
 
 def describe_left_out(count: int) -> str:
+    """Say in a sentence how many hours are left out for not being `sound`."""
     if not count:
         return "No hour is left out as doubtful or for a total under flag 4."
     hours = "1 hour is" if count == 1 else f"{count:,} hours are"
@@ -38,18 +41,41 @@ def describe_left_out(count: int) -> str:
 
 
 def doubtful_stretches(estimates: xr.Dataset) -> pd.DataFrame:
-    """Each run of doubtful estimates: `start`, `end`, their `count`, and all their `doubt` bits."""
+    """Group the doubtful estimates into stretches of time.
+
+    Those no more than 3 hours apart belong to one stretch.
+
+    Parameters
+    ----------
+    estimates
+        A fit's estimates, such as its ``hourly`` or ``observed``.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each stretch: its ``start`` and ``end`` in UTC, the ``count`` of its doubtful
+        estimates, and ``doubt``, which has every bit that any of them has.
+    """
     rows = np.flatnonzero(estimates.variables["doubt"].values)
-    time, doubt = (estimates.variables[name].values[rows] for name in ("time", "doubt"))
-    firsts = np.flatnonzero(np.r_[True, np.diff(time) > _ONE_STRETCH][: len(rows)])
+    time = estimates.variables["time"].values[rows]
+    doubt = estimates.variables["doubt"].values[rows]
+    starts_stretch = np.ones(len(rows), bool)
+    starts_stretch[1:] = np.diff(time) > _ONE_STRETCH
+    firsts = np.flatnonzero(starts_stretch)
     counts = np.diff(np.r_[firsts, len(rows)])
-    columns = {"start": time[firsts], "end": time[firsts + counts - 1], "count": counts}
-    return pd.DataFrame(columns | {"doubt": np.bitwise_or.reduceat(doubt, firsts)})
+    return pd.DataFrame(
+        {
+            "start": time[firsts],
+            "end": time[firsts + counts - 1],
+            "count": counts,
+            "doubt": np.bitwise_or.reduceat(doubt, firsts),
+        }
+    )
 
 
 def doubt_sentences(estimate: xr.Dataset, evidence: Evidence) -> list[str]:
-    """A sentence on each reason to doubt one estimate, given the evidence at its time alone."""
-    low, high, line, nearest, count, rejected = (each.item() for each in evidence)
+    """Write a sentence on each reason to doubt one estimate, from the evidence at its time."""
+    low, high, line, nearest, count, rejected = (column.item() for column in evidence)
     sst, sst1, sst2, error = (estimate[name].item() for name in ("sst", "sst1", "sst2", "err_sst"))
     readings = f"the plausible readings within {RANGE_HOURS} hours, {low:.2f} to {high:.2f} °C"
     off_line = f"{abs(sst - line):.2f} °C from the line joining the readings on either side"

@@ -1,7 +1,8 @@
 """Summaries of one record and its fit."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -21,17 +22,26 @@ PAPER_MEDIANS = pd.DataFrame(
     },
     ERRORS,
 )
+# Fewer residuals than this have no shape to describe.
+_MIN_RESIDUALS = 10
+# Student's t is fitted to at most this many residuals, evenly spread.
+_T_FIT_SAMPLE = 20_000
 
 
 @dataclass(frozen=True, eq=False)
 class ResidualShape:
-    """The residuals that have weight, in units of σ, and the curves to hold them against.
+    """The distribution of the residuals that have weight, in units of σ.
 
-    Attributes:
-        within: The share of them within 1 and within 1.96 of their own standard deviations of
-            their mean, as in the paper; a Gaussian has 0.68 and 0.95.
-        t_dof: The degrees of freedom of the Student's t that fits them best.
-        density: On `residual`, the density `observed`, the fitted `gaussian` and that `student` t.
+    Attributes
+    ----------
+    within : dict of float to float
+        The share of them within 1 and within 1.96 of their own standard deviations of their mean,
+        as in the paper. A Gaussian has 0.68 and 0.95.
+    t_dof : float
+        The degrees of freedom of the Student's t that fits them best.
+    density : pandas.DataFrame
+        At each ``residual`` between −4 and 4: the density ``observed``, that of the fitted
+        ``gaussian``, and that of the fitted ``student`` t.
     """
 
     within: dict[float, float]
@@ -40,7 +50,7 @@ class ResidualShape:
 
 
 def scaled_residuals(result: FitResult) -> Floats:
-    """Those that have weight, in units of σ."""
+    """Give the residuals that have weight, in units of σ."""
     observed = result.observed
     with np.errstate(invalid="ignore", divide="ignore"):
         scaled: Floats = observed.residual.values / np.sqrt(observed.error_variance.values)
@@ -48,37 +58,98 @@ def scaled_residuals(result: FitResult) -> Floats:
 
 
 def residual_shape(result: FitResult) -> ResidualShape | None:
-    """None if under ten residuals have an error to be measured in."""
+    """Compare the distribution of a fit's residuals with a Gaussian and a Student's t.
+
+    Parameters
+    ----------
+    result
+        The fit.
+
+    Returns
+    -------
+    ResidualShape or None
+        None if under ten residuals have both weight and a σ, or if those are all equal.
+    """
     from scipy import stats  # Slow to import.
 
     scaled = scaled_residuals(result)
-    if len(scaled) < 10 or not np.ptp(scaled):
+    if len(scaled) < _MIN_RESIDUALS or not np.ptp(scaled):
         return None
-    mean, spread = scaled.mean(), scaled.std(ddof=1)
-    dof, _, scale = stats.t.fit(scaled[:: 1 + len(scaled) // 20_000], 5, floc=0, scale=0.7)
+    mean = scaled.mean()
+    spread = scaled.std(ddof=1)
+    sample = scaled[:: 1 + len(scaled) // _T_FIT_SAMPLE]
+    # The degrees of freedom and the scale given here are only first guesses.
+    dof, _, scale = stats.t.fit(sample, 5, floc=0, scale=0.7)
     counts, edges = np.histogram(scaled, np.linspace(-4, 4, 65))
-    x = (edges[1:] + edges[:-1]) / 2
-    density = {"residual": x, "observed": counts / len(scaled) / np.diff(edges)}
-    density |= {
-        "gaussian": stats.norm.pdf(x, mean, spread),
-        "student": stats.t.pdf(x, dof, scale=scale),
+    centres = (edges[1:] + edges[:-1]) / 2
+    density = {
+        "residual": centres,
+        "observed": counts / len(scaled) / np.diff(edges),
+        "gaussian": stats.norm.pdf(centres, mean, spread),
+        "student": stats.t.pdf(centres, dof, scale=scale),
     }
     within = {limit: float(np.mean(np.abs(scaled - mean) <= limit * spread)) for limit in (1, 1.96)}
     return ResidualShape(within, float(dof), pd.DataFrame(density))
 
 
 def sampling_intervals(time: Times) -> Floats:
-    """Hours between consecutive observations."""
+    """Measure the time between consecutive observations.
+
+    Parameters
+    ----------
+    time
+        The times of the observations, in order, as datetime64.
+
+    Returns
+    -------
+    numpy.ndarray
+        The intervals in hours; one fewer than the times.
+
+    Examples
+    --------
+    >>> sampling_intervals(np.array(["2020-01-01T00:00", "2020-01-01T01:30"], "datetime64[s]"))
+    array([1.5])
+    """
     return np.diff(time) / HOUR
 
 
-def temperature_steps(sst: Floats) -> "pd.Series[int]":
-    """How often each size of step, to 0.001 °C, comes between consecutive observations."""
+def temperature_steps(sst: Floats) -> pd.Series[int]:
+    """Count how often each size of step comes between consecutive observations.
+
+    The smallest steps show the sensor's resolution.
+
+    Parameters
+    ----------
+    sst
+        Temperatures in order of time, in °C.
+
+    Returns
+    -------
+    pandas.Series
+        The counts, by the step's size to 0.001 °C, from the smallest.
+
+    Examples
+    --------
+    >>> temperature_steps(np.array([20.0, 20.05, 20.0, 20.1])).to_dict()
+    {0.05: 2, 0.1: 1}
+    """
     return pd.Series(np.round(np.abs(np.diff(sst)), 3)).value_counts().sort_index()
 
 
 def flag_counts(result: FitResult) -> pd.DataFrame:
-    """Hourly estimates by flag (rows 0 to 5) and part (columns)."""
+    """Count the hourly estimates that have each quality flag.
+
+    Parameters
+    ----------
+    result
+        The fit.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each flag from 0 to 5, and a column for each of the total ``sst``, the
+        non-diurnal ``sst1`` and the diurnal ``sst2``.
+    """
     parts = ("sst", "sst1", "sst2")
     return pd.DataFrame(
         {part: np.bincount(result.hourly[f"flg_{part}"], minlength=6) for part in parts}
@@ -86,14 +157,18 @@ def flag_counts(result: FitResult) -> pd.DataFrame:
 
 
 def error_columns(hourly: xr.Dataset) -> dict[str, Floats]:
-    sigmas = {"sigma1": hourly.residual_variance.values, "sigma": hourly.error_variance.values}
+    """Give each of `ERRORS` at every hour, in °C."""
     return {
-        name: np.sqrt(sigmas[name]) if name in sigmas else hourly[name].values for name in ERRORS
+        "sigma1": np.sqrt(hourly.residual_variance.values),
+        "sigma": np.sqrt(hourly.error_variance.values),
+        "err_sst1": hourly.err_sst1.values,
+        "err_sst2": hourly.err_sst2.values,
+        "err_sst": hourly.err_sst.values,
     }
 
 
 def drogue_states(drifter: Drifter, time: Times) -> dict[str, Mask]:
-    """Which times are "drogued" and which "undrogued", or nothing if that is unknown."""
+    """Mark the times that are "drogued" and "undrogued", or give nothing if that is unknown."""
     if not drifter.drogue_known:
         return {}
     lost = np.zeros(len(time), bool) if drifter.drogue_lost is None else time >= drifter.drogue_lost
@@ -101,7 +176,23 @@ def drogue_states(drifter: Drifter, time: Times) -> dict[str, Mask]:
 
 
 def median_errors(drifter: Drifter, result: FitResult) -> pd.DataFrame:
-    """This drifter's median hourly errors in °C, beside the paper's global ones."""
+    """Set a drifter's median hourly errors beside the paper's global ones.
+
+    Parameters
+    ----------
+    drifter
+        The record, which may say when its drogue was lost.
+    result
+        Its fit.
+
+    Returns
+    -------
+    pandas.DataFrame
+        Medians in °C. The rows are ``sigma1`` and ``sigma``, the roots of the residual and error
+        variances, and the standard errors ``err_sst1``, ``err_sst2`` and ``err_sst``. The columns
+        are "this drifter", its "drogued" and "undrogued" hours where it is known to have any, and
+        the paper's medians for all, drogued and undrogued drifters.
+    """
     errors = pd.DataFrame(error_columns(result.hourly))
     states = drogue_states(drifter, result.hourly.time.values)
     own = {"this drifter": errors.median()}
@@ -109,20 +200,37 @@ def median_errors(drifter: Drifter, result: FitResult) -> pd.DataFrame:
     return pd.DataFrame(own).join(PAPER_MEDIANS)
 
 
-def covers_truth(estimates: xr.Dataset, truth: xr.Dataset, band: float = 1.96) -> Any:
-    """1 where total ± `band` errors holds a simulation's truth, 0 where not, NaN with no error."""
+def covers_truth(estimates: xr.Dataset, truth: xr.Dataset, band: float = 1.96) -> Floats:
+    """Find where the error band of the total holds a simulation's true temperature.
+
+    Parameters
+    ----------
+    estimates
+        A fit's estimates, with ``sst`` and ``err_sst`` in °C.
+    truth
+        The true ``sst`` at the same times, in °C.
+    band
+        The band's half-width, in standard errors.
+
+    Returns
+    -------
+    numpy.ndarray
+        1 where the band holds the truth, 0 where it does not, and NaN where there is no error.
+        Its ``numpy.nanmean`` is the band's coverage.
+    """
     error = estimates.err_sst.values
     held = np.abs(estimates.sst.values - truth.sst.values) <= band * error
     return np.where(np.isnan(error), np.nan, held)
 
 
 def describe_pair(result: FitResult, other: FitResult) -> str:
-    """How one drifter's sound totals differ from another's, for fits that know their drifters."""
-    ours, theirs = (each.hourly.sst[sound(each.hourly)] for each in (result, other))
-    difference = ours - theirs
+    """Say how one drifter's sound totals differ from another's, and how far apart they were."""
+    # Subtraction keeps only the hours that both have.
+    difference = result.hourly.sst[sound(result.hourly)] - other.hourly.sst[sound(other.hourly)]
     if not difference.size:
         return "they share no hour with a sound estimate"
-    time, values = difference.time.values, difference.values
+    time = difference.time.values
+    values = difference.values
     words = (
         f"{np.median(values):+.3f} °C in the median of {plural(len(time), 'shared hour')}, "
         f"RMS {np.sqrt(np.mean(values**2)):.3f} °C"
