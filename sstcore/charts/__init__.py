@@ -12,8 +12,9 @@ from sstcore.charts._chart import Chart, chart_elements as chart_elements, spans
 from sstcore.charts._fit import (
     about as about,
     cycle_charts as cycle_charts,
-    error_charts as error_charts,
+    error_size_charts as error_size_charts,
     of_fit,
+    residual_charts as residual_charts,
     sampling_charts as sampling_charts,
 )
 from sstcore.charts._fleet import (
@@ -25,6 +26,7 @@ from sstcore.charts._fleet import (
     of_fleet,
     of_validation,
 )
+from sstcore.charts._histograms import ERROR_SIZES_PLAN as ERROR_SIZES_PLAN
 from sstcore.charts._interactive import fit_to_holoviews as fit_to_holoviews
 from sstcore.charts._loading import using_holoviews as using_holoviews
 from sstcore.charts._models import of_models, of_sweep

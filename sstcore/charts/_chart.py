@@ -1,13 +1,17 @@
 """A chart, which Matplotlib draws for print and HoloViews for the screen."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from sstcore.basics import Floats
 from sstcore.charts._loading import enable_notebook_display, using_holoviews
-from sstcore.charts._parts import Axis, Drawing, Field, Series, Span
+from sstcore.charts._parts import MILLISECONDS_PER_DAY, Axis, Drawing, Field, Series, Span
 from sstcore.files import PathName
 from sstcore.fit_plots import DRAWING, limits, picture_format, write_figure
 
@@ -16,12 +20,29 @@ if TYPE_CHECKING:
 
     from sstcore.fit_plots.style import ShowingFigure
 
+# The axis of a histogram's counts ends at this multiple of its tallest bar.
+_HEADROOM = 1.08
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Chart:
-    """One figure. A notebook shows it as a picture.
+    """One figure, as data that can be drawn for print or for the screen.
 
-    `to_holoviews` makes it interactive, `figure` gives it to Matplotlib, and `save` writes it.
+    A notebook shows it as a picture. `to_holoviews` makes it interactive, `figure` gives it to
+    Matplotlib, and `save` writes it.
+
+    Attributes
+    ----------
+    title : str
+        What it shows.
+    x, y : Axis
+        Its horizontal and vertical axes.
+    series : sequence of Series
+        Its lines, bars and other marks, in the order in which they are drawn.
+    field : Field or None
+        Values on a grid, drawn as colours.
+    subject : str
+        Whose data it is, which is written under the title.
     """
 
     title: str
@@ -29,10 +50,9 @@ class Chart:
     y: Axis
     series: Sequence[Series] = ()
     field: Field | None = None
-    # Whose data it is.
     subject: str = ""
 
-    def figure(self) -> "ShowingFigure":
+    def figure(self) -> ShowingFigure:
         """Draw the chart for print.
 
         Returns
@@ -45,7 +65,7 @@ class Chart:
         with DRAWING:
             return draw(_drawing(self))
 
-    def to_holoviews(self) -> "hv.Overlay":
+    def to_holoviews(self) -> hv.Overlay:
         """Make HoloViews elements of the chart, to zoom, hover over, overlay and restyle.
 
         They are styled for the Bokeh backend. A notebook need not call `hv.extension` first, and
@@ -70,7 +90,18 @@ class Chart:
             return chart_elements(self)
 
     def save(self, path: PathName) -> None:
-        """Write a .png, .svg or .pdf file."""
+        """Write the chart as a picture.
+
+        Parameters
+        ----------
+        path
+            The file to write. Its suffix, .png, .svg or .pdf, chooses the format.
+
+        Raises
+        ------
+        InputError
+            If the suffix is none of those.
+        """
         picture_format(path)
         write_figure(self.figure(), path)
 
@@ -81,7 +112,7 @@ class Chart:
         return f"<Chart: {self.title}>"
 
 
-def chart_elements(chart: Chart) -> "hv.Overlay":
+def chart_elements(chart: Chart) -> hv.Overlay:
     """Make a chart's HoloViews elements, without setting up any notebook to display them."""
     with using_holoviews():
         from sstcore.charts._holoviews import draw
@@ -97,24 +128,33 @@ def _drawing(chart: Chart) -> Drawing:
 
 def spans_of(chart: Chart) -> list[Span]:
     """Find the spans of x and y: the axis's own, the field's, or one around all the series."""
-    spans = []
-    for name, axis in (("x", chart.x), ("y", chart.y)):
-        columns = [getattr(each, name) for each in chart.series]
-        columns += [each.top for each in chart.series if name == "y" and each.top is not None]
-        values = np.concatenate([np.empty(0), *(np.asarray(each, float) for each in columns)])
-        values = values[np.isfinite(values)]
-        counts = name == "y" and any(each.shape in ("bars", "steps") for each in chart.series)
-        if axis.span or chart.field:
-            span = axis.span or getattr(chart.field, name)
-        elif axis.scale == "log":
-            low, high = limits(np.log10(values[values > 0]), least_span=1) or (-1, 1)
-            span = (10**low, 10**high)
-        elif counts:
-            span = (0, 1.08 * values.max(initial=0) or 1)
-        elif axis.scale == "time" and len(values) and np.ptp(values):
-            span = (values.min(), values.max())
-        else:
-            least = 86_400e3 if axis.scale == "time" else 1e-4
-            span = limits(values, least_span=least) or (0, least if axis.scale == "time" else 1)
-        spans.append((float(span[0]), float(span[1])))
-    return spans
+    x_columns = [series.x for series in chart.series]
+    y_columns = [series.y for series in chart.series]
+    y_columns += [series.top for series in chart.series if series.top is not None]
+    histogram = any(series.shape in ("bars", "steps") for series in chart.series)
+    if chart.field:
+        x_span = chart.x.span or chart.field.x
+        y_span = chart.y.span or chart.field.y
+    else:
+        x_span = chart.x.span or _span_around(_finite(x_columns), chart.x.scale)
+        y_span = chart.y.span or _span_around(_finite(y_columns), chart.y.scale, histogram)
+    return [(float(low), float(high)) for low, high in (x_span, y_span)]
+
+
+def _finite(columns: Sequence[ArrayLike]) -> Floats:
+    values = np.concatenate([np.empty(0), *(np.asarray(column, float) for column in columns)])
+    return values[np.isfinite(values)]
+
+
+def _span_around(values: Floats, scale: str, from_zero: bool = False) -> Span:
+    """Choose a span that holds the values, even if there are none or they are all equal."""
+    if scale == "log":
+        low, high = limits(np.log10(values[values > 0]), least_span=1) or (-1, 1)
+        return 10**low, 10**high
+    if from_zero:
+        return 0, _HEADROOM * values.max(initial=0) or 1
+    if scale != "time":
+        return limits(values, least_span=1e-4) or (0, 1)
+    if len(values) and np.ptp(values):
+        return values.min(), values.max()
+    return limits(values, least_span=MILLISECONDS_PER_DAY) or (0, MILLISECONDS_PER_DAY)

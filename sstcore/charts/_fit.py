@@ -1,7 +1,9 @@
 """Charts of one drifter's fit."""
 
+from __future__ import annotations
+
 from dataclasses import replace
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -17,10 +19,10 @@ from sstcore.charts._histograms import (
     residual_chart,
     sampling_chart,
 )
-from sstcore.charts._parts import Axis, Field, Quantity, Series
-from sstcore.diagnostics import count_fit, error_columns, local_hours
-from sstcore.fit_plots import ERROR_LINES, palette
-from sstcore.fitting import FitResult
+from sstcore.charts._parts import MILLISECONDS_PER_DAY, Axis, Field, Quantity, Series
+from sstcore.diagnostics import Counts, count_fit, count_sampling, error_columns
+from sstcore.fit_plots import ERROR_LINES, milliseconds, palette
+from sstcore.fitting import FitResult, local_hours
 
 SOLAR_HOUR_AXIS = replace(
     Axis.of("solar_hour", "Local solar time", "h"),
@@ -37,22 +39,57 @@ _ERROR_AXIS = replace(Axis.of("error", "Error", "°C"), scale="log")
 _HARMONIC_COLOURS = (palette.DIURNAL, "#332288", "#DDCC77", "#882255", "#88CCEE", "#999933")
 # Beyond this many hours, lines over time give each day's median.
 _MOST_HOURS = 1500
+# °C. Smaller errors are left off the logarithmic axis.
+_LEAST_ERROR = 1e-6
+
+
+class _HourlyLine(NamedTuple):
+    """A value for each of a fit's hours, and how to draw them."""
+
+    values: Floats
+    colour: str
+    label: str
 
 
 def of_fit(result: FitResult, drifter: Drifter | None = None) -> dict[str, Chart]:
-    """Its sampling, residuals, errors and daily cycle.
+    """Chart one fit's sampling, residuals, errors and daily cycle.
 
-    The drifter gives local time and the drogue's state. A result of `Drifter.fit` has its own.
+    Parameters
+    ----------
+    result
+        The fit.
+    drifter
+        The record, which gives local time and the drogue's state. A result of `Drifter.fit` has
+        its own.
+
+    Returns
+    -------
+    dict of str to Chart
+        The charts, by name:
+
+        - Sampling: "sampling", "intervals" and "steps".
+        - Residuals and errors: "residuals", "errors", "dof" and "anomaly".
+        - Each error's histogram: "sigma1", "sigma", "err_sst1", "err_sst2" and "err_sst".
+        - The daily cycle: "day_by_hour", "cycle", "amplitudes" and "tendency".
+
+    Examples
+    --------
+    >>> import sstcore
+    >>> of_fit(sstcore.simulate().drifter.fit())["cycle"]
+    <Chart: Mean daily cycle>
     """
     result = replace(result, drifter=drifter or result.drifter)
-    return sampling_charts(result) | error_charts(result) | cycle_charts(result)
-
-
-def milliseconds(time: Any) -> Floats:
-    return np.asarray(time, "datetime64[ms]").astype(float)
+    counts = count_fit(result.drifter, result)
+    return (
+        sampling_charts(result, counts["sampling"])
+        | residual_charts(result, counts)
+        | error_size_charts(result, counts)
+        | cycle_charts(result)
+    )
 
 
 def about(subject: str, charts: dict[str, Chart]) -> dict[str, Chart]:
+    """Label charts with whose data they show."""
     return {name: replace(chart, subject=subject) for name, chart in charts.items()}
 
 
@@ -63,107 +100,135 @@ def fit_subject(result: FitResult) -> str:
     return f"{name}{result.parameters}"
 
 
-def sampling_charts(result: FitResult) -> dict[str, Chart]:
-    hours = diagnostics.sampling_intervals(result.observed.time.values)
-    longest = 1.2 * max(np.quantile(hours, 0.99), 0.1)
-    counts, edges = np.histogram(np.minimum(hours, longest), np.linspace(0, longest, 49))
-    steps = diagnostics.temperature_steps(result.observed.observation.values)
-    widest = max(8 * result.resolution, 0.05)
-    steps = steps[steps.index <= widest]
-    half = min(widest / 150, 0.4 * np.diff(steps.index).min(initial=1))
-    sides = np.add.outer(steps.index.to_numpy(), [-half, half]).ravel() if len(steps) else [0]
-    heights = np.column_stack([steps, 0 * steps]).ravel()[:-1]
+def sampling_charts(result: FitResult, counts: Counts | None = None) -> dict[str, Chart]:
+    """Chart the steps between readings. Give `count_sampling`'s counts if they are at hand."""
     charts = {
-        "sampling": sampling_chart(count_fit(result.drifter, result)),
-        "intervals": Chart(
-            f"Intervals: median {np.median(hours) * 60:.0f} min, longest {hours.max():,.0f} h",
-            Axis("Hours between readings (last bar: longer)", span=(0, longest),
-                 quantity=Quantity("interval", "Interval", "h")),
-            COUNT_AXIS,
-            [Series("bars", edges, counts, BARS)],
-        ),
-        "steps": Chart(
-            "The smallest steps",
-            replace(Axis.of("step", "Size of step", "°C"), span=(-0.03 * widest, 1.03 * widest)),
-            COUNT_AXIS,
-            [
-                Series("bars", sides, heights, "black"),
-                Series(
-                    "rule", [result.resolution], [], palette.SIGMA,
-                    f"resolution, {result.resolution:g} °C",
-                ),
-            ],
-        ),
-    }  # fmt: skip
+        "sampling": sampling_chart(counts or count_sampling(result)),
+        "intervals": _intervals_chart(result),
+        "steps": _smallest_steps_chart(result),
+    }
     return about(fit_subject(result), charts)
 
 
-def _over_time(
-    result: FitResult, title: str, axis: Axis, lines: list[tuple[Floats, str, str]]
-) -> Chart:
-    """Each line is its hourly values, its colour and its label."""
-    time, sound = result.hourly.time.values, diagnostics.sound(result.hourly)
-    daily, series = len(time) > _MOST_HOURS, []
+def _intervals_chart(result: FitResult) -> Chart:
+    hours = diagnostics.sampling_intervals(result.observed.time.values)
+    longest = 1.2 * max(np.quantile(hours, 0.99), 0.1)
+    counts, edges = np.histogram(np.minimum(hours, longest), np.linspace(0, longest, 49))
+    title = f"Intervals: median {np.median(hours) * 60:.0f} min, longest {hours.max():,.0f} h"
+    x = Axis(
+        "Hours between readings (last bar: longer)",
+        span=(0, longest),
+        quantity=Quantity("interval", "Interval", "h"),
+    )
+    return Chart(title, x, COUNT_AXIS, [Series("bars", edges, counts, BARS)])
+
+
+def _smallest_steps_chart(result: FitResult) -> Chart:
+    resolution = result.resolution
+    steps = diagnostics.temperature_steps(result.observed.observation.values)
+    widest = max(8 * resolution, 0.05)
+    steps = steps[steps.index <= widest]
+    # Each size of step has a thin bar, with a bar of no height between it and the next.
+    half_width = min(widest / 150, 0.4 * np.diff(steps.index).min(initial=1))
+    sides = np.add.outer(steps.index.to_numpy(), [-half_width, half_width]).ravel()
+    heights = np.column_stack([steps, 0 * steps]).ravel()[:-1]
+    bars = Series("bars", sides if len(steps) else [0], heights, "black")
+    rule = Series("rule", [resolution], [], palette.SIGMA, f"resolution, {resolution:g} °C")
+    x = replace(Axis.of("step", "Size of step", "°C"), span=(-0.03 * widest, 1.03 * widest))
+    return Chart("The smallest steps", x, COUNT_AXIS, [bars, rule])
+
+
+def _over_time(result: FitResult, title: str, axis: Axis, lines: list[_HourlyLine]) -> Chart:
+    """Chart values at the sound hours, or their daily medians if the record is long."""
+    time = result.hourly.time.values
+    sound = diagnostics.sound(result.hourly)
+    daily = len(time) > _MOST_HOURS
+    series = []
     for values, colour, label in lines:
         line = pd.Series(np.where(sound, values, np.nan), time)
-        line = line.resample("D").median().shift(12, "h") if daily else line
+        if daily:
+            line = line.resample("D").median().shift(12, "h")
         series.append(Series("line", milliseconds(line.index), line.to_numpy(), colour, label))
-    return Chart(title + (", daily medians" if daily and lines else ""), TIME_AXIS, axis, series)
+    if daily and lines:
+        title += ", daily medians"
+    return Chart(title, TIME_AXIS, axis, series)
 
 
-def error_charts(result: FitResult) -> dict[str, Chart]:
-    counts, fitted = count_fit(result.drifter, result), []
-    if shape := diagnostics.residual_shape(result):
-        curve, label = shape.density, f"t, {min(shape.t_dof, 999):.3g} dof"
+def residual_charts(result: FitResult, counts: dict[str, Counts] | None = None) -> dict[str, Chart]:
+    """Chart the residuals and the errors. Give `count_fit`'s counts if they are at hand."""
+    counts = counts or count_fit(result.drifter, result)
+    fitted = []
+    shape = diagnostics.residual_shape(result)
+    if shape:
+        curve = shape.density
+        label = f"t, {min(shape.t_dof, 999):.3g} dof"
         fitted.append(Series("line", curve.residual, curve.student, palette.SIGMA, label))
     errors = error_columns(result.hourly)
     lines = [
-        (np.where(errors[name] > 1e-6, errors[name], np.nan), colour, label)
+        _HourlyLine(np.where(errors[name] > _LEAST_ERROR, errors[name], np.nan), colour, label)
         for name, (label, colour) in ERROR_LINES.items()
     ]
     charts = {
         "residuals": residual_chart(counts["residuals"], *fitted),
         "errors": _over_time(result, "Errors", _ERROR_AXIS, lines),
     }
-    return about(fit_subject(result), charts | error_densities(counts) | error_histograms(counts))
+    return about(fit_subject(result), charts | error_densities(counts))
+
+
+def error_size_charts(
+    result: FitResult, counts: dict[str, Counts] | None = None
+) -> dict[str, Chart]:
+    """Chart each error's histogram. Give `count_fit`'s counts if they are at hand."""
+    counts = counts or count_fit(result.drifter, result)
+    return about(fit_subject(result), error_histograms(counts))
 
 
 def cycle_charts(result: FitResult) -> dict[str, Chart]:
-    drifter, hourly = result.drifter or Drifter.from_arrays("", [], []), result.hourly
-    cycle, (hours, clock) = diagnostics.daily_cycle(drifter, result), local_hours(drifter, result)
-    of_day = _UTC_HOUR_AXIS if clock == "UTC" else SOLAR_HOUR_AXIS
-    amplitudes = [
-        (values, _HARMONIC_COLOURS[n], f"{24 / (n + 1):g} h")
-        for n, values in enumerate(hourly.amplitude.values.T)
-    ]
-    flat = hourly.tendency.isnull().all() and not result.parameters.order
-    tendency = [] if flat else [(hourly.tendency.values, palette.NON_DIURNAL, "")]
+    """Chart the daily cycle, the harmonics' amplitudes and the non-diurnal tendency."""
+    drifter = result.drifter or Drifter.from_arrays("", [], [])
+    cycle = diagnostics.daily_cycle(drifter, result)
+    hours = local_hours(drifter, result.hourly)
+    hour_axis = _UTC_HOUR_AXIS if hours.clock == "UTC" else SOLAR_HOUR_AXIS
     mean = [
         Series("band", cycle.index, cycle.low, palette.DIURNAL, "middle half", cycle.high),
         Series("line", cycle.index, cycle["mean"], palette.DIURNAL, "mean"),
     ]
+    anomalies = _day_by_hour(hours.table)
     charts = {
         "day_by_hour": Chart(
-            "Diurnal anomaly by day and hour", _DAY_AXIS, of_day, [], _day_by_hour(hours)
+            "Diurnal anomaly by day and hour", _DAY_AXIS, hour_axis, [], anomalies
         ),
-        "cycle": Chart("Mean daily cycle", of_day, _ANOMALY_AXIS, mean),
-        "amplitudes": _over_time(
-            result, "Harmonics" if amplitudes else "N = 0 has no harmonics",
-            Axis.of("amplitude", "Amplitude", "°C"), amplitudes,
-        ),
-        "tendency": _over_time(
-            result, "P = 0 has no tendency" if flat else "Non-diurnal tendency",
-            Axis("°C a day", quantity=Quantity("tendency", "Tendency", "°C/day")), tendency,
-        ),
-    }  # fmt: skip
+        "cycle": Chart("Mean daily cycle", hour_axis, _ANOMALY_AXIS, mean),
+        "amplitudes": _amplitudes_chart(result),
+        "tendency": _tendency_chart(result),
+    }
     return about(fit_subject(result), charts)
 
 
+def _amplitudes_chart(result: FitResult) -> Chart:
+    lines = [
+        _HourlyLine(values, _HARMONIC_COLOURS[index], f"{24 / (index + 1):g} h")
+        for index, values in enumerate(result.hourly.amplitude.values.T)
+    ]
+    title = "Harmonics" if lines else "N = 0 has no harmonics"
+    return _over_time(result, title, Axis.of("amplitude", "Amplitude", "°C"), lines)
+
+
+def _tendency_chart(result: FitResult) -> Chart:
+    tendency = result.hourly.tendency
+    axis = Axis("°C a day", quantity=Quantity("tendency", "Tendency", "°C/day"))
+    if tendency.isnull().all() and not result.parameters.order:
+        return _over_time(result, "P = 0 has no tendency", axis, [])
+    line = _HourlyLine(tendency.values, palette.NON_DIURNAL, "")
+    return _over_time(result, "Non-diurnal tendency", axis, [line])
+
+
 def _day_by_hour(hours: pd.DataFrame) -> Field | None:
+    """Lay the diurnal anomaly out with a column for each local day and a row for each hour."""
     if hours.empty:
         return None
     day, hour = np.divmod(hours.local.dt.round("h").to_numpy("datetime64[h]").astype(int), 24)
     values = np.full((24, np.ptp(day) + 1), np.nan)
     values[hour, day - day.min()] = hours.anomaly
-    days = (day.min() * 86_400e3, (day.max() + 1) * 86_400e3)
+    days = (day.min() * MILLISECONDS_PER_DAY, (day.max() + 1) * MILLISECONDS_PER_DAY)
     return Field(values, days, (-0.5, 23.5), "°C", "balanced", _ANOMALY_AXIS.quantity)

@@ -1,7 +1,6 @@
 """Charts of counts, which are the same for one drifter as for a fleet."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -12,11 +11,20 @@ from sstcore.fit_plots import palette
 
 BARS = "#777777"
 COUNT_AXIS = Axis.of("count", "Count")
+# The rows in which `error_histograms` are shown together. A name is repeated to make it wider.
+ERROR_SIZES_PLAN = [
+    "sigma1 sigma1 sigma1 sigma sigma sigma",
+    "err_sst err_sst err_sst1 err_sst1 err_sst2 err_sst2",
+]
 _STATES = {"drogued": palette.TOTAL, "undrogued": palette.OUTLIER}
+# Fewer residuals than this have no shape to show.
+_MIN_RESIDUALS = 10
+# The residuals are counted finely, for their shares, and this many bins are drawn as one bar.
+_BINS_PER_BAR = 25
 
 
-def _occupied(counts: Any, margin: int) -> slice:
-    """Where the bins that have anything lie."""
+def _occupied(counts: np.ndarray, margin: int) -> slice:
+    """Find the range of bins that have anything, with `margin` more on either side."""
     used = np.flatnonzero(counts)
     if not len(used):
         return slice(0, len(counts))
@@ -24,13 +32,16 @@ def _occupied(counts: Any, margin: int) -> slice:
 
 
 def _binned(axis: Axis, bins: Bins, shown: slice) -> Axis:
+    """Give an axis the scale of some bins, and the span of those that are shown."""
     span = (bins.edges[shown.start], bins.edges[shown.stop])
     return replace(axis, scale="log" if bins.log else "linear", span=span)
 
 
 def density(title: str, counts: Counts, x: Axis, y: Axis, *series: Series) -> Chart:
+    """Chart a histogram of two variables as colours, with any series over it."""
     table = counts.table()
-    columns, rows = _occupied(table.sum(1), 2), _occupied(table.sum(0), 2)
+    columns = _occupied(table.sum(axis=1), margin=2)
+    rows = _occupied(table.sum(axis=0), margin=2)
     across = _binned(x, counts.bins[0], columns)
     up = _binned(y, counts.bins[1], rows)
     if not (table.any() and across.span and up.span):
@@ -41,25 +52,30 @@ def density(title: str, counts: Counts, x: Axis, y: Axis, *series: Series) -> Ch
 
 
 def histogram(title: str, counts: Counts, x: Axis, y: Axis) -> Chart:
-    (bins,), table = counts.bins, counts.table()
+    """Chart a histogram of one variable as bars."""
+    (bins,) = counts.bins
+    table = counts.table()
     bars = Series("bars", bins.edges, table, BARS)
     return Chart(title, _binned(x, bins, _occupied(table, 8)), y, [bars])
 
 
 def equal_line(low: float, high: float, label: str) -> Series:
+    """Make the dashed line on which y equals x."""
     return Series("dash", [low, high], [low, high], palette.OUTLIER, label)
 
 
-def sampling_chart(counts: dict[str, Counts]) -> Chart:
+def sampling_chart(counts: Counts) -> Chart:
+    """Chart the size of the steps between readings against their length."""
     return density(
         "Steps between readings",
-        counts["sampling"],
+        counts,
         Axis.of("time_step", "Time step", "h"),
         Axis.of("step", "Size of step", "°C", "0 is at 0.001"),
     )
 
 
 def error_densities(counts: dict[str, Counts]) -> dict[str, Chart]:
+    """Chart the degrees of freedom against σ₁, and the diurnal anomaly against its error."""
     failed = counts["dof"].table()[0].any()
     return {
         "dof": density(
@@ -79,13 +95,15 @@ def error_densities(counts: dict[str, Counts]) -> dict[str, Chart]:
 
 
 def error_histograms(counts: dict[str, Counts]) -> dict[str, Chart]:
-    """One for each error. Each state's hours add up to 100%, so that their shapes compare."""
+    """Chart each error. Each drogue state's hours add up to 100%, so that the shapes compare."""
     charts = {}
     for name in ERRORS:
-        (bins,), whole = counts[f"{name}, all"].bins, counts[f"{name}, all"].table()
+        (bins,) = counts[f"{name}, all"].bins
+        whole = counts[f"{name}, all"].table()
         series = [Series("bars", bins.edges, 100 * whole / max(whole.sum(), 1), BARS)]
         for state, colour in _STATES.items():
-            if (part := counts.get(f"{name}, {state}")) and part.counts.any():
+            part = counts.get(f"{name}, {state}")
+            if part and part.counts.any():
                 shares = 100 * part.table() / part.counts.sum()
                 series.append(Series("steps", bins.edges, shares, colour, state))
         if len(series) > 1:
@@ -100,25 +118,29 @@ def error_histograms(counts: dict[str, Counts]) -> dict[str, Chart]:
 
 
 def residual_chart(counts: Counts, *series: Series) -> Chart:
-    (bins,), table = counts.bins, counts.table()
+    """Chart the residuals in units of σ, with a fitted normal curve and any other series."""
+    (bins,) = counts.bins
+    table = counts.table()
     x = replace(Axis.of("scaled_residual", "Residual / σ"), span=(-4, 4))
     y = Axis.of("density", "Density")
-    if np.count_nonzero(table) < 2 or table.sum() < 10:
+    if np.count_nonzero(table) < 2 or table.sum() < _MIN_RESIDUALS:
         return Chart("Too few residuals have an error", x, y)
     centres = (bins.edges[1:] + bins.edges[:-1]) / 2
     mean = np.average(centres, weights=table)
     spread = np.sqrt(table @ (centres - mean) ** 2 / (table.sum() - 1))
-    near, far = (
-        np.diff(np.interp(mean + reach * np.array([-1, 1]), bins.edges, np.r_[0, table.cumsum()]))
-        / table.sum()
-        for reach in (spread, 1.96 * spread)
-    )
-    edges, along = bins.edges[::25], np.linspace(-4, 4, 161)
-    heights = table.reshape(-1, 25).sum(1) / table.sum() / np.diff(edges)
+    cumulative = np.r_[0, table.cumsum()]
+
+    def share_within(reach: float) -> float:
+        below, above = np.interp([mean - reach, mean + reach], bins.edges, cumulative)
+        return float((above - below) / table.sum())
+
+    edges = bins.edges[::_BINS_PER_BAR]
+    heights = table.reshape(-1, _BINS_PER_BAR).sum(axis=1) / table.sum() / np.diff(edges)
+    along = np.linspace(-4, 4, 161)
     normal = np.exp(-(((along - mean) / spread) ** 2) / 2) / spread / np.sqrt(2 * np.pi)
     drawn = [
         Series("bars", edges, heights, BARS, "observed"),
         Series("dash", along, normal, "black", "fitted normal"),
     ]
-    title = f"{near.item():.0%} within 1 SD, {far.item():.0%} in 1.96"
+    title = f"{share_within(spread):.0%} within 1 SD, {share_within(1.96 * spread):.0%} in 1.96"
     return Chart(title, x, y, [*drawn, *series])

@@ -86,7 +86,8 @@ def _frame(drawing: Drawing) -> Options:
     for name, axis, span in (("x", drawing.x, drawing.x_span), ("y", drawing.y, drawing.y_span)):
         options[f"{name}label"] = axis.label
         options[f"log{name}"] = axis.scale == "log"
-        if ticks := _ticks(axis, span):
+        ticks = _ticks(axis, span)
+        if ticks:
             options[f"{name}ticks"] = list(ticks.items())
     if len(drawing.x.ticks or ()) > MOST_LEVEL_TICKS:
         options["xrotation"] = 45

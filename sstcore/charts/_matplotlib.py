@@ -16,6 +16,7 @@ from numpy.typing import ArrayLike
 
 from sstcore.basics import Floats
 from sstcore.charts._parts import (
+    MILLISECONDS_PER_DAY,
     MOST_LEVEL_TICKS,
     Axis,
     Drawing,
@@ -61,9 +62,10 @@ def draw(drawing: Drawing) -> ShowingFigure:
 
 
 def _along(axis: Axis, values: ArrayLike) -> Floats:
+    """Convert values on an axis to Matplotlib's numbers, which count time in days."""
     numbers = np.asarray(values, float)
     if axis.scale == "time":
-        return date2num(np.datetime64(0, "ms")) + numbers / 86_400e3
+        return date2num(np.datetime64(0, "ms")) + numbers / MILLISECONDS_PER_DAY
     return numbers
 
 
@@ -89,8 +91,8 @@ def _draw_series(axes: Axes, series: Series, x: Floats) -> None:
     elif shape in ("bars", "steps"):
         axes.stairs(y, x, color=colour, fill=shape == "bars", alpha=0.4 if shape == "bars" else 1)
     elif shape == "rule":
-        for each in x:
-            axes.axvline(each, color=colour, **MARKS["rule"])
+        for position in x:
+            axes.axvline(position, color=colour, **MARKS["rule"])
     elif shape == "text":
         for across, up, text in zip(x, y, next(iter(series.facts.values())), strict=True):
             axes.text(across, up, text, ha=series.align, va="center", fontsize=8)
@@ -108,6 +110,7 @@ def _draw_series(axes: Axes, series: Series, x: Floats) -> None:
 
 
 def _label(drawn: DrawnAxis, axis: Axis) -> None:
+    """Give an axis its label and ticks."""
     drawn.set_label_text(axis.label)
     if axis.ticks:
         drawn.set_ticks(list(axis.ticks), list(axis.ticks.values()))
@@ -115,7 +118,8 @@ def _label(drawn: DrawnAxis, axis: Axis) -> None:
             for name in drawn.get_ticklabels():
                 name.set(rotation=45, ha="right")
     elif axis.scale == "time":
-        drawn.set_major_locator(locator := AutoDateLocator())
+        locator = AutoDateLocator()
+        drawn.set_major_locator(locator)
         drawn.set_major_formatter(ConciseDateFormatter(locator))
     elif axis.scale == "log":
         drawn.set_major_formatter("{x:g}")

@@ -1,5 +1,7 @@
 """Charts of the 14 models and of the sweeps, for one drifter or averaged over a fleet."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 
 import pandas as pd
@@ -33,6 +35,7 @@ _SWEEP_FRAME = (140, 110)
 
 
 def _facts(table: pd.DataFrame) -> dict[str, list[str]]:
+    """Write out each row's statistics, to be shown on hovering."""
     return {
         label: [f"{value:.4f} °C" for value in table[name]]
         for name, (label, _) in _STATISTICS.items()
@@ -41,14 +44,17 @@ def _facts(table: pd.DataFrame) -> dict[str, list[str]]:
 
 
 def _ellipses(table: pd.DataFrame, colours: Iterable[str]) -> list[Series]:
-    rows = table.itertuples() if "drifters" in table else ()
+    """Outline each row's confidence region, if the table is an average over drifters."""
+    if "drifters" not in table:
+        return []
     return [
         Series("dash", *confidence_ellipse(row), colour)
-        for row, colour in zip(rows, colours, strict=False)
+        for row, colour in zip(table.itertuples(), colours, strict=False)
     ]
 
 
 def _averaged(table: pd.DataFrame) -> str:
+    """Say how many drifters a table averages, as the end of a title."""
     if "drifters" not in table or table.empty:
         return ""
     count = int(table.drifters.iloc[0])
@@ -56,7 +62,21 @@ def _averaged(table: pd.DataFrame) -> str:
 
 
 def of_models(table: pd.DataFrame, present: Parameters | None = None) -> dict[str, Chart]:
-    """From `compare_models` or `compare_fleet_models`. The `present` model is ringed."""
+    """Chart the scores of the paper's 14 models.
+
+    Parameters
+    ----------
+    table
+        From `sstcore.diagnostics.compare_models` or `sstcore.compare_fleet_models`.
+    present
+        Settings whose model is to be ringed, if they use the paper's method.
+
+    Returns
+    -------
+    dict of str to Chart
+        "models" has the root median variance against the WRMSE, with 95% ellipses for three or
+        more drifters. "held_out" has each model's error in predicting held-out observations.
+    """
     table = table.dropna(subset=["wrmse", "root_median_variance"])
     names = [f"P{row.order} N{row.harmonics}" for row in table.itertuples()]
     ringed = table[:0]
@@ -64,15 +84,20 @@ def of_models(table: pd.DataFrame, present: Parameters | None = None) -> dict[st
         ringed = table[(table.order == present.order) & (table.harmonics == present.harmonics)]
 
     def markers(x: str, y: str) -> list[Series]:
-        return [Series("ring", ringed[x], ringed[y], "black")] + [
-            Series(
-                "marker", rows[x], rows[y], _ORDER_COLOURS[order], f"P = {order}",
+        series = [Series("ring", ringed[x], ringed[y], "black")]
+        for order, rows in table.groupby("order"):
+            model = {"P": [str(order)] * len(rows), "N": list(map(str, rows.harmonics))}
+            marks = Series(
+                "marker",
+                rows[x],
+                rows[y],
+                _ORDER_COLOURS[order],
+                f"P = {order}",
                 marker=_ORDER_MARKERS[order],
-                facts={"P": [str(order)] * len(rows), "N": list(map(str, rows.harmonics))}
-                | _facts(rows),
+                facts=model | _facts(rows),
             )
-            for order, rows in table.groupby("order")
-        ]  # fmt: skip
+            series.append(marks)
+        return series
 
     plane = [
         *_ellipses(table, (_ORDER_COLOURS[order] for order in table.order)),
@@ -97,26 +122,36 @@ def of_models(table: pd.DataFrame, present: Parameters | None = None) -> dict[st
 
 
 def of_sweep(table: pd.DataFrame, present: Parameters | None = None) -> dict[str, Chart]:
-    """From `sweep` or `sweep_fleet`: the errors, the share kept, and the paper's plane of two."""
+    """Chart how the scores change with the outlier factor or the bandwidth.
+
+    Parameters
+    ----------
+    table
+        From `sstcore.diagnostics.sweep` or `sstcore.sweep_fleet`.
+    present
+        Settings whose value of the swept setting is to be marked by a line.
+
+    Returns
+    -------
+    dict of str to Chart
+        "errors" has the three errors against the setting, and "kept" the share of observations
+        that have weight. "plane" has the root median variance against the WRMSE, as in the paper.
+    """
     name = str(table.columns[0])
     symbol, swept = _SWEPT[name]
     x = table[name]
     now = [Series("rule", [getattr(present, name)], [], "black")] if present else []
 
-    def trace(
-        x: "pd.Series[float]", y: "pd.Series[float]", colour: str, label: str
-    ) -> list[Series]:
+    def trace(x: pd.Series[float], y: pd.Series[float], colour: str, label: str) -> list[Series]:
         facts = {symbol: [f"{value:g}" for value in table[name]]} | _facts(table)
         return [
             Series("line", x, y, colour, label),
             Series("dot", x, y, colour, label, facts=facts),
         ]
 
-    errors = [
-        each
-        for column, (words, colour) in _STATISTICS.items()
-        for each in trace(x, table[column], colour, words)
-    ]
+    errors = []
+    for column, (label, colour) in _STATISTICS.items():
+        errors += trace(x, table[column], colour, label)
     path = trace(table.wrmse, table.root_median_variance, palette.TOTAL, "")
     names = [f"{value:g}" for value in x]
     ellipses = _ellipses(table, [palette.MARKED] * len(table))

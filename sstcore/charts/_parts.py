@@ -1,5 +1,7 @@
 """The parts of a chart, as plain data that Matplotlib and HoloViews can both draw."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
@@ -10,12 +12,26 @@ from sstcore.basics import Floats
 
 Span = tuple[float, float]
 
+# A time axis counts milliseconds since 1970.
+MILLISECONDS_PER_DAY = 86_400e3
 # With more named ticks than this, their names are slanted to fit.
 MOST_LEVEL_TICKS = 8
+# In the field's units. It gives a constant field a colour bar.
+_LEAST_COLOUR_SPAN = 1e-3
 
 
 class Quantity(NamedTuple):
-    """What is measured: a name for code, a label for people, and a unit if it has one."""
+    """What is measured along an axis or by a colour.
+
+    Attributes
+    ----------
+    name : str
+        Its name in code, such as "sst2".
+    label : str
+        Its name for people, such as "Diurnal anomaly".
+    unit : str
+        Its unit, or empty if it has none.
+    """
 
     name: str
     label: str
@@ -26,8 +42,18 @@ class Quantity(NamedTuple):
 class Axis:
     """One axis of a chart.
 
-    `scale` is linear, log, east, north, or time, which counts milliseconds since 1970. `label` is
-    what is written beside the axis, and `quantity` what HoloViews calls its dimension.
+    Attributes
+    ----------
+    label : str
+        What is written beside the axis.
+    scale : str
+        "linear", "log", "east" or "north" for degrees, or "time" for milliseconds since 1970.
+    span : tuple of float, or None
+        The values at its ends, or None to fit the data.
+    ticks : mapping of float to str, or None
+        Where the ticks stand and what they say, or None to choose them when drawing.
+    quantity : Quantity or None
+        What HoloViews calls its dimension.
     """
 
     label: str
@@ -37,8 +63,25 @@ class Axis:
     quantity: Quantity | None = None
 
     @classmethod
-    def of(cls, name: str, label: str, unit: str = "", note: str = "") -> "Axis":
-        """Make a linear axis for a quantity, labelled "label (unit); note"."""
+    def of(cls, name: str, label: str, unit: str = "", note: str = "") -> Axis:
+        """Make a linear axis for a quantity, labelled "label (unit); note".
+
+        Parameters
+        ----------
+        name
+            The quantity's name in code.
+        label
+            Its name for people.
+        unit
+            Its unit, if it has one.
+        note
+            A remark to write after the label.
+
+        Returns
+        -------
+        Axis
+            An axis whose span fits the data.
+        """
         text = f"{label} ({unit})" if unit else label
         if note:
             text = f"{text}; {note}"
@@ -49,10 +92,26 @@ class Axis:
 class Series:
     """One set of marks in one colour.
 
-    `shape` is a line, dash, leader, dot, marker, ring, band, bars, steps, rule, text or land.
-    A band reaches from `y` up to `top`. For bars and steps, `x` holds the edges. A rule stands at
-    each `x`. `facts` has texts for each point, by heading. A text writes the first of them, with
-    the side that `align` names at the point. A leader is the thin line from a text to its marker.
+    Attributes
+    ----------
+    shape : str
+        One of line, dash, leader, dot, marker, ring, band, bars, steps, rule, text and land.
+        A leader is the thin line from a text to its marker.
+    x, y : array_like
+        The points, in the axes' units. For bars and steps, `x` holds the edges. A rule stands at
+        each `x`, and needs no `y`.
+    colour : str
+        A colour's name or hexadecimal code.
+    label : str
+        Its entry in the legend, or empty for none.
+    top : array_like or None
+        A band's upper edge; `y` is its lower.
+    marker : str
+        A marker's form: circle, square, diamond or hex.
+    facts : mapping of str to sequence of str
+        By heading, a text for each point, shown on hovering. A text series writes the first.
+    align : str
+        The side of a text that lies at its point, "left" or "right".
     """
 
     shape: str
@@ -68,9 +127,20 @@ class Series:
 
 @dataclass(frozen=True, eq=False)
 class Field:
-    """Values by row and column, evenly spread on the axes' scales. NaN is left blank.
+    """Values on a grid, shown as colours.
 
-    `scale` is linear, log, or balanced about zero.
+    Attributes
+    ----------
+    values : numpy.ndarray
+        By row and column, evenly spread on the axes' scales. NaN is left blank.
+    x, y : tuple of float
+        The grid's outer edges, in the axes' units.
+    label : str
+        What is written beside the colour bar.
+    scale : str
+        The colours' scale: "linear", "log", or "balanced" about zero.
+    quantity : Quantity or None
+        What HoloViews calls the values' dimension.
     """
 
     values: Floats
@@ -86,8 +156,10 @@ class Field:
         if self.scale == "log":
             return 1, max(float(np.nanmax(self.values)), 10)
         low, high = np.nanquantile(self.values, [0.01, 0.99]).tolist()
-        most = max(-low, high, 1e-3)
-        return (-most, most) if self.scale == "balanced" else (low, max(high, low + 1e-3))
+        if self.scale == "balanced":
+            most = max(-low, high, _LEAST_COLOUR_SPAN)
+            return -most, most
+        return low, max(high, low + _LEAST_COLOUR_SPAN)
 
     @property
     def colour_map(self) -> str:
@@ -127,4 +199,5 @@ def degrees_label(value: float, scale: str) -> str:
     """Write a longitude or a latitude, as `scale` is east or north, such as 20°W."""
     sides = "EW" if scale == "east" else "NS"
     value = round((value + 180) % 360 - 180, 4)
-    return f"{abs(value):g}°{sides[int(value < 0)] if value % 180 else ''}"
+    side = sides[int(value < 0)] if value % 180 else ""
+    return f"{abs(value):g}°{side}"
