@@ -21,7 +21,7 @@ from bokeh.plotting import figure
 from bokeh.resources import INLINE
 
 from sstcore.basics import Drifter, Floats, Times, __version__, simulated_note
-from sstcore.fit_plots import Scene, labels, palette
+from sstcore.fit_plots import Scene, labels, milliseconds, palette
 from sstcore.fitting import FitResult
 from sstcore.standalone._grid import CODES, MEASURES, Grid, Packed
 
@@ -62,7 +62,7 @@ def make_page(
         "flags": _source("flags", "time", "row", "colour", "meaning"),
     }
     sources |= {part: _source(f"band_{part}", "time", "edge") for part in palette.PARTS}
-    times = _milliseconds(np.r_[hours, readings[0]])
+    times = milliseconds(np.r_[hours, readings[0]])
     span = Range1d(
         times.min() - _HOUR_MILLISECONDS,
         times.max() + _HOUR_MILLISECONDS,
@@ -90,8 +90,8 @@ def make_page(
         "sliders": sliders,
         "summary": summary,
         "packed": packed,
-        "hours": _milliseconds(hours),
-        "readings": {"time": _milliseconds(readings[0]), "sst": readings[1]},
+        "hours": milliseconds(hours),
+        "readings": {"time": milliseconds(readings[0]), "sst": readings[1]},
         "limits": [float(limit) for limit in sst_limits],
         "flags": {"rows": _FLAG_ROWS, "colours": palette.FLAGS, "labels": palette.FLAG_LABELS},
     }
@@ -124,10 +124,6 @@ def make_page(
     document.js_on_event("document_ready", show)
     html: str = file_html(document, INLINE, title, template=_TEMPLATE)
     return html
-
-
-def _milliseconds(time: Times) -> Floats:
-    return time.astype("datetime64[ms]").astype(float)
 
 
 def _source(name: str, *columns: str) -> ColumnDataSource:
@@ -217,7 +213,7 @@ def _temperature_plot(
     for part in ("sst1", "sst"):
         _draw_estimate(plot, sources, part)
     if len(scene.marked["time"]):
-        marked = _milliseconds(scene.marked["time"]), scene.marked["sst"]
+        marked = milliseconds(scene.marked["time"]), scene.marked["sst"]
         plot.scatter(*marked, size=4, color=palette.MARKED, legend_label=labels.MARKED)
     dots = plot.scatter(
         "time",

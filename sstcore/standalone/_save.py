@@ -1,5 +1,7 @@
 """`save_html`: fit a grid of settings, and write the page."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -52,7 +54,8 @@ def save_html(
     Raises
     ------
     InputError
-        If the range has no observation, or is too long for a file of 10 MB.
+        If `end` is not after `start`, or the range has no observation, or is too long for a file
+        of 10 MB.
     """
     from sstcore.standalone._page import make_page  # Bokeh is slow to import.
 
