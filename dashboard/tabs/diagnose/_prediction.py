@@ -1,7 +1,6 @@
 """The Diagnose tab's table of how well each method predicts hidden readings."""
 
 from html import escape
-from typing import Any
 
 import pandas as pd
 import panel as pn
@@ -13,9 +12,12 @@ from sstcore.diagnostics import MethodComparison
 
 
 class Prediction(pn.viewable.Viewer):
+    """The methods' scores and the verdict, with a button that adopts the best settings."""
+
     def __init__(self, state: State) -> None:
         super().__init__()
-        self._state, self._best = state, Parameters()
+        self._state = state
+        self._best = Parameters()
         self._table = pn.Column(css_classes=["held-out"])
         self._verdict = html(css_classes=["verdict"], margin=0)
         self._use = button(
@@ -33,26 +35,31 @@ class Prediction(pn.viewable.Viewer):
             stylesheets=[":host { flex-wrap: wrap; flex: none !important; }"],
         )
 
-    def show(self, found: MethodComparison | str) -> None:
+    def show(self, comparison: MethodComparison | str) -> None:
+        """Show a comparison, or the reason why none could be made."""
         self.layout.styles = {"opacity": "1"}
-        self._use.visible = not isinstance(found, str)
-        if isinstance(found, str):
+        self._use.visible = not isinstance(comparison, str)
+        if isinstance(comparison, str):
             self._table.objects = []
-            self._verdict.text = escape(found)
+            self._verdict.text = escape(comparison)
             return
-        self._best = found.best
-        self._verdict.text = escape(found.verdict)
-        self._use.disabled = str(found.best) == str(self._state.parameters)
-        scores = found.scores
-        trials, methods = (scores.index.unique(level) for level in ("hidden", "method"))
-        rows = [(each, *(_cell(scores.loc[trial, each]) for trial in trials)) for each in methods]
+        self._best = comparison.best
+        self._verdict.text = escape(comparison.verdict)
+        self._use.disabled = str(comparison.best) == str(self._state.parameters)
+        scores = comparison.scores
+        trials = scores.index.unique("hidden")
+        rows = []
+        for method in scores.index.unique("method"):
+            cells = [_cell(scores.loc[trial, method]) for trial in trials]
+            rows.append((method, *cells))
         self._table.objects = [fixed_table(("Mean miss, °C (held by 95% band)", *trials), rows)]
 
     def wait(self) -> None:
-        """Another fit's verdict must not be acted on while this one's is worked out."""
-        self.layout.styles, self._use.disabled = {"opacity": "0.35"}, True
+        """Dim the table and disable the button, so that another fit's verdict is not acted on."""
+        self.layout.styles = {"opacity": "0.35"}
+        self._use.disabled = True
 
-    def __panel__(self) -> Any:
+    def __panel__(self) -> pn.Row:
         return self.layout
 
 

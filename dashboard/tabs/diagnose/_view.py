@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 from html import escape
-from typing import Any
+from typing import Any, NamedTuple
 
 import panel as pn
 import param
@@ -27,24 +27,43 @@ from dashboard.widgets import (
 )
 from sstcore import Drifter, FitResult, charts, diagnostics
 from sstcore.basics import Progress, simulated_note
+from sstcore.charts import Chart
 from sstcore.diagnostics import CAUTIONS, count_unsound, describe_left_out
 
-_MODELS, _RESIDUALS, _ERRORS, _CYCLE = (
-    "Models",
-    "Residuals and errors",
-    "Error sizes",
-    "Daily cycle",
-)
-# Each section's charts, and where they hang.
-_SECTIONS: dict[str, tuple[Any, list[str]]] = {
-    _MODELS: (None, ["models"]),
-    "Sampling": (charts.sampling_charts, ["sampling intervals", "sampling steps"]),
-    _RESIDUALS: (charts.error_charts, ["residuals dof anomaly", "errors errors errors"]),
-    _ERRORS: (charts.error_charts, ["sigma1 sigma1 sigma1 sigma sigma sigma",
-                                    "err_sst err_sst err_sst1 err_sst1 err_sst2 err_sst2"]),
-    _CYCLE: (charts.cycle_charts, ["day_by_hour day_by_hour day_by_hour",
-                                   "cycle amplitudes amplitudes", "cycle tendency tendency"]),
-}  # fmt: skip
+
+class _Section(NamedTuple):
+    """What makes a section's charts, and their rows in the gallery. Models makes its own."""
+
+    make_charts: Callable[[FitResult], dict[str, Chart]] | None
+    plan: list[str]
+
+
+class _Stage(NamedTuple):
+    """One step of a section's work. `make` runs on a thread, and `show` is given its outcome."""
+
+    label: str
+    make: Callable[[Progress], Any]
+    show: Callable[[Any], None]
+
+
+_MODELS = "Models"
+_RESIDUALS = "Residuals and errors"
+_ERRORS = "Error sizes"
+_CYCLE = "Daily cycle"
+_SECTIONS = {
+    _MODELS: _Section(None, ["models"]),
+    "Sampling": _Section(charts.sampling_charts, ["sampling intervals", "sampling steps"]),
+    _RESIDUALS: _Section(charts.residual_charts, ["residuals dof anomaly", "errors errors errors"]),
+    _ERRORS: _Section(charts.error_size_charts, charts.ERROR_SIZES_PLAN),
+    _CYCLE: _Section(
+        charts.cycle_charts,
+        [
+            "day_by_hour day_by_hour day_by_hour",
+            "cycle amplitudes amplitudes",
+            "cycle tendency tendency",
+        ],
+    ),
+}
 _ADVICE = {
     _MODELS: "Click a model to use it; the present one is ringed. WRMSE and variance reward a "
     "closer fit, so let the held-out error decide.",
@@ -56,16 +75,18 @@ _ADVICE = {
 _LEAST_ROW_HEIGHT = 200
 _LEAST_CHART_SIZE = 300
 _WRAPPING = {"flex-wrap": "wrap", "flex": "1 0 auto", "height": "auto", "max-height": "none"}
-_Stage = tuple[str, Callable[[Progress], Any], Callable[[Any], None]]
 
 
 class Diagnose(pn.viewable.Viewer):
+    """The tab that shows how well the present fit does, a section at a time."""
+
     section = param.Selector(objects=list(_SECTIONS))
     whole_fleet = param.Boolean(False, doc="Whether the models are compared over every drifter")
 
     def __init__(self, state: State, browser: BrowserBridge) -> None:
         super().__init__()
-        self._state, self._job = state, Job(state.page, state.tell)
+        self._state = state
+        self._job = Job(state.page, state.tell)
         self._fleet = checkbox("Whole fleet", self.param.whole_fleet)
         self._advice = note(min_width=240)
         self._doubts = html(css_classes=["doubts"])
@@ -75,7 +96,8 @@ class Diagnose(pn.viewable.Viewer):
         self._charts = Gallery(state, browser, min_height=300)
         self._held_out = Gallery(state, browser, min_height=300)
         self._sweeps = Gallery(state, browser, min_height=235, max_height=235)
-        self._prediction, self._warming = Prediction(state), Warming(state.page, browser)
+        self._prediction = Prediction(state)
+        self._warming = Warming(state.page, browser)
         self._middle = pn.Row(
             self._charts,
             self._held_out,
@@ -84,24 +106,28 @@ class Diagnose(pn.viewable.Viewer):
             styles=_WRAPPING,
         )
         self._work = Diagnosis(state)
-        self._shown: Any = None
+        self._shown: tuple[object, ...] | None = None
         self._update()
         state.param.watch(self._update, ["fitted", "tab"])
         self.param.watch(self._update, ["section", "whole_fleet"])
 
-    def _update(self, *_: Any) -> None:
-        state, section = self._state, self.section
+    def _update(self, *_: param.parameterized.Event) -> None:
+        """Start the section's work, unless the tab is hidden or already shows it."""
+        state = self._state
+        section = self.section
         wanted = (state.result or state.fitted, section, self.whole_fleet)
         if state.tab != "diagnose" or wanted == self._shown:
             return
-        self._shown, drifter, result = wanted, state.drifter, state.result
+        self._shown = wanted
+        drifter = state.drifter
+        result = state.result
         self._advice.text = _ADVICE.get(section, "")
         self._fleet.visible = section == _MODELS and len(state.fleet) > 1
         self._prediction.layout.visible = section == _MODELS and result is not None
         for gallery in (self._held_out, self._sweeps):
             gallery.layout.visible = self._prediction.layout.visible
         self._warming.layout.visible = section == _CYCLE and result is not None
-        self._make_room(_SECTIONS[section][1])
+        self._make_room(_SECTIONS[section].plan)
         self._prediction.wait()
         self._tables.objects = []
         if drifter is None or result is None:
@@ -128,17 +154,22 @@ class Diagnose(pn.viewable.Viewer):
         self._charts.layout.param.update(min_height=least_height, min_width=least_width)
 
     def _stages(self, fitted: Fitted, result: FitResult) -> list[_Stage]:
-        (make, plan), whole = _SECTIONS[self.section], self.whole_fleet
-        work, gallery = self._work, self._charts
-        if make:
-            return [("Drawing", lambda _: gallery.hang(make(result), plan), gallery.show)]
+        """List the steps of the present section's work, in the order in which they are shown."""
+        make_charts, plan = _SECTIONS[self.section]
+        whole = self.whole_fleet
+        work = self._work
+        gallery = self._charts
+        if make_charts:
+            return [
+                _Stage("Drawing", lambda _: gallery.hang(make_charts(result), plan), gallery.show)
+            ]
 
         def models(tell: Progress) -> Any:
-            drawn = work.models(False, whole, fitted, result, tell)
+            drawn = work.models(whole, fitted, result, tell, held_out=False)
             return gallery.hang(drawn, plan, self._use_model)
 
         def held_out(tell: Progress) -> Any:
-            drawn = work.models(True, whole, fitted, result, tell)
+            drawn = work.models(whole, fitted, result, tell, held_out=True)
             return self._held_out.hang(drawn, ["held_out"], self._use_model)
 
         def sweeps(tell: Progress) -> Any:
@@ -147,10 +178,10 @@ class Diagnose(pn.viewable.Viewer):
 
         methods = partial(work.methods, fitted, result)
         return [
-            ("Fitting the 14 models", models, gallery.show),
-            ("Testing them on held-out readings", held_out, self._held_out.show),
-            ("Predicting hidden readings", methods, self._prediction.show),
-            ("Sweeping D and h", sweeps, self._sweeps.show),
+            _Stage("Fitting the 14 models", models, gallery.show),
+            _Stage("Testing them on held-out readings", held_out, self._held_out.show),
+            _Stage("Predicting hidden readings", methods, self._prediction.show),
+            _Stage("Sweeping D and h", sweeps, self._sweeps.show),
         ]
 
     def _use_model(self, facts: dict[str, str]) -> None:
@@ -158,16 +189,16 @@ class Diagnose(pn.viewable.Viewer):
 
     def _run(self, stages: list[_Stage]) -> None:
         """Show each stage's outcome as soon as it is made."""
-        (label, make, show), *later = stages
+        stage, *later = stages
 
         def done(made: Any) -> None:
-            show(made)
+            stage.show(made)
             if later:
                 self._run(later)
 
-        self._job.start(label, make, done)
+        self._job.start(stage.label, stage.make, done)
 
-    def __panel__(self) -> Any:
+    def __panel__(self) -> pn.Column:
         return pn.Column(
             row(menu(self.param.section), self._fleet, self._advice, gap=14, margin=(2, 10)),
             row(

@@ -1,7 +1,5 @@
 """The table of each day's warming."""
 
-from typing import Any
-
 import pandas as pd
 import panel as pn
 
@@ -19,9 +17,13 @@ _HEADINGS = {
 
 
 class Warming(pn.viewable.Viewer):
+    """A table of each day's diurnal range and peak, which can be saved as CSV."""
+
     def __init__(self, page: PageLoop, browser: BrowserBridge) -> None:
         super().__init__()
-        self._browser, self._name, self._days = browser, "", pd.DataFrame()
+        self._browser = browser
+        self._file_name = ""
+        self._days = pd.DataFrame()
         self._table = RecordTable(
             page,
             _HEADINGS,
@@ -38,17 +40,18 @@ class Warming(pn.viewable.Viewer):
         )
 
     def show(self, drifter: Drifter, result: FitResult) -> None:
-        days = self._days = diagnostics.daily_warming(drifter, result)
-        self._name = f"{safe_name(drifter.id)}-warming.csv"
+        """List the days of one fit."""
+        days = diagnostics.daily_warming(drifter, result)
+        self._days = days
+        self._file_name = f"{safe_name(drifter.id)}-warming.csv"
         clock = str(days.index.name).removesuffix(" day")
         self._clock.text = f"The anomaly's range, and its peak in {clock} time."
-        peaks = [
-            f"{at // 60 % 24:02}:{at % 60:02}" for at in (days.peak_hour * 60).round().astype(int)
-        ]
+        peak_minutes = (days.peak_hour * 60).round().astype(int)
+        peaks = [f"{minute // 60 % 24:02}:{minute % 60:02}" for minute in peak_minutes]
         self._table.show(days.assign(day=days.index.strftime("%Y-%m-%d"), peak=peaks))
 
     def _save(self) -> None:
-        self._browser.save(self._name, self._days.to_csv(float_format="%.3f").encode())
+        self._browser.save(self._file_name, self._days.to_csv(float_format="%.3f").encode())
 
-    def __panel__(self) -> Any:
+    def __panel__(self) -> pn.Column:
         return self.layout
