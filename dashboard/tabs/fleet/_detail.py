@@ -9,12 +9,18 @@ from sstcore.basics import Floats, steady_fixes
 Box = tuple[float, float, float, float]
 # With more in view than this, reading them all would take too long.
 MOST_DETAILED = 60
-_STEPS_ACROSS, _MOST_POINTS = 1200, 1500
+# A detailed track has a point wherever it moves by one of this many steps across the view.
+_STEPS_ACROSS = 1200
+# Those are thinned to at most this many, and evenly spaced ones are added as an outline.
+_MOST_POINTS = 1500
+_OUTLINE_POINTS = 200
 
 
 def tracks_in(tracks: dict[str, Floats], box: Box) -> list[str]:
-    """Those that may cross the box. An outline cuts corners, so each is given a margin."""
-    low, high = np.array(box[::2]), np.array(box[1::2])
+    """List the tracks that may cross the box. An outline cuts corners, so each gets a margin."""
+    west, east, south, north = box
+    low = np.array([west, south])
+    high = np.array([east, north])
 
     def crosses(track: Floats) -> bool:
         least, most = track.min(axis=1), track.max(axis=1)
@@ -25,16 +31,17 @@ def tracks_in(tracks: dict[str, Floats], box: Box) -> list[str]:
 
 
 class Detail:
-    """Keeps the positions of the drifters that were last in view."""
+    """A source of detailed tracks. It keeps the positions of the drifters last in view."""
 
     def __init__(self, fleet: Fleet) -> None:
         self._fleet = fleet
         self._positions: dict[str, Floats] = {}
 
     def tracks(self, ids: list[str], box: Box) -> dict[str, Floats]:
+        """Give these drifters' longitudes and latitudes, in the detail that the box can show."""
         kept = self._positions
         self._positions = {id: kept[id] if id in kept else self._read(id) for id in ids}
-        return {id: _thinned(each, box) for id, each in self._positions.items() if each.size}
+        return {id: _thinned(track, box) for id, track in self._positions.items() if track.size}
 
     def _read(self, id: str) -> Floats:
         try:
@@ -46,10 +53,12 @@ class Detail:
 
 
 def _thinned(track: Floats, box: Box) -> Floats:
-    """A point for each step across the screen, and an outline of what lies beyond it."""
-    low, high = np.array(box[::2])[:, None], np.array(box[1::2])[:, None]
+    """Keep a point for each step across the screen, and an outline of what lies beyond it."""
+    west, east, south, north = box
+    low = np.array([[west], [south]])
+    high = np.array([[east], [north]])
     size = high - low
     cells = track.clip(low - size / 2, high + size / 2) // (size.max() / _STEPS_ACROSS)
     moved = np.flatnonzero(np.diff(cells).any(axis=0))
-    outline = np.linspace(0, track.shape[1] - 1, 200).astype(int)
+    outline = np.linspace(0, track.shape[1] - 1, _OUTLINE_POINTS).astype(int)
     return track[:, np.union1d(moved[:: 1 + len(moved) // _MOST_POINTS], outline)]

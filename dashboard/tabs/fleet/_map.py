@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -25,28 +24,36 @@ _MOST_LINES = 1000
 _PIXELS_ACROSS = 1000
 # Degrees of longitude. In a wider view the world is a speck, and its land is left as it was.
 _WIDEST_VIEW = 4000
+# A click picks a track if it is within the view's width divided by this.
+_CLICK_REACHES_ACROSS = 40
 _WORLD = (-180.0, 180.0, -90.0, 90.0)
 
 
 class FleetMap(Map):
-    """`picked` is called with the id of the track nearest a click."""
+    """A map of the fleet that can be panned and zoomed, and gains detail as it is.
+
+    `picked` is called with the id of the track nearest a click.
+    """
 
     def __init__(self, state: State, picked: Callable[[str], None]) -> None:
         super().__init__("fleet_map", min_border_left=70, min_border_right=20)
-        plot, self._state, self._picked = self.plot, state, picked
-        plot.toolbar.active_scroll = wheel = WheelZoomTool(zoom_on_axis=False)
+        self._state = state
+        self._picked = picked
+        plot = self.plot
+        wheel = WheelZoomTool(zoom_on_axis=False)
+        plot.toolbar.active_scroll = wheel
         plot.add_tools(PanTool(), wheel)
         self._box: Box = _WORLD
         self._outlines: dict[str, Floats] = {}
         self._tracks: dict[str, Floats] = {}
         self._binned: xr.DataArray | None = None
         self._fleet: Fleet = state.fleet
-        self._detail, self._job = Detail(state.fleet), LatestOnly(state.page, state.tell)
+        self._detail = Detail(state.fleet)
+        self._job = LatestOnly(state.page, state.tell)
         self._lines = new_source("fleet_tracks", "xs", "ys", "x", "y", "drifter")
-        self._field, self._crowd = (
-            new_source(f"fleet_{name}", "image", "x", "y", "dw", "dh")
-            for name in ("field", "crowd")
-        )
+        self._field = new_source("fleet_field", "image", "x", "y", "dw", "dh")
+        # The tracks as an image, when they are too many for lines.
+        self._crowd = new_source("fleet_crowd", "image", "x", "y", "dw", "dh")
         self._colours = LinearColorMapper(Viridis256, nan_color="#00000000")
         self._bar = colour_bar(self._colours, "", height=10, visible=False)
         plot.add_layout(self._bar, "below")
@@ -67,16 +74,20 @@ class FleetMap(Map):
         plot.on_event(RangesUpdate, self._moved)
 
     def show(self, outlines: dict[str, Floats], binned: xr.DataArray | None) -> None:
+        """Show the tracks or a binned field. If the number of tracks changed, frame them anew."""
         if self._fleet is not self._state.fleet:
-            self._fleet, self._detail = self._state.fleet, Detail(self._state.fleet)
+            self._fleet = self._state.fleet
+            self._detail = Detail(self._fleet)
         if len(outlines) != len(self._outlines) or not outlines:
             x, y = np.hstack(list(outlines.values())) if outlines else np.reshape(_WORLD, (2, 2))
             self.frame(x, y, 1)
             # Until the browser says what it shows, allow for a plot of any shape.
-            east, north = (x.min() + x.max()) / 2, (y.min() + y.max()) / 2
+            east = (x.min() + x.max()) / 2
+            north = (y.min() + y.max()) / 2
             half = 0.7 * max(np.ptp(x) + 2, 2.5 * (np.ptp(y) + 2))
             self._box = (east - half, east + half, north - half, north + half)
-        self._outlines, self._binned = outlines, binned
+        self._outlines = outlines
+        self._binned = binned
         field = None if binned is None else map_field(binned)
         self._bar.visible = field is not None
         fill(self._field, image_data(field) if field else None)
@@ -86,7 +97,7 @@ class FleetMap(Map):
         self._redraw()
 
     def chart(self) -> Callable[[], Chart]:
-        """Work that draws the present view as a figure."""
+        """Return a function that charts the present view, and can be called on another thread."""
         west, east, south, north = self._box
         box = (max(west, -180), min(east, 180), south, north)
         return partial(map_chart, self._tracks, self._binned, box)
@@ -112,29 +123,36 @@ class FleetMap(Map):
 
     def _redraw(self) -> None:
         self._redraw_land()
-        outlines, box, detail = self._outlines, self._box, self._detail
-        lined = self._binned is None
+        # The work runs on a thread, so it takes the values as they are now.
+        outlines = self._outlines
+        box = self._box
+        detail = self._detail
+        tracks_wanted = self._binned is None
 
         def work() -> tuple[dict[str, Floats], bool]:
             near = tracks_in(outlines, box)
-            few = len(outlines) <= _MOST_LINES or len(near) > _MOST_LINES
-            tracks = outlines if few else {id: outlines[id] for id in near}
-            fine = detail.tracks(near, box) if lined and len(near) <= MOST_DETAILED else {}
-            return tracks | fine, lined
+            tracks = dict(outlines)
+            # In a large fleet, leaving out those that are not in view lets the rest be lines.
+            if len(near) <= _MOST_LINES < len(outlines):
+                tracks = {id: outlines[id] for id in near}
+            if tracks_wanted and len(near) <= MOST_DETAILED:
+                tracks |= detail.tracks(near, box)
+            return tracks, tracks_wanted
 
         self._job.submit(work, lambda made: self._show_tracks(*made))
 
-    def _show_tracks(self, tracks: dict[str, Floats], lined: bool) -> None:
-        self._tracks, crowded = tracks, lined and len(tracks) > _MOST_LINES
-        drawn = {
-            id: broken_at_date_line(each) for id, each in tracks.items() if lined and not crowded
-        }
-        lines: dict[str, Any] = {
-            f"{name}s": [as_path(each[axis]) for each in drawn.values()]
-            for axis, name in enumerate("xy")
-        }
-        lines |= {name: [float(each[-1]) for each in lines[f"{name}s"]] for name in "xy"}
-        fill(self._lines, lines | {"drifter": list(drawn)})
+    def _show_tracks(self, tracks: dict[str, Floats], tracks_wanted: bool) -> None:
+        """Draw the tracks as lines, or as an image if they are many; not at all over a field."""
+        self._tracks = tracks
+        crowded = tracks_wanted and len(tracks) > _MOST_LINES
+        drawn = {}
+        if tracks_wanted and not crowded:
+            drawn = {id: broken_at_date_line(track) for id, track in tracks.items()}
+        xs = [as_path(track[0]) for track in drawn.values()]
+        ys = [as_path(track[1]) for track in drawn.values()]
+        last_x = [float(path[-1]) for path in xs]
+        last_y = [float(path[-1]) for path in ys]
+        fill(self._lines, {"xs": xs, "ys": ys, "x": last_x, "y": last_y, "drifter": list(drawn)})
         if not crowded:
             fill(self._crowd)
             return
@@ -147,6 +165,7 @@ class FleetMap(Map):
             return
         points = np.hstack(list(self._tracks.values()))
         distance = np.hypot(points[0] - event.x, points[1] - event.y)
-        if distance.min() < (self._box[1] - self._box[0]) / 40:
+        west, east, _, _ = self._box
+        if distance.min() < (east - west) / _CLICK_REACHES_ACROSS:
             ends = np.cumsum([track.shape[1] for track in self._tracks.values()])
             self._picked(list(self._tracks)[np.searchsorted(ends, distance.argmin(), "right")])

@@ -2,10 +2,12 @@
 
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
+import pandas as pd
 import panel as pn
 import param
+import xarray as xr
 
 from dashboard.live_plots import FORMATS, Gallery, filling
 from dashboard.page import BrowserBridge, Job, LatestOnly, State
@@ -28,6 +30,7 @@ from dashboard.widgets import (
     select,
 )
 from sstcore import FleetSummary, charts
+from sstcore.basics import Floats
 from sstcore.diagnostics import CAUTIONS, PAPER_MEDIANS, describe_left_out
 from sstcore.fleetwide import MAPS, write_summary
 
@@ -44,20 +47,37 @@ _HEADINGS = {
     "left_out": Heading("Hours left out", (0, 0), 100),
     "problem": Heading("Why not fitted"),
 }
-_TRACKS, _MAP, _SUMMARIES, _VALIDATION = "tracks", "Map and drifters", "Summaries", "Validation"
+_TRACKS = "tracks"
+_MAP = "Map and drifters"
+_SUMMARIES = "Summaries"
+_VALIDATION = "Validation"
 # Where each section's charts hang.
 _PLANS = {
     _SUMMARIES: ["over_time over_time over_time", "residuals dof anomaly"],
     "Sampling": ["sampling intervals", "sampling resolutions"],
-    "Error sizes": [
-        "sigma1 sigma1 sigma1 sigma sigma sigma",
-        "err_sst err_sst err_sst1 err_sst1 err_sst2 err_sst2",
-    ],
+    "Error sizes": charts.ERROR_SIZES_PLAN,
 }
 _NOTES = {"Sampling": CAUTIONS["resolution"], _SUMMARIES: CAUTIONS["unplaced hours"]}
 
 
+class _MapContents(NamedTuple):
+    """What the map's section shows: the table of drifters, their tracks, and any binned field."""
+
+    drifters: pd.DataFrame
+    tracks: dict[str, Floats]
+    binned: xr.DataArray | None
+
+
+def _map_contents(summary: FleetSummary, layer: str) -> _MapContents:
+    drifters = summary.drifters()
+    tracks = summary.tracks()
+    binned = None if layer == _TRACKS else summary.maps()[layer]
+    return _MapContents(drifters, tracks, binned)
+
+
 class FleetTab(pn.viewable.Viewer):
+    """The tab that fits every drifter, and shows their map, table and statistics as it goes."""
+
     section = param.Selector(objects=[_MAP, *_PLANS, _VALIDATION])
     layer = param.Selector(
         objects={"Tracks": _TRACKS} | {title: name for name, (title, _) in MAPS.items()}
@@ -68,8 +88,10 @@ class FleetTab(pn.viewable.Viewer):
 
     def __init__(self, state: State, browser: BrowserBridge) -> None:
         super().__init__()
-        self._state, self._browser = state, browser
-        self._job, self._drawing = Job(state.page, state.tell), LatestOnly(state.page, state.tell)
+        self._state = state
+        self._browser = browser
+        self._job = Job(state.page, state.tell)
+        self._drawing = LatestOnly(state.page, state.tell)
         self._saving = LatestOnly(state.page, state.tell)
         self._left_out = html(size=12, css_classes=["left-out"], styles={"color": MUTED})
         self._map = FleetMap(state, self._open)
@@ -91,7 +113,7 @@ class FleetTab(pn.viewable.Viewer):
             (_VALIDATION,): pn.panel(self._validation),
         }
         self._summary: FleetSummary
-        self._made_for: Any = None
+        self._made_for: tuple[object, ...] | None = None
         self._update()
         state.param.watch(self._update, ["fitted", "tab", "revision"])
         self.param.watch(self._update, ["section", "degrees"])
@@ -101,8 +123,10 @@ class FleetTab(pn.viewable.Viewer):
     def _open(self, id: str) -> None:
         self._state.param.update(drifter_id=id, tab="inspect")
 
-    def _update(self, *_: Any) -> None:
-        state, section = self._state, self.section
+    def _update(self, *_: object) -> None:
+        """Show the chosen section, and fit the fleet again if its settings have changed."""
+        state = self._state
+        section = self.section
         if state.tab != "fleet":
             return
         for sections, page in self._pages.items():
@@ -118,7 +142,8 @@ class FleetTab(pn.viewable.Viewer):
             self.degrees,
         )
         if wanted != self._made_for:
-            self._made_for, self._summary = wanted, FleetSummary(state.fleet, self.degrees)
+            self._summary = FleetSummary(state.fleet, self.degrees)
+            self._made_for = wanted
             # One core, so that the other visitors keep theirs.
             fill = partial(
                 self._summary.fill,
@@ -136,33 +161,31 @@ class FleetTab(pn.viewable.Viewer):
         self._table.mark(state.drifter_id)
         self._draw()
 
-    def _draw(self, *_: Any) -> None:
-        summary, layer = self._summary, self.layer
+    def _draw(self, *_: object) -> None:
+        """Draw the present section from the drifters that have been fitted so far."""
         if self._state.tab != "fleet":
             return
         if self.section in _PLANS:
-            work = partial(self._summaries, summary, self.section)
+            work = partial(self._summaries, self._summary, self.section)
             self._drawing.submit(work, self._show_summaries)
         else:
-            self._drawing.submit(
-                lambda: (
-                    summary.drifters(),
-                    summary.tracks(),
-                    None if layer == _TRACKS else summary.maps()[layer],
-                ),
-                self._show_map,
-            )
+            self._drawing.submit(partial(_map_contents, self._summary, self.layer), self._show_map)
 
-    def _show_map(self, made: Any) -> None:
-        self._table.show(made[0])
-        self._left_out.text = f"Maps and mean SST: {describe_left_out(int(made[0].left_out.sum()))}"
-        self._map.show(*made[1:])
+    def _show_map(self, contents: _MapContents) -> None:
+        self._table.show(contents.drifters)
+        left_out = int(contents.drifters.left_out.sum())
+        self._left_out.text = f"Maps and mean SST: {describe_left_out(left_out)}"
+        self._map.show(contents.tracks, contents.binned)
 
-    def _show_summaries(self, made: Any) -> None:
-        self._totals.objects = made[0]
-        self._charts.show(made[1])
+    def _show_summaries(self, made: tuple[list[pn.viewable.Viewable], Any]) -> None:
+        above, hung = made
+        self._totals.objects = above
+        self._charts.show(hung)
 
-    def _summaries(self, summary: FleetSummary, section: str) -> tuple[list[Any], Any]:
+    def _summaries(
+        self, summary: FleetSummary, section: str
+    ) -> tuple[list[pn.viewable.Viewable], Any]:
+        """Make the note and tables that go above a section's charts, and draw the charts."""
         above = [note(_NOTES.get(section, ""), margin=(2, 10), styles={"flex-basis": "100%"})]
         if section == _SUMMARIES:
             papers = PAPER_MEDIANS.rename(
@@ -173,7 +196,8 @@ class FleetTab(pn.viewable.Viewer):
         return above, self._charts.hang(charts.fleet_statistics(summary), _PLANS[section])
 
     def _save_figure(self, format: str) -> None:
-        draw, subject = self._map.chart(), charts.fleet_subject(self._summary)
+        draw = self._map.chart()
+        subject = charts.fleet_subject(self._summary)
         work = partial(
             file_bytes,
             f"fleet-map.{format}",
@@ -188,14 +212,14 @@ class FleetTab(pn.viewable.Viewer):
             work = partial(file_bytes, name, partial(write_summary, self._summary))
             self._saving.submit(work, lambda made: self._browser.save(*made))
 
-    def _map_page(self) -> Any:
+    def _map_page(self) -> pn.Column:
         return pn.Column(
             row(
                 select("Show", self.param.layer, css_classes=["label-beside"]),
                 select("Bins", self.param.degrees, css_classes=["label-beside"]),
                 button("Save maps", partial(self._save, "fleet-maps.nc")),
                 button("Save table", partial(self._save, "fleet.csv")),
-                *(button(each.upper(), partial(self._save_figure, each)) for each in FORMATS),
+                *(button(format.upper(), partial(self._save_figure, format)) for format in FORMATS),
                 note("Scroll to zoom. Click a track or a row to inspect it.", min_width=140),
                 styles={"--height": "26px"},
             ),
@@ -210,7 +234,7 @@ class FleetTab(pn.viewable.Viewer):
             sizing_mode="stretch_both",
         )
 
-    def __panel__(self) -> Any:
+    def __panel__(self) -> pn.Column:
         progress = job_progress(self._job, min_width=120)
         top = row(menu(self.param.section), progress, margin=(0, 10), wrap=False, height=36)
         return pn.Column(
