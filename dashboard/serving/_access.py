@@ -26,7 +26,7 @@ def _is_loopback(host: str) -> bool:
 
 
 def _plain(host: str) -> str:
-    """A browser writes each host in one way: small letters, Punycode, the shortest IPv6."""
+    """Write a host as a browser does: small letters, Punycode, the shortest IPv6."""
     with suppress(ValueError):
         return str(ipaddress.ip_address(host))
     return host.lower().encode("idna").decode()
@@ -101,7 +101,7 @@ class Access:
             # Other computers know a Mac, and many others, by its name with this ending.
             names.add(f"{self.name.partition('.')[0]}.local")
             for card in psutil.net_if_addrs().values():
-                names |= {each.address for each in card if each.family == socket.AF_INET}
-                names |= {f"[{each.address}]" for each in card if each.family == socket.AF_INET6}
+                names |= {entry.address for entry in card if entry.family == socket.AF_INET}
+                names |= {f"[{entry.address}]" for entry in card if entry.family == socket.AF_INET6}
         addresses = (*(f"{name}:{port}" for name in names), *self.origins)
         return {origin for address in addresses for origin in origins_of(address)}

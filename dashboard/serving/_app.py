@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import panel as pn
+import param
 from bokeh.models import CustomJS
 
 from dashboard.live_plots import preload_holoviews
@@ -48,9 +49,14 @@ from sstcore.qc.decisions import for_operator, ledger_of, merge_marks
 
 # After the page has loaded, so that its first paint does not wait for HoloViews.
 _SETTLING_MILLISECONDS = 500
+# The plots come first, and browsers limit how often the address may change.
+_LINK_DELAY_MILLISECONDS = 400
+# How often a page looks for a change in the server's fleet.
+_FOLLOW_MILLISECONDS = 1000
 
 
 def _shared_state(server: ServerSettings, choices: dict[str, Any]) -> State:
+    """Make the state that a visitor's tabs share. In a classroom, its decisions are private."""
     who = pn.state.user if server.access.users else None
     if not server.access.classroom:
         return State(server.fleet, for_operator(server.store, who), server.grids, **choices)
@@ -64,6 +70,7 @@ def _shared_state(server: ServerSettings, choices: dict[str, Any]) -> State:
 
 
 def _visitor_label(server: ServerSettings, state: State) -> str:
+    """Write the HTML that says who is signed in, and whether this is a classroom."""
     parts = []
     if server.access.classroom:
         parts.append("Classroom: your marks and uploads go when you leave.")
@@ -75,6 +82,8 @@ def _visitor_label(server: ServerSettings, state: State) -> str:
 
 
 def _end_on_signing_out(server: ServerSettings, state: State, browser: BrowserBridge) -> None:
+    """Have the browser leave this page when its user is signed out."""
+
     def end() -> None:
         state.signed_out = True
         state.page.call(browser.leave)
@@ -83,70 +92,113 @@ def _end_on_signing_out(server: ServerSettings, state: State, browser: BrowserBr
     state.page.on_close(server.pages.add(state.decisions.who, ticket, end))
 
 
-def _keep_link(states: tuple[Any, ...], browser: BrowserBridge) -> None:
-    """After a pause: the plots come first, and browsers limit how often the address may change."""
+def _keep_link(states: tuple[param.Parameterized, ...], browser: BrowserBridge) -> None:
+    """Rewrite the browser's address shortly after a state changes. The first is the `State`."""
     due = False
 
     def write() -> None:
         nonlocal due
-        due, browser.query = False, write_query(states)
+        due = False
+        browser.query = write_query(states)
 
-    def changed(*_: Any) -> None:
+    def changed(*_: object) -> None:
         nonlocal due
         if not due:
             due = True
-            states[0].page.call(write, delay=400)
+            states[0].page.call(write, delay=_LINK_DELAY_MILLISECONDS)
 
-    for each in states:
-        each.param.watch(changed, linked_names(each))
+    for state in states:
+        state.param.watch(changed, linked_names(state))
+
+
+class _Sidebar:
+    """The sidebar's sections, and which of them are shown beside each tab."""
+
+    def __init__(
+        self, state: State, inspecting: InspectState, files: VisitorFiles, browser: BrowserBridge
+    ) -> None:
+        self._state = state
+        opener = FileOpener(state, files)
+        self._settings = pn.Column(
+            opener,
+            *model_settings(state, partial(drawing_options, inspecting)),
+            saving_section(state, files, browser, partial(figure_options, inspecting)),
+            reading_section(state, files, browser),
+            opener.download_section(),
+            sizing_mode="stretch_width",
+            # Bokeh would cut it to the window's height, and the map would lie over the rest.
+            styles={"flex": "none", "max-height": "none"},
+        )
+        # Each tab fills its own section when it is first shown.
+        self._beside_inspect = pn.Column(sizing_mode="stretch_both")
+        self._beside_review = pn.Column(sizing_mode="stretch_both", visible=False)
+
+    def sections(self) -> list[pn.viewable.Viewable]:
+        """Make the drifter picker, and list it with the other sections from top to bottom."""
+        return [picker(self._state), self._beside_review, self._settings, self._beside_inspect]
+
+    def add_inspect(self, tab: Inspect) -> None:
+        """Fill Inspect's section with its map."""
+        self._beside_inspect.objects = [tab.map]
+
+    def add_review(self, section: ReviewSidebar) -> None:
+        """Fill Review's section, whose Settings page reveals the shared settings."""
+        section.param.watch(lambda event: self._show_settings(event.new == "Settings"), "page")
+        self._beside_review.objects = [section]
+
+    def arrange(self, page: Shell) -> None:
+        """Show the sections that belong beside the present tab."""
+        reviewing = self._state.tab == "review"
+        self._beside_review.visible = reviewing
+        self._beside_inspect.visible = self._state.tab == "inspect"
+        self._show_settings(False)
+        page.sidebar.param.update(
+            # The lesson has its own data and controls, and needs the room.
+            visible=self._state.tab != "learn",
+            width=REVIEW_SIDEBAR_WIDTH if reviewing else SIDEBAR_WIDTH,
+        )
+
+    def _show_settings(self, in_review: bool) -> None:
+        """Show or hide the settings beside Review. Beside other tabs they are always shown."""
+        self._settings.visible = in_review or self._state.tab != "review"
+        self._beside_review.sizing_mode = "stretch_width" if in_review else "stretch_both"
 
 
 def make_page(server: ServerSettings) -> Steps:
+    """Build one visitor's page, yielding between steps so that others can be answered."""
     pn.state.curdoc.js_on_event("connection_lost", CustomJS(code=LOST_CONNECTION))
     if not server.preparation.ready.is_set():
         return waiting_page(server.preparation)
+
     arguments = pn.state.session_args.items()
     query = {key: values[-1].decode(errors="replace") for key, values in arguments}
-    choices = read_query(query, server.fleet, (State, InspectState, LessonState, ReviewPlace))
-    state = _shared_state(server, choices[0])
-    inspecting, lesson = InspectState(state, **choices[1]), LessonState(**choices[2])
-    place = ReviewPlace(**choices[3])
+    shared_choices, inspect_choices, lesson_choices, review_choices = read_query(
+        query, server.fleet, (State, InspectState, LessonState, ReviewPlace)
+    )
+    state = _shared_state(server, shared_choices)
+    inspecting = InspectState(state, **inspect_choices)
+    lesson = LessonState(**lesson_choices)
+    place = ReviewPlace(**review_choices)
     states = (state, inspecting, lesson, place)
+
     browser = BrowserBridge(write_query(states))
     _keep_link(states, browser)
     files = VisitorFiles(state, hide_paths=server.access.shared)
-    state.page.repeat(lambda: files.follow(server.fleet), 1000)
+    state.page.repeat(lambda: files.follow(server.fleet), _FOLLOW_MILLISECONDS)
     if server.access.users:
         _end_on_signing_out(server, state, browser)
-    opening = FileOpener(state, files)
-    settings = pn.Column(
-        opening,
-        *model_settings(state, partial(drawing_options, inspecting)),
-        saving_section(state, files, browser, partial(figure_options, inspecting)),
-        reading_section(state, files, browser),
-        opening.download_section(),
-        sizing_mode="stretch_width",
-        # Bokeh would cut it to the window's height, and the map would lie over the rest.
-        styles={"flex": "none", "max-height": "none"},
-    )
-    beside_inspect = pn.Column(sizing_mode="stretch_both")
-    beside_review = pn.Column(sizing_mode="stretch_both", visible=False)
+    sidebar = _Sidebar(state, inspecting, files, browser)
 
     def inspect() -> Inspect:
         tab = Inspect(inspecting)
-        beside_inspect.objects = [tab.map]
+        sidebar.add_inspect(tab)
         return tab
 
-    def show_settings(shown: bool) -> None:
-        settings.visible = shown or state.tab != "review"
-        beside_review.sizing_mode = "stretch_width" if shown else "stretch_both"
-
-    def review() -> Any:
+    def review() -> ReviewTab:
         work = ReviewState(state, place, server.screener, server.access.classroom)
         commands = Commands(work)
-        sidebar = ReviewSidebar(work, commands, browser, partial(setattr, files, "choosing"))
-        sidebar.param.watch(lambda event: show_settings(event.new == "Settings"), "page")
-        beside_review.objects = [sidebar]
+        section = ReviewSidebar(work, commands, browser, partial(setattr, files, "choosing"))
+        sidebar.add_review(section)
         return ReviewTab(work, commands)
 
     yield
@@ -165,20 +217,10 @@ def make_page(server: ServerSettings) -> Steps:
     page = Shell(
         tabs.menu,
         _visitor_label(server, state),
-        sidebar=[picker(state), beside_review, settings, beside_inspect],
+        sidebar=sidebar.sections(),
         main=[browser, notice(state), Chooser(files), tabs],
     )
-
-    def arrange_sidebar(*_: Any) -> None:
-        beside_review.visible = reviewing = state.tab == "review"
-        beside_inspect.visible = state.tab == "inspect"
-        show_settings(False)
-        # The lesson has its own data and controls, and needs the room.
-        page.sidebar.param.update(
-            visible=state.tab != "learn", width=REVIEW_SIDEBAR_WIDTH if reviewing else SIDEBAR_WIDTH
-        )
-
-    arrange_sidebar()
-    state.param.watch(arrange_sidebar, "tab")
+    sidebar.arrange(page)
+    state.param.watch(lambda _: sidebar.arrange(page), "tab")
     state.page.call(preload_holoviews, delay=_SETTLING_MILLISECONDS)
     return page

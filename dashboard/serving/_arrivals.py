@@ -26,15 +26,19 @@ _PATIENCE_SECONDS = 1.5
 
 
 class _Arrivals(Handler):
-    """A thread cannot do it: Bokeh and Param keep state for the whole process while they work."""
+    """Builds visitors' pages on the event loop, one at a time.
+
+    A thread cannot do it: Bokeh and Param keep state for the whole process while they work.
+    """
 
     def __init__(self, make_page: Callable[[], Steps], ready: threading.Event) -> None:
         super().__init__()
         self._ready = ready
         self._make_page = make_page
-        self._pages: WeakKeyDictionary[Any, Any] = WeakKeyDictionary()
+        self._pages: WeakKeyDictionary[Document, Any] = WeakKeyDictionary()
         # One at a time, so that the first of a class need not wait for the last.
-        self._turn, self._queued = asyncio.Lock(), 0
+        self._turn = asyncio.Lock()
+        self._queued = 0
 
     async def on_session_created(self, session_context: Any) -> None:
         if not self._ready.is_set():
@@ -46,7 +50,7 @@ class _Arrivals(Handler):
         finally:
             self._queued -= 1
 
-    async def _build(self, document: Any) -> None:
+    async def _build(self, document: Document) -> None:
         steps = self._make_page()
         await self._give_way()
         while document not in self._pages:
@@ -56,7 +60,7 @@ class _Arrivals(Handler):
                 except StopIteration as done:
                     self._pages[document] = done.value
                 except Exception as error:
-                    self._pages[document] = _reason(error)
+                    self._pages[document] = _error_page(error)
             await self._give_way()
 
     async def _give_way(self) -> None:
@@ -67,13 +71,13 @@ class _Arrivals(Handler):
         while unanswered() and time.monotonic() < until:
             await asyncio.sleep(0.01)
 
-    def modify_document(self, document: Any) -> None:
+    def modify_document(self, document: Document) -> None:
         with set_curdoc(document):
             pn.panel(self._pages.pop(document)).server_doc(document, "Drifter SST", location=False)
 
 
-def _reason(error: Exception) -> Any:
-    """Left to Panel, the visitor would be shown the traceback."""
+def _error_page(error: Exception) -> pn.pane.HTML:
+    """Make a page that explains an error. Panel would show the visitor the traceback."""
     return pn.pane.HTML(
         f'<p role="alert">{escape(explain_error(error))}</p>',
         sizing_mode="stretch_both",
@@ -82,7 +86,7 @@ def _reason(error: Exception) -> Any:
 
 
 class _Unvalidated(Application):
-    """Bokeh's checks of a document are for its author, and cost every visitor time."""
+    """An application that skips Bokeh's checks of a document, which cost every visitor time."""
 
     def initialize_document(self, doc: Document) -> None:
         validation = settings.perform_document_validation

@@ -51,7 +51,8 @@ class _Script(RequestHandler):
 
 def install_handlers(application: BokehTornado, settings: ServerSettings, port: int) -> None:
     """Add our handlers. Tornado asks them before the application's own."""
-    access, routes = settings.access, list[Any]()
+    access = settings.access
+    routes = list[Any]()
     prefix = access.prefix.replace(".", r"\.")
     if access.shared or access.secret:
         # On the visitor's own computer, compressing would only take time.

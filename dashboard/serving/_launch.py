@@ -69,6 +69,7 @@ def parser() -> ArgumentParser:
 
 
 def _open(options: Namespace, in_page: Progress) -> Fleet | WatchedFleet:
+    """Read the drifters, showing progress in the terminal and in the page."""
     if not options.paths:
         return sstcore.samples()
     with progress_bar("Reading", "B") as in_terminal:
@@ -87,6 +88,7 @@ def _open(options: Namespace, in_page: Progress) -> Fleet | WatchedFleet:
 
 
 def add_the_user(options: Namespace) -> None:
+    """Ask for a password, and store it in the users file for `--add-user`."""
     if options.users is None:
         raise InputError("Say which file the user goes in, with --users FILE.")
     if not sys.stdin.isatty():
@@ -97,6 +99,7 @@ def add_the_user(options: Namespace) -> None:
 
 
 def make_server(options: Namespace) -> Server:
+    """Check the command's options, and make the server that they describe."""
     users = None if options.users is None else Users(options.users)
     if users and users.in_clear:
         print(
@@ -104,7 +107,8 @@ def make_server(options: Namespace) -> Server:
             "Run --add-user for any name, which hashes them all.",
             file=sys.stderr,
         )
-    host, origins = options.host.strip("[]"), tuple(options.allow_origin)
+    host = options.host.strip("[]")
+    origins = tuple(options.allow_origin)
     access = Access(host, users, options.classroom, origins, checked_prefix(options.prefix))
     decisions = Path(options.decisions) if options.decisions else None
     if decisions or not access.classroom:
@@ -128,6 +132,7 @@ def make_server(options: Namespace) -> Server:
 
 
 def announce(server: Server, options: Namespace) -> None:
+    """Print the server's address, and open a browser on it unless told not to."""
     print(f"The dashboard is at {server.url} (Ctrl-C stops it).", flush=True)
     if not options.no_browser:
         threading.Thread(target=webbrowser.open, args=(server.url,), daemon=True).start()

@@ -122,7 +122,8 @@ class Server:
 
     def _return_memory(self) -> None:
         """When the last page has closed, give its memory back, which glibc does only if asked."""
-        before, self._visits = self._visits, len(self._server.get_sessions())
+        before = self._visits
+        self._visits = len(self._server.get_sessions())
         if before and not self._visits:
             gc.collect()
             with suppress(OSError, AttributeError, TypeError):
@@ -130,7 +131,7 @@ class Server:
 
 
 def _report_unless_left(loop: asyncio.AbstractEventLoop, context: dict[str, Any]) -> None:
-    """A visitor who closes the page while it is being updated is no error."""
+    """Report an error, unless it is only that a visitor closed the page during an update."""
     if not isinstance(context.get("exception"), WebSocketClosedError):
         loop.default_exception_handler(context)
 

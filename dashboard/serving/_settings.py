@@ -13,7 +13,10 @@ from sstcore import Climatology, DailyGrids, Decisions, Fleet
 
 @dataclass(frozen=True)
 class ServerSettings:
-    """`decisions` is None for the default file. In a classroom it is only ever read."""
+    """The data, decisions and access rules that all visitors share.
+
+    `decisions` is None for the default file. In a classroom it is only ever read.
+    """
 
     preparation: Preparation
     decisions: Path | None = None
@@ -24,7 +27,7 @@ class ServerSettings:
 
     @property
     def fleet(self) -> Fleet:
-        """As the files are now."""
+        """The drifters, as their files are now."""
         drifters = self.preparation.drifters
         return drifters if isinstance(drifters, Fleet) else drifters.fleet
 

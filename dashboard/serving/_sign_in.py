@@ -8,6 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 from html import escape
 from pathlib import Path
 from string import Template
+from typing import NamedTuple
 from urllib.parse import quote
 
 import panel as pn
@@ -23,6 +24,20 @@ _FORGOTTEN_SECONDS = 3600
 _HASHING = ThreadPoolExecutor(1, thread_name_prefix="sign-in")
 
 
+class _Limit(NamedTuple):
+    """How many failures cost no wait, and how long the wait can grow after them."""
+
+    free_failures: int
+    longest_wait_seconds: int
+
+
+class _Failures(NamedTuple):
+    """A count of failed attempts, and the clock's time at the last of them."""
+
+    number: int
+    last: float
+
+
 class Throttle:
     """Counts failures by name and address together, and by each alone.
 
@@ -31,23 +46,26 @@ class Throttle:
 
     def __init__(self, clock: Callable[[], float] = time.monotonic) -> None:
         self._clock = clock
-        self._failures: dict[tuple[str, ...], tuple[int, float]] = {}
+        self._failures: dict[tuple[str, ...], _Failures] = {}
 
     @staticmethod
-    def _limits(name: str, address: str) -> dict[tuple[str, ...], tuple[int, int]]:
-        """The failures that are free, and the longest wait in seconds."""
+    def _limits(name: str, address: str) -> dict[tuple[str, ...], _Limit]:
+        """Return the limit for each key under which an attempt is counted."""
         name = name[:200]
         return {
-            ("both", name, address): (3, 900),
-            ("name", name): (10, 30),
-            ("at", address): (20, 30),
+            ("both", name, address): _Limit(free_failures=3, longest_wait_seconds=900),
+            ("name", name): _Limit(free_failures=10, longest_wait_seconds=30),
+            ("at", address): _Limit(free_failures=20, longest_wait_seconds=30),
         }
 
     def attempt(self, name: str, address: str) -> int:
-        """The seconds still to wait. If none, it counts as a failure until `succeeded`."""
-        now, limits = self._clock(), self._limits(name, address)
+        """Return the seconds still to wait. If none, count a failure until `succeeded`."""
+        now = self._clock()
+        limits = self._limits(name, address)
         self._failures = {
-            key: each for key, each in self._failures.items() if now < each[1] + _FORGOTTEN_SECONDS
+            key: failures
+            for key, failures in self._failures.items()
+            if now < failures.last + _FORGOTTEN_SECONDS
         }
         wait = 0.0
         for key, (free, longest) in limits.items():
@@ -55,30 +73,37 @@ class Throttle:
             if count >= free:
                 wait = max(wait, last + min(2 ** min(count - free + 1, 10), longest) - now)
         if not wait:
-            self._failures |= {key: (self._failures.get(key, (0,))[0] + 1, now) for key in limits}
+            for key in limits:
+                earlier = self._failures.get(key, _Failures(0, now))
+                self._failures[key] = _Failures(earlier.number + 1, now)
         return math.ceil(wait)
 
     def succeeded(self, name: str, address: str) -> None:
+        """Forget this name's failures, and take this attempt off the address's count."""
         *own, shared = self._limits(name, address)
         for key in own:
             self._failures.pop(key, None)
         if shared in self._failures:
             count, last = self._failures[shared]
-            self._failures[shared] = (count - 1, last)
+            self._failures[shared] = _Failures(count - 1, last)
 
 
 def sign_in_form(query: str = "", problem: str = "") -> str:
-    """`query` is that of the link to go on to. Addresses are relative, to suit any prefix."""
+    """Write the sign-in page, whose addresses are relative, to suit any prefix.
+
+    `query` is that of the link to go on to.
+    """
     form = Template(Path(__file__).with_name("sign_in.html").read_text("utf-8"))
     alert = f'<p role="alert">{escape(problem)}</p>' if problem else ""
     return form.substitute(next=quote(f"?{query}", safe=""), problem=alert)
 
 
 class SignIn(BasicLoginHandler):
-    """Panel's own compares passwords in clear, as often as it is asked."""
+    """The sign-in handler. Panel's own compares passwords in clear, as often as it is asked."""
 
     def initialize(self, users: Users, throttle: Throttle) -> None:
-        self._users, self._throttle = users, throttle
+        self._users = users
+        self._throttle = throttle
 
     @property
     def _query(self) -> str:
@@ -88,7 +113,8 @@ class SignIn(BasicLoginHandler):
         self.write(sign_in_form(self._query))
 
     async def post(self) -> None:
-        name, address = self.get_argument("username", ""), self.request.remote_ip
+        name = self.get_argument("username", "")
+        address = self.request.remote_ip
         password = self.get_argument("password", "", strip=False)
         if wait := self._throttle.attempt(name, address):
             self.set_status(429)
