@@ -19,10 +19,12 @@ from sstcore.basics import Progress
 
 _log = logging.getLogger(__name__)
 _QUICK = ThreadPoolExecutor(4, thread_name_prefix="dashboard")
+# The least time between a job's reports of progress.
+_PROGRESS_SECONDS = 0.2
 
 
 def explain_error(error: BaseException) -> str:
-    """A sentence for the page. A traceback goes to the terminal only."""
+    """Put an error as a sentence for the page. A traceback goes to the terminal only."""
     if isinstance(error, InputError):
         return str(error)
     _log.error("Unexpected error", exc_info=error)
@@ -66,9 +68,11 @@ class PageLoop:
         self._loop.call_soon_threadsafe(self._schedule, partial(self._run, action), delay)
 
     def _schedule(self, run: Callable[[], None], delay: int) -> None:
-        if self._document is not None and delay:
+        if self._document is None:
+            return
+        if delay:
             self._document.add_timeout_callback(run, delay)
-        elif self._document is not None:
+        else:
             self._document.add_next_tick_callback(run)
 
     def _loaded(self) -> None:
@@ -113,7 +117,8 @@ class PageLoop:
         self._on_close.append(action)
 
     def _close(self, _: Any) -> None:
-        self.closed, self._document = True, None
+        self.closed = True
+        self._document = None
         while self._on_close:
             self._on_close.pop()()
 
@@ -124,7 +129,8 @@ class LatestOnly:
     _all: ClassVar[WeakSet["LatestOnly"]] = WeakSet()
 
     def __init__(self, page: PageLoop, failed: Callable[[str], None]) -> None:
-        self._page, self._failed = page, failed
+        self._page = page
+        self._failed = failed
         self._waiting: tuple[Callable[[], Any], Callable[[Any], None]] | None = None
         self._running = self._abandoned = False
         self._started = 0
@@ -132,11 +138,11 @@ class LatestOnly:
 
     @classmethod
     def backlog(cls) -> Callable[[], bool]:
-        """A test of whether any visitor still waits for work that is running now."""
-        running = {each: each._started for each in list(cls._all) if each._running}
+        """Return a test of whether any visitor still waits for work that is running now."""
+        running = {worker: worker._started for worker in list(cls._all) if worker._running}
         return lambda: any(
-            each._running and each._started == number and not each._page.closed
-            for each, number in running.items()
+            worker._running and worker._started == number and not worker._page.closed
+            for worker, number in running.items()
         )
 
     @property
@@ -144,10 +150,12 @@ class LatestOnly:
         return not self._running
 
     def abandon(self) -> None:
-        """Nothing that has been submitted so far is wanted any more."""
-        self._waiting, self._abandoned = None, self._running
+        """Drop the waiting job, and ignore the result of the one that is running."""
+        self._waiting = None
+        self._abandoned = self._running
 
     def submit(self, work: Callable[[], Any], done: Callable[[Any], None]) -> None:
+        """Run `work` on a thread, and give its result to `done` on the event loop."""
         self._waiting = (work, done)
         if not self._running:
             self._start()
@@ -155,7 +163,9 @@ class LatestOnly:
     def _start(self) -> None:
         if self._waiting is None:
             return
-        (work, done), self._waiting, self._running = self._waiting, None, True
+        work, done = self._waiting
+        self._waiting = None
+        self._running = True
         self._started += 1
         future = _QUICK.submit(work)
         if self._page.served:
@@ -188,7 +198,8 @@ class Job(param.Parameterized):
 
     def __init__(self, page: PageLoop, failed: Callable[[str], None]) -> None:
         super().__init__()
-        self._page, self._failed = page, failed
+        self._page = page
+        self._failed = failed
         self._current: object = None
 
     def start(
@@ -198,7 +209,10 @@ class Job(param.Parameterized):
         done: Callable[[Any], None],
         pace: float = 0,
     ) -> None:
-        """`pace` is the least time between reports of progress, in seconds."""
+        """Run `work` on a thread, and give its result to `done` on the event loop.
+
+        `pace` is the time added between reports of progress, in seconds.
+        """
         token = self._current = object()
         self.param.update(label=label, share=None)
         told_at = time.monotonic()
@@ -210,7 +224,7 @@ class Job(param.Parameterized):
             nonlocal told_at
             if self._current is not token or self._page.closed:
                 raise _Abandoned
-            if total and time.monotonic() > told_at + 0.2 + pace:
+            if total and time.monotonic() > told_at + _PROGRESS_SECONDS + pace:
                 told_at = time.monotonic()
                 if_current(partial(setattr, self, "share", count / total))
 
@@ -229,7 +243,9 @@ class Job(param.Parameterized):
             run()
 
     def stop(self) -> None:
-        self._current, self.label = None, ""
+        """Abandon the work, if there is any."""
+        self._current = None
+        self.label = ""
 
     def _finish(self, outcome: Callable[[], None]) -> None:
         self.stop()

@@ -40,9 +40,10 @@ def shared_fit(
     resolution: float | None,
     second_opinion: bool,
 ) -> Fitted:
-    """A class opens the same drifter, so a fit serves all for as long as anyone holds it."""
+    """Fit a drifter, or reuse a fit that any visitor still holds, as in a classroom."""
     settings = (marks, parameters, resolution, second_opinion)
-    fitted = _ON_SHOW.get(key := (fleet, id, *settings))
+    key = (fleet, id, *settings)
+    fitted = _ON_SHOW.get(key)
     if fitted is None:
         fitted = _ON_SHOW[key] = fit_drifter(partial(load_drifter, fleet, id), *settings, None)
     return fitted
@@ -63,12 +64,16 @@ def fit_drifter(
     second_opinion: bool,
     last: Fitted | None,
 ) -> Fitted:
-    """If only the settings differ from the `last`, the fit before QC is left for `with_before`."""
+    """Fit a drifter without the readings that its marks leave out.
+
+    If only the settings differ from the `last`, the fit before QC is left for `with_before`.
+    """
     drifter = load()
     if not len(drifter.time):
         raise InputError(f"Drifter {drifter.id} has no valid temperature.")
     windows = tuple(review_of(marks, Outline.of(drifter)).windows_for(drifter)) if marks else ()
-    before, second = None, None
+    before = None
+    second = None
     try:
         if windows and not (last and (last.drifter, last.windows) == (drifter, windows)):
             before = _result(drifter, (), parameters, resolution)
@@ -81,14 +86,16 @@ def fit_drifter(
 
 
 def with_before(fitted: Fitted, parameters: Parameters, resolution: float | None) -> Fitted:
+    """Add the fit with nothing left out."""
     return replace(fitted, before=_result(fitted.drifter, (), parameters, resolution))
 
 
 def _result(
     drifter: Drifter, windows: tuple[Window, ...], parameters: Parameters, resolution: float | None
 ) -> FitResult:
-    """A fit that anyone still holds, on show or pinned, is not made again."""
-    result = _HELD.get(key := (drifter, windows, parameters, resolution))
+    """Fit without the windows, unless anyone still holds that fit, on show or pinned."""
+    key = (drifter, windows, parameters, resolution)
+    result = _HELD.get(key)
     if result is None:
         result = _HELD[key] = replace(fit_without(*key), drifter=drifter)
     return result

@@ -12,13 +12,13 @@ from sstcore import Fleet
 from sstcore.basics import as_time
 
 
-def _yes(text: str) -> bool:
+def _as_bool(text: str) -> bool:
     if text.lower() not in ("1", "true", "0", "false"):
         raise ValueError(text)
     return text.lower() in ("1", "true")
 
 
-def _moment(text: str) -> str:
+def _as_iso_time(text: str) -> str:
     return str(np.datetime_as_string(as_time(text), "s"))
 
 
@@ -34,8 +34,8 @@ _KEYS: dict[str, tuple[str, Callable[[str], Any]]] = {
     "iterations": ("iterations", int),
     "outliers": ("outliers", str),
     "method": ("method", str),
-    "second": ("second_opinion", _yes),
-    "hide_doubtful": ("hide_doubtful", _yes),
+    "second": ("second_opinion", _as_bool),
+    "hide_doubtful": ("hide_doubtful", _as_bool),
     "step": ("step", int),
     "resolution": ("resolution", float),
     "band": ("band", float),
@@ -43,17 +43,19 @@ _KEYS: dict[str, tuple[str, Callable[[str], Any]]] = {
     "flag": ("least_flag", int),
     "show": ("queue_filter", str),
     "find": ("queue_search", str),
-    "at": ("suggestion_start", _moment),
+    "at": ("suggestion_start", _as_iso_time),
 }
 _ALWAYS_WRITTEN = ("drifter", "P", "N", "D", "h")
 
 
 def linked_names(state: param.Parameterized) -> list[str]:
-    """Those of a state's parameters that a link holds."""
-    return [name for name in (*(name for name, _ in _KEYS.values()), "view") if name in state.param]
+    """List those of a state's parameters that a link holds."""
+    names = [name for name, _ in _KEYS.values()]
+    return [name for name in (*names, "view") if name in state.param]
 
 
 def write_query(states: Iterable[param.Parameterized]) -> str:
+    """Write the states as a URL's query, leaving out most values that are at their default."""
     owners = {name: state for state in states for name in linked_names(state)}
     query = {}
     for key, (name, _) in _KEYS.items():
@@ -77,7 +79,7 @@ def _check(parameter: param.Parameter, value: object) -> None:
 def read_query(
     query: Mapping[str, str], fleet: Fleet, kinds: Sequence[type[param.Parameterized]]
 ) -> list[dict[str, Any]]:
-    """Starting values for each kind of state. Nonsense is left at its default, with a notice."""
+    """Read starting values for each kind of state. Nonsense is left out, with a notice."""
     known = {name: kind.param[name] for kind in kinds for name in kind.param}
     choices: dict[str, Any] = {}
     refused = []
@@ -87,7 +89,8 @@ def read_query(
         try:
             value = convert(query[key])
             _check(known[name], value)
-            if value != value or (name.endswith("_id") and value not in fleet):
+            is_nan = value != value
+            if is_nan or (name.endswith("_id") and value not in fleet):
                 raise ValueError(value)
             choices[name] = value
         except ValueError:

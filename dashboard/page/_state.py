@@ -61,7 +61,9 @@ class State(param.Parameterized):
         chosen = "drifter_id" in choices
         choices.setdefault("drifter_id", next(iter(fleet), ""))
         super().__init__(fleet=fleet, **choices)
-        self.page, self.decisions, self.grids = PageLoop(), decisions, grids
+        self.page = PageLoop()
+        self.decisions = decisions
+        self.grids = grids
         # Whether the visitor has asked for any drifter, or has only been given the first.
         self.drifter_chosen = chosen
         # Matching takes a while, and is asked for several times at each key.
@@ -128,7 +130,8 @@ class State(param.Parameterized):
 
     def take_fleet(self, fleet: Fleet) -> None:
         """Follow the server's files, staying with the drifter on show while it is there."""
-        id, chosen = self.drifter_id, self.drifter_chosen
+        id = self.drifter_id
+        chosen = self.drifter_chosen
         self.param.update(fleet=fleet, drifter_id=id if id in fleet else next(iter(fleet), ""))
         self.drifter_chosen = chosen
         if id and id not in fleet:
@@ -147,7 +150,8 @@ class State(param.Parameterized):
 
     def fit_job_for(self, id: str) -> Callable[[], Fitted]:
         """Work that fits another drifter with the present settings and its own decisions."""
-        fleet, settings = self.fleet, (self.parameters, self.resolution, False)
+        fleet = self.fleet
+        settings = (self.parameters, self.resolution, False)
         return lambda: shared_fit(fleet, id, marks_named(self.decisions, id), *settings)
 
     def _inputs(self, id: str, marks: tuple[Mark, ...]) -> tuple[Any, ...]:
@@ -161,7 +165,7 @@ class State(param.Parameterized):
         self.notice = message
 
     def _forget_drifter(self) -> None:
-        """The drifter is read by the next fit, and not again until another is chosen."""
+        """Have the next fit read the drifter, which is then kept until another is chosen."""
         self._load: Callable[[], Drifter] = cache(
             partial(load_drifter, self.fleet, self.drifter_id)
         )

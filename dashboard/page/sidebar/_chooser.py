@@ -3,7 +3,6 @@
 from dataclasses import fields
 from functools import partial
 from html import escape
-from typing import Any
 
 import panel as pn
 
@@ -36,11 +35,12 @@ class Chooser(pn.viewable.Viewer):
         self._show()
         files.param.watch(self._show, "choosing")
 
-    def _show(self, *_: Any) -> None:
+    def _show(self, *_: object) -> None:
         report = self._files.choosing
         self._holder.objects = [self._dialog(report)] if report else []
 
-    def _dialog(self, report: FileReport) -> Any:
+    def _dialog(self, report: FileReport) -> pn.Modal:
+        """Make the dialog for a file, starting from the options that it was read with."""
         before = report.options
         # A name outlasts a change in the columns' order, but two columns can share one.
         columns = {
@@ -68,12 +68,15 @@ class Chooser(pn.viewable.Viewer):
             "date_order": ("Date order", {label: order for order, label in DATE_ORDERS.items()}),
             "flag_column": ("Quality flag", optional),
         }
-        picked, lists = {}, []
+        picked = {}
+        lists = []
         for name, (label, offered) in menus.items():
             # A choice from the command line or the settings may be spelt in another way.
             current = values[name] or _AUTOMATIC
             known = current in (_AUTOMATIC, *offered.values())
-            options = {_AUTOMATIC: _AUTOMATIC} | offered | ({} if known else {current: current})
+            options = {_AUTOMATIC: _AUTOMATIC} | offered
+            if not known:
+                options[current] = current
             picked[name] = Choice(value=current)
             lists.append(select(label, picked[name].param.value, options, width=200))
         typed = {
@@ -122,7 +125,7 @@ class Chooser(pn.viewable.Viewer):
             closed=close,
         )
 
-    def __panel__(self) -> Any:
+    def __panel__(self) -> pn.Column:
         return self._holder
 
 

@@ -86,13 +86,15 @@ def _files_of(fleet: Fleet, drifter: Drifter) -> list[Path]:
 
 
 def snippet(state: State, files: VisitorFiles) -> str:
-    drifter, result = state.drifter, state.result
+    """Write the Python code that repeats the fit on show."""
+    drifter = state.drifter
+    result = state.result
     if drifter is None or result is None:
         return "# There is no fit to repeat."
     paths = [files.shown_path(path) for path in _files_of(state.fleet, drifter)]
     if drifter.drogue_known:
-        directories = (each for each in state.fleet.reports if each.format == "GDP directory")
-        paths += [files.shown_path(each.path) for each in directories]
+        directories = (report for report in state.fleet.reports if report.format == "GDP directory")
+        paths += [files.shown_path(report.path) for report in directories]
     own = [report for report in state.fleet.reports if report.path in drifter.files[:1]]
     chosen = asdict(own[0].options) if own else {}
     options = ", ".join(f"{name}={value!r}" for name, value in chosen.items() if value)
@@ -107,9 +109,9 @@ def snippet(state: State, files: VisitorFiles) -> str:
     if drifter.simulated and id in _sample_ids():
         source = "sstcore.samples()"
     windows = "".join(
-        f"bad = sstcore.Window('{each.start}', '{each.end}')\n"
+        f"bad = sstcore.Window('{window.start}', '{window.end}')\n"
         "drifter = drifter.select(~bad.covers(drifter.time))\n"
-        for each in state.fitted.windows
+        for window in state.fitted.windows
     )
     second = (
         "second = sstcore.fit(drifter.time, drifter.sst, parameters.second_opinion(), "

@@ -1,9 +1,9 @@
 """Opening a file, and downloading a drifter."""
 
 from functools import partial
-from typing import Any
 
 import panel as pn
+from bokeh.models import Column
 
 from dashboard.page import State
 from dashboard.page.sidebar._uploader import Uploader
@@ -12,12 +12,16 @@ from dashboard.widgets import Choice, button, column, folded, job_progress, note
 from sstcore.diagnostics import CAUTIONS
 
 _SERVICES = {"GDP hourly, by id": "gdp", "Raw reports, by WMO number": "wmo"}
+_PAPER_DRIFTER_ID = "55366"
 
 
 class FileOpener(pn.viewable.Viewer):
+    """The controls that upload a file or fetch the paper's drifter, with their progress."""
+
     def __init__(self, state: State, files: VisitorFiles) -> None:
         super().__init__()
-        self._state, self._files = state, files
+        self._state = state
+        self._files = files
         self._upload = Uploader(files, sizing_mode="stretch_width", margin=(2, 10))
         self._paper = button(
             "Get the paper's drifter",
@@ -29,13 +33,13 @@ class FileOpener(pn.viewable.Viewer):
         self._offer_paper()
         state.param.watch(self._offer_paper, "fleet")
 
-    def _offer_paper(self, *_: Any) -> None:
-        self._paper.visible = "55366" not in self._state.fleet
+    def _offer_paper(self, *_: object) -> None:
+        self._paper.visible = _PAPER_DRIFTER_ID not in self._state.fleet
 
-    def _download_form(self) -> list[Any]:
+    def _download_form(self) -> list[Column]:
         service = Choice(value="gdp")
 
-        def fetch(*_: Any) -> None:
+        def fetch(*_: object) -> None:
             self._files.download(service.value, number.value_input)
 
         number = text_field("Id or number", entered=fetch, sizing_mode="stretch_width")
@@ -48,10 +52,11 @@ class FileOpener(pn.viewable.Viewer):
             )
         ]
 
-    def download_section(self) -> Any:
+    def download_section(self) -> pn.Column:
+        """Make the folded section that downloads a drifter by its id or number."""
         return folded("Download a drifter", self._download_form)
 
-    def __panel__(self) -> Any:
+    def __panel__(self) -> pn.Column:
         return pn.Column(
             self._upload, self._paper, job_progress(self._files.job), sizing_mode="stretch_width"
         )

@@ -52,11 +52,13 @@ def reading_section(state: State, files: VisitorFiles, browser: BrowserBridge) -
 
 
 def _own_reports(state: State) -> list[FileReport]:
+    """List the reports of the files that the drifter on show came from."""
     paths = state.drifter.files if state.drifter else ()
     return [report for report in state.fleet.reports if report.path in paths]
 
 
 def _items(state: State, files: VisitorFiles, browser: BrowserBridge) -> list[UIElement]:
+    """Describe the drifter on show, its files, and the files that failed."""
     drifter = state.drifter
     own = _own_reports(state)
     failed = [report for report in state.fleet.reports if report.error]
@@ -69,6 +71,7 @@ def _items(state: State, files: VisitorFiles, browser: BrowserBridge) -> list[UI
 
 
 def _drifter_items(drifter: Drifter, own: list[FileReport], files: VisitorFiles) -> list[UIElement]:
+    """Say what was skipped in reading a drifter, and offer to keep what was flagged."""
     items: list[UIElement] = [
         html(escape(line), size=12) for line in describe_skipped(drifter.skipped)
     ]
@@ -76,7 +79,8 @@ def _drifter_items(drifter: Drifter, own: list[FileReport], files: VisitorFiles)
     items += [html(warning(line), size=12) for line in drifter.cautions if line not in told]
     kept = any(report.options.keep_flagged for report in own)
     has_flags = any(row.role == "flag" for report in own for row in report.roles)
-    if own and (kept or has_flags or any(why.startswith("position") for why in drifter.skipped)):
+    skipped_fixes = any(reason.startswith("position") for reason in drifter.skipped)
+    if own and (kept or has_flags or skipped_fixes):
         keeping = Choice(value=kept)
         keeping.param.watch(lambda event: files.keep_flagged(own, event.new), "value")
         items.insert(
@@ -87,6 +91,7 @@ def _drifter_items(drifter: Drifter, own: list[FileReport], files: VisitorFiles)
 
 
 def _file_items(report: FileReport, files: VisitorFiles, browser: BrowserBridge) -> list[UIElement]:
+    """Say how a file was read, and offer to change or save the choices."""
     name = report.path.name if report.path else ""
     status = "not opened" if report.error else report.format
     lines = (
@@ -116,6 +121,7 @@ def _file_items(report: FileReport, files: VisitorFiles, browser: BrowserBridge)
 
 
 def _roles_markup(roles: list[ColumnRole]) -> str:
+    """Write an HTML table of each column's role, and the reason for it."""
     cell = f'style="{_CELL}"'
     rows = [f'<tr><th {cell} width="42%">Column</th><th {cell}>Role, and why</th></tr>']
     for name, role, reason in roles[:_MOST_COLUMNS]:

@@ -3,9 +3,9 @@
 from collections.abc import Iterable
 from functools import partial
 from html import escape
-from typing import Any
 
-from bokeh.models import Row
+import panel as pn
+from bokeh.models import Column, Row
 
 from dashboard.page import BrowserBridge, Job, State
 from dashboard.page.sidebar._exports import (
@@ -23,8 +23,10 @@ from sstcore.diagnostics import CAUTIONS
 
 def saving_section(
     state: State, files: VisitorFiles, browser: BrowserBridge, figure: FigureOptions
-) -> Any:
-    def contents() -> list[Any]:
+) -> pn.Column:
+    """Make the folded section of buttons that save things."""
+
+    def contents() -> list[Column]:
         job = Job(state.page, state.tell)
 
         def save(label: str) -> None:
@@ -40,7 +42,7 @@ def saving_section(
 
         code = html(size=11, margin=0, css_classes=["snippet"])
 
-        def show_code(*_: Any) -> None:
+        def show_code(*_: object) -> None:
             code.text = f'<pre style="white-space:pre-wrap">{escape(snippet(state, files))}</pre>'
 
         show_code()

@@ -74,7 +74,8 @@ class Uploader(JSComponent):
         self._files = files
 
     def _handle_msg(self, message: dict[str, Any]) -> None:
-        files, accepted = self._files, True
+        files = self._files
+        accepted = True
         if message["step"] == "start":
             accepted = files.start_upload(message["size"])
         elif message["step"] == "piece":

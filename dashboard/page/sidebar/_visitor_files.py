@@ -5,6 +5,7 @@ import tempfile
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 import param
 
@@ -27,20 +28,30 @@ from sstcore.reading import (
 _FULL = f"One visit may upload {LARGEST_UNPACKED // 10**6:,} MB in all. Reload to start afresh."
 _BUSY = "Another file is still being opened. Try again when it is done."
 
-_Opening = tuple[Path, ReadOptions]
+_MOST_FAILURES_TOLD = 3
+
+
+class _Opening(NamedTuple):
+    """A file to open, and how to read it."""
+
+    path: Path
+    options: ReadOptions
 
 
 def safe_name(text: str) -> str:
-    """Text from a user or a file, as a file name that stays in its folder."""
+    """Turn text from a user or a file into a file name that stays in its folder."""
     return re.sub(r"[^\w.+() -]", "_", text).strip(". ")[-60:] or "drifter"
 
 
 class VisitorFiles(param.Parameterized):
+    """Opens one visitor's files, and adds their drifters to that visitor's fleet alone."""
+
     choosing = param.ClassSelector(class_=FileReport, doc="A table whose columns are being chosen")
 
     def __init__(self, state: State, hide_paths: bool = False) -> None:
         super().__init__()
-        self._state, self._hide_paths = state, hide_paths
+        self._state = state
+        self._hide_paths = hide_paths
         self._folder: tempfile.TemporaryDirectory[str] | None = None
         self._server_fleet = state.fleet
         self._incoming: dict[Path, Path] = {}
@@ -54,26 +65,30 @@ class VisitorFiles(param.Parameterized):
         """Take in what has changed in the server's files, under this visitor's own."""
         if server_fleet is self._server_fleet:
             return
-        old, self._server_fleet = self._server_fleet, server_fleet
+        old = self._server_fleet
+        self._server_fleet = server_fleet
         known = {report.path: report for report in old.reports}
-        changed = [each for each in server_fleet.reports if each != known.get(each.path)]
+        changed = [report for report in server_fleet.reports if report != known.get(report.path)]
         self._state.take_fleet(rebased(self._state.fleet, old, server_fleet))
         self._tell_failures(changed)
 
     def shown_path(self, path: Path) -> str:
-        """The server's folders mean nothing on a visitor's own computer."""
+        """Return a path as the visitor sees it: only its name, if uploaded or paths are hidden."""
         return path.name if self._hide_paths or self._is_upload(path) else str(path)
 
     def _is_upload(self, path: Path) -> bool:
         return self._folder is not None and path.is_relative_to(self._uploads())
 
     def start_upload(self, size: int) -> bool:
-        self._incoming, self._received = {}, 0
+        """Begin an upload of `size` bytes, and say whether it may go ahead."""
+        self._incoming = {}
+        self._received = 0
         if self.job.label:
             self._state.tell(_BUSY)
         return not self.job.label and self._within_limit(size)
 
     def receive(self, name: str, piece: bytes) -> bool:
+        """Write a piece of an uploaded file to its draft, and say whether that worked."""
         self._received += len(piece)
         if not self._within_limit(self._received):
             return False
@@ -89,6 +104,7 @@ class VisitorFiles(param.Parameterized):
         return True
 
     def _within_limit(self, size: int) -> bool:
+        """Say whether there is room for `size` bytes, and tell the visitor if not."""
         if size > LARGEST_UPLOAD:
             self._state.tell(TOO_LARGE)
         elif sum(path.stat().st_size for path in self._uploads().iterdir()) > LARGEST_UNPACKED:
@@ -98,7 +114,9 @@ class VisitorFiles(param.Parameterized):
         return False
 
     def finish_upload(self) -> None:
-        incoming, self._incoming = self._incoming, {}
+        """Check the uploaded drafts, give them their names, and open them."""
+        incoming = self._incoming
+        self._incoming = {}
         reports = self._state.fleet.reports
 
         def admit(_: Progress) -> list[_Opening]:
@@ -113,22 +131,24 @@ class VisitorFiles(param.Parameterized):
             paths = [draft.replace(path) for path, draft in incoming.items()]
             if any(path.name == SETTINGS for path in paths):
                 # They hold for the earlier uploads too, unless the visitor has chosen for those.
-                earlier = (each.path for each in reports if not each.options.ignore_settings)
+                earlier = (report.path for report in reports if not report.options.ignore_settings)
                 paths += [path for path in earlier if path and self._is_upload(path)]
-            return [(path, ReadOptions()) for path in paths]
+            return [_Opening(path, ReadOptions()) for path in paths]
 
         if incoming:
             self._open("Reading", admit)
 
     def download(self, source: str, id: str | None = None) -> None:
+        """Download from a service in the background, and open the file."""
         self._open(
-            "Downloading", lambda tell: [(sstcore.download(source, id, tell), ReadOptions())]
+            "Downloading",
+            lambda tell: [_Opening(sstcore.download(source, id, tell), ReadOptions())],
         )
 
     def read_again(self, choices: list[tuple[FileReport, ReadOptions]]) -> None:
         """Read files with just these options, which start from those of their `sstcore.toml`."""
         openings = [
-            (report.path, replace(options, ignore_settings=True))
+            _Opening(report.path, replace(options, ignore_settings=True))
             for report, options in choices
             if report.path
         ]
@@ -141,6 +161,8 @@ class VisitorFiles(param.Parameterized):
         )
 
     def _open(self, label: str, fetch: Callable[[Progress], list[_Opening]]) -> None:
+        """Read the files that `fetch` gives in the background, unless already busy."""
+
         def work(tell: Progress) -> Fleet:
             paths_by_options: dict[ReadOptions, list[Path]] = {}
             for path, options in fetch(tell):
@@ -157,20 +179,19 @@ class VisitorFiles(param.Parameterized):
             self.job.start(label, work, self._add)
 
     def _add(self, opened: Fleet) -> None:
+        """Add opened drifters to the fleet, and show one of them."""
         state = self._state
         fleet = state.fleet | opened
         new = ids_from(fleet, opened)
         # When a file of many drifters is read again, the one on show stays.
-        candidates = (
-            *([state.drifter_id] if state.drifter_id in new else new),
-            state.drifter_id,
-            *fleet,
-        )
+        preferred = [state.drifter_id] if state.drifter_id in new else new
+        candidates = (*preferred, state.drifter_id, *fleet)
         shown = next((id for id in candidates if id in fleet), "")
         state.param.update(fleet=fleet, drifter_id=shown, notice="")
         self._ask_about(opened.reports)
 
     def _ask_about(self, reports: list[FileReport]) -> None:
+        """Ask how to read the first table that failed, and tell of the other failures."""
         failed = [report for report in reports if report.error and report.path]
         self.choosing = next((report for report in failed if report.columns), None)
         self._tell_failures([report for report in failed if report is not self.choosing])
@@ -182,9 +203,10 @@ class VisitorFiles(param.Parameterized):
             if report.error and report.path
         ]
         if told:
-            self._state.tell(" ".join(told[:3]))
+            self._state.tell(" ".join(told[:_MOST_FAILURES_TOLD]))
 
     def _uploads(self) -> Path:
+        """Return the visitor's temporary folder, making it if need be."""
         self._folder = self._folder or tempfile.TemporaryDirectory(prefix="sst-uploads-")
         return Path(self._folder.name).resolve()
 
