@@ -33,7 +33,7 @@ class Choice(param.Parameterized):
 
 
 class SliderRange(NamedTuple):
-    """A whole `step` gives whole values."""
+    """A slider's ends and step. A whole `step` gives whole values."""
 
     start: float
     end: float
@@ -124,7 +124,7 @@ def select(
     values = dict(parameter.names if choices is None else choices)
 
     def label_of(value: object) -> str:
-        return next(text for text, each in values.items() if each == value)
+        return next(text for text, option in values.items() if option == value)
 
     def value_of(text: str) -> object:
         return values.get(text, getattr(parameter.owner, parameter.name))

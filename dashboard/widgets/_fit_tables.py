@@ -20,7 +20,7 @@ def flag_table(counts: pd.DataFrame) -> pn.widgets.Tabulator:
 def error_table(errors: pd.DataFrame, heading: str) -> pn.widgets.Tabulator:
     """Tabulate typical errors, in °C."""
     rows = [
-        (palette.ERROR_NAMES[name], *("–" if pd.isna(each) else f"{each:.3f}" for each in row))
+        (palette.ERROR_NAMES[name], *("–" if pd.isna(value) else f"{value:.3f}" for value in row))
         for name, row in errors.iterrows()
     ]
     return fixed_table((heading, *errors.columns), rows)

@@ -60,7 +60,10 @@ def notice(state: State) -> Column:
         message.text = f'<span role="alert">{escape(state.notice)}</span>' if state.notice else ""
         box.visible = bool(state.notice)
         if state.notice:
-            box.styles = box.styles | _BOX | (_OVER_REVIEWS_PLOTS if state.tab == "review" else {})
+            styles = box.styles | _BOX
+            if state.tab == "review":
+                styles |= _OVER_REVIEWS_PLOTS
+            box.styles = styles
 
     show()
     state.param.watch(show, "notice")

@@ -32,7 +32,7 @@ class Tabs(pn.viewable.Viewer):
         self._show()
         state.param.watch(self._show, "tab")
 
-    def _show(self, *_: Any) -> None:
+    def _show(self, *_: object) -> None:
         shown = self._state.tab
         for name, holder in self._holders.items():
             holder.visible = name == shown
@@ -42,7 +42,7 @@ class Tabs(pn.viewable.Viewer):
             # A table that the browser is still building takes no notice of new rows.
             self._state.page.pause_until(self._browser.when_caught_up)
 
-    def __panel__(self) -> Any:
+    def __panel__(self) -> pn.Column:
         return pn.Column(
             *self._holders.values(), sizing_mode="stretch_both", styles=ONLY_SHOWN_PARTS_NEED_ROOM
         )
