@@ -78,7 +78,9 @@ def styled_figure(
     grid: bool = True,
     **options: Any,
 ) -> Any:
-    """Equal borders keep stacked plots aligned without a layout pass on every change.
+    """Make a plot in the dashboard's style.
+
+    Equal borders keep stacked plots aligned without a layout pass on every change.
 
     `bokeh.plotting` is not used: it is slow to import, and makes models that would go unused.
     """
@@ -89,7 +91,12 @@ def styled_figure(
     y = _AXES[scales[1]](**_AXIS_STYLE, axis_label=y_label or None)
     y.major_label_policy = NoOverlap(min_distance=0)
     y.ticker.desired_num_ticks = 4
-    lines = enumerate((x, y) if grid else ())
+    grid_lines = []
+    if grid:
+        grid_lines = [
+            Grid(dimension=dimension, axis=axis, grid_line_color="#eeeeee")
+            for dimension, axis in enumerate((x, y))
+        ]
     defaults = {
         "title": None,
         "toolbar_location": None,
@@ -102,10 +109,10 @@ def styled_figure(
         "lod_threshold": None,
         "left": [y],
         x_side: [x],
-        "center": [Grid(dimension=at, axis=each, grid_line_color="#eeeeee") for at, each in lines],
+        "center": grid_lines,
     }
     logs = {f"{n}_scale": LogScale() for n, kind in zip("xy", scales, strict=True) if kind == "log"}
-    ranges = {each: Range1d(0, 1) for each in ("x_range", "y_range") if each not in options}
+    ranges = {key: Range1d(0, 1) for key in ("x_range", "y_range") if key not in options}
     return Plot(name=name, **(defaults | logs | ranges | options))
 
 
@@ -113,18 +120,19 @@ def time_figure(
     name: str, y_label: str, x_range: Any, labelled: bool, y_scale: str = "linear", **options: Any
 ) -> Any:
     plot = styled_figure(name, y_label, ("time", y_scale), x_range=x_range, **options)
-    plot.xaxis[0].visible, plot.xaxis[0].ticker.desired_num_ticks = labelled, 7
+    plot.xaxis[0].visible = labelled
+    plot.xaxis[0].ticker.desired_num_ticks = 7
     return plot
 
 
 def time_label(span: Span, label: str = "Time (UTC)") -> str:
-    """The ticks have no room for the year."""
+    """Add the span's years to an axis label, as the ticks have no room for them."""
     years = dict.fromkeys(str(from_clock(edge))[:4] for edge in span)
     return f"{label}, {' to '.join(years)}"
 
 
-def stacked(rows: list[tuple[Any, str]]) -> Any:
-    """Plots and legends, one above the other, each with its CSS grid height."""
+def stacked(rows: list[tuple[Any, str]]) -> GridBox:
+    """Stack plots and legends one above the other, each with its CSS grid height."""
     return GridBox(
         children=[(model, row, 0) for row, (model, _) in enumerate(rows)],
         rows=[f"minmax(0, {height})" if height.endswith("fr") else height for _, height in rows],

@@ -18,7 +18,10 @@ from sstcore.fit_plots import limits
 
 @dataclass(frozen=True)
 class Layer:
-    """`shape` is a legend's: dot, ring, line, dash, or area, which reaches from `y` up to `top`."""
+    """One series of a picture.
+
+    `shape` is a legend's: dot, ring, line, dash, or area, which reaches from `y` up to `top`.
+    """
 
     label: str
     shape: str
@@ -31,6 +34,8 @@ class Layer:
 
 @dataclass(frozen=True)
 class Picture:
+    """All that a `LayeredPlot` shows at one time."""
+
     layers: list[Layer]
     x_label: str
     y_label: str = "SST (°C)"
@@ -44,6 +49,8 @@ def weighted_size(weight: Floats) -> Floats:
 
 
 class LayeredPlot:
+    """A plot with its legend, which draws one `Picture` at a time."""
+
     def __init__(self, name: str, font: int = 12, **options: Any) -> None:
         plot = self.plot = styled_figure(
             name, "", min_border_left=60, min_border_right=14, **options
@@ -75,40 +82,44 @@ class LayeredPlot:
             end=x.max(initial=-np.inf) + margin if len(x) else 1,
         )
         self.plot.y_range.update(start=y_span[0], end=y_span[1])
-        self.plot.xaxis.axis_label, self.plot.yaxis.axis_label = picture.x_label, picture.y_label
-        self._legend.show({each.label: (each.shape, each.colour) for each in layers if each.label})
+        self.plot.xaxis.axis_label = picture.x_label
+        self.plot.yaxis.axis_label = picture.y_label
+        self._legend.show(
+            {layer.label: (layer.shape, layer.colour) for layer in layers if layer.label}
+        )
         layers = [layer for layer in layers if self._legend.shows(layer.label)]
-        self._show_areas([each for each in layers if each.shape == "area"])
-        self._show_lines([each for each in layers if each.shape in ("line", "dash")])
-        self._show_points([each for each in layers if each.shape in ("dot", "ring")], y_span)
+        self._show_areas([layer for layer in layers if layer.shape == "area"])
+        self._show_lines([layer for layer in layers if layer.shape in ("line", "dash")])
+        self._show_points([layer for layer in layers if layer.shape in ("dot", "ring")], y_span)
 
     def _show_areas(self, areas: list[Layer]) -> None:
         outlines = [
-            pixels.band(each.x, each.y, each.top, (each.x[0], each.x[-1])) for each in areas
+            pixels.band(layer.x, layer.y, layer.top, (layer.x[0], layer.x[-1])) for layer in areas
         ]
         data = {f"{axis}s": [outline[axis] for outline in outlines] for axis in "xy"}
-        fill(self._areas, data | {"colour": [each.colour for each in areas]})
+        fill(self._areas, data | {"colour": [layer.colour for layer in areas]})
 
     def _show_lines(self, lines: list[Layer]) -> None:
-        data: dict[str, Any] = {
-            f"{axis}s": [np.asarray(getattr(each, axis), float) for each in lines] for axis in "xy"
+        data = {
+            "xs": [np.asarray(layer.x, float) for layer in lines],
+            "ys": [np.asarray(layer.y, float) for layer in lines],
+            "colour": [layer.colour for layer in lines],
+            "label": [layer.label for layer in lines],
+            "dash": ["dashed" if layer.shape == "dash" else "solid" for layer in lines],
         }
-        data |= {name: [getattr(each, name) for each in lines] for name in ("colour", "label")}
-        fill(
-            self._lines,
-            data | {"dash": ["dashed" if each.shape == "dash" else "solid" for each in lines]},
-        )
+        fill(self._lines, data)
 
     def _show_points(self, points: list[Layer], y_span: tuple[float, float]) -> None:
         columns: dict[str, list[Any]] = {name: [] for name in self._points.data}
-        for each in points:
-            count, ring = len(each.x), each.shape == "ring"
-            columns["x"] += list(each.x)
+        for layer in points:
+            count = len(layer.x)
+            ring = layer.shape == "ring"
+            columns["x"] += list(layer.x)
             # A ringed point beyond the plot sits on its edge.
-            columns["y"] += list(np.clip(each.y, *y_span) if ring else each.y)
-            columns["size"] += list(np.broadcast_to(11 if ring else each.size, count))
-            columns["fill"] += [None if ring else each.colour] * count
-            columns["edge"] += [each.colour if ring else None] * count
+            columns["y"] += list(np.clip(layer.y, *y_span) if ring else layer.y)
+            columns["size"] += list(np.broadcast_to(11 if ring else layer.size, count))
+            columns["fill"] += [None if ring else layer.colour] * count
+            columns["edge"] += [layer.colour if ring else None] * count
         fill(
             self._points,
             columns | {name: np.array(columns[name], float) for name in ("x", "y", "size")},

@@ -29,11 +29,12 @@ def as_path(values: Floats) -> Floats | list[float]:
     return values.astype(np.float32)
 
 
-def new_source(name: str, *columns: str) -> Any:
+def new_source(name: str, *columns: str) -> ColumnDataSource:
+    """Make a named source with these columns, all empty."""
     return ColumnDataSource({column: [] for column in columns}, name=name)
 
 
-def fill(source: Any, data: dict[str, Any] | None = None) -> None:
+def fill(source: ColumnDataSource, data: dict[str, Any] | None = None) -> None:
     """Replace a source's data, or empty it. Columns that are already there are not sent again."""
     data = data or {column: [] for column in source.data}
     changed = {
@@ -46,6 +47,7 @@ def fill(source: Any, data: dict[str, Any] | None = None) -> None:
 
 
 def _same(new: Any, old: Any) -> bool:
+    """Tell whether a column is known to be unchanged. Lists of numbers are not compared."""
     if old is None or len(new) != len(old):
         return False
     if isinstance(new, np.ndarray) and isinstance(old, np.ndarray):
@@ -57,7 +59,7 @@ class Line:
     """A line that breaks at gaps, with a band if asked."""
 
     def __init__(
-        self, plot: Any, name: str, colour: str, banded: bool = False, **style: Any
+        self, plot: Plot, name: str, colour: str, banded: bool = False, **style: Any
     ) -> None:
         self._band = new_source(f"{name}_band", "x", "y") if banded else None
         self._source = new_source(name, "x", "y")
@@ -151,7 +153,7 @@ class Outliers:
 
     _EXTRA = ("sst", "residual", "weight")
 
-    def __init__(self, plot: Any, name: str) -> None:
+    def __init__(self, plot: Plot, name: str) -> None:
         self._source = new_source(name, "x", "y", "marker", "alpha", *self._EXTRA)
         colours = {"fill_color": palette.OUTLIER, "line_color": palette.OUTLIER}
         marks = glyphs.Scatter(
@@ -162,11 +164,12 @@ class Outliers:
     def show(
         self, points: Columns, column: str, span: Span, y_span: Span, rings: bool, edges: bool
     ) -> None:
-        """`rings` and `edges` say which of the two kinds to draw."""
+        """Draw the outliers in range if `rings`, and the points beyond it if `edges`."""
         sides = beyond(points, column, y_span)
         wanted = np.where(sides == 0, points["outlier"] & rings, edges)
         rows = np.flatnonzero(wanted & ~np.isnan(points[column]))
-        x, y = to_clock(points["time"][rows]), points[column][rows]
+        x = to_clock(points["time"][rows])
+        y = points[column][rows]
         inset = 0.035 * (y_span[1] - y_span[0])
         side = sides[rows]
         y = np.choose(side + 1, [y_span[0] + inset, y, y_span[1] - inset])
@@ -180,7 +183,7 @@ class Outliers:
 class Doubtful:
     """Shades the doubtful stretches. An outline keeps a single hour visible in a whole record."""
 
-    def __init__(self, name: str, plots: list[Any], level: str = "underlay") -> None:
+    def __init__(self, name: str, plots: list[Plot], level: str = "underlay") -> None:
         self._source = new_source(name, "left", "right")
         colours = {"fill_color": palette.DOUBT, "line_color": palette.DOUBT}
         strips = glyphs.VStrip(x0="left", x1="right", fill_alpha=0.35, line_alpha=0.7, **colours)
@@ -202,11 +205,15 @@ class Doubtful:
 class Moment:
     """A vertical rule at one time, by default that at which the drogue came off."""
 
-    def __init__(self, plot: Any, name: str = "drogue", colour: str = palette.DROGUE) -> None:
+    def __init__(self, plot: Plot, name: str = "drogue", colour: str = palette.DROGUE) -> None:
         self._rule = Rule(
-            name=f"{plot.name}_{name}", dimension="height", visible=False,
-            line_color=colour, line_width=2, line_dash="dotted",
-        )  # fmt: skip
+            name=f"{plot.name}_{name}",
+            dimension="height",
+            visible=False,
+            line_color=colour,
+            line_width=2,
+            line_dash="dotted",
+        )
         plot.add_layout(self._rule)
 
     def show(self, time: np.datetime64 | None) -> None:

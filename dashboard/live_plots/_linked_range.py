@@ -17,7 +17,8 @@ class LinkedRange:
 
     def __init__(self, page: PageLoop, name: str, moved: Callable[[Any], None]) -> None:
         self.model = Range1d(0, 1, name=name, min_interval=10 * _MINUTE)
-        self._page, self._moved = page, moved
+        self._page = page
+        self._moved = moved
         self._known: Span = (0, 1)
         self._report_due = False
         for edge in ("start", "end"):

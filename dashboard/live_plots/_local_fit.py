@@ -7,14 +7,15 @@ from sstcore.diagnostics import Explanation
 from sstcore.fit_plots import palette
 
 
-def local_fit_layers(found: Explanation, centre: float = 0, per_day: float = 24) -> list[Layer]:
-    """The window's observations and curves, on an axis with `per_day` units to the day."""
-    window, estimate = found.window, found.estimate
-    x, sst, kept = (
-        centre + window.offset.to_numpy() * per_day,
-        window.sst.to_numpy(),
-        window.robust.to_numpy() > 0,
-    )
+def local_fit_layers(
+    explanation: Explanation, centre: float = 0, per_day: float = 24
+) -> list[Layer]:
+    """Make layers of a window's readings and curves, on an axis of `per_day` units a day."""
+    window = explanation.window
+    estimate = explanation.estimate
+    x = centre + window.offset.to_numpy() * per_day
+    sst = window.sst.to_numpy()
+    kept = window.robust.to_numpy() > 0
     adaptive = estimate.method == "adaptive"
     layers = [
         Layer(
@@ -28,8 +29,9 @@ def local_fit_layers(found: Explanation, centre: float = 0, per_day: float = 24)
         Layer("no weight", "ring", palette.OUTLIER, x[~kept], sst[~kept]),
     ]
     if estimate.flg_sst > 0:
-        offset = np.linspace(-1, 1, 193) * found.reach
-        curve, along = found.curve(offset), centre + offset * per_day
+        offset = np.linspace(-1, 1, 193) * explanation.reach
+        curve = explanation.curve(offset)
+        along = centre + offset * per_day
         layers += [
             Layer(
                 "non-diurnal" if adaptive else "polynomial",

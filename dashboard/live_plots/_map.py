@@ -44,7 +44,8 @@ class Map:
             const size = +Math.abs(tick).toFixed(4)
             return size > 90 ? "" : size + "°" + (size == 0 ? "" : tick > 0 ? "N" : "S")"""
         )
-        self._frame, self._land = (new_source(f"{name}_{n}", "x", "y") for n in ("frame", "land"))
+        self._frame = new_source(f"{name}_frame", "x", "y")
+        self._land = new_source(f"{name}_land", "x", "y")
         # The ranges follow what is framed, not the land that runs beyond it.
         unseen = plot.add_glyph(self._frame, glyphs.Scatter(fill_color=None, line_color=None))
         plot.x_range.renderers = plot.y_range.renderers = [unseen]
@@ -86,7 +87,8 @@ class TrackFrame(Map):
 
     def __init__(self, name: str, **options: Any) -> None:
         super().__init__(name, min_border_left=28, **options)
-        self.plot.xaxis.ticker.desired_num_ticks, self.plot.yaxis.ticker.desired_num_ticks = 3, 2
+        self.plot.xaxis.ticker.desired_num_ticks = 3
+        self.plot.yaxis.ticker.desired_num_ticks = 2
         # Turned, labels take the same room on every track.
         self.plot.yaxis.major_label_orientation = "parallel"
         self._known: Mask = np.zeros(0, bool)
@@ -125,7 +127,7 @@ class TrackFrame(Map):
         self.note_scale(north - size / 2, north + size / 2)
 
     def fixes(self, rows: Mask) -> dict[str, Any]:
-        """The `x` and `y` of some of these rows, and which `row` each is."""
+        """Thin these rows, and return their `x` and `y`, and which `row` each is."""
         chosen = np.flatnonzero(rows[self._known])
         chosen = chosen[:: 1 + len(chosen) // _MOST_FIXES]
         return {
@@ -135,7 +137,7 @@ class TrackFrame(Map):
         }
 
     def beside(self, east: Floats, north: Floats) -> dict[str, Floats]:
-        """Some of any other positions, on the same turn of the globe."""
+        """Thin other positions, and put them on the same turn of the globe."""
         middle = (self._x.min() + self._x.max()) / 2 if len(self._x) else 0
         every = 1 + len(east) // _MOST_FIXES
         return {"x": middle + wrap_longitude(east[::every] - middle), "y": north[::every]}

@@ -22,11 +22,12 @@ Span = tuple[float, float]
 
 
 def to_clock(time: Any) -> Any:
-    """Bokeh's time: float64 milliseconds since 1970."""
+    """Convert times to Bokeh's: float64 milliseconds since 1970."""
     return np.asarray(time, "datetime64[us]").astype(np.float64) / 1000
 
 
 def from_clock(milliseconds: float) -> np.datetime64:
+    """Convert Bokeh's milliseconds since 1970 to a time."""
     return np.datetime64(round(milliseconds * 1000), "us")
 
 
@@ -39,7 +40,7 @@ def _run_starts(values: Any) -> Any:
 
 
 def _bin_starts(x: Floats, span: Span, missing: Any = None) -> Any:
-    """The first row of the sorted `x` in each bin, and of each run that is or is not missing."""
+    """Find the first row of the sorted `x` in each bin, and of each run, missing or not."""
     # The bins go on beyond the span, for what a pan brings into view.
     edges = span[0] + np.arange(-BINS, 2 * BINS + 1) * ((span[1] - span[0]) / BINS)
     starts = np.union1d(np.searchsorted(x, edges), [0] if missing is None else _run_starts(missing))
@@ -47,28 +48,29 @@ def _bin_starts(x: Floats, span: Span, missing: Any = None) -> Any:
 
 
 def line(x: Floats, y: Floats, span: Span) -> dict[str, Floats]:
-    """The least and greatest value per bin, run by run so that a short gap stays a gap."""
+    """Keep the least and greatest value per bin, run by run so that a short gap stays a gap."""
     if len(x) <= 2 * BINS:
         return {"x": x, "y": y}
     starts = _bin_starts(x, span, np.isnan(y))
     ends = np.r_[starts[1:], len(x)] - 1
-    low, high = np.minimum.reduceat(y, starts), np.maximum.reduceat(y, starts)
+    low = np.minimum.reduceat(y, starts)
+    high = np.maximum.reduceat(y, starts)
     rising = y[starts] <= y[ends]
     pairs = np.column_stack([np.where(rising, low, high), np.where(rising, high, low)])
     return {"x": np.column_stack([x[starts], x[ends]]).ravel(), "y": pairs.ravel()}
 
 
 def band(x: Floats, low: Floats, high: Floats, span: Span) -> dict[str, Floats]:
-    """One outline per run of finite values, with NaN between them, for a `patch`."""
+    """Make one outline per run of finite values, with NaN between them, for a `patch`."""
     if len(x) > 2 * BINS:
         starts = _bin_starts(x, span, np.isnan(low))
-        x, low, high = (
-            x[starts],
-            np.minimum.reduceat(low, starts),
-            np.maximum.reduceat(high, starts),
-        )
+        x = x[starts]
+        low = np.minimum.reduceat(low, starts)
+        high = np.maximum.reduceat(high, starts)
     edges = np.flatnonzero(np.diff(np.r_[False, ~np.isnan(low), False])).reshape(-1, 2)
-    xs, ys, gap = [np.empty(0)], [np.empty(0)], np.array([np.nan])
+    xs = [np.empty(0)]
+    ys = [np.empty(0)]
+    gap = np.array([np.nan])
     for first, last in edges:
         xs += [x[first:last], x[first:last][::-1], gap]
         ys += [high[first:last], low[first:last][::-1], gap]
@@ -76,7 +78,7 @@ def band(x: Floats, low: Floats, high: Floats, span: Span) -> dict[str, Floats]:
 
 
 def raster(x: Floats, y: Floats, span: Span, y_span: Span, height: int) -> Any:
-    """An image that is 1 wherever a point falls."""
+    """Make an image that is 1 wherever a point falls."""
     # What falls outside, or is missing, goes to a border that is then cut off.
     column, row = (
         np.fmin(np.fmax(_bins(values, ends, count), -1), count)
@@ -110,7 +112,7 @@ def point_runs(x: Floats, y: Floats, span: Span, y_span: Span, rows: int) -> dic
 
 
 def distinct(x: Floats, y: Floats, span: Span, y_span: Span) -> Any:
-    """Indices of markers to draw: all, or when there are too many, those that do not overlap."""
+    """Return the indices of markers to draw: all, or if too many, those that do not overlap."""
     if len(x) <= _MOST_OVERLAPPING:
         return np.arange(len(x))
     cells = _bins(x, span, 120) * 1000 + _bins(y, y_span, 20)
@@ -118,7 +120,7 @@ def distinct(x: Floats, y: Floats, span: Span, y_span: Span) -> Any:
 
 
 def flag_runs(time: Times, flags: Any, span: Span) -> tuple[Floats, Floats, Any]:
-    """Start, end and value of each run of one flag.
+    """Find the start, end and value of each run of one flag.
 
     Where several estimates share a bin, it takes their commonest flag, or the lowest if that is
     0 or 1, so that missing estimates never vanish.
