@@ -3,7 +3,7 @@
 `show` opens it from Python or a notebook. Everything else here is private.
 """
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from dashboard.serving import show
@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 __all__ = ["show"]
 
 
-def __getattr__(name: str) -> Any:
+def __getattr__(name: str) -> object:
     # Late, for the same reason as in `serving`.
     if name == "show":
         from dashboard.serving import show

@@ -11,6 +11,7 @@ _SWITCH_SECONDS = 0.001
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    """Serve the dashboard until it is stopped, and give the exit status."""
     try:
         return _run(arguments)
     except KeyboardInterrupt:

@@ -45,7 +45,7 @@ class OpenPages:
 
 
 class SignOut(LogoutHandler):
-    """Panel's own only clears cookies, which an open page no longer needs."""
+    """Signs a visitor out and ends their open pages, which clearing cookies alone would not."""
 
     def initialize(self, users: Users, pages: OpenPages) -> None:
         self._users = users

@@ -19,12 +19,12 @@ _Entry = dict[str, str] | str
 # scrypt's N, r and p: 16 MB a guess, and slow on purpose.
 _COST = "16384:8:5"
 _HASH = re.compile(r"\d+:\d+:\d+:[0-9a-f]+:[0-9a-f]{64}")
-_SHORTEST = 8
+_SHORTEST_PASSWORD = 8
 _ADVICE = "Add names with: sst-dashboard --users FILE --add-user NAME"
 
 
 def _hashed(password: str, recipe: str) -> str:
-    """`recipe` is the cost and the salt."""
+    """Hash a password. `recipe` is the cost and the salt, which start the result."""
     *cost, salt = recipe.split(":")
     n, r, p = map(int, cost)
     typed = unicodedata.normalize("NFC", password).encode(errors="replace")
@@ -65,12 +65,12 @@ def _read(path: Path) -> dict[str, _Entry]:
     except ValueError:
         raise InputError(f"The users file {path} is not JSON. {_ADVICE}") from None
 
-    def sound(entry: object) -> bool:
+    def is_valid(entry: object) -> bool:
         if isinstance(entry, dict):
             return bool(_HASH.fullmatch(str(entry.get("scrypt"))))
         return isinstance(entry, str) and bool(entry)
 
-    if not (isinstance(users, dict) and all(users) and all(map(sound, users.values()))):
+    if not (isinstance(users, dict) and all(users) and all(map(is_valid, users.values()))):
         raise InputError(f"The users file {path} needs a password for every name. {_ADVICE}")
     return users
 
@@ -100,11 +100,12 @@ class Users:
         return sum(isinstance(entry, str) for entry in self._entries.values())
 
     def admits(self, name: str, password: str) -> bool:
-        """Slow by design, and as slow for a name that is unknown. It follows the file's changes."""
+        """Check a password against the file as it is now. It is slow by design."""
         self._read_again()
         entry = self._entries.get(name)
         if isinstance(entry, dict):
             return _matches(password, entry)
+        # An unknown name must take as long as a known one.
         _entry(password)
         return entry is not None and hmac.compare_digest(password.encode(), entry.encode())
 
@@ -161,8 +162,8 @@ def add_user(path: Path, name: str, password: str) -> str:
     """Add a name or change its password, hash any others in clear, and say what was done."""
     if not name or name != name.strip() or not name.isprintable():
         raise InputError(f"A name needs letters, and no space at either end, unlike {name!r}.")
-    if len(password) < _SHORTEST:
-        raise InputError(f"Choose a password of at least {_SHORTEST} characters.")
+    if len(password) < _SHORTEST_PASSWORD:
+        raise InputError(f"Choose a password of at least {_SHORTEST_PASSWORD} characters.")
     users = _read(path) if path.exists() else {}
     done = f"Changed the password of {name}" if name in users else f"Added {name}"
     others = {other: _entry(entry) for other, entry in users.items() if isinstance(entry, str)}
@@ -171,4 +172,6 @@ def add_user(path: Path, name: str, password: str) -> str:
         # The server may run under another account, which has been allowed to read the file.
         draft.chmod(path.stat().st_mode & 0o660 if path.exists() else 0o600)
         draft.write_text(json.dumps(users, indent=2, ensure_ascii=False) + "\n", encoding="utf-8")
-    return f"{done} in {path}." + (" No password is left in clear." if others else "")
+    if others:
+        return f"{done} in {path}. No password is left in clear."
+    return f"{done} in {path}."

@@ -92,7 +92,8 @@ class FleetMap(Map):
         self._bar.visible = field is not None
         fill(self._field, image_data(field) if field else None)
         if field and binned is not None:
-            self._colours.update(low=field.span[0], high=field.span[1])
+            low, high = field.span
+            self._colours.update(low=low, high=high)
             self._bar.title = f"{field.label}, flag 5, in {180 / len(binned):g}° bins"
         self._redraw()
 
