@@ -20,6 +20,6 @@ def drawing_options(state: InspectState) -> list[LayoutDOM]:
 
 
 def figure_options(state: InspectState) -> dict[str, Any]:
-    """The arguments with which `save_figure` draws the present view."""
+    """Return the arguments with which `save_figure` draws the present view."""
     start, end = state.view
     return {"start": start, "end": end} | state.scene_choices

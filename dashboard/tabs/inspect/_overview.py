@@ -1,12 +1,10 @@
 """The strip of the whole record, on which the visitor sets the range."""
 
-from typing import Any
-
 import numpy as np
 from bokeh.models import Range1d, RangeTool, glyphs
 
 from dashboard.live_plots import Dots, Doubtful, Moment, fill, new_source, time_figure
-from dashboard.live_plots.pixels import BINS, to_clock
+from dashboard.live_plots.pixels import BINS, Span, to_clock
 from sstcore.fit_plots import Columns, limits, palette, whole_view
 
 _LOWER_IN_A_SHORT_WINDOW = """
@@ -16,12 +14,22 @@ _LOWER_IN_A_SHORT_WINDOW = """
 
 
 class Overview:
-    def __init__(self, linked_range: Any) -> None:
+    """A small plot of the whole record."""
+
+    def __init__(self, linked_range: Range1d) -> None:
         plot = self.plot = time_figure(
-            "overview", "°C", Range1d(0, 1), labelled=True, x_side="above", grid=False,
-            sizing_mode="stretch_width", height=64, margin=0, min_border_bottom=3,
+            "overview",
+            "°C",
+            Range1d(0, 1),
+            labelled=True,
+            x_side="above",
+            grid=False,
+            sizing_mode="stretch_width",
+            height=64,
+            margin=0,
+            min_border_bottom=3,
             stylesheets=[_LOWER_IN_A_SHORT_WINDOW],
-        )  # fmt: skip
+        )
         plot.yaxis.ticker.desired_num_ticks = 2
         plot.xaxis.ticker.desired_num_ticks = 5
         plot.xaxis.update(major_tick_out=3, major_label_standoff=1)
@@ -47,10 +55,12 @@ class Overview:
             self.plot.y_range.update(start=low, end=high)
         self._dots.show(points, points["sst"], *self._spans())
 
-    def _spans(self) -> list[Any]:
+    def _spans(self) -> list[Span]:
+        """Return the limits of the time axis and of the temperature axis."""
         return [(axis.start, axis.end) for axis in (self.plot.x_range, self.plot.y_range)]
 
     def show_fit(self, points: Columns, curves: Columns) -> None:
+        """Shade the doubtful stretches, and tick the outliers along the bottom."""
         span, (low, high) = self._spans()
         self._doubtful.show(curves)
         step = (span[1] - span[0]) / BINS

@@ -1,7 +1,6 @@
 """The four linked plots of a fit: temperature, diurnal anomaly, errors and flags."""
 
 from collections.abc import Callable, Mapping
-from typing import Any
 
 import numpy as np
 from bokeh.events import Tap
@@ -9,8 +8,10 @@ from bokeh.models import (
     AllLabels,
     CustomJSTickFormatter,
     FixedTicker,
+    HoverTool,
     LinearColorMapper,
     PanTool,
+    Plot,
     Range1d,
     WheelZoomTool,
     glyphs,
@@ -68,7 +69,7 @@ _HIDDEN_ERRORS = (labels.RESIDUAL, ERROR_LINES["sigma1"][0], ERROR_LINES["sigma"
 _ERROR_WIDTHS = {"sigma": 3, "sigma1": 1}
 
 
-def add_navigation(plot: Any) -> None:
+def add_navigation(plot: Plot) -> None:
     """Drag to pan and scroll to zoom, in time only: the y range follows the data."""
     wheel = WheelZoomTool(dimensions="width", zoom_on_axis=False)
     pan = PanTool(dimensions="width")
@@ -82,10 +83,12 @@ class _Readout:
     _COLUMNS = (*palette.PARTS, *(f"err_{part}" for part in palette.PARTS), "sigma", "sigma1")
 
     def __init__(self, track_map: TrackMap) -> None:
-        self._source, self._track_map = new_source("readout", "x", *self._COLUMNS), track_map
-        self._tooltips: dict[Any, list[tuple[str, str]]] = {}
+        self._source = new_source("readout", "x", *self._COLUMNS)
+        self._track_map = track_map
+        self._tooltips: dict[HoverTool, list[tuple[str, str]]] = {}
 
-    def attach(self, plot: Any, rows: Mapping[str, tuple[str, ...]]) -> None:
+    def attach(self, plot: Plot, rows: Mapping[str, tuple[str, ...]]) -> None:
+        """Give a plot a hover tool, whose `rows` map each label to a value and its error."""
         followed = next(iter(rows.values()))[0]
         unseen = plot.add_glyph(self._source, glyphs.Line(y=followed, line_color=None))
         tooltips = [
@@ -93,14 +96,21 @@ class _Readout:
             for label, columns in rows.items()
         ]
         hover = add_hover(
-            plot, [unseen], [], formatters=self._track_map.formatters,
-            mode="vline", line_policy="nearest", attachment="horizontal", limit=1,
-        )  # fmt: skip
+            plot,
+            [unseen],
+            [],
+            formatters=self._track_map.formatters,
+            mode="vline",
+            line_policy="nearest",
+            attachment="horizontal",
+            limit=1,
+        )
         self._tooltips[hover] = tooltips
 
     def show(self, scene: Scene, span: Span) -> None:
+        place = PLACE_TOOLTIPS if self._track_map.placed else []
         for hover, tooltips in self._tooltips.items():
-            hover.tooltips = [TIME_TOOLTIP, *PLACE_TOOLTIPS * self._track_map.placed, *tooltips]
+            hover.tooltips = [TIME_TOOLTIP, *place, *tooltips]
         every = slice(None, None, 1 + len(scene.curves["time"]) // (2 * pixels.BINS))
         data = {name: scene.curves[name][every].astype(np.float32) for name in self._COLUMNS}
         fill(self._source, {"x": to_clock(scene.curves["time"][every])} | data)
@@ -150,6 +160,7 @@ class _PartsPlot:
         self._show_others(scene, span, y_span)
 
     def _show_points(self, scene: Scene, span: Span, y_span: Span) -> None:
+        """Draw the observations, the outliers and the readings marked in review."""
         shows = self.legend.shows
         if shows(labels.OBSERVATIONS[self._column]):
             self._dots.show(scene.points, scene.points[self._column], span, y_span)
@@ -167,13 +178,15 @@ class _PartsPlot:
             self._marked.clear()
 
     def _show_others(self, scene: Scene, span: Span, y_span: Span) -> None:
+        """Draw the comparisons that the legend has ticked, and clear the rest."""
         # Most visits compare with nothing, so these lines are made on first use.
         shown = {name for name in scene.others if self.legend.shows(scene.other_label(name))}
         for name, part in scene.compared(self._parts):
             if name not in shown:
                 continue
             if (name, part) not in self._others:
-                source, colour = f"{name.split()[0]}_{part}", palette.COMPARISONS[name]
+                source = f"{name.split()[0]}_{part}"
+                colour = palette.COMPARISONS[name]
                 dashes = [4, 3] if line_shape(name) == "dash" else []
                 line = Line(self.plot, source, colour, line_width=1.3, line_dash=dashes)
                 self._others[name, part] = line
@@ -184,7 +197,8 @@ class _PartsPlot:
                 line.clear()
         if COMPANION in shown:
             if not self._companion:
-                name, colour = f"{self.plot.name}_companion", palette.COMPARISONS[COMPANION]
+                name = f"{self.plot.name}_companion"
+                colour = palette.COMPARISONS[COMPANION]
                 self._companion = Dots(self.plot, name, colour, self._rows, size=2.5)
             self._companion.show(scene.companion, scene.companion[self._column], span, y_span)
         elif self._companion:
@@ -274,7 +288,10 @@ class _FlagsPlot:
     def show(self, scene: Scene, span: Span) -> None:
         self._time_label.text = time_label(span)
         rows = scene.flag_rows()
-        runs = [pixels.flag_runs(each["time"], each[f"flg_{part}"], span) for _, part, each in rows]
+        runs = [
+            pixels.flag_runs(curves["time"], curves[f"flg_{part}"], span)
+            for _, part, curves in rows
+        ]
         left, right, flag = (np.concatenate(column) for column in zip(*runs, strict=True))
         flag = flag.astype(np.int8)
         row = np.repeat(np.arange(len(rows), dtype=np.int8), [len(run[0]) for run in runs])
@@ -295,6 +312,7 @@ class _FlagsPlot:
         fill(self._source, data | {"meaning": meanings[row[shown], flag[shown]].tolist()})
 
     def _name_rows(self, names: list[str]) -> None:
+        """Label the rows of flags, and fit the plot's height to their number."""
         numbered = dict(enumerate(names))
         if self.plot.yaxis[0].major_label_overrides != numbered:
             self.plot.y_range.update(start=len(names) - 0.5, end=-0.5)
@@ -303,7 +321,7 @@ class _FlagsPlot:
 
 
 class FitPlots:
-    """Built once. `show` replaces the data of the sources and nothing else.
+    """The four linked plots, built once: `show` replaces only their data.
 
     `redraw` is called when a click on a legend has changed what is to be shown.
     """
@@ -335,10 +353,12 @@ class FitPlots:
             drop_tooltips_on_resize(plot)
 
     def on_click(self, clicked: Callable[[np.datetime64], None]) -> None:
+        """Call `clicked` with the time of each click on any of the plots."""
         for plot in self._plots:
             plot.on_event(Tap, lambda event: clicked(pixels.from_clock(event.x)))
 
     def point_at(self, time: np.datetime64 | None) -> None:
+        """Mark a time on the temperature plot, or clear the mark with None."""
         self._pointer.show(time)
 
     def show(self, scene: Scene, view: View) -> None:

@@ -12,8 +12,15 @@ from sstcore import Drifter, FitResult, InputError, diagnostics
 from sstcore.basics import HOUR, Times, as_time, format_time
 from sstcore.fit_plots import opening_view, whole_view
 
+# A click picks an outlier that is within one part in this many of the view's width.
+_CLICK_REACH_PARTS = 150
+# A wider view is too wide to show a single day's shape.
+_WIDEST_HALF_VIEW = 15 * 24 * HOUR
+
 
 class InspectState(param.Parameterized):
+    """One visitor's choices on the Inspect tab, and the fits that it draws."""
+
     band = param.Selector(default=2.0, objects={"±1 error": 1.0, "±1.96": 1.96, "±2": 2.0})
     level = param.Selector(default=3, objects={"Level 3: hourly": 3, "Level 2: at observations": 2})
     least_flag = param.Selector(
@@ -35,9 +42,10 @@ class InspectState(param.Parameterized):
 
     def __init__(self, shared: State, **choices: Any) -> None:
         super().__init__(**choices)
-        self.shared, self.collocation = shared, Job(shared.page, shared.tell)
+        self.shared = shared
+        self.collocation = Job(shared.page, shared.tell)
         self._stepped_to: np.datetime64 | None = None
-        self._pairing = LatestOnly(shared.page, self._refuse_companion)
+        self._companion_fits = LatestOnly(shared.page, self._refuse_companion)
         self._follow_fit()
         self._fit_companion()
         self.param.watch(self._fit_companion, ["fitted", "compared_id"])
@@ -54,6 +62,7 @@ class InspectState(param.Parameterized):
 
     @property
     def scene_choices(self) -> dict[str, Any]:
+        """The keyword arguments that describe the `Scene` to draw."""
         names = (
             "pinned",
             "band",
@@ -64,12 +73,15 @@ class InspectState(param.Parameterized):
             "hide_doubtful",
             "companion",
         )
-        fitted = ("windows", "before", "second") if self.fitted else ()
-        return {name: getattr(self, name) for name in names} | {
-            name: getattr(self.fitted, name) for name in fitted
-        }
+        choices = {name: getattr(self, name) for name in names}
+        if self.fitted:
+            choices["windows"] = self.fitted.windows
+            choices["before"] = self.fitted.before
+            choices["second"] = self.fitted.second
+        return choices
 
-    def _follow_pinning(self, *_: Any) -> None:
+    def _follow_pinning(self, *_: object) -> None:
+        """Pin the present fit, or release the pinned one, to match the toggle."""
         if self.pinning != bool(self.pinned):
             self.pinned = self.result if self.pinning else None
             self.pinning = bool(self.pinned)
@@ -103,7 +115,7 @@ class InspectState(param.Parameterized):
             self._step_among(observed.time.values[observed.outlier.values], direction, "outlier")
 
     def step_to_doubt(self, direction: int) -> None:
-        """The same for doubtful stretches, of which it opens the middle estimate."""
+        """Open the middle estimate of the next doubtful stretch (1) or the previous one (-1)."""
         if self.result:
             estimates = self.result.observed if self.level == 2 else self.result.hourly
             counts = diagnostics.doubtful_stretches(estimates)["count"].to_numpy()
@@ -112,6 +124,7 @@ class InspectState(param.Parameterized):
             self._step_among(middles, direction, "doubtful stretch", ask=True)
 
     def _step_among(self, times: Times, direction: int, kind: str, ask: bool = False) -> None:
+        """Centre the view on the next of `times` in a direction, or say that there is none."""
         start, end = self.view
         shown = self._stepped_to
         if shown is None or not start <= shown <= end:
@@ -129,26 +142,30 @@ class InspectState(param.Parameterized):
         """Open the local fit of an outlier close to a click, or else of the nearest estimate."""
         if not self.result:
             return
-        observed, reach = self.result.observed, (self.view[1] - self.view[0]) // 150
+        observed = self.result.observed
+        reach = (self.view[1] - self.view[0]) // _CLICK_REACH_PARTS
         outliers = observed.time.values[observed.outlier.values]
         close = outliers[np.abs(outliers - moment) <= reach]
-        times = (
-            close
-            if len(close)
-            else (observed if self.level == 2 else self.result.hourly).time.values
-        )
+        if len(close):
+            times = close
+        else:
+            estimates = observed if self.level == 2 else self.result.hourly
+            times = estimates.time.values
         self.asked = times[np.abs(times - moment).argmin()] if len(times) else moment
 
     def centre_on(self, moment: np.datetime64) -> None:
         """Move the view, keeping the zoom unless it is too wide to show a single day's shape."""
-        half = min((self.view[1] - self.view[0]) // 2, 15 * 24 * HOUR)
+        half = min((self.view[1] - self.view[0]) // 2, _WIDEST_HALF_VIEW)
         self.view = (moment - half, moment + half)
 
-    def _fit_companion(self, *_: Any) -> None:
+    def _fit_companion(self, *_: object) -> None:
+        """Start fitting the second drifter, or clear its fit if none is chosen."""
         if self.compared_id and self.fitted:
-            self._pairing.submit(self.shared.fit_job_for(self.compared_id), self._show_companion)
+            self._companion_fits.submit(
+                self.shared.fit_job_for(self.compared_id), self._show_companion
+            )
         else:
-            self._pairing.abandon()
+            self._companion_fits.abandon()
             self.companion = None
 
     def _show_companion(self, fitted: Fitted) -> None:
@@ -158,25 +175,31 @@ class InspectState(param.Parameterized):
             self.companion = fitted.result
 
     def _refuse_companion(self, reason: str) -> None:
+        """Drop the second drifter, and tell the visitor why."""
         self.compared_id = ""
         self.shared.tell(reason or "The second drifter is no longer in the files.")
 
-    def _follow_fit(self, *_: Any) -> None:
-        fitted, grids = self.shared.fitted, self.shared.grids
+    def _follow_fit(self, *_: object) -> None:
+        """Take the page's latest fit, and reset the view and comparisons for a new drifter."""
+        fitted = self.shared.fitted
+        grids = self.shared.grids
         if fitted is None:
             self.param.update(fitted=None, pinned=None, pinning=False, view=None)
             return
         changes: dict[str, Any] = {"fitted": fitted}
-        new = self.drifter is not fitted.drifter
+        new_drifter = self.drifter is not fitted.drifter
         first, last = whole_view(fitted.drifter.time)
-        astray = not self.fitted and self.view and (self.view[1] < first or self.view[0] > last)
-        if astray:
+        view_outside = (
+            not self.fitted and self.view and (self.view[1] < first or self.view[0] > last)
+        )
+        if view_outside:
             self.shared.tell("This link's dates are outside the record, so its start is shown.")
-        if (new and self.fitted) or astray or self.view is None:
-            changes |= dict.fromkeys(("pinned", "asked", "grid")) | {"pinning": False}
-            changes |= {"compared_id": "", "companion": None} if self.fitted else {}
+        if (new_drifter and self.fitted) or view_outside or self.view is None:
+            changes |= {"pinned": None, "asked": None, "grid": None, "pinning": False}
+            if self.fitted:
+                changes |= {"compared_id": "", "companion": None}
             changes["view"] = opening_view(fitted.drifter.time)
         self.param.update(**changes)
-        if new and grids:
+        if new_drifter and grids:
             work = partial(grids.along, fitted.drifter)
             self.collocation.start("Reading the grids", work, partial(setattr, self, "grid"))

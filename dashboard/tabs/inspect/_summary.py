@@ -54,12 +54,14 @@ def _caution(text: str) -> str:
 
 
 def _left_out(drifter: Drifter, total: int) -> list[str]:
+    """Say how many readings the provider flagged, and how many were marked as bad."""
     flagged = 0 if drifter.flagged is None else drifter.flagged.sizes["time"]
     counts = {"flagged by the provider": flagged, "marked as bad": total - flagged}
     return [f"{count:,} more {how}" for how, count in counts.items() if count]
 
 
 def _comparisons(state: InspectState, result: FitResult) -> list[str]:
+    """Write the lines about the pinned fit and the second drifter."""
     lines = []
     if state.pinned:
         for label, fit in (("Present:", result), ("Pinned:", state.pinned)):
@@ -76,7 +78,9 @@ def _degrees(value: float) -> str:
 
 
 def _statistics(result: FitResult) -> str:
-    observed, errors = result.observed.variables, result.hourly.variables["err_sst"].values
+    """Summarise a fit's outliers, gaps, doubts and errors in one line."""
+    observed = result.observed.variables
+    errors = result.hourly.variables["err_sst"].values
     outlier = observed["outlier"].values
     unfitted = int(np.sum((observed["flg_sst"].values == 0) & ~outlier))
     errors = errors[~np.isnan(errors)]
@@ -91,6 +95,7 @@ def _statistics(result: FitResult) -> str:
 
 
 def _doubtful(result: FitResult) -> str:
+    """Say how many hours are doubtful, and in how many stretches."""
     stretches = doubtful_stretches(result.hourly)
     hours = int(stretches["count"].sum())
     if hours < 2:

@@ -1,10 +1,16 @@
 """Where and when: the small map, the nights, and the position under the pointer."""
 
-from typing import Any
-
 import numpy as np
 from bokeh.events import MouseLeave, MouseMove
-from bokeh.models import CustomJS, CustomJSHover, Div, GlyphRenderer, LinearColorMapper, glyphs
+from bokeh.models import (
+    CustomJS,
+    CustomJSHover,
+    Div,
+    GlyphRenderer,
+    LinearColorMapper,
+    Plot,
+    glyphs,
+)
 from bokeh.palettes import Plasma256
 
 from dashboard.live_plots import TrackFrame, fill, key_markup, new_source, stacked
@@ -39,6 +45,8 @@ PLACE_TOOLTIPS = [("solar time", "$snap_x{solar}"), ("position", "$snap_x{place}
 
 
 class TrackMap(TrackFrame):
+    """The map of the drifter's track, which follows the time plots."""
+
     def __init__(self) -> None:
         super().__init__("track_map", min_border_right=4)
         self.plot.axis.major_label_text_font_size = "11px"
@@ -75,9 +83,9 @@ class TrackMap(TrackFrame):
         }
         self._drifter: Drifter | None = None
         self._fix_times = np.empty(0)
-        self._shown: tuple[Any, ...] = ()
+        self._shown: tuple[object, ...] = ()
 
-    def follow(self, plots: list[Any], shaded: list[Any]) -> None:
+    def follow(self, plots: list[Plot], shaded: list[Plot]) -> None:
         """Mark the time under the pointer on any of `plots`, and shade the nights on some."""
         mark = CustomJS(args={"view": self._view, "pointer": self._pointer}, code=_PLACE + _MARK)
         for plot in plots:
@@ -94,6 +102,7 @@ class TrackMap(TrackFrame):
 
     @property
     def placed(self) -> bool:
+        """Whether the drifter on show has a track."""
         return self._drifter is not None
 
     @property
@@ -101,7 +110,9 @@ class TrackMap(TrackFrame):
         return bool(len(self._nights.data["left"]))
 
     def show(self, drifter: Drifter | None, companion: Drifter | None, view: View) -> None:
-        before, self._shown = self._shown, (drifter, companion, view)
+        """Redraw whichever of the track, the second drifter and the view has changed."""
+        before = self._shown
+        self._shown = (drifter, companion, view)
         if before[:1] != (drifter,):
             self._drifter = drifter if drifter and self.show_track(drifter) else None
             if self._drifter:
@@ -115,7 +126,8 @@ class TrackMap(TrackFrame):
             self._show_view(view)
 
     def _colour_track(self, drifter: Drifter) -> None:
-        fixes, self._fix_times = self.fixes(self._known), to_clock(drifter.time[self._known])
+        fixes = self.fixes(self._known)
+        self._fix_times = to_clock(drifter.time[self._known])
         sst = drifter.sst[fixes.pop("row")]
         fill(self._track, fixes | {"sst": sst})
         low, high = np.quantile(sst, [0.02, 0.98]).tolist()
@@ -128,12 +140,14 @@ class TrackMap(TrackFrame):
         self._legend.text = f"{low:.1f} {bar} {self._colours.high:.1f} °C &nbsp; {in_view}"
 
     def _show_view(self, view: View) -> None:
+        """Shade the nights in view, and send the track in view at even steps of time."""
         left, right = map(to_clock, night_spans(self._drifter, *view))
         fill(self._nights, {"left": left, "right": right})
         if not self._drifter:
             fill(self._view)
             return
         start, end = to_clock(view)
-        t, fixes = np.linspace(start, end, _STEPS_IN_VIEW), self._fix_times
-        x, y = (np.interp(t, fixes, each, np.nan, np.nan) for each in (self._x, self._y))
+        t = np.linspace(start, end, _STEPS_IN_VIEW)
+        fixes = self._fix_times
+        x, y = (np.interp(t, fixes, along, np.nan, np.nan) for along in (self._x, self._y))
         fill(self._view, {"t": t, "x": x, "y": y})

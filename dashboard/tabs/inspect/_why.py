@@ -2,7 +2,6 @@
 
 from functools import partial
 from html import escape
-from typing import Any
 
 import numpy as np
 import panel as pn
@@ -25,13 +24,15 @@ _OVER_THE_PLOTS_IF_NARROW = """
 
 
 class Why(pn.viewable.Viewer):
-    """It follows the sliders for as long as it is open."""
+    """The panel that explains one estimate, and follows the sliders while it is open."""
 
     def __init__(self, state: InspectState) -> None:
         super().__init__()
-        self._state, self._job = state, LatestOnly(state.shared.page, state.shared.tell)
+        self._state = state
+        self._job = LatestOnly(state.shared.page, state.shared.tell)
         self._picture_plot: LayeredPlot | None = None
-        self._title, self._text = html(size=14, margin=0), html(size=12, css_classes=["why"])
+        self._title = html(size=14, margin=0)
+        self._text = html(size=12, css_classes=["why"])
         self._panel = pn.Column(
             width=410,
             sizing_mode="stretch_height",
@@ -46,14 +47,15 @@ class Why(pn.viewable.Viewer):
         )
         state.param.watch(self._update, ["asked", "fitted"])
 
-    def _update(self, *_: Any) -> None:
-        result, moment = self._state.result, self._state.asked
+    def _update(self, *_: object) -> None:
+        result = self._state.result
+        moment = self._state.asked
         if result is None or moment is None:
             self._panel.visible = False
         else:
             self._job.submit(partial(explain, result, moment), self._show)
 
-    def _show(self, found: Explanation) -> None:
+    def _show(self, explanation: Explanation) -> None:
         if self._state.asked is None:
             return
         if self._picture_plot is None:
@@ -66,25 +68,28 @@ class Why(pn.viewable.Viewer):
                 self._picture_plot.layout,
                 self._text,
             ]
-        kept = found.window.sst[found.window.robust > 0].to_numpy()
-        y_span = limits(kept, np.array([found.estimate.sst.item(), found.estimate.sst1.item()]))
+        kept = explanation.window.sst[explanation.window.robust > 0].to_numpy()
+        y_span = limits(
+            kept, np.array([explanation.estimate.sst.item(), explanation.estimate.sst1.item()])
+        )
         self._picture_plot.show(
-            Picture(local_fit_layers(found), "Hours from the estimate", y_span=y_span)
+            Picture(local_fit_layers(explanation), "Hours from the estimate", y_span=y_span)
         )
         self._title.text = (
-            f"<b>Why this estimate?</b> {format_time(found.estimate.time.values)} UTC"
+            f"<b>Why this estimate?</b> {format_time(explanation.estimate.time.values)} UTC"
         )
-        self._text.text = _describe(found)
+        self._text.text = _describe(explanation)
         self._panel.visible = True
 
-    def __panel__(self) -> Any:
+    def __panel__(self) -> pn.Column:
         return self._panel
 
 
-def _support(found: Explanation) -> str:
-    estimate = found.estimate
+def _support(explanation: Explanation) -> str:
+    """Say how much data the estimate rests on."""
+    estimate = explanation.estimate
     if estimate.method == "adaptive":
-        near = found.window.weight[found.window.offset.abs() <= 3 / 24].sum()
+        near = explanation.window.weight[explanation.window.offset.abs() <= 3 / 24].sum()
         return (
             f"Adaptive method: readings within 3 hours decide {near:.0%} of it, and "
             f"n = {estimate.n_obs.item()} lie within a day."
@@ -97,11 +102,11 @@ def _support(found: Explanation) -> str:
     )
 
 
-def _passes(found: Explanation, adaptive: bool) -> str:
+def _passes(explanation: Explanation, adaptive: bool) -> str:
     """List each robust pass's residual, its limit D·M, and the weight that follows."""
     residual = "miss without it" if adaptive else "residual"
     lines = []
-    for number, values in found.passes.iterrows():
+    for number, values in explanation.passes.iterrows():
         name = "Last pass" if adaptive else f"Pass {number}"
         lines.append(
             f"<br>{name}: {residual} {values.residual:+.3f} °C, D·M {values.limit:.3f} °C, "
@@ -110,28 +115,31 @@ def _passes(found: Explanation, adaptive: bool) -> str:
     return "".join(lines)
 
 
-def _describe(found: Explanation) -> str:
-    estimate, parts = found.estimate, []
+def _describe(explanation: Explanation) -> str:
+    """Write the panel's HTML: doubts, estimate, robust passes and flags."""
+    estimate = explanation.estimate
+    parts = []
     adaptive = estimate.method == "adaptive"
-    if found.doubts:
-        parts.append(warning(" ".join(["Doubtful.", *found.doubts])))
+    if explanation.doubts:
+        parts.append(warning(" ".join(["Doubtful.", *explanation.doubts])))
     if estimate.flg_sst > 0:
         parts += [
             f"<b>{estimate.sst:.3f} °C</b> = {estimate.sst1:.3f} non-diurnal {estimate.sst2:+.3f} "
-            f"diurnal.<br>{_support(found)}",
+            f"diurnal.<br>{_support(explanation)}",
             " &nbsp; ".join(
-                f"{name}&nbsp;=&nbsp;{value:.4f}" for name, value in found.coefficients.items()
+                f"{name}&nbsp;=&nbsp;{value:.4f}"
+                for name, value in explanation.coefficients.items()
             ),
         ]
-    if len(found.passes):
-        rejected = found.passes.weight.iloc[-1] == 0 and not np.isnan(
-            found.passes.residual.iloc[-1]
+    if len(explanation.passes):
+        rejected = explanation.passes.weight.iloc[-1] == 0 and not np.isnan(
+            explanation.passes.residual.iloc[-1]
         )
         verdict = "an outlier: its residual is past D·M" if rejected else "no outlier"
-        parts.append(f"<b>This observation is {verdict}.</b>{_passes(found, adaptive)}")
+        parts.append(f"<b>This observation is {verdict}.</b>{_passes(explanation, adaptive)}")
     parts += [
         f"<b>{name.capitalize()}: flag {estimate[f'flg_{part}'].item()}.</b> "
-        f"{escape(found.flags[f'flg_{part}'])}"
+        f"{escape(explanation.flags[f'flg_{part}'])}"
         for part, name in palette.PART_NAMES.items()
     ]
     return "".join(f'<div style="margin-bottom:7px">{part}</div>' for part in parts)
