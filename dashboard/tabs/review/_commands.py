@@ -25,11 +25,17 @@ from sstcore.qc.decisions import (
 _UNSAVED = "There is an unsaved edit. Save it, or press Esc to discard it."
 _CLEAN = "Nothing was open."
 _MOVED_ON = "Nothing was saved: the screen had not caught up. Look again, then decide."
+# How far one key pans, as a share of the view's width.
+_PAN_SHARE = 0.3
 
 
 class Commands:
+    """The actions behind the Review tab's keys and buttons."""
+
     def __init__(self, work: ReviewState) -> None:
-        self._work, self._state, self._decisions = work, work.state, work.state.decisions
+        self._work = work
+        self._state = work.state
+        self._decisions = work.state.decisions
         # Where each of this visit's decisions was made, for undo to return to.
         self._places: dict[tuple[str, str], tuple[str, Window | None]] = {}
         # The suggestion of each subject that has been on show.
@@ -41,8 +47,8 @@ class Commands:
             "next": self._next_suggestion,
             "zoom": work.zoom_to_suggestion,
             "whole": work.show_whole_record,
-            "earlier": partial(work.pan, -0.3),
-            "later": partial(work.pan, 0.3),
+            "earlier": partial(work.pan, -_PAN_SHARE),
+            "later": partial(work.pan, _PAN_SHARE),
             "pan": lambda: setattr(work, "panning", not work.panning),
             "skip": self._skip,
             "discard": work.reset_form,
@@ -65,14 +71,18 @@ class Commands:
         }
 
     def note_shown(self) -> str:
-        """Call this as the screen is drawn. Commands come back with what it returns."""
+        """Record and return the subject being drawn, which later commands send back."""
         if self._work.current:
             self._suggestions[self._work.subject] = self._work.current
         return self._work.subject
 
     def run(self, name: str, seen: str) -> None:
-        """`seen` is the subject that the browser had painted when the command was given."""
-        self._confirmed, self._warned = self._warned, ("", "")
+        """Carry out a command.
+
+        `seen` is the subject that the browser had painted when the command was given.
+        """
+        self._confirmed = self._warned
+        self._warned = ("", "")
         if name in self._looking:
             self._attempt(self._looking[name])
         elif name in self._deciding:
@@ -84,6 +94,7 @@ class Commands:
         return list(self._deciding)
 
     def _decide(self, name: str, seen: str) -> None:
+        """Run a command that saves something, after checking what the operator saw."""
         drifter = self._confirm(name, seen)
         self._left_out_before = self._left_out()
         self._deciding[name](drifter)
@@ -125,7 +136,7 @@ class Commands:
         return int(self._decisions.review(drifter).excluded(drifter).sum())
 
     def _left_out(self) -> int:
-        """How many readings of the drifter on show are left out, by the decisions last read."""
+        """Count the readings of the drifter on show that the decisions last read leave out."""
         return int(self._state.review.excluded(self._work.examined.drifter).sum())
 
     def _asks(self, command: str, question: str) -> bool:
@@ -138,9 +149,12 @@ class Commands:
         return True
 
     def edit(self, key: str) -> None:
+        """Load the saved decision with this key into the form."""
+
         def show() -> None:
             self._refuse_if_unsaved()
-            if mark := next((each for each in self._state.review.marks if each.key == key), None):
+            mark = next((mark for mark in self._state.review.marks if mark.key == key), None)
+            if mark:
                 self._work.form = Form.of(mark)
 
         self._attempt(show)
@@ -160,6 +174,7 @@ class Commands:
         self._attempt(finish)
 
     def _attempt(self, action: Callable[[], None]) -> None:
+        """Run an action, and show any `InputError` to the operator."""
         self._state.drifter_chosen = True
         self._work.queue.hold_order()
         try:
@@ -172,7 +187,7 @@ class Commands:
             self._state.tell(str(error))
 
     def _confirm(self, name: str, seen: str) -> Drifter:
-        """The drifter on show, if it and its suggestion are still what the operator saw."""
+        """Return the drifter on show, or raise if the operator saw something else."""
         work = self._work
         self._state.read_decisions()
         same_record = seen and _record_in(seen) == _record_in(work.subject)
@@ -185,8 +200,9 @@ class Commands:
             if mark and (mark.drifter, mark.key) not in self._places:
                 did = "accept" if mark.kind == WINDOW else "reject"
                 opposite = name in ("accept", "reject") and name != did
+                prefix = "Conflict: " if opposite else ""
                 raise InputError(
-                    f"{'Conflict: ' * opposite}{mark.who} has just {did}ed that suggestion, so "
+                    f"{prefix}{mark.who} has just {did}ed that suggestion, so "
                     "nothing of yours was saved. It is listed under Decisions."
                 )
         raise InputError(_MOVED_ON)
@@ -196,12 +212,14 @@ class Commands:
             raise InputError(_UNSAVED)
 
     def _say(self, what: str) -> None:
+        """Report a change, and whether it outlasts this visit."""
         self._state.notice = ""
         self._state.read_decisions()
         kept = "It lasts for this visit." if self._work.temporary else "It is on disk."
         self._work.saved = f"{what}. {kept}"
 
     def _saved(self, what: str, mark: Mark, suggestion: Window | None = None) -> None:
+        """Report a saved decision and its effect, and remember its place for undo."""
         self._places[mark.drifter, mark.key] = (self._state.drifter_id, suggestion)
         self._state.read_decisions()
         left_out = self._left_out()
@@ -224,7 +242,9 @@ class Commands:
         self._work.open(self._work.queue.next_after(self._state.drifter_id) or "")
 
     def _suggestion_in_view(self) -> tuple[Window, Form]:
-        work, suggestion = self._work, self._work.current
+        """Return the current suggestion and its form, or raise if it is not on screen."""
+        work = self._work
+        suggestion = work.current
         if not suggestion:
             more = " Press N for the next." if work.pending else ""
             raise InputError(f"Nothing was saved: no suggestion is selected.{more}")
@@ -239,6 +259,7 @@ class Commands:
         raise InputError("Nothing was saved: another window was selected. Here is the suggestion.")
 
     def _accept(self, drifter: Drifter) -> None:
+        """Save the current suggestion as a bad window, with any edits to its edges."""
         suggestion, form = self._suggestion_in_view()
         untouched = Form.of(suggestion).window == form.checked()
         window = suggestion if untouched else _holding_data(form.checked(), drifter)
@@ -251,30 +272,35 @@ class Commands:
             self._work.form = Form.of(mark)
 
     def _reject(self, drifter: Drifter) -> None:
+        """Save the current suggestion as rejected."""
         suggestion, form = self._suggestion_in_view()
         # If the suggestion has grown during an edit, the form still has the part that was seen.
-        rejected = (
-            replace(form.checked(), reason=suggestion.reason, evidence=suggestion.evidence)
-            if form.record
-            else suggestion
-        )
+        if form.record:
+            rejected = replace(
+                form.checked(), reason=suggestion.reason, evidence=suggestion.evidence
+            )
+        else:
+            rejected = suggestion
         mark = self._decisions.reject(
             form.record or drifter, rejected, form.note, shown=self._shown_with(suggestion)
         )
         self._move_on("Rejected suggestion", mark, suggestion)
 
     def _shown_with(self, suggestion: Window) -> Window:
-        """The span that is painted when a suggestion is selected."""
+        """Return the span that is painted when a suggestion is selected."""
         return Window(*self._work.context_of(suggestion))
 
     def _move_on(self, what: str, mark: Mark, suggestion: Window) -> None:
+        """Report a decision, and turn to the next pending suggestion."""
         self._saved(what, mark, suggestion)
         pending = self._work.pending
-        later = [each for each in pending if each.start >= suggestion.start]
+        later = [window for window in pending if window.start >= suggestion.start]
         self._work.turn_to(next(iter(later or pending), None))
 
     def _save_window(self, drifter: Drifter) -> None:
-        work, form = self._work, self._work.form
+        """Save the form as a new or adjusted window, or open an empty form if there is none."""
+        work = self._work
+        form = work.form
         if form is None:
             work.form = Form()
             return
@@ -291,12 +317,14 @@ class Commands:
         work.reset_form()
 
     def _delete(self, _: Drifter) -> None:
-        if mark := self._work.form and self._work.form.mark:
+        mark = self._work.form and self._work.form.mark
+        if mark:
             self._decisions.delete(mark)
             self._saved(f"Deleted {mark.kind}", mark)
             self._work.reset_form()
 
     def _set_end(self, decide: Callable[..., Mark], edge: str, drifter: Drifter) -> None:
+        """Save the form's "start" or "end" as the first or last good time."""
         form = self._work.form or Form()
         if self._is_failure(form) and self._reaches(edge, form.checked(), drifter):
             # Its edge is the last bad reading, or the first, so the good ones lie the other way.
@@ -311,13 +339,14 @@ class Commands:
         self._work.form = Form.of(kept or mark)
 
     def _is_failure(self, form: Form) -> bool:
-        """Whether the form holds a suggestion or a marked window, and not the good part."""
+        """Tell whether the form holds a suggestion or a marked window, and not the good part."""
         if form.mark:
             return form.mark.kind == WINDOW
         return bool(self._work.current and form.source == self._work.current)
 
     @staticmethod
     def _reaches(edge: str, window: Window, drifter: Drifter) -> bool:
+        """Tell whether a window covers the record's first or last reading, as `edge` says."""
         return bool(window.covers(drifter.time[[-1 if edge == "end" else 0]]).all())
 
     def _extend_failure(self, drifter: Drifter, to_end: bool) -> None:
@@ -374,6 +403,7 @@ class Commands:
         return " and ".join(plural(count, what) for what, count in counts.items() if count)
 
     def _finish(self, status: str, drifter: Drifter) -> None:
+        """Set the drifter's status, and open the next in the queue."""
         work = self._work
         # A note alone goes with a second look. Any other edit must be saved or discarded first.
         if not (status == SECOND_LOOK and work.form and work.form.new_note):
@@ -392,6 +422,7 @@ class Commands:
             work.open(following or "")
 
     def _reverse(self, verb: str, reverse: Callable[[], Mark]) -> None:
+        """Undo or redo a decision, and return to where it was made."""
         self._refuse_if_unsaved()
         mark = reverse()
         place = self._places.get((mark.drifter, mark.key))
@@ -409,10 +440,12 @@ def _describe_change(left_out: int) -> str:
 
 
 def _record_in(subject: str) -> str:
+    """Return the line of a subject that names the record."""
     return subject.rpartition("\n")[0]
 
 
 def _holding_data(window: Window, drifter: Drifter) -> Window:
+    """Return the window, or raise if it covers no observation."""
     if not window.covers(drifter.time).any():
         raise InputError("That window holds no observation of this drifter. Check its times.")
     return window

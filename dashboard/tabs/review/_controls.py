@@ -223,7 +223,8 @@ class ReviewControls:
         )
 
     def _describe_suggestion(self) -> str:
-        work, window = self._work, self._work.current
+        work = self._work
+        window = work.current
         if not work.examined:
             return "Looking for failures…" if work.state.drifter else "No drifter is open."
         conflicts = "".join(

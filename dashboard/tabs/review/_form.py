@@ -14,7 +14,7 @@ FIELDS = ("start", "end", "reason", "note")
 
 
 def _time(text: str) -> np.datetime64:
-    """What the form wrote itself needs none of the slow care that typed times get."""
+    """Parse a time, by a fast path if it is in the format that the form itself writes."""
     with suppress(ValueError):
         if re.fullmatch(r"\d{4}-\d\d-\d\d \d\d:\d\d:\d\d", text):
             return np.datetime64(text, "us")
@@ -22,6 +22,7 @@ def _time(text: str) -> np.datetime64:
 
 
 def _edges(start: np.datetime64 | None, end: np.datetime64 | None) -> list[str]:
+    """Format a window's start and end for the form, to the second."""
     # An end between seconds is shown rounded up, so that saving it loses no observation.
     last = None if end is None else end + np.timedelta64(999_999, "us")
     return ["" if edge is None else format_time(edge, "s") for edge in (start, last)]
@@ -29,7 +30,9 @@ def _edges(start: np.datetime64 | None, end: np.datetime64 | None) -> list[str]:
 
 @dataclass(frozen=True)
 class Form:
-    """`source` is the suggestion or saved decision that it began as. A new window has none.
+    """The text of a window's fields.
+
+    `source` is the suggestion or saved decision that it began as. A new window has none.
 
     If the files changed during the edit, `record` is the drifter as it was when the edit began.
     """
@@ -43,6 +46,7 @@ class Form:
 
     @classmethod
     def of(cls, source: Window | Mark | None) -> Self:
+        """Fill a form from a suggestion or a saved decision, or make an empty one."""
         if source is None:
             return cls()
         start, end = _edges(source.start, source.end)
@@ -59,19 +63,19 @@ class Form:
     @property
     def new_note(self) -> str:
         """The note, if it is all that has been changed."""
-        return (
-            self.note
-            if self.unsaved and self == replace(Form.of(self.source), note=self.note)
-            else ""
-        )
+        if self.unsaved and self == replace(Form.of(self.source), note=self.note):
+            return self.note
+        return ""
 
     @property
     def window(self) -> Window | None:
+        """The window that the fields describe, or None if they are not valid."""
         with suppress(InputError):
             return self.checked()
         return None
 
     def checked(self) -> Window:
+        """Return the window that the fields describe, or raise `InputError`."""
         if not (self.start.strip() and self.end.strip()):
             raise InputError("Drag across the plot, or type both times, first.")
         return Window(_time(self.start), _time(self.end), self.reason.strip())

@@ -62,9 +62,9 @@ class LooseEnds:
         strays = queue.strays()
         unsure = sum(bool(stray.candidates) for stray in strays)
         label = f"{plural(len(strays), 'decision')} matched nothing"
-        self._strays.update(
-            label=label + f", {unsure:,} unsure" * bool(unsure), visible=bool(strays)
-        )
+        if unsure:
+            label += f", {unsure:,} unsure"
+        self._strays.update(label=label, visible=bool(strays))
 
     def _open(self, title: str, about: str, entries: list[LayoutDOM], total: int) -> None:
         more = [note(f"And {total - len(entries):,} more.")] if total > len(entries) else []

@@ -12,6 +12,8 @@ from sstcore.fit_plots import palette
 
 
 class ReviewMap(TrackFrame):
+    """A map of the track under review and of its neighbours' tracks."""
+
     def __init__(self) -> None:
         super().__init__("map", min_border_right=16)
         self._others = [
@@ -44,10 +46,11 @@ class ReviewMap(TrackFrame):
             self.pick_out("track", self._known)
 
     def show_others(self, tracks: list[tuple[Floats, Floats]]) -> None:
-        """Each is a neighbour's longitudes and latitudes."""
+        """Draw the neighbours' tracks, each given as longitudes and latitudes."""
         for source, track in zip_longest(self._others, tracks):
             fill(source, track and self.beside(*track))
 
     def pick_out(self, name: str, rows: Mask) -> None:
+        """Draw the fixes in `rows` with the named glyph."""
         fixes = self.fixes(rows)
         fill(self._sources[name], {"x": fixes["x"], "y": fixes["y"]})

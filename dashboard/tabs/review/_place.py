@@ -4,6 +4,8 @@ import param
 
 
 class ReviewPlace(param.Parameterized):
+    """The queue's filter and search, and the selected suggestion."""
+
     queue_filter = param.Selector(
         objects={
             "All drifters": "all",

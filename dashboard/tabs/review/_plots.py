@@ -9,8 +9,11 @@ from bokeh.events import SelectionGeometry
 from bokeh.models import (
     BoxAnnotation,
     BoxSelectTool,
+    ColumnDataSource,
     Node,
     PanTool,
+    Plot,
+    Range1d,
     Span as Rule,
     WheelZoomTool,
     glyphs,
@@ -48,6 +51,8 @@ _ANALYSIS = palette.COMPARISONS["grid analysis"]
 _MAIN_ROWS = 380
 _OTHER_ROWS = 110
 _MOST_MAIN_MARKERS = 5000
+# The form rounds a selection's edges to the second.
+_ROUNDING_MILLISECONDS = 1000
 _OBSERVATION = labels.OBSERVATIONS["sst"]
 _LEFT_OUT = "left out"
 _ANALYSIS_ERROR = "analysis's error"
@@ -65,7 +70,7 @@ class _Panel:
     """One quantity against time, with a triangle on the edge for what is off the scale."""
 
     def __init__(
-        self, name: str, x_range: Any, strips: dict[str, Any], rows: int, most: int
+        self, name: str, x_range: Range1d, strips: dict[str, ColumnDataSource], rows: int, most: int
     ) -> None:
         plot = self.plot = time_figure(name, "", x_range, labelled=False, **_BORDERS)
         plot.xaxis.ticker.desired_num_ticks = 5
@@ -79,11 +84,14 @@ class _Panel:
         edge = glyphs.Scatter(marker="marker", size=8, fill_color=palette.OUTLIER, line_color=None)
         add_hover(plot, [self._dots.markers], [TIME_TOOLTIP, ("value", "@y{0.00}")], limit=1)
         add_hover(
-            plot, [plot.add_glyph(self._off, edge)], [TIME_TOOLTIP, ("value", "@value{0.00}")],
+            plot,
+            [plot.add_glyph(self._off, edge)],
+            [TIME_TOOLTIP, ("value", "@value{0.00}")],
             limit=1,
-        )  # fmt: skip
+        )
         self.any_off_scale = False
-        self.pan, wheel = PanTool(dimensions="width"), WheelZoomTool(dimensions="width")
+        self.pan = PanTool(dimensions="width")
+        wheel = WheelZoomTool(dimensions="width")
         plot.add_tools(self.pan, wheel)
         plot.toolbar.update(active_drag=self.pan, active_scroll=wheel)
 
@@ -102,12 +110,14 @@ class _Panel:
         else:
             self._dots.clear()
         time, y = (
-            np.concatenate([each[name] for each in (points, *grey)]) for name in ("time", "y")
+            np.concatenate([columns[name] for columns in (points, *grey)]) for name in ("time", "y")
         )
         off = (y < y_span[0]) | (y > y_span[1])
         self.any_off_scale = bool(off.any())
         off &= shows(labels.OFF_SCALE)
-        x, value, inset = to_clock(time[off]), y[off], 0.03 * (y_span[1] - y_span[0])
+        x = to_clock(time[off])
+        value = y[off]
+        inset = 0.03 * (y_span[1] - y_span[0])
         y = value.clip(y_span[0] + inset, y_span[1] - inset)
         rows = distinct(x, y, span, y_span)
         markers = np.where(value[rows] > y_span[1], "triangle", "inverted_triangle").tolist()
@@ -115,18 +125,22 @@ class _Panel:
 
 
 class ReviewPlots:
-    """`selected` is called with the times of a drag, or of the selection's moved edges.
+    """The temperature plot and the panels under it, on one time axis.
+
+    `selected` is called with the times of a drag, or of the selection's moved edges.
 
     `redraw` is called when a click on the legend has changed what is to be shown.
     """
 
     def __init__(
         self,
-        x_range: Any,
+        x_range: Range1d,
         selected: Callable[[np.datetime64, np.datetime64], None],
         redraw: Callable[[], None],
     ) -> None:
-        self._selected, self._moving, self._x_range = selected, False, x_range
+        self._selected = selected
+        self._moving = False
+        self._x_range = x_range
         self._strips = {name: new_source(f"{name}_windows", "left", "right") for name in _STRIPS}
         self._main = _Panel("record", x_range, self._strips, _MAIN_ROWS, _MOST_MAIN_MARKERS)
         plot = self._main.plot
@@ -168,11 +182,12 @@ class ReviewPlots:
         self._shown: list[str] | None = None
         self._entries: dict[str, tuple[str, str]] = {}
         self._legend = Legend("record", redraw, _BORDERS["min_border_left"])
-        self._plots = {"sst": plot} | {name: each.plot for name, each in self._others.items()}
-        rows = ((each, "1fr") for each in self._plots.values())
+        self._plots = {"sst": plot} | {name: panel.plot for name, panel in self._others.items()}
+        rows = ((plot, "1fr") for plot in self._plots.values())
         self.layout = stacked([(self._legend.layout, "max-content"), *rows])
 
-    def _prepare_selection(self, plot: Any) -> None:
+    def _prepare_selection(self, plot: Plot) -> None:
+        """Add the selection box, with its movable edges, and the tool that draws it."""
         self._box = BoxAnnotation(
             name="record_selection",
             visible=False,
@@ -198,6 +213,7 @@ class ReviewPlots:
         self.let_pan(False)
 
     def let_pan(self, panning: bool) -> None:
+        """Choose whether a drag pans or selects."""
         self._main.plot.toolbar.active_drag = self._main.pan if panning else self._select
 
     def _dragged(self, event: SelectionGeometry) -> None:
@@ -209,11 +225,13 @@ class ReviewPlots:
             self._selected(*map(from_clock, sorted((self._box.left, self._box.right))))
 
     def show_selection(self, window: Window | None) -> None:
-        self._moving, box = True, self._box
+        """Move the selection box to a window, or hide it, without calling `selected`."""
+        self._moving = True
+        box = self._box
         box.visible = window is not None
         edges = to_clock([window.start, window.end]).tolist() if window else (0, 0)
-        # The box that is being dragged is already there, give or take the fields' rounding.
-        if max(abs(edges[0] - box.left), abs(edges[1] - box.right)) > 1000:
+        # The box that is being dragged is already there.
+        if max(abs(edges[0] - box.left), abs(edges[1] - box.right)) > _ROUNDING_MILLISECONDS:
             box.update(left=edges[0], right=edges[1])
         self._moving = False
 
@@ -224,7 +242,10 @@ class ReviewPlots:
             if any(overlap(window, Window(*view)) for window in spans):
                 entries[name] = ("area", _STRIPS[name])
             drawn = spans if self._legend.shows(name) else []
-            edges = {"left": [each.start for each in drawn], "right": [each.end for each in drawn]}
+            edges = {
+                "left": [window.start for window in drawn],
+                "right": [window.end for window in drawn],
+            }
             fill(self._strips[name], {side: to_clock(times) for side, times in edges.items()})
         self._legend.show(entries)
 
@@ -237,12 +258,15 @@ class ReviewPlots:
         view: View,
         judged: Window | None,
     ) -> None:
-        """`kept` and `marked` have time and y; each of `lines` has time and sst.
+        """Draw the temperature plot.
+
+        `kept` and `marked` have time and y; each of `lines` has time and sst.
 
         The y range takes in the readings that are being `judged`, however wild.
         """
         span: Span = tuple(to_clock(view).tolist())
-        kept, marked = between(kept, *view), between(marked, *view)
+        kept = between(kept, *view)
+        marked = between(marked, *view)
         lines = {label: between(line, view[0], view[1], margin=1) for label, line in lines.items()}
         usual: Floats = lines.get("climatology", {}).get("sst", NOTHING)
         y_span = bulk_limits(np.r_[kept["y"], marked["y"]], usual, _judged(kept, judged))
@@ -281,15 +305,18 @@ class ReviewPlots:
                 layer.show(to_clock(line["time"]), line["sst"], span)
 
     def show_others(self, readings: dict[str, Readings], view: View, judged: Window | None) -> None:
+        """Draw the panels under the temperature plot."""
         span: Span = tuple(to_clock(view).tolist())
         if list(readings) != self._shown:
             self._arrange(list(readings))
         for name, (units, points) in readings.items():
-            (label, least), panel = PANELS[name], self._others[name]
+            label, least = PANELS[name]
+            panel = self._others[name]
             points = between(points, *view)
             zero = np.zeros(1 if name in ("anomaly", "speed") else 0)
             if name == "analysis":
-                error, x = points["error"], to_clock(points["time"])
+                error = points["error"]
+                x = to_clock(points["time"])
                 if self._legend.shows(_ANALYSIS_ERROR):
                     self._analysis_error.show(x, np.zeros(len(x)), span, error)
                 else:
@@ -307,6 +334,7 @@ class ReviewPlots:
         self._lowest.xaxis.axis_label = time_label(span)
 
     def _arrange(self, names: list[str]) -> None:
+        """Show only the named panels, and share the height among them."""
         self._shown = names
         shares = {"sst": 4.0} | {
             name: 1.8 if name in ("anomaly", "analysis") else 1.1 for name in names
@@ -316,6 +344,7 @@ class ReviewPlots:
         shares[lowest] += sum(shares.values()) / 10
         self._lowest = self._plots[lowest]
         for name, plot in self._plots.items():
-            plot.visible, plot.xaxis.visible = name in shares, name == lowest
+            plot.visible = name in shares
+            plot.xaxis.visible = name == lowest
         heights = (f"minmax(0, {shares.get(name, 0):.2f}fr)" for name in self._plots)
         self.layout.rows = ["max-content", *heights]

@@ -5,7 +5,6 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 from itertools import chain
-from typing import Any
 
 import numpy as np
 import param
@@ -28,10 +27,12 @@ from sstcore.qc.decisions import (
 
 REFUSED = "refused"
 _DISMISSED = "dismissed"
+# The list waits after a decision, since an operator is waiting for the plots.
+_LIST_DELAY_MILLISECONDS = 350
 
 
 class Queue(param.Parameterized):
-    """Once a round has begun, a drifter keeps its place until the next."""
+    """The drifters to review, in an order that holds until the next round begins."""
 
     rows = param.List(doc="The standing of each drifter that passes the filter, in order")
     whole = param.ClassSelector(class_=FleetScreening)
@@ -39,7 +40,8 @@ class Queue(param.Parameterized):
 
     def __init__(self, state: State, place: ReviewPlace, screenings: Screenings) -> None:
         super().__init__()
-        self._state, self._screenings = state, screenings
+        self._state = state
+        self._screenings = screenings
         self._place = place
         # What could not be read, under keys that no drifter's id can have.
         self.refused: dict[str, Refusal] = {}
@@ -52,7 +54,8 @@ class Queue(param.Parameterized):
         self._placed: dict[str, None] = {}
         # The last that could be read, so that the queue outlasts a fault in the store.
         self._marks: dict[str, list[Mark]] = {}
-        self._revision, self._listing = 0, False
+        self._revision = 0
+        self._listing = False
         self._start_scan()
         state.param.watch(self._start_scan, "fleet")
         state.param.watch(self._follow_decisions, "revision")
@@ -60,7 +63,7 @@ class Queue(param.Parameterized):
         place.param.watch(self._list, "queue_filter")
 
     def next_after(self, here: str) -> str | None:
-        """The next drifter that is still to do, or else simply the next."""
+        """Return the next drifter that is still to do, or else simply the next."""
         order = self._listed()
         at = order.index(here) + 1 if here in order else 0
         later = [id for id in order[at:] + order[:at] if id != here]
@@ -68,25 +71,25 @@ class Queue(param.Parameterized):
         return next(chain(to_do, later), None)
 
     def clean(self) -> list[str]:
-        """Of those listed, the ones to do that have nothing open."""
+        """Return the listed drifters that are still to do and have nothing open."""
         return [id for id in self._listed() if self.standings[id].clean]
 
     def _listed(self) -> list[str]:
         return [id for id in self.order() if id in self.standings]
 
     def strays(self) -> list[Stray]:
-        """The decisions that are applied to no record, once every record has been screened."""
+        """Return the decisions that apply to no record, once every record has been screened."""
         return list(chain.from_iterable(self._strays.values()))
 
     def unsure_about(self, id: str) -> list[Mark]:
-        """The decisions that may be about a drifter, and are not applied to it."""
+        """Return the decisions that may be about a drifter, and are not applied to it."""
         return [mark for mark, ids in self._strays.get(family_of(id), ()) if id in ids]
 
     def dismissal_of(self, refusal: Refusal) -> Mark | None:
         return refusal.dismissed_by(self._marks.get(family_of(refusal.name), ()))
 
     def refused_rows(self) -> dict[str, Standing]:
-        """A line for each input that could not be read. Those still open pass every filter."""
+        """Make a row for each input that could not be read. Open ones pass every filter."""
         rows = {}
         for key, refusal in self.refused.items():
             dismissed = self.dismissal_of(refusal)
@@ -96,21 +99,23 @@ class Queue(param.Parameterized):
         return rows
 
     def hold_order(self) -> None:
+        """Fix the places of the drifters screened so far."""
         if not self._placed.keys() >= self.screened.keys():
             self._placed |= dict.fromkeys(id for id in self._ranked() if id in self.screened)
 
     def start_round(self) -> None:
+        """Release the held order, so that the drifters are ranked afresh."""
         self._placed = {}
         self._follow_scan()
 
     def _ranked(self) -> list[str]:
+        """Return the ids whose places are held, then the rest by urgency."""
         placed = [id for id in self._placed if id in self.standings]
         rest = (id for id in self.standings if id not in self._placed)
         return placed + sorted(rest, key=lambda id: self.standings[id].urgency)
 
-    def _start_scan(self, *_: Any) -> None:
+    def _start_scan(self, *_: object) -> None:
         fleet = self._state.fleet
-
         self.param.update(whole=None, ready=False)
         self._follow_scan()
         work = partial(self._screenings.of_fleet, fleet)
@@ -125,27 +130,34 @@ class Queue(param.Parameterized):
             self._state.tell(note)
 
     def screening(self, id: str) -> Screening | None:
-        """With what its neighbours saw, once the whole fleet has been screened."""
+        """Return a drifter's screening, with its neighbours' evidence once the fleet is done."""
         if self.whole:
             return self.whole.screenings.get(id)
         return self._screenings.known(self._state.fleet, id) if id in self._state.fleet else None
 
-    def _follow_scan(self, *_: Any) -> None:
-        fleet, before = self._state.fleet, self.screened
+    def _follow_scan(self, *_: object) -> None:
+        """Rebuild the standings from the screenings that are ready."""
+        fleet = self._state.fleet
+        before = self.screened
         known = ((id, self.screening(id)) for id in fleet)
         self.screened = {id: screening for id, screening in known if screening}
         unread = self.whole.unread if self.whole else {}
         refused = refusals(fleet.reports, unread)
-        self.refused = {f"\t{number} {each.name}": each for number, each in enumerate(refused)}
+        self.refused = {
+            f"\t{number} {refusal.name}": refusal for number, refusal in enumerate(refused)
+        }
         self._strays = {}
         self._find_strays(self._marks)
-        self.standings = {
-            id: self.standings[id]
-            if id in self.standings and before.get(id) is self.screened.get(id) and not self.whole
-            else self._standing(id)
-            for id in fleet
-            if id not in unread
-        }
+        standings = {}
+        for id in fleet:
+            if id in unread:
+                continue
+            unchanged = id in self.standings and before.get(id) is self.screened.get(id)
+            if unchanged and not self.whole:
+                standings[id] = self.standings[id]
+            else:
+                standings[id] = self._standing(id)
+        self.standings = standings
         self._read_changes()
         self._list()
 
@@ -158,14 +170,14 @@ class Queue(param.Parameterized):
         for family, marks in marks_by_family.items():
             self._strays[family] = Ledger(marks).strays(outlines[family])
 
-    def _follow_decisions(self, *_: Any) -> None:
+    def _follow_decisions(self, *_: object) -> None:
         self._read_changes()
-        # The plots come first, since an operator is waiting for them.
         if not self._listing:
             self._listing = True
-            self._state.page.call(self._list, delay=350)
+            self._state.page.call(self._list, delay=_LIST_DELAY_MILLISECONDS)
 
     def _read_changes(self) -> None:
+        """Read the decisions made since the last look, and update the standings they affect."""
         if self._state.revision < self._revision:
             # The store was restored from a backup.
             self._revision = 0
@@ -182,14 +194,16 @@ class Queue(param.Parameterized):
                     self.standings[id] = self._standing(id)
 
     def _standing(self, id: str) -> Standing:
-        if not (screening := self.screened.get(id)):
+        screening = self.screened.get(id)
+        if not screening:
             return Standing(id)
         marks = self._marks.get(family_of(id), ())
         return standing_of(
             screening, review_of(marks, screening.outline), len(self.unsure_about(id))
         )
 
-    def _list(self, *_: Any) -> None:
+    def _list(self, *_: object) -> None:
+        """Publish the rows that pass the filter."""
         self._listing = False
         # Counted back from the fleet's latest report, so that older exports can be reviewed too.
         latest = max((row.last for row in self.standings.values()), default="")

@@ -22,6 +22,8 @@ PANELS = {
 
 
 class Readings(NamedTuple):
+    """One plot's points, as `time` and `y` columns, with the units of `y`."""
+
     units: str
     points: Columns
 
@@ -29,6 +31,7 @@ class Readings(NamedTuple):
 def other_readings(
     drifter: Drifter, usual: Floats, daily: Differences | None
 ) -> dict[str, Readings]:
+    """Collect the series that have any values, by the name of their plot."""
     series = {
         "anomaly": ("°C", drifter.time, drifter.sst - usual),
         "speed": ("m/s", *speeds(drifter.time, drifter.latitude, drifter.longitude)),
@@ -36,12 +39,12 @@ def other_readings(
     if (sensors := drifter.sensors) is not None:
         for name, sensor in sensors.data_vars.items():
             series[str(name)] = (sensor.attrs.get("units", ""), sensors.time.values, sensor.values)
-    found = {
-        name: Readings(units, {"time": time[known], "y": values[known]})
-        for name, (units, time, values) in series.items()
-        if (known := np.isfinite(values)).any()
-    }
+    readings = {}
+    for name, (units, time, values) in series.items():
+        known = np.isfinite(values)
+        if known.any():
+            readings[name] = Readings(units, {"time": time[known], "y": values[known]})
     if daily and len(daily.time):
         points = {"time": daily.time, "y": daily.difference, "error": daily.error}
-        found["analysis"] = Readings("°C", points)
-    return found
+        readings["analysis"] = Readings("°C", points)
+    return readings

@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Callable
 from pathlib import Path
+from typing import NamedTuple
 
 from sstcore import Climatology, DailyGrids, Fleet
 from sstcore.basics import Progress
@@ -10,17 +11,24 @@ from sstcore.qc import FleetScreening, Screening, match_fleet, screen, screen_fl
 from sstcore.qc.references import Matchups, default_climatology, matchups_of, refresh_grids
 from sstcore.reading import Recipe, recipe_for, same_recipe
 
-_Found = dict[str, tuple[Recipe, Screening]]
+
+class _Screened(NamedTuple):
+    """A screening, with the recipe of the record that it was made from."""
+
+    recipe: Recipe
+    screening: Screening
 
 
 class Screener:
-    """The server's. Its drifters are screened once for all visitors."""
+    """The server's screenings, made once for all visitors."""
 
     def __init__(
         self, fleet: Callable[[], Fleet], climatology: Climatology | None, grids: DailyGrids | None
     ) -> None:
-        self.fleet, self._climatology, self.grids = fleet, climatology, grids
-        self.found: _Found = {}
+        self.fleet = fleet
+        self._climatology = climatology
+        self.grids = grids
+        self.found: dict[str, _Screened] = {}
         # The state of the grid files that `found` was made with.
         self.grid_state: list[tuple[Path, str]] | None = None
         # So that visitors who arrive together do not each read the grids.
@@ -32,17 +40,18 @@ class Screener:
 
 
 class Screenings:
-    """One visitor's: the server's, and those of the visitor's own files."""
+    """The screenings that one visitor sees: the server's, and those of their own files."""
 
     def __init__(self, screener: Screener) -> None:
         self._screener = screener
-        self._own: _Found = {}
+        self._own: dict[str, _Screened] = {}
         self._grid_state = screener.grid_state
 
     def known(self, fleet: Fleet, id: str) -> Screening | None:
-        for found in (self._screener.found, self._own):
-            if id in found and same_recipe(found[id][0], recipe_for(fleet, id)):
-                return found[id][1]
+        """Return a drifter's stored screening, unless its files have changed since."""
+        for cache in (self._screener.found, self._own):
+            if id in cache and same_recipe(cache[id].recipe, recipe_for(fleet, id)):
+                return cache[id].screening
         return None
 
     def of_fleet(self, fleet: Fleet, progress: Progress) -> FleetScreening:
@@ -72,5 +81,6 @@ class Screenings:
             matchups = matchups_of(drifter, self._screener.grids)
         screening = screen(drifter, self._screener.climatology, matchups)
         shared = id in served and same_recipe(recipe, recipe_for(served, id))
-        (self._screener.found if shared else self._own)[id] = (recipe, screening)
+        cache = self._screener.found if shared else self._own
+        cache[id] = _Screened(recipe, screening)
         return screening

@@ -221,7 +221,7 @@ class ReviewSidebar(pn.viewable.Viewer):
         self._work.queue.start_round()
         self._show_queue()
 
-    def _show_queue(self, *_: Any) -> None:
+    def _show_queue(self, *_: object) -> None:
         queue = self._work.queue
         refused = queue.refused_rows()
         rows = refused | {standing.drifter: standing for standing in queue.rows}
@@ -242,7 +242,7 @@ class ReviewSidebar(pn.viewable.Viewer):
         )
         self._offer_clean()
 
-    def _offer_clean(self, *_: Any) -> None:
+    def _offer_clean(self, *_: object) -> None:
         queue = self._work.queue
         clean = queue.clean()
         if clean != self._offers[-1][1]:
@@ -250,7 +250,7 @@ class ReviewSidebar(pn.viewable.Viewer):
         self._clean.update(label=f"Mark the {len(clean):,} clean ones done", disabled=not clean)
         self._painted.subject = self._offers[-1][0]
 
-    def _show_decisions(self, *_: Any) -> None:
+    def _show_decisions(self, *_: object) -> None:
         work = self._work
         state = work.state
         if self.page == "Decisions":
@@ -278,7 +278,8 @@ class ReviewSidebar(pn.viewable.Viewer):
         typed = self._since.value_input.strip()
         since = as_time(typed) if typed else None
         ledger = ledger_of(self._work.state.decisions)
-        whole, screening_of = self._work.queue.whole, partial(self._work.screenings.of, fleet)
+        whole = self._work.queue.whole
+        screening_of = partial(self._work.screenings.of, fleet)
         self._reporting.start(
             "Writing the report",
             lambda tell: round_report(
@@ -288,7 +289,8 @@ class ReviewSidebar(pn.viewable.Viewer):
         )
 
     def _export(self, name: str) -> None:
-        state, left_out = self._work.state, list[str]()
+        state = self._work.state
+        left_out = list[str]()
 
         def write(path: Any) -> None:
             left_out.extend(sstcore.export_decisions(state.decisions, path, name == "history.csv"))

@@ -1,7 +1,6 @@
 """What is before an operator on the Review tab: a record, a suggestion, a view and a form."""
 
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 import param
@@ -18,18 +17,25 @@ from sstcore.qc import Screening, screen
 from sstcore.qc.decisions import REJECTED, WINDOW, Outline, overlap, unseen_since_done
 from sstcore.qc.references import matchups_of
 
+# The least time shown on each side of a window.
 _LEAST_CONTEXT = 3 * DAY
+# The pause before the next drifter is prepared, which leaves the cores to painting this one.
+_PREPARE_DELAY_MILLISECONDS = 250
 _CHANGED_UNDER_EDIT = "The readings have changed. Your edit settles only those that you saw."
 
 
 @dataclass(frozen=True, eq=False)
 class Examined:
+    """A drifter with its climatological temperatures (`usual`, °C) and its screening."""
+
     drifter: Drifter
     usual: Floats
     screening: Screening
 
 
 class ReviewState(param.Parameterized):
+    """The drifter and suggestion under review, with the operator's view and edits."""
+
     examined = param.ClassSelector(class_=Examined, doc="The drifter on show")
     pending = param.List(doc="Its suggestions that still need a decision")
     current = param.ClassSelector(class_=Window, doc="The suggestion that the keys act on")
@@ -45,7 +51,9 @@ class ReviewState(param.Parameterized):
     ) -> None:
         """`temporary` says that decisions last only as long as this visit."""
         super().__init__()
-        self.state, self.temporary, self.climatology = state, temporary, screener.climatology
+        self.state = state
+        self.temporary = temporary
+        self.climatology = screener.climatology
         self.screenings = Screenings(screener)
         self.queue = Queue(state, place, self.screenings)
         self.place = place
@@ -61,7 +69,7 @@ class ReviewState(param.Parameterized):
         state.param.watch(self._examine, ["fitted", "tab"])
         state.param.watch(self._follow_decisions, ["named", "revision"])
         self.queue.param.watch(self._open_top, "ready")
-        self.queue.param.watch(self._hear_neighbours, "ready")
+        self.queue.param.watch(self._adopt_fleet_screening, "ready")
 
     @property
     def in_step(self) -> bool:
@@ -76,7 +84,8 @@ class ReviewState(param.Parameterized):
         """Names the record and the suggestion that a decision would be about, a line each."""
         if not self.in_step:
             return ""
-        outline, window = self.state.fitted.outline, self.current
+        outline = self.state.fitted.outline
+        window = self.current
         record = f"{outline.id} {outline.fingerprint}"
         return f"{record}\n{window.start} {window.end}" if window else f"{record}\n"
 
@@ -86,14 +95,18 @@ class ReviewState(param.Parameterized):
         return unseen_since_done(self.state.review)
 
     def open(self, id: str, suggestion: Window | None = None) -> None:
+        """Go to a drifter, and to the pending suggestion that overlaps the one given."""
         self.queue.hold_order()
         self.state.drifter_chosen = True
         if id in self.state.fleet and id != self.state.drifter_id:
-            self._wanted, self.state.drifter_id = suggestion, id
+            self._wanted = suggestion
+            self.state.drifter_id = id
         elif suggestion and self.in_step:
-            self.turn_to(next((each for each in self.pending if overlap(each, suggestion)), None))
+            overlapping = (window for window in self.pending if overlap(window, suggestion))
+            self.turn_to(next(overlapping, None))
 
     def turn_to(self, suggestion: Window | None) -> None:
+        """Make a suggestion the current one, fill the form from it and zoom to it."""
         self.param.update(current=suggestion, form=suggestion and Form.of(suggestion))
         self.zoom_to_suggestion()
         self._find_neighbours()
@@ -119,16 +132,17 @@ class ReviewState(param.Parameterized):
             self.view = self.context_of(self.current)
 
     def context_of(self, window: Window) -> View:
-        """The view in which a window is judged: as long again on each side, within the record."""
+        """Return a view of a window with as long again on each side, within the record."""
         margin = max(window.end - window.start, _LEAST_CONTEXT)
         first, last = self.examined.drifter.time[[0, -1]]
         # A little blank beyond the record shows that it ends there.
         blank = margin // 6
-        return max(window.start - margin, min(first, window.start) - blank), min(
-            window.end + margin, max(last, window.end) + blank
-        )
+        start = max(window.start - margin, min(first, window.start) - blank)
+        end = min(window.end + margin, max(last, window.end) + blank)
+        return start, end
 
     def _keep_place(self, *_: object) -> None:
+        """Record the current suggestion for the page's link."""
         start = np.datetime_as_string(self.current.start, "s") if self.current else ""
         self.place.suggestion_start = str(start)
 
@@ -137,17 +151,22 @@ class ReviewState(param.Parameterized):
             self.view = whole_view(self.examined.drifter.time)
 
     def pan(self, share: float) -> None:
+        """Move the view by a share of its width, to earlier times if negative."""
         if self.view:
             step = (self.view[1] - self.view[0]) * share
             self.view = (self.view[0] + step, self.view[1] + step)
 
-    def _open_top(self, *_: Any) -> None:
-        state, rows = self.state, self.queue.rows
+    def _open_top(self, *_: object) -> None:
+        """Open the first drifter in the queue, unless the operator has chosen one."""
+        state = self.state
+        rows = self.queue.rows
         if self.queue.ready and rows and state.tab == "review" and not state.drifter_chosen:
             self.open(rows[0].drifter)
 
-    def _examine(self, *_: Any) -> None:
-        state, drifter = self.state, self.state.drifter
+    def _examine(self, *_: object) -> None:
+        """Show the page's drifter, screening it first unless the queue already has."""
+        state = self.state
+        drifter = self.state.drifter
         if state.tab != "review" or drifter is self._asked:
             return
         self._asked = drifter
@@ -155,47 +174,54 @@ class ReviewState(param.Parameterized):
             self._show(None)
             return
         known = self.queue.screening(drifter.id)
-        if known and _alike(known.outline, state.fitted.outline):
+        if known and _same_readings(known.outline, state.fitted.outline):
             self._show(Examined(drifter, self.climatology.along(drifter), known))
             return
 
         def work() -> Examined:
             matchups = matchups_of(drifter, state.grids) if state.grids else None
-            found = screen(drifter, self.climatology, matchups)
-            return Examined(drifter, self.climatology.along(drifter), found)
+            screening = screen(drifter, self.climatology, matchups)
+            return Examined(drifter, self.climatology.along(drifter), screening)
 
         self._examinations.submit(work, self._show)
 
-    def _hear_neighbours(self, *_: Any) -> None:
-        """The fleet has been screened, so the suggestions on show may have more to say."""
+    def _adopt_fleet_screening(self, *_: object) -> None:
+        """Switch to the fleet's screening of this drifter, which also weighs its neighbours."""
         known = self.in_step and self.queue.ready and self.queue.screening(self.state.drifter_id)
-        if not known or not _alike(known.outline, self.state.fitted.outline):
+        if not known or not _same_readings(known.outline, self.state.fitted.outline):
             return
         if known is self.examined.screening:
             self._find_neighbours()
             return
-        pending, was, form = self.state.review.pending(known.suggestions), self.current, self.form
-        current = next((each for each in pending if was and each.start == was.start), None)
+        pending = self.state.review.pending(known.suggestions)
+        was = self.current
+        form = self.form
+        current = next((window for window in pending if was and window.start == was.start), None)
         if form and current and form.source == was:
             form = replace(form, source=current)
         examined = replace(self.examined, screening=known)
         self.param.update(examined=examined, pending=pending, current=current, form=form)
         self._find_neighbours()
 
-    def _find_neighbours(self, *_: Any) -> None:
+    def _find_neighbours(self, *_: object) -> None:
+        """Look for drifters that were near during the suggestion, or else at any time."""
         if not (self.in_step and self.queue.whole):
             return
-        around, drifter = self.queue.whole.neighbourhood, self.examined.drifter
-        outline, window = self.examined.screening.outline, self.current
+        around = self.queue.whole.neighbourhood
+        drifter = self.examined.drifter
+        outline = self.examined.screening.outline
+        window = self.current
 
-        def show(found: list[Drifter]) -> None:
-            ids = [[each.id for each in some] for some in (found, self.neighbours)]
-            if self.in_step and self.examined.drifter is drifter and ids[0] != ids[1]:
-                self.neighbours = found
+        def show(neighbours: list[Drifter]) -> None:
+            new_ids = [other.id for other in neighbours]
+            shown_ids = [other.id for other in self.neighbours]
+            if self.in_step and self.examined.drifter is drifter and new_ids != shown_ids:
+                self.neighbours = neighbours
 
         self._searches.submit(lambda: around.near(outline, window) or around.near(outline), show)
 
     def _show(self, examined: Examined | None) -> None:
+        """Replace the drifter on show, keeping the last one's remark and unsaved edit."""
         if examined and examined.drifter is not self._asked:
             return
         # An unsaved edit waits for the operator's return.
@@ -210,11 +236,10 @@ class ReviewState(param.Parameterized):
             )
             if examined:
                 self._begin(examined)
-        # After a pause, which leaves the cores to the painting of this one.
-        self.state.page.call(self._prepare_next, delay=250)
+        self.state.page.call(self._prepare_next, delay=_PREPARE_DELAY_MILLISECONDS)
 
     def _prepare_next(self) -> None:
-        self._hear_neighbours()
+        self._adopt_fleet_screening()
         if following := self.queue.next_after(self.state.drifter_id):
             self.state.prepare(following)
 
@@ -226,11 +251,15 @@ class ReviewState(param.Parameterized):
         form = self._unsaved.pop(drifter.id, None)
         wanted = self._wanted or (form and (Form.of(form.source).window or form.window))
         self._wanted = None
-        asked_for = [each for each in self.pending if wanted and overlap(each, wanted)]
+        asked_for = [window for window in self.pending if wanted and overlap(window, wanted)]
         self.current = max(asked_for or self.pending, key=_confidence, default=None)
         if form and self.current and asked_for and isinstance(form.source, Window):
             form = replace(form, source=self.current)
-        if form and form.record and not _alike(Outline.of(form.record), examined.screening.outline):
+        if (
+            form
+            and form.record
+            and not _same_readings(Outline.of(form.record), examined.screening.outline)
+        ):
             self.saved = _CHANGED_UNDER_EDIT
         self.form = form or (self.current and Form.of(self.current))
         new = self.new_data
@@ -238,23 +267,26 @@ class ReviewState(param.Parameterized):
         focus = (self.current if asked_for else form and form.window) or self.current or all_new
         self.view = self.context_of(focus) if focus else whole_view(drifter.time)
 
-    def _follow_decisions(self, *_: Any) -> None:
+    def _follow_decisions(self, *_: object) -> None:
+        """Update the pending suggestions and the form after the decisions have changed."""
         if not self.in_step:
             return
-        review, form = self.state.review, self.form
+        review = self.state.review
+        form = self.form
         pending = review.pending(self.examined.screening.suggestions)
         # One that has been settled is not replaced here, or a key would hit the next unseen.
         current = self.current if self.current in pending else None
         if form and not form.unsaved and form.mark and form.mark not in review.marks:
-            changed = [each for each in review.marks if each.key == form.mark.key]
+            changed = [mark for mark in review.marks if mark.key == form.mark.key]
             form = Form.of(changed[0]) if changed else None
         elif form and not form.unsaved and self.current and form.source == self.current:
             form = form if current else None
         self.param.update(pending=pending, current=current, form=form)
 
     def settled_by(self, suggestion: Window) -> Mark | None:
+        """Return the last window or rejection that overlaps a suggestion, if any."""
         marks = self.state.review.of_kind(WINDOW, REJECTED)
-        return next((each for each in reversed(marks) if overlap(each.window, suggestion)), None)
+        return next((mark for mark in reversed(marks) if overlap(mark.window, suggestion)), None)
 
 
 def _confidence(suggestion: Window) -> float:
@@ -262,11 +294,12 @@ def _confidence(suggestion: Window) -> float:
 
 
 def _linked_suggestion(place: ReviewPlace) -> Window | None:
+    """Return a one-second window at the start of the suggestion that the link names."""
     if not place.suggestion_start:
         return None
     start = as_time(place.suggestion_start)
     return Window(start, start + np.timedelta64(1, "s"))
 
 
-def _alike(one: Outline, other: Outline) -> bool:
+def _same_readings(one: Outline, other: Outline) -> bool:
     return one.fingerprint == other.fingerprint
