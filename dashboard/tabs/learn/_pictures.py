@@ -83,7 +83,8 @@ def _fit(simulation: Simulation, resolution: float | None = None, **settings: An
 
 
 def _total(result: FitResult, band: bool = False, until: float = _SHOWN) -> list[Layer]:
-    hourly, half = result.hourly, 1.96 * result.hourly.err_sst.values
+    hourly = result.hourly
+    half = 1.96 * result.hourly.err_sst.values
     line = _layer("hourly estimates", "line", palette.TOTAL, hourly.time, hourly.sst, until=until)
     area = _layer(
         "± 1.96 errors",
@@ -98,11 +99,12 @@ def _total(result: FitResult, band: bool = False, until: float = _SHOWN) -> list
 
 
 def _missed_by(simulation: Simulation, result: FitResult) -> float:
+    """Return the mean absolute error of the hourly estimates, in °C."""
     return float(np.abs(result.hourly.sst - simulation.truth(result.hourly.time).sst).mean())
 
 
 def _picture(layers: list[Layer], caption: str, room: float = 0) -> Picture:
-    """The y range follows the first layer, so that it stays put while a control moves."""
+    """Make a picture whose y range follows the first layer, and so stays put as controls move."""
     low, high = limits(layers[0].y) or (0, 1)
     return Picture(layers, _AXIS, y_span=(low - room, high + room), caption=caption)
 
@@ -180,7 +182,8 @@ def robust_passes(passes: int, spikes: tuple[tuple[float, float], ...]) -> Pictu
     for day, value in ((2.2, sst[:150].max() + 0.7), *spikes):
         sst[np.abs(_days(clean.drifter.time) - day).argmin()] = value
     result = sstcore.fit(clean.drifter.time, sst, Parameters(iterations=passes))
-    observed, out = result.observed, result.observed.outlier.values
+    observed = result.observed
+    out = result.observed.outlier.values
     sized = _layer(
         "observation, sized by robust weight",
         "dot",
@@ -202,7 +205,8 @@ def gaps(length: float) -> Picture:
     simulation = _drifter(days=9, gaps=((4.5 - length / 2, 4.5 + length / 2),))
     result = _fit(simulation)
     hourly = result.hourly
-    wide, missing = hourly["bandwidth"].values > 1, hourly.flg_sst.values == 0
+    wide = hourly["bandwidth"].values > 1
+    missing = hourly.flg_sst.values == 0
     layers = [
         _truth(simulation, until=9),
         _observations(simulation, until=9),
@@ -229,7 +233,8 @@ def standard_errors(resolution: float, count: int) -> Picture:
     result = _fit(simulation, resolution, harmonics=count)
     hourly = result.hourly
     held = pd.Series(diagnostics.covers_truth(hourly, simulation.truth(hourly.time)))
-    peak, missed = hourly.time.dt.hour.isin([13, 14, 15]).values, (held == 0).to_numpy()
+    peak = hourly.time.dt.hour.isin([13, 14, 15]).values
+    missed = (held == 0).to_numpy()
     layers = [
         _truth(simulation),
         _observations(simulation, size=4),
@@ -252,8 +257,10 @@ def standard_errors(resolution: float, count: int) -> Picture:
 def flags(warming: float, interval: int) -> Picture:
     simulation = _drifter(warming=warming, interval=interval)
     result = _fit(simulation)
-    hourly, flag = result.hourly, result.hourly.flg_sst2.values
-    anomaly, error = hourly.sst2.values, hourly.err_sst2.values
+    hourly = result.hourly
+    flag = result.hourly.flg_sst2.values
+    anomaly = hourly.sst2.values
+    error = hourly.err_sst2.values
     colours = (*palette.FLAGS[:5], "#6aaed6")
     layers = [
         _layer("± 1 error", "area", palette.DIURNAL, hourly.time, anomaly - error, anomaly + error),
@@ -279,7 +286,8 @@ def flags(warming: float, interval: int) -> Picture:
 
 def choosing(interval: int, noise: float) -> Picture:
     simulation = _drifter(interval=interval, noise=noise)
-    counts, rows = np.arange(1, 7), []
+    counts = np.arange(1, 7)
+    rows = []
     for count in counts:
         result = _fit(simulation, harmonics=count)
         held_out = diagnostics.held_out_error(

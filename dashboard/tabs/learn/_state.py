@@ -6,6 +6,8 @@ from dashboard.tabs.learn._steps import STEPS
 
 
 class LessonState(param.Parameterized):
+    """The step of the lesson that a visitor has reached."""
+
     step = param.Integer(1, bounds=(1, len(STEPS)))
 
     def turn(self, by: int) -> None:

@@ -2,7 +2,6 @@
 
 from functools import partial
 from html import escape
-from typing import Any
 
 import panel as pn
 from bokeh.events import Pan, Tap
@@ -27,10 +26,13 @@ _LAYOUT = """
 _NARROW = (
     "@media (max-width: 900px) {{ :host {{ height: {} !important; flex: none !important; }} }}"
 )
+# Only this many of the visitor's latest spikes are kept.
+_MOST_SPIKES = 20
 _LARGE = {"--height": "38px", "--padding": "22px", "--bokeh-font-size": "15px"}
 
 
 def _widget(knob: Knob, choice: Choice) -> Widget:
+    """Make the tick box, menu or slider that suits a knob's choices."""
     if knob.choices is None:
         return checkbox(knob.label, choice.param.value)
     if isinstance(knob.choices, dict):
@@ -42,9 +44,12 @@ def _widget(knob: Knob, choice: Choice) -> Widget:
 
 
 class Learn(pn.viewable.Viewer):
+    """A lesson in steps, each with its words, controls and picture."""
+
     def __init__(self, shared: State, state: LessonState) -> None:
         super().__init__()
-        self._state, self._job = state, LatestOnly(shared.page, shared.tell)
+        self._state = state
+        self._job = LatestOnly(shared.page, shared.tell)
         self._picture_plot = LayeredPlot("lesson", font=15)
         self._picture_plot.plot.on_event(Tap, self._tapped)
         self._picture_plot.plot.on_event(Pan, self._move_centre)
@@ -54,7 +59,8 @@ class Learn(pn.viewable.Viewer):
         }
         self._menu = menu(state.param.step, titles, sizing_mode="stretch_width", margin=(0, 10))
         self._title = html(size=22, styles={"grid-area": "title"}, margin=(10, 10, 4, 10))
-        self._idea, self._question = html(size=17, css_classes=["idea"]), html(size=17)
+        self._idea = html(size=17, css_classes=["idea"])
+        self._question = html(size=17)
         self._equation = html(css_classes=["equation"], margin=(14, 10), min_height=60)
         self._caption = html(size=16, css_classes=["caption"], margin=(4, 10), min_height=46)
         self._controls = row(gap=20, min_height=50)
@@ -70,11 +76,15 @@ class Learn(pn.viewable.Viewer):
         step: Step = STEPS[self._state.step - 1]
         return step
 
-    def _open(self, *_: Any) -> None:
-        step, number = self._step, self._state.step
+    def _open(self, *_: object) -> None:
+        """Show the present step's words, and build its controls."""
+        step = self._step
+        number = self._state.step
         self._spikes = ()
-        self._back.disabled, self._next.disabled = number == 1, number == len(STEPS)
-        self._title.text, self._idea.text = f"<b>{escape(step.title)}</b>", escape(step.idea)
+        self._back.disabled = number == 1
+        self._next.disabled = number == len(STEPS)
+        self._title.text = f"<b>{escape(step.title)}</b>"
+        self._idea.text = escape(step.idea)
         self._question.text = (
             f"<b>{escape(step.question)}</b><details style='margin-top:6px'><summary "
             "style='cursor:pointer;color:#0b4f79'>Show the "
@@ -89,19 +99,22 @@ class Learn(pn.viewable.Viewer):
         self._controls.children = widgets
         self._draw()
 
-    def _draw(self, *_: Any) -> None:
+    def _draw(self, *_: object) -> None:
+        """Make the step's picture and equation on a worker thread."""
         values = {name: choice.value for name, choice in self._choices.items()}
-        values |= {"spikes": self._spikes} if self._step.takes_spikes else {}
+        if self._step.takes_spikes:
+            values["spikes"] = self._spikes
         step = self._step
         self._job.submit(lambda: (step.picture(**values), typeset(step.equation)), self._show)
 
     def _show(self, made: tuple[Picture, str]) -> None:
-        picture, self._equation.text = made
+        picture, equation = made
+        self._equation.text = equation
         self._picture_plot.show(picture)
         self._caption.text = escape(picture.caption)
 
     def _set_spikes(self, spikes: tuple[tuple[float, float], ...]) -> None:
-        self._spikes = spikes[-20:]
+        self._spikes = spikes[-_MOST_SPIKES:]
         self._draw()
 
     def _tapped(self, event: Tap) -> None:
@@ -110,12 +123,13 @@ class Learn(pn.viewable.Viewer):
         self._move_centre(event)
 
     def _move_centre(self, event: Tap | Pan) -> None:
+        """Move the step's centre slider, if it has one, to the pointer."""
         if centre := self._choices.get("centre"):
             span = SliderRange(*self._step.controls["centre"].choices)
             nearest = round(round(event.x / span.step) * span.step, 2)
             centre.value = min(max(nearest, span.start), span.end)
 
-    def __panel__(self) -> Any:
+    def __panel__(self) -> pn.Column:
         words = pn.Column(
             self._idea,
             self._equation,
