@@ -39,13 +39,18 @@ def shared_fit(
     parameters: Parameters,
     resolution: float | None,
     second_opinion: bool,
+    load: Callable[[Fleet, str], Drifter] | None = None,
 ) -> Fitted:
-    """Fit a drifter, or reuse a fit that any visitor still holds, as in a classroom."""
+    """Fit a drifter, or reuse a fit that any visitor still holds, as in a classroom.
+
+    `load` reads the drifter, if the caller may already have it.
+    """
     settings = (marks, parameters, resolution, second_opinion)
     key = (fleet, id, *settings)
     fitted = _ON_SHOW.get(key)
     if fitted is None:
-        fitted = _ON_SHOW[key] = fit_drifter(partial(load_drifter, fleet, id), *settings, None)
+        fitted = fit_drifter(partial(load or load_drifter, fleet, id), *settings, None)
+        _ON_SHOW[key] = fitted
     return fitted
 
 

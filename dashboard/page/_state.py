@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import asdict, fields
-from functools import cache, partial
+from functools import cache, lru_cache, partial
 from typing import Any
 
 import param
@@ -152,7 +152,8 @@ class State(param.Parameterized):
         """Work that fits another drifter with the present settings and its own decisions."""
         fleet = self.fleet
         settings = (self.parameters, self.resolution, False)
-        return lambda: shared_fit(fleet, id, marks_named(self.decisions, id), *settings)
+        load = self._load_other
+        return lambda: shared_fit(fleet, id, marks_named(self.decisions, id), *settings, load)
 
     def _inputs(self, id: str, marks: tuple[Mark, ...]) -> tuple[Any, ...]:
         return self.fleet, id, marks, self.parameters, self.resolution, self.second_opinion
@@ -166,6 +167,8 @@ class State(param.Parameterized):
 
     def _forget_drifter(self) -> None:
         """Have the next fit read the drifter, which is then kept until another is chosen."""
+        # A drifter that this one is compared with is fitted at every slider step too.
+        self._load_other = lru_cache(maxsize=1)(load_drifter)
         self._load: Callable[[], Drifter] = cache(
             partial(load_drifter, self.fleet, self.drifter_id)
         )

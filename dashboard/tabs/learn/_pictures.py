@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 import sstcore
 from dashboard.live_plots import Layer, Picture, local_fit_layers, weighted_size
@@ -15,14 +16,14 @@ from sstcore.diagnostics import tricube
 from sstcore.fit_plots import limits, palette
 
 _START = np.datetime64("2021-06-01", "us")
-_SHOWN = 6
+_DAYS_SHOWN = 6
 _AXIS = "Days since the start (simulated drifter)"
 _TRUTH = "#000000"
 
 
 @lru_cache(maxsize=32)
 def _drifter(**changes: Any) -> Simulation:
-    """Longer than is shown, so that the figures under a plot rest on many days."""
+    """Simulate more days than are shown, so that the figures under a plot rest on many."""
     settings: dict[str, Any] = {
         "days": 60,
         "longitude": 0,
@@ -46,11 +47,11 @@ def _layer(
     label: str,
     shape: str,
     colour: str,
-    time: Any,
-    y: Any,
-    top: Any = None,
-    size: Any = 5,
-    until: float = _SHOWN,
+    time: ArrayLike,
+    y: ArrayLike,
+    top: ArrayLike | None = None,
+    size: ArrayLike = 5,
+    until: float = _DAYS_SHOWN,
 ) -> Layer:
     x = _days(np.asarray(time))
     rows = x <= until
@@ -71,7 +72,7 @@ def _observations(simulation: Simulation, colour: str = palette.OBSERVATION, **s
     return _layer(label, "dot", colour, simulation.drifter.time, simulation.drifter.sst, **style)
 
 
-def _truth(simulation: Simulation, part: str = "sst", until: float = _SHOWN) -> Layer:
+def _truth(simulation: Simulation, part: str = "sst", until: float = _DAYS_SHOWN) -> Layer:
     time = _START + np.arange(until * 96) * np.timedelta64(15, "m")
     return _layer("truth", "dash", _TRUTH, time, simulation.truth(time)[part], until=until)
 
@@ -82,7 +83,7 @@ def _fit(simulation: Simulation, resolution: float | None = None, **settings: An
     )
 
 
-def _total(result: FitResult, band: bool = False, until: float = _SHOWN) -> list[Layer]:
+def _total(result: FitResult, band: bool = False, until: float = _DAYS_SHOWN) -> list[Layer]:
     hourly = result.hourly
     half = 1.96 * result.hourly.err_sst.values
     line = _layer("hourly estimates", "line", palette.TOTAL, hourly.time, hourly.sst, until=until)
@@ -98,7 +99,7 @@ def _total(result: FitResult, band: bool = False, until: float = _SHOWN) -> list
     return [line, area] if band else [line]
 
 
-def _missed_by(simulation: Simulation, result: FitResult) -> float:
+def _mean_error(simulation: Simulation, result: FitResult) -> float:
     """Return the mean absolute error of the hourly estimates, in °C."""
     return float(np.abs(result.hourly.sst - simulation.truth(result.hourly.time).sst).mean())
 
@@ -110,6 +111,7 @@ def _picture(layers: list[Layer], caption: str, room: float = 0) -> Picture:
 
 
 def raw_record(sampling: str, truth: bool) -> Picture:
+    """Show the reports as they arrive: uneven, rounded and with spikes."""
     simulation = _drifter(sampling=sampling, spikes=0.02, resolution=0.1)
     hours = diagnostics.sampling_intervals(simulation.drifter.time)
     caption = (
@@ -120,11 +122,12 @@ def raw_record(sampling: str, truth: bool) -> Picture:
 
 
 def window(centre: float, bandwidth: float) -> Picture:
+    """Show the tricube weights around one time."""
     simulation = _drifter()
     everything = _observations(simulation, palette.MARKED, size=4)
     weight = tricube((everything.x - centre) / bandwidth)
     low, high = limits(everything.y) or (0, 1)
-    x = np.linspace(max(centre - bandwidth, 0), min(centre + bandwidth, _SHOWN), 101)
+    x = np.linspace(max(centre - bandwidth, 0), min(centre + bandwidth, _DAYS_SHOWN), 101)
     hump = low + 0.3 * (high - low) * tricube((x - centre) / bandwidth)
     inside = weight > 0
     layers = [
@@ -150,16 +153,18 @@ def _local(simulation: Simulation, result: FitResult, centre: float) -> Picture:
     local = local_fit_layers(diagnostics.explain(result, _moment(centre)), centre, per_day=1)
     local = [
         replace(
-            each,
-            y=np.where(np.abs(np.asarray(each.x) - _SHOWN / 2) <= _SHOWN / 2, each.y, np.nan),
-            x=np.clip(each.x, 0, _SHOWN),
+            layer,
+            y=np.where(
+                np.abs(np.asarray(layer.x) - _DAYS_SHOWN / 2) <= _DAYS_SHOWN / 2, layer.y, np.nan
+            ),
+            x=np.clip(layer.x, 0, _DAYS_SHOWN),
         )
-        for each in local
+        for layer in local
     ]
     trail = replace(_total(result)[0], colour=palette.REFERENCE, label="estimates at every hour")
     caption = (
         "Over 60 days the hourly estimates miss the truth by "
-        f"{_missed_by(simulation, result):.3f} °C on average."
+        f"{_mean_error(simulation, result):.3f} °C on average."
     )
     return _picture(
         [_observations(simulation, palette.MARKED, size=4), _truth(simulation), trail, *local],
@@ -168,15 +173,18 @@ def _local(simulation: Simulation, result: FitResult, centre: float) -> Picture:
 
 
 def polynomial(order: int, centre: float) -> Picture:
+    """Show one local polynomial, and the estimates that such fits give."""
     simulation = _drifter(warming=0, noise=0.015, resolution=0.01)
     return _local(simulation, _fit(simulation, order=order, harmonics=0, iterations=0), centre)
 
 
 def harmonics(count: int, centre: float) -> Picture:
+    """Show one local fit with `count` daily harmonics."""
     return _local(_drifter(), _fit(_drifter(), harmonics=count, iterations=0), centre)
 
 
 def robust_passes(passes: int, spikes: tuple[tuple[float, float], ...]) -> Picture:
+    """Show how spikes, given as (day, °C), lose their weight pass by pass."""
     clean = _drifter()
     sst = clean.drifter.sst.copy()
     for day, value in ((2.2, sst[:150].max() + 0.7), *spikes):
@@ -202,6 +210,7 @@ def robust_passes(passes: int, spikes: tuple[tuple[float, float], ...]) -> Pictu
 
 
 def gaps(length: float) -> Picture:
+    """Show the window widening across a gap of `length` days."""
     simulation = _drifter(days=9, gaps=((4.5 - length / 2, 4.5 + length / 2),))
     result = _fit(simulation)
     hourly = result.hourly
@@ -229,6 +238,7 @@ def gaps(length: float) -> Picture:
 
 
 def standard_errors(resolution: float, count: int) -> Picture:
+    """Show the 95% band, and where the truth lies outside it."""
     simulation = _drifter(resolution=resolution, noise=0.02)
     result = _fit(simulation, resolution, harmonics=count)
     hourly = result.hourly
@@ -255,6 +265,7 @@ def standard_errors(resolution: float, count: int) -> Picture:
 
 
 def flags(warming: float, interval: int) -> Picture:
+    """Show the diurnal anomaly, coloured by its quality flag."""
     simulation = _drifter(warming=warming, interval=interval)
     result = _fit(simulation)
     hourly = result.hourly
@@ -285,6 +296,7 @@ def flags(warming: float, interval: int) -> Picture:
 
 
 def choosing(interval: int, noise: float) -> Picture:
+    """Compare three measures of error for each number of harmonics."""
     simulation = _drifter(interval=interval, noise=noise)
     counts = np.arange(1, 7)
     rows = []
@@ -293,7 +305,7 @@ def choosing(interval: int, noise: float) -> Picture:
         held_out = diagnostics.held_out_error(
             simulation.drifter.time, simulation.drifter.sst, result.parameters
         )
-        rows.append((result.wrmse, held_out, _missed_by(simulation, result)))
+        rows.append((result.wrmse, held_out, _mean_error(simulation, result)))
     styles = {
         "WRMSE": palette.TOTAL,
         "held-out error": palette.SIGMA,
@@ -315,6 +327,7 @@ def choosing(interval: int, noise: float) -> Picture:
 
 
 def failing(roughness: float, gap: int, adaptive: bool) -> Picture:
+    """Show where the fit is doubtful, in a rough sea with gaps of `gap` hours."""
     gaps = tuple((start, start + gap / 24) for start in np.arange(1.3, 58, 2.9)) if gap else ()
     simulation = _drifter(roughness=roughness, gaps=gaps, warming=0.4)
     fits = {"paper's": _fit(simulation)}
@@ -331,7 +344,7 @@ def failing(roughness: float, gap: int, adaptive: bool) -> Picture:
         ours = _total(fits["adaptive"])[0]
         layers.append(replace(ours, label="adaptive method", colour=palette.DIURNAL))
     scores = (
-        f"the {name} method misses the truth by {_missed_by(simulation, result):.3f} °C, and its "
+        f"the {name} method misses the truth by {_mean_error(simulation, result):.3f} °C, and its "
         "band holds it at "
         f"{np.nanmean(diagnostics.covers_truth(result.hourly, simulation.truth(hourly.time))):.0%}"
         for name, result in fits.items()

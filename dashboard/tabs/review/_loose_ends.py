@@ -56,7 +56,7 @@ class LooseEnds:
 
     def _count(self, *_: object) -> None:
         queue = self._work.queue
-        refused = [each for each in queue.refused.values() if not queue.dismissal_of(each)]
+        refused = [refusal for refusal in queue.refused.values() if not queue.dismissal_of(refusal)]
         label = f"{len(refused):,} could not be read" if refused else "Dismissed files"
         self._refused.update(label=label, visible=bool(queue.refused))
         strays = queue.strays()

@@ -4,7 +4,7 @@ from collections import Counter, deque
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
-from typing import Any
+from pathlib import Path
 
 import pandas as pd
 import panel as pn
@@ -71,7 +71,10 @@ _ALARM = {"color": "#a33b00"}
 
 
 class ReviewSidebar(pn.viewable.Viewer):
-    """On the page "Settings" it shows only its menu, above the sidebar of the other tabs."""
+    """The sidebar's four pages.
+
+    On the page "Settings" it shows only its menu, above the sidebar of the other tabs.
+    """
 
     page = param.Selector(objects=["Queue", "Decisions", "History", "Settings"])
 
@@ -107,14 +110,14 @@ class ReviewSidebar(pn.viewable.Viewer):
         queue.order = lambda: self._queue.listed
         self._queue.mark(state.drifter_id)
         self._show_queue()
-        self._turn()
+        self._show_page()
         queue.param.watch(self._show_queue, ["rows", "ready"])
         self._queue.param.watch(self._offer_clean, "listed")
         state.param.watch(lambda event: self._queue.mark(event.new), "drifter_id")
         state.param.watch(self._show_decisions, ["named", "revision"])
         state.param.watch(lambda _: setattr(self, "page", "Queue"), "tab")
         work.param.watch(self._show_decisions, ["examined", "form"])
-        self.param.watch(self._turn, "page")
+        self.param.watch(self._show_page, "page")
 
     def _queue_page(self) -> pn.Column:
         queue = self._work.queue
@@ -195,7 +198,7 @@ class ReviewSidebar(pn.viewable.Viewer):
         )
         return pn.Column(self._history, sizing_mode="stretch_both")
 
-    def _turn(self, *_: object) -> None:
+    def _show_page(self, *_: object) -> None:
         for name, page in self._pages.items():
             page.visible = name == self.page
         self._layout.sizing_mode = "stretch_width" if self.page == "Settings" else "stretch_both"
@@ -292,14 +295,14 @@ class ReviewSidebar(pn.viewable.Viewer):
         state = self._work.state
         left_out = list[str]()
 
-        def write(path: Any) -> None:
+        def write(path: Path) -> None:
             left_out.extend(sstcore.export_decisions(state.decisions, path, name == "history.csv"))
 
         self._browser.save(*file_bytes(name, write))
         more = f" {len(left_out) - 3} more were too; the CSV holds them all."
         state.tell(" ".join(left_out[:3]) + (more if len(left_out) > 3 else ""))
 
-    def __panel__(self) -> Any:
+    def __panel__(self) -> pn.Column:
         return self._layout
 
 
