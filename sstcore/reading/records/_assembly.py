@@ -42,10 +42,13 @@ DEEPER = "below the shallowest depth"
 _NO_FIX = f"{POSITION} that a receiver reports when it has no fix, such as 0°, 0°"
 _LONE_JUMP = f"{POSITION} that jumps far from the track and back"
 # Bits of a row's `faults`, by what a flag is about.
-BAD_SST, BAD_TIME, BAD_POSITION = 1, 2, 4
+BAD_SST = 1
+BAD_TIME = 2
+BAD_POSITION = 4
 FAULTS = {"sst": BAD_SST, "time": BAD_TIME, "position": BAD_POSITION}
 # A reading takes a position from fixes this near, or this near beyond the first or last.
-_NEAR_FIX, _PAST_FIX = 12 * HOUR, 3 * HOUR
+_NEAR_FIX = 12 * HOUR
+_PAST_FIX = 3 * HOUR
 
 # `time` in UTC and `sst` in °C, and any of: `latitude` and `longitude`; `fix_time`, if they have a
 # time of their own; `faults`, the provider's flags; `depth`; and those of SENSORS and READ_BACK.
@@ -62,9 +65,11 @@ def make_drifter(
     **details: Any,
 ) -> Drifter:
     """Build a drifter, counting the rows that it cannot use. `units` are those of the sensors."""
-    time, sst = columns["time"], columns["sst"]
+    time = columns["time"]
+    sst = columns["sst"]
     faults = columns.get("faults", np.zeros(len(time), np.int8))
-    timed, present = ~np.isnat(time), is_present(time, sst)
+    timed = ~np.isnat(time)
+    present = is_present(time, sst)
     deeper = np.zeros(len(time), bool)
     if "depth" in columns:
         deeper = below_surface(time, sst, columns["depth"], chosen=bool(options.depth_column))
@@ -75,7 +80,8 @@ def make_drifter(
         FLAGGED_TIME: faults & BAD_TIME != 0,
         FLAGGED_SST: faults & BAD_SST != 0,
     }
-    kept, skipped = np.ones(len(time), bool), Counter[str]()
+    kept = np.ones(len(time), bool)
+    skipped = Counter[str]()
     for reason, rows in reasons.items():
         skipped[reason] = int(np.count_nonzero(rows & kept))
         kept &= ~rows
@@ -92,9 +98,10 @@ def make_drifter(
     if not (options.keep_flagged or "sst1" in columns):
         blanked = _blank_wrong_fixes(fixes, ~deeper if fixes.on_rows else None)
         skipped += blanked
-        drifter = located() if blanked else drifter
+        if blanked:
+            drifter = located()
 
-    def table(rows: Any, names: Mapping[str, Mapping[str, Any]]) -> xr.Dataset | None:
+    def table(rows: Mask, names: Mapping[str, Mapping[str, Any]]) -> xr.Dataset | None:
         if not (names and rows.any()):
             return None
         order = np.flatnonzero(rows)[np.argsort(time[rows], kind="stable")]
@@ -120,10 +127,11 @@ def make_drifter(
 
 def sensor_values(values: Floats, name: str) -> Floats:
     """Blank a sensor's fills. 999 is one, except as a pressure."""
-    nines: tuple[float, ...] = (
-        (9999, 99999) if name == "air_pressure" else (999, 999.9, 999.999, 9999, 99999)
-    )
-    nines += (99, 99.9) if name == "air_temperature" else ()
+    nines: tuple[float, ...] = (9999, 99999)
+    if name != "air_pressure":
+        nines += (999, 999.9, 999.999)
+    if name == "air_temperature":
+        nines += (99, 99.9)
     fill = ~((values > -99) & (values < 1e6)) | np.isin(np.round(values, 3), nines)
     return np.where(fill, np.nan, values)
 
@@ -139,7 +147,8 @@ class _Fixes(NamedTuple):
 
 def _fixes(columns: Columns, faults: Cells) -> _Fixes:
     """Gather the positions, without those that the provider flags."""
-    if (apart := columns.get("fixes")) is not None:
+    apart = columns.get("fixes")
+    if apart is not None:
         north = np.where(apart.get("faults", 0) == 0, apart["latitude"], np.nan)
         return _Fixes(apart["time"], north, apart["longitude"], on_rows=False)
     sound = faults & (BAD_POSITION | BAD_TIME) == 0
@@ -153,7 +162,9 @@ def _fixes(columns: Columns, faults: Cells) -> _Fixes:
 def _blank_wrong_fixes(fixes: _Fixes, counted: Mask | None) -> Counter[str]:
     """Blank fixes of 0°, 0° and lone jumps in place, and count those among the `counted` rows."""
     order = np.argsort(fixes.time, kind="stable")[: np.count_nonzero(~np.isnat(fixes.time))]
-    time, north, east = fixes.time[order], fixes.north[order], fixes.east[order]
+    time = fixes.time[order]
+    north = fixes.north[order]
+    east = fixes.east[order]
     wrong = {_NO_FIX: false_zeros(north, east), _LONE_JUMP: lone_jumps(time, north, east)}
     blanked = Counter[str]()
     for reason, marked in wrong.items():
@@ -164,19 +175,21 @@ def _blank_wrong_fixes(fixes: _Fixes, counted: Mask | None) -> Counter[str]:
 
 
 def _positions(time: Times, fixes: _Fixes, present: Mask) -> tuple[Floats, Floats]:
-    """Each row's own position, or else one matched by time from the fixes that stand apart."""
-    north, east = fixes.north, fixes.east
+    """Give each row its own position, or else one matched by time from the separate fixes."""
+    north = fixes.north
+    east = fixes.east
     placed = (np.abs(north) <= 90) & (np.abs(east) <= 360)
     if not fixes.on_rows or (fixes.time != time)[placed & ~np.isnat(time)].any():
         return _matched(time, fixes.time, north, east)
     # A few readings without a position are left so; `position_at` bridges them.
     if (placed & ~present).any() and 10 * (present & ~placed).sum() > present.sum():
-        matched = _matched(time, time, north, east)
-        return np.where(placed, north, matched[0]), np.where(placed, east, matched[1])
+        matched_north, matched_east = _matched(time, time, north, east)
+        return np.where(placed, north, matched_north), np.where(placed, east, matched_east)
     return north, east
 
 
 def _matched(time: Times, when: Times, north: Floats, east: Floats) -> tuple[Floats, Floats]:
+    """Interpolate the fixes made at `when` to `time`. Give NaN where no fix is near."""
     known = ~np.isnat(when) & (np.abs(north) <= 90) & (np.abs(east) <= 360)
     if not known.any():
         return np.full(len(time), np.nan), np.full(len(time), np.nan)
@@ -193,6 +206,7 @@ def _matched(time: Times, when: Times, north: Floats, east: Floats) -> tuple[Flo
 
 
 def _check(drifter: Drifter, options: ReadOptions) -> None:
+    """Ask the user if most dates are implausible, or the record seems to be several series."""
     time = drifter.time
     # A counter that starts from zero lands in 1970, years before the first drifter reported.
     odd = (time < np.datetime64("1971")) | (time > np.datetime64("now") + 2 * DAY)
@@ -211,12 +225,11 @@ def _check(drifter: Drifter, options: ReadOptions) -> None:
 
 
 def _published(given: Columns) -> xr.Dataset:
+    """Gather the estimates, errors and flags of a file that is already fitted."""
     timed = np.flatnonzero(~np.isnat(given["time"]))
     rows = timed[np.argsort(given["time"][timed], kind="stable")]
-    time, columns = (
-        given["time"][rows],
-        {name: given[name][rows] for name in READ_BACK if name in given},
-    )
+    time = given["time"][rows]
+    columns = {name: given[name][rows] for name in READ_BACK if name in given}
     variables = {}
     for name in PUBLISHED:
         values = columns.get(name, np.full(len(time), np.nan))

@@ -45,7 +45,8 @@ def _number(cell: str, compass: bool) -> float:
 
 def _degrees(before: str, sign: str, *rest: str) -> float:
     """From degrees, minutes and seconds. The sign belongs to all three, even if degrees are 0."""
-    parts, side = [float(part) for part in rest[:3] if part], (before + rest[3]).upper()
+    parts = [float(part) for part in rest[:3] if part]
+    side = (before + rest[3]).upper()
     if len(side) > 1 or any(part >= 60 for part in parts[1:]) or any(p % 1 for p in parts[:-1]):
         raise ValueError(rest)
     size = sum(part / 60**place for place, part in enumerate(parts))
@@ -53,7 +54,7 @@ def _degrees(before: str, sign: str, *rest: str) -> float:
 
 
 def numbers(cells: Sequence[str] | Cells, compass: bool = False) -> tuple[Floats, Mask]:
-    """The values, and which cells held something that is neither a number nor a blank."""
+    """Parse cells as numbers, and mark those that are neither a number nor a blank."""
     unreadable = np.zeros(len(cells), bool)
     if isinstance(cells, np.ndarray) and cells.dtype.kind == "f":
         return cells, unreadable
@@ -61,7 +62,8 @@ def numbers(cells: Sequence[str] | Cells, compass: bool = False) -> tuple[Floats
         return np.fromiter(map(float, cells), float, len(cells)), unreadable
     except ValueError:
         codes, distinct = pd.factorize(np.asarray(cells, object))
-    values, failed = np.full(len(distinct), np.nan), np.zeros(len(distinct), bool)
+    values = np.full(len(distinct), np.nan)
+    failed = np.zeros(len(distinct), bool)
     for index, cell in enumerate(distinct):
         try:
             values[index] = _number(cell, compass)
@@ -81,7 +83,7 @@ def distinct_texts(cells: Cells) -> tuple[NDArray[np.intp], list[str]]:
 
 
 def identifier(cell: str) -> str:
-    """An id as text, or "" for a blank."""
+    """Give an id as text, or "" for a blank."""
     text = tidy(cell)
     if re.fullmatch(r"\d([.,]\d+)?[eE]\+\d+", text):
         raise InputError(

@@ -43,6 +43,7 @@ def below_surface(time: Times, sst: Floats, depth: Floats, chosen: bool = False)
 
 
 def _are_levels(time: Times, sst: Floats, metres: Floats, deeper: Mask) -> bool:
+    """Tell whether the rows take turns among depths: in profiles, in a cycle, or by diving."""
     steps = np.abs(np.diff(metres))
     intervals = np.diff(time) / HOUR
     together = intervals <= _PROFILE_INTERVAL_SHARE * intervals.mean()

@@ -9,7 +9,8 @@ import numpy as np
 from sstcore.basics import TIME, ChoiceNeeded, Floats, InputError, Times
 
 DATENUM = "days since 0000-01-00"
-JULIAN_DATE, MODIFIED_JULIAN_DATE = "Julian date", "modified Julian date"
+JULIAN_DATE = "Julian date"
+MODIFIED_JULIAN_DATE = "modified Julian date"
 _UNIX_EPOCH_IN_DAYS = {DATENUM: 719_529, JULIAN_DATE: 2_440_587.5, MODIFIED_JULIAN_DATE: 40_587}
 _DAY = 86_400e3
 _MILLISECONDS = {
@@ -56,7 +57,7 @@ def decode_times(values: Floats, units: str, calendar: str = "standard") -> Time
 
 
 def unit_length(word: str) -> float | None:
-    """A unit of time, in milliseconds."""
+    """Give the length of a unit of time, in milliseconds."""
     return next(
         (ms for spelt, ms in _MILLISECONDS.items() if re.fullmatch(spelt, word.lower())), None
     )

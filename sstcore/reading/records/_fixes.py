@@ -44,7 +44,9 @@ def impossible_moves(
 ) -> Mask:
     """Mark the moves between a sorted record's fixes that are faster than `fastest`, in m/s."""
     known = is_fix(north, east)
-    time, north, east = time[known], north[known], east[known]
+    time = time[known]
+    north = north[known]
+    east = east[known]
     km = km_between(north[:-1], east[:-1], north[1:], east[1:])
     return (km > _POOR_FIX_KM) & (km * 1000 > fastest * (np.diff(time) / np.timedelta64(1, "s")))
 
@@ -74,7 +76,8 @@ def lone_jumps(time: Times, north: Floats, east: Floats) -> Mask:
         return jumped
     is_new = _is_new(north[rows], east[rows])
     too_fast = too_fast[is_new[1:]]
-    north, east = north[rows[is_new]], east[rows[is_new]]
+    north = north[rows[is_new]]
+    east = east[rows[is_new]]
     flown = impossible_moves(time[rows[is_new]], north, east)
     legs = km_between(north[:-1], east[:-1], north[1:], east[1:])
     wrong = np.zeros(len(north), bool)

@@ -12,14 +12,22 @@ Row = list[str]
 
 @dataclass
 class Layout:
-    """A provider may `extend` each row with the `added` columns, to say things in the usual way.
+    """A table's format, its column names and its first row of data.
 
-    Attributes:
-        kind: The kind of product, for files that hold no raw reports.
-        id: The drifter's id, if the header or the file's name gives it.
-        chosen: The columns to take unless the user says otherwise, as `ReadOptions` names them.
-        documented: Whether the provider is known, so that no flag or series hides in a column.
-        fills: What stands for a missing value, by column.
+    A provider may `extend` each row with the `added` columns, to say things in the usual way.
+
+    Attributes
+    ----------
+    kind : str
+        The kind of product, for files that hold no raw reports.
+    id : str
+        The drifter's id, if the header or the file's name gives it.
+    chosen : dict[str, str]
+        The columns to take unless the user says otherwise, as `ReadOptions` names them.
+    documented : bool
+        Whether the provider is known, so that no flag or series hides in a column.
+    fills : dict[int, str]
+        What stands for a missing value, by column.
     """
 
     format: str
@@ -36,4 +44,5 @@ class Layout:
 
 
 def is_data(row: Row) -> bool:
+    """Tell whether any cell of the row looks like a number or a date."""
     return any(re.match(r"[-+−]?[.,]?\d[\d.,:/eE+-]*([ T]\d.*)?$", tidy(cell)) for cell in row)

@@ -11,13 +11,15 @@ from sstcore.basics import DAY, TIME, Drifter, Mask, Times
 
 # After a longer silence, an id belongs to a new deployment.
 LONGEST_SILENCE = 366 * DAY
-_SILENCE = int(LONGEST_SILENCE / np.timedelta64(1, "us"))
+_SILENCE_MICROSECONDS = int(LONGEST_SILENCE / np.timedelta64(1, "us"))
 # Reports far from all others are stray timestamps, unless there are this many.
 FEWEST_REPORTS = 10
 
 
 @dataclass(frozen=True)
 class Life:
+    """The dates of a deployment, from a provider's records. Any may be missing."""
+
     deployed: np.datetime64 | None
     died: np.datetime64 | None
     drogue_lost: np.datetime64 | None
@@ -32,45 +34,50 @@ class Span(NamedTuple):
 
 
 def spans_of(time: Times) -> tuple[Span, ...]:
+    """Split the times into spans at each long silence."""
     clock = time[~np.isnat(time)].astype(TIME).view(np.int64)
     if not len(clock):
         return ()
-    first, last = int(clock.min()), int(clock.max())
-    if last - first <= _SILENCE:
+    first = int(clock.min())
+    last = int(clock.max())
+    if last - first <= _SILENCE_MICROSECONDS:
         return (Span(first, last, len(clock)),)
     clock = np.sort(clock, kind="stable")
-    pieces = np.split(clock, np.flatnonzero(np.diff(clock) > _SILENCE) + 1)
-    return tuple(Span(int(each[0]), int(each[-1]), len(each)) for each in pieces)
+    pieces = np.split(clock, np.flatnonzero(np.diff(clock) > _SILENCE_MICROSECONDS) + 1)
+    return tuple(Span(int(piece[0]), int(piece[-1]), len(piece)) for piece in pieces)
 
 
 def merged(spans: Iterable[Span]) -> tuple[Span, ...]:
-    found: list[Span] = []
+    """Sort spans, and join those that no long silence separates."""
+    joined: list[Span] = []
     for span in sorted(spans):
-        if found and span.first - found[-1].last <= _SILENCE:
-            first, last, reports = found.pop()
+        if joined and span.first - joined[-1].last <= _SILENCE_MICROSECONDS:
+            first, last, reports = joined.pop()
             span = Span(first, max(last, span.last), reports + span.reports)
-        found.append(span)
-    return tuple(found)
+        joined.append(span)
+    return tuple(joined)
 
 
 def within(drifter: Drifter, start: np.datetime64 | None, end: np.datetime64 | None) -> Drifter:
-    """All that the drifter holds from `start` up to, but without, `end`."""
+    """Select all that the drifter holds from `start` up to, but without, `end`."""
 
     def inside(time: Times) -> Mask:
         rows = np.ones(len(time), bool) if start is None else time >= start
         return rows if end is None else rows & (time < end)
 
-    tables: dict[str, Any] = {
-        name: table.isel(time=rows) if (rows := inside(table.time.values)).any() else None
-        for name in ("published", "flagged", "sensors")
-        if (table := getattr(drifter, name)) is not None
-    }
+    tables: dict[str, Any] = {}
+    for name in ("published", "flagged", "sensors"):
+        table = getattr(drifter, name)
+        if table is not None:
+            rows = inside(table.time.values)
+            tables[name] = table.isel(time=rows) if rows.any() else None
     return replace(drifter.select(inside(drifter.time)), **tables)
 
 
 def apply_life(drifter: Drifter, life: Life) -> Drifter:
     """Trim a drifter to its time at sea, and note when it lost its drogue."""
-    time, never = drifter.time, np.zeros(len(drifter.time), bool)
+    time = drifter.time
+    never = np.zeros(len(drifter.time), bool)
     early = never if life.deployed is None else time < life.deployed
     late = never if life.died is None else time > life.died
     trimmed = Counter({"before deployment": int(early.sum()), "after death": int(late.sum())})

@@ -32,4 +32,6 @@ def sign_of_mixing(time: Times, sst: Floats, north: Floats, east: Floats) -> str
     steps = np.diff(sst)
     leaps = np.abs(steps[1:])
     zigzags = (leaps > _ZIGZAG_DEGREES) & (np.abs(steps[1:] + steps[:-1]) < leaps / 4)
-    return "its temperature alternates between two levels" if zigzags.mean() > _ZIGZAG_SHARE else ""
+    if zigzags.mean() > _ZIGZAG_SHARE:
+        return "its temperature alternates between two levels"
+    return ""

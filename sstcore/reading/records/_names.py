@@ -101,7 +101,7 @@ class Name:
         )
 
     def is_unlike(self, role: str) -> bool:
-        """Whether a word rules the role out, as "air" does for the sea's temperature."""
+        """Tell whether a word rules the role out, as "air" does for the sea's temperature."""
         words = f"{self.words} {self.unit.lower()}" if role == "sst" else self.words
         return role in _NOT and bool(re.search(rf"\b({_NOT[role]})\b", words))
 
@@ -116,13 +116,13 @@ SENSORS = ("battery", "submergence", "air_pressure", "air_temperature")
 
 
 def is_placeholder(id: str) -> bool:
-    """Whether an id is what a logger or a template writes when it has none."""
+    """Tell whether an id is what a logger or a template writes when it has none."""
     words = "unknown|undefined|default|test|buoy|drifter|station|platform|trajectory|timeseries"
     return bool(re.fullmatch(rf"-?(\d|0+|9+|({words})[ _-]?[01]?)", id.lower()))
 
 
 def best_matches(role: str, names: list[Name]) -> list[int]:
-    """The positions of the names that fit the role best. More than one is a tie."""
+    """Find the positions of the names that fit the role best. More than one is a tie."""
     ranks = [name.rank(role) for name in names]
     best = min((rank for rank in ranks if rank is not None), default=-1)
     return [at for at, rank in enumerate(ranks) if rank == best]

@@ -1,5 +1,7 @@
 """What the user can say about a file when it does not say so itself."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 from sstcore.basics import InputError
@@ -13,27 +15,56 @@ NO_COLUMN = "none"
 class ReadOptions:
     """Overrides for `read`. Whatever is left as None is found from the file.
 
-    Attributes:
-        time_column: The time's column or variable; "date+hour" or "year+month+day+hour" joins
-            columns.
-        sst_column: The temperature's column or variable.
-        id_column: The id's column, or "none" to use the file's name.
-        latitude_column: The latitude's column, or "none".
-        longitude_column: The longitude's column, or "none".
-        units: "C", "K" or "F".
-        date_order: "dmy", "mdy" or "ymd".
-        time_zone: The zone of a table's times that carry no offset: "Europe/Paris" or "+02:00".
-        time_units: For times that are numbers, such as "days since 1950-01-01".
-        encoding: A text file's encoding, such as "cp1251".
-        keep_flagged: Keep the readings, times and positions that the provider flags as bad,
-            and fixes of 0°, 0° and lone jumps.
-        any_dates: Believe a record that lies mostly before 1970 or in the future, and leave a
-            clock that falls back by 1,024 weeks as it is.
-        flag_column: The column of quality flags, or "none" to heed no flag.
-        bad_flags: That flag's bad codes, such as "1,2".
-        depth_column: The depth's column, whose shallowest rows are kept, or "none" to keep all.
-        split_column: The column that tells apart series with one id, or "none" to split on none.
-        ignore_settings: Take nothing from a `sstcore.toml` beside the data.
+    Attributes
+    ----------
+    time_column : str or None
+        The time's column or variable; "date+hour" or "year+month+day+hour" joins
+        columns.
+    sst_column : str or None
+        The temperature's column or variable.
+    id_column : str or None
+        The id's column, or "none" to use the file's name.
+    latitude_column : str or None
+        The latitude's column, or "none".
+    longitude_column : str or None
+        The longitude's column, or "none".
+    units : str or None
+        The temperature's unit: "C", "K" or "F".
+    date_order : str or None
+        The order of day, month and year in dates: "dmy", "mdy" or "ymd".
+    time_zone : str or None
+        The zone of a table's times that carry no offset: "Europe/Paris" or "+02:00".
+    time_units : str or None
+        For times that are numbers, such as "days since 1950-01-01".
+    encoding : str or None
+        A text file's encoding, such as "cp1251".
+    keep_flagged : bool
+        Keep the readings, times and positions that the provider flags as bad,
+        and fixes of 0°, 0° and lone jumps.
+    any_dates : bool
+        Believe a record that lies mostly before 1970 or in the future, and leave a
+        clock that falls back by 1,024 weeks as it is.
+    flag_column : str or None
+        The column of quality flags, or "none" to heed no flag.
+    bad_flags : str or None
+        That flag's bad codes, such as "1,2".
+    depth_column : str or None
+        The depth's column, whose shallowest rows are kept, or "none" to keep all.
+    split_column : str or None
+        The column that tells apart series with one id, or "none" to split on none.
+    ignore_settings : bool
+        Take nothing from a ``sstcore.toml`` beside the data.
+
+    Raises
+    ------
+    InputError
+        If ``units`` or ``date_order`` is not one of its choices, or ``bad_flags`` is not text.
+
+    Examples
+    --------
+    >>> options = ReadOptions(sst_column="hull_temperature", units="K", date_order="dmy")
+    >>> options.units
+    'K'
     """
 
     time_column: str | None = None
@@ -56,7 +87,8 @@ class ReadOptions:
 
     def __post_init__(self) -> None:
         for name, allowed in (("units", UNITS), ("date_order", DATE_ORDERS)):
-            if (value := getattr(self, name)) not in (None, *allowed):
+            value = getattr(self, name)
+            if value not in (None, *allowed):
                 raise InputError(f"{name} must be one of {', '.join(allowed)}, not {value!r}.")
         if not isinstance(self.bad_flags, str | None):
             raise InputError(f"bad_flags must be text, such as '1,2', not {self.bad_flags!r}.")

@@ -26,7 +26,10 @@ class Part:
 
 @dataclass
 class Source:
-    """`flagged` says that the provider's quality flags are heeded. `lives` are by id."""
+    """One opened file: its report, and its share of each drifter.
+
+    `flagged` says that the provider's quality flags are heeded. `lives` are by id.
+    """
 
     report: FileReport
     parts: list[Part] = field(default_factory=list)

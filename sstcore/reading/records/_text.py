@@ -36,7 +36,8 @@ def _encoding(head: bytes, report: FileReport) -> str:
         if head.startswith(mark):
             return name
     if head.count(0) > len(head) / 3:
-        even, odd = head[::2].count(0), head[1::2].count(0)
+        even = head[::2].count(0)
+        odd = head[1::2].count(0)
         if min(even, odd) < max(even, odd) / 20:
             return "utf-16-be" if even > odd else "utf-16-le"
     if len(re.findall(rb"[\0-\x08]", head.rstrip(b"\0")[:4096])) > 4:
