@@ -105,14 +105,21 @@ class TableColumns:
 
     def _choose_others(self) -> dict[str, Column]:
         """Choose any of "zone", "fix_time", "drogue_lost_date" and "depth"."""
-        roles, others = self.roles, dict[str, Column]()
+        roles = self.roles
+        others = dict[str, Column]()
         for column in roles.free():
             if column.name.rank("zone") is not None and first_cells(column):
-                use, role, reason = "zone", "time", "its zone, by the name"
+                use = "zone"
+                role = "time"
+                reason = "its zone, by the name"
             elif column.name.rank("fix_time") is not None and mostly(DATE_WITH_CLOCK, column):
-                use, role, reason = "fix_time", "position", "its own time, by the name"
+                use = "fix_time"
+                role = "position"
+                reason = "its own time, by the name"
             elif column.name.rank("drogue_loss") is not None:
-                use, role, reason = "drogue_lost_date", "other sensor", "drogue loss, by its name"
+                use = "drogue_lost_date"
+                role = "other sensor"
+                reason = "drogue loss, by its name"
             else:
                 continue
             if others.setdefault(use, column) is column:

@@ -22,7 +22,8 @@ def read_workbook(
         sheets = openpyxl.load_workbook(file, read_only=True, data_only=True).worksheets
         all_tables = [Table(partial(_open, sheet)) for sheet in sheets]
         survey = partial(survey_tables, all_tables, path, options)
-        usable, failures = [], []
+        usable = []
+        failures = []
         for sheet in sheets:
             # Try each sheet apart first, so that one that fails half way leaves nothing behind.
             try:

@@ -86,7 +86,9 @@ class TableIndex:
         folder: Path | None,
         rows_in_memory: float | None = None,
     ) -> None:
-        self._path, self._options, self._names = path, options, list[str]()
+        self._path = path
+        self._options = options
+        self._names = list[str]()
         self._spans: dict[str, tuple[Span, ...]] = {}
         # The sensors' units, and whether any quality flags are heeded.
         self.units: dict[str, str] = {}
@@ -107,7 +109,7 @@ class TableIndex:
         self._draft = self._catalogue.with_suffix(f".{uuid.uuid4().hex}.part")
 
     def reopen(self, report: FileReport) -> Source | None:
-        """The file as it was indexed before, if it has not changed since."""
+        """Restore the file's earlier index, if it has not changed since."""
         try:
             index = json.loads(self._catalogue.read_text())
             if index["stamp"] != self._stamp or self._records.stat().st_size != index["bytes"]:
@@ -117,12 +119,11 @@ class TableIndex:
         for name in _REPORTED:
             setattr(report, name, index[name])
         report.roles = [ColumnRole(*row) for row in index["roles"]]
-        report.skipped, self._names, self._runs = (
-            Counter(index["skipped"]),
-            index["names"],
-            index["runs"],
-        )
-        self.units, self.flagged = index["units"], index["flagged"]
+        report.skipped = Counter(index["skipped"])
+        self._names = index["names"]
+        self._runs = index["runs"]
+        self.units = index["units"]
+        self.flagged = index["flagged"]
         self._spans = {
             id: tuple(Span(*span) for span in each) for id, each in index["spans"].items()
         }
@@ -165,7 +166,7 @@ class TableIndex:
         self._held.clear()
 
     def _note_spans(self, id: str, records: Any) -> None:
-        """An id with no temperature gets none, and so is no drifter."""
+        """Record an id's spans. With no temperature it has none, and is no drifter."""
         time = (
             records["time"] if "sst1" in self._names else records["time"][~np.isnan(records["sst"])]
         )
@@ -196,7 +197,8 @@ class TableIndex:
 
     def _loaders(self) -> Iterator[_Records]:
         for id in self._held or self._runs:
-            held, runs = self._held.get(id), [(at, count) for at, count in self._runs.get(id, ())]
+            held = self._held.get(id)
+            runs = [(at, count) for at, count in self._runs.get(id, ())]
             rows = held or self._records
             yield _Records(id, self._path, self._names, rows, runs, self._options, self.units)
 

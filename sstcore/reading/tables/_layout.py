@@ -26,7 +26,10 @@ def split_rows(lines: Iterable[str], separator: str) -> Iterator[Row]:
 
 
 def find_separator(lines: list[str]) -> str:
-    """The separator that splits most of the last lines alike. Commas may be decimal marks."""
+    """Find the separator that splits most of the last lines alike.
+
+    Commas may be decimal marks.
+    """
     body = [line for line in lines if line.strip() and not line.startswith("#")][-60:]
     for separator in ("\t", ";", "|", ","):
         split = [len(row) > 1 for row in split_rows(body, separator)]
@@ -44,15 +47,13 @@ def is_header(row: Row) -> bool:
     if len(row) < 2 or len(row) > 2000 or is_data(row):
         return False
     names = [Name.parse(tidy(cell)) for cell in row]
-    time, sst = (
-        best_matches("time", names) or best_matches("year", names),
-        best_matches("sst", names),
-    )
+    time = best_matches("time", names) or best_matches("year", names)
+    sst = best_matches("sst", names)
     return bool(time and sst)
 
 
 def find_layout(rows: list[Row], separator: str, file_name: str) -> Layout:
-    """A provider's own layout, or else the header among a table's first rows."""
+    """Find a provider's own layout, or else the header among a table's first rows."""
     return provider_layout(rows, separator, file_name) or refined(_plain_layout(rows, separator))
 
 

@@ -90,7 +90,8 @@ def _places(names: list[Name], head: list[Row]) -> _Places | None:
         for at in range(len(names))
         if any(Name.parse(cell).rank("sst") is not None for cell in {row[at] for row in head})
     ]
-    variables, values = naming_sst or named(_VARIABLE), named(_VALUE)
+    variables = naming_sst or named(_VARIABLE)
+    values = named(_VALUE)
     if not variables or len(values) != 1:
         return None
     units = named(rf"({_VALUE} )?(units?|uom)")

@@ -69,7 +69,8 @@ class Angle:
         degrees, unreadable = numbers(chunk[self.degrees.place], compass=True)
         if unreadable.any():
             report.caution("Some positions cannot be read, and are taken as unknown.")
-        size, negative = np.abs(degrees), np.signbit(degrees)
+        size = np.abs(degrees)
+        negative = np.signbit(degrees)
         if self.packed:
             report.assume(f"{self.degrees} is in degrees and minutes, as ddmm.")
             size = size // 100 + size % 100 / 60

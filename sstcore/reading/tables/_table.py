@@ -65,16 +65,22 @@ class TableReader:
         sheet: str = "",
         split_on: str | None = None,
     ) -> None:
-        self._path, self._options, self._report, self._index = path, options, report, index
-        self._sheet, self._split_on = sheet, split_on
+        self._path = path
+        self._options = options
+        self._report = report
+        self._index = index
+        self._sheet = sheet
+        self._split_on = split_on
         self._survey = survey
         self._examples: dict[str, str] = {}
-        self._has_clock, self._repeats = False, 0
+        self._has_clock = False
+        self._repeats = 0
         self._readers: list[RecordReader] = []
         self.kind = ""
 
     def read(self, rows: Iterator[Row | Block], separator: str) -> None:
-        before, skipped_before = self._index.readings, self._report.skipped.copy()
+        before = self._index.readings
+        skipped_before = self._report.skipped.copy()
         for ids, columns in self._records(rows, separator):
             time = columns["time"]
             self._has_clock = self._has_clock or bool((time != time.astype("datetime64[D]")).any())
@@ -110,11 +116,13 @@ class TableReader:
         self, rows: Iterator[Row | Block], separator: str
     ) -> Iterator[tuple[Layout, RecordReader, Chunk]]:
         """Yield each chunk, with the table's first layout and the reader for its own header."""
-        first, report = list(islice(rows, HEAD_ROWS)), self._report
+        first = list(islice(rows, HEAD_ROWS))
+        report = self._report
         head = [row for row in first if not isinstance(row, Block)]
         layout = find_layout(head, separator, self._path.name)
         body = [row for row in head[layout.first_row :] if "".join(row).strip()]
-        report.format, self.kind = layout.format, layout.kind
+        report.format = layout.format
+        self.kind = layout.kind
         report.columns = [name.written for name in layout.names]
         report.preview = [[tidy(cell)[:60] for cell in row] for row in body[:6]]
         current = None
