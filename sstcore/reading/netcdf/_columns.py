@@ -62,7 +62,7 @@ class Variables:
     units: dict[str, str] = field(default_factory=dict)
 
     def read(self, dataset: Any, rows: dict[str, Any]) -> dict[str, Any]:
-        """Each role's values, in UTC and °C, at `rows`, which indexes dimensions by name."""
+        """Read each role's values, in UTC and °C, at `rows`, which indexes dimensions by name."""
         columns = self.raw(dataset, rows)
         columns["time"] = self.clock.decode(columns["time"])
         if self.fix_clock:
@@ -80,7 +80,8 @@ class Variables:
         columns: dict[str, Any] = {
             role: self.values(dataset[name], rows) for role, name in self.names.items()
         }
-        count, level = len(columns["time"]), None
+        count = len(columns["time"])
+        level = None
         if "sst" in columns and columns["sst"].ndim == 2:
             depths = self.values(dataset[self.depth], rows) if self.depth else None
             columns["sst"], level = _shallowest(without_fills(columns["sst"]), depths)
@@ -151,7 +152,8 @@ def take(variable: Any, index: list[Any]) -> Any:
     axis = next((i for i, part in enumerate(index) if isinstance(part, np.ndarray)), None)
     if axis is None:
         return variable[tuple(index)]
-    rows, pieces = index[axis], []
+    rows = index[axis]
+    pieces = []
     apart = (np.diff(rows) > _NEAR_ROWS) | (np.diff(rows // 1_000_000) > 0)
     for run in np.split(rows, np.flatnonzero(apart) + 1):
         span = slice(run[0], run[-1] + 1) if len(run) else slice(0, 0)
@@ -161,10 +163,14 @@ def take(variable: Any, index: list[Any]) -> Any:
 
 
 def _shallowest(levels: Floats, depths: Floats | None) -> tuple[Floats, Any]:
-    """The temperature at the shallowest level with data, and which. No deeper one fills gaps."""
+    """Give the temperature at the shallowest level with data, and which level that is.
+
+    No deeper level fills its gaps.
+    """
     if depths is None or np.isnan(depths).all():
         depths = np.arange(levels.shape[1], dtype=np.float64) * 2 * _SAME_LEVEL_METRES
     below = np.where(np.isnan(levels) | np.isnan(depths), np.inf, np.abs(depths))
-    rows, nearest = np.arange(len(levels)), below.argmin(axis=1)
+    rows = np.arange(len(levels))
+    nearest = below.argmin(axis=1)
     at_surface = below[rows, nearest] <= below.min(initial=np.inf) + _SAME_LEVEL_METRES
     return np.where(at_surface, levels[rows, nearest], np.nan), nearest

@@ -68,7 +68,8 @@ def drogue_statuses(dataset: Any, count: int, roles: Roles) -> list[dict[str, An
             known = dataset["drogue_known"][:] if ours else np.ones(count, bool)
         elif count == 1 and column.name.written == "DROGUE_OFF_DATE":
             written = pd.to_datetime(texts(variable), format="%Y%m%d%H%M%S", errors="coerce")
-            losses, known = np.asarray(written, TIME)[:1], written.notna()[:1]
+            losses = np.asarray(written, TIME)[:1]
+            known = written.notna()[:1]
         else:
             continue
         roles.give([column], "other sensor", "drogue loss, by its name")

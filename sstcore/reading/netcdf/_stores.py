@@ -47,7 +47,8 @@ class ZarrStore:
     group = "/"
 
     def __init__(self, path: Path) -> None:
-        self.path, self.stamp = path, _stamp(path)
+        self.path = path
+        self.stamp = _stamp(path)
 
     def open(self) -> AbstractContextManager[Any]:
         _check_unchanged(self.path, self.stamp)
@@ -55,7 +56,9 @@ class ZarrStore:
 
 
 class DatasetStore:
-    format, path, stamp = "xarray Dataset", Path("dataset"), (0, 0)
+    format = "xarray Dataset"
+    path = Path("dataset")
+    stamp = (0, 0)
     group = "/"
 
     def __init__(self, dataset: xr.Dataset) -> None:
@@ -108,9 +111,14 @@ class _Variable(_Attributes):
     """Times that xarray has decoded go back to numbers. Nothing is read until it is indexed."""
 
     def __init__(self, name: str, variable: xr.Variable) -> None:
-        self._variable, self._attributes = variable, dict(variable.attrs)
-        self.name, self.dimensions, self.dtype = name, variable.dims, variable.dtype
-        self.shape, self.ndim, self.size = variable.shape, variable.ndim, variable.size
+        self._variable = variable
+        self._attributes = dict(variable.attrs)
+        self.name = name
+        self.dimensions = variable.dims
+        self.dtype = variable.dtype
+        self.shape = variable.shape
+        self.ndim = variable.ndim
+        self.size = variable.size
         self._dated = variable.dtype.kind == "M"
         if self._dated:
             self.dtype = np.dtype(float)

@@ -125,7 +125,7 @@ class _Key:
 
 @lru_cache(maxsize=4)
 def _owners(key: _Key, name: str) -> tuple[Any, list[str]]:
-    """Each row's drifter as a number, and the ids if the variable holds ids."""
+    """Give each row's drifter as a number, and the ids if the variable holds ids."""
     with key.store.open() as dataset:
         variable = dataset[name]
         if attribute(variable, "instance_dimension"):
@@ -150,7 +150,8 @@ def read_trajectories(stores: Sequence[Store], options: ReadOptions, report: Fil
 def _parts(
     store: Store, dataset: Any, roles: Roles, finder: VariableFinder, group: str
 ) -> list[Part]:
-    variables, report = finder.variables, roles.report
+    variables = finder.variables
+    report = roles.report
     form, instances, rows, owners = _arrangement(dataset, variables, roles)
     if form == _ALONE and (owners := id_variable(dataset, variables.dimensions[0], roles)):
         form = "a table of rows"
@@ -264,8 +265,9 @@ def _arrangement(dataset: Any, variables: Variables, roles: Roles) -> _Arrangeme
 def _spans(
     dataset: Any, variables: Variables, rows: list[Any], codes: Any
 ) -> dict[int, tuple[Span, ...]]:
-    """The stretches that each drifter covers, by its number, from one pass over the times."""
-    time, first = dataset[variables.clock.name], variables.dimensions[0]
+    """Find the stretches that each drifter covers, by its number, from one pass over the times."""
+    time = dataset[variables.clock.name]
+    first = variables.dimensions[0]
     found: dict[int, list[Span]] = defaultdict(list)
     if len(variables.dimensions) == 2:
         index = {variables.dimensions[1]: slice(None)}
@@ -282,7 +284,8 @@ def _spans(
         else:
             owner = np.ma.filled(codes[start : start + _ROWS_AT_ONCE], -1)
             order = np.argsort(owner, kind="stable")
-            values, cuts = values[order], np.searchsorted(owner[order], np.arange(len(rows) + 1))
+            values = values[order]
+            cuts = np.searchsorted(owner[order], np.arange(len(rows) + 1))
         for at, spans in _spans_between(values, cuts, variables):
             found[at] += spans
     return {at: merged(spans) if spans[1:] else tuple(spans) for at, spans in found.items()}
@@ -291,11 +294,12 @@ def _spans(
 def _spans_between(
     values: Any, cuts: Any, variables: Variables
 ) -> Iterator[tuple[int, tuple[Span, ...]]]:
-    """The spans of each drifter, whose undecoded times run from one cut to the next."""
+    """Find the spans of each drifter, whose undecoded times run from one cut to the next."""
     present = np.flatnonzero(np.diff(cuts))
     if not len(present):
         return
-    values, starts = values[: cuts[-1]], cuts[present]
+    values = values[: cuts[-1]]
+    starts = cuts[present]
     ends = [extreme.reduceat(values, starts) for extreme in (np.fmin, np.fmax)]
     low, high = map(variables.clock.decode, ends)
     counts = np.add.reduceat(~np.isnan(values), starts, dtype=np.int32)

@@ -63,7 +63,8 @@ def _as_text(value: object) -> str:
 
 def _leading(dataset: Any, variable: Any) -> Cells:
     """Read about a sample's worth of a variable's first values."""
-    index, room = list[slice](), _SAMPLE_ROWS
+    index = list[slice]()
+    room = _SAMPLE_ROWS
     for size in reversed(variable.shape):
         index.insert(0, slice(max(room, 1)))
         room //= max(size, 1)
@@ -85,7 +86,9 @@ class VariableFinder:
     """Finds the `variables` to read, and the `flags` among them."""
 
     def __init__(self, dataset: Any, roles: Roles) -> None:
-        self._dataset, self._roles, self._report = dataset, roles, roles.report
+        self._dataset = dataset
+        self._roles = roles
+        self._report = roles.report
         self._stored = {column: dataset[column.name.written] for column in roles.columns}
         self._numeric = [
             each
@@ -172,7 +175,8 @@ class VariableFinder:
 
     def _position(self, time: Column, along: list[Column]) -> dict[str, Column]:
         """Prefer those with a value for each row, then those on a clock of their own."""
-        stored, rows = self._stored, self._stored[time]
+        stored = self._stored
+        rows = self._stored[time]
         clocks = {self._dimensions(each) for each in self._numeric if is_clock(each)}
         placed = [
             each
@@ -237,7 +241,8 @@ class VariableFinder:
         self, sst: Column, time: Column, along: list[Column]
     ) -> tuple[tuple[str, ...], bool]:
         """Give the rows' dimensions, and say whether the temperature has levels besides."""
-        dimensions, stored = self._dimensions(time), self._stored[sst]
+        dimensions = self._dimensions(time)
+        stored = self._stored[sst]
         if len(dimensions) == 1:
             # All the trajectories may share one time axis.
             labelled = {
@@ -276,7 +281,8 @@ class VariableFinder:
         lined_up = []
         for column, variable in self._stored.items():
             count = variable.ndim - is_text(self._dataset, variable)
-            dimensions, shape = set(variable.dimensions[:count]), variable.shape[:count]
+            dimensions = set(variable.dimensions[:count])
+            shape = variable.shape[:count]
             # Copernicus gives POSITION_QC an axis of its own.
             if any(
                 shape == self._stored[owner].shape
@@ -313,7 +319,8 @@ def _is_vertical(column: Column) -> bool:
 
 
 def _with_unit(dataset: Any, variables: Variables, roles: Roles) -> Variables:
-    sst, report = dataset[variables.names["sst"]], roles.report
+    sst = dataset[variables.names["sst"]]
+    report = roles.report
     sample = _sample(dataset, variables)
     variables.clock.decode(sample["time"])
     unit = choose_unit(
