@@ -39,7 +39,7 @@ def read_matlab(
 
 
 def _frames(value: Any, place: str) -> Iterator[tuple[str, pd.DataFrame]]:
-    """Each set of vectors of one length, and where in the file it lies."""
+    """Find each set of vectors of one length, and where in the file it lies."""
     if isinstance(value, list):
         for number, item in enumerate(value, 1):
             yield from _frames(item, f"{place}({number})")
