@@ -34,7 +34,7 @@ def layout_of(rows: list[Row], separator: str, file_name: str) -> Layout | None:
 
 
 def _table(header: list[str], title: str) -> list[list[str]]:
-    """The numbered rows of one of the header's tables. Quotes keep a cell's words together."""
+    """Read the numbered rows of one of the header's tables. Quotes keep a cell together."""
     if f"$TABLE: {title}" not in header:
         return []
     start = header.index(f"$TABLE: {title}")

@@ -54,7 +54,10 @@ def _fits(rows: list[Row]) -> bool:
 
 
 def _times(row: Row) -> Row:
-    """The day of the year starts at 1, and is rounded, so the hour and minute give the time."""
+    """Work out a row's time from its day of the year, hour and minute.
+
+    The day of the year starts at 1, and is rounded, so the hour and minute give the time.
+    """
     try:
         year, hour, minute, day, fix_day = (
             float(normalize("NFKC", tidy(cell)).replace(",", ".")) for cell in row[1:6]

@@ -21,5 +21,5 @@ def provider_layout(rows: list[Row], separator: str, file_name: str) -> Layout |
 
 
 def refined(layout: Layout) -> Layout:
-    """An ordinary header, with what its provider's names mean."""
+    """Add to an ordinary header's layout what its provider's names mean."""
     return _coriolis.refine(layout) or _pacific_gyre.refine(layout) or layout
