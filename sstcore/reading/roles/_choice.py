@@ -126,7 +126,8 @@ def _why_it_loses(roles: Roles, role: str, rival: Column, best: Column) -> str:
         return f"not the plain {noun}, by its name"
     if rival.says(_AT_DEPTH):
         return "measured at a depth, by its name"
-    ours, theirs = _comparable(best, role), _comparable(rival, role)
+    ours = _comparable(best, role)
+    theirs = _comparable(rival, role)
     if np.isnan(theirs).all():
         return f"another {noun}, with no values in the first rows"
     if ours.shape != theirs.shape or (np.nanmax(theirs) == np.nanmin(theirs) and role != "sst"):

@@ -19,7 +19,8 @@ from sstcore.reading.roles._schemes import (
 )
 
 # The subject of a flag is "sst", "time", "position", or one of these.
-_ANOTHER, _UNKNOWN = "another", "unknown"
+_ANOTHER = "another"
+_UNKNOWN = "unknown"
 _OWNERS = {"sst": "SST", "time": "time", "position": "position"}
 _PLURALS = {"sst": "temperatures", "time": "times", "position": "positions"}
 _FLAG_WORDS = STANDARD_WORDS + r"|flags?|flg|quality|qual|qf|qaqc|qa"
@@ -72,7 +73,8 @@ def choose_flags(roles: Roles, among: list[Column]) -> list[Flag]:
 
 def _overruled(roles: Roles, flags: list[Flag], among: list[Column]) -> list[Flag]:
     """Put the user's flag in place of the others on the same subject."""
-    wanted, bad_flags = roles.options.flag_column, roles.options.bad_flags
+    wanted = roles.options.flag_column
+    bad_flags = roles.options.bad_flags
     if wanted == NO_COLUMN:
         return []
     if not (wanted or bad_flags):
@@ -151,7 +153,9 @@ def flag_advice(column: Column, counts: Counter[str]) -> str:
 
 def report_flag(roles: Roles, flag: Flag, cells: Cells, documented: bool) -> None:
     """Say what is made of a flag. If `documented`, its provider is known to use the usual codes."""
-    column, scheme, counts = flag.column, flag.scheme, count_codes(cells)
+    column = flag.column
+    scheme = flag.scheme
+    counts = count_codes(cells)
     subject = f"on {_PLURALS[flag.subject]}"
     bad = sorted(code for code in counts if scheme and scheme.is_bad(code))
     # Where most readings have 0, or only 0 and 1 occur, 0 and not 1 may be the code for good.

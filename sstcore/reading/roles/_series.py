@@ -33,10 +33,14 @@ class MixedRecord:
     """
 
     def __init__(self, record: Mapping[str, Cells]) -> None:
-        self._time, self._owner = record["time"], record["owner"]
-        self._sst, self._north, self._east = record["sst"], record["latitude"], record["longitude"]
+        self._time = record["time"]
+        self._owner = record["owner"]
+        self._sst = record["sst"]
+        self._north = record["latitude"]
+        self._east = record["longitude"]
         self._seconds = (self._time - self._time[:1]) / np.timedelta64(1, "s")
-        up, along = np.radians(self._north), np.radians(self._east)
+        up = np.radians(self._north)
+        along = np.radians(self._east)
         points = np.c_[np.cos(up) * np.cos(along), np.cos(up) * np.sin(along), np.sin(up)]
         self._fixes = np.flatnonzero(is_fix(self._north, self._east))
         self._km = EARTH_KM * points
@@ -78,7 +82,8 @@ class MixedRecord:
 
     def _explains_jumps(self, series: Labels) -> bool:
         """Say whether the track jumps where the label changes, and hardly anywhere else."""
-        fixes, jumps = self._fixes, self._jumps
+        fixes = self._fixes
+        jumps = self._jumps
         if not jumps.any() or np.median(np.bincount(series)) < _FEWEST_ROWS:
             return False
         changes = (np.diff(series[fixes]) != 0) & (np.diff(self._owner[fixes]) == 0)
@@ -98,14 +103,17 @@ class MixedRecord:
         alone = self._roughness(values, rows[np.argsort(series[rows], kind="stable")], series)
         in_company = rows[np.r_[changes, False] | np.r_[False, changes]]
         groups = pd.DataFrame({"mixed": mixed, "alone": alone, "series": series}).iloc[in_company]
-        typical, counts = groups.groupby("series").median(), groups.groupby("series").size()
+        typical = groups.groupby("series").median()
+        counts = groups.groupby("series").size()
         smoother = (typical.mixed > rough) & (typical.mixed > _SMOOTHING * typical.alone)
         smoother &= counts >= _FEWEST_ROWS
         return bool(smoother.sum() > 1 and counts[smoother].sum() >= _MOST * counts.sum())
 
     def _roughness(self, values: Floats, rows: Labels, series: Labels) -> Floats:
         """Give each row's distance from the line between its neighbours in its series."""
-        before, middle, after = rows[:-2], rows[1:-1], rows[2:]
+        before = rows[:-2]
+        middle = rows[1:-1]
+        after = rows[2:]
         span = self._seconds[after] - self._seconds[before]
         elapsed = self._seconds[middle] - self._seconds[before]
         share = np.divide(elapsed, span, out=np.full(len(span), 0.5), where=span > 0)[:, None]
