@@ -30,7 +30,8 @@ def choose_time(roles: Roles) -> TimeColumns:
     elif named := choose(roles, "time"):
         return {"time": named}
     elif len(dated := [each for each in roles.free() if mostly(DATE_WITH_CLOCK, each)]) == 1:
-        parts, reason = {"time": dated[0]}, "the only column of dates and times"
+        parts = {"time": dated[0]}
+        reason = "the only column of dates and times"
         roles.report.caution(
             f"No column is named as a time. {dated[0]} holds times, and is taken (--time-column)."
         )

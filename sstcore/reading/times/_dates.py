@@ -53,7 +53,8 @@ class DateReader:
     """Reads one time column, chunk by chunk, keeping to what the first chunk settled."""
 
     def __init__(self, heading: str, options: ReadOptions, report: FileReport) -> None:
-        self._heading, self._report = heading.lower(), report
+        self._heading = heading.lower()
+        self._report = report
         self._order = options.date_order or self._order_in_heading()
         since = re.search(r"[a-z]+ since [^)\]]+", heading, re.IGNORECASE)
         self._units = options.time_units or (since[0] if since else None)
@@ -64,14 +65,14 @@ class DateReader:
         self.zones: tuple[str, Cells] | None = None
 
     def for_column(self, heading: str) -> "DateReader":
-        """A reader of another column, which is written the same way."""
+        """Make a reader of another column, which is written the same way."""
         options = ReadOptions(date_order=self._order, time_zone=self._chosen_zone)
         reader = DateReader(heading, options, FileReport(None))
         reader.zones = self.zones
         return reader
 
     def read(self, cells: Cells) -> tuple[Times, Mask]:
-        """The times in UTC, and which cells were blank or fills."""
+        """Read the times in UTC, and mark which cells were blank or fills."""
         if plain := _plain_iso(cells):
             self._numeric = False
             times, in_utc = plain
@@ -168,7 +169,7 @@ class DateReader:
         )
 
     def _from_text(self, text: pd.Series) -> tuple[Times, Mask]:
-        """Times, and which of them had an offset and so are already UTC."""
+        """Parse times, and mark which of them had an offset and so are already UTC."""
         # A bare year or year and month would pass for ISO 8601.
         whole = text.where(text.str.len() >= 8)
         if len(text) and text.iloc[len(text) // 2].isdigit():
@@ -252,7 +253,9 @@ def _dates_in_order(fields: Floats, order: str) -> Times:
 def _spell_month_as_number(text: str) -> str:
     """Rewrite "1 Mar 2021" or "Mon, March 1, 2021" with the year first."""
     month = f"({'|'.join(MONTHS)})[a-z]*\\.?"
-    day, year, gap = r"(\d\d?)(?:st|nd|rd|th|\.)?", r"(\d{4}|\d\d)(?![\d:])", r"[-/, ]*"
+    day = r"(\d\d?)(?:st|nd|rd|th|\.)?"
+    year = r"(\d{4}|\d\d)(?![\d:])"
+    gap = r"[-/, ]*"
     plain = re.sub(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*[., ]+", "", text.lower())
     for pattern, order in (
         (day + gap + month + gap + year, "dmy"),

@@ -53,7 +53,7 @@ def _months(cells: Cells) -> Floats:
 
 
 def _date_text(cell: str) -> str:
-    """A date column's cell, ready to have a time of day put after it."""
+    """Prepare a date column's cell to have a time of day put after it."""
     text = re.sub(r"[ T]00:00(:00)?$", "", tidy(cell))
     if re.fullmatch(r"[2-5]\d{4}([.,]0*)?", text):
         return str(np.datetime64("1899-12-30") + int(text[:5]))
@@ -61,7 +61,7 @@ def _date_text(cell: str) -> str:
 
 
 def _clock_text(cell: str) -> str:
-    """A time-of-day column's cell with colons: "0930" and a spreadsheet's 0.39583 are 09:30."""
+    """Write a time of day with colons: "0930" and a spreadsheet's 0.39583 are 09:30."""
     text = tidy(cell)
     if re.fullmatch(r"0([.,]\d{3,}|[.,]\d)?", text):
         return _hours_text(float(text.replace(",", ".")) * 24)

@@ -49,7 +49,7 @@ def from_zone(times: Times, zone: tzinfo) -> Times:
 
 
 def from_zones(times: Times, cells: Cells, heading: str) -> Times:
-    """The same, with each row's zone in a cell. A time whose zone is blank becomes unknown."""
+    """Convert times to UTC by each row's own zone. A time whose zone is blank becomes unknown."""
     codes, written = pd.factorize(cells)
     shifted = np.full(len(times), np.datetime64("NaT"), TIME)
     for code, cell in enumerate(map(tidy, written)):
