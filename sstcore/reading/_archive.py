@@ -12,6 +12,9 @@ from pathlib import Path
 from sstcore.basics import Drifter, InputError, cache_folder
 from sstcore.reading.records import FileReport, Loader, Source
 
+# With more members than this, an assumption is listed once, without its file's name.
+_MOST_NAMED_MEMBERS = 3
+
 
 def is_workbook(path: Path) -> bool:
     with zipfile.ZipFile(path) as archive:
@@ -28,7 +31,7 @@ def unpack_into(path: Path, folder: Path) -> None:
 
 
 def unpacked(path: Path, cache: Path | None) -> Path:
-    """A folder with the zip's files, which lasts until the zip changes. Readers load lazily."""
+    """Unpack the zip into a folder that lasts until the zip changes, as readers load lazily."""
     status = path.stat()
     home = (cache or cache_folder("indexes")) / hashlib.sha256(bytes(path)).hexdigest()[:32]
     folder = home / f"{status.st_size}-{status.st_mtime_ns}"
@@ -43,17 +46,17 @@ def unpacked(path: Path, cache: Path | None) -> Path:
 
 
 def as_one_source(members: list[Source], folder: Path, report: FileReport) -> Source:
-    """The members' parts, and their reports as the zip's."""
-    whole, failed = Source(report), [each.report for each in members if each.report.error]
+    """Gather the members' parts, and merge their reports into the zip's."""
+    whole = Source(report)
+    failed = [member.report for member in members if member.report.error]
     report.format = "zip archive"
     for member in members:
         inner = member.report
         name = inner.path.relative_to(folder).as_posix() if inner.path else ""
         if inner.error:
             report.caution(f"{name} was not opened. {inner.error}")
-        for sentence in [] if inner.error else inner.assumed:
-            note = report.caution if sentence in inner.cautions else report.assume
-            note(sentence if len(members) > 3 and note == report.assume else f"{name}: {sentence}")
+        else:
+            _copy_assumptions(inner, name, report, named=len(members) <= _MOST_NAMED_MEMBERS)
         report.skipped += inner.skipped
         whole.lives |= member.lives
         whole.parts += [
@@ -64,11 +67,25 @@ def as_one_source(members: list[Source], folder: Path, report: FileReport) -> So
             )
             for part in member.parts
         ]
-    if shown := next(iter(failed or [each.report for each in members]), None):
-        report.columns, report.preview, report.roles = shown.columns, shown.preview, shown.roles
+    if members:
+        shown = failed[0] if failed else members[0].report
+        report.columns = shown.columns
+        report.preview = shown.preview
+        report.roles = shown.roles
     if not whole.parts and not whole.lives:
         raise InputError(next(iter(report.cautions), "It holds no files that could be drifters'."))
     return whole
+
+
+def _copy_assumptions(inner: FileReport, name: str, report: FileReport, named: bool) -> None:
+    """Repeat a member's assumptions in the zip's report. Cautions always name the member."""
+    for sentence in inner.assumed:
+        if sentence in inner.cautions:
+            report.caution(f"{name}: {sentence}")
+        elif named:
+            report.assume(f"{name}: {sentence}")
+        else:
+            report.assume(sentence)
 
 
 def _from_zip(load: Loader, path: Path | None) -> Drifter:

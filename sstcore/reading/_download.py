@@ -1,16 +1,21 @@
 """Fetch drifters from the public services into the user's cache."""
 
+from __future__ import annotations
+
 import os
 import re
 import tempfile
 import time
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, NamedTuple, cast
 from urllib.parse import quote
 
 from sstcore.basics import InputError, Progress, cache_folder, progress_bar
 from sstcore.reading._read import read
 from sstcore.reading.records import PUBLISHED
+
+if TYPE_CHECKING:
+    import requests
 
 # Each address can be replaced, for a mirror, by the environment variable SSTCORE_<NAME>_URL.
 ADDRESSES = {
@@ -26,15 +31,24 @@ _COLUMNS = {
 }
 # Seconds to connect, and to wait for more data. ERDDAP can think for a minute before it answers.
 TIMEOUT = (10.0, 120.0)
+# Seconds to wait before each further attempt.
 PAUSES = (1.0, 3.0)
 
 
 class _CutShort(OSError):
-    pass
+    """The body ended before the data did."""
 
 
 class _NotData(OSError):
-    pass
+    """The server sent a web page in place of data."""
+
+
+class _Refusal(NamedTuple):
+    """Why a server refused, what the user can do, and whether a retry may succeed."""
+
+    cause: str
+    cure: str
+    is_temporary: bool
 
 
 def download(
@@ -42,32 +56,47 @@ def download(
 ) -> Path:
     """Fetch a drifter and return its file, which `read` opens.
 
-    Args:
-        source: "paper" for drifter 55366, "gdp" for a fitted hourly drifter, or "wmo" for recent
-            raw reports. The first two are fetched once; raw reports are fetched afresh.
-        id: The GDP id or the WMO number.
-        progress: Called with the bytes received and expected, in place of a progress bar.
+    Parameters
+    ----------
+    source : {"paper", "gdp", "wmo"}, default "paper"
+        "paper" for drifter 55366 of Elipot et al. (2022), "gdp" for a fitted hourly drifter of
+        the Global Drifter Program, or "wmo" for recent raw reports. The first two are fetched
+        once; raw reports are fetched afresh.
+    id : str, optional
+        The GDP id or the WMO number. The "paper" source needs none.
+    progress : callable, optional
+        Called with the bytes received and expected, in place of a progress bar.
+
+    Returns
+    -------
+    pathlib.Path
+        The file, in the user's cache folder.
+
+    Raises
+    ------
+    InputError
+        If the source or id is not valid, the service has no such drifter, or the file cannot
+        be fetched or saved.
     """
     if source not in ADDRESSES:
         raise InputError(f"The source must be paper, gdp or wmo, not {source!r}.")
     url = os.environ.get(f"SSTCORE_{source.upper()}_URL", ADDRESSES[source])
-    name, checksum = (
-        ADDRESSES["paper"].rpartition("/")[2],
-        PAPER_SHA256 if source == "paper" else None,
-    )
-    if source != "paper":
+    if source == "paper":
+        name = ADDRESSES["paper"].rpartition("/")[2]
+        checksum = PAPER_SHA256
+    else:
         id = str(id or "").strip()
         if not re.fullmatch(r"[0-9]{1,20}", id):
             raise InputError(f"A {source.upper()} id is a number of up to 20 digits, not {id!r}.")
         columns = _COLUMNS[source]
         url += ".csv?" + quote(f'{",".join(columns)}&{columns[0]}="{id}"', safe="&=")
         name = f"{source}-{id}.csv"
+        checksum = None
     target = cache_folder("downloads") / name
     if not _is_cached(target, source):
+        wanted = f"{source.upper()} id {id}" if id else "such file"
         with progress_bar(f"Downloading {name}", "B", progress) as tell:
-            _fetch_with_retries(
-                url, target, checksum, tell, f"{source.upper()} id {id}" if id else "such file"
-            )
+            _fetch_with_retries(url, target, checksum, tell, wanted)
     return target
 
 
@@ -82,6 +111,7 @@ def _is_cached(target: Path, source: str) -> bool:
 def _fetch_with_retries(
     url: str, target: Path, checksum: str | None, tell: Progress, wanted: str
 ) -> None:
+    """Fetch a file, and try again after each pause while the failure may be temporary."""
     import requests
 
     host = url.split("/")[2]
@@ -90,10 +120,13 @@ def _fetch_with_retries(
         try:
             return _fetch(url, target, checksum, tell)
         except requests.HTTPError as error:
-            cause, cure, passing = _refusal(error.response, host, wanted)
-            pause = pause if passing else None
+            response = cast("requests.Response", error.response)
+            cause, cure, is_temporary = _refusal(response, host, wanted)
+            if not is_temporary:
+                break
         except _NotData:
-            cause, cure = "it sent a web page, as it does during maintenance", "Try again later."
+            cause = "it sent a web page, as it does during maintenance"
+            cure = "Try again later."
         except requests.Timeout:
             cause = "it did not answer in time"
         except (requests.exceptions.ChunkedEncodingError, _CutShort):
@@ -112,23 +145,28 @@ def _fetch_with_retries(
     raise InputError(f"The download from {host} failed: {cause}. Nothing was saved. {cure}")
 
 
-def _refusal(response: Any, host: str, wanted: str) -> tuple[str, str, bool]:
-    """The cause, the cure, and whether it may pass. ERDDAP says in the body what a status means."""
-    status, body = response.status_code, response.text[:2000]
-    found = re.search(r'message="(.*?)";', body, re.DOTALL)
-    said = f" ({' '.join(found[1].split())[:200]})" if found else ""
+def _refusal(response: requests.Response, host: str, wanted: str) -> _Refusal:
+    """Explain an HTTP error. ERDDAP says in the body what a status means."""
+    status = response.status_code
+    body = response.text[:2000]
+    message = re.search(r'message="(.*?)";', body, re.DOTALL)
+    said = f" ({' '.join(message[1].split())[:200]})" if message else ""
     if "unknown datasetid" in body.lower():
         cause = f"it does not know the dataset at present{said}"
-        return cause, "It may be reloading, so try again in some minutes; or it has moved.", True
+        cure = "It may be reloading, so try again in some minutes; or it has moved."
+        return _Refusal(cause, cure, is_temporary=True)
     if re.search("no matching results|nRows = 0", body):
         raise InputError(f"{host} has no data for {wanted}. Check the number.")
     if status >= 500 or status in (408, 429):
-        return f"it answered with error {status}{said}", "Try again later.", True
+        cause = f"it answered with error {status}{said}"
+        return _Refusal(cause, "Try again later.", is_temporary=True)
     cause = f"it refused the request with error {status}{said}"
-    return cause, "The network works, but the service may have changed or moved.", False
+    cure = "The network works, but the service may have changed or moved."
+    return _Refusal(cause, cure, is_temporary=False)
 
 
 def _fetch(url: str, target: Path, checksum: str | None, tell: Progress) -> None:
+    """Download once, and move the file into place only after it has been checked."""
     import pooch
 
     pooch.get_logger().setLevel("WARNING")
@@ -153,7 +191,9 @@ class _Bar:
     """What pooch expects of a progress bar."""
 
     def __init__(self, tell: Progress) -> None:
-        self._tell, self._done, self.total = tell, 0, 0
+        self._tell = tell
+        self._done = 0
+        self.total = 0
 
     def update(self, count: int) -> None:
         self._done += count

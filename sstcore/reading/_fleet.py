@@ -1,5 +1,7 @@
 """Many drifters, each read only when asked for."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Iterator, Mapping
 from copy import copy
 from dataclasses import replace
@@ -12,13 +14,22 @@ from sstcore.reading._recipes import Recipe, Recipes
 from sstcore.reading._rollover import Mended
 from sstcore.reading.records import FileReport, Part, Source
 
-_MOST_NOTES, _MOST_IDS = 10, 5
+# A file's report lists this many notes on split ids, and counts the rest.
+_MOST_NOTES = 10
+# A fleet's summary shows this many ids.
+_MOST_IDS = 5
 
 
 class Fleet(Summarised, Mapping[str, Drifter]):
     """A read-only mapping from id to `Drifter`. Make one with `read` or `Fleet.of`.
 
-    `a | b` holds the drifters of both, joining those that share an id.
+    ``fleet[id]`` loads that drifter. Listing or counting the ids loads none.
+    ``a | b`` holds the drifters of both, joining those that share an id.
+
+    Parameters
+    ----------
+    sources : iterable, optional
+        The opened files, which `read` supplies. By default the fleet is empty.
     """
 
     def __init__(self, sources: Iterable[Source] = ()) -> None:
@@ -33,17 +44,34 @@ class Fleet(Summarised, Mapping[str, Drifter]):
         ]
 
     @classmethod
-    def of(cls, drifters: Iterable[Drifter]) -> "Fleet":
-        """A fleet of drifters that are already in memory."""
+    def of(cls, drifters: Iterable[Drifter]) -> Fleet:
+        """Make a fleet of drifters that are already in memory.
+
+        Parameters
+        ----------
+        drifters : iterable of Drifter
+            The drifters. Those that share an id are joined.
+
+        Returns
+        -------
+        Fleet
+            The drifters by id. It has no files, and so no reports.
+
+        Examples
+        --------
+        >>> import sstcore
+        >>> len(sstcore.Fleet.of([sstcore.simulate(days=2).drifter]))
+        1
+        """
         parts = [Part(drifter.id, partial(_itself, drifter)) for drifter in drifters]
         return cls([Source(FileReport(None, "arrays"), parts)])
 
     @property
     def reports(self) -> list[FileReport]:
-        """For each file: what was assumed and skipped, or why it did not open."""
+        """A report for each file: what was assumed and skipped, or why it did not open."""
         return list(self._reports)
 
-    def __or__(self, other: "Fleet") -> "Fleet":
+    def __or__(self, other: Fleet) -> Fleet:
         return Fleet(self._sources + other._sources)
 
     def __getitem__(self, id: str) -> Drifter:
@@ -59,14 +87,19 @@ class Fleet(Summarised, Mapping[str, Drifter]):
         return len(self._recipes)
 
     def _summary(self) -> tuple[str, dict[str, str]]:
-        """No drifter is read for this."""
-        facts = {"ids": ", ".join(islice(self, _MOST_IDS)) + ", …" * (len(self) > _MOST_IDS)}
-        if failed := [each.path.name for each in self._reports if each.error and each.path]:
+        """Give the title and facts to display, without loading any drifter."""
+        ids = ", ".join(islice(self, _MOST_IDS))
+        if len(self) > _MOST_IDS:
+            ids += ", …"
+        facts = {"ids": ids}
+        failed = [report.path.name for report in self._reports if report.error and report.path]
+        if failed:
             facts["not opened"] = (
                 f"{plural(len(failed), 'file')}, such as {failed[0]}; see .reports"
             )
-        if doubted := sum(bool(each.cautions) for each in self._reports):
-            facts["cautions"] = f"on {plural(doubted, 'file')}; see .reports"
+        cautioned = sum(bool(report.cautions) for report in self._reports)
+        if cautioned:
+            facts["cautions"] = f"on {plural(cautioned, 'file')}; see .reports"
         title = f"Fleet of {plural(len(self), 'drifter')} from {plural(len(self._reports), 'file')}"
         return title, facts
 
@@ -76,30 +109,34 @@ class Fleet(Summarised, Mapping[str, Drifter]):
 
 
 def recipe_for(fleet: Fleet, id: str) -> Recipe:
+    """Return the callable that loads one drifter."""
     return fleet._recipes[id]
 
 
 def subset(fleet: Fleet, ids: Iterable[str]) -> Fleet:
+    """Make a fleet of only these drifters, which keeps every file's report."""
     part = copy(fleet)
     part._recipes = {id: fleet._recipes[id] for id in ids}
     return part
 
 
 def ids_from(fleet: Fleet, other: Fleet) -> list[str]:
-    """The ids in `fleet` of the drifters that have a part in `other`."""
+    """List the ids in `fleet` of the drifters that have a part in `other`."""
     parts = {id(part.load) for source in other._sources for part in source.parts}
     return [name for name, recipe in fleet._recipes.items() if parts & set(_loaders(recipe))]
 
 
 def same_drifter(one: Fleet, other: Fleet, name: str) -> bool:
-    """Whether two fleets would load that drifter from the very same parts."""
-    first, second = one._recipes.get(name), other._recipes.get(name)
+    """Tell whether two fleets would load that drifter from the very same parts."""
+    first = one._recipes.get(name)
+    second = other._recipes.get(name)
     if first is None or second is None:
         return first is second
     return same_recipe(first, second)
 
 
 def same_recipe(first: Recipe, second: Recipe) -> bool:
+    """Tell whether two recipes load the same parts over the same times."""
     same_times = (first.life, first.start, first.end) == (second.life, second.start, second.end)
     return same_times and _loaders(first) == _loaders(second)
 
@@ -111,34 +148,43 @@ def _loaders(recipe: Recipe) -> list[int]:
 
 
 def sources_of(fleet: Fleet) -> list[Source]:
+    """List the fleet's opened files and data in memory."""
     return list(fleet._sources)
 
 
 def rebased(fleet: Fleet, old: Fleet, new: Fleet) -> Fleet:
-    """`fleet` is `old` with additions. Put `new` under those that it does not outdate."""
+    """Carry over to `new` the sources that `fleet` added to `old`.
+
+    An added source is dropped if its file has changed between `old` and `new`.
+    """
     if fleet is old:
         return new
-    before, now = ({_key(each): each for each in one._sources} for one in (old, new))
-    added = [
-        source
-        for source in fleet._sources
-        if before.get(key := _key(source)) is not source and before.get(key) is now.get(key)
-    ]
+    old_sources = {_key(source): source for source in old._sources}
+    new_sources = {_key(source): source for source in new._sources}
+    added = []
+    for source in fleet._sources:
+        key = _key(source)
+        was_added = old_sources.get(key) is not source
+        is_current = old_sources.get(key) is new_sources.get(key)
+        if was_added and is_current:
+            added.append(source)
     return Fleet(new._sources + added)
 
 
 def input_files(fleet: Fleet) -> list[Path]:
+    """List the paths that the fleet has reports for."""
     return [report.path for report in fleet.reports if report.path]
 
 
 def _key(source: Source) -> object:
-    """Data that was given in memory has only a name, which other such data has too."""
+    """Identify a source by its path, or by the object if it came from memory."""
+    # Data in memory has only a name, which other such data has too.
     path = source.report.path
     return path if path and path.is_absolute() else id(source)
 
 
 def _with_notes(report: FileReport, notes: list[str]) -> FileReport:
-    """A copy, because a source's own report is shared by every fleet that holds it."""
+    """Add cautions to a copy of the report, since other fleets share the original."""
     if not notes:
         return report
     noted = replace(report, assumed=list(report.assumed), cautions=list(report.cautions))

@@ -51,7 +51,8 @@ _DAMAGE = (
     JSONDecodeError,
 )
 # A file with more drifters than this is tried out on its first few only.
-_MOST_COUNTED, _FIRST_FEW = 100, 3
+_MOST_COUNTED = 100
+_FIRST_FEW = 3
 
 
 def open_file(
@@ -87,6 +88,7 @@ def _settings_folders(path: Path, archive: Path | None, uploaded: bool) -> list[
 def open_in_memory(
     data: xr.Dataset | xr.DataArray | pd.DataFrame | pd.Series, options: ReadOptions
 ) -> Source:
+    """Open a pandas or xarray object as if it were a file."""
     if isinstance(data, pd.DataFrame | pd.Series):
         frame = data.to_frame(data.name or "sst") if isinstance(data, pd.Series) else data
         report = FileReport(Path("dataframe"), options=options)
@@ -108,6 +110,7 @@ def _fileless(load: Loader) -> Drifter:
 
 
 def _guarded(read: Callable[[], Source], report: FileReport) -> Source:
+    """Run a reader and try out its drifters. A failure becomes the report's error."""
     try:
         source = read()
         if not (source.parts or source.lives):
@@ -132,7 +135,9 @@ def _try_out(source: Source) -> None:
     fitted = all(part.kind == "fitted" for part in source.parts)
     counted = len(source.parts) <= (_FIRST_FEW if fitted else _MOST_COUNTED)
     tried = source.parts if counted else source.parts[:_FIRST_FEW]
-    skipped, questions, cautions = Counter[str](), [], list[str]()
+    skipped = Counter[str]()
+    questions = []
+    cautions = list[str]()
     for part in tried:
         try:
             drifter = part.load()
@@ -143,8 +148,8 @@ def _try_out(source: Source) -> None:
         cautions += [f"{part.id}: {sentence}" for sentence in drifter.cautions]
     if tried and len(questions) == len(tried):
         raise questions[0]
-    for each in (*questions, *cautions):
-        source.report.caution(str(each))
+    for concern in (*questions, *cautions):
+        source.report.caution(str(concern))
     if skipped[DEEPER]:
         source.report.caution(
             "Of its rows at several depths, those at the shallowest are used. "
@@ -167,6 +172,7 @@ def _recognise(
     folder: Path | None,
     zipped: bool,
 ) -> Source:
+    """Choose a reader by the file's first bytes or lines, and run it."""
     if path.is_dir():
         return read_trajectories([ZarrStore(path)], options, report)
     with path.open("rb") as file:
@@ -193,7 +199,7 @@ def _recognise(
         if zipped:
             raise InputError("It is a zip inside a zip. Unpack the outer one.")
         home = unpacked(path, folder).resolve()
-        members = [open_file(each, options, quiet, folder, archive=path) for each in files_at(home)]
+        members = [open_file(file, options, quiet, folder, archive=path) for file in files_at(home)]
         return as_one_source(members, home, report)
     if is_json(path, options):
         return read_json(path, options, report, folder)

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import chain, pairwise, product, starmap
+from typing import NamedTuple
 
 import numpy as np
 
@@ -27,7 +28,12 @@ from sstcore.reading.records import (
     within,
 )
 
-_Held = tuple[Source, Part]
+
+class _Held(NamedTuple):
+    """A part of a drifter, with the source that holds it."""
+
+    source: Source
+    part: Part
 
 
 @dataclass(frozen=True)
@@ -60,10 +66,10 @@ class Recipes:
         lives: dict[str, list[Life]] = defaultdict(list)
         kinds: dict[str, dict[str, list[_Held]]] = defaultdict(lambda: defaultdict(list))
         for source in sources:
-            for given, found in source.lives.items():
-                lives[given] += found
+            for given, listed in source.lives.items():
+                lives[given] += listed
             for part in source.parts:
-                kinds[part.id][part.kind].append((source, part))
+                kinds[part.id][part.kind].append(_Held(source, part))
         for given, by_kind in kinds.items():
             for kind, held in by_kind.items():
                 # A shared id is not enough to join a processed product to raw reports, or two
@@ -78,7 +84,7 @@ class Recipes:
 
     def _mended(self, name: str, held: list[_Held]) -> list[_Held]:
         """Mend a clock that falls back by 1,024 weeks, within a file or from one to the next."""
-        if len(held) == 1 and len(held[0][1].spans) < 2:
+        if len(held) == 1 and len(held[0].part.spans) < 2:
             return held
         if any(source.report.options.any_dates for source, _ in held):
             return held
@@ -94,7 +100,7 @@ class Recipes:
         for source, part in held:
             if part.spans and _moment(part.spans[0].first) <= until:
                 self._note(
-                    [(source, part)],
+                    [_Held(source, part)],
                     f"The clock of {name} falls back by 1,024 weeks, as a GPS receiver's can, "
                     f"while its record goes on. Times up to {format_time(until, 'D')} are moved "
                     f"on, to end on {format_time(until + ROLLOVER, 'D')}. --any-dates leaves them "
@@ -102,32 +108,35 @@ class Recipes:
                 )
                 load = Mended(part.load, until)
                 part = replace(part, load=load, spans=merged(mend_spans(part.spans, until)))
-            mended.append((source, part))
+            mended.append(_Held(source, part))
         return mended
 
     def _series(
         self, name: str, given: str, held: list[_Held]
     ) -> Iterator[tuple[str, list[_Held]]]:
-        """Files that share an id but cannot be of one buoy stay apart."""
+        """Split and label the files that share an id but cannot be of one buoy."""
         groups = _apart(held, is_placeholder(given)) if len(held) > 1 else [held]
         yield name, groups[0]
         for number, group in enumerate(groups[1:], 2):
-            path = group[0][0].report.path
+            path = group[0].source.report.path
             label = f"{name} ({path.name if path else number})"
-            label = f"{label[:-1]} {number})" if label in self.by_id else label
+            if label in self.by_id:
+                label = f"{label[:-1]} {number})"
             self._note(held, f"The id {given} is on another series too, which is called {label}.")
             yield label, group
 
     def _add_deployments(self, name: str, given: str, held: list[_Held], lives: list[Life]) -> None:
-        if len(held) == 1 and len(held[0][1].spans) < 2 and len(lives) < 2:
-            self.by_id[name] = Recipe(name, given, (held[0][1].load,), next(iter(lives), None))
+        """Add a recipe for each deployment of one series."""
+        if len(held) == 1 and len(held[0].part.spans) < 2 and len(lives) < 2:
+            self.by_id[name] = Recipe(name, given, (held[0].part.load,), next(iter(lives), None))
             return
         starts = _later_starts([part for _, part in held], lives)
         for start, end in pairwise([None, *starts, None]):
             label = name
             if start is not None:
                 label = f"{name} ({format_time(start, 'Y')})"
-                label = f"{name} ({format_time(start, 'D')})" if label in self.by_id else label
+                if label in self.by_id:
+                    label = f"{name} ({format_time(start, 'D')})"
                 self._note(
                     held,
                     f"The id {given} is used again from {format_time(start, 'D')}. That is taken "
@@ -139,18 +148,19 @@ class Recipes:
 
 
 def _moment(clock: int) -> np.datetime64:
+    """Convert microseconds since 1970 to a time."""
     return np.datetime64(clock, "us")
 
 
 def _later_starts(parts: list[Part], lives: list[Life]) -> list[np.datetime64]:
-    """When each deployment but the first begins: by the directory, or after a year's silence."""
+    """Find when each later deployment begins: by the directory, or after a year's silence."""
     spans = merged(span for part in parts for span in part.spans)
     spans = tuple(span for span in spans if span.reports >= FEWEST_REPORTS)
     listed = sorted({life.deployed for life in lives if life.deployed is not None})
     starts = [_moment(span.first) for span in spans[1:]]
     for span in spans:
         # Reports from before the first deployment are trimmed, and are no deployment of their own.
-        starts += [each for each in listed[1:] if _moment(span.first) < each <= _moment(span.last)]
+        starts += [time for time in listed[1:] if _moment(span.first) < time <= _moment(span.last)]
     deaths = [life.died for life in lives if life.died is not None]
     # The same goes for reports from the deck, which lead up to a listed deployment.
     early = [
@@ -164,6 +174,7 @@ def _later_starts(parts: list[Part], lives: list[Life]) -> list[np.datetime64]:
 
 
 def _reaches(part: Part, recipe: Recipe) -> bool:
+    """Tell whether a part may have reports within the recipe's deployment."""
     return not part.spans or any(
         (recipe.start is None or _moment(span.last) >= recipe.start)
         and (recipe.end is None or _moment(span.first) < recipe.end)
@@ -172,7 +183,7 @@ def _reaches(part: Part, recipe: Recipe) -> bool:
 
 
 def _life_of(recipe: Recipe, lives: list[Life]) -> Life | None:
-    """The latest that the directory says of this deployment."""
+    """Give the latest that the directory says of this deployment."""
     fitting = [
         life
         for life in lives
@@ -199,10 +210,11 @@ def _apart(held: list[_Held], unsure: bool) -> list[list[_Held]]:
         return False
 
     for source, part in held:
-        home = next((group for group in groups if not clash(group[-1][1], part)), None)
+        home = next((group for group in groups if not clash(group[-1].part, part)), None)
         if home is None:
-            groups.append(home := [])
-        home.append((source, part))
+            home = []
+            groups.append(home)
+        home.append(_Held(source, part))
     if len(groups) == 1:
         return groups
     return _with_copies_together(groups, {key: Version.of(part) for key, part in loaded.items()})
@@ -232,9 +244,11 @@ def _with_copies_together(
 
 
 def _cannot_be_one(one: Drifter, other: Drifter, overlap: bool) -> bool:
+    """Tell whether two records disagree where they overlap, or lie too far apart to join."""
     if not (len(one.time) and len(other.time)):
         return False
-    first, last = max(one.time[0], other.time[0]), min(one.time[-1], other.time[-1])
+    first = max(one.time[0], other.time[0])
+    last = min(one.time[-1], other.time[-1])
     columns = [
         np.r_[getattr(one, name), getattr(other, name)]
         for name in ("time", "sst", "latitude", "longitude")
@@ -242,10 +256,10 @@ def _cannot_be_one(one: Drifter, other: Drifter, overlap: bool) -> bool:
     order = np.argsort(columns[0], kind="stable")
     if overlap:
         shared = order[(columns[0][order] >= first) & (columns[0][order] <= last)]
-        return bool(sign_of_mixing(*(each[shared] for each in columns)))
+        return bool(sign_of_mixing(*(column[shared] for column in columns)))
     # One ends before the other starts, so only the move between them can tell.
-    early, late = sorted((one, other), key=lambda each: each.time[0])
-    ends = [np.flatnonzero(~np.isnan(each.latitude)) for each in (early, late)]
+    early, late = sorted((one, other), key=lambda drifter: drifter.time[0])
+    ends = [np.flatnonzero(~np.isnan(drifter.latitude)) for drifter in (early, late)]
     if not all(map(len, ends)):
         return False
     time, north, east = (

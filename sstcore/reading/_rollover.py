@@ -30,7 +30,8 @@ _LARGEST_STEP_DEGREES = 2.0
 def rolled_over_until(spans: tuple[Span, ...], load: Loader) -> np.datetime64 | None:
     """Give the time up to which a record's times are 1,024 weeks early, if any are."""
     for early in spans[:-1]:
-        first, last = early.first + _MICROSECONDS, early.last + _MICROSECONDS
+        first = early.first + _MICROSECONDS
+        last = early.last + _MICROSECONDS
         later = [span for span in spans if span.first > early.last]
         if any(
             first < span.last + _LONGEST_GAP and last > span.first - _LONGEST_GAP for span in later
@@ -44,7 +45,8 @@ def rolled_over_until(spans: tuple[Span, ...], load: Loader) -> np.datetime64 | 
 def _goes_on(drifter: Drifter, until: np.datetime64) -> bool:
     """Say whether the record, once mended, is one track."""
     order = np.argsort(_mended(drifter.time, until), kind="stable")
-    time, early = _mended(drifter.time, until)[order], (drifter.time <= until)[order]
+    time = _mended(drifter.time, until)[order]
+    early = (drifter.time <= until)[order]
     seams = np.diff(early)
     if not seams.any() or time[-1] > np.datetime64("now") + 2 * DAY:
         return False
@@ -54,7 +56,8 @@ def _goes_on(drifter: Drifter, until: np.datetime64) -> bool:
     )
     if crowded.sum() > max(2, _LARGEST_OVERLAP_SHARE * min(early.sum(), (~early).sum())):
         return False
-    north, east = drifter.latitude[order], drifter.longitude[order]
+    north = drifter.latitude[order]
+    east = drifter.longitude[order]
     if (placed_seams := np.diff(early[is_fix(north, east)])).any():
         return bool(impossible_moves(time, north, east, FASTEST_DRIFT)[placed_seams].mean() < 0.5)
     return bool(np.median(steps[seams]) < _LARGEST_STEP_DEGREES)

@@ -7,7 +7,6 @@ import zipfile
 import zlib
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
 
 import h5py
 
@@ -16,8 +15,11 @@ from sstcore.files import ZARR_MARKS
 from sstcore.reading._archive import is_workbook, unpack_into
 from sstcore.reading.records import GZIP
 
+# Limits in bytes, on a file as it is sent and once it is unpacked.
 LARGEST_UPLOAD = 200_000_000
 LARGEST_UNPACKED = 1_000_000_000
+# The type of a compressed element in a MATLAB file.
+_MATLAB_COMPRESSED = 15
 _DAMAGE = (OSError, EOFError, zlib.error, zipfile.BadZipFile)
 _CURE = "Open it from the command line instead: sst-dashboard FILE."
 TOO_LARGE = f"That is over the upload limit of {LARGEST_UPLOAD // 10**6} MB. {_CURE}"
@@ -33,6 +35,7 @@ def check_upload(path: Path) -> None:
 
 
 def _unpacked_size(path: Path, nested: bool = False) -> int:
+    """Measure a packed file's contents in bytes. A format that is not packed gives 0."""
     with path.open("rb") as file:
         start = file.read(4)
     if start.startswith(GZIP):
@@ -55,7 +58,8 @@ def _unpacked_size(path: Path, nested: bool = False) -> int:
 
 def _zipped_size(path: Path, nested: bool) -> int:
     with zipfile.ZipFile(path) as archive:
-        size, names = sum(each.file_size for each in archive.infolist()), archive.namelist()
+        size = sum(member.file_size for member in archive.infolist())
+        names = archive.namelist()
     if size > LARGEST_UNPACKED or nested or is_workbook(path):
         return size
     if any(Path(name).name in ZARR_MARKS for name in names):
@@ -82,26 +86,30 @@ def _parquet_size(path: Path) -> int:
 
 
 def _matlab_size(path: Path) -> int:
-    """After a header of 128 bytes come tagged elements, of which those of type 15 are packed."""
+    """Add up the unpacked bytes of the compressed elements after the 128-byte header."""
     size = 0
     with path.open("rb") as file:
         order = "<" if file.read(128).endswith(b"IM") else ">"
         while len(tag := file.read(8)) == 8 and size <= LARGEST_UNPACKED:
             kind, length = struct.unpack(f"{order}II", tag)
-            rest, stream = file.read(min(length, LARGEST_UPLOAD)), zlib.decompressobj()
-            while kind == 15 and rest and not stream.eof and size <= LARGEST_UNPACKED:
+            rest = file.read(min(length, LARGEST_UPLOAD))
+            stream = zlib.decompressobj()
+            while (
+                kind == _MATLAB_COMPRESSED and rest and not stream.eof and size <= LARGEST_UNPACKED
+            ):
                 size += len(stream.decompress(rest, 1 << 24))
                 rest = stream.unconsumed_tail
     return size
 
 
-def _stored_size(file: Any) -> int:
-    links: list[tuple[str, Any]] = []
+def _stored_size(file: h5py.File) -> int:
+    """Add up the bytes of an HDF5 file's datasets, and refuse links to other files."""
+    links: list[tuple[str, object]] = []
     file.visititems_links(lambda name, link: links.append((name, link)))
     outside = InputError("It refers to other files. Upload one that holds its own data.")
     if any(isinstance(link, h5py.ExternalLink) for _, link in links):
         raise outside
     datasets = [item for name, _ in links if isinstance(item := file.get(name), h5py.Dataset)]
-    if any(each.external or each.is_virtual for each in datasets):
+    if any(dataset.external or dataset.is_virtual for dataset in datasets):
         raise outside
-    return sum(each.nbytes for each in datasets)
+    return sum(dataset.nbytes for dataset in datasets)

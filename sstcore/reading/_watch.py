@@ -17,12 +17,16 @@ _Stamp = tuple[int, ...]
 
 
 class WatchedFleet:
-    """`fleet` is replaced, never changed, so other threads may use it during `refresh`."""
+    """A fleet that is kept up to date with its files.
+
+    `fleet` is replaced, never changed, so other threads may use it during `refresh`.
+    """
 
     def __init__(
         self, paths: Iterable[PathName], options: ReadOptions, progress: Progress | None = None
     ) -> None:
-        self._paths, self._options = list(paths), options
+        self._paths = list(paths)
+        self._options = options
         self._read = self._last_look = self._look()
         self.fleet = open_fleet(self._paths, options, progress)
 
@@ -31,7 +35,8 @@ class WatchedFleet:
 
         A file that is being written, or is gone only while it is being replaced, has to wait.
         """
-        before, now = self._last_look, self._look()
+        before = self._last_look
+        now = self._look()
         self._last_look = now
         settled = [
             path
@@ -44,21 +49,24 @@ class WatchedFleet:
         read = dict(self._read)
         for path in settled:
             if path in now:
-                sources[path], read[path] = open_file(path, self._options, quiet, None), now[path]
+                sources[path] = open_file(path, self._options, quiet, None)
+                read[path] = now[path]
             else:
                 sources.pop(path, None)
                 del read[path]
         # In the order of a fresh start, so that drifters get the same names.
         order = dict.fromkeys([*now, *sources])
-        self.fleet, self._read = Fleet(sources[path] for path in order if path in sources), read
+        self.fleet = Fleet(sources[path] for path in order if path in sources)
+        self._read = read
 
     def _look(self) -> dict[Path, _Stamp]:
+        """Stamp each file, together with the settings files that apply to it."""
         stamps = {}
         settings_stamp = cache(_settings_stamp)
         with suppress(InputError, OSError):
             # A file that goes during the listing spoils this look only.
             for path in files_to_read(
-                each for each in self._paths if Path(each).expanduser().exists()
+                name for name in self._paths if Path(name).expanduser().exists()
             ):
                 with suppress(OSError):
                     stamps[path] = _stamp(path) + settings_stamp(path.parent)
@@ -72,10 +80,14 @@ def _settings_stamp(folder: Path) -> _Stamp:
 
 
 def _stamp(path: Path) -> _Stamp:
+    """Give the size and the latest times of change, which differ once a file is rewritten."""
     # A Zarr store is a folder, which does not change when its arrays do.
-    statuses = [each.stat() for each in (path, *(path.glob("*/*") if path.is_dir() else ()))]
+    members = [path]
+    if path.is_dir():
+        members.extend(path.glob("*/*"))
+    statuses = [member.stat() for member in members]
     return (
-        sum(each.st_size for each in statuses),
-        max(each.st_mtime_ns for each in statuses),
-        max(each.st_ctime_ns for each in statuses),
+        sum(status.st_size for status in statuses),
+        max(status.st_mtime_ns for status in statuses),
+        max(status.st_ctime_ns for status in statuses),
     )
