@@ -32,8 +32,9 @@ def read_workbook(
                 usable.append(sheet)
             except InputError as error:
                 failures.append((sheet, error))
-        for sheet, failure in failures if usable else []:
-            report.caution(f"Sheet {sheet.title!r} was not read. {failure}")
+        if usable:
+            for sheet, failure in failures:
+                report.caution(f"Sheet {sheet.title!r} was not read. {failure}")
         # If none can be read, the largest gives the error and the preview.
         tables = [
             Table(partial(_open, sheet), f"{path.stem} {sheet.title}" if len(usable) > 1 else "")

@@ -125,11 +125,12 @@ class TableIndex:
         self.units = index["units"]
         self.flagged = index["flagged"]
         self._spans = {
-            id: tuple(Span(*span) for span in each) for id, each in index["spans"].items()
+            id: tuple(Span(*span) for span in spans) for id, spans in index["spans"].items()
         }
         return self._source(report, index["kind"])
 
     def add(self, ids: Any, columns: dict[str, Any]) -> None:
+        """Add a chunk of rows, grouped by their ids."""
         self._names = self._names or sorted({*columns, "latitude", "longitude"})
         records = np.empty(len(ids), _record_type(self._names))
         for name in self._names:
@@ -146,13 +147,14 @@ class TableIndex:
             self._move_to_disk()
 
     def _move_to_disk(self) -> None:
+        """Append the rows in memory to the draft file, as one run for each drifter."""
         try:
             if self._spill is None:
                 self._catalogue.parent.mkdir(parents=True, exist_ok=True)
                 self._spill = self._draft.open("wb")
             for id, pieces in self._held.items():
                 # Joined as bytes, since NumPy would copy them a field at a time.
-                packed = b"".join(each.view(np.uint8) for each in pieces)
+                packed = b"".join(piece.view(np.uint8) for piece in pieces)
                 records = np.frombuffer(packed, pieces[0].dtype)
                 self._note_spans(id, records)
                 self._runs[id].append((self._spill.tell(), len(records)))
@@ -167,13 +169,14 @@ class TableIndex:
 
     def _note_spans(self, id: str, records: Any) -> None:
         """Record an id's spans. With no temperature it has none, and is no drifter."""
-        time = (
-            records["time"] if "sst1" in self._names else records["time"][~np.isnan(records["sst"])]
-        )
+        time = records["time"]
+        if "sst1" not in self._names:
+            time = time[~np.isnan(records["sst"])]
         if spans := spans_of(time):
             self._spans[id] = merged((*self._spans.get(id, ()), *spans))
 
     def finish(self, report: FileReport, kind: str) -> Source:
+        """Save the index if the rows went to disk, and give a part for each drifter."""
         for id, pieces in self._held.items():
             self._note_spans(id, np.concatenate(pieces))
         if self._spill is not None:
@@ -204,8 +207,8 @@ class TableIndex:
 
     def _source(self, report: FileReport, kind: str) -> Source:
         parts = [
-            Part(each.id, each, kind, () if kind == "fitted" else self._spans[each.id])
-            for each in self._loaders()
-            if each.id in self._spans
+            Part(loader.id, loader, kind, () if kind == "fitted" else self._spans[loader.id])
+            for loader in self._loaders()
+            if loader.id in self._spans
         ]
         return Source(report, parts, flagged=self.flagged)

@@ -58,15 +58,15 @@ def _frames(
         names = [f"{name} ({unit})" if unit else name for name, unit in pairs]
         yield place, pd.DataFrame(value["rows"], columns=names)
     elif isinstance(value, dict):
-        shared = shared | {key: each for key, each in value.items() if isinstance(each, str)}
-        for key, each in value.items():
-            yield from _frames(each, f"{place}.{key}".lstrip("."), shared)
-    elif isinstance(value, list) and value and all(isinstance(each, dict) for each in value):
+        shared = shared | {key: item for key, item in value.items() if isinstance(item, str)}
+        for key, item in value.items():
+            yield from _frames(item, f"{place}.{key}".lstrip("."), shared)
+    elif isinstance(value, list) and value and all(isinstance(item, dict) for item in value):
         inner = [
             table
-            for number, each in enumerate(value, 1)
-            if any(isinstance(field, list) for field in each.values())
-            for table in _frames(each, f"{place}({number})", shared)
+            for number, item in enumerate(value, 1)
+            if any(isinstance(field, list) for field in item.values())
+            for table in _frames(item, f"{place}({number})", shared)
         ]
         yield from inner or [(place, _records(value, place, shared))]
 
@@ -75,4 +75,4 @@ def _records(records: list[dict[str, object]], place: str, shared: dict[str, str
     frame = pd.json_normalize(records)
     # A Spotter's temperatures are the "degrees" of its list "surfaceTemp".
     frame = frame.rename(columns={"degrees": place.rpartition(".")[2]})
-    return frame.assign(**{key: each for key, each in shared.items() if key not in frame})
+    return frame.assign(**{key: text for key, text in shared.items() if key not in frame})

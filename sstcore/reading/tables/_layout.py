@@ -11,6 +11,10 @@ from sstcore.reading.records import Layout, Name, Row, best_matches, is_data, ti
 WHITESPACE = " "
 # The layout is found from this many of the first rows.
 HEAD_ROWS = 300
+# A row with more cells than this is not taken for a header.
+_MOST_COLUMNS = 2000
+# The separator is judged on this many of the last lines given.
+_SEPARATOR_LINES = 60
 
 
 def split_rows(lines: Iterable[str], separator: str) -> Iterator[Row]:
@@ -30,7 +34,7 @@ def find_separator(lines: list[str]) -> str:
 
     Commas may be decimal marks.
     """
-    body = [line for line in lines if line.strip() and not line.startswith("#")][-60:]
+    body = [line for line in lines if line.strip() and not line.startswith("#")][-_SEPARATOR_LINES:]
     for separator in ("\t", ";", "|", ","):
         split = [len(row) > 1 for row in split_rows(body, separator)]
         titled = [row for row in split_rows(lines, separator) if is_header(row)]
@@ -44,7 +48,8 @@ def find_separator(lines: list[str]) -> str:
 
 
 def is_header(row: Row) -> bool:
-    if len(row) < 2 or len(row) > 2000 or is_data(row):
+    """Tell whether a row names both a time and a temperature."""
+    if len(row) < 2 or len(row) > _MOST_COLUMNS or is_data(row):
         return False
     names = [Name.parse(tidy(cell)) for cell in row]
     time = best_matches("time", names) or best_matches("year", names)
@@ -58,6 +63,7 @@ def find_layout(rows: list[Row], separator: str, file_name: str) -> Layout:
 
 
 def _plain_layout(rows: list[Row], separator: str) -> Layout:
+    """Find the header, any row of units, and the first data in a table of no known provider."""
     filled = [i for i, row in enumerate(rows) if sum(bool(cell.strip()) for cell in row) > 1]
     if not filled:
         raise InputError("It is not a table: no line has two columns, such as time,sst.")
@@ -67,7 +73,8 @@ def _plain_layout(rows: list[Row], separator: str) -> Layout:
     # A title can name a time and a temperature too; the header is the last one before the data.
     start = next((i for i in data if headers and i > headers[0]), len(rows))
     headers = [i for i in headers if i < start][-1:]
-    headers = headers or [i for i in filled if len(rows[i]) >= width and not is_data(rows[i])][:1]
+    if not headers:
+        headers = [i for i in filled if len(rows[i]) >= width and not is_data(rows[i])][:1]
     if not headers:
         names = [Name.parse(f"column {number + 1}") for number in range(width)]
         return Layout("table with no header", names, data[0], headed=False)
@@ -83,6 +90,7 @@ def _plain_layout(rows: list[Row], separator: str) -> Layout:
 
 
 def _rejoin_units(words: list[str]) -> list[str]:
+    """Put each bracketed unit back with its name, after a split on whitespace."""
     return re.findall(r"[^\s(\[]+(?:\s*[(\[][^)\]]*[)\]])?", " ".join(words))
 
 

@@ -32,7 +32,8 @@ def spread(table: Table) -> Table | None:
     with table.open() as opened:
         names, rows = _body(*opened)
         head = list(islice(rows, HEAD_ROWS))
-        if (places := _places(names, head)) is None:
+        places = _places(names, head)
+        if places is None:
             return None
         headings: dict[str, str] = {}
         for row in chain(head, rows):
@@ -57,14 +58,9 @@ def spread(table: Table) -> Table | None:
     @contextmanager
     def reopen() -> Iterator[Rows]:
         with table.open() as opened:
-            rows = _body(*opened, misfits=True)[1]
-            yield (
-                chain(
-                    [header],
-                    (spread_row(row) if len(row) == len(names) else row[:2] for row in rows),
-                ),
-                "\t",
-            )
+            _, rows = _body(*opened, misfits=True)
+            body = (spread_row(row) if len(row) == len(names) else row[:2] for row in rows)
+            yield chain([header], body), "\t"
 
     return Table(reopen, table.id)
 
@@ -73,7 +69,7 @@ def _body(
     rows: Iterator[Row | Block], separator: str, misfits: bool = False
 ) -> tuple[list[Name], Iterator[Row]]:
     """Give the columns' names and the rows under them, with those of another width if asked."""
-    plain = chain.from_iterable(each.rows() if isinstance(each, Block) else [each] for each in rows)
+    plain = chain.from_iterable(item.rows() if isinstance(item, Block) else [item] for item in rows)
     head = list(islice(plain, HEAD_ROWS))
     layout = find_layout(head, separator, "")
     header = [name.written for name in layout.names]
@@ -82,6 +78,8 @@ def _body(
 
 
 def _places(names: list[Name], head: list[Row]) -> _Places | None:
+    """Find the columns of variable, value, unit and flags, or None if there are no such."""
+
     def named(pattern: str) -> list[int]:
         return [at for at, name in enumerate(names) if re.fullmatch(pattern, name.words)]
 

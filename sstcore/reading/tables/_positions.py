@@ -42,7 +42,8 @@ class Angle:
     @classmethod
     def find(cls, roles: Roles, degrees: Column, role: str) -> "Angle":
         """Find what goes with the degrees of "latitude" or "longitude"."""
-        free, (positive, negative) = roles.free(), _SIDES[role]
+        free = roles.free()
+        positive, negative = _SIDES[role]
         parts = [column for unit in _PARTS for column in free if _is_part(column, role, unit)]
         roles.give(parts, "position", f"minutes or seconds of {degrees}")
         # A wind's direction is N or S too, so the column must be named for this or be next to it.
@@ -66,6 +67,7 @@ class Angle:
         return cls(degrees, negative, next(iter(sides), None), parts, packed)
 
     def read(self, chunk: list[Cells], report: FileReport) -> Floats:
+        """Read a chunk's coordinate as decimal degrees, positive north or east."""
         degrees, unreadable = numbers(chunk[self.degrees.place], compass=True)
         if unreadable.any():
             report.caution("Some positions cannot be read, and are taken as unknown.")
