@@ -36,6 +36,7 @@ def id_variable(dataset: Any, dimension: str | None, roles: Roles) -> str | None
 
 
 def ids_of(dataset: Any, dimension: str | None, count: int, roles: Roles) -> list[str]:
+    """List the trajectories' ids, from a variable or a global attribute, if there are any."""
     name = id_variable(dataset, dimension, roles)
     wanted = roles.options.id_column
     ids = texts(dataset[name]) if name else []

@@ -43,6 +43,8 @@ class NetcdfStore:
 
 
 class ZarrStore:
+    """A Zarr store, which is a folder."""
+
     format = "Zarr"
     group = "/"
 
@@ -56,6 +58,8 @@ class ZarrStore:
 
 
 class DatasetStore:
+    """An xarray dataset that is already in memory."""
+
     format = "xarray Dataset"
     path = Path("dataset")
     stamp = (0, 0)
@@ -95,6 +99,8 @@ def _open_zarr(path: Path, stamp: tuple[int, int]) -> "_Dataset":
 
 
 class _Attributes:
+    """Attributes that are read as netCDF4's are."""
+
     _attributes: dict[Any, Any]
 
     def __getattr__(self, name: str) -> Any:
@@ -108,7 +114,10 @@ class _Attributes:
 
 
 class _Variable(_Attributes):
-    """Times that xarray has decoded go back to numbers. Nothing is read until it is indexed."""
+    """An xarray variable that acts as a netCDF4 one.
+
+    Times that xarray has decoded go back to numbers. Nothing is read until it is indexed.
+    """
 
     def __init__(self, name: str, variable: xr.Variable) -> None:
         self._variable = variable
@@ -141,10 +150,13 @@ class _Variable(_Attributes):
 
 
 class _Dataset(_Attributes):
+    """An xarray dataset that acts as a netCDF4 one."""
+
     def __init__(self, dataset: xr.Dataset) -> None:
         self._attributes = dict(dataset.attrs)
         self.variables = {
-            str(name): _Variable(str(name), each) for name, each in dataset.variables.items()
+            str(name): _Variable(str(name), variable)
+            for name, variable in dataset.variables.items()
         }
         self.dimensions = {name: range(size) for name, size in dataset.sizes.items()}
 
