@@ -16,24 +16,27 @@ from sstcore.reading.tables import has_readings, read_frames
 
 # Customary names of a datenum. jLab's is `num`, which leaves `t` for the temperature.
 _DATENUMS = ("num", "datenum", "dnum", "dn", "mtime", "mday", "mdate", "mattime", "t")
+# A vector of such a name is a datenum only if its median is above this, in days.
+_LEAST_DATENUM = 1e5
 
 
 def read_matlab(
     path: Path, options: ReadOptions, report: FileReport, folder: Path | None
 ) -> Source:
     variables = load_variables(path)
-    if not (source := read_elipot(variables, path, options, report)):
-        found = dict(_frames(variables, ""))
+    source = read_elipot(variables, path, options, report)
+    if not source:
+        frames = dict(_frames(variables, ""))
         if _holds_objects(variables) and not any(
-            has_readings(each, options) for each in found.values()
+            has_readings(frame, options) for frame in frames.values()
         ):
             raise InputError(
                 "It holds a datetime or a table, which only MATLAB can open. Save plain vectors, "
                 "with the times as datenum(time)."
             )
-        if not found:
+        if not frames:
             raise InputError("It holds no vectors of equal length for time and temperature.")
-        source = read_frames(found, path, options, report, folder)
+        source = read_frames(frames, path, options, report, folder)
     report.format = "MATLAB"
     return source
 
@@ -45,43 +48,44 @@ def _frames(value: Any, place: str) -> Iterator[tuple[str, pd.DataFrame]]:
             yield from _frames(item, f"{place}({number})")
     if not isinstance(value, dict):
         return
-    cells = [each for each in value.values() if _is_cells(each)]
+    cells = [field for field in value.values() if _is_cells(field)]
     if cells:
         # A cell for each drifter, with a plain vector for what each has only one of.
         count = Counter(map(len, cells)).most_common(1)[0][0]
-        listed = {name: each for name, each in value.items() if _length(each) == count}
+        listed = {name: field for name, field in value.items() if _length(field) == count}
         yield from _frames(
-            [{name: each[i] for name, each in listed.items()} for i in range(count)], place
+            [{name: field[i] for name, field in listed.items()} for i in range(count)], place
         )
     elif len((frame := _frame(value)).columns) > 1:
         yield place, frame
-    for name, each in value.items():
-        yield from _frames(each, f"{place}.{name}".lstrip("."))
+    for name, field in value.items():
+        yield from _frames(field, f"{place}.{name}".lstrip("."))
 
 
 def _is_cells(value: Any) -> bool:
     return isinstance(value, list) and any(
-        isinstance(each, np.ndarray) and each.size > 1 for each in value
+        isinstance(cell, np.ndarray) and cell.size > 1 for cell in value
     )
 
 
 def _length(value: Any) -> int:
-    vector = isinstance(value, np.ndarray) and value.ndim == 1 and value.dtype.kind in "fiub"
-    return (
-        len(value)
-        if vector or (isinstance(value, list) and value and not isinstance(value[0], dict))
-        else 0
-    )
+    """Give the length of a numeric vector or a list of plain values, and 0 for anything else."""
+    if isinstance(value, np.ndarray) and value.ndim == 1 and value.dtype.kind in "fiub":
+        return len(value)
+    if isinstance(value, list) and value and not isinstance(value[0], dict):
+        return len(value)
+    return 0
 
 
 def _frame(fields: dict[str, Any]) -> pd.DataFrame:
-    lengths = Counter(length for each in fields.values() if (length := _length(each)) > 1)
+    """Make a table of the fields that are as long as the temperature, or as most others."""
+    lengths = Counter(length for field in fields.values() if (length := _length(field)) > 1)
     if not lengths:
         return pd.DataFrame()
     names = [Name.parse(name) for name in fields]
     temperatures = [_length(list(fields.values())[at]) for at in best_matches("sst", names)]
-    count = next((each for each in temperatures if each > 1), lengths.most_common(1)[0][0])
-    frame = pd.DataFrame({name: each for name, each in fields.items() if _length(each) == count})
+    count = next((size for size in temperatures if size > 1), lengths.most_common(1)[0][0])
+    frame = pd.DataFrame({name: field for name, field in fields.items() if _length(field) == count})
     for role in ("id", "latitude", "longitude"):
         for at in best_matches(role, names)[:1]:
             single = fields[names[at].written]
@@ -94,12 +98,16 @@ def _frame(fields: dict[str, Any]) -> pd.DataFrame:
             name
             for key in _DATENUMS
             for name in frame
-            if name.lower() == key and frame[name].median() > 1e5
+            if name.lower() == key and frame[name].median() > _LEAST_DATENUM
         ]
         frame = frame.rename(columns=dict.fromkeys(dated[:1], "time"))
     return frame
 
 
 def _holds_objects(value: Any) -> bool:
-    items = value.values() if isinstance(value, dict) else value if isinstance(value, list) else ()
-    return value is OPAQUE or any(map(_holds_objects, items))
+    """Tell whether anything inside is an object that only MATLAB can open."""
+    if isinstance(value, dict):
+        return any(map(_holds_objects, value.values()))
+    if isinstance(value, list):
+        return any(map(_holds_objects, value))
+    return value is OPAQUE

@@ -10,6 +10,8 @@ from sstcore.basics import InputError
 
 # What stands for a datetime, table or other object, which only MATLAB can unpack.
 OPAQUE = object()
+# Structures and cells are followed to this depth.
+_DEEPEST_NESTING = 8
 
 
 def load_variables(path: Path) -> dict[str, Any]:
@@ -19,35 +21,37 @@ def load_variables(path: Path) -> dict[str, Any]:
     from scipy.io import loadmat, matlab  # Slow to import.
 
     try:
-        found = loadmat(path, squeeze_me=True)
+        variables = loadmat(path, squeeze_me=True)
     except (matlab.MatReadError, NotImplementedError) as error:
         raise InputError(f"It is a damaged or cut MATLAB file ({error}). Copy it again.") from None
-    return {name: _from_scipy(value) for name, value in found.items() if name[:2] != "__"}
+    return {name: _from_scipy(value) for name, value in variables.items() if name[:2] != "__"}
 
 
 def _from_scipy(value: Any) -> Any:
+    """Convert a value that SciPy loaded, from a file older than version 7.3."""
     if type(value).__name__ in ("MatlabOpaque", "MatlabObject", "MatlabFunction"):
         return OPAQUE
     array = np.asarray(value)
     if fields := array.dtype.names:
-        items = [{name: _from_scipy(each[name]) for name in fields} for each in array.ravel()]
+        items = [{name: _from_scipy(element[name]) for name in fields} for element in array.ravel()]
         return items[0] if len(items) == 1 else items
     if array.dtype.kind == "O":
-        items = [_from_scipy(each) for each in array.ravel()]
+        items = [_from_scipy(element) for element in array.ravel()]
         return items[0] if len(items) == 1 else items
     return array.tolist() if array.dtype.kind == "U" else array
 
 
 def _from_hdf5(file: Any, item: Any, depth: int = 0) -> Any:
-    if depth > 8 or item.attrs.get("MATLAB_object_decode"):
+    """Convert a group or dataset of a version 7.3 file, which is HDF5."""
+    if depth > _DEEPEST_NESTING or item.attrs.get("MATLAB_object_decode"):
         return OPAQUE
     if isinstance(item, h5py.Group):
-        fields = {name: _from_hdf5(file, each, depth + 1) for name, each in item.items()}
+        fields = {name: _from_hdf5(file, field, depth + 1) for name, field in item.items()}
         # In an array of structures, each field is a classless list with an item for each.
         shared = [
-            each
-            for each in item.values()
-            if getattr(each, "dtype", None) == "O" and "MATLAB_class" not in each.attrs
+            field
+            for field in item.values()
+            if getattr(field, "dtype", None) == "O" and "MATLAB_class" not in field.attrs
         ]
         if fields and len(shared) == len(fields) and shared[0].size > 1:
             return [
