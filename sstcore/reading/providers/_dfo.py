@@ -9,6 +9,7 @@ _NOT_AT_SEA = ("2", "3", "4", "5")
 
 
 def layout_of(rows: list[Row], separator: str, file_name: str) -> Layout | None:
+    """Give the layout of a DFO drifter file, or None if the rows are not one."""
     lines = [separator.join(row).strip() for row in rows]
     if (
         not any(line.startswith("*IOS HEADER") for line in lines[:5])
@@ -43,9 +44,11 @@ def _table(header: list[str], title: str) -> list[list[str]]:
 
 
 def _field(header: list[str], section: str, name: str) -> str:
+    """Read a named value from one section of the header, without its comment."""
     inside = False
     for line in header:
-        inside = line == f"*{section}" if line.startswith("*") else inside
+        if line.startswith("*"):
+            inside = line == f"*{section}"
         key, _, value = line.partition(":")
         if inside and key.strip() == name:
             return value.partition("!")[0].strip()

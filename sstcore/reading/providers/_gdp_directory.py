@@ -13,22 +13,25 @@ _LINE = re.compile(rf"\s*(\d+)\s.*?{_DATE}\s+\S+\s+\S+\s+{_DATE}\s+\S+\s+\S+\s+{
 
 
 def is_directory(lines: list[str]) -> bool:
+    """Tell whether a file's first lines are those of a GDP directory."""
     return any(_LINE.match(line) for line in lines[:20])
 
 
 def read_directory(lines: Iterable[str], report: FileReport) -> Source:
+    """Read each drifter's dates of deployment, death and drogue loss."""
     report.format = "GDP directory"
     lives: dict[str, list[Life]] = {}
     for line in filter(str.strip, lines):
         try:
-            if not (found := _LINE.match(line)):
+            match = _LINE.match(line)
+            if not match:
                 raise ValueError(line)
-            start, end, drogue = (_moment(text) for text in found.groups()[1:4])
+            start, end, drogue = (_moment(text) for text in match.groups()[1:4])
         except ValueError:
             report.skip("not a directory line")
             continue
         # For a drifter still alive, the end is only when the directory was last updated.
-        lives.setdefault(found[1], []).append(Life(start, end if int(found[5]) else None, drogue))
+        lives.setdefault(match[1], []).append(Life(start, end if int(match[5]) else None, drogue))
     report.assume(f"Gives deployment, death and drogue loss for {len(lives):,} drifters.")
     return Source(report, lives=lives)
 

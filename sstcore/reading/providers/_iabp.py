@@ -21,6 +21,7 @@ _MEANINGS = {
 
 
 def layout_of(rows: list[Row], separator: str, file_name: str) -> Layout | None:
+    """Give the layout of an IABP table, or None if the rows are not one."""
     filled = [i for i, row in enumerate(rows) if "".join(row).strip()]
     if not filled:
         return None
@@ -40,7 +41,7 @@ def layout_of(rows: list[Row], separator: str, file_name: str) -> Layout | None:
 
 
 def _fits(rows: list[Row]) -> bool:
-    """With no header, the hour must agree with the fraction of the day of the year."""
+    """Recognise rows with no header: the hour agrees with the day of the year's fraction."""
     fitting = [
         row
         for row in rows
@@ -62,7 +63,8 @@ def _times(row: Row) -> Row:
         year, hour, minute, day, fix_day = (
             float(normalize("NFKC", tidy(cell)).replace(",", ".")) for cell in row[1:6]
         )
-        eve, clock = datetime(int(year) - 1, 12, 31), (hour + minute / 60) / 24
+        eve = datetime(int(year) - 1, 12, 31)
+        clock = (hour + minute / 60) / 24
         whole = round(day - clock) if day % 1 or clock > 0.998 else math.floor(day)
         time = eve + timedelta(days=whole, hours=hour, minutes=minute)
         if not (1 <= day < 368 and 0 <= clock <= 1):

@@ -20,6 +20,7 @@ _UNITS = {"WTMP": "degC", "OTMP": "degC", "ATMP": "degC", "PRES": "hPa", "BAR": 
 
 
 def layout_of(rows: list[Row], separator: str, file_name: str) -> Layout | None:
+    """Give the layout of an NDBC text file, or None if the rows are not one."""
     at = next((i for i, row in enumerate(rows) if "".join(row).strip()), None)
     header = [] if at is None else [cell.strip() for cell in rows[at]]
     if at is None or not re.match(r"#?(YY|YYYY) MM DD hh", " ".join(header)):
