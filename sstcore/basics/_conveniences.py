@@ -4,10 +4,10 @@ from html import escape
 
 
 class Summarised:
-    """Shows `_summary` as lines in a terminal, and as a table in a notebook."""
+    """A base class that shows `_summary` as lines in a terminal, and as a table in a notebook."""
 
     def _summary(self) -> tuple[str, dict[str, str]]:
-        """A title, and facts by name."""
+        """Return a title, and facts by name."""
         raise NotImplementedError
 
     def __repr__(self) -> str:

@@ -1,5 +1,7 @@
 """One drifter's Level-1 record."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -20,28 +22,46 @@ if TYPE_CHECKING:
 
 
 def is_simulated(id: str) -> bool:
+    """Tell whether an id is that of a simulated drifter."""
     return id.lower().startswith("simulated")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Drifter(Summarised):
-    """A drifter's observations, sorted by time and free of fill values.
+    """One drifter's observations, sorted by time and free of fill values.
 
-    Attributes:
-        id: The drifter's name, always text.
-        time: datetime64, UTC.
-        sst: °C.
-        latitude: Degrees north; NaN where unknown.
-        longitude: Degrees east, -180 to 180; NaN where unknown.
-        drogue_lost: When the drogue came off, if it did and that is known.
-        drogue_known: Whether the source says anything of the drogue.
-        published: The estimates and flags of a file that was already fitted.
-        files: The files that it was read from.
-        skipped: How many of its rows were left out on loading, by reason.
-        flagged: The `sst` that was left out for the provider's flags, on its own `time`.
-        sensors: Any of `battery`, `submergence`, `air_pressure` and `air_temperature` that the
-            file has, on their own `time` and in the file's units.
-        cautions: Sentences on what is odd about its times or positions.
+    Get one from `sstcore.read`, `sstcore.simulate` or `Drifter.from_arrays`. Its arrays are
+    read-only.
+
+    Attributes
+    ----------
+    id : str
+        The drifter's name.
+    time : numpy.ndarray
+        The time of each observation, as datetime64 in UTC.
+    sst : numpy.ndarray
+        Sea surface temperature, in °C.
+    latitude : numpy.ndarray
+        Degrees north, or NaN where unknown.
+    longitude : numpy.ndarray
+        Degrees east, from -180 to 180, or NaN where unknown.
+    drogue_lost : numpy.datetime64 or None
+        When the drogue came off, if it did and that is known.
+    drogue_known : bool
+        Whether the source says anything of the drogue.
+    published : xarray.Dataset or None
+        The estimates and flags of a file that was already fitted.
+    files : tuple of pathlib.Path
+        The files that it was read from.
+    skipped : mapping of str to int
+        How many of its rows were left out on loading, by reason.
+    flagged : xarray.Dataset or None
+        The `sst` that was left out for the provider's flags, on its own `time`.
+    sensors : xarray.Dataset or None
+        Any of `battery`, `submergence`, `air_pressure` and `air_temperature` that the file has,
+        on their own `time` and in the file's units.
+    cautions : tuple of str
+        Sentences on what is odd about its times or positions.
     """
 
     id: str
@@ -72,21 +92,57 @@ class Drifter(Summarised):
         latitude: ArrayLike | None = None,
         longitude: ArrayLike | None = None,
     ) -> Self:
-        """Make a drifter from arrays in any order, dropping rows with no time or temperature."""
-        times, values = as_times(time), as_temperatures(sst)
-        north, east = (
-            np.full(len(times), np.nan) if degrees is None else np.ma.filled(degrees, np.nan)
-            for degrees in (latitude, longitude)
-        )
-        lengths = [len(column) for column in (times, values, north, east)]
+        """Make a drifter from arrays, sorting them and dropping rows with no time or SST.
+
+        Parameters
+        ----------
+        id : str
+            The drifter's name.
+        time : array_like
+            Dates in any order. Those with no zone are taken as UTC.
+        sst : array_like
+            Temperatures in °C. NaN, masked values and fills such as -1e34 count as missing.
+        latitude, longitude : array_like, optional
+            Degrees north and east. A position is unknown if either is missing, or if it is
+            beyond ±90° north or ±360° east.
+
+        Returns
+        -------
+        Drifter
+            The observations in order of time.
+
+        Raises
+        ------
+        InputError
+            If the arrays differ in length, or the times or temperatures cannot be read.
+
+        Examples
+        --------
+        >>> import sstcore
+        >>> time = ["2021-03-01 13:00", "2021-03-01 12:00"]
+        >>> sstcore.Drifter.from_arrays("buoy", time, [18.5, 18.25]).sst.tolist()
+        [18.25, 18.5]
+        """
+        times = as_times(time)
+        temperatures = as_temperatures(sst)
+        north = _degrees_or_nan(latitude, len(times))
+        east = _degrees_or_nan(longitude, len(times))
+        lengths = [len(column) for column in (times, temperatures, north, east)]
         if len(set(lengths)) > 1:
             raise InputError(f"Time, SST, latitude and longitude differ in length: {lengths}.")
-        rows = np.flatnonzero(is_present(times, values))
+
+        rows = np.flatnonzero(is_present(times, temperatures))
         rows = rows[np.argsort(times[rows], kind="stable")]
-        north, east = np.asarray(north, float)[rows], np.asarray(east, float)[rows]
+        north = np.asarray(north, float)[rows]
+        east = np.asarray(east, float)[rows]
         known = (np.abs(north) <= 90) & (np.abs(east) <= 360)
-        north, east = np.where(known, north, np.nan), np.where(known, east, np.nan)
-        return cls(str(id), times[rows], values[rows], north, wrap_longitude(east))
+        return cls(
+            id=str(id),
+            time=times[rows],
+            sst=temperatures[rows],
+            latitude=np.where(known, north, np.nan),
+            longitude=wrap_longitude(np.where(known, east, np.nan)),
+        )
 
     @property
     def simulated(self) -> bool:
@@ -94,7 +150,18 @@ class Drifter(Summarised):
         return is_simulated(self.id)
 
     def select(self, rows: Mask) -> Self:
-        """The same drifter with only the observations where `rows` is true."""
+        """Keep only some of the observations.
+
+        Parameters
+        ----------
+        rows : numpy.ndarray of bool
+            One value for each observation, true for those to keep.
+
+        Returns
+        -------
+        Drifter
+            A new drifter, which differs only in its times, temperatures and positions.
+        """
         return replace(
             self,
             time=self.time[rows],
@@ -104,30 +171,65 @@ class Drifter(Summarised):
         )
 
     def fit(
-        self, parameters: "Parameters | None" = None, resolution: float | None = None
-    ) -> "FitResult":
-        """As `sstcore.fit`, with its `Parameters`. The `FitResult` knows this drifter."""
+        self, parameters: Parameters | None = None, resolution: float | None = None
+    ) -> FitResult:
+        """Estimate this drifter's SST at each hour, and at each observation.
+
+        This is `sstcore.fit` on its times and temperatures. The result also knows the drifter,
+        so its plots and daily values can use the positions. QC decisions are not applied.
+
+        Parameters
+        ----------
+        parameters : Parameters, optional
+            The settings of the fit. By default, those of Elipot et al. (2022).
+        resolution : float, optional
+            The sensor's step, in °C. By default it is estimated from the data.
+
+        Returns
+        -------
+        FitResult
+            The estimates, with their standard errors and flags.
+
+        Raises
+        ------
+        InputError
+            If there are fewer than two observations, the temperature never varies, or a
+            setting is invalid.
+
+        Examples
+        --------
+        >>> import sstcore
+        >>> drifter = sstcore.simulate(days=5).drifter
+        >>> drifter.fit().hourly.sst.dims
+        ('time',)
+        """
         # Imported here, since fitting imports this class.
         from sstcore.fitting import fit_record
 
         return fit_record(self, parameters, resolution)
 
     def to_xarray(self) -> xr.Dataset:
-        """A copy of the observations, as a CF trajectory."""
+        """Copy the observations into a CF trajectory.
+
+        Returns
+        -------
+        xarray.Dataset
+            `sst` in °C along `time`, with the coordinates `id`, `latitude` and `longitude`.
+            The attribute `drogue_lost` gives that time, if it is known.
+        """
         sst = {"standard_name": "sea_surface_temperature", "units": "degree_Celsius"}
-        positions = {
-            name: ("time", getattr(self, name).copy(), {"standard_name": name, "units": units})
-            for name, units in (("latitude", "degrees_north"), ("longitude", "degrees_east"))
+        latitude = {"standard_name": "latitude", "units": "degrees_north"}
+        longitude = {"standard_name": "longitude", "units": "degrees_east"}
+        coordinates = {
+            "time": self.time.copy(),
+            "id": ((), self.id, {"cf_role": "trajectory_id"}),
+            "latitude": ("time", self.latitude.copy(), latitude),
+            "longitude": ("time", self.longitude.copy(), longitude),
         }
         attributes = {"featureType": "trajectory"}
         if self.drogue_lost is not None:
             attributes["drogue_lost"] = f"{format_time(self.drogue_lost, 's')} UTC"
-        return xr.Dataset(
-            {"sst": ("time", self.sst.copy(), sst)},
-            {"time": self.time.copy(), "id": ((), self.id, {"cf_role": "trajectory_id"})}
-            | positions,
-            attributes,
-        )
+        return xr.Dataset({"sst": ("time", self.sst.copy(), sst)}, coordinates, attributes)
 
     def _summary(self) -> tuple[str, dict[str, str]]:
         facts = {"observations": f"{len(self.time):,}"}
@@ -136,39 +238,65 @@ class Drifter(Summarised):
             facts["SST"] = (
                 f"median {np.median(self.sst):.2f} °C, {self.sst.min():.2f} to {self.sst.max():.2f}"
             )
-            fixes = np.flatnonzero(~np.isnan(self.latitude))
-            ends = [
-                _place(self.latitude[at], self.longitude[at]) for at in (*fixes[:1], *fixes[-1:])
-            ]
-            facts["track"] = " to ".join(ends) or "no positions"
+            facts["track"] = self._describe_track()
         if self.drogue_lost is not None:
             facts["drogue lost"] = f"{format_time(self.drogue_lost)} UTC"
-        if skipped := [f"{count:,} ({why})" for why, count in self.skipped.items() if count]:
+        skipped = [f"{count:,} ({reason})" for reason, count in self.skipped.items() if count]
+        if skipped:
             facts["left out"] = "; ".join(skipped)
         if self.cautions:
             facts["cautions"] = " ".join(self.cautions)
         return f"Drifter {self.id}", facts
 
-    def position_at(self, times: TimesLike) -> tuple[Floats, Floats]:
-        """Latitude and longitude, interpolated linearly, across the date line too.
+    def _describe_track(self) -> str:
+        """Give the first and last known positions in words."""
+        fixes = np.flatnonzero(~np.isnan(self.latitude))
+        if not len(fixes):
+            return "no positions"
+        ends = fixes[[0, -1]]
+        return " to ".join(map(_format_position, self.latitude[ends], self.longitude[ends]))
 
-        Times before the first position or after the last get NaN.
+    def position_at(self, times: TimesLike) -> tuple[Floats, Floats]:
+        """Interpolate the position linearly, across the date line too.
+
+        Parameters
+        ----------
+        times : array_like
+            Dates in any order. Those with no zone are taken as UTC.
+
+        Returns
+        -------
+        latitude, longitude : numpy.ndarray
+            Degrees north, and degrees east from -180 to 180. Both are NaN before the first
+            known position and after the last.
+
+        Raises
+        ------
+        InputError
+            If the times cannot be read as dates.
         """
-        at, known = as_times(times).astype(np.float64), ~np.isnan(self.latitude)
+        targets = as_times(times).astype(np.float64)
+        known = ~np.isnan(self.latitude)
         if not known.any():
-            return np.full(len(at), np.nan), np.full(len(at), np.nan)
-        fixes = self.time[known].astype(np.float64)
-        north, east = (
-            np.interp(at, fixes, degrees, left=np.nan, right=np.nan)
-            for degrees in (self.latitude[known], np.unwrap(self.longitude[known], period=360))
-        )
+            return np.full(len(targets), np.nan), np.full(len(targets), np.nan)
+        fix_times = self.time[known].astype(np.float64)
+        unwrapped = np.unwrap(self.longitude[known], period=360)
+        north = np.interp(targets, fix_times, self.latitude[known], left=np.nan, right=np.nan)
+        east = np.interp(targets, fix_times, unwrapped, left=np.nan, right=np.nan)
         return north, wrap_longitude(east)
 
 
-def _place(north: float, east: float) -> str:
-    return (
-        f"{abs(north):.2f}°{'S' if north < 0 else 'N'} {abs(east):.2f}°{'W' if east < 0 else 'E'}"
-    )
+def _degrees_or_nan(degrees: ArrayLike | None, count: int) -> np.ndarray:
+    """Put NaN for masked values, or give `count` NaNs if there are no values."""
+    if degrees is None:
+        return np.full(count, np.nan)
+    return np.ma.filled(degrees, np.nan)
+
+
+def _format_position(north: float, east: float) -> str:
+    north_or_south = "S" if north < 0 else "N"
+    east_or_west = "W" if east < 0 else "E"
+    return f"{abs(north):.2f}°{north_or_south} {abs(east):.2f}°{east_or_west}"
 
 
 def wrap_longitude(east: Floats) -> Floats:

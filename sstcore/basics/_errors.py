@@ -2,7 +2,20 @@
 
 
 class InputError(ValueError):
-    """Data or a setting that cannot be used. The message names the cause and the cure."""
+    """Data or a setting that cannot be used.
+
+    Every mistake of a user's raises this subclass of `ValueError`. Its message names the cause
+    and the cure, and can be shown as it is.
+
+    Examples
+    --------
+    >>> import sstcore
+    >>> try:
+    ...     sstcore.Parameters(order=7)
+    ... except sstcore.InputError as error:
+    ...     print(error)
+    order must be a whole number from 0 to 3, not 7.
+    """
 
 
 class ChoiceNeeded(InputError):

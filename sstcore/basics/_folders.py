@@ -6,9 +6,10 @@ import platformdirs
 
 
 def cache_folder(name: str) -> Path:
-    """For what can be made again."""
+    """Give the path of a folder in the user's cache, for what can be made again."""
     return platformdirs.user_cache_path("sstcore") / name
 
 
 def default_decisions() -> Path:
+    """Give the path of the user's own file of QC decisions."""
     return platformdirs.user_data_path("sstcore") / "decisions.sqlite"

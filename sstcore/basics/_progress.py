@@ -2,16 +2,18 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any
 
 from tqdm import tqdm
 
 # Called with how much is done and how much there is (0 if unknown).
 Progress = Callable[[int, int], None]
 
+# Quick work shows no bar.
+_BAR_DELAY_SECONDS = 2
+
 
 def quiet(done: int, total: int) -> None:
-    pass
+    """Ignore a report of progress."""
 
 
 @contextmanager
@@ -21,8 +23,14 @@ def progress_bar(label: str, unit: str, given: Progress | None = None) -> Iterat
         yield given
         return
     # `disable=None` draws on a terminal only, and keeps logs and pipes clean.
-    style: dict[str, Any] = {"delay": 2, "leave": False, "disable": None}
-    with tqdm(desc=label, unit=unit, unit_scale=unit == "B", **style) as bar:
+    with tqdm(
+        desc=label,
+        unit=unit,
+        unit_scale=unit == "B",
+        delay=_BAR_DELAY_SECONDS,
+        leave=False,
+        disable=None,
+    ) as bar:
 
         def report(done: int, total: int) -> None:
             bar.total = total or None

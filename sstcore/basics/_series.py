@@ -13,7 +13,8 @@ _FILL_MAGNITUDE = 1e9
 
 def clean_series(time: TimesLike, sst: ArrayLike) -> tuple[Times, Floats]:
     """Drop missing values and sort by time, keeping the order of equal times."""
-    times, values = as_times(time), as_temperatures(sst)
+    times = as_times(time)
+    values = as_temperatures(sst)
     if len(times) != len(values):
         raise InputError(
             f"There are {len(times)} times but {len(values)} temperatures. Give one of each."
@@ -35,16 +36,18 @@ def clean_series(time: TimesLike, sst: ArrayLike) -> tuple[Times, Floats]:
 
 
 def is_present(times: Times, sst: Floats) -> Mask:
+    """Tell which rows have both a time and a temperature that is not a fill."""
     return ~np.isnat(times) & (np.abs(sst) < _FILL_MAGNITUDE)
 
 
 def as_temperatures(sst: ArrayLike) -> Floats:
+    """Convert temperatures to one row of floats, with NaN for those that are missing."""
     if isinstance(sst, np.ma.MaskedArray):
         sst = np.where(np.ma.getmaskarray(sst), np.nan, sst.data)
     array = np.atleast_1d(np.asarray(sst))
     if array.ndim != 1:
         raise InputError(f"Temperatures must be one-dimensional, not of shape {array.shape}.")
-    if array.dtype.kind in "Mmcb":
+    if array.dtype.kind in "Mmcb":  # Dates, durations, complex numbers and booleans.
         raise InputError(f"Temperatures must be numbers in °C, not {array.dtype}.")
     if array.dtype.kind == "O":
         array = np.where(pd.isna(array), np.nan, array)

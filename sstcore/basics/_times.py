@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from datetime import date
-from typing import Any
+from typing import Literal, overload
 
 import numpy as np
 import pandas as pd
@@ -24,6 +24,8 @@ TIME = np.dtype("datetime64[us]")
 HOUR = np.timedelta64(1, "h")
 DAY = np.timedelta64(1, "D")
 
+# Longer numbers, such as 20210301, can be ISO 8601 dates.
+_NUMBER_AS_TEXT = re.compile(r"\s*[-+]?\d{1,7}(\.\d*)?\s*")
 _BARE_NUMBERS = (
     "Times are bare numbers, which have no unit or epoch. Pass dates, for example "
     "pandas.to_datetime(days, unit='D', origin='1970-01-01')."
@@ -43,7 +45,7 @@ def as_times(values: TimesLike) -> Times:
         raise InputError(f"Times must be one-dimensional, not of shape {array.shape}.")
     if array.dtype.kind == "M" or array.size == 0:
         return array.astype(TIME)
-    if array.dtype.kind not in "OUS":
+    if array.dtype.kind not in "OUS":  # Objects, text and bytes.
         raise InputError(_BARE_NUMBERS)
     return _parse_objects(array.astype(str) if array.dtype.kind == "S" else array)
 
@@ -56,12 +58,13 @@ def as_time(value: TimeLike) -> np.datetime64:
     return time
 
 
-def _parse_objects(array: NDArray[Any]) -> Times:
+def _parse_objects(array: NDArray[np.object_ | np.str_]) -> Times:
+    """Convert date objects and ISO 8601 text to UTC, refusing bare numbers."""
     items = pd.Series(array, dtype=object)
     for item in items.dropna():
         if isinstance(item, int | float | np.number):
             raise InputError(_BARE_NUMBERS)
-        if isinstance(item, str) and re.fullmatch(r"\s*[-+]?\d{1,7}(\.\d*)?\s*", item):
+        if isinstance(item, str) and _NUMBER_AS_TEXT.fullmatch(item):
             raise InputError(_BARE_NUMBERS)
     # cftime dates, which netCDF4 and xarray return, print as ISO 8601.
     items = items.map(
@@ -77,11 +80,17 @@ def _parse_objects(array: NDArray[Any]) -> Times:
     return parsed.dt.tz_convert(None).to_numpy().astype(TIME)
 
 
-def days_between(start: Any, end: Any) -> Any:
+@overload
+def days_between(start: np.datetime64, end: np.datetime64) -> float: ...
+@overload
+def days_between(start: np.datetime64 | Times, end: Times) -> Floats: ...
+@overload
+def days_between(start: Times, end: np.datetime64) -> Floats: ...
+def days_between(start: np.datetime64 | Times, end: np.datetime64 | Times) -> float | Floats:
     """Return `end - start` in days."""
     return (end - start) / DAY
 
 
-def format_time(time: np.datetime64, unit: Any = "m") -> str:
+def format_time(time: np.datetime64, unit: Literal["D", "h", "m", "s", "ms", "us"] = "m") -> str:
     """Write a time as people read it, such as ``2021-03-01 12:00``."""
     return str(np.datetime_as_string(time, unit)).replace("T", " ")
