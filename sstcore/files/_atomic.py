@@ -14,11 +14,12 @@ from sstcore.basics import InputError
 
 
 def check_target(path: Path, inputs: Iterable[Path]) -> None:
+    """Refuse a path that is a folder, is in no folder, or is one of the inputs."""
     if path.is_dir():
         raise InputError(f"{path} is a folder. Give a file's name.")
     if not path.parent.is_dir():
         raise InputError(f"The folder {path.parent} does not exist. Make it first.")
-    if path.exists() and any(each.exists() and path.samefile(each) for each in inputs):
+    if path.exists() and any(source.exists() and path.samefile(source) for source in inputs):
         raise InputError(f"{path} is one of the inputs. Write to another name.")
 
 
@@ -50,6 +51,7 @@ def replacing(
 
 
 def _sync(path: Path) -> None:
+    """Force a file's content onto the disk."""
     with path.open("rb+") as file:
         os.fsync(file.fileno())
         if sys.platform == "darwin":
@@ -61,7 +63,11 @@ def _sync(path: Path) -> None:
 
 
 def _cause(error: Exception, draft: Path) -> str:
-    """The NetCDF library calls a full disk "Permission denied" or "HDF error", so try it again."""
+    """Say why a write failed.
+
+    The NetCDF library calls a full disk "Permission denied" or "HDF error", so a plain write is
+    tried to learn the real cause.
+    """
     if draft.exists():
         try:
             with draft.open("ab") as file:
@@ -74,5 +80,6 @@ def _cause(error: Exception, draft: Path) -> str:
 
 
 def is_abandoned(draft: Path) -> bool:
-    """Whether the process that was writing this draft has gone."""
-    return not psutil.pid_exists(int(draft.name.split(".")[-3]))
+    """Tell whether the process that was writing this draft has gone."""
+    process_id = draft.name.split(".")[-3]  # As `replacing` names it.
+    return not psutil.pid_exists(int(process_id))

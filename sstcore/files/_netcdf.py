@@ -18,14 +18,15 @@ from sstcore.basics import Floats, InputError
 # The NetCDF library is not thread-safe.
 LOCK = threading.RLock()
 _DAMAGED = "It is a damaged or cut NetCDF file ({}). Download or copy it again."
-
+# A larger value is a fill, whether or not the file declares it.
+_FILL_MAGNITUDE = 1e30
 
 _thread = threading.local()
 
 
 @contextmanager
 def keeping_open() -> Iterator[None]:
-    """Within this block, the file that this thread read last stays open, with its chunk cache."""
+    """Keep open the file that this thread read last, with its chunk cache, within this block."""
     _thread.kept = {}
     try:
         yield
@@ -54,7 +55,8 @@ def open_netcdf(path: Path) -> Iterator[Any]:
         raise InputError(_DAMAGED.format(getattr(error, "strerror", None) or error)) from None
 
 
-def _open(path: Path) -> Any:
+def _open(path: Path) -> netCDF4.Dataset:
+    """Open a file for reading raw values, with no masking or scaling."""
     try:
         dataset = netCDF4.Dataset(path)
     except (OSError, UnicodeError):
@@ -77,8 +79,9 @@ def netcdf_target(path: Path) -> Iterator[Path]:
         return
     # On Windows, a user whose name is not ASCII has a temporary folder that is not either.
     places = (tempfile.gettempdir(), *(os.environ.get(name) for name in ("PUBLIC", "ProgramData")))
-    usable = (each for each in places if each and each.isascii() and os.access(each, os.W_OK))
-    if (place := next(usable, None)) is None:
+    usable = (place for place in places if place and place.isascii() and os.access(place, os.W_OK))
+    place = next(usable, None)
+    if place is None:
         raise InputError(f"NetCDF needs a folder with an ASCII name, unlike {path.parent}.")
     with tempfile.TemporaryDirectory(dir=place) as folder:
         yield Path(folder) / "draft.nc"
@@ -94,11 +97,14 @@ def _can_create(path: Path) -> bool:
     return True
 
 
-def check_complete(path: Path, dataset: Any) -> None:
-    """The library reads the missing end of a classic-format file as zeros, without complaint."""
+def check_complete(path: Path, dataset: netCDF4.Dataset) -> None:
+    """Refuse a classic-format file that was cut short.
+
+    The library would read its missing end as zeros, without complaint.
+    """
     if not dataset.data_model.startswith("NETCDF3"):
         return
-    needed = sum(each.size * each.dtype.itemsize for each in dataset.variables.values())
+    needed = sum(variable.size * variable.dtype.itemsize for variable in dataset.variables.values())
     complete = path.stat().st_size > needed
     if complete and dataset.data_model != "NETCDF3_64BIT_DATA":
         from scipy.io import netcdf_file  # Slow to import, and seldom needed.
@@ -111,18 +117,20 @@ def check_complete(path: Path, dataset: Any) -> None:
         raise InputError(_DAMAGED.format("it is shorter than its header says"))
 
 
-def attribute(holder: Any, name: str) -> str:
+def attribute(holder: object, name: str) -> str:
+    """Read an attribute of a file or a variable as text, which is empty if there is none."""
     return str(getattr(holder, name, "")).strip()
 
 
-def declared_numbers(variable: Any, name: str) -> list[float]:
-    """An attribute's numbers, which some providers write as text such as "-1.e+34f"."""
-    found = []
+def declared_numbers(variable: object, name: str) -> list[float]:
+    """Read an attribute's numbers, which some providers write as text such as "-1.e+34f"."""
+    declared = []
     for value in np.atleast_1d(getattr(variable, name, [])):
-        for item in value.replace(",", " ").split() if isinstance(value, str) else [value]:
+        items = value.replace(",", " ").split() if isinstance(value, str) else [value]
+        for item in items:
             with suppress(ValueError, TypeError):
-                found.append(float(item.rstrip("fFb") if isinstance(item, str) else item))
-    return found
+                declared.append(float(item.rstrip("fFb") if isinstance(item, str) else item))
+    return declared
 
 
 def numbers(variable: Any, raw: Any, bounded: bool = False) -> Floats:
@@ -143,14 +151,11 @@ def numbers(variable: Any, raw: Any, bounded: bool = False) -> Floats:
             raw, np.array(fills).astype(raw.dtype if raw.dtype.kind == "f" else float)
         )
     if bounded:
-        limits = declared_numbers(variable, "valid_range")
-        low, high = (
-            declared_numbers(variable, "valid_min"),
-            declared_numbers(variable, "valid_max"),
-        )
-        least, most = (limits[:1] or low or [-np.inf])[0], (limits[1:] or high or [np.inf])[0]
-        missing |= (values < least) | (values > (most + wrap if most < 0 else most))
-    values[missing | (np.abs(values) > 1e30)] = np.nan
+        least, most = _valid_range(variable)
+        if most < 0:
+            most += wrap
+        missing |= (values < least) | (values > most)
+    values[missing | (np.abs(values) > _FILL_MAGNITUDE)] = np.nan
     for scale in declared_numbers(variable, "scale_factor"):
         values *= float(f"{scale:.7g}") if _is_single(variable.scale_factor) else scale
     for offset in declared_numbers(variable, "add_offset"):
@@ -158,12 +163,21 @@ def numbers(variable: Any, raw: Any, bounded: bool = False) -> Floats:
     return values
 
 
-def _is_single(value: Any) -> bool:
+def _valid_range(variable: object) -> tuple[float, float]:
+    """Read the least and greatest valid values, which are infinite if not declared."""
+    limits = declared_numbers(variable, "valid_range")
+    least = limits[:1] or declared_numbers(variable, "valid_min") or [-np.inf]
+    most = limits[1:] or declared_numbers(variable, "valid_max") or [np.inf]
+    return least[0], most[0]
+
+
+def _is_single(value: object) -> bool:
+    """Tell whether an attribute is in single precision, and so good to only 7 digits."""
     return bool(np.asarray(value).dtype == np.float32)
 
 
 def texts(variable: Any) -> list[str]:
-    """A variable of characters, strings or whole numbers, as a flat list of text."""
+    """Read a variable of characters, strings or whole numbers as a flat list of text."""
     raw = np.asarray(variable[...])
     if raw.dtype == "S1" and raw.ndim:
         raw = np.ascontiguousarray(raw).view(f"S{raw.shape[-1]}")

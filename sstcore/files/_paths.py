@@ -22,7 +22,7 @@ def is_zarr(path: Path) -> bool:
 
 
 def files_at(paths: PathName | Iterable[PathName]) -> list[Path]:
-    """Files, and the files under folders. A Zarr store counts as one file."""
+    """List the files given, and those under the folders given. A Zarr store is one file."""
     given = [Path(paths)] if isinstance(paths, str | PathLike) else map(Path, paths)
     return list(dict.fromkeys(chain.from_iterable(map(_files_at, given))))
 
