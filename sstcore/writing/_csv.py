@@ -11,6 +11,8 @@ from sstcore.writing._product import FORMAT_VERSION, Track
 
 
 class CsvWriter:
+    """Appends drifter after drifter to one table."""
+
     def __init__(self, path: Path, kind: str, renamed: dict[str, str]) -> None:
         self._renamed = renamed
         self._file = path.open("w", encoding="utf-8", newline="")
@@ -25,7 +27,8 @@ class CsvWriter:
             table[name] = table[name].map("{:.6g}".format, na_action="ignore")
         # CSV has no attributes, so each drifter's first row says how it was made.
         made = f"{self._software}: {track.parameters}; resolution {track.resolution:g} K"
-        made += f"; left out by QC: {track.qc_windows}" if track.qc_windows else ""
+        if track.qc_windows:
+            made += f"; left out by QC: {track.qc_windows}"
         made += f"; method {track.parameters.method}; format {FORMAT_VERSION}"
         table["notes"] = pd.Series([made])
         # Columns added since format 1 come after all of its own.

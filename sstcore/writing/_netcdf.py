@@ -10,15 +10,17 @@ from typing import Any
 
 import netCDF4
 import numpy as np
+from numpy.typing import ArrayLike
 
-from sstcore.basics import __version__
+from sstcore.basics import Floats, __version__
 from sstcore.files import LOCK
 from sstcore.fitting.estimates import ATTRIBUTES, DAILY_ATTRIBUTES
 from sstcore.writing._product import CITATION, DAILY, FORMAT_VERSION, HOURLY, OBSERVED, Track
 
 _KELVIN = 273.15
 _MISSING = np.int32(-2_147_483_647)
-_CHUNK = 32_768
+_CHUNK_ROWS = 32_768
+_SMALLEST_CHUNK_ROWS = 1024
 _TIME = {"units": "seconds since 1970-01-01 00:00:00", "calendar": "standard"}
 _INTERPOLATED = "Interpolated linearly between reported positions; not the GDP's hourly positions."
 _COORDINATES = {
@@ -37,16 +39,19 @@ _DAY = {"long_name": "local solar date, or UTC date with no position, as YYYYMMD
 _YES_OR_NO = {"flag_values": np.arange(2, dtype=np.int8), "flag_meanings": "no yes"}
 
 
-def _seconds(time: Any) -> Any:
-    time = np.asarray(time, "datetime64[us]")
+def _seconds(times: ArrayLike) -> Floats:
+    """Convert times to seconds since 1970, with NaN for those that are missing."""
+    time = np.asarray(times, "datetime64[us]")
     return np.where(np.isnat(time), np.nan, time.astype(np.float64) / 1e6)
 
 
 def _is_packed(name: str) -> bool:
+    """Tell whether a variable is stored as whole thousandths of a degree."""
     return name.startswith(("sst", "err_", "diurnal_range"))
 
 
 def _describe(name: str, daily: bool) -> dict[str, Any]:
+    """Give a variable's attributes."""
     if name == "time":
         return _COORDINATES[name] | ({"long_name": "middle of the day, UTC"} if daily else {})
     if name in _COORDINATES:
@@ -61,15 +66,15 @@ def _describe(name: str, daily: bool) -> dict[str, Any]:
     if name == "sst":
         attributes["standard_name"] = "sea_surface_temperature"
     if name.startswith("sst"):
-        attributes["ancillary_variables"] = f"err_{name} " + (
-            "hours" if daily else f"flg_{name} doubt"
-        )
+        quality = "hours" if daily else f"flg_{name} doubt"
+        attributes["ancillary_variables"] = f"err_{name} {quality}"
     if _is_packed(name):
         attributes["scale_factor"] = 0.001
     return attributes | (_YES_OR_NO if name == "outlier" else {})
 
 
-def _encode(name: str, values: Any) -> Any:
+def _encode(name: str, values: np.ndarray) -> np.ndarray:
+    """Convert a column to the units and the type in which it is stored."""
     if name == "time":
         return _seconds(values)
     if name == "day":
@@ -88,10 +93,12 @@ class NetcdfWriter:
     """Appends drifter after drifter, so that memory does not grow with the product."""
 
     def __init__(self, path: Path, kind: str, renamed: dict[str, str]) -> None:
-        self._kind, self._rows, self._renamed = kind, 0, renamed
+        self._kind = kind
+        self._renamed = renamed
+        self._rows = 0
         self._tracks: list[Track] = []
         self._sizes: list[int] = []
-        self._waiting: dict[str, list[Any]] = defaultdict(list)
+        self._waiting: dict[str, list[np.ndarray]] = defaultdict(list)
         self._written = 0
         # `doubt` is written last, so that format 1's variables keep their places. It packs tightly.
         self._doubts: list[bytes] = []
@@ -101,7 +108,8 @@ class NetcdfWriter:
             self._dataset.createDimension("obs", None)
 
     def add(self, track: Track) -> None:
-        columns, count = dict(track.columns), len(track.columns["time"])
+        columns = dict(track.columns)
+        count = len(track.columns["time"])
         if "doubt" in columns:
             self._doubts.append(zlib.compress(columns.pop("doubt").tobytes(), 1))
         for name, values in columns.items():
@@ -109,11 +117,11 @@ class NetcdfWriter:
         self._tracks.append(replace(track, columns={}, notes=()))
         self._sizes.append(count)
         self._rows += count
-        if self._rows - self._written >= 3 * _CHUNK:
+        if self._rows - self._written >= 3 * _CHUNK_ROWS:
             self._flush()
 
     def _flush(self) -> None:
-        """A few drifters at once, since each write costs the library as much as a chunk does."""
+        """Write the waiting drifters together, since each write costs as much as a chunk."""
         with LOCK:
             for name, pieces in self._waiting.items():
                 if self._name(name) not in self._dataset.variables:
@@ -125,20 +133,24 @@ class NetcdfWriter:
     def _name(self, name: str) -> str:
         return self._renamed.get(name, name)
 
-    def _create(self, name: str, kind: Any, first_count: int) -> None:
-        chunk = min(max(first_count, 1024), _CHUNK)
-        fill = (
-            _MISSING
-            if _is_packed(name)
-            else np.nan
-            if kind.kind == "f" and name != "time"
-            else None
-        )
+    def _create(self, name: str, kind: np.dtype, first_count: int) -> None:
+        """Create a variable along `obs`, with chunks sized by the first drifter's rows."""
+        chunk = min(max(first_count, _SMALLEST_CHUNK_ROWS), _CHUNK_ROWS)
+        fill: np.int32 | float | None = None
+        if _is_packed(name):
+            fill = _MISSING
+        elif kind.kind == "f" and name != "time":
+            fill = np.nan
         variable = self._dataset.createVariable(
-            self._name(name), kind, ("obs",), fill_value=fill, chunksizes=(chunk,),
-            compression="zlib" if kind.kind == "i" else None, complevel=1,
-        )  # fmt: skip
-        variable.set_var_chunk_cache(size=4 * _CHUNK * kind.itemsize)
+            self._name(name),
+            kind,
+            ("obs",),
+            fill_value=fill,
+            chunksizes=(chunk,),
+            compression="zlib" if kind.kind == "i" else None,
+            complevel=1,
+        )
+        variable.set_var_chunk_cache(size=4 * _CHUNK_ROWS * kind.itemsize)
         variable.set_auto_maskandscale(False)
         attributes = _describe(name, self._kind == DAILY)
         if name not in _COORDINATES:
@@ -146,6 +158,7 @@ class NetcdfWriter:
         variable.setncatts(attributes)
 
     def close(self) -> None:
+        """Write what remains, and close the file."""
         with LOCK:
             try:
                 if self._tracks:
@@ -168,30 +181,40 @@ class NetcdfWriter:
             self._dataset["doubt"][end - size : end] = np.frombuffer(zlib.decompress(packed), "i1")
 
     def _write_drifters(self) -> None:
+        """Write the variables that have one value for each drifter."""
+
         def add(name: str, kind: Any, values: Any, long_name: str, **attributes: Any) -> None:
             fill = np.nan if kind == "f8" else None
             variable = self._dataset.createVariable(name, kind, ("traj",), fill_value=fill)
             variable.setncatts({"long_name": long_name} | attributes)
             variable[:] = np.array(values, object if kind is str else kind)
 
-        def each(field: str) -> list[Any]:
+        def per_track(field: str) -> list[Any]:
             return [getattr(track, field) for track in self._tracks]
 
         self._dataset.createDimension("traj", len(self._tracks))
-        ids = each("id")
+        ids = per_track("id")
         kind: Any = str
         # clouddrift's own ids are numbers, and its users select by them.
         if self._renamed and all(re.fullmatch(r"[1-9][0-9]{0,17}", id) for id in ids):
             ids, kind = list(map(int, ids)), "i8"
         add(self._name("ID"), kind, ids, "drifter id", cf_role="trajectory_id")
         add("rowsize", "i4", self._sizes, "rows of this drifter", sample_dimension="obs")
-        add("resolution", "f8", each("resolution"), "resolution of the sensor", units="Kelvin")
-        add("qc_windows", str, each("qc_windows"), "times left out by quality control, UTC")
-        add("drogue_lost_date", "f8", _seconds(each("drogue_lost")), "time of drogue loss", **_TIME)
-        add("drogue_known", "i1", each("drogue_known"), "drogue status is known", **_YES_OR_NO)
+        add("resolution", "f8", per_track("resolution"), "resolution of the sensor", units="Kelvin")
+        add("qc_windows", str, per_track("qc_windows"), "times left out by quality control, UTC")
+        add(
+            "drogue_lost_date",
+            "f8",
+            _seconds(per_track("drogue_lost")),
+            "time of drogue loss",
+            **_TIME,
+        )
+        add("drogue_known", "i1", per_track("drogue_known"), "drogue status is known", **_YES_OR_NO)
 
     def _attributes(self) -> dict[str, Any]:
-        tracks, software = self._tracks, f"sstcore {__version__}"
+        """Give the file's global attributes."""
+        tracks = self._tracks
+        software = f"sstcore {__version__}"
         when = _ROWS[self._kind]
         simulated = " (includes simulated data)" if any(track.simulated for track in tracks) else ""
         resolutions = {track.resolution for track in tracks}

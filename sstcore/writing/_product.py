@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -32,7 +31,7 @@ class Track:
     """One drifter's part of a product. Temperatures are in °C."""
 
     id: str
-    columns: dict[str, Any]
+    columns: dict[str, np.ndarray]
     parameters: Parameters
     resolution: float
     qc_windows: str
@@ -45,7 +44,7 @@ class Track:
 
 
 def checked_names(names: str) -> dict[str, str]:
-    """What to write in place of which of the GDP's names."""
+    """Check the choice of names, and return what replaces which of the GDP's."""
     if names not in NAMES:
         raise InputError(f"names must be {' or '.join(map(repr, NAMES))}, not {names!r}.")
     return NAMES[names]
@@ -59,19 +58,24 @@ def product_kind(level: int, daily: bool) -> str:
         raise InputError(
             "Daily values are made from Level 3. Ask for them or for Level 2, not both."
         )
-    return DAILY if daily else HOURLY if level == 3 else OBSERVED
+    if daily:
+        return DAILY
+    return HOURLY if level == 3 else OBSERVED
 
 
 def _rounded(name: str, values: Floats) -> Floats:
+    """Round a column as the GDP does."""
     if name.startswith("err"):
         # Rounded up, so that an error is never understated, nor written as zero.
         return np.ceil(values * 1000) / 1000
     if name in ("latitude", "longitude"):
         return values.round(5)
+    # Adding zero turns -0.0 into 0.0.
     return values.round(3) + 0.0 if values.dtype.kind == "f" else values
 
 
-def _estimate_columns(drifter: Drifter, estimates: xr.Dataset) -> dict[str, Any]:
+def _estimate_columns(drifter: Drifter, estimates: xr.Dataset) -> dict[str, np.ndarray]:
+    """Make the columns of a Level-2 or Level-3 product."""
     time = estimates.time.values
     latitude, longitude = drifter.position_at(time)
     columns = {"time": time, "latitude": latitude, "longitude": longitude}
@@ -83,7 +87,7 @@ def _estimate_columns(drifter: Drifter, estimates: xr.Dataset) -> dict[str, Any]
     return columns | {"doubt": estimates.doubt.values}
 
 
-def _daily_columns(drifter: Drifter, result: FitResult) -> dict[str, Any]:
+def _daily_columns(drifter: Drifter, result: FitResult) -> dict[str, np.ndarray]:
     daily = daily_values(drifter, result.hourly, estimator_of(result))
     names = dict.fromkeys(["time", "day", "latitude", "longitude", *map(str, daily.data_vars)])
     return {name: _rounded(name, daily[name].values) for name in names}
@@ -104,7 +108,13 @@ def make_track(
         for window in windows
     )
     return Track(
-        drifter.id, columns, result.parameters, result.resolution, excluded,
-        drifter.drogue_lost, drifter.drogue_known, drifter.simulated,
-        (*describe_skipped(drifter.skipped), *drifter.cautions, *result.notes),
-    )  # fmt: skip
+        id=drifter.id,
+        columns=columns,
+        parameters=result.parameters,
+        resolution=result.resolution,
+        qc_windows=excluded,
+        drogue_lost=drifter.drogue_lost,
+        drogue_known=drifter.drogue_known,
+        simulated=drifter.simulated,
+        notes=(*describe_skipped(drifter.skipped), *drifter.cautions, *result.notes),
+    )

@@ -1,5 +1,7 @@
 """`write`: a fit as a NetCDF or CSV product."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from contextlib import ExitStack, closing
 from pathlib import Path
@@ -13,6 +15,7 @@ from sstcore.writing._product import Track, checked_names, make_track, product_k
 
 
 def writer_for(path: Path) -> type[CsvWriter | NetcdfWriter]:
+    """Choose the writer by the file's suffix, refusing any but .nc and .csv."""
     if path.suffix.lower() not in (".nc", ".csv"):
         raise InputError(f"Cannot tell the format of {path.name}. End the name in .nc or .csv.")
     return NetcdfWriter if path.suffix.lower() == ".nc" else CsvWriter
@@ -26,7 +29,13 @@ def write_tracks(
     names: str,
     drafts: Path | None = None,
 ) -> None:
-    make_writer, renamed = writer_for(path), checked_names(names)
+    """Write tracks to one file as they come, whole or not at all.
+
+    `kind` is from `product_kind`, and `names` is as in `write`. `inputs` and `drafts` are as in
+    `replacing`.
+    """
+    make_writer = writer_for(path)
+    renamed = checked_names(names)
     with replacing(path, inputs, drafts) as draft, ExitStack() as stack:
         target = stack.enter_context(netcdf_target(draft)) if make_writer is NetcdfWriter else draft
         writer = stack.enter_context(closing(make_writer(target, kind, renamed)))
@@ -44,18 +53,41 @@ def write(
     names: str = "gdp",
     daily: bool = False,
 ) -> None:
-    """Write one drifter's fit to a .nc or .csv file, whole or not at all.
+    """Write one drifter's fit to a NetCDF or CSV file, whole or not at all.
 
-    Args:
-        path: The file to write. It may not be one that the drifter was read from.
-        drifter: Supplies the id and the positions.
-        result: Its fit.
-        level: 3 for hourly estimates; 2 for those at the observations, with weights and outliers.
-        windows: The QC windows that were left out of the fit, to be recorded.
-        names: "clouddrift" calls ID, latitude and longitude `id`, `lat` and `lon`.
-        daily: Write the values of `FitResult.daily`, a row for each day.
+    NetCDF holds temperatures in Kelvin, as the Global Drifter Program's files do. CSV holds them
+    in °C. To write many drifters to one file, use `fit_fleet`.
+
+    Parameters
+    ----------
+    path : str or path-like
+        The file to write, ending in .nc or .csv. A file of that name is replaced.
+    drifter : Drifter
+        The drifter, which supplies the id and the positions.
+    result : FitResult
+        Its fit.
+    level : {3, 2}
+        3 for hourly estimates, or 2 for those at the observations, with weights and outliers.
+    windows : iterable of Window, optional
+        The QC windows that were left out of the fit. They are recorded, not applied.
+    names : {"gdp", "clouddrift"}
+        "gdp" writes `ID`, `latitude` and `longitude`; "clouddrift" writes `id`, `lat` and `lon`.
+    daily : bool
+        Write the values of `FitResult.daily`, a row for each day. It needs level 3.
+
+    Raises
+    ------
+    InputError
+        If an option is invalid, the file cannot be written, or the drifter was read from it.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> import sstcore
+    >>> drifter = sstcore.simulate(days=5).drifter
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     sstcore.write(pathlib.Path(folder) / "hourly.nc", drifter, drifter.fit())
     """
     kind = product_kind(level, daily)
-    write_tracks(
-        Path(path), [make_track(drifter, result, kind, windows)], kind, drifter.files, names
-    )
+    track = make_track(drifter, result, kind, windows)
+    write_tracks(Path(path), [track], kind, drifter.files, names)
