@@ -1,5 +1,7 @@
 """Ways in which a sensor fails."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,14 +10,41 @@ from numpy.random import Generator
 from sstcore.basics import Floats, InputError
 
 _KINDS = ("stuck", "noise", "step", "drift", "air")
+# A sensor in air is warmest at this local solar time.
+_AIR_PEAK_HOUR = 13.5
+# Weather scales each day's swing by a factor in this range.
+_AIR_WEATHER_FACTORS = (0.7, 1.3)
+# The standard deviation of the noise in air, as a share of the swing's amplitude.
+_AIR_NOISE_SHARE = 0.05
 
 
 @dataclass(frozen=True)
 class Failure:
-    """A sensor failure to simulate, from day `start` to day `end` of the record.
+    """A sensor failure for `simulate` to add to a record.
 
-    `size` is in °C: the standard deviation of "noise", the offset of a "step", the offset that a
-    "drift" reaches, or the amplitude of the daily swing in "air". A "stuck" sensor ignores it.
+    Attributes
+    ----------
+    kind : {"stuck", "noise", "step", "drift", "air"}
+        How the sensor fails. With "air" it is out of the water, and swings widely each day.
+    start : float
+        When the failure starts, in days since the start of the record.
+    end : float
+        When it ends, in days since the start of the record.
+    size : float
+        In °C: the standard deviation of "noise", the offset of a "step", the offset that a
+        "drift" reaches, or the amplitude of the daily swing in "air". "stuck" ignores it.
+
+    Raises
+    ------
+    InputError
+        If the kind is unknown, or the failure does not end after it starts.
+
+    Examples
+    --------
+    >>> import sstcore
+    >>> simulation = sstcore.simulate(failures=[sstcore.Failure("stuck", 10, 12)])
+    >>> simulation.failures[0].reason
+    'stuck'
     """
 
     kind: str
@@ -35,7 +64,8 @@ def apply_failure(
 ) -> Floats:
     """Return what the failed sensor would have reported."""
     during = (days >= failure.start) & (days <= failure.end)
-    failed, count = sst.copy(), int(during.sum())
+    count = int(during.sum())
+    failed = sst.copy()
     if failure.kind == "stuck":
         failed[during] = sst[during.argmax()]
     elif failure.kind == "noise":
@@ -45,8 +75,10 @@ def apply_failure(
     elif failure.kind == "drift":
         failed[during] += np.interp(days[during], [failure.start, failure.end], [0, failure.size])
     else:
-        swing = failure.size * np.cos(2 * np.pi * (solar_days[during] - 13.5 / 24))
+        swing = failure.size * np.cos(2 * np.pi * (solar_days[during] - _AIR_PEAK_HOUR / 24))
         knots = np.arange(failure.start, failure.end + 1)
-        weather = np.interp(days[during], knots, rng.uniform(0.7, 1.3, len(knots)))
-        failed[during] += swing * weather + rng.normal(0, 0.05 * abs(failure.size), count)
+        weather = np.interp(days[during], knots, rng.uniform(*_AIR_WEATHER_FACTORS, len(knots)))
+        failed[during] += swing * weather + rng.normal(
+            0, _AIR_NOISE_SHARE * abs(failure.size), count
+        )
     return failed
