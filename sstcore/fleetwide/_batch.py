@@ -1,5 +1,7 @@
 """Fit a whole fleet into one product."""
 
+from __future__ import annotations
+
 from collections.abc import Generator
 from contextlib import closing, suppress
 from dataclasses import dataclass, field
@@ -27,14 +29,20 @@ from sstcore.writing import (
 
 @dataclass
 class BatchReport:
-    """What `fit_fleet` did.
+    """What `fit_fleet` did with each drifter.
 
-    Attributes:
-        fitted: The ids that were written.
-        failed: The reason for each that was not.
-        notes: Sentences on rows skipped and on anything unusual, by id.
-        resumed: How many drifters were taken from an interrupted run.
-        unmatched: The decisions to leave data out that are about none of these records.
+    Attributes
+    ----------
+    fitted : list of str
+        The ids of the drifters that were written.
+    failed : dict of str to str
+        The reason for each that was not, by id.
+    notes : dict of str to tuple of str
+        Sentences on rows skipped and on anything unusual, by id.
+    resumed : int
+        How many drifters were taken from an interrupted run.
+    unmatched : list of Mark
+        The decisions to leave data out that are about none of these records.
     """
 
     fitted: list[str] = field(default_factory=list)
@@ -45,10 +53,13 @@ class BatchReport:
 
 
 def _fit_one(parameters: Parameters, kind: str, case: Case) -> Track:
-    (time, sst), hours = case.kept, None
+    """Fit one drifter, and make its part of the product."""
+    time, sst = case.kept
+    hourly_only = None
     if kind == HOURLY and len(time) and parameters.method == "lowess":
-        hours = fit_hourly(time, sst, parameters, case.resolution, case.windows)
-    return make_track(case.drifter, hours or case.fit(parameters), kind, case.windows)
+        hourly_only = fit_hourly(time, sst, parameters, case.resolution, case.windows)
+    result = hourly_only or case.fit(parameters)
+    return make_track(case.drifter, result, kind, case.windows)
 
 
 def fit_fleet(
@@ -65,36 +76,77 @@ def fit_fleet(
     names: str = "gdp",
     daily: bool = False,
 ) -> BatchReport:
-    """Fit every drifter and write one .nc or .csv file. An interrupted run resumes.
+    """Fit every drifter of a fleet, and write them to one NetCDF or CSV file.
 
-    Args:
-        fleet: The drifters.
-        path: The file to write.
-        parameters: The model; the paper's by default.
-        resolution: The sensors' step in °C, or each one's by id. Any not given is estimated.
-        level: 3 for hourly estimates, or 2 for those at the observations.
-        decisions: QC decisions to apply and record.
-        jobs: How many cores to use; all by default.
-        scheduler: The address of a Dask cluster to use instead. Its workers need drifter-sst, and
-            the input files at the same paths.
-        progress: Called with the drifters done and their number, in place of a progress bar.
-        names: "clouddrift" calls ID, latitude and longitude `id`, `lat` and `lon`.
-        daily: Write the values of `FitResult.daily`, a row for each day.
+    A drifter that cannot be fitted is reported, and does not stop the others. If the run is
+    interrupted, the same call resumes it.
+
+    Parameters
+    ----------
+    fleet : Fleet
+        The drifters.
+    path : str or path-like
+        The file to write, ending in .nc or .csv. It also records the QC windows applied.
+    parameters : Parameters, optional
+        The settings of the fit. By default, those of Elipot et al. (2022).
+    resolution : float or mapping of str to float, optional
+        The sensors' step in °C, or each one's by id. Any that is not given is estimated.
+    level : {3, 2}
+        3 for hourly estimates, or 2 for those at the observations, with weights and outliers.
+    decisions : Decisions, optional
+        QC decisions. The observations that they reject are left out.
+    jobs : int, optional
+        How many cores to use. By default, all.
+    scheduler : str, optional
+        The address of a Dask cluster to use instead. Its workers need drifter-sst, and the
+        input files at the same paths.
+    progress : callable, optional
+        Called with the number of drifters done and their total, in place of a progress bar.
+    names : {"gdp", "clouddrift"}
+        "gdp" writes `ID`, `latitude` and `longitude`; "clouddrift" writes `id`, `lat` and `lon`.
+    daily : bool
+        Write the values of `FitResult.daily`, a row for each day. It needs level 3.
+
+    Returns
+    -------
+    BatchReport
+        Which drifters were written, and why any was not.
+
+    Raises
+    ------
+    InputError
+        If an option is invalid, no drifter can be fitted, the workers fail, or the file cannot
+        be written or is one of the inputs.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> import sstcore
+    >>> fleet = sstcore.Fleet.of([sstcore.simulate(seed, days=5).drifter for seed in (1, 2)])
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     report = sstcore.fit_fleet(fleet, pathlib.Path(folder) / "hourly.nc", jobs=1)
+    >>> report.fitted
+    ['simulated-1', 'simulated-2']
     """
-    path, inputs, report = Path(path), input_files(fleet), BatchReport()
+    path = Path(path)
+    inputs = input_files(fleet)
+    # Refuse bad options before any work is done.
     writer_for(path)
     checked_names(names)
     check_target(path, [*inputs, *([decisions.path] if decisions else [])])
     kind = product_kind(level, daily)
+
     work = partial(_fit_one, parameters or Parameters(), kind)
     run = FleetRun(resolution, decisions, jobs, scheduler, progress)
-    tasks, workers = run.tasks(fleet, work), run.workers
+    tasks = run.tasks(fleet, work)
+    workers = run.workers
     checkpoints = Checkpoints(path, inputs)
-    unused = {
-        (each.drifter, each.key): each for each in Review(ledger_of(decisions).marks).exclusions
-    }
+    exclusions = Review(ledger_of(decisions).marks).exclusions
+    unused = {(mark.drifter, mark.key): mark for mark in exclusions}
+    report = BatchReport()
 
     def tracks() -> Generator[Track]:
+        """Yield each fitted track, and note every drifter's outcome in the report."""
         with closing(checkpoints.run(tasks, workers)) as results:
             for id, track in counted(results, tasks, "Fitting", progress):
                 if isinstance(track, InputError):

@@ -27,6 +27,8 @@ from sstcore.writing import Track
 
 
 class Checkpoints:
+    """A hidden folder beside the output, with a file for each finished task."""
+
     def __init__(self, output: Path, inputs: list[Path]) -> None:
         self.folder = output.with_name(f".{output.name}.resume")
         stamps = [
@@ -38,6 +40,7 @@ class Checkpoints:
         self.resumed = 0
 
     def _path(self, task: Task) -> Path:
+        """Name a task's file by a hash of the task, the input files and the version."""
         content = io.BytesIO()
         pickler = pickle.Pickler(content)
         # Without the memo, equal tasks give equal bytes whichever objects they share.
@@ -46,21 +49,23 @@ class Checkpoints:
         return self.folder / f"{hashlib.sha256(self._context + content.getvalue()).hexdigest()}.npz"
 
     def run(self, tasks: list[Task], workers: Workers) -> Generator[list[Outcome]]:
-        """Each task's outcomes in order: from disk if it was done before, and else fitted."""
+        """Yield each task's outcomes in order: from disk if it was done before, else fitted."""
         paths = [self._path(task) for task in tasks]
-        found = set(self.folder.glob("*"))
-        for stale in found.difference(paths):
+        saved = set(self.folder.glob("*"))
+        for stale in saved.difference(paths):
             if stale.suffix != ".part" or is_abandoned(stale):
                 stale.unlink(missing_ok=True)
-        left = [task for task, path in zip(tasks, paths, strict=True) if path not in found]
-        with closing(workers.run(left, len(left))) as fresh:
+        to_do = [task for task, path in zip(tasks, paths, strict=True) if path not in saved]
+        with closing(workers.run(to_do, len(to_do))) as fresh:
             for task, path in zip(tasks, paths, strict=True):
-                if path not in found:
+                if path not in saved:
                     yield _save(path, next(fresh))
                     continue
                 outcomes = dict(_load(path))
                 self.resumed += len(outcomes)
-                missing = tuple(each for each in task.drifters if each[0].id not in outcomes)
+                missing = tuple(
+                    drifter for drifter in task.drifters if drifter.recipe.id not in outcomes
+                )
                 outcomes |= replace(task, drifters=missing)()
                 yield [(recipe.id, outcomes[recipe.id]) for recipe, *_ in task.drifters]
 
@@ -69,12 +74,14 @@ class Checkpoints:
 
 
 def _save(path: Path, outcomes: list[Outcome]) -> list[Outcome]:
+    """Save a task's fitted tracks, and return its outcomes unchanged."""
     # A failure may pass, as when a disk was not mounted, so only fitted drifters are kept.
     tracks = [track for _, track in outcomes if isinstance(track, Track)]
     if not tracks:
         return outcomes
     arrays: dict[str, Any] = {
-        name: np.concatenate([each.columns[name] for each in tracks]) for name in tracks[0].columns
+        name: np.concatenate([track.columns[name] for track in tracks])
+        for name in tracks[0].columns
     }
     details = [
         vars(track) | {"columns": len(track.columns["time"]), "parameters": vars(track.parameters)}
@@ -88,20 +95,23 @@ def _save(path: Path, outcomes: list[Outcome]) -> list[Outcome]:
 
 
 def _load(path: Path) -> list[Outcome]:
-    """Nothing if the file is damaged, as after a power cut."""
+    """Load a task's outcomes, or none if the file is damaged, as after a power cut."""
     try:
         with np.load(path) as file:
             details = json.loads(file["details"].item())
-            ends = np.cumsum([each["columns"] for each in details])
+            ends = np.cumsum([detail["columns"] for detail in details])
             pieces = {name: np.split(file[name], ends) for name in file if name != "details"}
-        return [(each["id"], _track(pieces, at, each)) for at, each in enumerate(details)]
+        return [
+            (detail["id"], _track(pieces, number, detail)) for number, detail in enumerate(details)
+        ]
     except (OSError, ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile):
         return []
 
 
-def _track(pieces: dict[str, Any], number: int, details: dict[str, Any]) -> Track:
+def _track(pieces: dict[str, list[np.ndarray]], number: int, details: dict[str, Any]) -> Track:
+    """Rebuild one track from its piece of each column, and its other fields as JSON."""
     restored: dict[str, Any] = {
-        "columns": {name: each[number] for name, each in pieces.items()},
+        "columns": {name: by_track[number] for name, by_track in pieces.items()},
         "parameters": Parameters(**details["parameters"]),
         "drogue_lost": details["drogue_lost"] and as_time(details["drogue_lost"]),
         "notes": tuple(details["notes"]),

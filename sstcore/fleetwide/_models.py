@@ -1,5 +1,7 @@
 """The 14 models, and the two methods, over a fleet."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from functools import partial
 
@@ -33,12 +35,16 @@ def _score_one(
 def _averaged(
     score: Callable[..., pd.DataFrame], fleet: Fleet, parameters: Parameters | None, run: FleetRun
 ) -> pd.DataFrame:
-    work = partial(_score_one, score, parameters, run.jobs if len(fleet) == 1 else 1)
-    outcomes = [each for _, each in run.each(fleet, work, "Comparing", most=1)]
-    errors = [each for each in outcomes if isinstance(each, InputError)]
-    if len(errors) == len(outcomes) and len(set(map(str, errors))) == 1:
+    """Score every drifter, and average the tables of those that could be scored."""
+    # A lone drifter gets all the cores. Otherwise the cores share out drifters.
+    threads = run.jobs if len(fleet) == 1 else 1
+    work = partial(_score_one, score, parameters, threads)
+    outcomes = [outcome for _, outcome in run.each(fleet, work, "Comparing", most=1)]
+    errors = [outcome for outcome in outcomes if isinstance(outcome, InputError)]
+    tables = [outcome for outcome in outcomes if not isinstance(outcome, InputError)]
+    if not tables and len(set(map(str, errors))) == 1:
         raise errors[0]
-    return average_models(each for each in outcomes if not isinstance(each, InputError))
+    return average_models(tables)
 
 
 def compare_fleet_models(
@@ -51,7 +57,37 @@ def compare_fleet_models(
     scheduler: str | None = None,
     progress: Progress | None = None,
 ) -> pd.DataFrame:
-    """`compare_models` on every drifter, then `average_models`. Options are as for `fit_fleet`."""
+    """Score the paper's 14 models on every drifter, and average the scores.
+
+    Parameters
+    ----------
+    fleet : Fleet
+        The drifters. Those that cannot be scored are left out.
+    parameters : Parameters, optional
+        The settings that the models share. Each has its own order and harmonics.
+    resolution : float or mapping of str to float, optional
+        The sensors' step in °C, or each one's by id. Any that is not given is estimated.
+    decisions : Decisions, optional
+        QC decisions. The observations that they reject are left out.
+    jobs : int, optional
+        How many cores to use. By default, all.
+    scheduler : str, optional
+        The address of a Dask cluster to use instead. Its workers need drifter-sst, and the
+        input files at the same paths.
+    progress : callable, optional
+        Called with the number of drifters done and their total, in place of a progress bar.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each model: the tables of `diagnostics.compare_models`, averaged by
+        `diagnostics.average_models`. Errors are in °C.
+
+    Raises
+    ------
+    InputError
+        If an option is invalid, no drifter can be scored, or the workers fail.
+    """
     run = FleetRun(resolution, decisions, jobs, scheduler, progress)
     return _averaged(compare_models, fleet, parameters, run)
 
@@ -67,7 +103,39 @@ def sweep_fleet(
     scheduler: str | None = None,
     progress: Progress | None = None,
 ) -> pd.DataFrame:
-    """The same for the `sweep` of "outlier_factor" or of "bandwidth"."""
+    """Score a range of values of one setting on every drifter, and average the scores.
+
+    Parameters
+    ----------
+    fleet : Fleet
+        The drifters. Those that cannot be scored are left out.
+    name : {"outlier_factor", "bandwidth"}
+        The setting to vary.
+    parameters : Parameters, optional
+        The other settings. By default, those of Elipot et al. (2022).
+    resolution : float or mapping of str to float, optional
+        The sensors' step in °C, or each one's by id. Any that is not given is estimated.
+    decisions : Decisions, optional
+        QC decisions. The observations that they reject are left out.
+    jobs : int, optional
+        How many cores to use. By default, all.
+    scheduler : str, optional
+        The address of a Dask cluster to use instead. Its workers need drifter-sst, and the
+        input files at the same paths.
+    progress : callable, optional
+        Called with the number of drifters done and their total, in place of a progress bar.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The tables of `diagnostics.sweep`, averaged by `diagnostics.average_models`. Errors are
+        in °C.
+
+    Raises
+    ------
+    InputError
+        If an option is invalid, no drifter can be scored, or the workers fail.
+    """
     run = FleetRun(resolution, decisions, jobs, scheduler, progress)
     return _averaged(partial(sweep, name=name), fleet, parameters, run)
 
@@ -84,14 +152,17 @@ def compare_fleet_methods(
     jobs: int | None,
     scheduler: str | None,
 ) -> tuple[MethodComparison, dict[str, str]]:
-    """`compare_methods` over all the drifters' readings, and why any drifter was not scored."""
+    """Compare the methods on all the drifters' readings, and say why any was not scored."""
     settings = labelled_settings([parameters])
     work = partial(_tally_one, settings)
-    outcomes = dict(
-        FleetRun(resolution, decisions, jobs, scheduler, None).each(fleet, work, "Scoring")
-    )
-    failed = {id: str(each) for id, each in outcomes.items() if isinstance(each, InputError)}
-    if len(failed) == len(outcomes):
+    run = FleetRun(resolution, decisions, jobs, scheduler, progress=None)
+    tallies = []
+    failed = {}
+    for id, outcome in run.each(fleet, work, "Scoring"):
+        if isinstance(outcome, InputError):
+            failed[id] = str(outcome)
+        else:
+            tallies.append(outcome)
+    if not tallies:
         raise InputError(next(iter(failed.values())))
-    tallies = [each for id, each in outcomes.items() if id not in failed]
     return judge(tallies, settings), failed

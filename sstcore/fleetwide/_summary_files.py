@@ -7,6 +7,7 @@ from sstcore.fleetwide._summary import FleetSummary
 
 
 def write_summary(summary: FleetSummary, path: Path) -> None:
+    """Write the maps if the name ends in .nc, and otherwise the table of drifters as CSV."""
     with replacing(path) as draft:
         if path.suffix.lower() == ".nc":
             maps = summary.maps()

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from sstcore.basics import (
     Drifter,
@@ -28,6 +28,10 @@ Outcome = tuple[str, Any]
 # One for all the sensors, or one for each id. Those that are not given are estimated.
 Resolution = float | Mapping[str, float] | None
 
+_DRIFTERS_PER_TASK = 10
+# Tasks are made smaller in a small fleet, so that there are about this many to share out.
+_TASKS_WANTED = 20
+
 
 @dataclass(frozen=True)
 class Case:
@@ -44,7 +48,7 @@ class Case:
         return self.drifter.time[rows], self.drifter.sst[rows]
 
     def fit(self, parameters: Parameters | None) -> FitResult:
-        """On one thread, since the cores share out drifters."""
+        """Fit what lies outside the windows, on one thread, since the cores share out drifters."""
         result = fit_without(self.drifter, self.windows, parameters, self.resolution, threads=1)
         if not result.observed["flg_sst"].values.any():
             raise InputError(" ".join(result.notes))
@@ -54,28 +58,38 @@ class Case:
 Work = Callable[[Case], Any]
 
 
+class DrifterInput(NamedTuple):
+    """How a worker loads one drifter, with its QC decisions and any resolution given for it."""
+
+    recipe: Recipe
+    marks: tuple[Mark, ...]
+    resolution: float | None
+
+
 @dataclass(frozen=True)
 class Task:
     """Calls `work` with each of a few drifters, given its decisions and its resolution."""
 
     work: Work
-    drifters: tuple[tuple[Recipe, tuple[Mark, ...], float | None], ...]
+    drifters: tuple[DrifterInput, ...]
 
     def __call__(self) -> list[Outcome]:
         outcomes: list[Outcome] = []
         with keeping_open():
-            for recipe, marks, step in self.drifters:
+            for recipe, marks, resolution in self.drifters:
                 try:
-                    outcomes.append((recipe.id, self._work_on(recipe(), marks, step)))
+                    outcomes.append((recipe.id, self._work_on(recipe(), marks, resolution)))
                 except InputError as error:
                     outcomes.append((recipe.id, InputError(str(error))))
         return outcomes
 
-    def _work_on(self, drifter: Drifter, marks: tuple[Mark, ...], step: float | None) -> Any:
+    def _work_on(
+        self, drifter: Drifter, marks: tuple[Mark, ...], resolution: float | None
+    ) -> object:
         review = review_of(marks, Outline.of(drifter)) if marks else Review()
-        done = self.work(Case(drifter, review.windows_for(drifter), step))
+        done = self.work(Case(drifter, review.windows_for(drifter), resolution))
         if isinstance(done, Track):
-            return replace(done, applied=[[each.drifter, each.key] for each in review.exclusions])
+            return replace(done, applied=[[mark.drifter, mark.key] for mark in review.exclusions])
         return done
 
 
@@ -93,28 +107,34 @@ class FleetRun:
     def workers(self) -> Workers:
         return Workers(self.jobs, self.scheduler)
 
-    def tasks(self, fleet: Fleet, work: Work, most: int = 10) -> list[Task]:
-        """Up to `most` drifters to a task, and fewer if that would leave cores idle."""
+    def tasks(self, fleet: Fleet, work: Work, most: int = _DRIFTERS_PER_TASK) -> list[Task]:
+        """Cut the fleet into tasks of `most` drifters, or fewer if cores would be left idle."""
         ledger = ledger_of(self.decisions)
-        steps = self._resolutions(fleet)
-        drifters = [(recipe_for(fleet, id), ledger.named(id), steps.get(id)) for id in fleet]
-        size = min(most, 1 + len(drifters) // 20)
+        by_id = self._resolutions(fleet)
+        drifters = [
+            DrifterInput(recipe_for(fleet, id), ledger.named(id), by_id.get(id)) for id in fleet
+        ]
+        size = min(most, 1 + len(drifters) // _TASKS_WANTED)
         return [Task(work, tuple(drifters[at : at + size])) for at in range(0, len(drifters), size)]
 
     def _resolutions(self, fleet: Fleet) -> dict[str, float]:
+        """Check the resolutions that were given, and return them by id."""
+        # Anything with `items` will do, such as a pandas Series.
         given: Any = self.resolution
         if given is None:
             return {}
         if not hasattr(given, "items"):
             return dict.fromkeys(fleet, checked_resolution(given))
-        steps = {str(id): checked_resolution(step) for id, step in given.items()}
-        if steps and steps.keys().isdisjoint(fleet):
-            example = next(iter(steps))
+        by_id = {str(id): checked_resolution(step) for id, step in given.items()}
+        if by_id and by_id.keys().isdisjoint(fleet):
+            example = next(iter(by_id))
             raise InputError(f"No resolution is for any of these drifters. One is for {example!r}.")
-        return steps
+        return by_id
 
-    def each(self, fleet: Fleet, work: Work, label: str, most: int = 10) -> Iterator[Outcome]:
-        """Each drifter's outcome, in order."""
+    def each(
+        self, fleet: Fleet, work: Work, label: str, most: int = _DRIFTERS_PER_TASK
+    ) -> Iterator[Outcome]:
+        """Do the work, and yield each drifter's outcome in the fleet's order."""
         tasks = self.tasks(fleet, work, most)
         return counted(self.workers.run(tasks, len(tasks)), tasks, label, self.progress)
 
@@ -123,7 +143,8 @@ def counted(
     results: Iterator[list[Outcome]], tasks: list[Task], label: str, progress: Progress | None
 ) -> Iterator[Outcome]:
     """Yield each drifter's outcome, reporting progress."""
-    done, total = 0, sum(len(task.drifters) for task in tasks)
+    done = 0
+    total = sum(len(task.drifters) for task in tasks)
     with progress_bar(label, "drifter", progress) as tell:
         for outcomes in results:
             yield from outcomes

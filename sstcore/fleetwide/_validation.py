@@ -1,13 +1,16 @@
 """Hourly estimates against a daily gridded analysis."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
-from sstcore.basics import Drifter, InputError, Progress, quiet, some_drifters
+from sstcore.basics import Drifter, Floats, InputError, Progress, quiet, some_drifters
 from sstcore.diagnostics import Bins, Counts, add_counts, count_unsound, solar_hour, sound
 from sstcore.fitting.estimates import Parameters
 from sstcore.fleetwide._tally import Tally
@@ -19,20 +22,35 @@ from sstcore.reading import Fleet
 _PARTS = {"sst": "total", "sst1": "non-diurnal"}
 # Drifters are collocated together, so that a day's grid is unpacked once for all of them.
 _ROWS_AT_ONCE = 1_000_000
-_SST, _HOURS, _DIFFERENCE = Bins(-3, 37, 400), Bins(-0.5, 23.5, 24), Bins(-3, 3, 150)
+_BEST_FLAG = 5
+# 95% of normal errors lie within this many standard errors.
+_CONSISTENT_ERRORS = 1.96
+# The histograms' bins, in °C and in hours of local solar time.
+_SST = Bins(-3, 37, 400)
+_DIFFERENCE = Bins(-3, 3, 150)
+_HOURS = Bins(-0.5, 23.5, 24)
 
 
 @dataclass(frozen=True, eq=False)
 class Validation:
-    """Drifter minus grid, in °C, for the estimates with flag 5 and no doubt.
+    """How hourly estimates differ from a gridded analysis, as `validate` returns it.
 
-    Attributes:
-        statistics: For "total" and "non-diurnal": `count`, `mean`, `median`, and `consistent`,
-            the share within 1.96 combined errors, which is NaN if the grid has no uncertainty.
-        by_solar_hour: The mean of each by hour of local mean solar time.
-        failed: The reason for each drifter that could not be fitted.
-        left_out: How many hours were doubtful, or had a total under flag 4.
-        subject: What was compared, in words that say if any of it is simulated.
+    Differences are drifter minus grid, in °C, for the estimates with flag 5 and no doubt.
+
+    Attributes
+    ----------
+    statistics : pandas.DataFrame
+        Rows "total" and "non-diurnal", with the `count`, `mean` and `median` of the differences.
+        `consistent` is the share within 1.96 combined standard errors, or NaN if the grid has
+        no uncertainty.
+    by_solar_hour : pandas.DataFrame
+        The mean of both differences by hour of local mean solar time, 0 to 23.
+    failed : dict of str to str
+        The reason for each drifter that could not be fitted, by id.
+    left_out : int
+        How many hours were doubtful, or had a total with a flag under 4.
+    subject : str
+        What was compared, in words that say if any of it is simulated.
     """
 
     statistics: pd.DataFrame
@@ -45,17 +63,21 @@ class Validation:
 
 
 class _Differences:
+    """Running totals of drifter minus grid, overall and by local solar hour."""
+
     def __init__(self) -> None:
-        self.tally, self.counts, self.sums = Tally(), np.zeros(24), np.zeros(24)
+        self.tally = Tally()
+        self.counts = np.zeros(24)
+        self.sums = np.zeros(24)
         self.tested = self.consistent = 0
 
-    def add(self, difference: Any, error: Any, hour: Any) -> None:
+    def add(self, difference: Floats, error: Floats, hour: NDArray[np.int64]) -> None:
         known = ~np.isnan(difference)
         self.tally.add(difference)
         self.counts += np.bincount(hour[known], minlength=24)
         self.sums += np.bincount(hour[known], difference[known], 24)
         self.tested += int(np.sum(known & ~np.isnan(error)))
-        self.consistent += int(np.sum(np.abs(difference) < 1.96 * error))
+        self.consistent += int(np.sum(np.abs(difference) < _CONSISTENT_ERRORS * error))
 
     def statistics(self) -> dict[str, float]:
         count = int(self.counts.sum())
@@ -67,16 +89,23 @@ class _Differences:
         }
 
 
-def _estimates(parameters: Parameters | None, case: Case) -> tuple[pd.DataFrame, int]:
-    """The hours to compare, and how many were left out as unsound."""
-    drifter, hourly = case.drifter, case.fit(parameters).hourly
-    north, east = drifter.position_at(hourly.time.values)
+class _Estimates(NamedTuple):
+    """One drifter's hours to compare, and how many were left out as unsound."""
+
+    hours: pd.DataFrame
+    left_out: int
+
+
+def _estimates(parameters: Parameters | None, case: Case) -> _Estimates:
+    """Fit one drifter, and tabulate the hours that have a position."""
+    hourly = case.fit(parameters).hourly
+    north, east = case.drifter.position_at(hourly.time.values)
     columns = {"time": hourly.time.values, "north": north, "east": east}
     for part in _PARTS:
-        good = sound(hourly) & (hourly[f"flg_{part}"].values == 5)
+        good = sound(hourly) & (hourly[f"flg_{part}"].values == _BEST_FLAG)
         columns[part] = np.where(good, hourly[part].values, np.nan)
         columns[f"err_{part}"] = hourly[f"err_{part}"].values
-    return pd.DataFrame(columns).dropna(subset="north"), count_unsound(hourly)
+    return _Estimates(pd.DataFrame(columns).dropna(subset="north"), count_unsound(hourly))
 
 
 def validate(
@@ -90,27 +119,66 @@ def validate(
     scheduler: str | None = None,
     progress: Progress | None = None,
 ) -> Validation:
-    """Fit one drifter or a fleet, and compare with the grids. Options are as for `fit_fleet`."""
+    """Fit one drifter or a fleet, and compare the hourly estimates with a daily analysis.
+
+    Parameters
+    ----------
+    drifters : Fleet or Drifter
+        What to fit. Only estimates with a position are compared.
+    grids : DailyGrids
+        The gridded analysis.
+    parameters : Parameters, optional
+        The settings of the fit. By default, those of Elipot et al. (2022).
+    resolution : float or mapping of str to float, optional
+        The sensors' step in °C, or each one's by id. Any that is not given is estimated.
+    decisions : Decisions, optional
+        QC decisions. The observations that they reject are left out.
+    jobs : int, optional
+        How many cores to use. By default, all.
+    scheduler : str, optional
+        The address of a Dask cluster to use instead. Its workers need drifter-sst, and the
+        input files at the same paths.
+    progress : callable, optional
+        Called with the number of drifters done and their total, in place of a progress bar.
+        It is also told of progress through the grids.
+
+    Returns
+    -------
+    Validation
+        Statistics of the differences, and why any drifter was not fitted.
+
+    Raises
+    ------
+    InputError
+        If an option is invalid, no drifter can be fitted, the workers fail, or no estimate is
+        in open water on a day that the grids cover.
+    """
     fleet = Fleet.of([drifters]) if isinstance(drifters, Drifter) else drifters
     work = partial(_estimates, parameters)
     run = FleetRun(resolution, decisions, jobs, scheduler, progress)
-    differences, failed = {part: _Differences() for part in _PARTS}, {}
+    differences = {part: _Differences() for part in _PARTS}
+    failed: dict[str, str] = {}
     waiting: list[pd.DataFrame] = []
     counts: dict[str, Counts] = {}
 
     def compare() -> None:
+        """Collocate the waiting hours with the grids, and add them to the totals."""
         rows = pd.concat(waiting)
         waiting.clear()
-        time, east = rows.time.to_numpy(), rows.east.to_numpy()
+        time = rows.time.to_numpy()
+        east = rows.east.to_numpy()
         grid = grids.collocate(time, rows.north, east, progress or quiet)
         hour = np.round(solar_hour(time, east)).astype(int) % 24
-        for part, found in differences.items():
+        for part, totals in differences.items():
             error = np.hypot(rows[f"err_{part}"].to_numpy(), grid.err_sst.values)
-            ours, theirs, name = rows[part].to_numpy(), grid.sst.values, _PARTS[part]
-            found.add(ours - theirs, error, hour)
+            estimate = rows[part].to_numpy()
+            analysis = grid.sst.values
+            difference = estimate - analysis
+            name = _PARTS[part]
+            totals.add(difference, error, hour)
             more = {
-                f"{name}, pairs": Counts.of((_SST, _SST), theirs, ours),
-                f"{name}, hours": Counts.of((_HOURS, _DIFFERENCE), hour * 1.0, ours - theirs),
+                f"{name}, pairs": Counts.of((_SST, _SST), analysis, estimate),
+                f"{name}, hours": Counts.of((_HOURS, _DIFFERENCE), hour * 1.0, difference),
             }
             counts.update(add_counts(counts, more))
 
@@ -119,22 +187,22 @@ def validate(
         if isinstance(outcome, InputError):
             failed[id] = str(outcome)
         else:
-            waiting.append(outcome[0])
-            left_out += outcome[1]
+            waiting.append(outcome.hours)
+            left_out += outcome.left_out
         if sum(map(len, waiting)) > _ROWS_AT_ONCE:
             compare()
     if waiting:
         compare()
     if not differences["sst"].counts.any():
+        if failed and len(failed) == len(fleet):
+            raise InputError(next(iter(failed.values())))
         raise InputError(
-            next(iter(failed.values()))
-            if len(failed) == len(fleet) > 0
-            else "No estimate has a position in open water on a day that the grids cover. "
+            "No estimate has a position in open water on a day that the grids cover. "
             "Check the grids' dates and region."
         )
-    named = {_PARTS[part]: found for part, found in differences.items()}
-    by_hour = {name: pd.Series(found.sums) / found.counts for name, found in named.items()}
-    statistics = pd.DataFrame([found.statistics() for found in named.values()], list(named))
+    named = {_PARTS[part]: totals for part, totals in differences.items()}
+    by_hour = {name: pd.Series(totals.sums) / totals.counts for name, totals in named.items()}
+    statistics = pd.DataFrame([totals.statistics() for totals in named.values()], list(named))
     return Validation(
         statistics,
         pd.DataFrame(by_hour).rename_axis("local solar hour"),
@@ -146,4 +214,5 @@ def validate(
 
 
 def compared_counts(validation: Validation) -> dict[str, Counts]:
+    """Give a validation's histograms by name, for its charts."""
     return validation._counts

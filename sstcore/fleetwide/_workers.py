@@ -6,10 +6,17 @@ import threading
 import time
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
-from concurrent.futures import BrokenExecutor, CancelledError, Future, ThreadPoolExecutor, wait
+from concurrent.futures import (
+    BrokenExecutor,
+    CancelledError,
+    Executor,
+    Future,
+    ThreadPoolExecutor,
+    wait,
+)
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import NamedTuple, TypeVar
 
 import psutil
 from loky import ProcessPoolExecutor
@@ -22,7 +29,15 @@ Result = TypeVar("Result")
 
 # Starting processes takes seconds, which fewer tasks than this would not repay.
 _TASKS_WORTH_PROCESSES = 30
+# How long to wait for a result before checking that the cluster has workers.
 PATIENCE_SECONDS = 10.0
+
+
+class _Pool(NamedTuple):
+    """An executor, and a way to ask how many tasks it can run at once."""
+
+    executor: Executor
+    capacity: Callable[[], int]
 
 
 @dataclass(frozen=True)
@@ -45,28 +60,29 @@ class Workers:
         if self.jobs == 1 and not self.scheduler:
             yield from (task() for task in tasks)
             return
-        flying: deque[Future[Result]] = deque()
-        with _cluster(self.scheduler) if self.scheduler else self._local(count) as (pool, width):
+        pending: deque[Future[Result]] = deque()
+        opening = _cluster(self.scheduler) if self.scheduler else self._local(count)
+        with opening as pool:
             try:
                 for task in tasks:
-                    flying.append(pool.submit(task))
-                    if len(flying) > 2 * max(width(), 1):
-                        yield self._result(flying.popleft(), width)
-                while flying:
-                    yield self._result(flying.popleft(), width)
+                    pending.append(pool.executor.submit(task))
+                    if len(pending) > 2 * max(pool.capacity(), 1):
+                        yield self._result(pending.popleft(), pool)
+                while pending:
+                    yield self._result(pending.popleft(), pool)
             except BrokenExecutor:
                 raise InputError(
                     "A worker process died, perhaps for lack of memory. Run again with fewer "
                     "--jobs."
                 ) from None
             finally:
-                for future in flying:
+                for future in pending:
                     future.cancel()
 
-    def _result(self, future: Future[Result], width: Callable[[], int]) -> Result:
+    def _result(self, future: Future[Result], pool: _Pool) -> Result:
         """Wait for as long as there are workers, which a cluster may take a moment to start."""
         while self.scheduler and not wait([future], PATIENCE_SECONDS).done:
-            if not width():
+            if not pool.capacity():
                 raise InputError(
                     f"The Dask scheduler at {self.scheduler} has no workers. Start some with: "
                     f"dask worker {self.scheduler}"
@@ -74,19 +90,20 @@ class Workers:
         return future.result()
 
     @contextmanager
-    def _local(self, count: int) -> Iterator[tuple[Any, Callable[[], int]]]:
+    def _local(self, count: int) -> Iterator[_Pool]:
+        """Start threads for a few tasks, or processes for many."""
         jobs = self.jobs or core_count()
         if self.fits:
             # Compile here, or every process would do it at once.
             warm_up()
         if count < _TASKS_WORTH_PROCESSES:
             with ThreadPoolExecutor(jobs) as threads:
-                yield threads, lambda: jobs
+                yield _Pool(threads, lambda: jobs)
             return
         # Unlike the standard pool, loky needs no `__main__` guard in the caller's script.
         processes = ProcessPoolExecutor(jobs, initializer=_follow_parent, initargs=(os.getpid(),))
         try:
-            yield processes, lambda: jobs
+            yield _Pool(processes, lambda: jobs)
         finally:
             processes.shutdown(kill_workers=True)
 
@@ -104,7 +121,8 @@ def _follow_parent(parent: int) -> None:
 
 
 @contextmanager
-def _cluster(address: str) -> Iterator[tuple[Any, Callable[[], int]]]:
+def _cluster(address: str) -> Iterator[_Pool]:
+    """Connect to a Dask cluster, turning its failures into an `InputError`."""
     try:
         from distributed import Client, KilledWorker
     except ImportError:
@@ -117,7 +135,7 @@ def _cluster(address: str) -> Iterator[tuple[Any, Callable[[], int]]]:
         raise InputError(f"No Dask scheduler answers at {address}. Check the address.") from None
     try:
         with client:
-            yield client.get_executor(pure=False), lambda: sum(client.nthreads().values())
+            yield _Pool(client.get_executor(pure=False), lambda: sum(client.nthreads().values()))
     except (KilledWorker, CancelledError) as error:
         raise InputError(
             f"The cluster could not finish the work ({type(error).__name__}). Run again to resume."
