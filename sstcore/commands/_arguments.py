@@ -13,6 +13,7 @@ from sstcore.reading.records import DATE_ORDERS, UNITS, ReadOptions
 
 
 def add_reading(parser: ArgumentParser) -> None:
+    """Add the options that say how to read a file."""
     group = parser.add_argument_group("reading, for what a file does not say itself")
     group.add_argument("--time-column", metavar="NAME", help="or parts joined by +, as DATE+HOUR")
     for role in ("sst", "id", "latitude", "longitude"):
@@ -44,21 +45,30 @@ def add_reading(parser: ArgumentParser) -> None:
 
 
 def read_options(options: Namespace) -> ReadOptions:
+    """Gather the options of `add_reading`."""
     return ReadOptions(
         **{field.name: getattr(options, field.name) for field in fields(ReadOptions)}
     )
 
 
 def add_inputs(parser: ArgumentParser) -> None:
+    """Add the paths to read, the choice of drifters, and the reading options."""
     parser.add_argument("paths", nargs="+", metavar="PATH", help="files or folders")
     parser.add_argument("--id", action="append", help="only this drifter; can be repeated")
     add_reading(parser)
 
 
+def _first_few(ids: list[str], most: int) -> str:
+    """List up to `most` ids, with an ellipsis if there are more."""
+    listed = ", ".join(ids[:most])
+    return f"{listed}, …" if len(ids) > most else listed
+
+
 def chosen(fleet: Fleet, ids: list[str] | None) -> Fleet:
+    """Narrow the fleet to the ids given, if any, refusing one that it lacks."""
     for id in ids or []:
         if id not in fleet:
-            some = ", ".join(list(fleet)[:5]) + (", …" if len(fleet) > 5 else "")
+            some = _first_few(list(fleet), 5)
             raise InputError(f"There is no drifter {id!r}. The ids are {some}; see sstcore info.")
     return subset(fleet, ids) if ids else fleet
 
@@ -71,6 +81,7 @@ def open_inputs(options: Namespace) -> Fleet:
 
 
 def tell_omissions(fleet: Fleet) -> None:
+    """Warn of files that were not opened, rows that were skipped, and other cautions."""
     for report in fleet.reports:
         name = report.path.name if report.path else ""
         if report.error:
@@ -83,7 +94,9 @@ def tell_omissions(fleet: Fleet) -> None:
 
 
 def add_model(parser: ArgumentParser) -> None:
-    group, paper = parser.add_argument_group("the model"), Parameters()
+    """Add the settings of a fit."""
+    group = parser.add_argument_group("the model")
+    paper = Parameters()
     group.add_argument(
         "--method",
         choices=METHODS,
@@ -114,6 +127,7 @@ def add_model(parser: ArgumentParser) -> None:
 
 
 def parameters(options: Namespace) -> Parameters:
+    """Gather the options of `add_model`."""
     return Parameters(**{field.name: getattr(options, field.name) for field in fields(Parameters)})
 
 
@@ -128,7 +142,7 @@ def add_decisions(parser: ArgumentParser, help: str) -> None:
 
 
 def existing_decisions(option: str | None) -> Decisions | None:
-    """None without the option, and the user's own file if it is given bare."""
+    """Open the file of `--decisions`: none without it, and the user's own if it is bare."""
     if option is None:
         return None
     decisions = Decisions(option or None)
@@ -148,14 +162,17 @@ def add_grid(parser: ArgumentParser, required: bool = False) -> None:
 
 
 def add_fitting(parser: ArgumentParser) -> None:
-    """Everything that a command needs to fit a fleet."""
+    """Add every option that a command needs to fit a fleet."""
     add_inputs(parser)
     add_model(parser)
     add_decisions(parser, "apply the QC decisions in this file, or in your own if bare")
     parser.add_argument(
-        "--resolutions", nargs="?", const="", metavar="TABLE",
+        "--resolutions",
+        nargs="?",
+        const="",
+        metavar="TABLE",
         help="each drifter's own, from a table of id and resolution, or if bare from the inputs",
-    )  # fmt: skip
+    )
     add_workers(parser)
 
 
@@ -165,6 +182,7 @@ def add_workers(parser: ArgumentParser) -> None:
 
 
 def fleet_options(options: Namespace, fleet: Fleet) -> dict[str, Any]:
+    """Gather the keyword arguments that the functions of `fleetwide` share."""
     return {
         "parameters": parameters(options),
         "resolution": _resolution(options, fleet),
@@ -174,7 +192,8 @@ def fleet_options(options: Namespace, fleet: Fleet) -> dict[str, Any]:
     }
 
 
-def _resolution(options: Namespace, fleet: Fleet) -> Any:
+def _resolution(options: Namespace, fleet: Fleet) -> float | dict[str, float] | None:
+    """Combine `--resolutions` with `--resolution`, and warn of drifters missing from the first."""
     if options.resolutions is None:
         return options.resolution
     given = read_resolutions(options.resolutions or fleet)
@@ -182,7 +201,7 @@ def _resolution(options: Namespace, fleet: Fleet) -> Any:
     if options.resolution is not None and len(missing) < len(fleet):
         given |= dict.fromkeys(missing, options.resolution)
     if 0 < len(missing) < len(fleet):
-        some = ", ".join(missing[:3]) + (", …" if len(missing) > 3 else "")
+        some = _first_few(missing, 3)
         instead = "it is estimated" if options.resolution is None else "--resolution is used"
         tell(
             f"No resolution is given for {plural(len(missing), 'drifter')} ({some}), so {instead}."

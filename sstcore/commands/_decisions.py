@@ -30,7 +30,7 @@ def run(options: Namespace) -> None:
         print(f"Wrote {options.file}.")
         return
     if options.history:
-        lines = [_line(each.mark, _action(each)) for each in decisions.history(options.id)]
+        lines = [_line(entry.mark, _action(entry)) for entry in decisions.history(options.id)]
     else:
         reviews = [decisions.review(options.id)] if options.id else decisions.reviews().values()
         lines = [_line(mark) for review in reviews for mark in review.marks]
@@ -38,10 +38,12 @@ def run(options: Namespace) -> None:
 
 
 def _action(entry: Entry) -> str:
+    """Say what was done, and by whom if that was not the decision's author."""
     return entry.action if entry.by == entry.mark.who else f"{entry.action} by {entry.by}"
 
 
 def _line(mark: Mark, action: str = "") -> str:
+    """Describe a decision in one line."""
     when = "" if mark.at is None else format_time(mark.at, "s")
     parts = (
         mark.drifter,

@@ -7,9 +7,12 @@ from sstcore.reading import ADDRESSES, download
 
 def configure(parser: ArgumentParser) -> None:
     parser.add_argument(
-        "source", nargs="?", choices=ADDRESSES, default="paper",
+        "source",
+        nargs="?",
+        choices=ADDRESSES,
+        default="paper",
         help="paper: drifter 55366; gdp: a fitted hourly drifter; wmo: recent raw reports",
-    )  # fmt: skip
+    )
     parser.add_argument("id", nargs="?", help="the GDP id or the WMO number")
 
 

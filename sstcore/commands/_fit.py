@@ -14,16 +14,21 @@ def configure(parser: ArgumentParser) -> None:
     add_fitting(parser)
     parser.add_argument("-o", "--output", required=True, metavar="OUT", help="a .nc or .csv file")
     parser.add_argument(
-        "--level", type=int, choices=(2, 3), default=3,
+        "--level",
+        type=int,
+        choices=(2, 3),
+        default=3,
         help="3: hourly (default); 2: at the observations, with weights and outliers",
-    )  # fmt: skip
+    )
     parser.add_argument(
         "--daily", action="store_true", help="a row for each local solar day, not each hour"
     )
     parser.add_argument(
-        "--names", choices=NAMES, default="gdp",
+        "--names",
+        choices=NAMES,
+        default="gdp",
         help="gdp: ID, latitude, longitude (default); clouddrift: id, lat, lon",
-    )  # fmt: skip
+    )
 
 
 def run(options: Namespace) -> None:

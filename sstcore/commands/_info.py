@@ -2,7 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 
-from sstcore.basics import InputError, format_time, plural
+from sstcore.basics import Drifter, InputError, format_time, plural
 from sstcore.commands._arguments import add_inputs, chosen, read_options
 from sstcore.commands._terminal import printable
 from sstcore.reading import read
@@ -27,31 +27,27 @@ def run(options: Namespace) -> None:
             _print_roles(report.roles)
     ids = list(chosen(fleet, options.id))
     print(f"\n{plural(len(ids), 'drifter')}; times are UTC")
-    for id in ids if options.all else ids[:_MOST_LISTED]:
+    listed = ids if options.all else ids[:_MOST_LISTED]
+    for id in listed:
         try:
             drifter = fleet[id]
         except InputError as error:
             print(printable(f"{id}: {error}"))
             continue
-        facts = [f"{len(drifter.sst):,} observations"]
-        if len(drifter.sst):
-            first, last = (format_time(time, "s") for time in drifter.time[[0, -1]])
-            facts += [f"{first} to {last}", f"{drifter.sst.min():g} to {drifter.sst.max():g} °C"]
-        if drifter.drogue_lost is not None:
-            facts.append(f"drogue lost {format_time(drifter.drogue_lost)}")
-        print(
-            printable(
-                " ".join(
-                    [
-                        f"{id}: {', '.join(facts)}.",
-                        *describe_skipped(drifter.skipped),
-                        *drifter.cautions,
-                    ]
-                )
-            )
-        )
+        print(printable(f"{id}: {_describe(drifter)}"))
     if len(ids) > _MOST_LISTED and not options.all:
         print(f"… and {len(ids) - _MOST_LISTED:,} more; --all lists them.")
+
+
+def _describe(drifter: Drifter) -> str:
+    """Say what a drifter's record holds, what was skipped, and what is odd about it."""
+    facts = [f"{len(drifter.sst):,} observations"]
+    if len(drifter.sst):
+        facts.append(f"{format_time(drifter.time[0], 's')} to {format_time(drifter.time[-1], 's')}")
+        facts.append(f"{drifter.sst.min():g} to {drifter.sst.max():g} °C")
+    if drifter.drogue_lost is not None:
+        facts.append(f"drogue lost {format_time(drifter.drogue_lost)}")
+    return " ".join([f"{', '.join(facts)}.", *describe_skipped(drifter.skipped), *drifter.cautions])
 
 
 def _print_roles(roles: list[ColumnRole]) -> None:

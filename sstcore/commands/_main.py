@@ -21,6 +21,7 @@ from sstcore.commands import (
 )
 from sstcore.commands._terminal import print_in_any_encoding, tell
 
+# Each module's docstring is its help text. Its `configure` adds its options, and `run` does it.
 _COMMANDS = {
     "info": _info,
     "fit": _fit,
@@ -37,6 +38,7 @@ _COMMANDS = {
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the `sstcore` command, and return its exit status."""
     print_in_any_encoding()
     parser = argparse.ArgumentParser(
         prog="sstcore", description="Hourly sea surface temperature from drifting buoys."
@@ -52,10 +54,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         tell(str(error))
         return 1
     except KeyboardInterrupt:
-        tell(
-            "Interrupted."
-            + (" Run the same command to resume." if options.command == "fit" else "")
-        )
+        advice = " Run the same command to resume." if options.command == "fit" else ""
+        tell(f"Interrupted.{advice}")
         return 130
     except BrokenPipeError:
         # The reader, such as `head`, has seen enough.

@@ -13,8 +13,8 @@ def configure(parser: ArgumentParser) -> None:
 
 def run(options: Namespace) -> None:
     fleet = open_inputs(options)
-    found, failed = compare_fleet_methods(fleet, **fleet_options(options, fleet))
+    comparison, failed = compare_fleet_methods(fleet, **fleet_options(options, fleet))
     for id, reason in failed.items():
         tell(f"{id} was not scored. {reason}")
-    print(found.scores.to_string(float_format="%.4f", na_rep=""))
-    print(f"Misses in °C. {found.verdict}")
+    print(comparison.scores.to_string(float_format="%.4f", na_rep=""))
+    print(f"Misses in °C. {comparison.verdict}")

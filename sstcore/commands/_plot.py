@@ -41,7 +41,7 @@ def run(options: Namespace) -> None:
     (drifter,) = fleet.values()
     decisions = existing_decisions(options.decisions)
     windows = decisions.review(drifter).windows_for(drifter) if decisions else []
-    settings, second = parameters(options), None
+    settings = parameters(options)
     if Path(options.output).suffix.lower() in (".html", ".htm"):
         if options.second_opinion or options.hide_doubtful:
             raise InputError("--second-opinion and --hide-doubtful are for pictures, not for HTML.")
@@ -59,10 +59,18 @@ def run(options: Namespace) -> None:
     result = fit_without(drifter, windows, settings, options.resolution)
     for note in result.notes:
         tell(note)
+    second = None
     if options.second_opinion:
         second = fit_without(drifter, windows, settings.second_opinion(), options.resolution)
     save_figure(
-        options.output, drifter, result, options.start, options.end, published=True,
-        windows=windows, second=second, hide_doubtful=options.hide_doubtful,
-    )  # fmt: skip
+        options.output,
+        drifter,
+        result,
+        options.start,
+        options.end,
+        published=True,
+        windows=windows,
+        second=second,
+        hide_doubtful=options.hide_doubtful,
+    )
     print(f"Wrote {options.output}.")

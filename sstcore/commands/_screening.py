@@ -18,12 +18,14 @@ def add_screening(parser: ArgumentParser) -> None:
 
 
 def screen_inputs(fleet: Fleet, options: Namespace) -> FleetScreening:
+    """Screen every drifter, and warn of those that could not be checked."""
     climatology = Climatology(options.climatology) if options.climatology else None
     grids = DailyGrids(options.grid) if options.grid else None
     screened = screen_in_parallel(fleet, climatology, grids, options.jobs, options.scheduler)
     for id, reason in screened.unread.items():
         tell(f"{id} was not checked. {reason}")
-    if short := [id for id, screening in screened.screenings.items() if screening.too_short]:
+    short = [id for id, screening in screened.screenings.items() if screening.too_short]
+    if short:
         tell(f"Too short to check: {len(short):,} of {len(fleet):,} drifters, such as {short[0]}.")
     if grids and (note := uncovered_note(screened)):
         tell(note)

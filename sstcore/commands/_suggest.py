@@ -39,13 +39,13 @@ def run(options: Namespace) -> None:
     screened = screen_inputs(fleet, options)
     for id, screening in screened.screenings.items():
         outline = screening.outline
-        found = ledger.review(outline).pending(screening.suggestions)
-        for each in found:
-            times = f"{format_time(each.start, 's')} to {format_time(each.end, 's')}"
-            sure = f"Confidence {each.confidence:.0%}."
-            print(printable(f"{id}  {times}  {each.reason}: {each.evidence} {sure}"))
-            words = (each.reason, each.evidence, outline.landmarks, each.confidence)
-            rows.append((id, WINDOW, each.start, each.end, *words))
+        pending = ledger.review(outline).pending(screening.suggestions)
+        for window in pending:
+            times = f"{format_time(window.start, 's')} to {format_time(window.end, 's')}"
+            confidence = f"Confidence {window.confidence:.0%}."
+            print(printable(f"{id}  {times}  {window.reason}: {window.evidence} {confidence}"))
+            words = (window.reason, window.evidence, outline.landmarks, window.confidence)
+            rows.append((id, WINDOW, window.start, window.end, *words))
     print(f"Suggestions: {len(rows):,}. Drifters checked: {len(fleet):,}. Times are UTC.")
     tell("A drifter with no suggestion may still drift. sstcore report says by how much.")
     if options.output:

@@ -8,16 +8,20 @@ _PLAIN = {"−": "-", "°": " deg", "…": "...", "±": "+/-", "≤": "<=", "≥
 
 
 def _spell_out(error: UnicodeError) -> tuple[str, int]:
+    """Replace the letters that an encoding lacks by plain ASCII."""
     assert isinstance(error, UnicodeEncodeError)
     letters = error.object[error.start : error.end]
-    return "".join(_PLAIN.get(each, ascii(each)[1:-1]) for each in letters), error.end
+    return "".join(_PLAIN.get(letter, ascii(letter)[1:-1]) for letter in letters), error.end
 
 
 codecs.register_error("sstcore-spelled", _spell_out)
 
 
 def print_in_any_encoding() -> None:
-    """On Windows, redirected output has a code page that lacks signs such as the minus."""
+    """Make the standard streams spell out what they cannot encode.
+
+    On Windows, redirected output has a code page that lacks signs such as the minus.
+    """
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="sstcore-spelled")
@@ -29,4 +33,5 @@ def printable(text: str) -> str:
 
 
 def tell(message: str) -> None:
+    """Print a warning or an error on standard error."""
     print(f"sstcore: {printable(message)}", file=sys.stderr)

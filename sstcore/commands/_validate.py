@@ -16,12 +16,12 @@ def configure(parser: ArgumentParser) -> None:
 
 def run(options: Namespace) -> None:
     fleet = open_inputs(options)
-    found = validate(fleet, DailyGrids(options.grid), **fleet_options(options, fleet))
-    for id, reason in found.failed.items():
+    validation = validate(fleet, DailyGrids(options.grid), **fleet_options(options, fleet))
+    for id, reason in validation.failed.items():
         tell(f"{id} was not fitted. {reason}")
     print(
-        f"{printable(found.subject)}\nDrifter minus grid, °C. {describe_left_out(found.left_out)}"
+        f"{printable(validation.subject)}\nDrifter minus grid, °C. {describe_left_out(validation.left_out)}"
     )
-    for table in (found.statistics, found.by_solar_hour):
+    for table in (validation.statistics, validation.by_solar_hour):
         print(f"\n{table.to_string(float_format='%.4f')}")
-    print(f"\n{CAUTIONS['independence']} {CAUTIONS['foundation']}")
+    print(f"\n{CAUTIONS['independence']} {CAUTIONS['validationation']}")
