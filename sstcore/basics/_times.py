@@ -91,6 +91,8 @@ def days_between(start: np.datetime64 | Times, end: np.datetime64 | Times) -> fl
     return (end - start) / DAY
 
 
-def format_time(time: np.datetime64, unit: Literal["D", "h", "m", "s", "ms", "us"] = "m") -> str:
+def format_time(
+    time: np.datetime64, unit: Literal["Y", "M", "D", "h", "m", "s", "ms", "us"] = "m"
+) -> str:
     """Write a time as people read it, such as ``2021-03-01 12:00``."""
     return str(np.datetime_as_string(time, unit)).replace("T", " ")
