@@ -11,7 +11,7 @@ def as_spreadsheet_text(text: str) -> str:
     return "'" + text if text.lstrip().startswith(("=", "+", "-", "@", "'")) else text
 
 
-def iso_times(time: Times) -> NDArray[np.str_]:
+def iso_times(time: Times | np.datetime64) -> NDArray[np.str_] | np.str_:
     """Write times as ISO 8601 in UTC, with no more decimals than they need."""
     unit = next(unit for unit in ("s", "ms", "us") if (time == time.astype(f"M8[{unit}]")).all())
     return np.datetime_as_string(time, unit, timezone="UTC")  # type: ignore[call-overload]
