@@ -21,7 +21,7 @@ class CsvWriter:
     def add(self, track: Track) -> None:
         columns = track.columns | {"time": iso_times(track.columns["time"])}
         if "day" in columns:
-            columns["day"] = np.datetime_as_string(columns["day"], "D")
+            columns["day"] = np.datetime_as_string(track.columns["day"], "D")
         table = pd.DataFrame({"ID": as_spreadsheet_text(track.id)} | columns)
         for name in {"residual", "weight"} & set(columns):
             table[name] = table[name].map("{:.6g}".format, na_action="ignore")
