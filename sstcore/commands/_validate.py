@@ -19,9 +19,8 @@ def run(options: Namespace) -> None:
     validation = validate(fleet, DailyGrids(options.grid), **fleet_options(options, fleet))
     for id, reason in validation.failed.items():
         tell(f"{id} was not fitted. {reason}")
-    print(
-        f"{printable(validation.subject)}\nDrifter minus grid, °C. {describe_left_out(validation.left_out)}"
-    )
+    print(printable(validation.subject))
+    print(f"Drifter minus grid, °C. {describe_left_out(validation.left_out)}")
     for table in (validation.statistics, validation.by_solar_hour):
         print(f"\n{table.to_string(float_format='%.4f')}")
     print(f"\n{CAUTIONS['independence']} {CAUTIONS['validationation']}")
