@@ -23,4 +23,4 @@ def run(options: Namespace) -> None:
     print(f"Drifter minus grid, °C. {describe_left_out(validation.left_out)}")
     for table in (validation.statistics, validation.by_solar_hour):
         print(f"\n{table.to_string(float_format='%.4f')}")
-    print(f"\n{CAUTIONS['independence']} {CAUTIONS['validationation']}")
+    print(f"\n{CAUTIONS['independence']} {CAUTIONS['foundation']}")
