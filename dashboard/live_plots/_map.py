@@ -9,7 +9,7 @@ from dashboard.live_plots._figures import FONT, styled_figure
 from dashboard.live_plots._layers import fill, new_source
 from dashboard.widgets import MUTED
 from sstcore import Drifter
-from sstcore.basics import Floats, Mask, steady_fixes, wrap_longitude
+from sstcore.basics import Floats, Mask, plausible_fixes, wrap_longitude
 from sstcore.fit_plots import palette
 from sstcore.qc.references import COAST_NOTE, finer_than_coast, land
 
@@ -96,7 +96,7 @@ class TrackFrame(Map):
 
     def show_track(self, drifter: Drifter) -> bool:
         """Frame a drifter's track and draw the land round it. Return whether it has a track."""
-        self._known = steady_fixes(drifter.latitude, drifter.longitude)
+        self._known = plausible_fixes(drifter.latitude, drifter.longitude)
         # Unwrapped, a track crosses 180° without a streak across the map.
         x = self._x = np.unwrap(drifter.longitude[self._known], period=360)
         y = self._y = drifter.latitude[self._known]

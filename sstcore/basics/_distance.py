@@ -41,7 +41,7 @@ def speeds(time: Times, north: Floats, east: Floats) -> tuple[Times, Floats]:
     return middle[long_enough], speed[long_enough]
 
 
-def steady_fixes(north: Floats, east: Floats) -> Mask:
+def plausible_fixes(north: Floats, east: Floats) -> Mask:
     """Mark the known positions, less any lone ones far from the track. For drawing only."""
     steady = ~np.isnan(north)
     north, east = north[steady], east[steady]

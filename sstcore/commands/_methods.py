@@ -1,4 +1,4 @@
-"""Score the paper's method, the joined dots and the adaptive method on hidden readings."""
+"""Score the paper's method, linear interpolation and the adaptive method on hidden readings."""
 
 from argparse import ArgumentParser, Namespace
 

@@ -164,5 +164,5 @@ def compare_fleet_methods(
         else:
             tallies.append(outcome)
     if not tallies:
-        raise InputError(next(iter(failed.values())))
+        raise InputError(next(iter(failed.values()), "There is no drifter to score."))
     return judge(tallies, settings), failed

@@ -22,7 +22,7 @@ from sstcore.basics import (
     Mask,
     Progress,
     format_time,
-    steady_fixes,
+    plausible_fixes,
 )
 from sstcore.diagnostics import (
     ERRORS,
@@ -116,7 +116,7 @@ class _Digest:
 
 def _thinned_track(drifter: Drifter) -> Floats:
     """Pick a few evenly spread fixes, as a row of longitudes and a row of latitudes."""
-    fixes = np.flatnonzero(steady_fixes(drifter.latitude, drifter.longitude))
+    fixes = np.flatnonzero(plausible_fixes(drifter.latitude, drifter.longitude))
     if len(fixes):
         picks = np.linspace(0, len(fixes) - 1, _TRACK_POINTS).astype(int)
         fixes = fixes[np.unique(picks)]

@@ -15,11 +15,23 @@ _DAYS_BETWEEN_FRONTS = 14
 _DAYS_BETWEEN_SHARP_FRONTS = 7
 # Small-scale variability has a value every five minutes.
 _FINE_STEPS_PER_DAY = 288
+# The rest only make a plausible sea. They are fitted to nothing.
+_WARMEST_SOLAR_HOUR = 14.3
+_WARMEST_DAY_OF_NORTHERN_YEAR = 232
+# In °C.
+_EQUATORIAL_SST = 28.3
+_LARGEST_SEASONAL_AMPLITUDE = 3.0
+_EDDY_DEVIATION = 0.25
+_FRONT_DEVIATION = 0.7
+_SHARP_FRONT_SCALE = 0.45
+# The water beyond a front gives way to the regional mean over so many days.
+_FRONT_FADING_DAYS = 20
+_SHARP_FRONT_FADING_DAYS = 4
 
 
 def _afternoon_warming(solar_days: Floats) -> Floats:
     """Shape a day's warming, from 0 to 1: it rises fast, peaks near 14:00 and fades overnight."""
-    angle = 2 * np.pi * (solar_days - 14.3 / 24)
+    angle = 2 * np.pi * (solar_days - _WARMEST_SOLAR_HOUR / 24)
     return np.exp(1.7 * (np.cos(angle + 0.3 * (np.cos(angle) - 1)) - 1))
 
 
@@ -65,17 +77,17 @@ def make_ocean(
     latitude, longitude = _track(rng, days, north, east)
     day_of_year = (start - start.astype("datetime64[Y]")) / np.timedelta64(1, "D")
     sine = np.sin(np.radians(latitude))
-    season = (
-        3.0 * np.sin(2 * np.arcsin(sine)) * np.cos(2 * np.pi * (day_of_year + days - 232) / 365)
-    )
-    sst = (
-        28.3 - 22 * sine**2 - 16 * sine**4 + season + 0.25 * _smooth_noise(rng, len(days), hours=40)
-    )
+    zonal_mean = _EQUATORIAL_SST - 22 * sine**2 - 16 * sine**4
+    amplitude = _LARGEST_SEASONAL_AMPLITUDE * np.sin(2 * np.arcsin(sine))
+    since_warmest = day_of_year + days - _WARMEST_DAY_OF_NORTHERN_YEAR
+    season = amplitude * np.cos(2 * np.pi * since_warmest / 365)
+    sst = zonal_mean + season + _EDDY_DEVIATION * _smooth_noise(rng, len(days), hours=40)
     for when in rng.uniform(0, length, rng.poisson(length / _DAYS_BETWEEN_FRONTS)):
         since = days - when
-        # The water beyond a front gives way to the regional mean over a few weeks.
-        fading = np.exp(-np.maximum(since, 0) / 20)
-        sst += rng.normal(0, 0.7) * fading * (1 + np.tanh(since / rng.uniform(0.1, 0.4))) / 2
+        fading = np.exp(-np.maximum(since, 0) / _FRONT_FADING_DAYS)
+        size = rng.normal(0, _FRONT_DEVIATION)
+        crossing_days = rng.uniform(0.1, 0.4)
+        sst += size * fading * (1 + np.tanh(since / crossing_days)) / 2
     # Calm, sunny days warm several times as much as windy ones.
     daily = warming * np.exp(0.6 * _smooth_noise(rng, len(days), hours=20))
     return Ocean(days, latitude, longitude, np.maximum(sst, _FREEZING), daily, day_of_year % 1)
@@ -96,7 +108,8 @@ def make_wiggles(rng: Generator, length: float) -> Floats:
     for when in rng.uniform(0, length, rng.poisson(length / _DAYS_BETWEEN_SHARP_FRONTS)):
         since = days - when
         crossed = (1 + np.tanh(24 * since / rng.uniform(0.2, 1))) / 2
-        wiggles += rng.laplace(0, 0.45) * crossed * np.exp(-np.maximum(since, 0) / 4)
+        fading = np.exp(-np.maximum(since, 0) / _SHARP_FRONT_FADING_DAYS)
+        wiggles += rng.laplace(0, _SHARP_FRONT_SCALE) * crossed * fading
     return wiggles
 
 

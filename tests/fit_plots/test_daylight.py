@@ -3,7 +3,7 @@ import pytest
 from matplotlib.path import Path
 
 import sstcore
-from sstcore.basics import steady_fixes
+from sstcore.basics import plausible_fixes
 from sstcore.fit_plots import night_spans
 from sstcore.qc.references import land
 from tests.series import DAY, HOUR
@@ -44,4 +44,4 @@ def test_land_is_filled_where_it_is(east, north, dry, half):
 def test_a_wild_fix_is_not_drawn_but_a_leap_and_the_date_line_are():
     north, east = np.full(30, 10.0), (np.linspace(179, 181, 30) + 180) % 360 - 180
     north[5], north[9], north[20:] = -90, np.nan, 30
-    assert np.flatnonzero(~steady_fixes(north, east)).tolist() == [5, 9]
+    assert np.flatnonzero(~plausible_fixes(north, east)).tolist() == [5, 9]

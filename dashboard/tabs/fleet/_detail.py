@@ -3,7 +3,7 @@
 import numpy as np
 
 from sstcore import Fleet, InputError
-from sstcore.basics import Floats, steady_fixes
+from sstcore.basics import Floats, plausible_fixes
 
 # West, east, south and north.
 Box = tuple[float, float, float, float]
@@ -48,7 +48,7 @@ class Detail:
             drifter = self._fleet[id]
         except InputError:
             return np.empty((2, 0))
-        steady = steady_fixes(drifter.latitude, drifter.longitude)
+        steady = plausible_fixes(drifter.latitude, drifter.longitude)
         return np.array([drifter.longitude, drifter.latitude])[:, steady]
 
 

@@ -16,7 +16,7 @@ from bokeh.palettes import Plasma256
 from dashboard.live_plots import TrackFrame, fill, key_markup, new_source, stacked
 from dashboard.live_plots.pixels import to_clock
 from sstcore import Drifter
-from sstcore.basics import View, steady_fixes
+from sstcore.basics import View, plausible_fixes
 from sstcore.fit_plots import night_spans, palette
 
 # The palest yellows would be lost against the sea.
@@ -119,7 +119,7 @@ class TrackMap(TrackFrame):
                 self._colour_track(self._drifter)
         if before[:2] != (drifter, companion):
             known = companion and companion.select(
-                steady_fixes(companion.latitude, companion.longitude)
+                plausible_fixes(companion.latitude, companion.longitude)
             )
             fill(self._companion, self.beside(known.longitude, known.latitude) if known else None)
         if before != self._shown:

@@ -176,7 +176,8 @@ STEPS = (
         "stays 5. So each hour is also held against the reports around it, and marked if it is "
         "doubtful. The adaptive method, which is ours and not the paper's, learns how lively the "
         "sea is from hour to hour.",
-        r"\text{doubtful if } |\hat{T}(t) - \text{linear interpolation}| > 0.5\,^\circ\text{C}, \; \ldots",
+        r"\text{doubtful if } |\hat{T}(t) - \text{linear interpolation}|"
+        r" > 0.5\,^\circ\text{C}, \; \ldots",
         _pictures.failing,
         {
             "roughness": Knob("Roughness of the sea", 2.0, (0, 3, 0.5)),
