@@ -5,10 +5,12 @@ import pandas as pd
 
 from sstcore.qc.detectors._record import Record
 
-# Fronts count if they lie within this many hours of the stretch in question.
+# Fronts count if they lie within this time of the stretch in question.
 _NEARBY_HOURS = 60 * 24
-# A suspect jump shows in the daily medians for this many hours either side.
-_ECHO_HOURS = 36
+# A suspect jump shows in the daily medians for this long on either side.
+_SUSPECT_MARGIN_HOURS = 36
+# Across a longer silence, a change need not be sharp.
+_LONGEST_INTERVAL_HOURS = 24
 
 
 def typical_front(record: Record, first: int, last: int, suspects: tuple[int, ...] = ()) -> float:
@@ -18,15 +20,16 @@ def typical_front(record: Record, first: int, last: int, suspects: tuple[int, ..
     largest is passed over, since it may be another failure.
     """
     hours = record.hours
-    day = (hours // 24).astype(int)
     steps = np.abs(np.diff(record.despiked, prepend=record.despiked[0]))
-    # Across a silence, a change need not be sharp.
-    steps[np.diff(hours, prepend=hours[0]) > 24] = 0
+    steps[np.diff(hours, prepend=hours[0]) > _LONGEST_INTERVAL_HOURS] = 0
     counted = (hours > hours[first] - _NEARBY_HOURS) & (hours < hours[last] + _NEARBY_HOURS)
     for row in suspects:
-        counted &= np.abs(hours - hours[row]) > _ECHO_HOURS
-    days = pd.DataFrame({"step": steps, "sst": record.despiked})[counted].groupby(day[counted])
-    medians = days.sst.median()
-    daily = medians.diff().abs().where(medians.index.to_series().diff() == 1, 0)
-    changes = np.sort(np.maximum(days.step.max(), daily))
+        counted &= np.abs(hours - hours[row]) > _SUSPECT_MARGIN_HOURS
+
+    day = (hours // 24).astype(int)
+    by_day = pd.DataFrame({"step": steps, "sst": record.despiked})[counted].groupby(day[counted])
+    medians = by_day.sst.median()
+    follows_a_day = medians.index.to_series().diff() == 1
+    day_to_day = medians.diff().abs().where(follows_a_day, 0)
+    changes = np.sort(np.maximum(by_day.step.max(), day_to_day))
     return float(changes[-2]) if len(changes) > 1 else 0.0

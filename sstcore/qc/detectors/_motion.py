@@ -1,64 +1,103 @@
 """When a buoy lies still, or is carried faster than any current."""
 
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
-from sstcore.basics import Floats
-from sstcore.qc.detectors._record import Record, runs
+from sstcore.basics import Floats, Mask, km_between
+from sstcore.qc.detectors._record import Record, Rows, Stretch, runs
 
-_KM_PER_DEGREE = 111.2
-# The Gulf Stream and the Agulhas reach about 2.5 m/s.
-FASTEST_CURRENT = 3.0
-_STILL_KM, _STILL_HOURS = 0.4, 6
+_KM_PER_HOUR_IN_M_PER_S = 3.6
+
+# A buoy lies still if it moves less than this far in this time.
+_STILL_KM = 0.4
+_STILL_HOURS = 6
+# Two positions within this distance are one place.
 SAME_PLACE_KM = 2
 
+# The Gulf Stream and the Agulhas reach about 2.5 m/s.
+_FASTEST_CURRENT_M_PER_S = 3.0
+# One bad or stale fix makes one or two fast legs, and no headway. So a voyage needs this many
+# legs, this time, and a speed from end to end of this share of its legs' median speed.
+_FEWEST_LEGS = 3
+_SHORTEST_VOYAGE_HOURS = 4
+_LEAST_HEADWAY_SHARE = 0.5
 
-def _km(north: Floats, east: Floats, start: Any, end: Any) -> Floats:
-    across = ((east[end] - east[start] + 180) % 360 - 180) * np.cos(np.radians(north[start]))
-    return _KM_PER_DEGREE * np.hypot(north[end] - north[start], across)
+
+class Voyage(NamedTuple):
+    """The rows `first` to `last` of a passage aboard, and its speed from end to end in m/s."""
+
+    first: int
+    last: int
+    speed: float
 
 
-def still_runs(record: Record) -> list[tuple[int, int]]:
-    """First and last observation of each stay. A stale fix looks the same, so it is no failure."""
-    now = np.arange(record.count)
-    later = np.searchsorted(record.hours, record.hours + _STILL_HOURS).clip(0, now[-1])
-    earlier = (np.searchsorted(record.hours, record.hours - _STILL_HOURS, "right") - 1).clip(0)
-    ahead = (_km(*record.position, now, later) < _STILL_KM) & (
-        record.hours[later] - record.hours >= _STILL_HOURS
-    )
-    behind = (_km(*record.position, now, earlier) < _STILL_KM) & (
-        record.hours - record.hours[earlier] >= _STILL_HOURS
-    )
+def still_runs(record: Record) -> list[Stretch]:
+    """Find each stay in one place. A stale fix looks the same, so a stay alone is no failure."""
+    hours = record.hours
+    rows = np.arange(record.count)
+    later = np.searchsorted(hours, hours + _STILL_HOURS).clip(0, rows[-1])
+    earlier = (np.searchsorted(hours, hours - _STILL_HOURS, "right") - 1).clip(0)
+    is_still = _is_still(record, rows, later) | _is_still(record, earlier, rows)
+
     # A buoy can be still before and after a silence in which it was moved.
-    moved = np.flatnonzero(_km(*record.position, now[:-1], now[1:]) > SAME_PLACE_KM) + 1
-    found: list[tuple[int, int]] = []
-    for first, last in runs(ahead | behind):
-        cuts = moved[(moved > first) & (moved <= last)].tolist()
-        found += zip([first, *cuts], [*(cut - 1 for cut in cuts), last], strict=True)
-    return found
+    leg_km = _km_between_rows(*record.position, rows[:-1], rows[1:])
+    moved = np.flatnonzero(leg_km > SAME_PLACE_KM) + 1
+    stays = []
+    for first, last in runs(is_still):
+        start = first
+        for arrival in moved[(moved > first) & (moved <= last)].tolist():
+            stays.append(Stretch(start, arrival - 1))
+            start = arrival
+        stays.append(Stretch(start, last))
+    return stays
 
 
 def km_apart(record: Record, first: int, last: int) -> float:
-    return float(_km(*record.position, first, last))
+    """Measure the distance between the positions of two rows."""
+    return float(_km_between_rows(*record.position, first, last))
 
 
-def voyages(record: Record) -> list[tuple[int, int, float]]:
-    """First and last observation, and speed in m/s, of each stretch that is too fast for water.
+def voyages(record: Record) -> list[Voyage]:
+    """Find each stretch in which the buoy travels too fast for water."""
+    latitude = record.drifter.latitude
+    longitude = record.drifter.longitude
+    fixes = _hourly_fixes(record)
+    leg_km = _km_between_rows(latitude, longitude, fixes[:-1], fixes[1:])
+    leg_speeds = leg_km / np.diff(record.hours[fixes]) / _KM_PER_HOUR_IN_M_PER_S
 
-    One bad or stale fix makes one or two fast legs, and no headway, so neither counts.
-    """
-    north, east = record.drifter.latitude, record.drifter.longitude
-    fixes = np.flatnonzero(~np.isnan(north))
-    fixes = fixes[np.diff(north[fixes] + east[fixes], prepend=np.inf) != 0]
-    fixes = fixes[np.unique(record.hours[fixes] // 1, return_index=True)[1]]
-    speed = _km(north, east, fixes[:-1], fixes[1:]) / np.diff(record.hours[fixes]) / 3.6
-    found = []
-    for start, end in runs(speed > FASTEST_CURRENT):
-        first, last = fixes[start], fixes[end + 1]
-        hours = record.lasting(first, last)
-        headway = float(_km(north, east, first, last)) / hours / 3.6
-        typical = float(np.median(speed[start : end + 1]))
-        if end - start >= 2 and hours >= 4 and headway > max(FASTEST_CURRENT, typical / 2):
-            found.append((first, last, headway))
-    return found
+    passages = []
+    for first_leg, last_leg in runs(leg_speeds > _FASTEST_CURRENT_M_PER_S):
+        first = fixes[first_leg]
+        last = fixes[last_leg + 1]
+        hours = record.hours_between(first, last)
+        if last_leg - first_leg + 1 < _FEWEST_LEGS or hours < _SHORTEST_VOYAGE_HOURS:
+            continue
+        km = float(_km_between_rows(latitude, longitude, first, last))
+        headway = km / hours / _KM_PER_HOUR_IN_M_PER_S
+        median_speed = float(np.median(leg_speeds[first_leg : last_leg + 1]))
+        if headway > max(_FASTEST_CURRENT_M_PER_S, _LEAST_HEADWAY_SHARE * median_speed):
+            passages.append(Voyage(first, last, headway))
+    return passages
+
+
+def _is_still(record: Record, start: Rows, end: Rows) -> Mask:
+    """Flag the pairs of rows that are far enough apart in time, and yet close in place."""
+    is_close = _km_between_rows(*record.position, start, end) < _STILL_KM
+    return is_close & (record.hours[end] - record.hours[start] >= _STILL_HOURS)
+
+
+def _hourly_fixes(record: Record) -> Rows:
+    """Pick the row of each hour's first position that does not repeat the one before."""
+    latitude = record.drifter.latitude
+    longitude = record.drifter.longitude
+    fixes = np.flatnonzero(~np.isnan(latitude))
+    fixes = fixes[np.diff(latitude[fixes] + longitude[fixes], prepend=np.inf) != 0]
+    _, first_of_hour = np.unique(record.hours[fixes] // 1, return_index=True)
+    return fixes[first_of_hour]
+
+
+def _km_between_rows(
+    latitude: Floats, longitude: Floats, start: Rows | int, end: Rows | int
+) -> Floats:
+    return km_between(latitude[start], longitude[start], latitude[end], longitude[end])
