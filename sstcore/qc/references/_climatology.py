@@ -1,5 +1,7 @@
 """The usual SST at a place and a time of year."""
 
+from __future__ import annotations
+
 from functools import cache
 from pathlib import Path
 
@@ -18,11 +20,20 @@ _EDDY_DEGREES = 3
 
 
 class Climatology:
-    """Twelve monthly fields. Land cells near a coast take the nearest ocean cell's value.
+    """The usual SST at each place and time of year, from twelve monthly fields.
 
-    Args:
-        path: A NetCDF file such as NOAA OI SST V2's long-term mean, with `sst` for January to
-            December. By default, the World Ocean Atlas at 2° that ships with the package.
+    Land cells near a coast take the nearest ocean cell's value.
+
+    Parameters
+    ----------
+    path
+        A NetCDF file such as NOAA OI SST V2's long-term mean, with `sst` for January to December.
+        By default, the World Ocean Atlas at 2° that ships with the package.
+
+    Raises
+    ------
+    InputError
+        If the file does not exist, or does not hold twelve fields of temperature.
     """
 
     def __init__(self, path: PathName | None = None) -> None:
@@ -37,26 +48,69 @@ class Climatology:
         self._fields, self._spread = _fill_and_spread(fields, self._axes)
 
     def at(self, time: TimesLike, latitude: ArrayLike, longitude: ArrayLike) -> Floats:
-        """SST in °C, interpolated between cells and between the middles of months."""
+        """Interpolate the usual SST between cells, and between the middles of months.
+
+        Parameters
+        ----------
+        time
+            The times, UTC.
+        latitude
+            Degrees north, for each time.
+        longitude
+            Degrees east, for each time.
+
+        Returns
+        -------
+        numpy.ndarray
+            SST in °C. It is NaN far inland, and outside a regional grid.
+        """
         return self._interpolate(self._fields, as_times(time), latitude, longitude)
 
     def along(self, drifter: Drifter) -> Floats:
-        """The same at each of a drifter's observations; NaN where it has no position."""
+        """Interpolate the usual SST to each of a drifter's observations.
+
+        Parameters
+        ----------
+        drifter
+            The record.
+
+        Returns
+        -------
+        numpy.ndarray
+            SST in °C. It is NaN where the drifter has no position.
+        """
         return self.at(drifter.time, *drifter.position_at(drifter.time))
 
     def spread(self, time: TimesLike, latitude: ArrayLike, longitude: ArrayLike) -> Floats:
-        """The range in °C within 3° of each place, which is large near a front."""
+        """Give the range of the usual SST within about 3° of each place.
+
+        Parameters
+        ----------
+        time
+            The times, UTC.
+        latitude
+            Degrees north, for each time.
+        longitude
+            Degrees east, for each time.
+
+        Returns
+        -------
+        numpy.ndarray
+            The highest less the lowest, in °C. It is large near a front.
+        """
         return self._interpolate(self._spread, as_times(time), latitude, longitude)
 
     def _interpolate(
         self, fields: Floats, time: Times, latitude: ArrayLike, longitude: ArrayLike
     ) -> Floats:
-        north, east = (np.atleast_1d(np.asarray(each, float)) for each in (latitude, longitude))
+        north = np.atleast_1d(np.asarray(latitude, float))
+        east = np.atleast_1d(np.asarray(longitude, float))
         if self._axes.is_global:
             north = north.clip(self._axes.latitude.min(), self._axes.latitude.max())
         corners = self._axes.corners(north, east)
         month = time.astype("datetime64[M]")
         length = (month + 1).astype(time.dtype) - month
+        # In months since the middle of January 1970.
         position = month.astype(np.int64) + (time - month) / length - 0.5
         earlier = np.floor(position).astype(int)
         first, second = (
@@ -69,10 +123,12 @@ class Climatology:
 
 @cache
 def default_climatology() -> Climatology:
+    """Load the World Ocean Atlas that ships with the package, once."""
     return Climatology()
 
 
 def _read_months(path: Path) -> tuple[Axes, Floats]:
+    """Read a file's axes, and its SST in °C by month, latitude and longitude."""
     with open_netcdf(path) as dataset:
         check_complete(path, dataset)
         if "sst" not in dataset.variables:
@@ -90,12 +146,14 @@ def _read_months(path: Path) -> tuple[Axes, Floats]:
 
 
 def _fill_and_spread(fields: Floats, axes: Axes) -> tuple[Floats, Floats]:
+    """Fill land near a coast from the nearest ocean cell, and find each cell's local range."""
     from scipy import ndimage  # Slow to import, and not needed until a drifter is reviewed.
 
     margin = int(np.ceil(_REACH_DEGREES / axes.step))
     padding = ((0, 0), (0, 0), (margin, margin))
     padded = np.pad(fields, padding, "wrap") if axes.is_global else np.pad(fields, padding, "edge")
-    spread, width = np.empty_like(padded), 2 * int(np.ceil(_EDDY_DEGREES / axes.step)) + 1
+    spread = np.empty_like(padded)
+    width = 2 * int(np.ceil(_EDDY_DEGREES / axes.step)) + 1
     for field, ranges in zip(padded, spread, strict=True):
         distance, nearest = ndimage.distance_transform_edt(np.isnan(field), return_indices=True)
         field[:] = field[tuple(nearest)]

@@ -1,10 +1,12 @@
 """A daily gridded SST analysis, read one day and one patch at a time."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -28,6 +30,10 @@ from sstcore.qc.references._grid import Axes, Corners
 from sstcore.qc.references._grid_cache import GridCache, stamp_of
 from sstcore.reading.records import decode_times, to_celsius, unit_named
 
+if TYPE_CHECKING:
+    from netCDF4 import Dataset, Variable
+
+# The names that each variable has in the products, the preferred one first.
 _NAMES = {
     "sst": ("analysed_sst", "sst"),
     "error": ("analysed_sst_uncertainty", "analysis_uncertainty", "analysis_error", "err"),
@@ -35,21 +41,33 @@ _NAMES = {
     "mask": ("mask",),
 }
 # Bits of a GHRSST mask.
-_LAND, _ICE = 2, 8
+_LAND = 2
+_ICE = 8
 
 
 @dataclass(frozen=True)
 class _Day:
+    """Where one day's grid is: its file, and its `step` along the time dimension."""
+
     path: Path
     time_dimension: str
     step: int
 
 
 class DailyGrids:
-    """ESA SST CCI, OSTIA or NOAA daily OISST files. Opening reads only their dates.
+    """A daily SST analysis, from ESA SST CCI, OSTIA or NOAA daily OISST files.
 
-    Args:
-        paths: NetCDF files, or folders of them.
+    Opening reads only their dates.
+
+    Parameters
+    ----------
+    paths
+        NetCDF files, or folders of them.
+
+    Raises
+    ------
+    InputError
+        If there is no grid, a file cannot serve as one, or two files hold the same day.
     """
 
     def __init__(self, paths: PathName | Iterable[PathName]) -> None:
@@ -59,9 +77,24 @@ class DailyGrids:
     def collocate(
         self, time: TimesLike, latitude: ArrayLike, longitude: ArrayLike, progress: Progress = quiet
     ) -> xr.Dataset:
-        """The grid's `sst` and `err_sst` in °C, interpolated bilinearly on each time's UTC day.
+        """Interpolate the analysis bilinearly to some places, on each time's UTC day.
 
-        They are NaN on a day with no grid, and beside a land or ice cell.
+        Parameters
+        ----------
+        time
+            The times, UTC.
+        latitude
+            Degrees north, for each time.
+        longitude
+            Degrees east, for each time.
+        progress
+            Called with the number of days done, and their total.
+
+        Returns
+        -------
+        xarray.Dataset
+            `sst` and its error `err_sst` in °C, by `time`. They are NaN on a day with no grid, and
+            beside a land or ice cell.
         """
         times = as_times(time)
         north = np.asarray(latitude, float)
@@ -70,7 +103,21 @@ class DailyGrids:
         return xr.Dataset({"sst": ("time", sst), "err_sst": ("time", error)}, {"time": times})
 
     def along(self, drifter: Drifter, progress: Progress = quiet) -> xr.Dataset:
-        """The same at each hour of a drifter's record."""
+        """Interpolate the analysis to a drifter's position at each hour of its record.
+
+        Parameters
+        ----------
+        drifter
+            The record.
+        progress
+            Called with the number of days done, and their total.
+
+        Returns
+        -------
+        xarray.Dataset
+            `sst` and its error `err_sst` in °C, by `time`. They are NaN on a day with no grid, and
+            beside a land or ice cell.
+        """
         hours = hours_of(drifter.time)[0]
         return self.collocate(hours, *drifter.position_at(hours), progress=progress)
 
@@ -101,9 +148,8 @@ def _list_days(paths: list[PathName]) -> dict[int, _Day]:
             try:
                 for number, day in _days_in(path):
                     earlier = days.setdefault(number, day)
-                    if earlier is not day and _is_preliminary(earlier.path) == _is_preliminary(
-                        path
-                    ):
+                    same_status = _is_preliminary(earlier.path) == _is_preliminary(path)
+                    if earlier is not day and same_status:
                         date = np.datetime64(number, "D")
                         raise InputError(
                             f"{date} is also in {earlier.path.name}. Give one grid a day."
@@ -120,6 +166,7 @@ def _is_preliminary(path: Path) -> bool:
 
 
 def _days_in(path: Path) -> list[tuple[int, _Day]]:
+    """List a file's days, each with its number since 1970, from the cache if it has them."""
     cache = GridCache(path, "days")
     listing = cache.load()
     if listing is None:
@@ -165,39 +212,44 @@ def _by_day(
 
 
 def _sample_cached(day: _Day, north: Floats, east: Floats) -> Floats:
+    """Sample a day's grid, reading it only for the places that the cache lacks."""
     cache = GridCache(day.path, f"step {day.step}")
     known = cache.load() or {"places": np.empty(0, complex), "values": np.empty((2, 0))}
+    # As one complex number, a place can be sorted and looked up.
     wanted = north + 1j * east
-    places, values = known["places"], known["values"]
-    if len(new := np.setdiff1d(wanted, places)):
+    places = known["places"]
+    values = known["values"]
+    new = np.setdiff1d(wanted, places)
+    if len(new):
         places = np.r_[places, new]
         values = np.c_[values, _sample(day, new.real, new.imag)]
         cache.save({"places": places, "values": values})
     return values[:, pd.Index(places).get_indexer(wanted)].astype(float)
 
 
-def _variables(dataset: Any) -> dict[str, Any]:
-    found = {
+def _variables(dataset: Dataset) -> dict[str, Variable]:
+    """Find a file's SST, and its error, ice and mask if it has them."""
+    variables = {
         role: dataset[name]
         for role, names in _NAMES.items()
         for name in names[::-1]
         if name in dataset.variables
     }
-    if "sst" not in found:
+    if "sst" not in variables:
         raise InputError("It has no variable named analysed_sst or sst.")
-    return found
+    return variables
 
 
 def _sample(day: _Day, north: Floats, east: Floats) -> Floats:
     """Interpolate a day's SST and its error, as two rows."""
     with open_netcdf(day.path) as dataset:
         variables = _variables(dataset)
-        axes, unit = (
-            Axes.of(dataset, variables["sst"]),
-            unit_named(attribute(variables["sst"], "units")),
-        )
+        axes = Axes.of(dataset, variables["sst"])
+        unit = unit_named(attribute(variables["sst"], "units"))
         corners = axes.corners(north, east)
-        values = {role: _at_corners(each, day, axes, corners) for role, each in variables.items()}
+        values = {
+            role: _at_corners(variable, day, axes, corners) for role, variable in variables.items()
+        }
         flagged = "mask" in values and attribute(variables["mask"], "flag_masks")
     unusable = values.get("ice", 0) > 0
     if flagged:
@@ -207,7 +259,8 @@ def _sample(day: _Day, north: Floats, east: Floats) -> Floats:
     return np.array([sst, error])
 
 
-def _at_corners(variable: Any, day: _Day, axes: Axes, corners: Corners) -> Any:
+def _at_corners(variable: Variable, day: _Day, axes: Axes, corners: Corners) -> Floats:
+    """Read a variable at the corners, from the smallest patch that holds them all."""
     wanted = dict(zip(axes.names, (corners.rows, corners.columns), strict=True))
     patch = {name: slice(cells.min(), cells.max() + 1) for name, cells in wanted.items()}
     index = [

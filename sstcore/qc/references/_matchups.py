@@ -57,6 +57,6 @@ def fleet_matchups(
         return {}
     joined = _Points(*map(np.concatenate, zip(*points.values(), strict=True)))
     analysis = collocate_cached(grids, joined.time, joined.north, joined.east, progress)
-    ends = np.cumsum([len(each.rows) for each in points.values()])
+    ends = np.cumsum([len(daily.rows) for daily in points.values()])
     pieces = np.split(analysis, ends[:-1], axis=1)
     return {id: Matchups(points[id].rows, *piece) for id, piece in zip(points, pieces, strict=True)}

@@ -8,6 +8,7 @@ import xarray as xr
 
 
 def derive_climatology(atlas: str, target: Path) -> None:
+    """Write the atlas's monthly surface temperature, packed to hundredths of a °C."""
     with xr.open_dataset(atlas, decode_times=False) as source:
         surface = source.TEMP.isel(ZAXLEVIT19=0)
         sst = xr.DataArray(

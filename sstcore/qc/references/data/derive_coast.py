@@ -38,6 +38,7 @@ def without_repeats(ring: Points) -> Points:
 
 
 def anticlockwise(ring: Points) -> Points:
+    """Give a ring with its points in anticlockwise order."""
     east, north = ring.T
     twice_area = east @ np.roll(north, -1) - north @ np.roll(east, -1)
     return ring if twice_area >= 0 else ring[::-1]
@@ -94,6 +95,7 @@ def derive_resolution(wheel: ZipFile, resolution: str) -> dict[str, NDArray[np.i
 
 
 def derive_coast(source: str, target: Path) -> None:
+    """Write the coast at every resolution to one compressed file."""
     arrays: dict[str, NDArray[np.int32]] = {}
     with ZipFile(source) as wheel:
         for resolution in RESOLUTIONS:
