@@ -1,5 +1,7 @@
 """Making, changing and undoing QC decisions."""
 
+from __future__ import annotations
+
 import getpass
 import uuid
 from collections import defaultdict
@@ -41,9 +43,17 @@ class Decisions:
 
     Each method has written to disk when it returns. `undo` reverts only this object's changes.
 
-    Args:
-        path: The SQLite file; by default one in the user's data folder. The first change makes it.
-        who: The name for the history; by default the computer's user name.
+    Parameters
+    ----------
+    path
+        The SQLite file; by default one in the user's data folder. The first change makes it.
+    who
+        The name for the history; by default the computer's user name.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be used as a store of decisions. Any method may raise this too.
     """
 
     def __init__(self, path: PathName | None = None, who: str | None = None) -> None:
@@ -57,10 +67,18 @@ class Decisions:
             pass
 
     def review(self, id: str | Drifter) -> Review:
-        """The decisions in force on one drifter.
+        """Get the decisions in force on one drifter.
 
-        Given the drifter itself, these are the decisions that were made on its record, under
-        whichever name it had. Given an id, they are all that were made under that id.
+        Parameters
+        ----------
+        id
+            A drifter, for the decisions that were made on its record, under whichever name it had.
+            Or an id, for all that were made under that id, on whichever record.
+
+        Returns
+        -------
+        Review
+            The decisions, and what follows from them.
         """
         with self._store.transaction() as store:
             if isinstance(id, Drifter):
@@ -68,20 +86,43 @@ class Decisions:
             return Review(tuple(store.marks(id)))
 
     def reviews(self) -> dict[str, Review]:
-        """The same for every drifter that has any."""
+        """Get the decisions in force on every drifter that has any.
+
+        Returns
+        -------
+        dict of str to Review
+            The decisions, by the id under which they were made.
+        """
         marks = defaultdict(list)
         with self._store.transaction() as store:
             for mark in store.marks(None):
                 marks[mark.drifter].append(mark)
-        return {id: Review(tuple(found)) for id, found in marks.items()}
+        return {id: Review(tuple(own)) for id, own in marks.items()}
 
     def history(self, id: str | None = None) -> list[Entry]:
-        """Every change, oldest first, to one drifter or to all."""
+        """List every change that has been made.
+
+        Parameters
+        ----------
+        id
+            The drifter whose changes to list; by default all.
+
+        Returns
+        -------
+        list of Entry
+            The changes, oldest first.
+        """
         with self._store.transaction() as store:
             return store.history(id)
 
     def revision(self) -> int:
-        """A number that grows whenever anyone changes anything."""
+        """Get the store's revision, to tell whether it has changed.
+
+        Returns
+        -------
+        int
+            A number that grows whenever anyone changes anything.
+        """
         with self._store.transaction() as store:
             return store.revision()
 
@@ -107,35 +148,167 @@ class Decisions:
     ) -> Mark:
         """Mark a failure window, or accept a suggested one.
 
-        It settles no reading outside `shown`, the span that was on screen, which is by default the
-        whole of `drifter`.
+        Parameters
+        ----------
+        drifter
+            The record that the decision is about.
+        window
+            The times to leave out, and the reason.
+        note
+            The operator's own words.
+        shown
+            The span that was on screen; by default the whole record. No reading outside it is
+            settled.
+
+        Returns
+        -------
+        Mark
+            The decision.
         """
         action = "accept" if window.evidence else "mark"
-        return self._decide(action, drifter, kinds.WINDOW, shown, note=note, **_facts(window))
+        return self._decide(
+            action, drifter, kinds.WINDOW, shown, note=note, **_window_fields(window)
+        )
 
     def reject(
         self, drifter: Drifter, suggestion: Window, note: str = "", *, shown: Window | None = None
     ) -> Mark:
-        """Turn a suggestion down, for the readings that were `shown`, as in `mark`."""
+        """Turn a suggestion down.
+
+        Parameters
+        ----------
+        drifter
+            The record that the decision is about.
+        suggestion
+            A window from `suggest`.
+        note
+            The operator's own words.
+        shown
+            The span that was on screen; by default the whole record. No reading outside it is
+            settled.
+
+        Returns
+        -------
+        Mark
+            The decision.
+        """
         return self._decide(
-            "reject", drifter, kinds.REJECTED, shown, note=note, **_facts(suggestion)
+            "reject", drifter, kinds.REJECTED, shown, note=note, **_window_fields(suggestion)
         )
 
     def set_first_good(self, drifter: Drifter, time: TimeLike, note: str = "") -> Mark:
+        """Leave out every reading before a time. This replaces any such decision.
+
+        Parameters
+        ----------
+        drifter
+            The record that the decision is about.
+        time
+            The first good time, UTC.
+        note
+            The operator's own words.
+
+        Returns
+        -------
+        Mark
+            The decision.
+
+        Raises
+        ------
+        InputError
+            If `time` is not a time, or first good would come after last good.
+        """
         return self._decide("set", drifter, kinds.FIRST_GOOD, start=as_time(time), note=note)
 
     def set_last_good(self, drifter: Drifter, time: TimeLike, note: str = "") -> Mark:
+        """Leave out every reading after a time. This replaces any such decision.
+
+        Parameters
+        ----------
+        drifter
+            The record that the decision is about.
+        time
+            The last good time, UTC.
+        note
+            The operator's own words.
+
+        Returns
+        -------
+        Mark
+            The decision.
+
+        Raises
+        ------
+        InputError
+            If `time` is not a time, or first good would come after last good.
+        """
         return self._decide("set", drifter, kinds.LAST_GOOD, start=as_time(time), note=note)
 
     def set_all_bad(self, drifter: Drifter, reason: str = "", note: str = "") -> Mark:
+        """Leave out a whole record.
+
+        Parameters
+        ----------
+        drifter
+            The record that the decision is about.
+        reason
+            What is wrong with it.
+        note
+            The operator's own words.
+
+        Returns
+        -------
+        Mark
+            The decision.
+        """
         return self._decide("set", drifter, kinds.ALL_BAD, reason=reason, note=note)
 
     def set_status(self, drifter: Drifter, status: str, note: str = "") -> Mark:
-        """`status` is "to do", "done" or "needs a second look"."""
+        """Say how far a drifter's review has come.
+
+        Parameters
+        ----------
+        drifter
+            The record that the decision is about.
+        status
+            One of "to do", "done" and "needs a second look".
+        note
+            The operator's own words.
+
+        Returns
+        -------
+        Mark
+            The decision.
+
+        Raises
+        ------
+        InputError
+            If the status is none of those.
+        """
         return self._decide("set", drifter, kinds.STATUS, reason=status, note=note)
 
     def adjust(self, mark: Mark, window: Window, note: str | None = None) -> Mark:
-        """Give a failure window new edges, reason or note."""
+        """Give a failure window new edges, reason or note.
+
+        Parameters
+        ----------
+        mark
+            The decision in force.
+        window
+            The new edges, and the new reason if it has one.
+        note
+            The new note; by default the old one is kept.
+
+        Returns
+        -------
+        Mark
+            The changed decision.
+
+        Raises
+        ------
+        InputError
+            If the decision has since been changed elsewhere.
+        """
         changed = replace(
             mark, start=window.start, end=window.end, reason=window.reason or mark.reason
         )
@@ -159,6 +332,11 @@ class Decisions:
         -------
         list of Mark
             The decision on each of them.
+
+        Raises
+        ------
+        InputError
+            If no drifter is given, one has no readings, or the decision has since been changed.
         """
         if not drifters or not all(len(drifter.time) for drifter in drifters):
             raise InputError("A decision can be attached only to a drifter that has readings.")
@@ -175,34 +353,71 @@ class Decisions:
         return attached
 
     def delete(self, mark: Mark) -> None:
-        """Withdraw one decision. The history keeps it."""
+        """Withdraw one decision. The history keeps it.
+
+        Parameters
+        ----------
+        mark
+            The decision in force.
+
+        Raises
+        ------
+        InputError
+            If the decision has since been changed elsewhere.
+        """
         self._record("delete", (mark, None))
 
     @property
     def can_undo(self) -> bool:
+        """Whether this object has made a change that `undo` can revert."""
         return bool(self._done)
 
     @property
     def can_redo(self) -> bool:
+        """Whether `undo` has reverted a change that `redo` can make again."""
         return bool(self._undone)
 
     def undo(self) -> Mark:
-        """Revert this object's latest change, and return the decision concerned."""
+        """Revert this object's latest change.
+
+        Returns
+        -------
+        Mark
+            The decision concerned.
+
+        Raises
+        ------
+        InputError
+            If there is nothing to undo, or the decision has since been changed elsewhere.
+        """
         return self._reverse("undo", self._done, self._undone)
 
     def redo(self) -> Mark:
+        """Make again the change that was last undone.
+
+        Returns
+        -------
+        Mark
+            The decision concerned.
+
+        Raises
+        ------
+        InputError
+            If there is nothing to redo, or the decision has since been changed elsewhere.
+        """
         return self._reverse("redo", self._undone, self._done)
 
     def _reverse(
         self, action: str, source: list[list[_Change]], target: list[list[_Change]]
     ) -> Mark:
+        """Revert the last step of `source`, and add the reversal to `target`."""
         if not source:
             raise InputError(f"There is nothing of yours to {action}.")
         step = [(after, before) for before, after in reversed(source[-1])]
         try:
             with self._store.transaction(write=True) as store:
                 marks = [self._apply(store, action, change) for change in step]
-        except _Overtaken:
+        except _ChangedElsewhereError:
             source.pop()
             raise
         source.pop()
@@ -217,6 +432,7 @@ class Decisions:
     def _decide_each(
         self, action: str, outlines: list[Outline], kind: str, shown: Window | None, **details: Any
     ) -> list[Mark]:
+        """Make the same decision on several records, as one step for `undo`."""
         step: list[_Change] = []
         marks = []
         with self._store.transaction(write=True) as store:
@@ -232,12 +448,13 @@ class Decisions:
     def _put(self, store: Transaction, action: str, mark: Mark, outline: Outline) -> list[_Change]:
         """Add a decision to a record, in place of any of its kind that a record has only once."""
         named = store.marks(outline.id, namesakes=True)
-        changes = _replacing(mark, [each for each in named if belongs(each, outline)])
+        changes = _replacing(mark, [other for other in named if belongs(other, outline)])
         for change in changes:
             self._apply(store, action, change)
         return changes
 
     def _record(self, action: str, change: _Change) -> None:
+        """Write one change, as one step for `undo`."""
         with self._store.transaction(write=True) as store:
             self._apply(store, action, change)
         self._remember([change])
@@ -247,20 +464,22 @@ class Decisions:
         self._undone.clear()
 
     def _apply(self, store: Transaction, action: str, change: _Change) -> Mark:
+        """Check a change against what is in force, and append it to the store."""
         before, after = change
         mark = after or before
         assert mark is not None
         named = store.marks(mark.drifter, namesakes=True)
-        same = (each for each in named if (each.drifter, each.key) == (mark.drifter, mark.key))
-        if (present := next(same, None)) != before:
+        same = (other for other in named if (other.drifter, other.key) == (mark.drifter, mark.key))
+        present = next(same, None)
+        if present != before:
             by = f" by {present.who}" if present else ""
-            raise _Overtaken(
+            raise _ChangedElsewhereError(
                 f"That {mark.kind} on {mark.drifter} has since been changed{by} elsewhere, "
                 "so it was left as it is."
             )
         if after:
             ends = Review(tuple(named)).of_kind(kinds.FIRST_GOOD, kinds.LAST_GOOD)
-            _check(after, [each for each in ends if _share_record(each, after)])
+            _check(after, [other for other in ends if _share_record(other, after)])
         # A decision that is imported, attached or put back remains its author's.
         authored = after is not None and after.who
         who = mark.who if authored else self.who
@@ -290,22 +509,25 @@ def _seen(outline: Outline, kind: str, shown: Window | None) -> str:
     return (Seen.of(outline.readings, span) if span else _NOTHING_SEEN).as_text()
 
 
-def _facts(window: Window) -> dict[str, Any]:
+def _window_fields(window: Window) -> dict[str, Any]:
     return {name: getattr(window, name) for name in ("start", "end", "reason", "evidence")}
 
 
-class _Overtaken(InputError):
+class _ChangedElsewhereError(InputError):
     """Someone else changed the decision first."""
 
 
 def for_operator(decisions: Decisions, who: str | None) -> Decisions:
-    """Another's access to the same store, which knows as well if the file has vanished."""
+    """Give another operator access to the same store, with an undo history of their own."""
     other = copy(decisions)
-    other.who, other._done, other._undone = who or decisions.who, [], []
+    other.who = who or decisions.who
+    other._done = []
+    other._undone = []
     return other
 
 
 def ledger_of(decisions: Decisions | None) -> Ledger:
+    """Read every decision in force. With no store, there are none."""
     if decisions is None:
         return Ledger()
     with decisions._store.transaction() as store:
@@ -313,19 +535,20 @@ def ledger_of(decisions: Decisions | None) -> Ledger:
 
 
 def marks_named(decisions: Decisions, id: str) -> tuple[Mark, ...]:
-    """The decisions that may be about a drifter, going by its name."""
+    """Get the decisions that may be about a drifter, going by its name."""
     with decisions._store.transaction() as store:
         return tuple(store.marks(id, namesakes=True))
 
 
 def changes_since(decisions: Decisions, revision: int) -> tuple[int, dict[str, list[Mark]]]:
-    """The present revision, and what is in force on each family of ids that has changed."""
+    """Give the present revision, and what is in force on each family of ids that has changed."""
     with decisions._store.transaction() as store:
         families = {family_of(name) for name in store.named_since(revision)}
         return store.revision(), {name: store.marks(name, namesakes=True) for name in families}
 
 
 def history_of(decisions: Decisions, outline: Outline) -> list[Entry]:
+    """List the changes to one record's decisions, under whichever name it had."""
     with decisions._store.transaction() as store:
         entries = store.history(outline.id, namesakes=True)
     return [entry for entry in entries if belongs(entry.mark, outline)]
@@ -351,12 +574,12 @@ def merge_marks(
     latest: dict[str, list[Mark]] = defaultdict(list)
     for mark in marks:
         others = latest[mark.drifter]
-        others[:] = [each for each in others if not _replaces(mark, each)] + [mark]
+        others[:] = [other for other in others if not _replaces(mark, other)] + [mark]
     added = 0
     with decisions._store.transaction(write=True) as store:
         for mark in chain.from_iterable(latest.values()):
-            own = [each for each in store.marks(mark.drifter) if _share_record(each, mark)]
-            if not any(each.kind == mark.kind and same(each, mark) for each in own):
+            own = [other for other in store.marks(mark.drifter) if _share_record(other, mark)]
+            if not any(other.kind == mark.kind and same(other, mark) for other in own):
                 for change in _replacing(mark, own):
                     decisions._apply(store, "import", change)
                 added += 1
@@ -364,6 +587,7 @@ def merge_marks(
 
 
 def _is_single(mark: Mark) -> bool:
+    """Say whether a record can have only one decision of this kind."""
     return mark.kind in kinds.SINGLE_KINDS
 
 
@@ -372,19 +596,22 @@ def _replaces(mark: Mark, other: Mark) -> bool:
 
 
 def _replacing(mark: Mark, own: list[Mark]) -> list[_Change]:
-    """The changes that put a decision in place of any of its kind that a record has only once."""
-    rivals = [each for each in own if _is_single(mark) and each.kind == mark.kind]
-    heir = next((each for each in rivals if each.drifter == mark.drifter), None)
-    withdrawn: list[_Change] = [(each, None) for each in rivals if each is not heir]
-    return [*withdrawn, (heir, replace(mark, key=heir.key if heir else uuid.uuid4().hex))]
+    """List the changes that add a decision, in place of any that a record has only one of."""
+    superseded = [other for other in own if _is_single(mark) and other.kind == mark.kind]
+    # One made under the same name is changed in place, and so keeps its key.
+    previous = next((other for other in superseded if other.drifter == mark.drifter), None)
+    key = previous.key if previous else uuid.uuid4().hex
+    withdrawn: list[_Change] = [(other, None) for other in superseded if other is not previous]
+    return [*withdrawn, (previous, replace(mark, key=key))]
 
 
 def _share_record(one: Mark, other: Mark) -> bool:
-    """Whether two decisions are about one record, as far as they alone can tell."""
+    """Say whether two decisions are about one record, as far as they alone can tell."""
     known, unknown = sorted((one, other), key=lambda mark: not mark.record)
     if not known.record:
-        times = [each for each in (known.record_start, known.record_end) if each is not None]
-        times = times or [each for each in (known.start,) if each is not None]
+        times = [time for time in (known.record_start, known.record_end) if time is not None]
+        if not times and known.start is not None:
+            times = [known.start]
         return one.drifter == other.drifter and (
             not times or is_of_era(unknown, min(times), max(times))
         )
@@ -392,9 +619,10 @@ def _share_record(one: Mark, other: Mark) -> bool:
 
 
 def _check(mark: Mark, others: list[Mark]) -> None:
+    """Refuse an unknown status, or a first good time that comes after the last good one."""
     if mark.kind == kinds.STATUS and mark.reason not in kinds.STATUSES:
         raise InputError(f"A status is one of {', '.join(kinds.STATUSES)}, not {mark.reason!r}.")
-    ends = {each.kind: each.start for each in (*others, mark)}
+    ends = {other.kind: other.start for other in (*others, mark)}
     first, last = ends.get(kinds.FIRST_GOOD), ends.get(kinds.LAST_GOOD)
     if first is not None and last is not None and first > last:
         raise InputError(

@@ -1,5 +1,7 @@
 """Decisions to and from CSV and the GDP's tmpfl30.dat."""
 
+from __future__ import annotations
+
 import csv
 import io
 from collections.abc import Iterable, Iterator
@@ -38,19 +40,44 @@ _TIMES = ("start", "end", "record_start", "record_end", "at")
 
 
 def export_decisions(decisions: Decisions, path: PathName, history: bool = False) -> list[str]:
-    """Write the decisions in force to a .csv or a tmpfl30 .dat file, or their history to a .csv.
+    """Write the decisions in force, or their history, to a file.
 
-    Returns a sentence on each decision that the format could not hold.
+    Parameters
+    ----------
+    decisions
+        The store to export.
+    path
+        A name that ends in .csv, or in .dat for the format of the GDP's tmpfl30.dat.
+    history
+        Whether to write every change instead of what is in force. This needs a .csv.
+
+    Returns
+    -------
+    list of str
+        A sentence on each decision that the format could not hold.
+
+    Raises
+    ------
+    InputError
+        If the name has another ending, or the file cannot be written.
     """
-    path, left_out = Path(path), list[str]()
+    path = Path(path)
+    left_out: list[str] = []
     if path.suffix.lower() == ".dat" and not history:
         text, left_out = write_tmpfl(decisions.reviews())
     elif path.suffix.lower() != ".csv":
         raise InputError(f"End the name {path.name} in .csv, or in .dat for decisions as tmpfl30.")
     elif history:
         rows = (
-            [each.number, each.action, int(each.in_force), *_cells(each.mark), each.by, each.logged]
-            for each in decisions.history()
+            [
+                entry.number,
+                entry.action,
+                int(entry.in_force),
+                *_cells(entry.mark),
+                entry.by,
+                entry.logged,
+            ]
+            for entry in decisions.history()
         )
         text = csv_text(["number", "action", "in_force", *_COLUMNS, "by", "logged"], rows)
     else:
@@ -61,12 +88,14 @@ def export_decisions(decisions: Decisions, path: PathName, history: bool = False
     return left_out
 
 
-def _cells(mark: Mark) -> list[Any]:
+def _cells(mark: Mark) -> list[object]:
     return [getattr(mark, name) for name in _COLUMNS]
 
 
-def csv_text(header: list[str], rows: Iterable[Iterable[Any]]) -> str:
-    def written(cell: Any) -> Any:
+def csv_text(header: list[str], rows: Iterable[Iterable[object]]) -> str:
+    """Format rows as CSV, with ISO times, and text that a spreadsheet will not evaluate."""
+
+    def written(cell: object) -> object:
         if isinstance(cell, np.datetime64):
             return iso_times(cell)
         return as_spreadsheet_text(cell) if isinstance(cell, str) else cell
@@ -77,7 +106,25 @@ def csv_text(header: list[str], rows: Iterable[Iterable[Any]]) -> str:
 
 
 def import_decisions(decisions: Decisions, path: PathName) -> int:
-    """Add the decisions in a CSV or tmpfl30 file, all or none. Return how many were new."""
+    """Add the decisions in a file, all or none.
+
+    Parameters
+    ----------
+    decisions
+        The store to add them to.
+    path
+        A CSV such as `export_decisions` writes, or a file in the format of tmpfl30.dat.
+
+    Returns
+    -------
+    int
+        How many were not already in force.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, or any line of it is not a valid decision.
+    """
     path = Path(path)
     try:
         with open_lines(path, None, FileReport(path), quiet) as stream:
@@ -93,7 +140,7 @@ def import_decisions(decisions: Decisions, path: PathName) -> int:
 
 
 def _same(held: Mark, incoming: Mark) -> bool:
-    """Whether a decision in force says all that an incoming one does."""
+    """Say whether a decision in force says all that an incoming one does."""
     if (held.start, held.end, held.reason) != (incoming.start, incoming.end, incoming.reason):
         return False
     if held.kind == kinds.DISMISSED:
@@ -128,7 +175,9 @@ def _read_csv(lines: list[str], separator: str) -> Iterator[Mark]:
 
 
 def _mark(cells: dict[str, str]) -> Mark:
-    id, kind = identifier(cells.get("drifter", "")), cells.get("kind", "").strip().lower()
+    """Make a decision of one CSV row, parsing its packed fields and times to check them."""
+    id = identifier(cells.get("drifter", ""))
+    kind = cells.get("kind", "").strip().lower()
     if not id or kind not in kinds.KINDS:
         raise InputError(f"It needs a drifter, and one of the kinds {', '.join(kinds.KINDS)}.")
     details: dict[str, Any] = {

@@ -20,13 +20,13 @@ LONGEST_SURE_GAP = 75 * DAY
 _LONGEST_NAMELESS_GAP = 2 * DAY
 _SAME_TIME = np.timedelta64(1, "m")
 # In °C: the same value as exports round it, to hundredths and to tenths.
-_SAME_HUNDREDTHS = 0.006
-_SAME_TENTHS = 0.051
+_SAME_HUNDREDTHS_CELSIUS = 0.006
+_SAME_TENTHS_CELSIUS = 0.051
 # In °C, for records with no positions: the largest recalibration, what may be left after it, and
 # how far one reading may lie from the others of its day.
-_LARGEST_RECALIBRATION = 2.0
-_RECALIBRATED = 0.3
-_WITHIN_A_DAY = 2.0
+_LARGEST_RECALIBRATION_CELSIUS = 2.0
+_RECALIBRATED_CELSIUS = 0.3
+_WITHIN_A_DAY_CELSIUS = 2.0
 # These labels depend on what else was opened, so they say nothing of which sensor it is.
 _DEPLOYMENT_LABEL = re.compile(r" \((\d{4}(-\d\d-\d\d)?|fitted)\)")
 _FILE_LABEL = re.compile(r" \((\.|(/|[A-Za-z]:\\|\\\\).*|.*\.[A-Za-z]\w{1,6}( \d+)?)\)$")
@@ -40,7 +40,7 @@ class Match(IntEnum):
     SAME = 2
 
 
-class _Drift(NamedTuple):
+class _DriftSpeeds(NamedTuple):
     """A drifter can ride a fast current for some days, but over months it wanders."""
 
     fast_km_a_day: float
@@ -53,8 +53,8 @@ class _Drift(NamedTuple):
         return km
 
 
-_USUAL = _Drift(fast_km_a_day=220, fast_days=3, slow_km_a_day=20)
-_POSSIBLE = _Drift(fast_km_a_day=260, fast_days=10, slow_km_a_day=50)
+_USUAL = _DriftSpeeds(fast_km_a_day=220, fast_days=3, slow_km_a_day=20)
+_POSSIBLE = _DriftSpeeds(fast_km_a_day=260, fast_days=10, slow_km_a_day=50)
 
 
 def series_label(id: str) -> str:
@@ -90,7 +90,7 @@ def redeployments(outline: Outline) -> Times:
 
 
 def _names_suffice(now: Outline, then: Outline) -> bool:
-    """Whether the names say enough for records that are merely alike to be taken as one."""
+    """Say whether the names say enough for records that are merely alike to be taken as one."""
     family = family_of(now.id)
     shared_days = len(_same_days(now, then)[0]) > 0
     if is_placeholder(family) or not re.search(r"\d", family):
@@ -139,18 +139,22 @@ def _same_days(now: Outline, then: Outline) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _gap(now: Outline, then: Outline) -> np.timedelta64:
+    """Give the shortest time between a reading of one outline and a reading of the other."""
     gap: np.timedelta64 = np.abs(now.time[:, None] - then.time).min()
     return gap
 
 
 def _very_same_readings(now: Outline, then: Outline) -> bool:
+    """Say whether most shared days have the same reading at the same time, up to rounding."""
     ours, theirs = _same_days(now, then)
     if not len(ours):
         return False
     present = now.values[0, ours]
     earlier = then.values[0, theirs]
     in_tenths = any(np.allclose(sst, sst.round(1), 0, 1e-3) for sst in (present, earlier))
-    same_value = np.abs(present - earlier) <= (_SAME_TENTHS if in_tenths else _SAME_HUNDREDTHS)
+    same_value = np.abs(present - earlier) <= (
+        _SAME_TENTHS_CELSIUS if in_tenths else _SAME_HUNDREDTHS_CELSIUS
+    )
     same_time = np.abs(now.time[ours] - then.time[theirs]) <= _SAME_TIME
     return bool(np.mean(same_value & same_time) > 0.5)
 
@@ -162,10 +166,14 @@ def _compare_temperatures(now: Outline, then: Outline) -> Match:
         return match_across(_gap(now, then))
     earlier = then.values[0, theirs]
     difference = now.values[0, ours] - earlier
-    offset = np.clip(np.median(difference), -_LARGEST_RECALIBRATION, _LARGEST_RECALIBRATION)
-    recalibrated = np.abs(difference - offset) <= _RECALIBRATED
+    offset = np.clip(
+        np.median(difference), -_LARGEST_RECALIBRATION_CELSIUS, _LARGEST_RECALIBRATION_CELSIUS
+    )
+    recalibrated = np.abs(difference - offset) <= _RECALIBRATED_CELSIUS
     low, high = (edge[ours] / 1000 for edge in (now.days.low, now.days.high))
-    among_its_day = (earlier >= low - _WITHIN_A_DAY) & (earlier <= high + _WITHIN_A_DAY)
+    among_its_day = (earlier >= low - _WITHIN_A_DAY_CELSIUS) & (
+        earlier <= high + _WITHIN_A_DAY_CELSIUS
+    )
     same_time = np.abs(now.time[ours] - then.time[theirs]) <= _SAME_TIME
     agreeing = np.where(same_time, recalibrated, among_its_day)
     return Match.SAME if agreeing.mean() > 0.5 else Match.UNSURE

@@ -1,5 +1,7 @@
 """One decision, and the record that it is about."""
 
+from __future__ import annotations
+
 import re
 from dataclasses import dataclass, field
 
@@ -11,13 +13,21 @@ from sstcore.qc.decisions._outline import Outline, family_of, read_landmarks
 from sstcore.qc.decisions._seen import Seen, read_seen
 from sstcore.reading.records import LONGEST_SILENCE
 
-WINDOW, REJECTED = "window", "rejected"
-FIRST_GOOD, LAST_GOOD, ALL_BAD, STATUS = "first good", "last good", "all bad", "status"
+WINDOW = "window"
+REJECTED = "rejected"
+FIRST_GOOD = "first good"
+LAST_GOOD = "last good"
+ALL_BAD = "all bad"
+STATUS = "status"
 DISMISSED = "dismissed"
 # A record has at most one of each of these.
 SINGLE_KINDS = (FIRST_GOOD, LAST_GOOD, ALL_BAD, STATUS)
 KINDS = (WINDOW, REJECTED, *SINGLE_KINDS, DISMISSED)
-TO_DO, DONE, SECOND_LOOK = STATUSES = ("to do", "done", "needs a second look")
+
+TO_DO = "to do"
+DONE = "done"
+SECOND_LOOK = "needs a second look"
+STATUSES = (TO_DO, DONE, SECOND_LOOK)
 
 # A record that had this many times the readings a day held several series, since parted.
 _MERGED_RATE = 1.5
@@ -27,22 +37,39 @@ _MERGED_RATE = 1.5
 class Mark:
     """One decision about one drifter.
 
-    Attributes:
-        kind: "window", "rejected" (a suggestion), "first good", "last good", "all bad", "status",
-            or "dismissed" (a file that did not open, whose name is then in `drifter`).
-        start: A window's start, or the first or last good time. UTC.
-        end: A window's end, included.
-        reason: Why; for a status, "to do", "done" or "needs a second look".
-        note: The operator's own words.
-        evidence: The detector's sentence, if this began as a suggestion.
-        record_start: The drifter's first time when this was decided.
-        record_end: Its last time then.
-        record_count: Its number of observations then.
-        key: Names the decision among the drifter's, through every change to it.
-        who: Who last changed it.
-        at: When, UTC.
-        record: A few of the record's readings, by which it is told from others of its name.
-        seen: The span that was on screen, and a packed tally of its readings.
+    Attributes
+    ----------
+    drifter
+        The id under which it was made.
+    kind
+        "window", "rejected" (a suggestion), "first good", "last good", "all bad", "status",
+        or "dismissed" (a file that did not open, whose name is then in `drifter`).
+    start
+        A window's start, or the first or last good time. UTC.
+    end
+        A window's end, included.
+    reason
+        Why; for a status, "to do", "done" or "needs a second look".
+    note
+        The operator's own words.
+    evidence
+        The detector's sentence, if this began as a suggestion.
+    record_start
+        The drifter's first time when this was decided.
+    record_end
+        Its last time then.
+    record_count
+        Its number of observations then.
+    key
+        Names the decision among the drifter's, through every change to it.
+    who
+        Who last changed it.
+    at
+        When, UTC.
+    record
+        A few of the record's readings, by which it is told from others of its name.
+    seen
+        The span that was on screen, and a packed tally of its readings.
     """
 
     drifter: str
@@ -70,6 +97,7 @@ class Mark:
 
     @property
     def times(self) -> str:
+        """Its start and end as text, to the second. It is empty if there is neither."""
         return " to ".join(
             format_time(edge, "s") for edge in (self.start, self.end) if edge is not None
         )
@@ -88,7 +116,7 @@ def seen_by(mark: Mark) -> Seen | None:
 
 
 def belongs(mark: Mark, outline: Outline) -> bool:
-    """Whether a decision is surely about this record."""
+    """Say whether a decision is surely about this record."""
     return match_of(mark, outline) is Match.SAME
 
 
@@ -105,7 +133,7 @@ def match_of(mark: Mark, outline: Outline) -> Match:
 
 
 def _was_several_series(mark: Mark, outline: Outline) -> bool:
-    """Whether a decision was made on this series and others together, before they were parted."""
+    """Say whether a decision was made on this series and others, before they were parted."""
     if series_label(mark.drifter) or not series_label(outline.id):
         return False
     if mark.record_start is None or mark.record_end is None or not mark.record_count:
@@ -135,12 +163,12 @@ def _match_by_name(mark: Mark, outline: Outline) -> Match:
 def is_of_era(
     mark: Mark, first: np.datetime64, last: np.datetime64, strictly: bool = False
 ) -> bool:
-    """Whether no silence that ends a deployment lies between a decision and a record."""
+    """Say whether no silence that ends a deployment parts a decision from a record."""
     reach = np.timedelta64(0, "us") if strictly else LONGEST_SILENCE
     # Format 1 joined an id's deployments into one record, so there a decision's own times count.
     own = mark.start is not None and not mark.record
     pair = (mark.start, mark.end) if own else (mark.record_start, mark.record_end)
-    times = [each for each in pair if each is not None]
+    times = [time for time in pair if time is not None]
     if not times:
         return not strictly
     return not (first - max(times) > reach or min(times) - last > reach)

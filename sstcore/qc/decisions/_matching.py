@@ -34,16 +34,19 @@ class Ledger:
             self._families[family_of(mark.drifter)].append(mark)
 
     def named(self, id: str) -> tuple[Mark, ...]:
-        """Those that may be about a drifter, going by its name."""
+        """Get the decisions that may be about a drifter, going by its name."""
         return tuple(self._families.get(family_of(id), ()))
 
     def review(self, outline: Outline) -> Review:
+        """Gather the decisions that are surely about a record."""
         return review_of(self.named(outline.id), outline)
 
     def strays(self, outlines: Iterable[Outline]) -> list[Stray]:
-        """The decisions that would leave data out, but are surely about none of these records."""
+        """Find the decisions that would leave data out, but apply to none of these records."""
         candidates: dict[Mark, list[str]] = {mark: [] for mark in Review(self.marks).exclusions}
-        for outline in outlines if candidates else ():
+        if not candidates:
+            return []
+        for outline in outlines:
             for mark in self.named(outline.id):
                 match = match_of(mark, outline) if mark in candidates else Match.OTHER
                 if match is Match.SAME:
@@ -53,7 +56,7 @@ class Ledger:
         return [Stray(mark, tuple(ids)) for mark, ids in candidates.items()]
 
     def strays_in(self, fleet: Mapping[str, Drifter]) -> list[Stray]:
-        """The same for a fleet, of which only the decisions' namesakes are read."""
+        """Find the strays in a fleet, reading only the drifters that decisions name."""
         outlines = []
         for id in filter(self.named, fleet):
             with suppress(InputError):
@@ -62,6 +65,7 @@ class Ledger:
 
 
 def describe_unmatched(marks: list[Mark]) -> str:
+    """Say in a sentence or two which decisions had no effect."""
     named = [f"{mark.drifter} ({mark.kind} {mark.times}".strip() + ")" for mark in marks]
     more = f", and {len(named) - _MOST_NAMED:,} more" if len(named) > _MOST_NAMED else ""
     return (

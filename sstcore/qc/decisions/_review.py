@@ -1,5 +1,7 @@
 """The decisions in force on one drifter, and what follows from them."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 
@@ -33,32 +35,75 @@ class Review:
 
     One from `Decisions.review(drifter)` also knows the record as it is now, and so which of its
     readings each decision saw.
+
+    Attributes
+    ----------
+    marks
+        The decisions.
     """
 
     marks: tuple[Mark, ...] = ()
     _record: Outline | None = field(default=None, repr=False, compare=False, kw_only=True)
 
     def of_kind(self, *kinds: str) -> list[Mark]:
+        """Select decisions by their kind.
+
+        Parameters
+        ----------
+        *kinds
+            Values of `Mark.kind`, such as "window".
+
+        Returns
+        -------
+        list of Mark
+            The decisions of any of those kinds.
+        """
         return [mark for mark in self.marks if mark.kind in kinds]
 
     @property
     def exclusions(self) -> list[Mark]:
+        """The decisions that leave readings out."""
         return self.of_kind(WINDOW, FIRST_GOOD, LAST_GOOD, ALL_BAD)
 
     def windows(self, first: np.datetime64, last: np.datetime64) -> list[Window]:
-        """The times to leave out of a record that runs from `first` to `last`."""
+        """List the times to leave out of a record with a given extent.
+
+        Parameters
+        ----------
+        first
+            The record's first time, UTC.
+        last
+            Its last time.
+
+        Returns
+        -------
+        list of Window
+            The windows, in order of their starts.
+        """
         windows = (self._left_out_by(mark, first, last) for mark in self.exclusions)
         return sorted(filter(None, windows), key=lambda window: window.start)
 
     def windows_for(self, drifter: Drifter) -> list[Window]:
-        """The times to leave out of a drifter's record."""
+        """List the times to leave out of a drifter's record.
+
+        Parameters
+        ----------
+        drifter
+            The record.
+
+        Returns
+        -------
+        list of Window
+            The windows, in order of their starts.
+        """
         if not (len(drifter.time) and self.exclusions):
             return []
         first, last = drifter.time[[0, -1]]
-        marks = (each for each in self.marks if each.kind == WINDOW or is_of_era(each, first, last))
+        marks = (mark for mark in self.marks if mark.kind == WINDOW or is_of_era(mark, first, last))
         return Review(tuple(marks), _record=Outline.of(drifter)).windows(first, last)
 
     def _left_out_by(self, mark: Mark, first: np.datetime64, last: np.datetime64) -> Window | None:
+        """Give the times that a decision leaves out of a record from `first` to `last`."""
         if mark.kind == WINDOW:
             return mark.window
         first, last = self._within_deployment(mark, first, last)
@@ -85,7 +130,7 @@ class Review:
     @property
     def done_until(self) -> np.datetime64 | None:
         """The last time that the drifter had when it was marked as done."""
-        return next((each.record_end for each in self.of_kind(STATUS) if each.reason == DONE), None)
+        return next((mark.record_end for mark in self.of_kind(STATUS) if mark.reason == DONE), None)
 
     @property
     def conflicts(self) -> list[tuple[Mark, Mark]]:
@@ -98,15 +143,52 @@ class Review:
         ]
 
     def excluded(self, drifter: Drifter) -> Mask:
-        """Which observations are marked as bad."""
+        """Flag the observations that are marked as bad.
+
+        Parameters
+        ----------
+        drifter
+            The record.
+
+        Returns
+        -------
+        numpy.ndarray of bool
+            True for each observation to leave out.
+        """
         return covered(drifter.time, self.windows_for(drifter))
 
     def apply(self, drifter: Drifter) -> Drifter:
-        """A copy of the drifter without its marked observations."""
+        """Leave out the observations that are marked as bad.
+
+        Parameters
+        ----------
+        drifter
+            The record.
+
+        Returns
+        -------
+        Drifter
+            A copy without them.
+        """
         return drifter.select(~self.excluded(drifter))
 
     def status(self, last: np.datetime64, count: int) -> str:
-        """A drifter whose readings have grown or changed since it was done is to do again."""
+        """Say how far the review has come.
+
+        A drifter whose readings have grown or changed since it was done is to do again.
+
+        Parameters
+        ----------
+        last
+            The record's last time now, UTC.
+        count
+            Its number of observations now.
+
+        Returns
+        -------
+        str
+            One of "to do", "done" and "needs a second look".
+        """
         for mark in self.of_kind(STATUS):
             later = mark.record_end is not None and last > mark.record_end
             more = mark.record_count is not None and count > mark.record_count
@@ -116,9 +198,19 @@ class Review:
         return TO_DO
 
     def pending(self, suggestions: Iterable[Window]) -> list[Window]:
-        """The suggestions, or the parts of them, that still need a decision.
+        """Find the suggestions, or the parts of them, that still need a decision.
 
         A decision settles only readings that were there to be seen when it was made.
+
+        Parameters
+        ----------
+        suggestions
+            Windows from `suggest`.
+
+        Returns
+        -------
+        list of Window
+            The open parts, each with its suggestion's reason, evidence and confidence.
         """
         readings = self._record.readings if self._record else None
         return [
@@ -128,6 +220,7 @@ class Review:
         ]
 
     def _claims_on(self, suggestion: Window) -> list[Claim]:
+        """List the decisions that may settle a suggestion, each with the times it judges."""
         claims = [Claim(mark, mark.window) for mark in self.of_kind(REJECTED)]
         for mark in self.exclusions:
             if window := self._left_out_by(mark, suggestion.start, suggestion.end):
@@ -136,7 +229,7 @@ class Review:
 
 
 def review_of(marks: Iterable[Mark], outline: Outline) -> Review:
-    """Those of the marks, oldest first, that are about this record."""
+    """Gather those of the marks, given oldest first, that are about this record."""
     own = (mark for mark in marks if mark.kind != DISMISSED and belongs(mark, outline))
     # Under two of its names, a record can have been given two statuses. The later stands.
     latest = {mark if mark.kind in (WINDOW, REJECTED) else mark.kind: mark for mark in own}
@@ -160,8 +253,10 @@ def unseen_since_done(review: Review) -> list[Window]:
         return earlier + later
     changed = record.days.unlike(seen.tally)
     # The days at the ends, which have grown, are accounted for to the second.
-    changed &= record.days.cell > seen.tally.cell[0] if earlier else True
-    changed &= record.days.cell < seen.tally.cell[-1] if later else True
+    if earlier:
+        changed &= record.days.cell > seen.tally.cell[0]
+    if later:
+        changed &= record.days.cell < seen.tally.cell[-1]
     inner = [
         replace(days, start=max(days.start, record.first), end=min(days.end, record.last))
         for days in record.days.windows(changed)

@@ -14,10 +14,10 @@ from sstcore.qc.decisions._seen import Readings, Seen, Tally
 from sstcore.qc.decisions._spans import common_part, overlap, share_covered, without
 
 # An operator who marks this much of a suggestion by hand has judged the whole of it.
-_MOST_OF_IT = 0.9
+_JUDGED_WHOLE_SHARE = 0.9
 # In °C. Readings are still those that were seen after rounding to tenths, or a recalibration.
-_ROUNDING = 0.06
-_LARGEST_RECALIBRATION = 1.0
+_ROUNDING_CELSIUS = 0.06
+_LARGEST_RECALIBRATION_CELSIUS = 1.0
 # Open parts that are closer than this are offered as one, as the detectors' findings are.
 _LEAST_GAP = 12 * HOUR
 
@@ -38,7 +38,7 @@ def open_parts(suggestion: Window, claims: list[Claim], readings: Readings | Non
     if not claims:
         return [suggestion]
     left_out = [claim.window for claim in claims if claim.mark.kind != REJECTED]
-    mostly_left_out = share_covered(suggestion, left_out) >= _MOST_OF_IT
+    mostly_left_out = share_covered(suggestion, left_out) >= _JUDGED_WHOLE_SHARE
     settled = list(left_out)
     for claim in claims:
         others = [other.window for other in claims if other is not claim]
@@ -89,11 +89,11 @@ def _changed(readings: Readings, seen: Seen, same_reason: bool) -> list[Window]:
     if seen.tally is None:
         return []
     now = Tally.of(readings.within(seen.span), seen.tally.hours)
-    changed = now.unlike(seen.tally, _ROUNDING)
+    changed = now.unlike(seen.tally, _ROUNDING_CELSIUS)
     offset = now.offset_from(seen.tally)
     # An offset that brings a new kind of suggestion may itself be the failure.
-    if same_reason and abs(offset) <= _LARGEST_RECALIBRATION:
-        recalibrated = now.unlike(seen.tally, _ROUNDING, offset)
+    if same_reason and abs(offset) <= _LARGEST_RECALIBRATION_CELSIUS:
+        recalibrated = now.unlike(seen.tally, _ROUNDING_CELSIUS, offset)
         changed = min(changed, recalibrated, key=sum)
     return now.windows(changed)
 

@@ -56,10 +56,22 @@ _CAUSES = {
 
 @dataclass(frozen=True)
 class Entry:
-    """One line of the history: the decision as it stood after `action`, or as it was removed.
+    """One line of the history of decisions.
 
-    `by` did this, at the UTC time `logged`. The decision itself may be another's, as when it was
-    imported.
+    Attributes
+    ----------
+    number
+        Its place in the history.
+    action
+        What was done, such as "mark", "delete" or "undo".
+    in_force
+        Whether the decision stood after that.
+    mark
+        The decision as it then stood, or as it was removed.
+    by
+        Who did this. The decision itself may be another's, as when it was imported.
+    logged
+        When, UTC.
     """
 
     number: int
@@ -98,7 +110,7 @@ class Transaction:
         return [each.mark for each in self.history(drifter, True, namesakes) if each.in_force]
 
     def named_since(self, revision: int) -> list[str]:
-        """The drifters on which anything was changed after that revision."""
+        """Name the drifters on which anything was changed after that revision."""
         query = "SELECT DISTINCT drifter FROM history WHERE number > ?"
         return [name for (name,) in self._connection.execute(query, (revision,))]
 

@@ -42,8 +42,9 @@ def _time(days: float) -> np.datetime64:
 
 
 def write_tmpfl(reviews: Mapping[str, Review]) -> tuple[str, list[str]]:
-    """The file's text, and a sentence on each decision that it cannot hold."""
-    lines, left_out = [_HEADER], []
+    """Give the file's text, and a sentence on each decision that it cannot hold."""
+    lines = [_HEADER]
+    left_out = []
     for id, review in _by_deployment(reviews):
         if not review.exclusions:
             continue
@@ -60,7 +61,7 @@ def write_tmpfl(reviews: Mapping[str, Review]) -> tuple[str, list[str]]:
 
 
 def _by_deployment(reviews: Mapping[str, Review]) -> Iterator[tuple[str, Review]]:
-    """An id that was used again has a line for each deployment, and none has its year added."""
+    """Split each id's decisions by deployment, for a line each, with no year added to the id."""
     for id, review in reviews.items():
         eras: list[list[Mark]] = []
         for mark in review.marks:
