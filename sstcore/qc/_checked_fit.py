@@ -14,6 +14,7 @@ def fit_without(
     resolution: float | None,
     threads: int | None = None,
 ) -> FitResult:
+    """Fit the readings outside some windows, and withhold the estimates within them."""
     kept = ~covered(drifter.time, windows)
     if len(kept) and not kept.any():
         raise InputError("The whole record is marked as bad.")

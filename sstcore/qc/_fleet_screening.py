@@ -13,7 +13,7 @@ from sstcore.qc.references import DailyGrids, Matchups, fleet_matchups
 
 
 class FleetScreening(NamedTuple):
-    """`unread` has the reason for each drifter that could not be screened."""
+    """A fleet's screenings by id. `unread` has the reason for each drifter that has none."""
 
     screenings: dict[str, Screening]
     unread: dict[str, str]
@@ -42,7 +42,9 @@ def uncovered_note(screened: FleetScreening) -> str:
     """Say which drifters the grids cover too little to check, or give "" if none."""
     screenings = screened.screenings
     ids = [
-        id for id, each in screenings.items() if not (each.differences and each.differences.enough)
+        id
+        for id, screening in screenings.items()
+        if not (screening.differences and screening.differences.enough)
     ]
     if not ids:
         return ""
@@ -58,7 +60,8 @@ def screen_fleet(
     progress: Progress | None = None,
 ) -> FleetScreening:
     """Ask for each drifter's screening in turn, and then hear its neighbours."""
-    alone, unread = {}, {}
+    alone = {}
+    unread = {}
     with progress_bar("Screening", "drifter", progress) as tell:
         for number, id in enumerate(fleet):
             tell(number, len(fleet))
@@ -71,7 +74,7 @@ def screen_fleet(
                 alone[id] = screening
             else:
                 unread[id] = "It has no valid temperature."
-        neighbourhood = Neighbourhood(fleet, (each.outline for each in alone.values()))
+        neighbourhood = Neighbourhood(fleet, (screening.outline for screening in alone.values()))
         screenings = {}
         for id, screening in alone.items():
             tell(len(fleet), len(fleet))

@@ -1,5 +1,6 @@
 """A fleet as a queue of work for an operator."""
 
+import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -45,14 +46,22 @@ def screen(
 class Standing(NamedTuple):
     """A drifter's line in the queue. Its numbers are NaN until it has been screened.
 
-    Attributes:
-        open: How many suggestions, conflicts and unsure decisions need a decision.
-        suspect: The percentage of the record's time that open suggestions cover.
-        confidence: That of its surest open suggestion, as a percentage.
-        last: The day of its last report.
-        new_days: How much it has gained, or has had changed, since it was marked as done.
-        checked: Whether it has been screened, and is long enough for that to count.
-        note: The note that was left with its status.
+    Attributes
+    ----------
+    open
+        How many suggestions, conflicts and unsure decisions need a decision.
+    suspect
+        The percentage of the record's time that open suggestions cover.
+    confidence
+        That of its surest open suggestion, as a percentage.
+    last
+        The day of its last report.
+    new_days
+        How much it has gained, or has had changed, since it was marked as done.
+    checked
+        Whether it has been screened, and is long enough for that to count.
+    note
+        The note that was left with its status.
     """
 
     drifter: str
@@ -68,13 +77,14 @@ class Standing(NamedTuple):
 
     @property
     def clean(self) -> bool:
+        """Whether it is still to do, has been checked, and has nothing open."""
         return self.status == TO_DO and self.open == 0 and self.checked
 
     @property
     def urgency(self) -> tuple[float, ...]:
-        """Sorts the most suspect first."""
+        """A key that sorts the most suspect first."""
         numbers = (self.confidence, self.suspect, self.open, self.status == TO_DO, self.new_days)
-        return tuple(-number if number == number else 0 for number in numbers)
+        return tuple(0 if math.isnan(number) else -number for number in numbers)
 
 
 def standing_of(screening: Screening, review: Review, unsure: int = 0) -> Standing:
@@ -84,15 +94,17 @@ def standing_of(screening: Screening, review: Review, unsure: int = 0) -> Standi
     suspect_days = _days(pending)
     reasons = ["conflict"] * len(review.conflicts) + ["unsure decision"] * unsure
     reasons += [window.reason for window in pending]
+    listed_reasons = [*reasons, TOO_SHORT] if screening.too_short else reasons
+    suspect_percent: float = 0
+    if suspect_days:
+        suspect_percent = 100 * suspect_days / _days([Window(outline.first, outline.last)])
     unseen = unseen_since_done(review)
     return Standing(
         drifter=outline.id,
         status=review.status(outline.last, outline.count),
         open=len(reasons),
-        suspect=100 * suspect_days / _days([Window(outline.first, outline.last)])
-        if suspect_days
-        else 0,
-        reasons=", ".join(dict.fromkeys(reasons + [TOO_SHORT] * screening.too_short)),
+        suspect=suspect_percent,
+        reasons=", ".join(dict.fromkeys(listed_reasons)),
         last=str(outline.last)[:10] if outline.count else "",
         new_days=_days(unseen) if unseen else np.nan,
         confidence=max((100 * (window.confidence or 0) for window in pending), default=np.nan),
