@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable
 from html import escape
+from typing import NamedTuple
 
 import numpy as np
 
@@ -40,6 +41,14 @@ _LIMIT = "What the checks cannot see"
 _WAITING = ["Drifter", "Last report", "New data", _LIMIT]
 
 
+class _Reported(NamedTuple):
+    """A drifter's standing, its recent decisions, and its HTML card if it needs a plot."""
+
+    standing: Standing
+    recent: list[Mark]
+    card: str
+
+
 def round_report(
     fleet: Fleet,
     ledger: Ledger,
@@ -47,8 +56,8 @@ def round_report(
     since: np.datetime64 | None = None,
     progress: Progress | None = None,
 ) -> str:
-    """What is open, and what was decided from `since` on, as HTML."""
-    seen = []
+    """Report what is open, and what was decided from `since` on, as one HTML page."""
+    reported = []
     unread = dict(screened.unread)
     strays = ledger.strays(screening.outline for screening in screened.screenings.values())
     unsure = Counter(id for stray in strays for id in stray.candidates)
@@ -62,22 +71,25 @@ def round_report(
                     for mark in review.marks
                     if since is None or mark.at is None or mark.at >= since
                 ]
-                plotted = standing.open or standing.status == SECOND_LOOK
-                plotted = plotted or any(mark.kind != STATUS for mark in recent)
-                card = (
-                    _card(fleet[id], screening, review, standing, recent, strays) if plotted else ""
-                )
-                seen.append((standing, recent, card))
+                card = ""
+                if _needs_attention(standing) or any(mark.kind != STATUS for mark in recent):
+                    card = _card(fleet[id], screening, review, standing, recent, strays)
+                reported.append(_Reported(standing, recent, card))
             except InputError as error:
                 unread[id] = str(error)
             tell(number, len(fleet))
-    seen.sort(key=lambda each: each[0].urgency)
-    needing, decided, done, waiting = list[str](), list[str](), [], []
+    reported.sort(key=lambda drifter: drifter.standing.urgency)
+    open_cards = []
+    decided_cards = []
+    done = []
+    waiting = []
     short = []
     limits = {id: screening.drift_limit for id, screening in screened.screenings.items()}
-    for standing, recent, card in seen:
-        if card:
-            (needing if standing.open or standing.status == SECOND_LOOK else decided).append(card)
+    for standing, recent, card in reported:
+        if card and _needs_attention(standing):
+            open_cards.append(card)
+        elif card:
+            decided_cards.append(card)
         elif standing.status != DONE and not standing.checked:
             short.append([standing.drifter, standing.last])
         elif standing.status != DONE:
@@ -89,28 +101,41 @@ def round_report(
                 [standing.drifter, mark.note, _author(mark), limits[standing.drifter]]
                 for mark in recent
             ]
-    statuses = Counter(standing.status for standing, *_ in seen)
+    statuses = Counter(drifter.standing.status for drifter in reported)
     refused, dismissed = _refused_rows(refusals(fleet.reports, unread), ledger)
     statuses += Counter({"could not be read": len(refused)})
     counts = ", ".join(f"{status}: {count:,}" for status, count in statuses.items())
     period = "" if since is None else f" Decisions are those since {format_time(since)}."
-    return "\n".join([
-        _HEAD,
-        f"<p>{plural(len(fleet), 'drifter')} on {format_time(np.datetime64('now', 'us'))} "
-        f"({counts}).{period} Times are UTC. In the plots, pink is suggested, grey is marked as "
-        "bad, and orange dots on an edge are off the scale.</p>",
-        _listed("Could not be read", ["File or drifter", "Why"], refused),
-        _part("Open", len(needing), "".join(needing) or "<p>No suggestion is open.</p>"),
-        _listed(TOO_SHORT.capitalize(), ["Drifter", "Last report"], short),
-        _part("Decided", len(decided), "".join(decided) or "<p>No other has a decision.</p>"),
-        _listed("Done, with nothing to mark", ["Drifter", "Note", "By", _LIMIT], done),
-        _listed("To do, with no suggestion", _WAITING, waiting),
-        _listed(
-            "Decisions that match no record", ["Drifter", *_DECISION, "May be about"],
-            [[mark.drifter, *_cells(mark), ", ".join(ids)] for mark, ids in strays],
-        ),
-        _listed("Unreadable, and dismissed", ["File or drifter", "Why", "Note", "By"], dismissed),
-    ])  # fmt: skip
+    return "\n".join(
+        [
+            _HEAD,
+            f"<p>{plural(len(fleet), 'drifter')} on {format_time(np.datetime64('now', 'us'))} "
+            f"({counts}).{period} Times are UTC. In the plots, pink is suggested, grey is marked "
+            "as bad, and orange dots on an edge are off the scale.</p>",
+            _listed("Could not be read", ["File or drifter", "Why"], refused),
+            _part("Open", len(open_cards), "".join(open_cards) or "<p>No suggestion is open.</p>"),
+            _listed(TOO_SHORT.capitalize(), ["Drifter", "Last report"], short),
+            _part(
+                "Decided",
+                len(decided_cards),
+                "".join(decided_cards) or "<p>No other has a decision.</p>",
+            ),
+            _listed("Done, with nothing to mark", ["Drifter", "Note", "By", _LIMIT], done),
+            _listed("To do, with no suggestion", _WAITING, waiting),
+            _listed(
+                "Decisions that match no record",
+                ["Drifter", *_DECISION, "May be about"],
+                [[mark.drifter, *_cells(mark), ", ".join(ids)] for mark, ids in strays],
+            ),
+            _listed(
+                "Unreadable, and dismissed", ["File or drifter", "Why", "Note", "By"], dismissed
+            ),
+        ]
+    )
+
+
+def _needs_attention(standing: Standing) -> bool:
+    return bool(standing.open) or standing.status == SECOND_LOOK
 
 
 def _refused_rows(
@@ -135,6 +160,7 @@ def _card(
     recent: list[Mark],
     strays: list[Stray],
 ) -> str:
+    """Lay out one drifter's plot beside its open questions and recent decisions."""
     if not len(drifter.time):
         return ""
     pending = review.pending(screening.suggestions)
@@ -150,11 +176,11 @@ def _card(
     rows += [
         [
             "open",
-            f"{format_time(each.start)} to {format_time(each.end)}",
-            f"{each.reason}, confidence {each.confidence:.0%}: {each.evidence}",
+            f"{format_time(window.start)} to {format_time(window.end)}",
+            f"{window.reason}, confidence {window.confidence:.0%}: {window.evidence}",
             "",
         ]
-        for each in pending
+        for window in pending
     ]
     short = "" if standing.checked else TOO_SHORT
     facts = filter(
@@ -183,6 +209,7 @@ def _author(mark: Mark) -> str:
 
 
 def _cells(mark: Mark) -> list[str]:
+    """Give a decision's row of a table: what, when, why and by whom."""
     if mark.kind == STATUS:
         return [mark.reason, "", mark.note, _author(mark)]
     why = [": ".join(filter(None, (mark.reason, mark.evidence))), mark.note and f"“{mark.note}”"]
@@ -194,6 +221,7 @@ def _part(title: str, count: int, body: str) -> str:
 
 
 def _listed(title: str, header: list[str], rows: list[list[str]]) -> str:
+    """Make a titled table, or nothing if it has no rows."""
     return _part(title, len(rows), _table(header, rows)) if rows else ""
 
 

@@ -5,14 +5,18 @@ import numpy as np
 from sstcore.basics import Drifter, Floats, Times, Window, covered
 from sstcore.fit_plots import bulk_limits, palette, whole_view
 
-_LEFT, _WIDTH, _HEIGHT = 44, 420, 110
+# In pixels: the margin for the temperature labels, and the plot's size.
+_LEFT = 44
+_WIDTH = 420
+_HEIGHT = 110
 
 
 def sketch(drifter: Drifter, marked: list[Window], suggested: list[Window]) -> str:
+    """Draw SST against time as an SVG element, with the marked and suggested windows shaded."""
     first, last = whole_view(drifter.time)
     low, high = bulk_limits(drifter.sst)
 
-    def across(time: Times) -> Floats:
+    def x_of(time: Times) -> Floats:
         return _LEFT + np.clip((time - first) / (last - first), 0, 1) * _WIDTH
 
     def dots(rows: np.ndarray, colour: str, size: float) -> str:
@@ -23,21 +27,22 @@ def sketch(drifter: Drifter, marked: list[Window], suggested: list[Window]) -> s
     def label(left: float, top: float, anchor: str, text: str) -> str:
         return f'<text x="{left}" y="{top}" text-anchor="{anchor}">{text}</text>'
 
-    x = across(drifter.time)
+    x = x_of(drifter.time)
     y = np.clip((high - drifter.sst) / (high - low) * _HEIGHT, 2, _HEIGHT - 2)
-    bad, off = covered(drifter.time, marked), (drifter.sst < low) | (drifter.sst > high)
+    bad = covered(drifter.time, marked)
+    off_scale = (drifter.sst < low) | (drifter.sst > high)
     parts = [f'<rect x="{_LEFT}" width="{_WIDTH}" height="{_HEIGHT}" fill="none" stroke="#ccc"/>']
     for windows, colour in ((marked, "#888888"), (suggested, palette.SUGGESTED)):
         for window in windows:
-            left, right = across(np.array([window.start, window.end]))
+            left, right = x_of(np.array([window.start, window.end]))
             parts.append(
                 f'<rect x="{left:.1f}" width="{max(right - left, 2):.1f}" height="{_HEIGHT}" '
                 f'fill="{colour}" opacity=".3"/>'
             )
     parts += [
-        dots(~bad & ~off, palette.OBSERVATION, 1.5),
-        dots(bad & ~off, "#999999", 1.5),
-        dots(off, palette.OUTLIER, 3),
+        dots(~bad & ~off_scale, palette.OBSERVATION, 1.5),
+        dots(bad & ~off_scale, "#999999", 1.5),
+        dots(off_scale, palette.OUTLIER, 3),
         label(_LEFT - 4, 10, "end", f"{high:.1f}"),
         label(_LEFT - 4, _HEIGHT / 2 + 4, "end", "°C"),
         label(_LEFT - 4, _HEIGHT, "end", f"{low:.1f}"),
