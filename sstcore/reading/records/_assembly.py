@@ -49,6 +49,10 @@ FAULTS = {"sst": BAD_SST, "time": BAD_TIME, "position": BAD_POSITION}
 # A reading takes a position from fixes this near, or this near beyond the first or last.
 _NEAR_FIX = 12 * HOUR
 _PAST_FIX = 3 * HOUR
+# Positions are matched by time if over one reading in this many has none.
+_READINGS_PER_UNPLACED = 10
+# The largest quality flag of a fitted product.
+_LARGEST_FLAG = 5
 
 # `time` in UTC and `sst` in °C, and any of: `latitude` and `longitude`; `fix_time`, if they have a
 # time of their own; `faults`, the provider's flags; `depth`; and those of SENSORS and READ_BACK.
@@ -101,7 +105,8 @@ def make_drifter(
         if blanked:
             drifter = located()
 
-    def table(rows: Mask, names: Mapping[str, Mapping[str, Any]]) -> xr.Dataset | None:
+    def table(rows: Mask, names: Mapping[str, Mapping[str, object]]) -> xr.Dataset | None:
+        """Gather some columns on some rows, by time. `names` has the attributes of each."""
         if not (names and rows.any()):
             return None
         order = np.flatnonzero(rows)[np.argsort(time[rows], kind="stable")]
@@ -182,7 +187,8 @@ def _positions(time: Times, fixes: _Fixes, present: Mask) -> tuple[Floats, Float
     if not fixes.on_rows or (fixes.time != time)[placed & ~np.isnat(time)].any():
         return _matched(time, fixes.time, north, east)
     # A few readings without a position are left so; `position_at` bridges them.
-    if (placed & ~present).any() and 10 * (present & ~placed).sum() > present.sum():
+    unplaced = (present & ~placed).sum()
+    if (placed & ~present).any() and _READINGS_PER_UNPLACED * unplaced > present.sum():
         matched_north, matched_east = _matched(time, time, north, east)
         return np.where(placed, north, matched_north), np.where(placed, east, matched_east)
     return north, east
@@ -234,7 +240,7 @@ def _published(given: Columns) -> xr.Dataset:
     for name in PUBLISHED:
         values = columns.get(name, np.full(len(time), np.nan))
         if name.startswith("flg"):
-            values = np.where((values >= 0) & (values <= 5), values, 0).astype(np.int8)
+            values = np.where((values >= 0) & (values <= _LARGEST_FLAG), values, 0).astype(np.int8)
         variables[name] = ("time", values, ATTRIBUTES[name])
     if "doubt" in columns:
         doubt = np.where((columns["doubt"] >= 0) & (columns["doubt"] < 128), columns["doubt"], 0)

@@ -34,20 +34,25 @@ def tidy(cell: str) -> str:
 
 
 def _number(cell: str, compass: bool) -> float:
+    """Read a number however it was typed, or with `compass` an angle such as 12°30'S."""
     text = normalize("NFKC", tidy(cell)).replace("−", "-").replace("–", "-").replace(",", ".")
     text = re.sub(r"^\(([\d.]+)\)$|^([\d.]+)-$", r"-\1\2", text)
     if text.lower() in BLANKS:
         return np.nan
-    if compass and (found := _ANGLE.fullmatch(text)):
-        return _degrees(*found.groups())
+    if compass and (angle := _ANGLE.fullmatch(text)):
+        return _degrees(*angle.groups())
     return float(text)
 
 
 def _degrees(before: str, sign: str, *rest: str) -> float:
-    """From degrees, minutes and seconds. The sign belongs to all three, even if degrees are 0."""
+    """Add up degrees, minutes and seconds. The sign belongs to all, even if degrees are 0."""
     parts = [float(part) for part in rest[:3] if part]
     side = (before + rest[3]).upper()
-    if len(side) > 1 or any(part >= 60 for part in parts[1:]) or any(p % 1 for p in parts[:-1]):
+    if (
+        len(side) > 1
+        or any(part >= 60 for part in parts[1:])
+        or any(part % 1 for part in parts[:-1])
+    ):
         raise ValueError(rest)
     size = sum(part / 60**place for place, part in enumerate(parts))
     return -size if sign == "-" or side in ("S", "W") else size
@@ -77,7 +82,7 @@ def distinct_texts(cells: Cells) -> tuple[NDArray[np.intp], list[str]]:
     rows, written = pd.factorize(cells, use_na_sentinel=False)
     texts = (re.sub(r"^(-?\d+)[.,]0*$", r"\1", tidy(str(cell))) for cell in written.tolist())
     codes, distinct = pd.factorize(
-        np.array([text * (text.lower() not in BLANKS) for text in texts], object)
+        np.array(["" if text.lower() in BLANKS else text for text in texts], object)
     )
     return codes[rows], distinct.tolist()
 

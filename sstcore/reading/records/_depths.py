@@ -9,6 +9,9 @@ _WANDER_METRES = 0.25
 # Levels that are not reported together must be this far apart, and the top one this shallow.
 _LEVEL_METRES = 1.0
 _DEEPEST_SURFACE_METRES = 10.0
+# The quantiles of the steps and of the depths that give the levels' spacing and the top level.
+_SPACING_QUANTILE = 0.1
+_TOP_QUANTILE = 0.005
 # Rows belong to one profile if they are closer in time than this share of the mean interval.
 _PROFILE_INTERVAL_SHARE = 0.1
 # In a file of profiles, at least this share of the rows follow another level of their profile.
@@ -34,8 +37,10 @@ def below_surface(time: Times, sst: Floats, depth: Floats, chosen: bool = False)
     if not steps.any():
         return np.zeros(len(time), bool)
     between_levels = steps[steps >= _WANDER_METRES]
-    spacing = np.quantile(between_levels if len(between_levels) else steps[steps > 0], 0.1)
-    top = np.quantile(metres[order], 0.005, method="lower")
+    spacing = np.quantile(
+        between_levels if len(between_levels) else steps[steps > 0], _SPACING_QUANTILE
+    )
+    top = np.quantile(metres[order], _TOP_QUANTILE, method="lower")
     if chosen:
         spacing = max(spacing, 2 * _WANDER_METRES)
     deeper: Mask = metres > top + spacing / 2

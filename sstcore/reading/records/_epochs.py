@@ -38,6 +38,10 @@ _USUAL_UNITS = (
     "microseconds since 1970-01-01",
     "nanoseconds since 1970-01-01",
 )
+_FILLS = (-999, -9999, -99999, -999999)
+# Numbers of this size or more are fills too.
+_FILL_SIZE = 1e30
+_MOST_OFFERS = 3
 _FIRST_AND_LAST = np.array(["0001-01-01", "9999-12-31"], "datetime64[ms]").astype(float)
 
 
@@ -50,7 +54,7 @@ def decode_times(values: Floats, units: str, calendar: str = "standard") -> Time
         # Such large numbers are written with too few digits for anything finer than seconds.
         milliseconds = np.round(milliseconds, -3)
     known = (milliseconds >= _FIRST_AND_LAST[0]) & (milliseconds <= _FIRST_AND_LAST[1])
-    known &= ~np.isin(values, (-999, -9999, -99999, -999999))
+    known &= ~np.isin(values, _FILLS)
     times = np.where(known, milliseconds, 0).astype("datetime64[ms]").astype(TIME)
     times[~known] = np.datetime64("NaT")
     return times
@@ -58,24 +62,25 @@ def decode_times(values: Floats, units: str, calendar: str = "standard") -> Time
 
 def unit_length(word: str) -> float | None:
     """Give the length of a unit of time, in milliseconds."""
-    return next(
-        (ms for spelt, ms in _MILLISECONDS.items() if re.fullmatch(spelt, word.lower())), None
-    )
+    for spellings, milliseconds in _MILLISECONDS.items():
+        if re.fullmatch(spellings, word.lower()):
+            return milliseconds
+    return None
 
 
 def _scale(units: str, calendar: str, values: Floats) -> tuple[float, float]:
-    """Milliseconds per unit, and the value that stands for 1970-01-01."""
+    """Give the milliseconds per unit, and the value that stands for 1970-01-01."""
     if named := _named_epoch(units):
         return _DAY, _UNIX_EPOCH_IN_DAYS[named]
     if calendar not in ("standard", "gregorian", "proleptic_gregorian", "utc"):
         raise InputError(f"Times use the {calendar!r} calendar, not real dates. Convert them.")
-    found = re.fullmatch(r"\s*(?:julian |decimal )?(\w+)\s+since\s+(.+)", units, re.IGNORECASE)
+    match = re.fullmatch(r"\s*(?:julian |decimal )?(\w+)\s+since\s+(.+)", units, re.IGNORECASE)
     try:
-        if not found or (step := unit_length(found[1])) is None:
+        if not match or (step := unit_length(match[1])) is None:
             raise ValueError(units)
         # Leap seconds are not counted, which is wrong by under half a minute at worst.
         kind = "standard" if calendar == "utc" else calendar
-        seconds = cftime.date2num(datetime(1970, 1, 1), f"seconds since {found[2]}", kind)
+        seconds = cftime.date2num(datetime(1970, 1, 1), f"seconds since {match[2]}", kind)
     except (ValueError, TypeError):
         cause = f"Cannot read the time units {units!r}." if units else "The times have no units."
         raise ChoiceNeeded(f"{cause} {units_advice(values)}") from None
@@ -83,6 +88,7 @@ def _scale(units: str, calendar: str, values: Floats) -> tuple[float, float]:
 
 
 def _named_epoch(units: str) -> str | None:
+    """Recognise the units of a Julian date, a modified one or a MATLAB datenum."""
     words = units.strip().lower()
     if re.fullmatch(r"mjd|modified julian (date|day)s?|days since 1858-11-17", words):
         return MODIFIED_JULIAN_DATE
@@ -98,20 +104,20 @@ def units_advice(values: Floats, unit: float | None = None) -> str:
 
     `unit` is the length of their unit in milliseconds, if that is known.
     """
-    finite = values[np.abs(values) < 1e30]
+    finite = values[np.abs(values) < _FILL_SIZE]
     typical = np.array([np.median(finite) if len(finite) else np.nan])
-    offers = [
-        f"--time-units '{units}' gives {date.astype('datetime64[D]')}"
-        for units in _USUAL_UNITS
-        if np.datetime64("1978") < (date := decode_times(typical, units)[0]) <= np.datetime64("now")
-        and unit in (None, _scale(units, "standard", typical)[0])
-    ]
+    offers = []
+    for units in _USUAL_UNITS:
+        date = decode_times(typical, units)[0]
+        likely = np.datetime64("1978") < date <= np.datetime64("now")
+        if likely and unit in (None, _scale(units, "standard", typical)[0]):
+            offers.append(f"--time-units '{units}' gives {date.astype('datetime64[D]')}")
     general = "Say what they count, as --time-units 'UNIT since YYYY-MM-DD hh:mm'"
-    return f"{general}; {', and '.join(offers[:3])}." if offers else f"{general}."
+    return f"{general}; {', and '.join(offers[:_MOST_OFFERS])}." if offers else f"{general}."
 
 
 def from_calendar(year: Floats, month: Floats, day: Floats, hours: Floats) -> Times:
-    """Dates from their parts, to the second. A day of 1.5 is noon on the 1st."""
+    """Make times from their parts, to the second. A day of 1.5 is noon on the 1st."""
     known = (year >= 1000) & (year <= 9999) & (year % 1 == 0) & np.isin(month, np.arange(1, 13))
     known &= (day >= 1) & (day < 33) & (hours >= 0) & (hours <= 24)
     months = np.where(known, (year - 1970) * 12 + month - 1, 0).astype("datetime64[M]")

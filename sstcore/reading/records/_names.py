@@ -84,6 +84,7 @@ class Name:
 
     @classmethod
     def parse(cls, written: str, unit: str = "") -> "Name":
+        """Split a heading into its words and its unit."""
         text = normalize("NFKC", written.replace("℃", " C").replace("℉", " F"))
         brackets = re.findall(r"[(\[]([^)\]]*)[)\]]?", text)
         plain = re.sub(r"[(\[][^)\]]*[)\]]?", " ", text)
@@ -93,7 +94,9 @@ class Name:
         while len(words) > 1 and (unit_named(words[-1]) or re.fullmatch(_UNIT_WORDS, words[-1])):
             trailing.insert(0, words.pop())
         units = [*brackets, " ".join(trailing), unit]
-        known = [each for each in units if unit_named(each) or unit_named(each.removeprefix("in "))]
+        known = [
+            label for label in units if unit_named(label) or unit_named(label.removeprefix("in "))
+        ]
         return cls(
             written,
             " ".join(words),
@@ -107,9 +110,10 @@ class Name:
 
     def rank(self, role: str) -> int | None:
         """Say how well the name fits the role: 0 is best, and None is not at all."""
-        fitting = (at for at, each in enumerate(_PATTERNS[role]) if re.fullmatch(each, self.words))
-        rank = next(fitting, None)
-        return None if rank is None or self.is_unlike(role) else rank
+        for rank, pattern in enumerate(_PATTERNS[role]):
+            if re.fullmatch(pattern, self.words):
+                return None if self.is_unlike(role) else rank
+        return None
 
 
 SENSORS = ("battery", "submergence", "air_pressure", "air_temperature")

@@ -14,6 +14,10 @@ from sstcore.reading.records._stuck import is_a_record, is_stuck
 _SPELLINGS = {"C": "c|celsius|celcius|centigrade", "K": "k|kelvins?", "F": "f|fahrenheit"}
 # Where the median of a record can lie, in each unit, even on ice or on a beach.
 _BELIEVABLE = {"C": (-70, 55), "K": (200, 330), "F": (20, 130)}
+# In Kelvin.
+_ZERO_CELSIUS = 273.15
+# Values of this size or more are fills, as are the runs of nines.
+_FILL_SIZE = 999
 _NINES = (99.0, 99.9, 99.99, 99.999, 99.9999)
 # 30 is a tropical sea in °C, or a freezing one in °F. So these are the warmest medians that are
 # taken for °C unasked, short of this latitude and beyond it.
@@ -62,7 +66,7 @@ def unit_named(text: str) -> str | None:
 def without_fills(values: Floats, unit: str | None = None) -> Floats:
     """Blank the customary fills. A wild value that a sensor could have sent stays."""
     size = np.abs(values)
-    fill = ~(size < 999) | (values < -273.15)
+    fill = ~(size < _FILL_SIZE) | (values < -_ZERO_CELSIUS)
     fill |= np.isin(np.round(-values if unit == "F" else size, 4), _NINES)
     if unit == "K":
         fill |= values <= 0
@@ -163,6 +167,7 @@ def _typical(values: Floats, polar: Mask) -> _Typical:
 
 
 def _first_varying(samples: Iterable[Sample]) -> _Typical | None:
+    """Sum up the varying readings of the first sample that has enough of them."""
     for sample in samples:
         evidence = _evidence(sample)
         if evidence and evidence.varying:
@@ -199,4 +204,5 @@ def to_celsius(values: Floats, unit: str, name: str = "sst") -> Floats:
     if name not in ("sst", "sst1"):
         return np.round(without_fills(values) / (1.8 if unit == "F" else 1), 6)
     values = without_fills(values, unit)
-    return np.round({"C": values, "K": values - 273.15, "F": (values - 32) / 1.8}[unit], 6)
+    celsius = {"C": values, "K": values - _ZERO_CELSIUS, "F": (values - 32) / 1.8}[unit]
+    return np.round(celsius, 6)
