@@ -36,8 +36,12 @@ _RARE_SHARE = 0.01
 _FEWEST_ODD_ROWS = 3
 _ODD_RATIO = 5.0
 _ODD_DEGREES = 0.3
+# The width of that running median.
+_MEDIAN_ROWS = 5
 _CLOCK_PARTS = ("hour", "minute", "second", "year", "month", "day", "day_of_year")
+# Fewer rows are not split, and a label must have half as many on average.
 _FEWEST_ROWS = 16
+# A column of labels is blank on this share of the rows at most.
 _BLANK_ID_SHARE = 0.1
 # Tracks that are no rougher than this many times the smoothest are as good.
 _AS_SMOOTH = 1.2
@@ -89,7 +93,9 @@ def audit(
     nowhere = np.full(len(excerpt.record["time"]), np.nan)
     record = {"latitude": nowhere, "longitude": nowhere} | excerpt.record
     record = {name: values[rows] for name, values in record.items()}
-    free = {each: excerpt.cells[each][rows] for each in roles.free() if each in excerpt.cells}
+    free = {
+        column: excerpt.cells[column][rows] for column in roles.free() if column in excerpt.cells
+    }
     options = roles.options
     is_split = any(roles.reason(column) == PARTS_THE_ROWS for column in roles.of("id"))
     settled = documented or is_split or options.split_column or options.id_column == NO_COLUMN
@@ -98,12 +104,10 @@ def audit(
     for column, cells in free.items():
         if cells.dtype.kind == "M":
             reason = judge_time(roles, column, cells, record["time"], excerpt.in_utc)
+        elif column.name.words:
+            reason = judge_date_part(roles, column, numbers(cells)[0], record["time"])
         else:
-            reason = (
-                judge_date_part(roles, column, numbers(cells)[0], record["time"])
-                if column.name.words
-                else ""
-            )
+            reason = ""
         roles.set_aside(
             column, reason or _judge_codes(roles, column, cells, record["sst"], documented)
         )
@@ -121,6 +125,7 @@ def _surface_rows(record: Mapping[str, Cells]) -> Cells:
 
 
 def _parting_column(record: Mapping[str, Cells], free: Mapping[Column, Cells]) -> Column | None:
+    """Find the column, if any, whose values part the rows into series that are smooth alone."""
     if len(record["time"]) < _FEWEST_ROWS:
         return None
     candidates = []
@@ -139,7 +144,7 @@ def _parting_column(record: Mapping[str, Cells], free: Mapping[Column, Cells]) -
     if not candidates:
         return None
     mixed = MixedRecord(record)
-    ordered = [candidate[1:] for candidate in sorted(candidates, key=itemgetter(0))]
+    ordered = [(column, labels) for _, column, labels in sorted(candidates, key=itemgetter(0))]
     # Two tracks are better evidence than two temperatures.
     roughness = {
         column: mixed.track_roughness(labels)
@@ -188,6 +193,7 @@ def _judge_codes(roles: Roles, column: Column, cells: Cells, sst: Floats, docume
 
 
 def _has_usual_codes(counts: Counter[str]) -> bool:
+    """Tell whether the codes look like a flag's, with a usual code for good the commonest."""
     commonest, count = counts.most_common(1)[0]
     small = all(len(code) == 1 or not code.isdigit() for code in counts)
     return bool(re.fullmatch(_GOOD_CODE, commonest)) and (
@@ -201,7 +207,7 @@ def _rare_rows_stand_out(cells: Cells, sst: Floats) -> bool:
     rare = codes != np.bincount(codes).argmax()
     if rare.sum() < _FEWEST_ODD_ROWS:
         return False
-    usual = pd.Series(sst[~rare]).rolling(5, center=True, min_periods=1).median()
+    usual = pd.Series(sst[~rare]).rolling(_MEDIAN_ROWS, center=True, min_periods=1).median()
     distance = np.abs(sst - np.interp(np.arange(len(sst)), np.flatnonzero(~rare), usual))
     return bool(
         np.median(distance[rare]) > max(_ODD_RATIO * np.mean(distance[~rare]), _ODD_DEGREES)

@@ -1,6 +1,7 @@
 """Choose the columns that are used, by their names and attributes. Each rival gets its reason."""
 
 import re
+from typing import NamedTuple
 
 import numpy as np
 
@@ -34,6 +35,7 @@ _NOUNS = {"sst": "temperature", "time": "time", "latitude": "latitude", "longitu
 _ROLES = {"sst": "SST", "time": "time", "latitude": "position", "longitude": "position"}
 # A rival that typically differs by less is the same measurement, in °C or degrees of arc.
 _SAME = {"sst": 0.05, "latitude": 0.02, "longitude": 0.02}
+# A temperature with no unit is taken for Kelvin between this value and twice it.
 _LEAST_KELVIN = 200
 # A standard name counts as much as a name that matches this pattern of `Name.rank`.
 _STANDARD_RANK = 1
@@ -43,6 +45,15 @@ _POSITION_UNITS = {"latitude": "degrees?_(north|N)", "longitude": "degrees?_(eas
 # So many °C from a column that is called SST, a temperature is not the sea's.
 _UNLIKE_THE_SEA = 8.0
 _NAMING = r"names?|ids?|identifier|label|serial|imei|wmo"
+
+
+class _Rank(NamedTuple):
+    """What counts against a candidate for a role, the weightiest first."""
+
+    not_measured: bool
+    unlike: bool
+    name_rank: int
+    no_standard_name: bool
 
 
 def choose(roles: Roles, role: str, among: list[Column] | None = None) -> Column | None:
@@ -56,11 +67,15 @@ def choose(roles: Roles, role: str, among: list[Column] | None = None) -> Column
     among = roles.columns if among is None else among
     if roles.wanted(f"{role}_column")[0]:
         return roles.take_wanted(f"{role}_column", _ROLES[role], among)
-    ranks = {each: rank for each in roles.free(among) if (rank := _rank(each, role)) is not None}
+    ranks = {}
+    for column in roles.free(among):
+        rank = _rank(column, role)
+        if rank is not None:
+            ranks[column] = rank
     if not ranks:
         return None
     best, *rivals = sorted(ranks, key=ranks.__getitem__)
-    if tied := [each for each in rivals if ranks[each] == ranks[best]]:
+    if tied := [column for column in rivals if ranks[column] == ranks[best]]:
         raise _question(role, [best, *tied])
     standard = best.attribute("standard_name") in _STANDARD_NAMES[role]
     roles.give([best], _ROLES[role], "by its standard name" if standard else "by its name")
@@ -94,12 +109,13 @@ def _question(role: str, columns: list[Column]) -> ChoiceNeeded:
 
 
 def _is_not_measured(column: Column, role: str) -> bool:
+    """Tell whether a column seems to be a satellite's or a model's, and not the buoy's."""
     described = column.attribute("long_name").lower() if role == "sst" else ""
     words = f"{column.name.words} {described}"
     return bool(re.search(rf"\b({NOT_MEASURED})\b", words)) and not column.says(_MEASURED)
 
 
-def _rank(column: Column, role: str) -> tuple[bool, bool, int, bool] | None:
+def _rank(column: Column, role: str) -> _Rank | None:
     """Give a key by which the best candidate sorts first, or None if the column is none."""
     rank = column.name.rank(role)
     standard = column.attribute("standard_name") in _STANDARD_NAMES[role]
@@ -115,10 +131,11 @@ def _rank(column: Column, role: str) -> tuple[bool, bool, int, bool] | None:
         or column.attribute("standard_name").startswith("air_")
     ):
         return None
-    return _is_not_measured(column, role), column.name.is_unlike(role), rank, not standard
+    return _Rank(_is_not_measured(column, role), column.name.is_unlike(role), rank, not standard)
 
 
 def _why_it_loses(roles: Roles, role: str, rival: Column, best: Column) -> str:
+    """Give the reason why a rival is not used, with a caution or a question if in doubt."""
     noun = _NOUNS[role]
     if _is_not_measured(rival, role):
         return f"a satellite's or a model's {noun}, by its name"
@@ -156,6 +173,7 @@ def _why_it_loses(roles: Roles, role: str, rival: Column, best: Column) -> str:
 
 
 def _comparable(column: Column, role: str) -> Floats:
+    """Read a column's first values in °C or degrees of arc."""
     values = numbers(column.sample(), compass=role != "sst")[0]
     if role != "sst":
         return np.where(np.abs(values) <= 360, values, np.nan)
@@ -165,14 +183,16 @@ def _comparable(column: Column, role: str) -> Floats:
 
 def choose_id(roles: Roles, among: list[Column]) -> Column | None:
     """Choose the column of ids. Names that stand beside numbered trajectories are their ids."""
-    if roles.wanted("id_column")[0]:
-        wanted = roles.wanted("id_column")[0]
+    wanted = roles.wanted("id_column")[0]
+    if wanted:
         if wanted == NO_COLUMN or roles.named(wanted) not in among:
             return None
         return roles.take_wanted("id_column", "id", among)
     among = roles.free(among)
-    declared = [each for each in among if re.match("trajec|timeser", each.attribute("cf_role"))]
-    ranks = {each: rank for each in among if (rank := each.name.rank("id")) is not None}
+    declared = [
+        column for column in among if re.match("trajec|timeser", column.attribute("cf_role"))
+    ]
+    ranks = _name_ranks(among, "id")
     best = next(iter(declared or sorted(ranks, key=ranks.__getitem__)), None)
     if best is None:
         return None
@@ -182,6 +202,12 @@ def choose_id(roles: Roles, among: list[Column]) -> Column | None:
         return names
     roles.give([best], "id", "by its cf_role" if declared else "by its name")
     return best
+
+
+def _name_ranks(columns: list[Column], role: str) -> dict[Column, int]:
+    """Rank the columns whose names fit a role. The best has the lowest rank."""
+    ranks = {column: column.name.rank(role) for column in columns}
+    return {column: rank for column, rank in ranks.items() if rank is not None}
 
 
 def _names_beside(numbered: Column, others: list[Column]) -> Column | None:
@@ -207,29 +233,27 @@ def _names_beside(numbered: Column, others: list[Column]) -> Column | None:
 
 def choose_depth(roles: Roles, among: list[Column]) -> Column | None:
     """Choose the column that may say at which of several depths each row was measured."""
-    candidates = [each for each in roles.free(among) if each.name.rank("depth") is not None]
+    candidates = [column for column in roles.free(among) if column.name.rank("depth") is not None]
     candidates += [
-        each
-        for each in roles.free(among)
-        if re.search(r"\bd(eci)?bars?\b", f"{each.name.words} {each.name.unit}".lower())
-        or each.attribute("standard_name") in ("depth", "sea_water_pressure")
+        column
+        for column in roles.free(among)
+        if re.search(r"\bd(eci)?bars?\b", f"{column.name.words} {column.name.unit}".lower())
+        or column.attribute("standard_name") in ("depth", "sea_water_pressure")
     ]
     if roles.options.depth_column:
         for column in candidates:
             roles.set_aside(column, "not the depth, as you chose")
         return roles.take_wanted("depth_column", "depth", among)
-    filled = [each for each in candidates if not np.isnan(numbers(each.sample())[0]).all()]
+    filled = [column for column in candidates if not np.isnan(numbers(column.sample())[0]).all()]
     roles.give(filled[:1], "depth", "by its name or unit; rows are left out only if it has levels")
     return next(iter(filled), None)
 
 
 def choose_sensors(roles: Roles, among: list[Column]) -> dict[str, Column]:
-    """Choose the first column for each of `SENSORS`."""
+    """Choose the best-named column for each of `SENSORS`."""
     sensors = {}
     for sensor in SENSORS:
-        ranks = {
-            each: rank for each in roles.free(among) if (rank := each.name.rank(sensor)) is not None
-        }
+        ranks = _name_ranks(roles.free(among), sensor)
         if ranks:
             sensors[sensor] = min(ranks, key=ranks.__getitem__)
             roles.give(

@@ -15,8 +15,14 @@ _OTHER_EVENTS = (
 _SAME_HOURS = 0.1
 _DELIVERY_HOURS = 6.0
 _WIDEST_ZONE_HOURS = 14
+# An offset that typically varies by less is steady, as that between two zones is.
+_STEADY_HOURS = _SAME_HOURS / 10
+# A time of reception may come before the reading on this share of the rows.
+_EARLY_SHARE = 0.05
 # A part of a date contradicts the time if under this share of the rows agree.
 _AGREEING_SHARE = 0.8
+# No year, month or day is this large.
+_DATE_PART_LIMIT = 3000
 _DATE_PARTS = ("year", "month", "day", "day_of_year")
 
 
@@ -26,30 +32,32 @@ def judge_time(roles: Roles, rival: Column, times: Times, used: Times, in_utc: s
     `in_utc` has the columns whose zone the file states.
     """
     ours = roles.of("time")[0]
-    hours = ((times - used) / HOUR)[~np.isnat(times)]
-    if not len(hours) or len(np.unique(times[~np.isnat(times)])) == 1 < len(np.unique(used)):
+    known = ~np.isnat(times)
+    hours = ((times - used) / HOUR)[known]
+    constant = len(np.unique(times[known])) == 1 and len(np.unique(used)) > 1
+    if not len(hours) or constant:
         return "a time that does not change from row to row"
     typical = np.median(hours)
-    dates_only = np.all(times[~np.isnat(times)] == times[~np.isnat(times)].astype("datetime64[D]"))
+    dates_only = np.all(times[known] == times[known].astype("datetime64[D]"))
     if np.median(np.abs(hours)) <= (24 if dates_only else _SAME_HOURS):
         return f"agrees with {ours}"
     if rival.name.is_unlike("time") or rival.says(f"{_OTHER_EVENTS}|{NOT_MEASURED}"):
         return "the time of something else, by its name"
     if "local" in rival.name.unit.lower() or ours.name.rank("time") == 0:
         return f"{ours} is the reading's own time, by the names"
-    if np.median(np.abs(hours - typical)) < _SAME_HOURS / 10:
+    if np.median(np.abs(hours - typical)) < _STEADY_HOURS:
         if abs(typical) <= _WIDEST_ZONE_HOURS and ours in in_utc and rival not in in_utc:
             return f"{ours} in another zone"
-    elif np.quantile(hours, 0.05) >= 0 and typical <= _DELIVERY_HOURS:
+    elif np.quantile(hours, _EARLY_SHARE) >= 0 and typical <= _DELIVERY_HOURS:
         return f"a little after {ours}, as a time of reception is"
     return _contradiction(roles, rival, f"typically by {np.median(np.abs(hours)):.3g} hours")
 
 
 def judge_date_part(roles: Roles, rival: Column, values: Floats, used: Times) -> str:
     """Give the reason why a year, month or day is not used, or ask. Give "" for other columns."""
-    part = next((each for each in _DATE_PARTS if rival.name.rank(each) is not None), None)
+    part = next((name for name in _DATE_PARTS if rival.name.rank(name) is not None), None)
     dated = any(column.name.rank("year") is not None for column in roles.columns)
-    known = (values >= 0) & (values < 3000)
+    known = (values >= 0) & (values < _DATE_PART_LIMIT)
     if not (part and dated and known.any()):
         return ""
     whole = np.floor(values[known])
@@ -68,6 +76,7 @@ def judge_date_part(roles: Roles, rival: Column, values: Floats, used: Times) ->
 
 
 def _contradiction(roles: Roles, rival: Column, how: str) -> str:
+    """Ask which of two times is right, unless the user or the provider has said."""
     wanted, reason = roles.wanted("time_column")
     if wanted:
         return f"differs from the time, which is {reason}"

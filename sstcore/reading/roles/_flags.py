@@ -46,6 +46,7 @@ class Flag(NamedTuple):
 
 
 def is_flag(column: Column) -> bool:
+    """Tell whether a column's name has a word for a flag, such as QC."""
     return column.says(_FLAG_WORDS)
 
 
@@ -98,6 +99,7 @@ def _overruled(roles: Roles, flags: list[Flag], among: list[Column]) -> list[Fla
 
 
 def _subject(roles: Roles, flag: Column) -> str:
+    """Tell what a flag is about, from the variable that links to it or from its name."""
     subjects = {column: subject for subject, role in _OWNERS.items() for column in roles.of(role)}
     linked = [
         column
@@ -140,11 +142,15 @@ def count_codes(cells: Cells) -> Counter[str]:
 
 
 def shown_codes(counts: Counter[str]) -> str:
+    """List the commonest codes with their counts, for a message."""
     shown = [f"{code[:30]} ({count:,}×)" for code, count in counts.most_common(_MOST_CODES_SHOWN)]
-    return ", ".join(shown) + (", …" if len(counts) > _MOST_CODES_SHOWN else "") or "no codes"
+    if len(counts) > _MOST_CODES_SHOWN:
+        shown.append("…")
+    return ", ".join(shown) or "no codes"
 
 
 def flag_advice(column: Column, counts: Counter[str]) -> str:
+    """Say which codes a column holds, and how to leave out the bad ones."""
     return (
         f"It holds {shown_codes(counts)}. To leave out its bad codes, give --flag-column {column} "
         "--bad-flags CODES."

@@ -32,6 +32,7 @@ class Column:
 
 
 def listed(columns: Iterable[Column]) -> str:
+    """Name the first columns, for a message."""
     return ", ".join(list(map(str, columns))[:_MOST_LISTED])
 
 
@@ -66,12 +67,15 @@ class Roles:
         self._given: dict[Column, tuple[str, str]] = {}
 
     def give(self, columns: Iterable[Column], role: str, reason: str) -> None:
+        """Give the columns a role and a reason, in place of any that they had."""
         self._given |= dict.fromkeys(columns, (role, reason))
 
     def set_aside(self, column: Column, reason: str) -> None:
+        """Record why a column is not used."""
         self.give([column], UNUSED, reason)
 
     def of(self, role: str) -> list[Column]:
+        """List the columns that have a role."""
         return [column for column, (given, _) in self._given.items() if given == role]
 
     def reason(self, column: Column) -> str:
@@ -79,9 +83,8 @@ class Roles:
 
     def free(self, among: Iterable[Column] | None = None) -> list[Column]:
         """List the columns that are not yet accounted for."""
-        return [
-            each for each in (self.columns if among is None else among) if each not in self._given
-        ]
+        columns = self.columns if among is None else among
+        return [column for column in columns if column not in self._given]
 
     def wanted(self, option: str) -> tuple[str, str]:
         """Give what the user or the provider says for an option, or "", and who says it."""
@@ -104,10 +107,14 @@ class Roles:
         """Find the column that the user named: in full, without its unit, or by its number."""
         words = Name.parse(wanted).words
         for matches in (
-            [each for each in self.columns if each.name.written == wanted],
-            [each for each in self.columns if each.name.written.lower() == wanted.strip().lower()],
-            [each for each in self.columns if each.name.words == words],
-            [each for each in self.columns if str(each.place + 1) == wanted],
+            [column for column in self.columns if column.name.written == wanted],
+            [
+                column
+                for column in self.columns
+                if column.name.written.lower() == wanted.strip().lower()
+            ],
+            [column for column in self.columns if column.name.words == words],
+            [column for column in self.columns if str(column.place + 1) == wanted],
         ):
             if len(matches) == 1:
                 return matches[0]

@@ -12,6 +12,8 @@ from sstcore.reading.roles._roles import Column
 STANDARD_WORDS = r"qc\d?|qartod|quality control"
 _BAD = r"bad|fail|suspect|wrong|doubtful|dubious|reject|erroneous|questionable|invalid|unusable"
 _VERDICTS = _BAD + r"|good|pass|ok|valid|accept|missing|unknown|not|no|probably"
+# A flag on the usual scale has a single digit in at least this share of its cells.
+_DIGIT_SHARE = 0.9
 
 
 @dataclass(frozen=True)
@@ -51,8 +53,14 @@ def _means_bad(meaning: str) -> bool:
 
 
 def chosen_scheme(bad_flags: str) -> Scheme:
+    """Make a scheme from the bad codes that the user lists, such as "1,2"."""
     codes = distinct_texts(np.array(bad_flags.split(","), object))[1]
     return Scheme("as you chose", tuple(code.lower() for code in codes if code))
+
+
+def _bare_codes(codes: list[str]) -> list[str]:
+    """Drop the type suffixes and zero decimals of codes such as "1b" and "4.0f"."""
+    return [re.sub(r"(?<=\d)(\.0*)?[bsf]?$", "", code) for code in codes]
 
 
 def declared_scheme(flag: Column) -> Scheme | None:
@@ -61,9 +69,8 @@ def declared_scheme(flag: Column) -> Scheme | None:
         flag.attribute(f"flag_{key}").lower().replace(",", " ").split()
         for key in ("meanings", "values", "masks")
     )
-    values, masks = (
-        [re.sub(r"(?<=\d)(\.0*)?[bsf]?$", "", code) for code in each] for each in (values, masks)
-    )
+    values = _bare_codes(values)
+    masks = _bare_codes(masks)
     if dict(zip(values, meanings, strict=False)).get("5", "").startswith("best"):
         return _QUALITY_LEVEL
     codes = values or masks
@@ -97,6 +104,6 @@ def known_scheme(flag: Column) -> Scheme | None:
         return _QUALITY_LEVEL
     digits = sum(count for code, count in counts.items() if re.fullmatch(r"\d", code))
     # A scale on which most readings have 5 or 7 runs the other way.
-    if flag.says(STANDARD_WORDS) and digits >= 0.9 * sum(counts.values()):
+    if flag.says(STANDARD_WORDS) and digits >= _DIGIT_SHARE * sum(counts.values()):
         return None if commonest in ("5", "6", "7") else USUAL
     return None

@@ -19,6 +19,8 @@ _ROUGH_DEGREES = 0.03
 _SMOOTHING = 2.0
 # The share of the evidence that must agree.
 _MOST = 0.8
+# Between two tracks, at least this share of the changes of label are impossible moves.
+_JUMPING_SHARE = 0.5
 # On one track, a label that has more of the rows than this is a flag's code for good.
 _LARGEST_SHARE = 0.7
 # A column that follows the temperature this closely parts it into smooth bands, not into buoys.
@@ -72,10 +74,12 @@ class MixedRecord:
         return self._is_smoother(series, self._sst[:, None], np.flatnonzero(varies), _ROUGH_DEGREES)
 
     def _series(self, labels: Labels) -> Labels:
+        """Give each pair of an owner and a label its own number."""
         series: Labels = pd.factorize(self._owner * (labels.max() + 1) + labels)[0]
         return series
 
     def _impossible(self, rows: Labels, series: Labels) -> NDArray[np.bool_]:
+        """Mark the impossible moves between successive rows of one series."""
         moves = impossible_moves(self._time[rows], self._north[rows], self._east[rows])
         within: NDArray[np.bool_] = moves & (np.diff(series[rows]) == 0)
         return within
@@ -89,7 +93,7 @@ class MixedRecord:
         changes = (np.diff(series[fixes]) != 0) & (np.diff(self._owner[fixes]) == 0)
         alone = self._impossible(fixes[np.argsort(series[fixes], kind="stable")], series)
         explained = alone.sum() <= (1 - _MOST) * jumps.sum()
-        return bool(explained and changes.any() and jumps[changes].mean() >= 0.5)
+        return bool(explained and changes.any() and jumps[changes].mean() >= _JUMPING_SHARE)
 
     def _is_smoother(self, series: Labels, values: Floats, rows: Labels, rough: float) -> bool:
         """Say whether the series are interleaved, and each is much smoother alone."""
