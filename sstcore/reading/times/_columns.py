@@ -22,21 +22,23 @@ def choose_time(roles: Roles) -> TimeColumns:
     wanted, reason = roles.wanted("time_column")
     if wanted:
         whole = any(column.name.written == wanted for column in roles.columns)
-        parts = _joined([roles.named(each) for each in ([wanted] if whole else wanted.split("+"))])
+        names = [wanted] if whole else wanted.split("+")
+        parts = _joined([roles.named(name) for name in names])
     elif parts := _utc_time(roles.free()):
         reason = "by its name, which says UTC"
     elif parts := _time_in_parts({column: column.name for column in roles.free()}):
         reason = "a part of the time, by its name"
     elif named := choose(roles, "time"):
         return {"time": named}
-    elif len(dated := [each for each in roles.free() if mostly(DATE_WITH_CLOCK, each)]) == 1:
+    else:
+        dated = [column for column in roles.free() if mostly(DATE_WITH_CLOCK, column)]
+        if len(dated) != 1:
+            return {"time": require(roles, "time")}
         parts = {"time": dated[0]}
         reason = "the only column of dates and times"
         roles.report.caution(
             f"No column is named as a time. {dated[0]} holds times, and is taken (--time-column)."
         )
-    else:
-        return {"time": require(roles, "time")}
     roles.give(parts.values(), "time", reason)
     return parts
 
@@ -48,6 +50,7 @@ def first_cells(column: Column) -> list[str]:
 
 
 def mostly(pattern: str, column: Column) -> bool:
+    """Tell whether over half of the first cells that are not blank match the pattern."""
     cells = first_cells(column)
     return 2 * sum(bool(re.fullmatch(pattern, cell)) for cell in cells) > len(cells)
 
@@ -67,6 +70,7 @@ def _joined(pieces: list[Column]) -> TimeColumns:
 
 
 def _date_parts(pieces: list[Column]) -> tuple[str, ...]:
+    """Name the parts of a date that the first columns hold, in their order."""
     for order in (("year", "month", "day"), ("day", "month", "year"), ("month", "day", "year")):
         ranks = [piece.name.rank(part) for piece, part in zip(pieces, order, strict=False)]
         if len(ranks) == len(order) and None not in ranks:
@@ -101,6 +105,7 @@ def _utc_time(columns: list[Column]) -> TimeColumns:
 
 
 def _named(part: str, names: dict[Column, Name]) -> list[Column]:
+    """List the columns whose names fit a part of the time best."""
     return [list(names)[at] for at in best_matches(part, list(names.values()))]
 
 
@@ -128,5 +133,6 @@ def _time_in_parts(names: dict[Column, Name]) -> TimeColumns:
 
 
 def _has_time_of_day(date: Column) -> bool:
+    """Tell whether any of the first dates has a time other than a written midnight."""
     cells = (re.sub(r"[ T]00:00(:00)?$", "", cell) for cell in first_cells(date))
     return any(re.fullmatch(r".*\d:\d\d.*|\d+[.,]\d*[1-9]\d*|\d{9,}", cell) for cell in cells)

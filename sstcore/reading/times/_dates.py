@@ -2,6 +2,7 @@
 
 import re
 from datetime import UTC, timedelta, tzinfo
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -32,20 +33,40 @@ _CLOCK = re.compile(
     r"(z|utc|gmt)?\s*([+-]\d\d?(?::?\d\d)?)?",
     re.IGNORECASE,
 )
-_FEW = 50
+# Up to this many cells of a chunk show whether it holds numbers.
+_CELLS_JUDGED = 200
+# It takes more cells than this to overrule the earlier chunks.
+_FEW_CELLS = 50
+# Numbers beyond this size are fills.
+_FILL_SIZE = 1e30
+# Among dates written as text, numbers below this are fills, such as -99 and -999.
+_FILLS_BELOW = -98
+# Two-digit years from this one on are of the 1900s.
+_CENTURY_PIVOT = 70
 _PLAIN_ISO = re.compile(r"\d{4}-\d\d-\d\d([T ])\d\d:\d\d(:\d\d)?(\.\d{1,6})?(Z|[+-]\d\d:?\d\d)?")
 _ENDS_IN_ZONE = r"(?i):\d\d(?:[.,]\d+)?\s*(?:z|[+-]\d\d(?::?\d\d)?)$"
 _LOCAL_ZONE = (
     r"\b(local|lst|lt|[ecmp][sd]t|ak[sd]t|[ahn]st|[an]dt|"
     r"[cew]es?t|bst|[ijk]st|sast|a[ecw][sd]t|nz[sd]t)\b"
 )
+
+
+class _Epoch(NamedTuple):
+    """A way to count time, and the range in which its numbers are recognised."""
+
+    lowest: float
+    highest: float
+    units: str
+    name: str
+
+
 # Kinds of bare number that cannot be taken for each other between 1978 and today.
 _EPOCHS = (
-    (28_500, 55_000, "days since 1899-12-30", "Excel dates"),
-    (722_000, 745_000, DATENUM, "MATLAB datenums"),
-    (2.5e8, 2.6e9, "seconds since 1970-01-01", "seconds since 1970"),
-    (2.5e11, 2.6e12, "milliseconds since 1970-01-01", "milliseconds since 1970"),
-    (2_443_000, 2_470_000, JULIAN_DATE, "Julian dates"),
+    _Epoch(28_500, 55_000, "days since 1899-12-30", "Excel dates"),
+    _Epoch(722_000, 745_000, DATENUM, "MATLAB datenums"),
+    _Epoch(2.5e8, 2.6e9, "seconds since 1970-01-01", "seconds since 1970"),
+    _Epoch(2.5e11, 2.6e12, "milliseconds since 1970-01-01", "milliseconds since 1970"),
+    _Epoch(2_443_000, 2_470_000, JULIAN_DATE, "Julian dates"),
 )
 
 
@@ -81,23 +102,24 @@ class DateReader:
             return times if in_utc else self.to_utc(times), np.zeros(len(cells), bool)
         text = pd.Series([tidy(cell) for cell in cells], dtype=object)
         blank = text.str.lower().isin(BLANKS).to_numpy()
-        sample = text[~blank].iloc[:: 1 + len(text) // 200].tolist()
+        sample = text[~blank].iloc[:: 1 + len(text) // _CELLS_JUDGED].tolist()
         # A few rows at the end of a chunk are too few to overrule those before them.
-        if self._numeric is None or len(sample) > _FEW:
+        if self._numeric is None or len(sample) > _FEW_CELLS:
             self._numeric = self._are_numbers(sample) if sample else None
         if self._numeric:
             values = numbers(cells)[0]
-            return self._from_numbers(values), blank | (np.abs(values) > 1e30)
+            return self._from_numbers(values), blank | (np.abs(values) > _FILL_SIZE)
         times, zoned = self._from_text(text)
         failed = np.flatnonzero(np.isnat(times) & ~blank)
         blank = blank.copy()
-        blank[failed] = numbers(text.iloc[failed].tolist())[0] < -98
+        blank[failed] = numbers(text.iloc[failed].tolist())[0] < _FILLS_BELOW
         if zoned.any():
             self._report.assume("Time zone: as written with each time.")
-        times = np.where(zoned, times, self.to_utc(np.where(zoned, np.datetime64("NaT"), times)))
-        return times, blank
+        local = np.where(zoned, np.datetime64("NaT"), times)
+        return np.where(zoned, times, self.to_utc(local)), blank
 
     def _are_numbers(self, sample: list[str]) -> bool:
+        """Tell whether the cells are bare numbers, rather than text or dates such as 20210301."""
         if numbers(sample)[1].mean() >= 0.5:
             return False
         compact_date = re.fullmatch(r"(19|20)\d{6}(\d{4}|\d{6})?", sample[len(sample) // 2])
@@ -113,36 +135,39 @@ class DateReader:
         return from_zone(times, self._zone())
 
     def _zone(self) -> tzinfo:
+        """Take the zone that the user chose or the heading gives, or else UTC."""
         if self._chosen_zone:
             self._report.assume(f"Time zone: {self._chosen_zone}, as you chose.")
             return zone_named(self._chosen_zone)
         words = self._heading.replace("_", " ")
-        if found := re.search(r"(?:utc|gmt|[(\[])\s*([+-]\d\d?(?::?\d\d)?)", words):
-            self._report.assume(f"Time zone: UTC{found[1]}, from the column's name.")
-            return zone_named(found[1])
-        if found := re.search(
+        if match := re.search(r"(?:utc|gmt|[(\[])\s*([+-]\d\d?(?::?\d\d)?)", words):
+            self._report.assume(f"Time zone: UTC{match[1]}, from the column's name.")
+            return zone_named(match[1])
+        if match := re.search(
             _LOCAL_ZONE + r"|(europe|america|asia|africa|australia|pacific)/", words
         ):
             raise ChoiceNeeded(
-                f"The time column is marked {found[0].upper()!r}, not UTC. "
+                f"The time column is marked {match[0].upper()!r}, not UTC. "
                 "Choose the zone (--time-zone Europe/Paris or +02:00)."
             )
-        stated = self.zone_is_stated = bool(re.search(r"utc|gmt|ssz", words))
+        self.zone_is_stated = bool(re.search(r"utc|gmt|ssz", words))
         self._report.assume(
-            f"Time zone: UTC, {'as the file says' if stated else 'as none is given'}."
+            f"Time zone: UTC, {'as the file says' if self.zone_is_stated else 'as none is given'}."
         )
         return UTC
 
     def _order_in_heading(self) -> str | None:
-        found = re.search(r"\b(dd?|mm?|yy(?:yy)?)\W(dd?|mm?)\W(dd?|yy(?:yy)?)", self._heading)
-        order = "".join(part[0] for part in found.groups()) if found else None
+        """Read the order of a date from a heading such as "Date (dd/mm/yyyy)"."""
+        match = re.search(r"\b(dd?|mm?|yy(?:yy)?)\W(dd?|mm?)\W(dd?|yy(?:yy)?)", self._heading)
+        order = "".join(part[0] for part in match.groups()) if match else None
         return order if order in DATE_ORDERS else None
 
     def _from_numbers(self, values: Floats) -> Times:
+        """Decode numbers by their stated units, or else by the epoch that their size shows."""
         if self._units:
             self._report.assume(f"Times are {self._units}.")
             return decode_times(values, self._units)
-        plausible = values[np.abs(values) < 1e30]
+        plausible = values[np.abs(values) < _FILL_SIZE]
         typical = float(np.median(plausible)) if len(plausible) else 0
         words = re.findall("[a-z]+", self._heading)
         if "mjd" in words or "modified" in words:
@@ -151,7 +176,8 @@ class DateReader:
         unit = next(filter(None, (unit_length(word) for word in words if len(word) > 1)), None)
         counter = re.search("uptime|elapsed|runtime|tick|counter|boot", self._heading)
         julian = re.search("jd|jul", self._heading)
-        for low, high, units, name in () if counter else _EPOCHS:
+        epochs = () if counter else _EPOCHS
+        for low, high, units, name in epochs:
             length = unit_length("days" if units == JULIAN_DATE else units.split()[0])
             if (
                 low <= typical <= high
@@ -189,10 +215,12 @@ class DateReader:
             hours, offset = np.array([clocks[clock] for clock in parts[3]]).T
             dates = self._from_date_parts(parts, text[rest[0]])
             shift = np.round((hours - np.nan_to_num(offset)) * 3.6e6).astype("timedelta64[ms]")
-            times[rest], zoned[rest] = dates + shift, ~np.isnan(offset)
+            times[rest] = dates + shift
+            zoned[rest] = ~np.isnan(offset)
         return times, zoned
 
     def _from_date_parts(self, parts: pd.DataFrame, example: str) -> Times:
+        """Make dates from three numbers each, and settle their order or ask for it."""
         fields = parts[[0, 1, 2]].to_numpy(float).T
         readings = {order: _dates_in_order(fields, order) for order in DATE_ORDERS}
         year_first = fields[0] > 999
@@ -204,11 +232,15 @@ class DateReader:
             if not readable:
                 return readings["ymd"]
             complete = [
-                o for o in counts if np.sum(~np.isnat(readings[o]) & ~year_first) == readable
+                order
+                for order in counts
+                if np.sum(~np.isnat(readings[order]) & ~year_first) == readable
             ]
             # One mistyped date must not decide the order of all the others.
             rivals = [
-                o for o in counts if o not in complete and 0 < readable - counts[o] < 2 < readable
+                order
+                for order in counts
+                if order not in complete and 0 < readable - counts[order] < 2 < readable
             ]
             if len(complete) != 1 or rivals:
                 raise ChoiceNeeded(
@@ -228,9 +260,13 @@ def _plain_iso(cells: Cells) -> tuple[Times, bool] | None:
     if not (len(cells) and (form := _PLAIN_ISO.fullmatch(cells[0]))):
         return None
     gap, seconds, fraction, zone = form.groups()
-    pattern = (
-        f"%Y-%m-%d{gap}%H:%M" + ":%S" * bool(seconds) + ".%f" * bool(fraction) + "%z" * bool(zone)
-    )
+    pattern = f"%Y-%m-%d{gap}%H:%M"
+    if seconds:
+        pattern += ":%S"
+    if fraction:
+        pattern += ".%f"
+    if zone:
+        pattern += "%z"
     try:
         parsed = pd.to_datetime(cells, format=pattern, utc=True, cache=False)
     except ValueError:
@@ -242,7 +278,7 @@ def _plain_iso(cells: Cells) -> tuple[Times, bool] | None:
 
 def full_year(year: Floats) -> Floats:
     """Take years of two digits to lie from 1970 to 2069."""
-    return np.where(year < 100, year + np.where(year < 70, 2000, 1900), year)
+    return np.where(year < 100, year + np.where(year < _CENTURY_PIVOT, 2000, 1900), year)
 
 
 def _dates_in_order(fields: Floats, order: str) -> Times:
@@ -262,20 +298,22 @@ def _spell_month_as_number(text: str) -> str:
         (month + gap + day + "[-/, ]+" + year, "mdy"),
         (r"(\d{4})" + gap + month + gap + day, "ymd"),
     ):
-        if found := re.match(pattern, plain):
-            y, m, d = (found[order.index(letter) + 1] for letter in "ymd")
-            four_digits = int(y) + (0 if len(y) == 4 else 2000 if int(y) < 70 else 1900)
-            return f"{four_digits}-{MONTHS.index(m) + 1}-{d} {plain[found.end() :]}"
+        if match := re.match(pattern, plain):
+            year_text, month_name, day_text = (match[order.index(letter) + 1] for letter in "ymd")
+            four_digits = int(year_text)
+            if len(year_text) != 4:
+                four_digits += 2000 if four_digits < _CENTURY_PIVOT else 1900
+            return f"{four_digits}-{MONTHS.index(month_name) + 1}-{day_text} {plain[match.end() :]}"
     return text
 
 
 def _read_clock(text: str) -> tuple[float, float]:
-    """Hours since midnight (NaN if unreadable), and the offset in hours (NaN if there is none)."""
-    found = _CLOCK.fullmatch(text.strip())
-    if not found:
+    """Give the hours since midnight and the offset in hours, each NaN if it is not known."""
+    match = _CLOCK.fullmatch(text.strip())
+    if not match:
         return np.nan, np.nan
-    hour, minute, second = (int(part or 0) for part in found.groups()[:3])
-    fraction, half, utc, written_offset = found.groups()[3:]
+    hour, minute, second = (int(part or 0) for part in match.groups()[:3])
+    fraction, half, utc, written_offset = match.groups()[3:]
     if minute > 59 or second > 60 or hour > (12 if half else 24):
         return np.nan, np.nan
     if half:
@@ -284,8 +322,7 @@ def _read_clock(text: str) -> tuple[float, float]:
     if not written_offset:
         return hours, 0.0 if utc else np.nan
     try:
-        return hours, (zone_named(written_offset).utcoffset(None) or timedelta()) / timedelta(
-            hours=1
-        )
+        offset = zone_named(written_offset).utcoffset(None) or timedelta()
+        return hours, offset / timedelta(hours=1)
     except InputError:
         return np.nan, np.nan

@@ -31,6 +31,7 @@ def read_time(parts: Mapping[str, Cells], dates: DateReader) -> tuple[Times, Mas
 
 
 def _calendar_times(parts: Mapping[str, Cells], hours: Floats) -> Times:
+    """Make times from a year, and a month and day or a day of the year."""
     year = full_year(numbers(parts["year"])[0])
     day = numbers(parts["day" if "day" in parts else "day_of_year"])[0]
     # A day's fraction and an hour beside it say the same thing twice.

@@ -11,6 +11,7 @@ from sstcore.basics import TIME, ChoiceNeeded, Times
 from sstcore.reading.records import BLANKS, Cells, tidy
 
 _OFFSET = r"(?:utc|gmt)?\s*([+-])(\d\d?)(?::?(\d\d))?"
+_WIDEST_OFFSET_HOURS = 14
 # Hours from UTC. Letters that two countries use, such as CST, AST, BST and IST, are left out.
 _ABBREVIATIONS = {
     "HST": -10, "AKST": -9, "AKDT": -8, "PST": -8, "PDT": -7, "MST": -7, "MDT": -6, "EST": -5,
@@ -21,10 +22,11 @@ _ABBREVIATIONS = {
 
 
 def zone_named(text: str) -> tzinfo:
-    if found := re.fullmatch(_OFFSET, text.strip(), re.IGNORECASE):
-        offset = timedelta(hours=int(found[2]), minutes=int(found[3] or 0))
+    """Read a zone from its name or offset, such as Europe/Paris or +02:00."""
+    if match := re.fullmatch(_OFFSET, text.strip(), re.IGNORECASE):
+        offset = timedelta(hours=int(match[2]), minutes=int(match[3] or 0))
         if offset < timedelta(hours=24):
-            return timezone(offset if found[1] == "+" else -offset)
+            return timezone(offset if match[1] == "+" else -offset)
     try:
         return UTC if text.upper() in ("UTC", "GMT", "Z") else ZoneInfo(text)
     except (KeyError, ValueError, OSError):
@@ -34,7 +36,7 @@ def zone_named(text: str) -> tzinfo:
 
 
 def from_zone(times: Times, zone: tzinfo) -> Times:
-    """Local times as UTC."""
+    """Convert local times to UTC."""
     if zone is UTC or np.isnat(times).all():
         return times
     try:
@@ -58,15 +60,24 @@ def from_zones(times: Times, cells: Cells, heading: str) -> Times:
     return shifted
 
 
+def _units_per_hour(offset: float) -> int:
+    """Judge from an offset's size whether it is in hours, minutes or seconds."""
+    if abs(offset) <= _WIDEST_OFFSET_HOURS:
+        return 1
+    return 60 if abs(offset) <= 60 * _WIDEST_OFFSET_HOURS else 3600
+
+
 def _zone_in(cell: str, heading: str) -> tzinfo:
+    """Read the zone in a cell, and ask if it can mean more than one thing."""
     if cell.upper() in _ABBREVIATIONS:
         return timezone(timedelta(hours=_ABBREVIATIONS[cell.upper()]))
     if re.fullmatch(r"[+-]?(\d{1,3}|\d{5}|[1-9]\d{3})([.,]\d+)?", cell):
         size = float(cell.replace(",", "."))
         # At sea a zone is often given as what to add to reach UTC, which is the other way round.
-        if not size or ("offset" in heading.lower() and (abs(size) <= 14 or size % 30 == 0)):
-            per_hour = 1 if abs(size) <= 14 else 60 if abs(size) <= 840 else 3600
-            if abs(size / per_hour) <= 14 and size / per_hour % 0.25 == 0:
+        could_be_offset = abs(size) <= _WIDEST_OFFSET_HOURS or size % 30 == 0
+        if not size or ("offset" in heading.lower() and could_be_offset):
+            per_hour = _units_per_hour(size)
+            if abs(size / per_hour) <= _WIDEST_OFFSET_HOURS and size / per_hour % 0.25 == 0:
                 return timezone(timedelta(hours=size / per_hour))
     elif "/" in cell or re.fullmatch(rf"(?i)utc|gmt|z|\(?{_OFFSET}\)?", cell):
         return zone_named(cell.strip("()"))
