@@ -20,6 +20,7 @@ class Block(NamedTuple):
     separator: str
 
     def rows(self) -> Iterator[Row]:
+        """Split the lines into cells."""
         return split_rows(self.text.split("\n"), self.separator)
 
     def columns(self, width: int, numeric: Collection[int]) -> list[Cells] | None:

@@ -25,6 +25,7 @@ from sstcore.reading.times import DATE_WITH_CLOCK, choose_time, first_cells, mos
 # A chunk's cells, a column at a time.
 Chunk = list[Cells]
 
+# It takes this many whole numbers, all different, to show that a column numbers the rows.
 _FEWEST_ROW_NUMBERS = 5
 
 
@@ -54,7 +55,8 @@ class TableColumns:
         if split_on:
             present = any(name.written == split_on for name in names)
             options = replace(options, split_column=split_on if present else NO_COLUMN)
-        roles = self.roles = Roles(columns, options, report, layout.chosen)
+        roles = Roles(columns, options, report, layout.chosen)
+        self.roles = roles
         self.product = choose_product(roles)
         self.sst = [self.product.pop("sst")] if self.product else self._choose_sst()
         self.time = choose_time(roles)
@@ -73,7 +75,9 @@ class TableColumns:
     def _choose_sst(self) -> list[Column]:
         roles = self.roles
         # Coriolis puts each row's surface temperature in one or the other.
-        levels = [each for each in roles.columns if re.fullmatch("temp level[01]", each.name.words)]
+        levels = [
+            column for column in roles.columns if re.fullmatch("temp level[01]", column.name.words)
+        ]
         if levels and not roles.wanted("sst_column")[0]:
             roles.give(levels, "SST", "the first present of the surface's levels")
             return sorted(levels, key=lambda column: column.name.words)
@@ -84,8 +88,8 @@ class TableColumns:
         for column in roles.free():
             if column.name.rank("id") is not None:
                 cells = first_cells(column)
-                counts = len(set(cells)) == len(cells) >= _FEWEST_ROW_NUMBERS
-                if not cells or (counts and all(map(str.isdigit, cells))):
+                distinct = len(set(cells)) == len(cells) >= _FEWEST_ROW_NUMBERS
+                if not cells or (distinct and all(map(str.isdigit, cells))):
                     roles.set_aside(column, "empty, or numbers the rows, so it is no id")
         return choose_id(roles, roles.columns)
 
@@ -131,9 +135,8 @@ class TableColumns:
     def _tell_choices(self) -> None:
         report = self.roles.report
         report.assume(f"Time: {listed(self.time.values())}.")
-        report.assume(
-            f"Temperature: {listed(self.sst)}{', the first present' * (len(self.sst) > 1)}."
-        )
+        which = ", the first present" if len(self.sst) > 1 else ""
+        report.assume(f"Temperature: {listed(self.sst)}{which}.")
         if self.id:
             report.assume(f"Id: {self.id}.")
         position = listed(angle.degrees for angle in self.angles.values())

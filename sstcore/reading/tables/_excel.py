@@ -1,21 +1,30 @@
 """Excel workbooks. Every sheet that holds a table is read."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from contextlib import nullcontext
 from datetime import datetime, time
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 from sstcore.basics import InputError
 from sstcore.reading.records import FileReport, ReadOptions, Row, Source
 from sstcore.reading.tables._opening import read_tables, scratch_reader, survey_tables
 from sstcore.reading.tables._table import Table
 
+if TYPE_CHECKING:
+    from openpyxl.worksheet._read_only import ReadOnlyWorksheet
+
+# From this size on, Python writes a float with an exponent, and it is left so.
+_WHOLE_NUMBER_LIMIT = 1e16
+
 
 def read_workbook(
     path: Path, options: ReadOptions, report: FileReport, folder: Path | None
 ) -> Source:
+    """Read every sheet that holds a table, and caution about the others."""
     import openpyxl  # Slow to import, and seldom needed.
 
     with path.open("rb") as file:
@@ -45,11 +54,12 @@ def read_workbook(
     return source
 
 
-def _open(sheet: Any) -> nullcontext[tuple[Iterator[Row], str]]:
+def _open(sheet: ReadOnlyWorksheet) -> nullcontext[tuple[Iterator[Row], str]]:
     return nullcontext((_rows(sheet), "\t"))
 
 
-def _rows(sheet: Any) -> Iterator[Row]:
+def _rows(sheet: ReadOnlyWorksheet) -> Iterator[Row]:
+    """Yield a sheet's rows as text, each padded to the widest so far."""
     sheet.reset_dimensions()
     width = 0
     for cells in sheet.iter_rows(values_only=True):
@@ -57,9 +67,9 @@ def _rows(sheet: Any) -> Iterator[Row]:
         yield [*map(_text, cells), *[""] * (width - len(cells))]
 
 
-def _text(cell: Any) -> str:
+def _text(cell: object) -> str:
     if isinstance(cell, datetime | time):
         return cell.isoformat()
-    if isinstance(cell, float) and cell.is_integer() and abs(cell) < 1e16:
+    if isinstance(cell, float) and cell.is_integer() and abs(cell) < _WHOLE_NUMBER_LIMIT:
         return str(int(cell))
     return "" if cell is None else str(cell)

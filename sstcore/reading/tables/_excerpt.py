@@ -19,11 +19,13 @@ _RECORD = ("time", "sst", "latitude", "longitude", "depth", "owner")
 
 
 class ExcerptKeeper:
+    """Gathers an `Excerpt` from a table's chunks as they are read."""
+
     def __init__(self, roles: Roles) -> None:
         self._roles = roles
         self._records: list[dict[str, Cells]] = []
         self._cells: dict[Column, list[Cells]] = {
-            each: [] for each in roles.free() + roles.of("flag")
+            column: [] for column in roles.free() + roles.of("flag")
         }
         self._count = 0
         self._chance = np.random.default_rng(0)
@@ -43,7 +45,7 @@ class ExcerptKeeper:
         """Join what was kept. Other times are read in the way that `dates` has settled on."""
         excerpt = Excerpt(
             {
-                name: np.concatenate([each[name] for each in self._records])
+                name: np.concatenate([record[name] for record in self._records])
                 for name in self._records[0]
             },
             {column: np.concatenate(pieces) for column, pieces in self._cells.items()},

@@ -24,7 +24,7 @@ _ROWS_AT_ONCE = 20_000
 
 
 def _frame_table(frames: Callable[[], Iterable[pd.DataFrame]], id: str = "") -> Table:
-    """`frames` gives the table's pieces, in order."""
+    """Make a table of the pieces that `frames` gives, in order."""
 
     def rows() -> Iterator[Row]:
         for number, frame in enumerate(frames()):
@@ -35,13 +35,15 @@ def _frame_table(frames: Callable[[], Iterable[pd.DataFrame]], id: str = "") -> 
                     for name in frame
                 ]
             for start in range(0, len(frame), _ROWS_AT_ONCE):
-                cells = (_cells(each) for _, each in frame[start : start + _ROWS_AT_ONCE].items())
+                piece = frame[start : start + _ROWS_AT_ONCE]
+                cells = (_cells(column) for _, column in piece.items())
                 yield from map(list, zip(*cells, strict=True))
 
     return Table(lambda: nullcontext((rows(), "\t")), id)
 
 
 def _with_index(frame: pd.DataFrame) -> pd.DataFrame:
+    """Turn the named levels of the index, or an unnamed index of times, into columns."""
     if isinstance(frame.index, pd.DatetimeIndex) and frame.index.name is None:
         frame = frame.rename_axis("time")
     new = [name for name in frame.index.names if name is not None and name not in frame]
@@ -49,11 +51,11 @@ def _with_index(frame: pd.DataFrame) -> pd.DataFrame:
 
 
 def _cells(column: "pd.Series[float]") -> list[str]:
+    """Write a column as text, with blanks for missing values."""
+    is_extension = isinstance(column.dtype, pd.api.extensions.ExtensionDtype)
     if isinstance(column.dtype, pd.DatetimeTZDtype):
         text = column.dt.tz_convert(None).to_numpy().astype(str).astype(object) + "Z"
-    elif column.dtype.kind in "Mf" and not isinstance(
-        column.dtype, pd.api.extensions.ExtensionDtype
-    ):
+    elif column.dtype.kind in "Mf" and not is_extension:
         # NumPy writes a single-precision 17.07 as just that, where Python would add digits.
         text = column.to_numpy().astype(str)
     else:
@@ -92,6 +94,7 @@ def read_frames(
 
 
 def has_readings(frame: pd.DataFrame, options: ReadOptions) -> bool:
+    """Tell whether a frame has a time and a temperature, by their names or by choice."""
     names = [Name.parse(name) for name in frame.columns]
     timed = options.time_column or any(best_matches(role, names) for role in ("time", "year"))
     chosen = (options.sst_column or "").lower() in (name.written.lower() for name in names)
@@ -101,6 +104,7 @@ def has_readings(frame: pd.DataFrame, options: ReadOptions) -> bool:
 def read_parquet(
     path: Path, options: ReadOptions, report: FileReport, folder: Path | None
 ) -> Source:
+    """Read a Parquet file, a batch of rows at a time."""
     try:
         from pyarrow import parquet
     except ImportError:

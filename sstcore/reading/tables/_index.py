@@ -8,15 +8,17 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import IO, Any
+from typing import IO
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from sstcore.basics import TIME, Drifter, InputError, __version__, cache_folder
 from sstcore.files import replacing
 from sstcore.reading.records import (
     NO_TEMPERATURE,
+    Cells,
     ColumnRole,
     FileReport,
     Part,
@@ -36,7 +38,7 @@ _TYPES = {"time": TIME, "fix_time": TIME, "drogue_lost_date": TIME, "faults": np
 _REPORTED = ("format", "assumed", "cautions", "columns", "preview", "roles")
 
 
-def _record_type(names: list[str]) -> np.dtype[Any]:
+def _record_type(names: list[str]) -> np.dtype[np.void]:
     return np.dtype([(name, _TYPES.get(name, float)) for name in names])
 
 
@@ -47,12 +49,13 @@ class _Records:
     id: str
     path: Path
     names: list[str]
-    records: Any
+    records: list[NDArray[np.void]] | Path
     runs: list[tuple[int, int]]
     options: ReadOptions
     units: dict[str, str]
 
-    def columns(self) -> dict[str, Any]:
+    def columns(self) -> dict[str, Cells]:
+        """Gather the drifter's records as one array for each name."""
         records = self.records
         if isinstance(records, Path):
             if not records.exists():
@@ -64,8 +67,9 @@ class _Records:
 
     def __call__(self) -> Drifter:
         columns = self.columns()
-        details: dict[str, Any] = {}
-        if (losses := columns.get("drogue_lost_date")) is not None:
+        details = {}
+        losses = columns.get("drogue_lost_date")
+        if losses is not None:
             # The latest is a real date, if any row has one.
             details = drogue_status(np.fmax.reduce(losses))
         drifter = make_drifter(self.id, self.path, columns, self.options, self.units, **details)
@@ -94,10 +98,11 @@ class TableIndex:
         self.units: dict[str, str] = {}
         self.flagged = False
         self._rows_in_memory = rows_in_memory or ROWS_IN_MEMORY
-        self._held: dict[str, list[Any]] = defaultdict(list)
+        self._held: dict[str, list[NDArray[np.void]]] = defaultdict(list)
         self._runs: dict[str, list[tuple[int, int]]] = defaultdict(list)
         self._spill: IO[bytes] | None = None
-        self.count = self.readings = 0
+        self.count = 0
+        self.readings = 0
         # A table that was given in memory has no file, and stays in memory.
         status = path.stat() if rows_in_memory is None else os.stat_result([0] * 10)
         self._stamp = [status.st_size, status.st_mtime_ns, status.st_ctime_ns, __version__, _LAYOUT]
@@ -129,7 +134,7 @@ class TableIndex:
         }
         return self._source(report, index["kind"])
 
-    def add(self, ids: Any, columns: dict[str, Any]) -> None:
+    def add(self, ids: Cells, columns: dict[str, Cells]) -> None:
         """Add a chunk of rows, grouped by their ids."""
         self._names = self._names or sorted({*columns, "latitude", "longitude"})
         records = np.empty(len(ids), _record_type(self._names))
@@ -167,7 +172,7 @@ class TableIndex:
             ) from None
         self._held.clear()
 
-    def _note_spans(self, id: str, records: Any) -> None:
+    def _note_spans(self, id: str, records: NDArray[np.void]) -> None:
         """Record an id's spans. With no temperature it has none, and is no drifter."""
         time = records["time"]
         if "sst1" not in self._names:

@@ -14,11 +14,14 @@ from sstcore.reading.tables._frames import read_frames
 
 # JSON is held whole, and takes about ten times its size in memory.
 _MOST_CHARACTERS = 200_000_000
+# JSON is recognised within this many characters.
+_OPENING_CHARACTERS = 1000
 
 
 def is_json(path: Path, options: ReadOptions) -> bool:
+    """Tell whether a file opens as a JSON object, or as a list of objects or lists."""
     with open_text(path, options.encoding, FileReport(None)) as (text, _):
-        return bool(re.match(r'\s*(\{\s*["}]|\[\s*[\[{\]])', text.read(1000)))
+        return bool(re.match(r'\s*(\{\s*["}]|\[\s*[\[{\]])', text.read(_OPENING_CHARACTERS)))
 
 
 def read_json(path: Path, options: ReadOptions, report: FileReport, folder: Path | None) -> Source:
@@ -72,6 +75,7 @@ def _frames(
 
 
 def _records(records: list[dict[str, object]], place: str, shared: dict[str, str]) -> pd.DataFrame:
+    """Flatten records into a frame, with a column for each `shared` value that they lack."""
     frame = pd.json_normalize(records)
     # A Spotter's temperatures are the "degrees" of its list "surfaceTemp".
     frame = frame.rename(columns={"degrees": place.rpartition(".")[2]})

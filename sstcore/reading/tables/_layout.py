@@ -36,13 +36,13 @@ def find_separator(lines: list[str]) -> str:
     """
     body = [line for line in lines if line.strip() and not line.startswith("#")][-_SEPARATOR_LINES:]
     for separator in ("\t", ";", "|", ","):
-        split = [len(row) > 1 for row in split_rows(body, separator)]
-        titled = [row for row in split_rows(lines, separator) if is_header(row)]
-        if titled and sum(split) > 1:
+        is_split = [len(row) > 1 for row in split_rows(body, separator)]
+        headers = [row for row in split_rows(lines, separator) if is_header(row)]
+        if headers and sum(is_split) > 1:
             return separator
         spaced = split_rows((line for line in lines if "," not in line), WHITESPACE)
-        decimal = separator == "," and any(map(is_header, spaced))
-        if sum(split) > len(split) / 2 and not decimal:
+        decimal_commas = separator == "," and any(map(is_header, spaced))
+        if sum(is_split) > len(is_split) / 2 and not decimal_commas:
             return separator
     return WHITESPACE
 
@@ -68,7 +68,8 @@ def _plain_layout(rows: list[Row], separator: str) -> Layout:
     if not filled:
         raise InputError("It is not a table: no line has two columns, such as time,sst.")
     data = [i for i in filled if is_data(rows[i]) and not rows[i][0].startswith("#")]
-    width = sorted(len(rows[i]) for i in data or filled)[len(data or filled) // 2]
+    widths = sorted(len(rows[i]) for i in data or filled)
+    width = widths[len(widths) // 2]
     headers = [i for i in filled if is_header(rows[i])]
     # A title can name a time and a temperature too; the header is the last one before the data.
     start = next((i for i in data if headers and i > headers[0]), len(rows))

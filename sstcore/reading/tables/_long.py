@@ -98,5 +98,6 @@ def _places(names: list[Name], head: list[Row]) -> _Places | None:
 
 
 def _heading(row: Row, places: _Places) -> str:
+    """Name the column for a row's variable, with its unit if it has one."""
     unit = "" if places.unit is None else tidy(row[places.unit])
     return tidy(row[places.variable]) + (f" ({unit})" if unit else "")

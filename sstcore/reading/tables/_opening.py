@@ -19,6 +19,7 @@ from sstcore.reading.tables._table import Table, TableReader
 
 
 def new_index(path: Path, options: ReadOptions, folder: Path | None) -> TableIndex:
+    """Start an index. Data from memory, whose path is only a name, never goes to disk."""
     return TableIndex(path, options, folder, None if path.is_absolute() else np.inf)
 
 

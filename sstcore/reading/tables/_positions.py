@@ -11,6 +11,10 @@ from sstcore.reading.roles import Column, Roles
 
 _SIDES = {"latitude": ("north", "south"), "longitude": ("east", "west")}
 _PARTS = ("min(utes?)?", "sec(onds?)?")
+# Whole degrees that stand for a missing position.
+_FILLS = (999, 9999, 99999)
+# With a median above this many degrees, a column may be packed as ddmm.
+_LARGEST_DEGREES = {"latitude": 90, "longitude": 360}
 
 
 @dataclass
@@ -48,22 +52,20 @@ class Angle:
         roles.give(parts, "position", f"minutes or seconds of {degrees}")
         # A wind's direction is N or S too, so the column must be named for this or be next to it.
         following = max(column.place for column in (degrees, *parts)) + 1
-        sides = [
-            column
-            for column in free
-            if (
-                re.fullmatch(
-                    rf"{role[:3]}.*|{positive[0]} ?{negative[0]}?( ind[a-z]*)?", column.name.words
-                )
-                or (column.place == following and not column.says("wind"))
-            )
-            and _holds_sides(column, role)
-        ]
+        side_name = rf"{role[:3]}.*|{positive[0]} ?{negative[0]}?( ind[a-z]*)?"
+        sides = []
+        for column in free:
+            is_named = re.fullmatch(side_name, column.name.words)
+            is_next = column.place == following and not column.says("wind")
+            if (is_named or is_next) and _holds_sides(column, role):
+                sides.append(column)
         roles.give(sides[:1], "position", f"the hemisphere of {degrees}")
         values = np.abs(numbers(degrees.sample(), compass=True)[0])
-        values = values[~np.isnan(values) & ~np.isin(np.floor(values), (999, 9999, 99999))]
-        nmea = len(values) and np.median(values) > (90 if role == "latitude" else 360)
-        packed = "ddmm" in degrees.name.written.lower() or bool(nmea and (values % 100 < 60).all())
+        values = values[~np.isnan(values) & ~np.isin(np.floor(values), _FILLS)]
+        too_large = len(values) and np.median(values) > _LARGEST_DEGREES[role]
+        packed = "ddmm" in degrees.name.written.lower() or bool(
+            too_large and (values % 100 < 60).all()
+        )
         return cls(degrees, negative, next(iter(sides), None), parts, packed)
 
     def read(self, chunk: list[Cells], report: FileReport) -> Floats:
@@ -88,11 +90,13 @@ class Angle:
 
 
 def _is_part(column: Column, role: str, unit: str) -> bool:
+    """Tell whether a column is named for a coordinate's minutes or seconds, as `unit` says."""
     words = f"{column.name.words} {column.name.unit.lower()}".strip()
     return bool(re.fullmatch(rf"{role[:3]}[a-z]* ({unit})", words))
 
 
 def _holds_sides(column: Column, role: str) -> bool:
+    """Tell whether a column's sample holds only this coordinate's hemispheres."""
     cells = {text.lower() for text in distinct_texts(column.sample())[1] if text}
     return bool(cells) and cells <= {
         spelling for side in _SIDES[role] for spelling in (side, side[0])

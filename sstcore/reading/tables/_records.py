@@ -1,6 +1,7 @@
 """Turn a chunk of a table's rows into numbers, counting each row that is left out."""
 
 from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -33,6 +34,19 @@ from sstcore.reading.times import DateReader, read_time
 
 # Reads afresh all of a file's temperatures that stand under the given heading.
 Survey = Callable[[str], Iterator[Sample]]
+
+# Dates outside these limits are stray, as from a corrupted year.
+_EARLIEST = np.datetime64("1900")
+_EARLIEST_GDP = np.datetime64("1978")
+_FURTHEST_AHEAD = 366 * DAY
+
+
+class _Temperatures(NamedTuple):
+    """A chunk's temperatures, which cells are unreadable, and which column each row took."""
+
+    sst: Floats
+    unreadable: Mask
+    level: NDArray[np.int_]
 
 
 class RecordReader:
@@ -106,15 +120,15 @@ class RecordReader:
         self._excerpt.add(chunk, values | {"owner": owners}, np.flatnonzero(usable))
         if usable.all():
             return ids, values
-        return None if ids is None else ids[usable], {
-            name: each[usable] for name, each in values.items()
-        }
+        usable_ids = None if ids is None else ids[usable]
+        return usable_ids, {name: cells[usable] for name, cells in values.items()}
 
     def _count(self, faults: dict[str, Mask], chunk: Chunk) -> Mask:
         """Report each row under its first fault, and mark the rows that have none."""
         usable = np.ones(len(chunk[0]), bool)
         for reason, faulty in faults.items():
-            if (first := faulty & usable).any():
+            first = faulty & usable
+            if first.any():
                 self._report.skip(reason, first.sum())
                 shown = (
                     self._columns.sst if "temperature" in reason else self._columns.time.values()
@@ -129,7 +143,7 @@ class RecordReader:
         chunk = self._without_fills(chunk)
         angle = self._columns.angles.get("latitude")
         return Sample(
-            self._as_written(chunk)[0], angle.read(chunk, self._report) if angle else None
+            self._as_written(chunk).sst, angle.read(chunk, self._report) if angle else None
         )
 
     def _without_fills(self, chunk: Chunk) -> Chunk:
@@ -140,6 +154,7 @@ class RecordReader:
         ]
 
     def _ids(self, chunk: Chunk) -> Cells | None:
+        """Give each row's id, labelled by any column that splits series, or None if neither."""
         ids = _identifiers(chunk[self._columns.id.place]) if self._columns.id else None
         if self._columns.split is None or self._columns.split is self._columns.id:
             return ids
@@ -194,10 +209,8 @@ class RecordReader:
         self._report.assume(f"Positions are matched by their own time, {column}.")
         return times
 
-    def _temperature(
-        self, chunk: Chunk, latitude: Floats | None
-    ) -> tuple[Floats, Mask, NDArray[np.int_]]:
-        """In °C; which cells are unreadable; and which of the columns each row took."""
+    def _temperature(self, chunk: Chunk, latitude: Floats | None) -> _Temperatures:
+        """Read the temperatures in °C, choosing the unit at the first chunk that has any."""
         sst, unreadable, level = self._as_written(chunk)
         if self._unit is None and np.isfinite(without_fills(sst)).any():
             self._unit = choose_unit(
@@ -207,24 +220,24 @@ class RecordReader:
                 self._options.units,
                 self._report,
             )
-        return to_celsius(sst, self._unit or "C"), unreadable, level
+        return _Temperatures(to_celsius(sst, self._unit or "C"), unreadable, level)
 
-    def _as_written(self, chunk: Chunk) -> tuple[Floats, Mask, NDArray[np.int_]]:
-        """As `_temperature`, but in the file's own unit."""
+    def _as_written(self, chunk: Chunk) -> _Temperatures:
+        """Read each row's first temperature that is present, in the file's own unit."""
         sst, unreadable = numbers(chunk[self._columns.sst[0].place])
         level = np.zeros(len(sst), int)
         for number, column in enumerate(self._columns.sst[1:], 1):
             missing = np.isnan(without_fills(sst))
             sst = np.where(missing, numbers(chunk[column.place])[0], sst)
             level[missing] = number
-        return sst, unreadable, level
+        return _Temperatures(sst, unreadable, level)
 
     def _impossible(self, time: Times) -> Mask:
-        """Stray dates, such as a corrupted year. A table that is mostly so dated is believed."""
+        """Mark stray dates. A table that is mostly so dated is believed, unless a GDP source."""
         today = np.datetime64("now").astype(TIME)
-        stray = (time < np.datetime64("1900")) | (time > today + 366 * DAY)
+        stray = (time < _EARLIEST) | (time > today + _FURTHEST_AHEAD)
         if self.layout.format == "GDP source":
-            return (time < np.datetime64("1978")) | (time > today + DAY)
+            return (time < _EARLIEST_GDP) | (time > today + DAY)
         self._stray_lead += 2 * int(stray.sum()) - len(stray)
         return stray & (self._stray_lead < 0)
 

@@ -35,6 +35,13 @@ from sstcore.reading.tables._records import RecordReader, Survey
 Rows = tuple[Iterator[Row | Block], str]
 
 _NUMBER_START = re.compile(r"\s*-?\d")
+# The size of a report's preview, and of a row that is quoted in an error.
+_PREVIEW_ROWS = 6
+_PREVIEW_CHARACTERS = 60
+_EXAMPLE_CHARACTERS = 80
+# A table is refused if its faulty rows exceed both this count and this share of its readings.
+_MOST_FAULTS = 3
+_MOST_FAULTS_SHARE = 0.25
 _MISFIT = "wrong number of columns"
 _CURES = {
     "unreadable time": "Write times as 2021-03-01 12:00, or choose another column (--time-column).",
@@ -46,7 +53,7 @@ _CURES = {
 
 @dataclass(frozen=True)
 class Table:
-    """`open` gives its rows afresh each time. `id` serves if they have none."""
+    """A table to read. `open` gives its rows afresh each time. `id` serves if they have none."""
 
     open: Callable[[], AbstractContextManager[Rows]]
     id: str = ""
@@ -79,6 +86,7 @@ class TableReader:
         self.kind = ""
 
     def read(self, rows: Iterator[Row | Block], separator: str) -> None:
+        """Add the rows to the index, and refuse the table if too few are understood."""
         before = self._index.readings
         skipped_before = self._report.skipped.copy()
         for ids, columns in self._records(rows, separator):
@@ -104,7 +112,7 @@ class TableReader:
     def _records(
         self, rows: Iterator[Row | Block], separator: str
     ) -> Iterator[tuple[Cells, dict[str, Cells]]]:
-        """Chunk by chunk, each usable row's id and its values by name."""
+        """Yield, chunk by chunk, each usable row's id and its values by name."""
         for layout, reader, chunk in self._chunks_with_readers(rows, separator):
             ids, columns = reader.read(chunk)
             self._examples = reader.examples | self._examples
@@ -124,7 +132,9 @@ class TableReader:
         report.format = layout.format
         self.kind = layout.kind
         report.columns = [name.written for name in layout.names]
-        report.preview = [[tidy(cell)[:60] for cell in row] for row in body[:6]]
+        report.preview = [
+            [tidy(cell)[:_PREVIEW_CHARACTERS] for cell in row] for row in body[:_PREVIEW_ROWS]
+        ]
         current = None
         for header, chunk in self._chunks(chain(body, first[len(head) :], rows), layout, separator):
             if header is not current:
@@ -139,6 +149,7 @@ class TableReader:
             yield layout, reader, chunk
 
     def _own_id(self, layout: Layout) -> str:
+        """Give the id of rows that have none: the provider's, the sheet's or the file's name."""
         if layout.id and self._options.id_column != NO_COLUMN:
             self._report.assume(f"Id: {layout.id}, by the provider's convention.")
             return layout.id
@@ -208,15 +219,15 @@ class TableReader:
         if len(row) < width and not spaced and not "".join(header[len(row) :]):
             return row + [""] * (width - len(row))
         self._report.skip(_MISFIT)
-        self._examples.setdefault(
-            _MISFIT, f"{len(row)} against {width} in the header: {' | '.join(row)[:80]}"
-        )
+        example = " | ".join(row)[:_EXAMPLE_CHARACTERS]
+        self._examples.setdefault(_MISFIT, f"{len(row)} against {width} in the header: {example}")
         return None
 
     def _check(self, kept: int, skipped: dict[str, int]) -> None:
         """Refuse a table that was mostly not understood, rather than return the scraps."""
         faults = {reason: skipped[reason] for reason in _CURES if reason in skipped}
-        if sum(faults.values()) > (max(3, kept / 4) if kept else 0):
+        allowed = max(_MOST_FAULTS, _MOST_FAULTS_SHARE * kept) if kept else 0
+        if sum(faults.values()) > allowed:
             reason = max(faults, key=faults.__getitem__)
             raise ChoiceNeeded(
                 f"{faults[reason]:,} rows cannot be used: {reason}, such as "

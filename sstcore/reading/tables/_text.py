@@ -16,6 +16,8 @@ from sstcore.reading.tables._table import Rows, Table
 def read_text(
     path: Path, options: ReadOptions, report: FileReport, progress: Progress, folder: Path | None
 ) -> Source:
+    """Read a text table: its first lines as rows, and the rest in blocks."""
+
     @contextmanager
     def rows() -> Iterator[Rows]:
         with open_passages(path, options.encoding, report, progress) as passages:
