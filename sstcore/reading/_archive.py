@@ -25,7 +25,8 @@ def unpack_into(path: Path, folder: Path) -> None:
     with zipfile.ZipFile(path) as archive:
         try:
             # This keeps every member inside the folder, whatever its name, and makes no links.
-            archive.extractall(folder, [n for n in archive.namelist() if "__MACOSX" not in n])
+            names = [name for name in archive.namelist() if "__MACOSX" not in name]
+            archive.extractall(folder, names)
         except (RuntimeError, NotImplementedError):
             raise InputError("It is locked, or packed in an unusual way. Unpack it.") from None
 
@@ -39,9 +40,10 @@ def unpacked(path: Path, cache: Path | None) -> Path:
         shutil.rmtree(home, ignore_errors=True)
         home.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(dir=home, prefix=".") as draft:
-            unpack_into(path, Path(draft) / "files")
-            if not folder.exists() and (Path(draft) / "files").exists():
-                (Path(draft) / "files").rename(folder)
+            files = Path(draft) / "files"
+            unpack_into(path, files)
+            if not folder.exists() and files.exists():
+                files.rename(folder)
     return folder
 
 

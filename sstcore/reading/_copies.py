@@ -23,6 +23,8 @@ _FEWEST_AT_CHANGES = 6
 _AGREEING_SHARE_AT_CHANGES = 0.95
 # Times this close, in seconds, are the same.
 _SAME_SECONDS = 0.5
+# Truncation takes off less than a whole step, by at least this many seconds.
+_JUST_SHORT_SECONDS = 0.001
 # With more candidates for each reading, some would agree by chance.
 _MOST_CANDIDATES = 30
 # Two providers' positions for one reading can lie this far apart, in km, before any rounding.
@@ -75,22 +77,22 @@ _NO_PAIRS = Pairs(np.empty(0, np.intp), np.empty(0, np.intp))
 
 def copied_rows(one: Version, other: Version) -> Pairs:
     """Pair the rows that are one reading, rounded or truncated, in order of time."""
-    found = [_NO_PAIRS]
+    candidates = [_NO_PAIRS]
     simultaneous = _pairs_within(one, other, -_SAME_SECONDS, _SAME_SECONDS)
     for agrees in _agreements(one, other, simultaneous):
         agreeing = simultaneous.where(agrees)
         enough = agreeing.readings() >= _AGREEING_SHARE * simultaneous.readings()
         if enough and _in_one_place(one, other, agreeing):
-            found.append(agreeing)
+            candidates.append(agreeing)
     for earliest, latest in _time_roundings(one.precision, other.precision):
         near = _pairs_within(one, other, earliest, latest)
         same_fix = _is_same_fix(one, other, near)
         for agrees in _agreements(one, other, near):
             agreeing = near.where(agrees & same_fix)
             if _follows_changes(one, other, near, agreeing):
-                found.append(agreeing)
+                candidates.append(agreeing)
     # Of equals the first is taken, which is the one that assumes least.
-    return max(found, key=Pairs.readings)
+    return max(candidates, key=Pairs.readings)
 
 
 def is_copy(one: Version, other: Version) -> bool:
@@ -110,7 +112,7 @@ def _time_roundings(one: Precision, other: Precision) -> list[tuple[float, float
     if one.seconds == other.seconds:
         return []
     reach = step / 2 + _SAME_SECONDS
-    just_short = step - 0.001
+    just_short = step - _JUST_SHORT_SECONDS
     truncated = (-just_short, 0.0) if other.seconds > one.seconds else (0.0, just_short)
     return [(-reach, reach), truncated]
 
@@ -145,6 +147,7 @@ def _agreements(one: Version, other: Version, pairs: Pairs) -> Iterator[Mask]:
 
 
 def _in_one_place(one: Version, other: Version, pairs: Pairs) -> bool:
+    """Tell whether the pairs' positions are typically close, or are unknown."""
     km = km_between(
         one.drifter.latitude[pairs.one],
         one.drifter.longitude[pairs.one],

@@ -33,6 +33,9 @@ _COLUMNS = {
 TIMEOUT = (10.0, 120.0)
 # Seconds to wait before each further attempt.
 PAUSES = (1.0, 3.0)
+# So many characters of an error's body are searched, and so many of its message are quoted.
+_SEARCHED_CHARACTERS = 2000
+_QUOTED_CHARACTERS = 200
 
 
 class _CutShort(OSError):
@@ -148,9 +151,9 @@ def _fetch_with_retries(
 def _refusal(response: requests.Response, host: str, wanted: str) -> _Refusal:
     """Explain an HTTP error. ERDDAP says in the body what a status means."""
     status = response.status_code
-    body = response.text[:2000]
+    body = response.text[:_SEARCHED_CHARACTERS]
     message = re.search(r'message="(.*?)";', body, re.DOTALL)
-    said = f" ({' '.join(message[1].split())[:200]})" if message else ""
+    said = f" ({' '.join(message[1].split())[:_QUOTED_CHARACTERS]})" if message else ""
     if "unknown datasetid" in body.lower():
         cause = f"it does not know the dataset at present{said}"
         cure = "It may be reloading, so try again in some minutes; or it has moved."

@@ -53,6 +53,9 @@ _DAMAGE = (
 # A file with more drifters than this is tried out on its first few only.
 _MOST_COUNTED = 100
 _FIRST_FEW = 3
+# A GDP directory file, and a web page, are recognised within so many lines.
+_DIRECTORY_LINES = 20
+_WEB_PAGE_LINES = 3
 
 
 def open_file(
@@ -186,8 +189,9 @@ def _recognise(
     if start.startswith(b"MATLAB"):
         return read_matlab(path, options, report, folder)
     if start and path.suffix.lower() in (".nc", ".nc4", ".mat"):
+        expected = "MATLAB" if "m" in path.suffix else "NetCDF"
         raise InputError(
-            f"It is named {path.suffix} but is not {'MATLAB' if 'm' in path.suffix else 'NetCDF'}: "
+            f"It is named {path.suffix} but is not {expected}: "
             f"it starts with {start.decode('ascii', 'replace')!r}. If it is a text table, name it "
             ".csv; if it is an error page, download it again."
         )
@@ -204,10 +208,11 @@ def _recognise(
     if is_json(path, options):
         return read_json(path, options, report, folder)
     with open_lines(path, options.encoding, report, quiet) as lines:
-        head = list(islice(lines, 20))
+        head = list(islice(lines, _DIRECTORY_LINES))
         if is_directory(head):
             return read_directory(chain(head, lines), report)
-    if any(line.lstrip().lower().startswith(("<!doctype html", "<html")) for line in head[:3]):
+    opening = head[:_WEB_PAGE_LINES]
+    if any(line.lstrip().lower().startswith(("<!doctype html", "<html")) for line in opening):
         raise InputError(
             "It is a web page, not a table. If it is an error page, download it again."
         )

@@ -43,6 +43,7 @@ def join(id: str, parts: list[Drifter]) -> Drifter:
 
 
 def _joined(tables: list[xr.Dataset | None]) -> xr.Dataset | None:
+    """Join the parts' tables in order of time, keeping the first row at each time."""
     present = [table for table in tables if table is not None]
     if not all("doubt" in table for table in present):
         present = [table.drop_vars("doubt", errors="ignore") for table in present]
@@ -57,6 +58,7 @@ def _coarseness(version: Version) -> tuple[float, float]:
 
 
 def _keyed_rows(version: Version) -> pd.DataFrame:
+    """Tabulate a version's readings, with keys that match exact copies, and their steps."""
     rows = pd.DataFrame({name: getattr(version.drifter, name) for name in _COLUMNS})
     rows["second"] = rows.time.dt.round("s")
     rows["millidegree"] = np.rint(rows.sst * 1000)
@@ -92,6 +94,7 @@ def _first_rows(rows: pd.DataFrame, versions: list[Version]) -> Rows:
 
 
 def _overlap(one: Floats, other: Floats) -> bool:
+    """Tell whether two sorted runs of seconds overlap, allowing for rounding."""
     if not (len(one) and len(other)):
         return False
     return bool(max(one[0], other[0]) - min(one[-1], other[-1]) <= _LONGEST_ROUNDING_SECONDS)

@@ -20,6 +20,9 @@ _FEWEST_CONVERTED = 5
 _CONVERTED_RATIO = 1.5
 # Hours, minutes and seconds, and days to two, three and four decimals.
 _TIME_STEPS_SECONDS = (3600, 1800, 900, 864, 600, 300, 86.4, 60, 8.64, 1)
+# A time may be this far off a step of whole seconds, or off one of a day's fraction.
+_SLACK_SECONDS = 0.001
+_DAY_FRACTION_SLACK_SECONDS = 0.5
 _POSITION_STEPS_DEGREES = (1, 0.1, 0.01, 1e-3, 1e-4, 1e-5)
 # Single precision puts a longitude this far off its step, in degrees.
 _SLACK_DEGREES = 2e-5
@@ -121,7 +124,7 @@ def _time_step(time: Times) -> float:
     seconds = seconds_of(time)
     for step in _TIME_STEPS_SECONDS:
         # Readers round a day's fraction, at most to the second.
-        slack = 0.001 if step == round(step) else 0.5
+        slack = _SLACK_SECONDS if step == round(step) else _DAY_FRACTION_SLACK_SECONDS
         if _nearly_all(_off_step(seconds, step) <= slack):
             return step
     return 0

@@ -91,9 +91,8 @@ class Recipes:
         spans = merged(span for _, part in held for span in part.spans)
         until = None
         with suppress(InputError):
-            until = rolled_over_until(
-                spans, Recipe(name, name, tuple(part.load for _, part in held))
-            )
+            load_whole = Recipe(name, name, tuple(part.load for _, part in held))
+            until = rolled_over_until(spans, load_whole)
         if until is None:
             return held
         mended = []
@@ -247,23 +246,29 @@ def _cannot_be_one(one: Drifter, other: Drifter, overlap: bool) -> bool:
     """Tell whether two records disagree where they overlap, or lie too far apart to join."""
     if not (len(one.time) and len(other.time)):
         return False
+    if not overlap:
+        return _too_far_apart(one, other)
     first = max(one.time[0], other.time[0])
     last = min(one.time[-1], other.time[-1])
-    columns = [
-        np.r_[getattr(one, name), getattr(other, name)]
-        for name in ("time", "sst", "latitude", "longitude")
-    ]
-    order = np.argsort(columns[0], kind="stable")
-    if overlap:
-        shared = order[(columns[0][order] >= first) & (columns[0][order] <= last)]
-        return bool(sign_of_mixing(*(column[shared] for column in columns)))
-    # One ends before the other starts, so only the move between them can tell.
+    time = np.r_[one.time, other.time]
+    sst = np.r_[one.sst, other.sst]
+    latitude = np.r_[one.latitude, other.latitude]
+    longitude = np.r_[one.longitude, other.longitude]
+    order = np.argsort(time, kind="stable")
+    shared = order[(time[order] >= first) & (time[order] <= last)]
+    return bool(sign_of_mixing(time[shared], sst[shared], latitude[shared], longitude[shared]))
+
+
+def _too_far_apart(one: Drifter, other: Drifter) -> bool:
+    """Tell whether no buoy could drift from the earlier's last fix to the later's first."""
     early, late = sorted((one, other), key=lambda drifter: drifter.time[0])
-    ends = [np.flatnonzero(~np.isnan(drifter.latitude)) for drifter in (early, late)]
-    if not all(map(len, ends)):
+    early_fixes = np.flatnonzero(~np.isnan(early.latitude))
+    late_fixes = np.flatnonzero(~np.isnan(late.latitude))
+    if not (len(early_fixes) and len(late_fixes)):
         return False
-    time, north, east = (
-        np.array([getattr(early, name)[ends[0][-1]], getattr(late, name)[ends[1][0]]])
-        for name in ("time", "latitude", "longitude")
-    )
+    end = early_fixes[-1]
+    start = late_fixes[0]
+    time = np.array([early.time[end], late.time[start]])
+    north = np.array([early.latitude[end], late.latitude[start]])
+    east = np.array([early.longitude[end], late.longitude[start]])
     return bool(impossible_moves(time, north, east, FASTEST_DRIFT).any())

@@ -1,9 +1,9 @@
 """A GPS receiver counts weeks up to 1,024 and starts again, so its clock can fall back that far."""
 
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
+import xarray as xr
 
 from sstcore.basics import DAY, Drifter, Times
 from sstcore.reading.records import (
@@ -21,10 +21,15 @@ _MICROSECONDS = int(ROLLOVER.astype(np.int64))
 _LONGEST_GAP = int((30 * DAY).astype("timedelta64[us]").astype(np.int64))
 # They fill gaps, or repeat readings to within so many °C. A mooring's record from 20 years before
 # would instead lie on top of the later one.
-_COPY_DEGREES = 0.15
+_COPY_CELSIUS = 0.15
 _LARGEST_OVERLAP_SHARE = 0.1
+_CLASHES_ALLOWED = 2
+# Mended times may lie no further in the future.
+_FURTHEST_AHEAD = 2 * DAY
+# Of the moves between mended and other positions, less than this share may be impossible.
+_IMPOSSIBLE_SHARE = 0.5
 # With no positions, the temperature must go on to within this many °C.
-_LARGEST_STEP_DEGREES = 2.0
+_LARGEST_STEP_CELSIUS = 2.0
 
 
 def rolled_over_until(spans: tuple[Span, ...], load: Loader) -> np.datetime64 | None:
@@ -48,19 +53,23 @@ def _goes_on(drifter: Drifter, until: np.datetime64) -> bool:
     time = _mended(drifter.time, until)[order]
     early = (drifter.time <= until)[order]
     seams = np.diff(early)
-    if not seams.any() or time[-1] > np.datetime64("now") + 2 * DAY:
+    if not seams.any() or time[-1] > np.datetime64("now") + _FURTHEST_AHEAD:
         return False
     steps = np.abs(np.diff(drifter.sst[order]))
     crowded = (
-        (steps > _COPY_DEGREES) & seams & (2 * np.diff(time) <= np.median(np.diff(drifter.time)))
+        (steps > _COPY_CELSIUS) & seams & (2 * np.diff(time) <= np.median(np.diff(drifter.time)))
     )
-    if crowded.sum() > max(2, _LARGEST_OVERLAP_SHARE * min(early.sum(), (~early).sum())):
+    if crowded.sum() > max(
+        _CLASHES_ALLOWED, _LARGEST_OVERLAP_SHARE * min(early.sum(), (~early).sum())
+    ):
         return False
     north = drifter.latitude[order]
     east = drifter.longitude[order]
-    if (placed_seams := np.diff(early[is_fix(north, east)])).any():
-        return bool(impossible_moves(time, north, east, FASTEST_DRIFT)[placed_seams].mean() < 0.5)
-    return bool(np.median(steps[seams]) < _LARGEST_STEP_DEGREES)
+    placed_seams = np.diff(early[is_fix(north, east)])
+    if placed_seams.any():
+        impossible = impossible_moves(time, north, east, FASTEST_DRIFT)
+        return bool(impossible[placed_seams].mean() < _IMPOSSIBLE_SHARE)
+    return bool(np.median(steps[seams]) < _LARGEST_STEP_CELSIUS)
 
 
 def _mended(time: Times, until: np.datetime64) -> Times:
@@ -68,6 +77,7 @@ def _mended(time: Times, until: np.datetime64) -> Times:
 
 
 def mend_spans(spans: tuple[Span, ...], until: np.datetime64) -> tuple[Span, ...]:
+    """Move the spans that end by `until` on by 1,024 weeks."""
     return tuple(
         Span(span.first + _MICROSECONDS, span.last + _MICROSECONDS, span.reports)
         if np.datetime64(span.last, "us") <= until
@@ -87,13 +97,20 @@ class Mended:
         drifter = self.load()
         time = _mended(drifter.time, self.until)
         order = np.argsort(time, kind="stable")
-        changes: dict[str, Any] = {
-            name: getattr(drifter, name)[order] for name in ("sst", "latitude", "longitude")
-        }
-        for name in ("flagged", "sensors"):
-            if (table := getattr(drifter, name)) is not None:
-                changes[name] = table.assign_coords(
-                    time=_mended(table.time.values, self.until)
-                ).sortby("time")
-        cautions = track_cautions(time[order], changes["latitude"], changes["longitude"])
-        return replace(drifter, time=time[order], cautions=tuple(cautions), **changes)
+        latitude = drifter.latitude[order]
+        longitude = drifter.longitude[order]
+        return replace(
+            drifter,
+            time=time[order],
+            sst=drifter.sst[order],
+            latitude=latitude,
+            longitude=longitude,
+            flagged=self._mended_table(drifter.flagged),
+            sensors=self._mended_table(drifter.sensors),
+            cautions=tuple(track_cautions(time[order], latitude, longitude)),
+        )
+
+    def _mended_table(self, table: xr.Dataset | None) -> xr.Dataset | None:
+        if table is None:
+            return None
+        return table.assign_coords(time=_mended(table.time.values, self.until)).sortby("time")

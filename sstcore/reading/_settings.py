@@ -34,11 +34,13 @@ def read_settings(path: Path) -> dict[str, _Choices]:
 
 
 def _checked(pattern: str, choices: object) -> _Choices:
+    """Check one pattern's choices, with any bad flags turned into text."""
     if not isinstance(choices, dict):
         raise ValueError(f'{pattern!r} must stand under a pattern, such as ["*.csv"]')
     if {"/", "\\"} & set(pattern):
         raise ValueError(f"{pattern!r} is a path, and a pattern may only match a file's name")
-    if isinstance(codes := choices.get("bad_flags"), list | int):
+    codes = choices.get("bad_flags")
+    if isinstance(codes, list | int):
         choices["bad_flags"] = ",".join(map(str, codes if isinstance(codes, list) else [codes]))
     for name, value in choices.items():
         if isinstance(value, dict):
@@ -47,9 +49,8 @@ def _checked(pattern: str, choices: object) -> _Choices:
             raise ValueError(f"{name!r} is no option. The options are {', '.join(_DEFAULTS)}")
         is_switch = _DEFAULTS[name] is False
         if not isinstance(value, bool if is_switch else str):
-            raise ValueError(
-                f"{name} must be {'true or false' if is_switch else 'text, in quotes'}"
-            )
+            expected = "true or false" if is_switch else "text, in quotes"
+            raise ValueError(f"{name} must be {expected}")
     ReadOptions(**choices)
     return choices
 

@@ -18,6 +18,9 @@ from sstcore.reading.records import GZIP
 # Limits in bytes, on a file as it is sent and once it is unpacked.
 LARGEST_UPLOAD = 200_000_000
 LARGEST_UNPACKED = 1_000_000_000
+# So much is unpacked at a time while measuring.
+_GZIP_BLOCK_BYTES = 1 << 22
+_MATLAB_BLOCK_BYTES = 1 << 24
 # The type of a compressed element in a MATLAB file.
 _MATLAB_COMPRESSED = 15
 _DAMAGE = (OSError, EOFError, zlib.error, zipfile.BadZipFile)
@@ -41,7 +44,7 @@ def _unpacked_size(path: Path, nested: bool = False) -> int:
     if start.startswith(GZIP):
         size = 0
         with gzip.open(path) as stream:
-            while size <= LARGEST_UNPACKED and (block := stream.read(1 << 22)):
+            while size <= LARGEST_UNPACKED and (block := stream.read(_GZIP_BLOCK_BYTES)):
                 size += len(block)
         return size
     if start.startswith(b"PK"):
@@ -97,7 +100,7 @@ def _matlab_size(path: Path) -> int:
             while (
                 kind == _MATLAB_COMPRESSED and rest and not stream.eof and size <= LARGEST_UNPACKED
             ):
-                size += len(stream.decompress(rest, 1 << 24))
+                size += len(stream.decompress(rest, _MATLAB_BLOCK_BYTES))
                 rest = stream.unconsumed_tail
     return size
 
@@ -109,7 +112,8 @@ def _stored_size(file: h5py.File) -> int:
     outside = InputError("It refers to other files. Upload one that holds its own data.")
     if any(isinstance(link, h5py.ExternalLink) for _, link in links):
         raise outside
-    datasets = [item for name, _ in links if isinstance(item := file.get(name), h5py.Dataset)]
+    items = (file.get(name) for name, _ in links)
+    datasets = [item for item in items if isinstance(item, h5py.Dataset)]
     if any(dataset.external or dataset.is_virtual for dataset in datasets):
         raise outside
     return sum(dataset.nbytes for dataset in datasets)

@@ -27,7 +27,8 @@ class WatchedFleet:
     ) -> None:
         self._paths = list(paths)
         self._options = options
-        self._read = self._last_look = self._look()
+        self._last_look = self._look()
+        self._read = self._last_look
         self.fleet = open_fleet(self._paths, options, progress)
 
     def refresh(self) -> None:
@@ -65,9 +66,8 @@ class WatchedFleet:
         settings_stamp = cache(_settings_stamp)
         with suppress(InputError, OSError):
             # A file that goes during the listing spoils this look only.
-            for path in files_to_read(
-                name for name in self._paths if Path(name).expanduser().exists()
-            ):
+            present = (name for name in self._paths if Path(name).expanduser().exists())
+            for path in files_to_read(present):
                 with suppress(OSError):
                     stamps[path] = _stamp(path) + settings_stamp(path.parent)
         return stamps
