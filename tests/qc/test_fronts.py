@@ -58,6 +58,12 @@ def test_a_lasting_step_is_withdrawn_when_a_passing_drifter_or_the_analysis_saw_
     assert sstcore.suggest(stepped, grids=analysis.SimulatedAnalysis(sound, 0.2, rng))
 
 
+def test_other_failures_do_not_pass_for_fronts_and_hide_a_step():
+    drifter = sstcore.samples()["simulated-5-failing-sensor"]
+    reasons = [window.reason for window in sstcore.suggest(drifter)]
+    assert reasons == ["out of the water", "stuck sensor", "noise burst", "step offset"]
+
+
 def test_the_evidence_gives_the_length_of_its_own_window():
     sound = sstcore.simulate(3, days=180, latitude=20).drifter
     grids = analysis.SimulatedAnalysis(sound, 0.2, np.random.default_rng(0))

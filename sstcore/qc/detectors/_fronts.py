@@ -17,7 +17,8 @@ def typical_front(record: Record, first: int, last: int, suspects: tuple[int, ..
     """Give the second largest change in °C near some rows, away from the `suspects` rows.
 
     A change is from one reading to the next, or from one day's median to the next day's. The
-    largest is passed over, since it may be another failure.
+    largest is passed over, since it may be a failure that has not been found. Days in or beside
+    one that has been found do not count.
     """
     hours = record.hours
     steps = np.abs(np.diff(record.despiked, prepend=record.despiked[0]))
@@ -27,6 +28,8 @@ def typical_front(record: Record, first: int, last: int, suspects: tuple[int, ..
         counted &= np.abs(hours - hours[row]) > _SUSPECT_MARGIN_HOURS
 
     day = (hours // 24).astype(int)
+    failed_days = np.unique(day[record.failed])
+    counted &= ~np.isin(day, [failed_days - 1, failed_days, failed_days + 1])
     by_day = pd.DataFrame({"step": steps, "sst": record.despiked})[counted].groupby(day[counted])
     medians = by_day.sst.median()
     follows_a_day = medians.index.to_series().diff() == 1

@@ -88,6 +88,8 @@ class Record:
         Each reading's time, in hours since the first.
     resolution
         The sensor's smallest step, in °C.
+    failed
+        The readings that have been found to be bad so far. A spell shares it with the whole.
     """
 
     def __init__(
@@ -106,6 +108,9 @@ class Record:
         self.hours: Floats = (drifter.time - drifter.time[0]) / HOUR
         self.resolution: float = whole.resolution if whole else estimate_resolution(self.sst)
         self.despiked = running_median(self.sst, 3)
+        self.failed: Mask = (
+            whole.failed[offset : offset + self.count] if whole else np.zeros(self.count, bool)
+        )
 
     @cached_property
     def spell_rows(self) -> list[Stretch]:

@@ -40,7 +40,7 @@ from sstcore.qc.references import (
 )
 
 # These look at one spell between long silences at a time.
-_SUDDEN_DETECTORS = (_range, _stuck, _noise, _step, _air, _transfer)
+_SUDDEN_DETECTORS = (_range, _stuck, _noise, _air, _transfer)
 # Findings that are within this time, or this many rows, of each other make one window.
 _MERGE_HOURS = 12
 _MERGE_ROWS = 3
@@ -159,16 +159,25 @@ def examine(
 
 def _sudden_findings(record: Record) -> list[Finding]:
     """Find every kind of failure but drift and bias, in the rows of the whole record."""
-    findings = []
-    for spell in record.spells():
-        for detector in _SUDDEN_DETECTORS:
-            for finding in detector.find(spell):
-                first = finding.first + spell.offset
-                last = finding.last + spell.offset
-                findings.append(replace(finding, first=first, last=last))
-    findings = [finding for finding in findings if not _is_recovery(finding, findings)]
+    spells = list(record.spells())
+    findings = [
+        _in_whole_record(finding, spell)
+        for spell in spells
+        for detector in _SUDDEN_DETECTORS
+        for finding in detector.find(spell)
+    ]
     # That it is in the same place after a silence is the best sign that it is not afloat.
-    return [*findings, *_ashore.find(record)]
+    findings += _ashore.find(record)
+    # Steps come last. They must stand out from the sea's fronts, and failures are not fronts.
+    for finding in findings:
+        record.failed[finding.first : finding.last + 1] = True
+    steps = [_in_whole_record(step, spell) for spell in spells for step in _step.find(spell)]
+    return findings + [step for step in steps if not _is_recovery(step, findings)]
+
+
+def _in_whole_record(finding: Finding, spell: Record) -> Finding:
+    """Count a finding's rows from the start of the whole record, and not of its spell."""
+    return replace(finding, first=finding.first + spell.offset, last=finding.last + spell.offset)
 
 
 def _slow_findings(record: Record, daily: Differences | None) -> list[Finding]:

@@ -42,7 +42,7 @@ class ReadOptions:
         Keep the readings, times and positions that the provider flags as bad,
         and fixes of 0°, 0° and lone jumps.
     any_dates : bool
-        Believe a record that lies mostly before 1970 or in the future, and leave a
+        Believe a record that lies mostly in 1970 or before, or in the future, and leave a
         clock that falls back by 1,024 weeks as it is.
     flag_column : str or None
         The column of quality flags, or "none" to heed no flag.
