@@ -159,7 +159,7 @@ class TableIndex:
                 self._spill = self._draft.open("wb")
             for id, pieces in self._held.items():
                 # Joined as bytes, since NumPy would copy them a field at a time.
-                packed = b"".join(piece.view(np.uint8) for piece in pieces)
+                packed = b"".join(piece.view(np.uint8).data for piece in pieces)
                 records = np.frombuffer(packed, pieces[0].dtype)
                 self._note_spans(id, records)
                 self._runs[id].append((self._spill.tell(), len(records)))
