@@ -15,6 +15,7 @@ from bokeh.models import (
     Div,
     HoverTool,
     Legend,
+    NoOverlap,
     Range1d,
 )
 from bokeh.plotting import figure
@@ -264,4 +265,5 @@ def _flag_plot(sources: dict[str, ColumnDataSource], span: Range1d) -> figure:
     plot.grid.visible = False
     formats = DatetimeTickFormatter(days="%d %b %Y", hours="%d %b %H:%M", months="%b %Y")
     plot.xaxis.update(visible=True, axis_label="Time (UTC)", formatter=formats)
+    plot.xaxis.major_label_policy = NoOverlap(min_distance=8)
     return plot
