@@ -7,6 +7,7 @@ import numpy as np
 
 from sstcore.basics import Floats
 from sstcore.files import numbers
+from sstcore.reading.netcdf._protocols import Dataset, RowIndex, Selection, Variable
 from sstcore.reading.records import (
     FAULTS,
     READ_BACK,
@@ -23,9 +24,16 @@ from sstcore.reading.roles import Scheme
 _SAME_LEVEL_METRES = 1.0
 # Rows of one drifter that lie further apart than this are read separately.
 _NEAR_ROWS = 20_000
+# No one read crosses a multiple of this many rows, which bounds its size.
+_BLOCK_ROWS = 1_000_000
+# Temperatures in °C are rounded to so many decimals, by how they were stored.
+_FLOAT32_DECIMALS = 4
+_FLOAT64_DECIMALS = 6
 
 
 class FlagVariable(NamedTuple):
+    """A variable of quality flags, what it judges, and how to read it."""
+
     name: str
     subject: str
     scheme: Scheme
@@ -39,13 +47,13 @@ class Clock:
     units: str
     calendar: str
 
-    def decode(self, values: Floats) -> Any:
+    def decode(self, values: Floats) -> np.ndarray:
         return decode_times(values, self.units, self.calendar)
 
 
 @dataclass(frozen=True)
 class Variables:
-    """`names` maps roles to variables, and `dimensions` are those of the time variable."""
+    """The variables to read: `names` maps roles to them, and `dimensions` are the rows'."""
 
     names: dict[str, str]
     dimensions: tuple[str, ...]
@@ -61,7 +69,7 @@ class Variables:
     fixes: "Variables | None" = None
     units: dict[str, str] = field(default_factory=dict)
 
-    def read(self, dataset: Any, rows: dict[str, Any]) -> dict[str, Any]:
+    def read(self, dataset: Dataset, rows: RowIndex) -> dict[str, Any]:
         """Read each role's values, in UTC and °C, at `rows`, which indexes dimensions by name."""
         columns = self.raw(dataset, rows)
         columns["time"] = self.clock.decode(columns["time"])
@@ -71,12 +79,14 @@ class Variables:
             )
         for role in set(READ_BACK) & set(columns):
             single = dataset[self.names[role]].dtype == np.float32
-            columns[role] = np.round(to_celsius(columns[role], self.unit, role), 4 if single else 6)
+            decimals = _FLOAT32_DECIMALS if single else _FLOAT64_DECIMALS
+            columns[role] = np.round(to_celsius(columns[role], self.unit, role), decimals)
         for role in set(SENSORS) & set(columns):
             columns[role] = sensor_values(columns[role], role)
         return columns
 
-    def raw(self, dataset: Any, rows: dict[str, Any]) -> dict[str, Any]:
+    def raw(self, dataset: Dataset, rows: RowIndex) -> dict[str, Any]:
+        """Read one value per row for each role, in the file's own units, with any faults."""
         columns: dict[str, Any] = {
             role: self.values(dataset[name], rows) for role, name in self.names.items()
         }
@@ -98,20 +108,21 @@ class Variables:
             columns["faults"][np.broadcast_to(bad, count)] |= FAULTS[flag.subject]
         return {role: np.broadcast_to(values, count) for role, values in columns.items()}
 
-    def values(self, variable: Any, rows: dict[str, Any]) -> Floats:
+    def values(self, variable: Variable, rows: RowIndex) -> Floats:
         """Read one number per row, or a row of levels if the variable has a further dimension."""
-        placing = variable.name in (self.names.get("latitude"), self.names.get("longitude"))
+        is_position = variable.name in (self.names.get("latitude"), self.names.get("longitude"))
         bounded = self.bounded and variable.name == self.names.get("sst")
-        return numbers(variable, self._stored(variable, rows, placing), bounded)
+        return numbers(variable, self._stored(variable, rows, is_position), bounded)
 
-    def cells(self, dataset: Any, name: str, rows: dict[str, Any]) -> Cells:
-        """As `values`, for a variable that may hold text."""
+    def cells(self, dataset: Dataset, name: str, rows: RowIndex) -> Cells:
+        """Read rows as `values` does, from a variable that may hold text."""
         variable = dataset[name]
         text = is_text(dataset, variable)
         letters = {variable.dimensions[-1]: slice(None)} if text else {}
-        return as_cells(variable, self._stored(variable, rows | letters, True), text)
+        return as_cells(variable, self._stored(variable, {**rows, **letters}, True), text)
 
-    def _stored(self, variable: Any, rows: dict[str, Any], own_axis: bool) -> Any:
+    def _stored(self, variable: Variable, rows: RowIndex, own_axis: bool) -> np.ndarray:
+        """Read stored values, rows first. If `own_axis`, a lone dimension counts as the rows."""
         names = list(variable.dimensions)
         if own_axis and len(names) == 1 and names[0] not in rows and variable.size > 1:
             # Copernicus gives positions and their flag dimensions of their own, as long as time's.
@@ -125,15 +136,15 @@ class Variables:
         return raw.swapaxes(0, 1) if len(kept) > 1 and kept[1] in self.dimensions else raw
 
 
-def is_text(dataset: Any, variable: Any) -> bool:
+def is_text(dataset: Dataset, variable: Variable) -> bool:
     """Say whether a variable's last dimension runs along the letters of its strings."""
     if variable.dtype != "S1" or variable.ndim < 2:
         return False
-    numeric = (each for each in dataset.variables.values() if each.dtype != "S1")
-    return not any(variable.dimensions[-1] in each.dimensions for each in numeric)
+    numeric = (other for other in dataset.variables.values() if other.dtype != "S1")
+    return not any(variable.dimensions[-1] in other.dimensions for other in numeric)
 
 
-def as_cells(variable: Any, raw: Any, text: bool) -> Cells:
+def as_cells(variable: Variable, raw: np.ndarray, text: bool) -> Cells:
     """Unpack numbers, or decode strings. If `text`, the last axis has their letters."""
     raw = np.asarray(raw)
     if raw.dtype.kind in "fiu":
@@ -141,20 +152,20 @@ def as_cells(variable: Any, raw: Any, text: bool) -> Cells:
     if text:
         raw = np.ascontiguousarray(raw).view(f"S{raw.shape[-1]}")[..., 0]
     items = (
-        each.decode(errors="replace") if isinstance(each, bytes) else str(each)
-        for each in raw.ravel().tolist()
+        cell.decode(errors="replace") if isinstance(cell, bytes) else str(cell)
+        for cell in raw.ravel().tolist()
     )
     return np.array(list(items), object).reshape(raw.shape)
 
 
-def take(variable: Any, index: list[Any]) -> Any:
+def take(variable: Variable, index: list[Selection]) -> np.ndarray:
     """Index with at most one array of rows, reading whole runs because single rows are slow."""
     axis = next((i for i, part in enumerate(index) if isinstance(part, np.ndarray)), None)
     if axis is None:
         return variable[tuple(index)]
-    rows = index[axis]
+    rows = np.asarray(index[axis])
     pieces = []
-    apart = (np.diff(rows) > _NEAR_ROWS) | (np.diff(rows // 1_000_000) > 0)
+    apart = (np.diff(rows) > _NEAR_ROWS) | (np.diff(rows // _BLOCK_ROWS) > 0)
     for run in np.split(rows, np.flatnonzero(apart) + 1):
         span = slice(run[0], run[-1] + 1) if len(run) else slice(0, 0)
         block = variable[(*index[:axis], span, *index[axis + 1 :])]
@@ -162,7 +173,7 @@ def take(variable: Any, index: list[Any]) -> Any:
     return np.concatenate(pieces, axis=axis)
 
 
-def _shallowest(levels: Floats, depths: Floats | None) -> tuple[Floats, Any]:
+def _shallowest(levels: Floats, depths: Floats | None) -> tuple[Floats, np.ndarray]:
     """Give the temperature at the shallowest level with data, and which level that is.
 
     No deeper level fills its gaps.

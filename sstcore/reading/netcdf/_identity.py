@@ -7,6 +7,7 @@ import pandas as pd
 
 from sstcore.basics import TIME
 from sstcore.files import attribute, numbers, texts
+from sstcore.reading.netcdf._protocols import Dataset, Variable
 from sstcore.reading.records import NO_COLUMN, decode_times, drogue_status, is_placeholder
 from sstcore.reading.roles import Roles, choose_id
 
@@ -21,21 +22,23 @@ _ID_ATTRIBUTES = (
 )
 
 
-def id_variable(dataset: Any, dimension: str | None, roles: Roles) -> str | None:
+def id_variable(dataset: Dataset, dimension: str | None, roles: Roles) -> str | None:
     """Choose the variable that has one id for each step of `dimension`, or one in all."""
 
-    def fits(variable: Any) -> bool:
+    def fits(variable: Variable) -> bool:
         text = int(variable.dtype == "S1" and variable.ndim > 0)
         shape = variable.shape[: variable.ndim - text]
-        return (
-            variable.dimensions[: len(shape)] == (dimension,) if dimension else np.prod(shape) == 1
-        )
+        if dimension:
+            return variable.dimensions[: len(shape)] == (dimension,)
+        return bool(np.prod(shape) == 1)
 
-    column = choose_id(roles, [each for each in roles.columns if fits(dataset[each.name.written])])
+    column = choose_id(
+        roles, [column for column in roles.columns if fits(dataset[column.name.written])]
+    )
     return column.name.written if column else None
 
 
-def ids_of(dataset: Any, dimension: str | None, count: int, roles: Roles) -> list[str]:
+def ids_of(dataset: Dataset, dimension: str | None, count: int, roles: Roles) -> list[str]:
     """List the trajectories' ids, from a variable or a global attribute, if there are any."""
     name = id_variable(dataset, dimension, roles)
     wanted = roles.options.id_column
@@ -54,7 +57,7 @@ def ids_of(dataset: Any, dimension: str | None, count: int, roles: Roles) -> lis
     return []
 
 
-def drogue_statuses(dataset: Any, count: int, roles: Roles) -> list[dict[str, Any]]:
+def drogue_statuses(dataset: Dataset, count: int, roles: Roles) -> list[dict[str, Any]]:
     """Give for each trajectory the `Drifter`'s fields on its drogue."""
     for column in roles.free():
         variable = dataset[column.name.written]

@@ -76,6 +76,7 @@ Store = NetcdfStore | ZarrStore | DatasetStore
 
 
 def _stamp(path: Path) -> tuple[int, int]:
+    """Give the size in bytes and the time of last change in nanoseconds."""
     try:
         status = path.stat()
     except OSError:
@@ -90,6 +91,7 @@ def _check_unchanged(path: Path, stamp: tuple[int, int]) -> None:
 
 @lru_cache(maxsize=4)
 def _open_zarr(path: Path, stamp: tuple[int, int]) -> "_Dataset":
+    """Open a store undecoded. `stamp` only keeps a changed store out of the cache."""
     if "zarr" not in xr.backends.list_engines():
         raise InputError(
             "It is Zarr, which needs an extra. In drifter-sst's folder, run: pip install '.[zarr]'"
@@ -141,7 +143,7 @@ class _Variable(_Attributes):
         if "coordinates" in variable.encoding:
             self._attributes["coordinates"] = variable.encoding["coordinates"]
 
-    def __getitem__(self, index: Any) -> Any:
+    def __getitem__(self, index: Any) -> np.ndarray:
         values = np.asarray(self._variable[index].values)
         if not self._dated:
             return values.astype(self.dtype, copy=False)

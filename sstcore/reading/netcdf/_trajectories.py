@@ -14,6 +14,7 @@ from sstcore.basics import Drifter, InputError
 from sstcore.files import attribute, numbers, texts
 from sstcore.reading.netcdf._columns import Variables, is_text
 from sstcore.reading.netcdf._identity import drogue_statuses, id_variable, ids_of
+from sstcore.reading.netcdf._protocols import Dataset
 from sstcore.reading.netcdf._stores import Store
 from sstcore.reading.netcdf._variables import VariableFinder, clock_of, is_clock, roles_for
 from sstcore.reading.records import (
@@ -35,12 +36,15 @@ from sstcore.reading.roles import PARTS_THE_ROWS, Excerpt, Roles, audit
 # Of a file of many trajectories, unused variables are judged by so many rows, or trajectories.
 _ROWS_JUDGED = 100_000
 _TRAJECTORIES_JUDGED = 5
+# Times are scanned in blocks of this many rows.
 _ROWS_AT_ONCE = 250_000
 _ALONE = "one trajectory"
 
 
 class _Arrangement(NamedTuple):
-    """`rows` has, for each drifter, a slice of the rows or its number among the trajectories.
+    """How the rows are shared among the drifters.
+
+    `rows` has, for each drifter, a slice of the rows or its number among the trajectories.
 
     `instances` is the trajectories' dimension. `owners` is the variable that says whose each row
     is, if rows are not grouped by drifter.
@@ -54,6 +58,8 @@ class _Arrangement(NamedTuple):
 
 @dataclass(frozen=True)
 class _File:
+    """What the loaders of all the trajectories in one store share."""
+
     store: Store
     variables: Variables
     options: ReadOptions
@@ -90,7 +96,8 @@ class _Rows:
         file = self.file
         columns = file.columns(file.variables, file.owners, self.rows)
         if self.label is not None:
-            columns = {name: each[columns["label"] == self.label] for name, each in columns.items()}
+            labelled = columns["label"] == self.label
+            columns = {name: values[labelled] for name, values in columns.items()}
         if file.variables.fixes and self.fix_rows is not None:
             columns["fixes"] = file.columns(file.variables.fixes, file.fix_owners, self.fix_rows)
         return make_drifter(
@@ -124,7 +131,7 @@ class _Key:
 
 
 @lru_cache(maxsize=4)
-def _owners(key: _Key, name: str) -> tuple[Any, list[str]]:
+def _owners(key: _Key, name: str) -> tuple[np.ndarray, list[str]]:
     """Give each row's drifter as a number, and the ids if the variable holds ids."""
     with key.store.open() as dataset:
         variable = dataset[name]
@@ -148,8 +155,9 @@ def read_trajectories(stores: Sequence[Store], options: ReadOptions, report: Fil
 
 
 def _parts(
-    store: Store, dataset: Any, roles: Roles, finder: VariableFinder, group: str
+    store: Store, dataset: Dataset, roles: Roles, finder: VariableFinder, group: str
 ) -> list[Part]:
+    """List the series in a store, each with its id, loader and spans of time."""
     variables = finder.variables
     report = roles.report
     form, instances, rows, owners = _arrangement(dataset, variables, roles)
@@ -175,16 +183,20 @@ def _parts(
     split = _audit(dataset, roles, finder, rows, codes)
     file = _File(store, variables, roles.options, owners, fixes.owners if fixes else None, split)
     fix_rows = fixes.rows if fixes else [None] * len(ids)
-    loaders = [_Rows(file, *each) for each in zip(ids, rows, drogues, fix_rows, strict=True)]
+    loaders = [_Rows(file, *fields) for fields in zip(ids, rows, drogues, fix_rows, strict=True)]
     if split:
         return [part for loader in loaders for part in loader.split(kind, form == _ALONE)]
     # A fitted product has one id for each deployment, and may be far too large to look through.
     spans = {} if kind == "fitted" else _spans(dataset, variables, rows, codes)
-    return [Part(each.id, each, kind, spans.get(at, ())) for at, each in enumerate(loaders)]
+    return [Part(loader.id, loader, kind, spans.get(at, ())) for at, loader in enumerate(loaders)]
 
 
 def _audit(
-    dataset: Any, roles: Roles, finder: VariableFinder, rows: list[Any], codes: Any
+    dataset: Dataset,
+    roles: Roles,
+    finder: VariableFinder,
+    rows: list[Any],
+    codes: np.ndarray | None,
 ) -> str | None:
     """Judge the unused variables by the first rows. Give the one to split the series on, if any."""
     variables = finder.variables
@@ -200,15 +212,15 @@ def _audit(
         pieces = [
             {first: at, variables.dimensions[1]: slice(None)} for at in rows[:_TRAJECTORIES_JUDGED]
         ]
+    elif roles.of("fitted"):
+        pieces = [{first: slice(0)}]
     else:
-        pieces = [
-            {first: slice(0 if roles.of("fitted") else _ROWS_JUDGED if len(rows) > 1 else None)}
-        ]
+        pieces = [{first: slice(_ROWS_JUDGED if len(rows) > 1 else None)}]
     records = [variables.read(dataset, piece) for piece in pieces]
     if not records:
         return None
     excerpt = Excerpt(
-        {name: np.concatenate([each[name] for each in records]) for name in records[0]},
+        {name: np.concatenate([record[name] for record in records]) for name in records[0]},
         {},
         set(roles.of("time")),
     )
@@ -216,26 +228,28 @@ def _audit(
     if len(variables.dimensions) == 2:
         excerpt.record["owner"] = np.arange(count) // max(1, len(records[0]["time"]))
     elif codes is None:
-        ends = [each.stop or 0 for each in rows[:-1]]
+        ends = [run.stop or 0 for run in rows[:-1]]
         excerpt.record["owner"] = np.searchsorted(ends, np.arange(count), side="right")
     else:
         excerpt.record["owner"] = np.ma.filled(codes[:count], -1).astype(np.int64)
-    for column in [] if roles.of("fitted") else roles.free(per_row):
+    unused = [] if roles.of("fitted") else roles.free(per_row)
+    for column in unused:
         cells = np.concatenate(
             [variables.cells(dataset, column.name.written, piece) for piece in pieces]
         )
         with suppress(InputError):
             cells = clock_of(column).decode(cells) if is_clock(column) else cells
         excerpt.cells[column] = cells
-    if found := audit(roles, finder.flags, excerpt):
-        roles.report.caution(SPLIT.format(found.name.written))
-        roles.give([found], "id", PARTS_THE_ROWS)
+    if divider := audit(roles, finder.flags, excerpt):
+        roles.report.caution(SPLIT.format(divider.name.written))
+        roles.give([divider], "id", PARTS_THE_ROWS)
         audit(roles, finder.flags, excerpt)
-        split = found
+        split = divider
     return split.name.written if split else None
 
 
-def _arrangement(dataset: Any, variables: Variables, roles: Roles) -> _Arrangement:
+def _arrangement(dataset: Dataset, variables: Variables, roles: Roles) -> _Arrangement:
+    """Work out which of CF's representations of trajectories the dataset uses."""
     first = variables.dimensions[0]
     length = len(dataset.dimensions[first])
     if len(variables.dimensions) == 2:
@@ -263,20 +277,21 @@ def _arrangement(dataset: Any, variables: Variables, roles: Roles) -> _Arrangeme
 
 
 def _spans(
-    dataset: Any, variables: Variables, rows: list[Any], codes: Any
+    dataset: Dataset, variables: Variables, rows: list[Any], codes: np.ndarray | None
 ) -> dict[int, tuple[Span, ...]]:
     """Find the stretches that each drifter covers, by its number, from one pass over the times."""
     time = dataset[variables.clock.name]
     first = variables.dimensions[0]
-    found: dict[int, list[Span]] = defaultdict(list)
+    spans_by_drifter: dict[int, list[Span]] = defaultdict(list)
     if len(variables.dimensions) == 2:
         index = {variables.dimensions[1]: slice(None)}
         return {
             at: spans_of(variables.clock.decode(variables.values(time, index | {first: at})))
             for at in rows
         }
-    edges = np.array([0] + [each.stop or 0 for each in rows] if codes is None else [0])
-    edges[-1] = time.size if rows == [slice(None)] else edges[-1]
+    edges = np.array([0] + [run.stop or 0 for run in rows] if codes is None else [0])
+    if rows == [slice(None)]:
+        edges[-1] = time.size
     for start in range(0, time.size, _ROWS_AT_ONCE):
         values = variables.values(time, {first: slice(start, start + _ROWS_AT_ONCE)})
         if codes is None:
@@ -287,12 +302,14 @@ def _spans(
             values = values[order]
             cuts = np.searchsorted(owner[order], np.arange(len(rows) + 1))
         for at, spans in _spans_between(values, cuts, variables):
-            found[at] += spans
-    return {at: merged(spans) if spans[1:] else tuple(spans) for at, spans in found.items()}
+            spans_by_drifter[at] += spans
+    return {
+        at: merged(spans) if spans[1:] else tuple(spans) for at, spans in spans_by_drifter.items()
+    }
 
 
 def _spans_between(
-    values: Any, cuts: Any, variables: Variables
+    values: np.ndarray, cuts: np.ndarray, variables: Variables
 ) -> Iterator[tuple[int, tuple[Span, ...]]]:
     """Find the spans of each drifter, whose undecoded times run from one cut to the next."""
     present = np.flatnonzero(np.diff(cuts))
@@ -305,7 +322,7 @@ def _spans_between(
     counts = np.add.reduceat(~np.isnan(values), starts, dtype=np.int32)
     # Only a drifter that lasts over a year, or has a fill among its times, needs a closer look.
     columns = (present, high - low <= LONGEST_SILENCE, low.astype(int), high.astype(int), counts)
-    for at, brief, *span in zip(*(each.tolist() for each in columns), strict=True):
+    for at, brief, *span in zip(*(column.tolist() for column in columns), strict=True):
         if brief:
             yield at, (Span(*span),)
         else:

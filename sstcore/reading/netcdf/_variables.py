@@ -4,13 +4,13 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache, partial
-from typing import Any
 
 import numpy as np
 
 from sstcore.basics import Floats, InputError
 from sstcore.files import attribute
 from sstcore.reading.netcdf._columns import Clock, FlagVariable, Variables, as_cells, is_text
+from sstcore.reading.netcdf._protocols import Dataset, Variable
 from sstcore.reading.records import (
     Cells,
     FileReport,
@@ -33,14 +33,28 @@ from sstcore.reading.roles import (
     require,
 )
 
+# A variable is judged by a sample of this many rows.
 _SAMPLE_ROWS = 50_000
+# Temperatures to sample are sought at this many evenly spaced places.
+_SAMPLE_PLACES = 12
+# A valid range that keeps less than this share of the temperatures is ignored.
+_LEAST_VALID_SHARE = 0.5
 _ATTRIBUTES = (
-    "units", "calendar", "standard_name", "long_name", "cf_role", "coordinates", "conventions",
-    "ancillary_variables", "flag_meanings", "flag_values", "flag_masks",
-)  # fmt: skip
+    "units",
+    "calendar",
+    "standard_name",
+    "long_name",
+    "cf_role",
+    "coordinates",
+    "conventions",
+    "ancillary_variables",
+    "flag_meanings",
+    "flag_values",
+    "flag_masks",
+)
 
 
-def roles_for(dataset: Any, options: ReadOptions, report: FileReport) -> Roles:
+def roles_for(dataset: Dataset, options: ReadOptions, report: FileReport) -> Roles:
     """Present the variables as columns, which can be sampled while the dataset is open."""
     columns = []
     for place, variable in enumerate(dataset.variables.values()):
@@ -57,11 +71,11 @@ def roles_for(dataset: Any, options: ReadOptions, report: FileReport) -> Roles:
 def _as_text(value: object) -> str:
     items = np.atleast_1d(np.asarray(value)).tolist()
     return " ".join(
-        each.decode() if isinstance(each, bytes) else str(each) for each in items
+        item.decode() if isinstance(item, bytes) else str(item) for item in items
     ).strip()
 
 
-def _leading(dataset: Any, variable: Any) -> Cells:
+def _leading(dataset: Dataset, variable: Variable) -> Cells:
     """Read about a sample's worth of a variable's first values."""
     index = list[slice]()
     room = _SAMPLE_ROWS
@@ -73,6 +87,7 @@ def _leading(dataset: Any, variable: Any) -> Cells:
 
 
 def is_clock(column: Column) -> bool:
+    """Say whether a variable's units are those of times."""
     units = column.attribute("units").lower()
     return " since " in units or "julian" in units
 
@@ -85,25 +100,27 @@ def clock_of(column: Column, units: str | None = None) -> Clock:
 class VariableFinder:
     """Finds the `variables` to read, and the `flags` among them."""
 
-    def __init__(self, dataset: Any, roles: Roles) -> None:
+    def __init__(self, dataset: Dataset, roles: Roles) -> None:
         self._dataset = dataset
         self._roles = roles
         self._report = roles.report
         self._stored = {column: dataset[column.name.written] for column in roles.columns}
         self._numeric = [
-            each
-            for each in roles.columns
-            if getattr(self._stored[each].dtype, "kind", "") in tuple("fiu")
+            column
+            for column in roles.columns
+            if getattr(self._stored[column].dtype, "kind", "") in tuple("fiu")
         ]
         self._refuse_grid()
         roles.report.columns = [column.name.written for column in roles.columns]
         named = choose_product(roles)
-        measured = [each for each in self._numeric if self._dimensions(each) and not is_clock(each)]
+        measured = [
+            column for column in self._numeric if self._dimensions(column) and not is_clock(column)
+        ]
         sst = named.get("sst") or require(roles, "sst", measured)
         along = [
-            each
-            for each in self._numeric
-            if set() < set(self._dimensions(each)) <= set(self._dimensions(sst))
+            column
+            for column in self._numeric
+            if set() < set(self._dimensions(column)) <= set(self._dimensions(sst))
         ]
         time = self._time(sst, along)
         clock = clock_of(time, roles.options.time_units)
@@ -114,12 +131,14 @@ class VariableFinder:
         fix_time = self._positions_clock(position["latitude"], time) if position else None
         dimensions, levels = self._rows_and_levels(sst, time, along)
         per_row = [
-            each for each in along if set(self._dimensions(time)) <= set(self._dimensions(each))
+            column
+            for column in along
+            if set(self._dimensions(time)) <= set(self._dimensions(column))
         ]
         sensors = choose_sensors(roles, per_row)
         named |= {"time": time, "sst": sst} | sensors
         row_depths = [
-            each for each in per_row if self._stored[each].size == self._stored[time].size
+            column for column in per_row if self._stored[column].size == self._stored[time].size
         ]
         if not levels and (depth := choose_depth(roles, row_depths)):
             named["depth"] = depth
@@ -154,16 +173,21 @@ class VariableFinder:
             for column in self._numeric
             if self._dimensions(column) == (column.name.written,) and column.says("(lat|lon)[a-z]*")
         }
-        if len(axes) == 2 and any(axes <= set(self._dimensions(each)) for each in self._numeric):
+        if len(axes) == 2 and any(
+            axes <= set(self._dimensions(column)) for column in self._numeric
+        ):
             raise InputError("It holds a grid, not drifters.")
 
     def _time(self, sst: Column, along: list[Column]) -> Column:
+        """Choose the temperature's time among the variables `along` its dimensions."""
         # A variable along the trajectories alone is a deployment's date or place, not a row's.
-        longest = max((self._stored[each].size for each in along if is_clock(each)), default=0)
-        candidates = [each for each in along if self._stored[each].size >= longest]
+        longest = max(
+            (self._stored[column].size for column in along if is_clock(column)), default=0
+        )
+        candidates = [column for column in along if self._stored[column].size >= longest]
         clocks = list(filter(is_clock, candidates))
         evidence = {
-            "named for the temperature": [each for each in clocks if each.says("temp|sst")],
+            "named for the temperature": [column for column in clocks if column.says("temp|sst")],
             "a coordinate of the temperature": _stated_by(sst, clocks),
             "the only times along the temperature": clocks,
         }
@@ -174,28 +198,31 @@ class VariableFinder:
         return require(self._roles, "time", candidates)
 
     def _position(self, time: Column, along: list[Column]) -> dict[str, Column]:
-        """Prefer those with a value for each row, then those on a clock of their own."""
+        """Choose latitude and longitude: on the rows if possible, else on their own clock."""
         stored = self._stored
         rows = self._stored[time]
-        clocks = {self._dimensions(each) for each in self._numeric if is_clock(each)}
+        clocks = {self._dimensions(column) for column in self._numeric if is_clock(column)}
         placed = [
-            each
-            for each in self._numeric
-            if stored[each].size in (1, rows.size) or (stored[each].ndim == 2 and each in along)
+            column
+            for column in self._numeric
+            if stored[column].size in (1, rows.size)
+            or (stored[column].ndim == 2 and column in along)
         ]
         timed = [
-            each for each in self._numeric if self._dimensions(each) in clocks and each not in along
+            column
+            for column in self._numeric
+            if self._dimensions(column) in clocks and column not in along
         ]
         per_drifter = [
-            each
-            for each in along
-            if rows.ndim == 2 and self._dimensions(each) == rows.dimensions[:1]
+            column
+            for column in along
+            if rows.ndim == 2 and self._dimensions(column) == rows.dimensions[:1]
         ]
         coordinates = ("latitude", "longitude")
         wanted = [self._roles.wanted(f"{role}_column")[0] for role in coordinates]
         chosen = {self._roles.named(name) for name in wanted if name not in ("", "none")}
         for candidates in (
-            [each for each in placed if stored[each].size > 1],
+            [column for column in placed if stored[column].size > 1],
             timed,
             placed,
             per_drifter,
@@ -217,21 +244,22 @@ class VariableFinder:
         """Find the variable with the positions' times, if that is not the temperature's."""
         dimensions = self._dimensions(latitude)
         clocks = [
-            each
-            for each in self._numeric
-            if is_clock(each) and self._dimensions(each) == dimensions
+            clock
+            for clock in self._numeric
+            if is_clock(clock) and self._dimensions(clock) == dimensions
         ]
         if self._stored[latitude].size == 1 or len(dimensions) < len(self._dimensions(time)):
             return None
         apart = dimensions != self._dimensions(time)
-        named = [each for each in clocks if re.search("gps|pos|fix|loc(?!al)", each.name.words)]
-        plain = [each for each in clocks if each is not time and each.name.rank("time") is not None]
-        likely = [
-            *_stated_by(latitude, clocks),
-            *named,
-            *plain * (apart or time.says("temp|sst")),
-            *clocks * apart,
+        named = [clock for clock in clocks if re.search("gps|pos|fix|loc(?!al)", clock.name.words)]
+        plain = [
+            clock for clock in clocks if clock is not time and clock.name.rank("time") is not None
         ]
+        likely = _stated_by(latitude, clocks) + named
+        if apart or time.says("temp|sst"):
+            likely += plain
+        if apart:
+            likely += clocks
         if not likely or likely[0] is time:
             return None
         self._roles.give(likely[:1], "position", "its own time")
@@ -247,11 +275,11 @@ class VariableFinder:
             # All the trajectories may share one time axis.
             labelled = {
                 name
-                for each in self._roles.columns
-                if each.attribute("cf_role")
-                or each.name.rank("id") is not None
-                or each.says("names?")
-                for name in self._dimensions(each)[:1]
+                for column in self._roles.columns
+                if column.attribute("cf_role")
+                or column.name.rank("id") is not None
+                or column.says("names?")
+                for name in self._dimensions(column)[:1]
             }
             others = [name for name in stored.dimensions if name not in dimensions]
             shared = [
@@ -270,6 +298,7 @@ class VariableFinder:
         return dimensions, bool(levels)
 
     def _level_depths(self, along: list[Column]) -> str | None:
+        """Name the variable with the depths of the temperature's levels, if any."""
         depth = choose_depth(self._roles, along)
         if depth is None and not self._roles.options.depth_column:
             depth = next(filter(_is_vertical, along), None)
@@ -295,6 +324,7 @@ class VariableFinder:
     def _with_position(
         self, variables: Variables, position: dict[str, Column], clock: Column | None
     ) -> Variables:
+        """Add the position, as a series of its own if its `clock` is on other rows."""
         names = {role: column.name.written for role, column in position.items()}
         if clock is None:
             return replace(variables, names=variables.names | names)
@@ -311,14 +341,18 @@ class VariableFinder:
 
 
 def _stated_by(column: Column, clocks: list[Column]) -> list[Column]:
-    return [each for each in clocks if each.name.written in column.attribute("coordinates").split()]
+    """List the clocks that a variable's `coordinates` attribute names."""
+    return [
+        clock for clock in clocks if clock.name.written in column.attribute("coordinates").split()
+    ]
 
 
 def _is_vertical(column: Column) -> bool:
     return column.name.written.upper() in ("DEPH", "DEPTH", "Z", "PRES")
 
 
-def _with_unit(dataset: Any, variables: Variables, roles: Roles) -> Variables:
+def _with_unit(dataset: Dataset, variables: Variables, roles: Roles) -> Variables:
+    """Settle the temperature's unit, and whether to apply its valid range."""
     sst = dataset[variables.names["sst"]]
     report = roles.report
     sample = _sample(dataset, variables)
@@ -333,28 +367,28 @@ def _with_unit(dataset: Any, variables: Variables, roles: Roles) -> Variables:
     bounded = replace(variables, unit=unit, bounded=True)
     if not {"valid_min", "valid_max", "valid_range"} & set(sst.ncattrs()):
         return bounded
-    if np.isfinite(_sample(dataset, bounded)["sst"]).sum() >= np.isfinite(sample["sst"]).sum() / 2:
+    valid_count = np.isfinite(_sample(dataset, bounded)["sst"]).sum()
+    if valid_count >= _LEAST_VALID_SHARE * np.isfinite(sample["sst"]).sum():
         report.assume("Temperatures outside the file's own valid range count as fill values.")
         return bounded
     report.assume("The temperature's valid range would exclude most values, so it is ignored.")
     return replace(variables, unit=unit)
 
 
-def _sample(dataset: Any, variables: Variables) -> dict[str, Floats]:
-    """Enough rows to judge the unit by, from the first place that has temperatures."""
+def _sample(dataset: Dataset, variables: Variables) -> dict[str, Floats]:
+    """Read enough rows to judge the unit by, from the first place that has temperatures."""
     first = variables.dimensions[0]
     length = len(dataset.dimensions[first])
     sample = {"sst": np.empty(0), "time": np.empty(0)}
-    for start in np.unique(
-        np.linspace(0, length - 1, 12 if length > 0 else 0).astype(int)
-    ).tolist():
+    starts = np.linspace(0, length - 1, _SAMPLE_PLACES if length > 0 else 0).astype(int)
+    for start in np.unique(starts).tolist():
         sample = _rows_from(dataset, variables, start)
         if np.isfinite(without_fills(sample["sst"])).any():
             break
     return sample
 
 
-def _all_samples(dataset: Any, variables: Variables) -> Iterator[Sample]:
+def _all_samples(dataset: Dataset, variables: Variables) -> Iterator[Sample]:
     """Read all the temperatures, a piece at a time."""
     length = len(dataset.dimensions[variables.dimensions[0]])
     stride = 1 if len(variables.dimensions) == 2 else _SAMPLE_ROWS
@@ -363,7 +397,7 @@ def _all_samples(dataset: Any, variables: Variables) -> Iterator[Sample]:
         yield Sample(columns["sst"], columns.get("latitude"))
 
 
-def _rows_from(dataset: Any, variables: Variables, start: int) -> dict[str, Floats]:
+def _rows_from(dataset: Dataset, variables: Variables, start: int) -> dict[str, Floats]:
     """Read a sample's worth of rows from `start`, or the trajectory of that number."""
     first = variables.dimensions[0]
     if len(variables.dimensions) == 2:
