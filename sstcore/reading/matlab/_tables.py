@@ -23,6 +23,7 @@ _LEAST_DATENUM = 1e5
 def read_matlab(
     path: Path, options: ReadOptions, report: FileReport, folder: Path | None
 ) -> Source:
+    """Read a MATLAB file, in the method's authors' layout or as tables of vectors."""
     variables = load_variables(path)
     source = read_elipot(variables, path, options, report)
     if not source:
@@ -41,7 +42,7 @@ def read_matlab(
     return source
 
 
-def _frames(value: Any, place: str) -> Iterator[tuple[str, pd.DataFrame]]:
+def _frames(value: object, place: str) -> Iterator[tuple[str, pd.DataFrame]]:
     """Find each set of vectors of one length, and where in the file it lies."""
     if isinstance(value, list):
         for number, item in enumerate(value, 1):
@@ -52,9 +53,9 @@ def _frames(value: Any, place: str) -> Iterator[tuple[str, pd.DataFrame]]:
     if cells:
         # A cell for each drifter, with a plain vector for what each has only one of.
         count = Counter(map(len, cells)).most_common(1)[0][0]
-        listed = {name: field for name, field in value.items() if _length(field) == count}
+        per_drifter = {name: field for name, field in value.items() if _length(field) == count}
         yield from _frames(
-            [{name: field[i] for name, field in listed.items()} for i in range(count)], place
+            [{name: field[i] for name, field in per_drifter.items()} for i in range(count)], place
         )
     elif len((frame := _frame(value)).columns) > 1:
         yield place, frame
@@ -62,13 +63,14 @@ def _frames(value: Any, place: str) -> Iterator[tuple[str, pd.DataFrame]]:
         yield from _frames(field, f"{place}.{name}".lstrip("."))
 
 
-def _is_cells(value: Any) -> bool:
+def _is_cells(value: object) -> bool:
+    """Say whether a value is a cell array with an array of several values in it."""
     return isinstance(value, list) and any(
         isinstance(cell, np.ndarray) and cell.size > 1 for cell in value
     )
 
 
-def _length(value: Any) -> int:
+def _length(value: object) -> int:
     """Give the length of a numeric vector or a list of plain values, and 0 for anything else."""
     if isinstance(value, np.ndarray) and value.ndim == 1 and value.dtype.kind in "fiub":
         return len(value)
@@ -104,7 +106,7 @@ def _frame(fields: dict[str, Any]) -> pd.DataFrame:
     return frame
 
 
-def _holds_objects(value: Any) -> bool:
+def _holds_objects(value: object) -> bool:
     """Tell whether anything inside is an object that only MATLAB can open."""
     if isinstance(value, dict):
         return any(map(_holds_objects, value.values()))

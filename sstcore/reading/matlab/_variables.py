@@ -1,7 +1,6 @@
 """A MATLAB file's variables as plain Python: a dict for a structure, and a list for cells."""
 
 from pathlib import Path
-from typing import Any
 
 import h5py
 import numpy as np
@@ -14,7 +13,8 @@ OPAQUE = object()
 _DEEPEST_NESTING = 8
 
 
-def load_variables(path: Path) -> dict[str, Any]:
+def load_variables(path: Path) -> dict[str, object]:
+    """Load the variables of a file of either version, by name."""
     if h5py.is_hdf5(path):
         with h5py.File(path) as file:
             return {name: _from_hdf5(file, item) for name, item in file.items() if name[0] != "#"}
@@ -27,13 +27,15 @@ def load_variables(path: Path) -> dict[str, Any]:
     return {name: _from_scipy(value) for name, value in variables.items() if name[:2] != "__"}
 
 
-def _from_scipy(value: Any) -> Any:
+def _from_scipy(value: object) -> object:
     """Convert a value that SciPy loaded, from a file older than version 7.3."""
     if type(value).__name__ in ("MatlabOpaque", "MatlabObject", "MatlabFunction"):
         return OPAQUE
     array = np.asarray(value)
     if fields := array.dtype.names:
-        items = [{name: _from_scipy(element[name]) for name in fields} for element in array.ravel()]
+        items: list[object] = [
+            {name: _from_scipy(element[name]) for name in fields} for element in array.ravel()
+        ]
         return items[0] if len(items) == 1 else items
     if array.dtype.kind == "O":
         items = [_from_scipy(element) for element in array.ravel()]
@@ -41,7 +43,7 @@ def _from_scipy(value: Any) -> Any:
     return array.tolist() if array.dtype.kind == "U" else array
 
 
-def _from_hdf5(file: Any, item: Any, depth: int = 0) -> Any:
+def _from_hdf5(file: h5py.File, item: h5py.Group | h5py.Dataset, depth: int = 0) -> object:
     """Convert a group or dataset of a version 7.3 file, which is HDF5."""
     if depth > _DEEPEST_NESTING or item.attrs.get("MATLAB_object_decode"):
         return OPAQUE
