@@ -6,6 +6,7 @@ from sstcore.reading.records import Layout, Name, Row, tidy
 
 
 def refine(layout: Layout) -> Layout | None:
+    """Add a flag column for each digit that matters, or give None if not Coriolis's."""
     words = [name.words for name in layout.names]
     if words[:4] != ["platform", "date", "latitude", "longitude"] or "qc" not in words:
         return None

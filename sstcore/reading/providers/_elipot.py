@@ -23,6 +23,7 @@ from sstcore.reading.records import (
 def read_elipot(
     variables: dict[str, Any], path: Path, options: ReadOptions, report: FileReport
 ) -> Source | None:
+    """Read the authors' variables, or give None if the file does not have them."""
     if not {"timepresst", "presst"} <= set(variables):
         return None
     report.assume("Time: 'timepresst', MATLAB datenums in UTC. Temperature: 'presst', in °C.")
@@ -33,7 +34,7 @@ def read_elipot(
     id, kind = id_from_name(path, report)
     parts = []
     for number, pair in enumerate(zip(times, temperatures, strict=True), 1):
-        days, sst = (np.ravel(each).astype(float) for each in pair)
+        days, sst = (np.ravel(cell).astype(float) for cell in pair)
         name = id if len(times) == 1 else f"{id}-{number}"
         columns: dict[str, Any] = {"time": decode_times(days, DATENUM), "sst": to_celsius(sst, "C")}
         load = partial(make_drifter, name, path, columns, options)

@@ -15,9 +15,10 @@ _PROSE_COLUMNS = {
 
 
 def layout_of(rows: list[Row], separator: str, file_name: str) -> Layout | None:
+    """Give the layout of a GDP archive table, or None if the rows are not one."""
     lines = [separator.join(row).strip(separator + " ") for row in rows]
     described = [
-        found[1] for line in lines if (found := re.match(r"(?i)col\s*\d+\s*=\s*(.*)", line))
+        match[1] for line in lines if (match := re.match(r"(?i)col\s*\d+\s*=\s*(.*)", line))
     ]
     ends = [i for i, line in enumerate(lines) if line.upper() == "DATA"]
     if not described or not ends:

@@ -2,6 +2,10 @@
 
 from sstcore.reading.records import Layout, Name, Row, is_data, numbers
 
+# At least this share of the rows must have a month, and a year in this range.
+_LEAST_DATED_SHARE = 0.5
+_FIRST_YEAR = 1978
+_END_YEAR = 2200
 _SIX_HOURLY = "id month day year latitude longitude sst_degC ve vn speed var_y var_x var_t"
 _GDP_SOURCE = (
     "id fix_month fix_day fix_year latitude longitude month day year drogue sst_degC voltage "
@@ -10,6 +14,7 @@ _GDP_SOURCE = (
 
 
 def layout_of(rows: list[Row], separator: str, file_name: str) -> Layout | None:
+    """Give the layout of a GDP buoydata file, or None if the rows are not one."""
     rows = [row for row in rows if row]
     for names, format, kind in (
         (_SIX_HOURLY.split(), "GDP 6-hourly", "6-hourly"),
@@ -21,6 +26,7 @@ def layout_of(rows: list[Row], separator: str, file_name: str) -> Layout | None:
         month, year = (
             numbers([row[names.index(name)] for row in fitting])[0] for name in ("month", "year")
         )
-        if ((month >= 1) & (month <= 12) & (year >= 1978) & (year < 2200)).mean() >= 0.5:
+        dated = (month >= 1) & (month <= 12) & (year >= _FIRST_YEAR) & (year < _END_YEAR)
+        if dated.mean() >= _LEAST_DATED_SHARE:
             return Layout(format, [Name.parse(name) for name in names], 0, kind, headed=False)
     return None

@@ -8,13 +8,15 @@ import numpy as np
 from sstcore.basics import as_time
 from sstcore.reading.records import FileReport, Life, Source
 
+# A directory line must come within this many lines of the start.
+_LINES_SEARCHED = 20
 _DATE = r"(\d{4}/\d\d/\d\d\s+\d\d:\d\d)"
 _LINE = re.compile(rf"\s*(\d+)\s.*?{_DATE}\s+\S+\s+\S+\s+{_DATE}\s+\S+\s+\S+\s+{_DATE}\s+(\d+)\s*$")
 
 
 def is_directory(lines: list[str]) -> bool:
     """Tell whether a file's first lines are those of a GDP directory."""
-    return any(_LINE.match(line) for line in lines[:20])
+    return any(_LINE.match(line) for line in lines[:_LINES_SEARCHED])
 
 
 def read_directory(lines: Iterable[str], report: FileReport) -> Source:
@@ -37,6 +39,7 @@ def read_directory(lines: Iterable[str], report: FileReport) -> Source:
 
 
 def _moment(text: str) -> np.datetime64 | None:
+    """Parse a date and time. Year 0000 stands for none."""
     if text.startswith("0000"):
         return None
     return as_time(np.datetime64("T".join(text.replace("/", "-").split())))

@@ -8,6 +8,18 @@ import numpy as np
 
 from sstcore.reading.records import Layout, Name, Row, is_data, numbers, tidy
 
+# With no header, over this share of the rows must have a plausible date that fits the clock.
+_LEAST_DATED_SHARE = 0.8
+_CLOCK_TOLERANCE_DAYS = 0.05
+_FIRST_YEAR = 1978
+_END_YEAR = 2200
+# A day of the year must be below this.
+_END_DAY = 368
+# Past this fraction of a day, the day of the year may have been rounded up to the next.
+_NEAR_MIDNIGHT = 0.998
+# A fix this many days or more from its reading is left undated.
+_FURTHEST_FIX_DAYS = 180
+_MINUTES_PER_DAY = 1440
 _USUAL = ["BuoyID", "Year", "Hour", "Min", "DOY", "POS_DOY", "Lat", "Lon", "BP", "Ts", "Ta"]
 _MEANINGS = {
     "buoyid": ("id", ""),
@@ -50,8 +62,12 @@ def _fits(rows: list[Row]) -> bool:
     if len(fitting) <= len(rows) / 2:
         return False
     year, hour, minute, day = (numbers([row[i] for row in fitting])[0] for i in range(1, 5))
-    agree = np.abs((day - hour / 24 - minute / 1440 + 0.5) % 1 - 0.5) < 0.05
-    return bool(np.mean(agree & (year >= 1978) & (year < 2200) & (day >= 1) & (day < 368)) > 0.8)
+    agree = (
+        np.abs((day - hour / 24 - minute / _MINUTES_PER_DAY + 0.5) % 1 - 0.5)
+        < _CLOCK_TOLERANCE_DAYS
+    )
+    dated = (year >= _FIRST_YEAR) & (year < _END_YEAR) & (day >= 1) & (day < _END_DAY)
+    return bool(np.mean(agree & dated) > _LEAST_DATED_SHARE)
 
 
 def _times(row: Row) -> Row:
@@ -65,13 +81,13 @@ def _times(row: Row) -> Row:
         )
         eve = datetime(int(year) - 1, 12, 31)
         clock = (hour + minute / 60) / 24
-        whole = round(day - clock) if day % 1 or clock > 0.998 else math.floor(day)
+        whole = round(day - clock) if day % 1 or clock > _NEAR_MIDNIGHT else math.floor(day)
         time = eve + timedelta(days=whole, hours=hour, minutes=minute)
-        if not (1 <= day < 368 and 0 <= clock <= 1):
+        if not (1 <= day < _END_DAY and 0 <= clock <= 1):
             return ["unreadable", ""]
         # A fix from the old year can come with a reading from the new one.
-        dated = 1 <= fix_day < 368 and abs(fix_day - day) < 180
-        fix = time + timedelta(minutes=round((fix_day - day) * 1440)) if dated else None
+        dated = 1 <= fix_day < _END_DAY and abs(fix_day - day) < _FURTHEST_FIX_DAYS
+        fix = time + timedelta(minutes=round((fix_day - day) * _MINUTES_PER_DAY)) if dated else None
         return [time.isoformat(), fix.isoformat() if fix else ""]
     except (ValueError, OverflowError):
         return ["unreadable", ""]

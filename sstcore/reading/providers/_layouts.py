@@ -13,6 +13,7 @@ from sstcore.reading.records import Layout, Row
 
 
 def provider_layout(rows: list[Row], separator: str, file_name: str) -> Layout | None:
+    """Give the layout from the first provider that recognises the rows, if any does."""
     for provider in (_dfo, _ndbc, _iabp, _gdp_archive, _gdp_buoydata):
         if layout := provider.layout_of(rows, separator, file_name):
             layout.documented = True

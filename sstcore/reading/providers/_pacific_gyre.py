@@ -7,14 +7,15 @@ from sstcore.reading.records import Layout
 
 
 def refine(layout: Layout) -> Layout | None:
+    """Choose the time, id and shallowest temperature, or give None if not Pacific Gyre's."""
     plain = {re.sub(r"[\W_]", "", name.written.lower()): name.written for name in layout.names}
     if "devicedatetime" not in plain:
         return None
     chosen = {"time_column": plain["devicedatetime"]}
     depths = [
-        (int(found[1]), written)
+        (int(match[1]), written)
         for name, written in plain.items()
-        if (found := re.fullmatch(r"temperature(\d+)cm", name))
+        if (match := re.fullmatch(r"temperature(\d+)cm", name))
     ]
     if depths:
         chosen["sst_column"] = min(depths)[1]
