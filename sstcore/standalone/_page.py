@@ -111,7 +111,7 @@ def make_page(
             _text(title, "20px"),
             summary,
             sizing_mode="stretch_width",
-            styles={"align-items": "baseline"},
+            styles={"align-items": "baseline", "flex-wrap": "wrap"},
         ),
         row(*sliders, sizing_mode="stretch_width"),
         temperature,
