@@ -80,9 +80,10 @@ def test_a_result_lists_its_variables():
 
 
 @pytest.mark.slow
-def test_mypy_follows_a_users_first_line():
+def test_mypy_follows_a_users_first_line(tmp_path):
     pytest.importorskip("mypy")
-    program = 'import sstcore; reveal_type(sstcore.read("buoys.csv")["55366"].fit().hourly)'
-    command = [sys.executable, "-m", "mypy", "-c", program]
+    program = tmp_path / "program.py"
+    program.write_text('import sstcore; reveal_type(sstcore.read("a.csv")["55366"].fit().hourly)')
+    command = [sys.executable, "-m", "mypy", program]
     checked = subprocess.run(command, capture_output=True, text=True, cwd=ROOT, check=False)
     assert 'Revealed type is "xarray.core.dataset.Dataset"' in checked.stdout

@@ -7,15 +7,12 @@ from contextlib import nullcontext
 from datetime import datetime, time
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 from sstcore.basics import InputError
 from sstcore.reading.records import FileReport, ReadOptions, Row, Source
 from sstcore.reading.tables._opening import read_tables, scratch_reader, survey_tables
 from sstcore.reading.tables._table import Table
-
-if TYPE_CHECKING:
-    from openpyxl.worksheet._read_only import ReadOnlyWorksheet
 
 # From this size on, Python writes a float with an exponent, and it is left so.
 _WHOLE_NUMBER_LIMIT = 1e16
@@ -54,11 +51,19 @@ def read_workbook(
     return source
 
 
-def _open(sheet: ReadOnlyWorksheet) -> nullcontext[tuple[Iterator[Row], str]]:
+class _Sheet(Protocol):
+    """What is used of openpyxl's read-only sheet, whose class is private."""
+
+    def reset_dimensions(self) -> None: ...
+
+    def iter_rows(self, *, values_only: bool) -> Iterator[tuple[object, ...]]: ...
+
+
+def _open(sheet: _Sheet) -> nullcontext[tuple[Iterator[Row], str]]:
     return nullcontext((_rows(sheet), "\t"))
 
 
-def _rows(sheet: ReadOnlyWorksheet) -> Iterator[Row]:
+def _rows(sheet: _Sheet) -> Iterator[Row]:
     """Yield a sheet's rows as text, each padded to the widest so far."""
     sheet.reset_dimensions()
     width = 0
