@@ -19,7 +19,7 @@ from bokeh.models import (
     Range1d,
 )
 from bokeh.plotting import figure
-from bokeh.resources import INLINE
+from bokeh.resources import INLINE, Resources
 
 from sstcore.basics import Drifter, Floats, Times, __version__, simulated_note
 from sstcore.fit_plots import Scene, labels, milliseconds, palette
@@ -40,9 +40,15 @@ _TIME = ("time", "@time{%F %H:%M} UTC")
 _HOUR_MILLISECONDS = 3_600_000
 _FLAG_ROWS = {"sst2": 0, "sst1": 1, "sst": 2}
 _FONT = {"font-family": "system-ui, sans-serif"}
-_TEMPLATE = (
-    "{% block postamble %}<style>html, body { height: 100%; margin: 0 }</style>{% endblock %}"
-)
+# Bokeh would link the scripts of every model that has been imported, such as Panel's. The file must
+# stand alone, so it gets BokehJS and nothing else.
+_TEMPLATE = """
+{% block css_resources %}{% endblock %}
+{% block js_resources %}
+{% for script in scripts %}<script>{{ script }}</script>{% endfor %}
+{% endblock %}
+{% block postamble %}<style>html, body { height: 100%; margin: 0 }</style>{% endblock %}
+"""
 
 
 def make_page(
@@ -123,7 +129,10 @@ def make_page(
     document = Document()
     document.add_root(layout)
     document.js_on_event("document_ready", show)
-    html: str = file_html(document, INLINE, title, template=_TEMPLATE)
+    scripts = Resources(mode="inline", components=["bokeh", "bokeh-widgets"]).js_raw
+    html: str = file_html(
+        document, INLINE, title, template=_TEMPLATE, template_variables={"scripts": scripts}
+    )
     return html
 
 

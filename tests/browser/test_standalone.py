@@ -1,6 +1,7 @@
 """The one-file view, opened from disk with the network off."""
 
 import numpy as np
+import panel.models.tabulator  # noqa: F401  Its scripts must stay out of the file.
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from playwright.sync_api import expect
@@ -122,3 +123,4 @@ def test_the_page_offers_settings_and_saves_days_and_the_view(server, visit, tmp
     saved = opened(tab.page.context.browser, tab.download("HTML with sliders", tmp_path))
     assert_allclose(saved.column("hourly", "sst")[:50], result.hourly.sst[:50], atol=1e-5)
     saved.close()
+    assert saved.faults == []
