@@ -35,7 +35,7 @@ from dashboard.widgets import (
 )
 from sstcore import FileReport, InputError, Mark
 from sstcore.basics import as_time, format_time, plural
-from sstcore.qc import Standing, screen_fleet
+from sstcore.qc import Standing
 from sstcore.qc.decisions import (
     DONE,
     SECOND_LOOK,
@@ -282,11 +282,11 @@ class ReviewSidebar(pn.viewable.Viewer):
         since = as_time(typed) if typed else None
         ledger = ledger_of(self._work.state.decisions)
         whole = self._work.queue.whole
-        screening_of = partial(self._work.screenings.of, fleet)
+        screenings = self._work.screenings
         self._reporting.start(
             "Writing the report",
             lambda tell: round_report(
-                fleet, ledger, whole or screen_fleet(fleet, screening_of, tell), since, tell
+                fleet, ledger, whole or screenings.of_fleet(fleet, tell), since, tell
             ),
             lambda page: self._browser.save("review.html", page.encode()),
         )
