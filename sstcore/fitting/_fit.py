@@ -152,6 +152,7 @@ class FitResult(Summarised):
     alternatives: tuple[Parameters, ...] = field(default=(), kw_only=True)
     # Lowess needs only the weights to estimate again, but the adaptive method has learnt more.
     _adaptive: AdaptiveFit | None = field(default=None, repr=False, kw_only=True)
+    # The checker of doubt. Its name is part of the released constructor.
     _witnesses: DoubtChecker | None = field(default=None, repr=False, kw_only=True)
     _withheld: tuple[Window, ...] = field(default=(), repr=False, kw_only=True)
 

@@ -6,6 +6,12 @@ from sstcore.basics import Floats, Mask
 from sstcore.fitting.adaptive._kalman import FIRST_DIURNAL, KINDS, NOISE
 from sstcore.fitting.compiling import kernel
 
+# Columns of `pool_evidence`'s outputs: by part, and for the noise.
+NON_DIURNAL_FOUND, DIURNAL_FOUND, NON_DIURNAL_EXPECTED, DIURNAL_EXPECTED = range(4)
+NOISE_FOUND, NOISE_EXPECTED = range(2)
+# Added to a step's expected evidence, so that one of which nothing is expected can still count.
+_LEAST_EXPECTED = 0.01
+
 
 def decay_between(days: Floats, memory: float) -> Floats:
     """Give the factor by which a memory of so many days fades from each time to the next."""
@@ -14,9 +20,11 @@ def decay_between(days: Floats, memory: float) -> Floats:
 
 @kernel
 def blur(values: Floats, decay: Floats) -> Floats:
-    """Sum each column with weights that fall by `decay[k]` between rows k − 1 and k."""
+    """Sum each column about each row, with weights that fall by `decay[k]` from row k − 1 to k."""
     count, width = values.shape
-    sums, carried = np.empty((count, width)), np.zeros(width)
+    sums = np.empty((count, width))
+    # One sweep carries the earlier rows forwards, and a second the later rows backwards.
+    carried = np.zeros(width)
     for k in range(count):
         for j in range(width):
             carried[j] = sums[k, j] = carried[j] * decay[k] + values[k, j]
@@ -71,17 +79,17 @@ def pool_evidence(
         for kind in range(FIRST_DIURNAL, NOISE):
             diurnal += evidence[k, kind]
             diurnal_expected += evidence[k, KINDS + kind]
-        by_part[k, 0] = non_diurnal * activity[k, 0]
-        by_part[k, 1] = diurnal * activity[k, 1]
-        by_part[k, 2] = non_diurnal_expected
-        by_part[k, 3] = diurnal_expected
+        by_part[k, NON_DIURNAL_FOUND] = non_diurnal * activity[k, 0]
+        by_part[k, DIURNAL_FOUND] = diurnal * activity[k, 1]
+        by_part[k, NON_DIURNAL_EXPECTED] = non_diurnal_expected
+        by_part[k, DIURNAL_EXPECTED] = diurnal_expected
         if not varying[k]:
             continue
         found = non_diurnal + diurnal + evidence[k, NOISE]
         expected = non_diurnal_expected + diurnal_expected + evidence[k, KINDS + NOISE]
-        share = min(1.0, largest * (expected + 0.01) / found)
+        share = min(1.0, largest * (expected + _LEAST_EXPECTED) / found)
         for kind in range(KINDS):
             totals[kind] += share * evidence[k, kind]
             totals[KINDS + kind] += evidence[k, KINDS + kind]
-        of_noise[k, 0] = share * evidence[k, NOISE]
-        of_noise[k, 1] = evidence[k, KINDS + NOISE]
+        of_noise[k, NOISE_FOUND] = share * evidence[k, NOISE]
+        of_noise[k, NOISE_EXPECTED] = evidence[k, KINDS + NOISE]

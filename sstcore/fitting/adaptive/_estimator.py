@@ -47,6 +47,9 @@ _PROBE_WEIGHT = 1e-9
 _SEGMENT_READINGS = 10_000
 # Every part of the state but the level has forgotten a reading this many days away.
 _FORGOTTEN_DAYS = 45.0
+# Segments overlap by that time, so they pay only if they are this long and this many.
+_SEGMENT_DAYS = 8 * _FORGOTTEN_DAYS
+_FEWEST_SEGMENTS = 3
 
 
 class _Grid(NamedTuple):
@@ -117,7 +120,8 @@ class AdaptiveFit:
         variances[[TOTAL, NON_DIURNAL]] += _LASTING_ROUNDING * rounding
         noise = np.maximum(_VARIANCE_INFLATION * noise, rounding)
 
-        # What is withheld comes off the anomaly as far as that goes. The errors grow to cover it.
+        # An overshoot beyond the readings comes off the anomaly as far as that goes, and then off
+        # the non-diurnal part. The errors grow to cover it.
         withheld = overshoot(
             days, sst1 + sst2, self._kept_days, self._kept_sst, self._kept_is_plausible
         )
@@ -190,6 +194,7 @@ class AdaptiveFit:
         return np.minimum(days - kept[after - 1], kept[after] - days) < MAX_BANDWIDTH - _EDGE_MARGIN
 
     def _unsampled_variance(self, times: Times, phasors: Phasors, variance: Floats) -> Floats:
+        """Give the variance to add, in °C², at times of day that the record does not sample."""
         least, most = _UNSAMPLED_HOURS
         hours = unsampled_hours(self._kept_clock, times.astype(np.int64), least)
         squared_amplitude = (np.abs(phasors) ** 2).sum(axis=1)
@@ -200,10 +205,8 @@ class AdaptiveFit:
 
     def _estimate(self, days: Floats) -> _Estimates:
         """Smooth the record at sorted times, a segment at a time if it is long."""
-        count = int(
-            min(len(self._days) / _SEGMENT_READINGS, self._days[-1] / (8 * _FORGOTTEN_DAYS))
-        )
-        if count < 3 or not len(days):
+        count = int(min(len(self._days) / _SEGMENT_READINGS, self._days[-1] / _SEGMENT_DAYS))
+        if count < _FEWEST_SEGMENTS or not len(days):
             return self._estimate_from(days, slice(None))
         edges = self._days[np.arange(1, count) * len(self._days) // count]
         pieces = []
@@ -215,26 +218,33 @@ class AdaptiveFit:
         return _Estimates(*map(np.concatenate, zip(*pieces, strict=True)))
 
     def _estimate_from(self, days: Floats, readings: slice) -> _Estimates:
+        """Smooth some of the readings, and estimate from them at sorted times."""
         grid = self._grid(days, readings)
         smoothed = grid.model.smooth(grid.sst, grid.weight, grid.intensity, with_variances=True)
         non_diurnal = grid.model.non_diurnal(smoothed.states)
-        # The change across the day about each time, since this sea's own slope is all wiggles.
-        last = self._days[-1]
-        start = np.clip(days - 0.5, 0, max(last - 1, 0))
-        end = np.minimum(start + 1, last)
-        change = np.diff(
-            np.interp([start, end], self._days[readings], non_diurnal[grid.readings]), axis=0
-        )[0]
         return _Estimates(
-            non_diurnal[grid.targets],
-            grid.model.phasors(smoothed.states)[grid.targets],
-            np.maximum(smoothed.variances[grid.targets], 0),
-            grid.intensity[grid.targets, NOISE],
-            np.divide(change, end - start, out=np.full(len(days), np.nan), where=end > start),
+            sst1=non_diurnal[grid.targets],
+            phasors=grid.model.phasors(smoothed.states)[grid.targets],
+            variances=np.maximum(smoothed.variances[grid.targets], 0),
+            noise=grid.intensity[grid.targets, NOISE],
+            tendency=self._tendency(days, self._days[readings], non_diurnal[grid.readings]),
         )
+
+    def _tendency(self, days: Floats, reading_days: Floats, non_diurnal: Floats) -> Floats:
+        """Give the change in °C across the day about each time, kept within the record.
+
+        The model's own slope is of no use, as a random walk has none that is steady.
+        """
+        last_day = self._days[-1]
+        start = np.clip(days - 0.5, 0, max(last_day - 1, 0))
+        end = np.minimum(start + 1, last_day)
+        at_start, at_end = np.interp([start, end], reading_days, non_diurnal)
+        unknown = np.full(len(days), np.nan)
+        return np.divide(at_end - at_start, end - start, out=unknown, where=end > start)
 
     @cached_property
     def _intensity(self) -> Floats:
+        """The learnt intensities, raised across long gaps."""
         intensity = self._learnt.intensity.copy()
         intensity[1:, :NOISE] *= 1 + _GAP_GROWTH * np.minimum(np.diff(self._days), 1)[:, None]
         return intensity

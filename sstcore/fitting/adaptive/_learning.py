@@ -21,6 +21,8 @@ _FIRST_LOCAL_PASS = 3
 # The day's usual shape is estimated after these passes, as a mean over this many days.
 _SHAPE_PASSES = (0, 3)
 _SHAPE_DAYS = 26.0
+# The screen is ignored if less than this share of the readings pass it.
+_LEAST_PLAUSIBLE_SHARE = 0.5
 # A reading that failed the screen is held to this share of the outlier limit.
 _SCREENED_LIMIT_SHARE = 0.6
 # A run of one value that has this many readings and lasts this many days tells nothing of the
@@ -79,9 +81,10 @@ def learn(days: Floats, sst: Floats, parameters: Parameters, resolution: float) 
 
 
 def _learn_segment(days: Floats, sst: Floats, parameters: Parameters, resolution: float) -> Learnt:
+    """Alternate between smoothing the readings, and correcting the variances and weights."""
     model = Model(days, parameters.harmonics)
     plausible = screen(days, sst) == PLAUSIBLE
-    if not parameters.iterations or plausible.mean() < 0.5:
+    if not parameters.iterations or plausible.mean() < _LEAST_PLAUSIBLE_SHARE:
         plausible[:] = True
     varying = ~_in_constant_run(days, sst, plausible)
     variances = Variances(days, sst, plausible, varying, resolution)
@@ -97,13 +100,20 @@ def _learn_segment(days: Floats, sst: Floats, parameters: Parameters, resolution
             typical = _typical_miss(miss, np.sqrt(miss_variance), varying, variances.least_noise)
             limit = parameters.outlier_factor * typical
             limit = np.where(plausible, limit, _SCREENED_LIMIT_SHARE * limit)
+            # Cleveland's bisquare, as in the paper's method.
             weight = np.maximum(1 - (miss / limit) ** 2, 0) ** 2
         variances.update(smoothed.evidence, is_local)
         if number in _SHAPE_PASSES:
-            usual = blur(model.coefficients(smoothed.states), decay_between(days, _SHAPE_DAYS))
-            length = np.sqrt(np.einsum("ij,ij->i", usual, usual))
-            model.set_shape(usual / np.maximum(length, 1e-30)[:, None])
+            model.set_shape(_usual_shape(days, model.coefficients(smoothed.states)))
     return Learnt(variances.intensity(), model.shape, weight, miss, limit, plausible)
+
+
+def _usual_shape(days: Floats, coefficients: Floats) -> Floats:
+    """Average the harmonic coefficients over the weeks about each time, and scale to length 1."""
+    usual = blur(coefficients, decay_between(days, _SHAPE_DAYS))
+    length = np.sqrt(np.einsum("ij,ij->i", usual, usual))
+    # With no daily cycle at all, the shape stays 0.
+    return usual / np.maximum(length, 1e-30)[:, None]
 
 
 def _in_constant_run(days: Floats, sst: Floats, plausible: Mask) -> Mask:

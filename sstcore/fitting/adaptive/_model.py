@@ -84,6 +84,7 @@ class Model:
 
     def phasors(self, states: Floats) -> Phasors:
         """Give each harmonic as α − iβ, its complex amplitude about that row's own time."""
+        # Viewed as complex, each pair of columns (cos, sin) becomes one number.
         waves = np.ascontiguousarray(self.system.design[:, self._harmonics]).view(complex)
         return np.conj(self.coefficients(states).view(complex)) * waves
 
@@ -110,6 +111,7 @@ def _tabulate(
         transition[k, LEVEL] = 1.0
         variance[k, LEVEL] = step[k]
         for i in range(LAG, HARMONICS + 2 * harmonics):
+            # All the harmonics share the last time scale.
             scale = min(i, HARMONICS) - LAG
             transition[k, i] = 1 - lost[k, scale]
             variance[k, i] = time_scales[scale] / 2 * lost[k, scale] * (2 - lost[k, scale])
@@ -121,5 +123,6 @@ def _tabulate(
             i = HARMONICS + 2 * n
             design[k, i] = wave.real
             design[k, i + 1] = wave.imag
+            # Harmonic n wanders 1/n as far as the first.
             variance[k, i] = variance[k, i + 1] = variance[k, i] / (n + 1) ** 2
             wave *= fundamental

@@ -2,10 +2,13 @@
 
 The kernel gives each lane one estimate, so it reads as scalar code and is vectorised whatever P and
 N are, from a single compile. LLVM maps the 16 lanes onto the registers that the processor has.
+
+An `intrinsic` runs while Numba compiles. It is given the *types* of its arguments, and returns a
+signature with a function that generates LLVM instructions from their *values*.
 """
 
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from llvmlite import ir
@@ -22,6 +25,11 @@ _INDEX = ir.IntType(32)
 # Annotations for compiled code, whose types exist only inside Numba.
 Lanes = Any
 Block = Any
+# Numba publishes no class for the contexts and signatures that it hands to an intrinsic.
+_Context = Any
+_Signature = Any
+_Values = Sequence[ir.Value]
+_Intrinsic = tuple[_Signature, Callable[[_Context, ir.IRBuilder, _Signature, _Values], object]]
 
 
 class _LanesType(types.Type):
@@ -44,7 +52,9 @@ register_model(_BlockType)(
 )
 
 
-def _spread(context: Any, builder: ir.IRBuilder, kind: Any, value: Any) -> Any:
+def _spread(
+    context: _Context, builder: ir.IRBuilder, kind: types.Type, value: ir.Value
+) -> ir.Value:
     if kind == _lanes:
         return value
     scalar = context.cast(builder, value, kind, types.float64)
@@ -52,92 +62,118 @@ def _spread(context: Any, builder: ir.IRBuilder, kind: Any, value: Any) -> Any:
     return builder.shuffle_vector(first, first, ir.VectorType(_INDEX, LANES)(None))
 
 
-def _call(builder: ir.IRBuilder, name: str, *values: Any) -> Any:
+def _call(builder: ir.IRBuilder, name: str, *values: ir.Value) -> ir.Value:
     """Emit a call to one of LLVM's vector functions."""
     kind = ir.FunctionType(_VECTOR, [_VECTOR] * len(values))
     function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{LANES}f64")
     return builder.call(function, values)
 
 
-def _lanewise(emit: Callable[..., Any], *kinds: Any) -> Any:
+def _lanewise(emit: Callable[..., ir.Value], *kinds: types.Type) -> _Intrinsic:
     """Give the signature and code of an operation on lanes, spreading any scalar operand."""
 
-    def generate(context: Any, builder: ir.IRBuilder, signature: Any, values: Any) -> Any:
-        pairs = zip(signature.args, values, strict=True)
+    def generate(
+        context: _Context, builder: ir.IRBuilder, signature: _Signature, args: _Values
+    ) -> ir.Value:
+        pairs = zip(signature.args, args, strict=True)
         return emit(builder, *(_spread(context, builder, *pair) for pair in pairs))
 
     return _lanes(*kinds), generate
 
 
 @intrinsic
-def spread(_: Any, value: Any) -> Any:
+def spread(_: _Context, value: types.Type) -> _Intrinsic:
     """Put the same number in every lane."""
     return _lanewise(lambda builder, value: value, value)
 
 
 @intrinsic
-def sqrt(_: Any, value: Any) -> Any:
+def sqrt(_: _Context, value: types.Type) -> _Intrinsic:
     """Take the square root of each lane."""
     return _lanewise(lambda builder, value: _call(builder, "sqrt", value), value)
 
 
 @intrinsic
-def magnitude(_: Any, value: Any) -> Any:
+def magnitude(_: _Context, value: types.Type) -> _Intrinsic:
     """Take the absolute value of each lane."""
     return _lanewise(lambda builder, value: _call(builder, "fabs", value), value)
 
 
 @intrinsic
-def if_less(_: Any, left: Any, right: Any, then: Any, otherwise: Any) -> Any:
+def if_less(
+    _: _Context, left: types.Type, right: types.Type, then: types.Type, otherwise: types.Type
+) -> _Intrinsic:
     """Give `then if left < right else otherwise`, lane by lane. A NaN compares as false."""
 
-    def emit(builder: ir.IRBuilder, left: Any, right: Any, then: Any, otherwise: Any) -> Any:
+    def emit(
+        builder: ir.IRBuilder, left: ir.Value, right: ir.Value, then: ir.Value, otherwise: ir.Value
+    ) -> ir.Value:
         return builder.select(builder.fcmp_ordered("<", left, right), then, otherwise)
 
     return _lanewise(emit, left, right, then, otherwise)
 
 
 @intrinsic
-def lane(_: Any, value: Any, index: Any) -> Any:
+def lane(_: _Context, value: types.Type, index: types.Type) -> _Intrinsic:
     """Give the number in one lane."""
-    return types.float64(value, index), lambda c, builder, s, args: builder.extract_element(*args)
+
+    def generate(
+        context: _Context, builder: ir.IRBuilder, signature: _Signature, args: _Values
+    ) -> ir.Value:
+        return builder.extract_element(*args)
+
+    return types.float64(value, index), generate
+
+
+def _lane_address(
+    builder: ir.IRBuilder, block: ir.Value, row: ir.Value, index: ir.Value
+) -> ir.Value:
+    numbers = builder.bitcast(builder.gep(block, [row]), ir.DoubleType().as_pointer())
+    return builder.gep(numbers, [index])
 
 
 @intrinsic
-def set_lane(_: Any, block: Any, row: Any, index: Any, value: Any) -> Any:
+def set_lane(
+    _: _Context, block: types.Type, row: types.Type, index: types.Type, value: types.Type
+) -> _Intrinsic:
     """Set one lane of `block[row]`."""
 
-    def generate(context: Any, builder: ir.IRBuilder, signature: Any, args: Any) -> None:
-        numbers = builder.bitcast(builder.gep(args[0], [args[1]]), ir.DoubleType().as_pointer())
-        builder.store(args[3], builder.gep(numbers, [args[2]]))
+    def generate(
+        context: _Context, builder: ir.IRBuilder, signature: _Signature, args: _Values
+    ) -> None:
+        block, row, index, value = args
+        builder.store(value, _lane_address(builder, block, row, index))
 
     return types.void(block, types.intp, types.intp, types.float64), generate
 
 
 @intrinsic
-def get_lane(_: Any, block: Any, row: Any, index: Any) -> Any:
+def get_lane(_: _Context, block: types.Type, row: types.Type, index: types.Type) -> _Intrinsic:
     """Give one lane of `block[row]`. In a loop over the lanes, this is faster than `lane`."""
 
-    def generate(context: Any, builder: ir.IRBuilder, signature: Any, args: Any) -> Any:
-        numbers = builder.bitcast(builder.gep(args[0], [args[1]]), ir.DoubleType().as_pointer())
-        return builder.load(builder.gep(numbers, [args[2]]))
+    def generate(
+        context: _Context, builder: ir.IRBuilder, signature: _Signature, args: _Values
+    ) -> ir.Value:
+        return builder.load(_lane_address(builder, *args))
 
     return types.float64(block, types.intp, types.intp), generate
 
 
 @intrinsic
-def sum_lanes(_: Any, value: Any) -> Any:
+def sum_lanes(_: _Context, value: types.Type) -> _Intrinsic:
     """Add up the lanes, by halves so that the order is the same on every processor."""
 
-    def generate(context: Any, builder: ir.IRBuilder, signature: Any, args: Any) -> Any:
-        vector = args[0]
+    def generate(
+        context: _Context, builder: ir.IRBuilder, signature: _Signature, args: _Values
+    ) -> ir.Value:
+        (vector,) = args
         width = LANES
-        while width := width // 2:
-            halves = (
-                ir.VectorType(_INDEX, width)(list(range(first, first + width)))
-                for first in (0, width)
-            )
-            vector = builder.fadd(*(builder.shuffle_vector(vector, vector, h) for h in halves))
+        while width > 1:
+            width //= 2
+            indices = ir.VectorType(_INDEX, width)
+            lower = builder.shuffle_vector(vector, vector, indices(list(range(width))))
+            upper = builder.shuffle_vector(vector, vector, indices(list(range(width, 2 * width))))
+            vector = builder.fadd(lower, upper)
         return builder.extract_element(vector, _INDEX(0))
 
     return types.float64(value), generate
@@ -146,44 +182,55 @@ def sum_lanes(_: Any, value: Any) -> Any:
 _TABLE = types.Array(types.float64, 2, "C")
 
 
-def _row_address(context: Any, builder: ir.IRBuilder, table: Any, row: Any) -> Any:
+def _row_address(
+    context: _Context, builder: ir.IRBuilder, table: ir.Value, row: ir.Value
+) -> ir.Value:
     data = context.make_array(_TABLE)(context, builder, table).data
     return builder.gep(builder.bitcast(data, _VECTOR.as_pointer()), [row])
 
 
 @intrinsic
-def load_row(_: Any, table: Any, row: Any) -> Any:
+def load_row(_: _Context, table: types.Type, row: types.Type) -> _Intrinsic:
     """Load a row of a C-ordered array that has `LANES` columns."""
 
-    def generate(context: Any, builder: ir.IRBuilder, signature: Any, args: Any) -> Any:
+    def generate(
+        context: _Context, builder: ir.IRBuilder, signature: _Signature, args: _Values
+    ) -> ir.Value:
         return builder.load(_row_address(context, builder, *args), align=8)
 
     return _lanes(_TABLE, types.intp), generate
 
 
 @intrinsic
-def store_row(_: Any, table: Any, row: Any, value: Any) -> Any:
+def store_row(_: _Context, table: types.Type, row: types.Type, value: types.Type) -> _Intrinsic:
     """Store a row of a C-ordered array that has `LANES` columns."""
 
-    def generate(context: Any, builder: ir.IRBuilder, signature: Any, args: Any) -> None:
-        builder.store(args[2], _row_address(context, builder, args[0], args[1]), align=8)
+    def generate(
+        context: _Context, builder: ir.IRBuilder, signature: _Signature, args: _Values
+    ) -> None:
+        table, row, value = args
+        builder.store(value, _row_address(context, builder, table, row), align=8)
 
     return types.void(_TABLE, types.intp, _lanes), generate
 
 
 @intrinsic(prefer_literal=True)
-def stack_block(_: Any, rows: Any) -> Any:
+def stack_block(_: _Context, rows: types.Type) -> _Intrinsic | None:
     """Reserve uninitialised room for `rows` × 17 numbers, until the calling function returns."""
     if not isinstance(rows, types.IntegerLiteral):
         return None
 
-    def generate(context: Any, builder: ir.IRBuilder, signature: Any, args: Any) -> Any:
+    def generate(
+        context: _Context, builder: ir.IRBuilder, signature: _Signature, args: _Values
+    ) -> ir.Value:
         return cgutils.alloca_once(builder, _VECTOR, size=rows.literal_value * _STRIDE)
 
     return _block(rows), generate
 
 
-def _address(context: Any, builder: ir.IRBuilder, kind: Any, block: Any, index: Any) -> Any:
+def _address(
+    context: _Context, builder: ir.IRBuilder, kind: types.Type, block: ir.Value, index: ir.Value
+) -> ir.Value:
     if isinstance(kind, types.BaseTuple):
         row, column = cgutils.unpack_tuple(builder, index)
         index = builder.add(builder.mul(row, row.type(_STRIDE)), column)
@@ -191,18 +238,23 @@ def _address(context: Any, builder: ir.IRBuilder, kind: Any, block: Any, index: 
 
 
 @intrinsic
-def _load(_: Any, block: Any, index: Any) -> Any:
-    def generate(context: Any, builder: ir.IRBuilder, signature: Any, args: Any) -> Any:
+def _load(_: _Context, block: types.Type, index: types.Type) -> _Intrinsic:
+    def generate(
+        context: _Context, builder: ir.IRBuilder, signature: _Signature, args: _Values
+    ) -> ir.Value:
         return builder.load(_address(context, builder, index, *args))
 
     return _lanes(block, index), generate
 
 
 @intrinsic
-def _store(_: Any, block: Any, index: Any, value: Any) -> Any:
-    def generate(context: Any, builder: ir.IRBuilder, signature: Any, args: Any) -> None:
-        address = _address(context, builder, index, args[0], args[1])
-        builder.store(_spread(context, builder, value, args[2]), address)
+def _store(_: _Context, block: types.Type, index: types.Type, value: types.Type) -> _Intrinsic:
+    def generate(
+        context: _Context, builder: ir.IRBuilder, signature: _Signature, args: _Values
+    ) -> None:
+        pointer, position, number = args
+        address = _address(context, builder, index, pointer, position)
+        builder.store(_spread(context, builder, value, number), address)
 
     return types.void(block, index, value), generate
 
@@ -217,10 +269,10 @@ def _setitem(block, index, value):  # type: ignore[no-untyped-def]
     return (lambda block, index, value: _store(block, index, value)) if block == _block else None
 
 
-def _define_arithmetic(instruction: str, *operators: Any) -> None:
+def _define_arithmetic(instruction: str, *operators: Callable[..., object]) -> None:
     """Make Python's operators on lanes emit an LLVM instruction."""
 
-    def emit(builder: ir.IRBuilder, left: Any, right: Any) -> Any:
+    def emit(builder: ir.IRBuilder, left: ir.Value, right: ir.Value) -> ir.Value:
         # "contract" fuses multiply and add. Unlike fastmath, it keeps NaN and the order of sums.
         return getattr(builder, instruction)(left, right, flags=("contract",))
 

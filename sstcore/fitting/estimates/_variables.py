@@ -3,11 +3,9 @@
 from __future__ import annotations
 
 from dataclasses import asdict
-from typing import Any
 
 import numpy as np
 import xarray as xr
-from numpy.typing import NDArray
 
 from sstcore.basics import Floats, Mask, Times
 from sstcore.fitting.estimates._doubt import REASONS
@@ -19,14 +17,15 @@ from sstcore.fitting.estimates._flags import (
 )
 from sstcore.fitting.estimates._parameters import Parameters
 
-Variables = dict[str, Any]
+# Arrays by name: floats, and small integers for the flags and counts.
+Variables = dict[str, np.ndarray]
 
 
-def _measure(long_name: str, units: str = "degree_Celsius") -> dict[str, Any]:
+def _measure(long_name: str, units: str = "degree_Celsius") -> dict[str, object]:
     return {"long_name": long_name, "units": units}
 
 
-def _flag(subject: str, meanings: tuple[str, ...]) -> dict[str, Any]:
+def _flag(subject: str, meanings: tuple[str, ...]) -> dict[str, object]:
     return _measure(f"quality flag of {subject}", "1") | {
         "flag_values": np.arange(6, dtype=np.int8),
         "flag_meanings": " ".join(meaning.replace(" ", "_") for meaning in meanings),
@@ -88,7 +87,7 @@ def sound(estimates: xr.Dataset) -> Mask:
     return (estimates.doubt.values == 0) & (estimates.flg_sst.values >= _LEAST_SOUND_FLAG)
 
 
-def name_parts(sst1: Floats, sst2: Floats, errors: Floats, n_obs: NDArray[Any]) -> Variables:
+def name_parts(sst1: Floats, sst2: Floats, errors: Floats, n_obs: np.ndarray) -> Variables:
     """Name and flag the three estimates. `errors` has rows for total, non-diurnal and diurnal."""
     sst = sst1 + sst2
     error, error1, error2 = errors
