@@ -151,3 +151,15 @@ def test_real_beachings_start_with_the_temperature_and_span_no_silence():
         rows = window.covers(moved.time)
         assert np.diff(moved.time[rows]).max() <= 5 * DAY
         assert "Ashore" not in window.evidence or np.nanstd(moved.latitude[rows]) < 0.02
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_silence_before_a_brief_rough_patch_does_not_lengthen_it(seed):
+    rng = np.random.default_rng(seed)
+    sst = 20 + rng.normal(0, 0.01, 600)
+    sst[300:400] += 0.2 * (-1) ** np.arange(100)
+    steady = START + np.arange(600) * np.timedelta64(10, "m")
+    # Its 17 hours pass for a front, wherever a day's silence falls before them.
+    for resumed in range(295, 301):
+        time = steady + np.where(np.arange(600) >= resumed, DAY, 0 * DAY)
+        assert suggest(Drifter.from_arrays("patch", time, sst)) == []

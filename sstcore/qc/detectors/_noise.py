@@ -64,7 +64,7 @@ def find(record: Record) -> Iterator[Finding]:
         last = end + 1
         if (
             _is_moving_water(differences, sigma)
-            or _may_be_a_front(record, start, end, sigma)
+            or _may_be_a_front(record, first, last, sigma)
             or _is_smooth_between_spikes(differences, sigma)
         ):
             continue
@@ -100,9 +100,9 @@ def _is_moving_water(differences: Floats, sigma: float) -> bool:
     return bool(clipped[1:] @ clipped[:-1] > _HIGHEST_CORRELATION * (clipped @ clipped))
 
 
-def _may_be_a_front(record: Record, start: int, end: int, sigma: float) -> bool:
+def _may_be_a_front(record: Record, first: int, last: int, sigma: float) -> bool:
     """Say whether a burst is both mild and brief."""
-    is_brief = record.hours_between(start, end) < _FRONT_HOURS or end - start < _FRONT_READINGS
+    is_brief = record.hours_between(first, last) < _FRONT_HOURS or last - first < _FRONT_READINGS
     return sigma < _MILD_NOISE_CELSIUS and is_brief
 
 
