@@ -11,6 +11,7 @@ from importlib import import_module
 import pytest
 
 import sstcore
+from sstcore.fitting._fit import FigureOptions
 from tests.paths import ROOT
 
 
@@ -87,3 +88,9 @@ def test_mypy_follows_a_users_first_line(tmp_path):
     command = [sys.executable, "-m", "mypy", program]
     checked = subprocess.run(command, capture_output=True, text=True, cwd=ROOT, check=False)
     assert 'Revealed type is "xarray.core.dataset.Dataset"' in checked.stdout
+
+
+def test_plot_is_typed_with_the_keywords_of_save_figure():
+    parameters = inspect.signature(sstcore.save_figure).parameters.values()
+    keywords = {option.name for option in parameters if option.kind is option.KEYWORD_ONLY}
+    assert set(FigureOptions.__annotations__) == keywords
