@@ -144,7 +144,9 @@ def same_recipe(first: Recipe, second: Recipe) -> bool:
 def _loaders(recipe: Recipe) -> list[int]:
     """Identify the files' own loaders. Those that mend a clock are made anew for each fleet."""
     loaders = [id(load.load if isinstance(load, Mended) else load) for load in recipe.parts]
-    return loaders + [-1 for load in recipe.parts if isinstance(load, Mended)]
+    # No object has this id, so a mended part differs from the same part unmended.
+    mended_marks = [-1 for load in recipe.parts if isinstance(load, Mended)]
+    return loaders + mended_marks
 
 
 def sources_of(fleet: Fleet) -> list[Source]:

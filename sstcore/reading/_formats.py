@@ -56,6 +56,12 @@ _FIRST_FEW = 3
 # A GDP directory file, and a web page, are recognised within so many lines.
 _DIRECTORY_LINES = 20
 _WEB_PAGE_LINES = 3
+# The bytes that each format begins with.
+_NETCDF = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
+_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+_MATLAB = b"MATLAB"
+_PARQUET = b"PAR1"
+_ZIP = b"PK\x03\x04"
 
 
 def open_file(
@@ -175,18 +181,18 @@ def _recognise(
     folder: Path | None,
     zipped: bool,
 ) -> Source:
-    """Choose a reader by the file's first bytes or lines, and run it."""
+    """Choose a reader by the file's first bytes, and run it."""
     if path.is_dir():
         return read_trajectories([ZarrStore(path)], options, report)
     with path.open("rb") as file:
         start = file.read(8)
-    if start.startswith((b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")):
+    if start.startswith(_NETCDF):
         return read_trajectories(NetcdfStore.all_in(path), options, report)
-    if start.startswith(b"\xd0\xcf\x11\xe0"):
+    if start.startswith(_OLD_EXCEL):
         raise InputError("It is an old .xls or a locked workbook. Save it as .xlsx or CSV.")
     if source := new_index(path, options, folder).reopen(report):
         return source
-    if start.startswith(b"MATLAB"):
+    if start.startswith(_MATLAB):
         return read_matlab(path, options, report, folder)
     if start and path.suffix.lower() in (".nc", ".nc4", ".mat"):
         expected = "MATLAB" if "m" in path.suffix else "NetCDF"
@@ -195,9 +201,9 @@ def _recognise(
             f"it starts with {start.decode('ascii', 'replace')!r}. If it is a text table, name it "
             ".csv; if it is an error page, download it again."
         )
-    if start.startswith(b"PAR1"):
+    if start.startswith(_PARQUET):
         return read_parquet(path, options, report, folder)
-    if start.startswith(b"PK\x03\x04"):
+    if start.startswith(_ZIP):
         if is_workbook(path):
             return read_workbook(path, options, report, folder)
         if zipped:
@@ -205,6 +211,13 @@ def _recognise(
         home = unpacked(path, folder).resolve()
         members = [open_file(file, options, quiet, folder, archive=path) for file in files_at(home)]
         return as_one_source(members, home, report)
+    return _recognise_text(path, options, report, progress, folder)
+
+
+def _recognise_text(
+    path: Path, options: ReadOptions, report: FileReport, progress: Progress, folder: Path | None
+) -> Source:
+    """Choose a reader by a text file's first lines, and run it."""
     if is_json(path, options):
         return read_json(path, options, report, folder)
     with open_lines(path, options.encoding, report, quiet) as lines:

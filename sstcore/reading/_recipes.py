@@ -23,7 +23,7 @@ from sstcore.reading.records import (
     apply_life,
     impossible_moves,
     is_placeholder,
-    merged,
+    merge_spans,
     sign_of_mixing,
     within,
 )
@@ -40,7 +40,8 @@ class _Held(NamedTuple):
 class Recipe:
     """How to load one drifter. It is small, and can be sent to another process.
 
-    If its id in the files, `given`, is used again, this deployment runs from `start` up to `end`.
+    `given` is its id in the files. If that is used again, this deployment runs from `start` up to
+    `end`.
     """
 
     id: str
@@ -88,7 +89,7 @@ class Recipes:
             return held
         if any(source.report.options.any_dates for source, _ in held):
             return held
-        spans = merged(span for _, part in held for span in part.spans)
+        spans = merge_spans(span for _, part in held for span in part.spans)
         until = None
         with suppress(InputError):
             load_whole = Recipe(name, name, tuple(part.load for _, part in held))
@@ -106,7 +107,7 @@ class Recipes:
                     "as they are.",
                 )
                 load = Mended(part.load, until)
-                part = replace(part, load=load, spans=merged(mend_spans(part.spans, until)))
+                part = replace(part, load=load, spans=merge_spans(mend_spans(part.spans, until)))
             mended.append(_Held(source, part))
         return mended
 
@@ -114,7 +115,7 @@ class Recipes:
         self, name: str, given: str, held: list[_Held]
     ) -> Iterator[tuple[str, list[_Held]]]:
         """Split and label the files that share an id but cannot be of one buoy."""
-        groups = _apart(held, is_placeholder(given)) if len(held) > 1 else [held]
+        groups = _group_into_series(held, is_placeholder(given)) if len(held) > 1 else [held]
         yield name, groups[0]
         for number, group in enumerate(groups[1:], 2):
             path = group[0].source.report.path
@@ -153,7 +154,7 @@ def _moment(clock: int) -> np.datetime64:
 
 def _later_starts(parts: list[Part], lives: list[Life]) -> list[np.datetime64]:
     """Find when each later deployment begins: by the directory, or after a year's silence."""
-    spans = merged(span for part in parts for span in part.spans)
+    spans = merge_spans(span for part in parts for span in part.spans)
     spans = tuple(span for span in spans if span.reports >= FEWEST_REPORTS)
     listed = sorted({life.deployed for life in lives if life.deployed is not None})
     starts = [_moment(span.first) for span in spans[1:]]
@@ -162,14 +163,12 @@ def _later_starts(parts: list[Part], lives: list[Life]) -> list[np.datetime64]:
         starts += [time for time in listed[1:] if _moment(span.first) < time <= _moment(span.last)]
     deaths = [life.died for life in lives if life.died is not None]
     # The same goes for reports from the deck, which lead up to a listed deployment.
-    early = [
-        later
-        for start, later in pairwise(sorted(starts))
-        if start not in listed
-        and later in listed
-        and not any(start < end < later for end in deaths)
-    ]
-    return sorted(start for start in starts if start not in early)
+    continuations = []
+    for start, following in pairwise(sorted(starts)):
+        died_between = any(start < death < following for death in deaths)
+        if start not in listed and following in listed and not died_between:
+            continuations.append(following)
+    return sorted(start for start in starts if start not in continuations)
 
 
 def _reaches(part: Part, recipe: Recipe) -> bool:
@@ -192,14 +191,14 @@ def _life_of(recipe: Recipe, lives: list[Life]) -> Life | None:
     return next(reversed(fitting), None)
 
 
-def _apart(held: list[_Held], unsure: bool) -> list[list[_Held]]:
-    """Group the parts that can be one series. With a sure id, only overlaps are tested."""
+def _group_into_series(held: list[_Held], id_is_placeholder: bool) -> list[list[_Held]]:
+    """Group the parts that can be one series. Under a real id, only overlaps are tested."""
     groups: list[list[_Held]] = []
     loaded: dict[int, Drifter] = {}
 
     def clash(one: Part, other: Part) -> bool:
         overlap = any(a.first < b.last and b.first < a.last for a in one.spans for b in other.spans)
-        if not (overlap or (unsure and one.spans and other.spans)):
+        if not (overlap or (id_is_placeholder and one.spans and other.spans)):
             return False
         with suppress(InputError):
             for part in (one, other):

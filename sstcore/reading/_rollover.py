@@ -49,19 +49,19 @@ def rolled_over_until(spans: tuple[Span, ...], load: Loader) -> np.datetime64 | 
 
 def _goes_on(drifter: Drifter, until: np.datetime64) -> bool:
     """Say whether the record, once mended, is one track."""
-    order = np.argsort(_mended(drifter.time, until), kind="stable")
-    time = _mended(drifter.time, until)[order]
+    mended = _mended(drifter.time, until)
+    order = np.argsort(mended, kind="stable")
+    time = mended[order]
     early = (drifter.time <= until)[order]
+    # A seam lies between a mended reading and one that was right.
     seams = np.diff(early)
     if not seams.any() or time[-1] > np.datetime64("now") + _FURTHEST_AHEAD:
         return False
     steps = np.abs(np.diff(drifter.sst[order]))
-    crowded = (
-        (steps > _COPY_CELSIUS) & seams & (2 * np.diff(time) <= np.median(np.diff(drifter.time)))
-    )
-    if crowded.sum() > max(
-        _CLASHES_ALLOWED, _LARGEST_OVERLAP_SHARE * min(early.sum(), (~early).sum())
-    ):
+    crowded = 2 * np.diff(time) <= np.median(np.diff(drifter.time))
+    clashes = np.sum(seams & crowded & (steps > _COPY_CELSIUS))
+    shorter_side = min(early.sum(), (~early).sum())
+    if clashes > max(_CLASHES_ALLOWED, _LARGEST_OVERLAP_SHARE * shorter_side):
         return False
     north = drifter.latitude[order]
     east = drifter.longitude[order]

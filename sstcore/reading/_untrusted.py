@@ -96,10 +96,10 @@ def _matlab_size(path: Path) -> int:
         while len(tag := file.read(8)) == 8 and size <= LARGEST_UNPACKED:
             kind, length = struct.unpack(f"{order}II", tag)
             rest = file.read(min(length, LARGEST_UPLOAD))
+            if kind != _MATLAB_COMPRESSED:
+                continue
             stream = zlib.decompressobj()
-            while (
-                kind == _MATLAB_COMPRESSED and rest and not stream.eof and size <= LARGEST_UNPACKED
-            ):
+            while rest and not stream.eof and size <= LARGEST_UNPACKED:
                 size += len(stream.decompress(rest, _MATLAB_BLOCK_BYTES))
                 rest = stream.unconsumed_tail
     return size

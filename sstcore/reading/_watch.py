@@ -39,11 +39,8 @@ class WatchedFleet:
         before = self._last_look
         now = self._look()
         self._last_look = now
-        settled = [
-            path
-            for path in now | self._read
-            if before.get(path) == now.get(path) != self._read.get(path)
-        ]
+        changed = [path for path in now | self._read if now.get(path) != self._read.get(path)]
+        settled = [path for path in changed if now.get(path) == before.get(path)]
         if not settled:
             return
         sources = {source.report.path: source for source in sources_of(self.fleet)}

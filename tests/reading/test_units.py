@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose
 
 import sstcore
 from sstcore import InputError
-from sstcore.reading.netcdf import _variables
+from sstcore.reading.netcdf import _units, _variables
 from sstcore.reading.tables import _table
 
 HOURS = 600
@@ -115,6 +115,7 @@ def save_buoys(buoys, path):
 def test_a_file_that_starts_stuck_is_judged_by_the_rest(tmp_path, monkeypatch, name):
     monkeypatch.setattr(_table, "CHUNK_ROWS", 400)
     monkeypatch.setattr(_variables, "_SAMPLE_ROWS", 400)
+    monkeypatch.setattr(_units, "_SAMPLE_ROWS", 400)
     live = sea(np.random.default_rng(0)).round(2)
     for unit in "CK":
         buoys = [np.full(HOURS, 39.5), np.full(HOURS, 23.0), FROM_CELSIUS[unit](live)]

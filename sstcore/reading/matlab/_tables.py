@@ -1,9 +1,8 @@
 """Find the drifters among a MATLAB file's variables, and read each as a table."""
 
-from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import Any
+from statistics import mode
 
 import numpy as np
 import pandas as pd
@@ -52,13 +51,16 @@ def _frames(value: object, place: str) -> Iterator[tuple[str, pd.DataFrame]]:
     cells = [field for field in value.values() if _is_cells(field)]
     if cells:
         # A cell for each drifter, with a plain vector for what each has only one of.
-        count = Counter(map(len, cells)).most_common(1)[0][0]
+        count = mode(map(len, cells))
         per_drifter = {name: field for name, field in value.items() if _length(field) == count}
-        yield from _frames(
-            [{name: field[i] for name, field in per_drifter.items()} for i in range(count)], place
-        )
-    elif len((frame := _frame(value)).columns) > 1:
-        yield place, frame
+        drifters = [
+            {name: field[number] for name, field in per_drifter.items()} for number in range(count)
+        ]
+        yield from _frames(drifters, place)
+    else:
+        frame = _frame(value)
+        if len(frame.columns) > 1:
+            yield place, frame
     for name, field in value.items():
         yield from _frames(field, f"{place}.{name}".lstrip("."))
 
@@ -79,31 +81,44 @@ def _length(value: object) -> int:
     return 0
 
 
-def _frame(fields: dict[str, Any]) -> pd.DataFrame:
+def _frame(fields: dict[str, object]) -> pd.DataFrame:
     """Make a table of the fields that are as long as the temperature, or as most others."""
-    lengths = Counter(length for field in fields.values() if (length := _length(field)) > 1)
+    lengths = {name: _length(field) for name, field in fields.items() if _length(field) > 1}
     if not lengths:
         return pd.DataFrame()
-    names = [Name.parse(name) for name in fields]
-    temperatures = [_length(list(fields.values())[at]) for at in best_matches("sst", names)]
-    count = next((size for size in temperatures if size > 1), lengths.most_common(1)[0][0])
-    frame = pd.DataFrame({name: field for name, field in fields.items() if _length(field) == count})
+    temperatures = [name for name in _best_names("sst", fields) if name in lengths]
+    count = lengths[temperatures[0]] if temperatures else mode(lengths.values())
+    frame = pd.DataFrame({name: fields[name] for name in lengths if lengths[name] == count})
+    # One id, or one position, stands for every row.
     for role in ("id", "latitude", "longitude"):
-        for at in best_matches(role, names)[:1]:
-            single = fields[names[at].written]
-            if isinstance(single, str) or (
-                isinstance(single, np.ndarray | np.generic) and single.size == 1
-            ):
-                frame[names[at].written] = np.asarray(single).item()
-    if not best_matches("time", [Name.parse(name) for name in frame]):
-        dated = [
-            name
-            for key in _DATENUMS
-            for name in frame
-            if name.lower() == key and frame[name].median() > _LEAST_DATENUM
-        ]
-        frame = frame.rename(columns=dict.fromkeys(dated[:1], "time"))
+        names = _best_names(role, fields)
+        if names and _is_single(fields[names[0]]):
+            frame[names[0]] = np.asarray(fields[names[0]]).item()
+    if not _best_names("time", frame) and (datenum := _find_datenum(frame)):
+        frame = frame.rename(columns={datenum: "time"})
     return frame
+
+
+def _best_names(role: str, names: Iterable[str]) -> list[str]:
+    """List the names that fit a role best."""
+    parsed = [Name.parse(name) for name in names]
+    return [parsed[place].written for place in best_matches(role, parsed)]
+
+
+def _is_single(value: object) -> bool:
+    """Tell whether a value is one text or one number."""
+    if isinstance(value, np.ndarray | np.generic):
+        return value.size == 1
+    return isinstance(value, str)
+
+
+def _find_datenum(frame: pd.DataFrame) -> str | None:
+    """Find the column that has a customary name for a datenum, and numbers large enough."""
+    for customary in _DATENUMS:
+        for name in frame:
+            if name.lower() == customary and frame[name].median() > _LEAST_DATENUM:
+                return str(name)
+    return None
 
 
 def _holds_objects(value: object) -> bool:

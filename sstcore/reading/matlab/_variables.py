@@ -49,17 +49,9 @@ def _from_hdf5(file: h5py.File, item: h5py.Group | h5py.Dataset, depth: int = 0)
         return OPAQUE
     if isinstance(item, h5py.Group):
         fields = {name: _from_hdf5(file, field, depth + 1) for name, field in item.items()}
-        # In an array of structures, each field is a classless list with an item for each.
-        shared = [
-            field
-            for field in item.values()
-            if getattr(field, "dtype", None) == "O" and "MATLAB_class" not in field.attrs
-        ]
-        if fields and len(shared) == len(fields) and shared[0].size > 1:
-            return [
-                dict(zip(fields, row, strict=True)) for row in zip(*fields.values(), strict=True)
-            ]
-        return fields
+        if not _is_structure_array(item):
+            return fields
+        return [dict(zip(fields, row, strict=True)) for row in zip(*fields.values(), strict=True)]
     if item.attrs.get("MATLAB_empty"):
         return np.empty(0)
     values = item[()].T
@@ -70,3 +62,13 @@ def _from_hdf5(file: h5py.File, item: h5py.Group | h5py.Dataset, depth: int = 0)
         lines = ["".join(map(chr, line)) for line in np.atleast_2d(values)]
         return lines[0] if len(lines) == 1 else lines
     return values.squeeze()
+
+
+def _is_structure_array(group: h5py.Group) -> bool:
+    """Tell whether a group is several structures, whose fields are then lists with no class."""
+    fields = list(group.values())
+    are_lists = all(
+        getattr(field, "dtype", None) == "O" and "MATLAB_class" not in field.attrs
+        for field in fields
+    )
+    return bool(fields) and are_lists and fields[0].size > 1

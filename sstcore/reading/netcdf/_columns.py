@@ -1,11 +1,11 @@
 """Read rows of the variables that were found."""
 
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from sstcore.basics import Floats
+from sstcore.basics import Floats, Times
 from sstcore.files import numbers
 from sstcore.reading.netcdf._protocols import Dataset, RowIndex, Selection, Variable
 from sstcore.reading.records import (
@@ -13,6 +13,7 @@ from sstcore.reading.records import (
     READ_BACK,
     SENSORS,
     Cells,
+    Columns,
     decode_times,
     sensor_values,
     to_celsius,
@@ -47,7 +48,8 @@ class Clock:
     units: str
     calendar: str
 
-    def decode(self, values: Floats) -> np.ndarray:
+    def decode(self, values: Floats) -> Times:
+        """Turn the stored numbers into times."""
         return decode_times(values, self.units, self.calendar)
 
 
@@ -69,7 +71,17 @@ class Variables:
     fixes: "Variables | None" = None
     units: dict[str, str] = field(default_factory=dict)
 
-    def read(self, dataset: Dataset, rows: RowIndex) -> dict[str, Any]:
+    @property
+    def is_2d(self) -> bool:
+        """Whether the variables have one dimension for trajectories and one for their rows."""
+        return len(self.dimensions) == 2
+
+    def index(self, first: Selection) -> RowIndex:
+        """Select along the first dimension, of rows or trajectories, and take all of any other."""
+        others = dict.fromkeys(self.dimensions[1:], slice(None))
+        return {self.dimensions[0]: first, **others}
+
+    def read(self, dataset: Dataset, rows: RowIndex) -> Columns:
         """Read each role's values, in UTC and °C, at `rows`, which indexes dimensions by name."""
         columns = self.raw(dataset, rows)
         columns["time"] = self.clock.decode(columns["time"])
@@ -85,9 +97,9 @@ class Variables:
             columns[role] = sensor_values(columns[role], role)
         return columns
 
-    def raw(self, dataset: Dataset, rows: RowIndex) -> dict[str, Any]:
+    def raw(self, dataset: Dataset, rows: RowIndex) -> Columns:
         """Read one value per row for each role, in the file's own units, with any faults."""
-        columns: dict[str, Any] = {
+        columns: Columns = {
             role: self.values(dataset[name], rows) for role, name in self.names.items()
         }
         count = len(columns["time"])
@@ -102,9 +114,10 @@ class Variables:
         if self.flags:
             columns["faults"] = np.zeros(count, np.int8)
         for flag in self.flags:
-            bad: Any = flag.scheme.marks(self.cells(dataset, flag.name, rows))
+            bad = flag.scheme.marks(self.cells(dataset, flag.name, rows))
             if bad.ndim == 2:
-                bad = bad.all(axis=1) if level is None else bad[np.arange(count), level]
+                # The flag that counts is that of the level which was taken.
+                bad = np.all(bad, axis=1) if level is None else bad[np.arange(count), level]
             columns["faults"][np.broadcast_to(bad, count)] |= FAULTS[flag.subject]
         return {role: np.broadcast_to(values, count) for role, values in columns.items()}
 
@@ -142,6 +155,11 @@ def is_text(dataset: Dataset, variable: Variable) -> bool:
         return False
     numeric = (other for other in dataset.variables.values() if other.dtype != "S1")
     return not any(variable.dimensions[-1] in other.dimensions for other in numeric)
+
+
+def value_dimensions(dataset: Dataset, variable: Variable) -> tuple[str, ...]:
+    """Give a variable's dimensions, without one that only runs along letters."""
+    return variable.dimensions[:-1] if is_text(dataset, variable) else variable.dimensions
 
 
 def as_cells(variable: Variable, raw: np.ndarray, text: bool) -> Cells:

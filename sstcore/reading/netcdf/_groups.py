@@ -2,11 +2,11 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sized
-from typing import Any
 
 import netCDF4
 import numpy as np
 
+from sstcore.reading.netcdf._protocols import Index
 from sstcore.reading.records import Name, best_matches
 
 
@@ -36,11 +36,19 @@ class _Renamed:
     def __init__(self, variable: netCDF4.Variable, name: str) -> None:
         self._variable = variable
         self.name = name
+        self.dimensions = variable.dimensions
+        self.dtype: np.dtype = variable.dtype
+        self.shape = variable.shape
+        self.ndim = variable.ndim
+        self.size = variable.size
 
-    def __getattr__(self, name: str) -> Any:
+    def ncattrs(self) -> list[str]:
+        return self._variable.ncattrs()
+
+    def __getattr__(self, name: str) -> object:
         return getattr(self._variable, name)
 
-    def __getitem__(self, index: Any) -> np.ndarray:
+    def __getitem__(self, index: Index) -> np.ndarray:
         return self._variable[index]
 
 
@@ -64,10 +72,10 @@ class FlatGroup:
                 self.variables.setdefault(name, _Renamed(variable, name))
                 self.dimensions |= {dimension.name: dimension for dimension in variable.get_dims()}
 
-    def __getitem__(self, name: str) -> Any:
+    def __getitem__(self, name: str) -> _Renamed:
         return self.variables[name]
 
-    def __getattr__(self, name: str) -> Any:
+    def __getattr__(self, name: str) -> object:
         for group in self._lineage:
             if name in group.ncattrs():
                 return group.getncattr(name)

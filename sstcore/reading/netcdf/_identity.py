@@ -1,14 +1,19 @@
 """Each trajectory's id, and when it lost its drogue."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
 from sstcore.basics import TIME
 from sstcore.files import attribute, numbers, texts
 from sstcore.reading.netcdf._protocols import Dataset, Variable
-from sstcore.reading.records import NO_COLUMN, decode_times, drogue_status, is_placeholder
+from sstcore.reading.records import (
+    NO_COLUMN,
+    UNKNOWN_DROGUE,
+    Drogue,
+    decode_times,
+    drogue_status,
+    is_placeholder,
+)
 from sstcore.reading.roles import Roles, choose_id
 
 _ID_ATTRIBUTES = (
@@ -26,16 +31,15 @@ def id_variable(dataset: Dataset, dimension: str | None, roles: Roles) -> str | 
     """Choose the variable that has one id for each step of `dimension`, or one in all."""
 
     def fits(variable: Variable) -> bool:
-        text = int(variable.dtype == "S1" and variable.ndim > 0)
-        shape = variable.shape[: variable.ndim - text]
+        # The last dimension of a variable of characters runs along its letters.
+        shape = variable.shape[:-1] if variable.dtype == "S1" else variable.shape
         if dimension:
             return variable.dimensions[: len(shape)] == (dimension,)
         return bool(np.prod(shape) == 1)
 
-    column = choose_id(
-        roles, [column for column in roles.columns if fits(dataset[column.name.written])]
-    )
-    return column.name.written if column else None
+    candidates = [column for column in roles.columns if fits(dataset[column.name.written])]
+    chosen = choose_id(roles, candidates)
+    return chosen.name.written if chosen else None
 
 
 def ids_of(dataset: Dataset, dimension: str | None, count: int, roles: Roles) -> list[str]:
@@ -57,11 +61,11 @@ def ids_of(dataset: Dataset, dimension: str | None, count: int, roles: Roles) ->
     return []
 
 
-def drogue_statuses(dataset: Dataset, count: int, roles: Roles) -> list[dict[str, Any]]:
-    """Give for each trajectory the `Drifter`'s fields on its drogue."""
+def drogue_statuses(dataset: Dataset, count: int, roles: Roles) -> list[Drogue]:
+    """Read what the dataset says of each trajectory's drogue."""
     for column in roles.free():
         variable = dataset[column.name.written]
-        if column.name.rank("drogue_loss") is None:
+        if not column.name.fits("drogue_loss"):
             continue
         if variable.size == count and " since " in column.attribute("units"):
             losses = decode_times(
@@ -78,6 +82,7 @@ def drogue_statuses(dataset: Dataset, count: int, roles: Roles) -> list[dict[str
             continue
         roles.give([column], "other sensor", "drogue loss, by its name")
         return [
-            drogue_status(loss) if sure else {} for loss, sure in zip(losses, known, strict=True)
+            drogue_status(loss) if is_known else UNKNOWN_DROGUE
+            for loss, is_known in zip(losses, known, strict=True)
         ]
-    return [{}] * count
+    return [UNKNOWN_DROGUE] * count

@@ -1,12 +1,15 @@
 """What the reader needs of a dataset and its variables, whichever store they come from."""
 
 from collections.abc import Mapping, Sized
+from types import EllipsisType
 from typing import Protocol
 
 import numpy as np
 
 # What to take along one dimension.
 Selection = slice | int | np.ndarray
+# What may stand in the brackets after a variable.
+Index = Selection | tuple[Selection, ...] | EllipsisType
 # A selection for each dimension, by its name.
 RowIndex = Mapping[str, Selection]
 
@@ -14,16 +17,27 @@ RowIndex = Mapping[str, Selection]
 class Variable(Protocol):
     """The part of `netCDF4.Variable` that every store offers."""
 
-    name: str
-    dimensions: tuple[str, ...]
-    dtype: np.dtype
-    shape: tuple[int, ...]
-    ndim: int
-    size: int
+    @property
+    def name(self) -> str: ...
+
+    @property
+    def dimensions(self) -> tuple[str, ...]: ...
+
+    @property
+    def dtype(self) -> np.dtype: ...
+
+    @property
+    def shape(self) -> tuple[int, ...]: ...
+
+    @property
+    def ndim(self) -> int: ...
+
+    @property
+    def size(self) -> int: ...
 
     def ncattrs(self) -> list[str]: ...
 
-    def __getitem__(self, index: object) -> np.ndarray: ...
+    def __getitem__(self, index: Index, /) -> np.ndarray: ...
 
 
 class Dataset(Protocol):
@@ -35,4 +49,4 @@ class Dataset(Protocol):
     @property
     def dimensions(self) -> Mapping[str, Sized]: ...
 
-    def __getitem__(self, name: str) -> Variable: ...
+    def __getitem__(self, name: str, /) -> Variable: ...

@@ -3,12 +3,11 @@
 Each opens as what netCDF4 would give, so that one reader serves them all.
 """
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -16,6 +15,7 @@ import xarray as xr
 from sstcore.basics import InputError, as_times
 from sstcore.files import check_complete, open_netcdf
 from sstcore.reading.netcdf._groups import FlatGroup, series_groups
+from sstcore.reading.netcdf._protocols import Dataset, Index
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ class NetcdfStore:
             return [cls(path, stamp, group) for group in series_groups(dataset)]
 
     @contextmanager
-    def open(self) -> Iterator[Any]:
+    def open(self) -> Iterator[Dataset]:
         _check_unchanged(self.path, self.stamp)
         with open_netcdf(self.path) as dataset:
             yield FlatGroup(dataset, self.group) if dataset.groups else dataset
@@ -52,7 +52,7 @@ class ZarrStore:
         self.path = path
         self.stamp = _stamp(path)
 
-    def open(self) -> AbstractContextManager[Any]:
+    def open(self) -> AbstractContextManager[Dataset]:
         _check_unchanged(self.path, self.stamp)
         return nullcontext(_open_zarr(self.path, self.stamp))
 
@@ -68,7 +68,7 @@ class DatasetStore:
     def __init__(self, dataset: xr.Dataset) -> None:
         self._dataset = dataset
 
-    def open(self) -> AbstractContextManager[Any]:
+    def open(self) -> AbstractContextManager[Dataset]:
         return nullcontext(_Dataset(self._dataset))
 
 
@@ -96,23 +96,25 @@ def _open_zarr(path: Path, stamp: tuple[int, int]) -> "_Dataset":
         raise InputError(
             "It is Zarr, which needs an extra. In drifter-sst's folder, run: pip install '.[zarr]'"
         )
-    options: dict[str, Any] = {"decode_cf": False, "chunks": None, "cache": False}
-    return _Dataset(xr.open_dataset(path, engine="zarr", consolidated=False, **options))
+    dataset = xr.open_dataset(
+        path, engine="zarr", consolidated=False, decode_cf=False, chunks=None, cache=False
+    )
+    return _Dataset(dataset)
 
 
 class _Attributes:
     """Attributes that are read as netCDF4's are."""
 
-    _attributes: dict[Any, Any]
+    _attributes: dict[Hashable, object]
 
-    def __getattr__(self, name: str) -> Any:
+    def __getattr__(self, name: str) -> object:
         try:
             return self.__dict__["_attributes"][name]
         except KeyError:
             raise AttributeError(name) from None
 
     def ncattrs(self) -> list[str]:
-        return list(self._attributes)
+        return list(map(str, self._attributes))
 
 
 class _Variable(_Attributes):
@@ -125,7 +127,7 @@ class _Variable(_Attributes):
         self._variable = variable
         self._attributes = dict(variable.attrs)
         self.name = name
-        self.dimensions = variable.dims
+        self.dimensions = tuple(map(str, variable.dims))
         self.dtype = variable.dtype
         self.shape = variable.shape
         self.ndim = variable.ndim
@@ -143,7 +145,7 @@ class _Variable(_Attributes):
         if "coordinates" in variable.encoding:
             self._attributes["coordinates"] = variable.encoding["coordinates"]
 
-    def __getitem__(self, index: Any) -> np.ndarray:
+    def __getitem__(self, index: Index) -> np.ndarray:
         values = np.asarray(self._variable[index].values)
         if not self._dated:
             return values.astype(self.dtype, copy=False)
@@ -160,7 +162,7 @@ class _Dataset(_Attributes):
             str(name): _Variable(str(name), variable)
             for name, variable in dataset.variables.items()
         }
-        self.dimensions = {name: range(size) for name, size in dataset.sizes.items()}
+        self.dimensions = {str(name): range(size) for name, size in dataset.sizes.items()}
 
     def __getitem__(self, name: str) -> _Variable:
         return self.variables[name]

@@ -1,25 +1,23 @@
 """Which variables of a dataset could fill each role, by their dimensions."""
 
 import re
-from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache, partial
 
 import numpy as np
 
-from sstcore.basics import Floats, InputError
-from sstcore.files import attribute
-from sstcore.reading.netcdf._columns import Clock, FlagVariable, Variables, as_cells, is_text
-from sstcore.reading.netcdf._protocols import Dataset, Variable
-from sstcore.reading.records import (
-    Cells,
-    FileReport,
-    Name,
-    ReadOptions,
-    Sample,
-    choose_unit,
-    without_fills,
+from sstcore.basics import InputError
+from sstcore.reading.netcdf._columns import (
+    Clock,
+    FlagVariable,
+    Variables,
+    as_cells,
+    is_text,
+    value_dimensions,
 )
+from sstcore.reading.netcdf._protocols import Dataset, Variable
+from sstcore.reading.netcdf._units import with_unit
+from sstcore.reading.records import Cells, FileReport, Name, ReadOptions
 from sstcore.reading.roles import (
     Column,
     Flag,
@@ -35,10 +33,6 @@ from sstcore.reading.roles import (
 
 # A variable is judged by a sample of this many rows.
 _SAMPLE_ROWS = 50_000
-# Temperatures to sample are sought at this many evenly spaced places.
-_SAMPLE_PLACES = 12
-# A valid range that keeps less than this share of the temperatures is ignored.
-_LEAST_VALID_SHARE = 0.5
 _ATTRIBUTES = (
     "units",
     "calendar",
@@ -93,12 +87,13 @@ def is_clock(column: Column) -> bool:
 
 
 def clock_of(column: Column, units: str | None = None) -> Clock:
+    """Describe a variable of times. The user's `units` come before its own."""
     calendar = column.attribute("calendar") or "standard"
     return Clock(column.name.written, units or column.attribute("units"), calendar)
 
 
 class VariableFinder:
-    """Finds the `variables` to read, and the `flags` among them."""
+    """Finds the variables to read. Afterwards `flags` lists the quality flags, heeded or not."""
 
     def __init__(self, dataset: Dataset, roles: Roles) -> None:
         self._dataset = dataset
@@ -110,18 +105,19 @@ class VariableFinder:
             for column in roles.columns
             if getattr(self._stored[column].dtype, "kind", "") in tuple("fiu")
         ]
+        self.flags: list[Flag] = []
+
+    def find(self) -> Variables:
+        """Give each variable its role, and say how to read those that are used.
+
+        The temperature comes first, as the others are sought along its dimensions.
+        """
+        roles = self._roles
         self._refuse_grid()
-        roles.report.columns = [column.name.written for column in roles.columns]
-        named = choose_product(roles)
-        measured = [
-            column for column in self._numeric if self._dimensions(column) and not is_clock(column)
-        ]
-        sst = named.get("sst") or require(roles, "sst", measured)
-        along = [
-            column
-            for column in self._numeric
-            if set() < set(self._dimensions(column)) <= set(self._dimensions(sst))
-        ]
+        self._report.columns = [column.name.written for column in roles.columns]
+        product = choose_product(roles)
+        sst = product.get("sst") or self._temperature()
+        along = self._along(sst)
         time = self._time(sst, along)
         clock = clock_of(time, roles.options.time_units)
         position = self._position(time, along)
@@ -129,45 +125,63 @@ class VariableFinder:
         self._report.assume(f"Temperature: {sst}.")
         self._report.assume(f"Position: {listed(position.values()) or 'none found'}.")
         fix_time = self._positions_clock(position["latitude"], time) if position else None
-        dimensions, levels = self._rows_and_levels(sst, time, along)
-        per_row = [
-            column
-            for column in along
-            if set(self._dimensions(time)) <= set(self._dimensions(column))
-        ]
+
+        dimensions, has_levels = self._rows_and_levels(sst, time, along)
+        per_row = [column for column in along if self._spans(column, time)]
         sensors = choose_sensors(roles, per_row)
-        named |= {"time": time, "sst": sst} | sensors
-        row_depths = [
-            column for column in per_row if self._stored[column].size == self._stored[time].size
-        ]
-        if not levels and (depth := choose_depth(roles, row_depths)):
-            named["depth"] = depth
+        used = product | {"time": time, "sst": sst} | sensors
+        if not has_levels and (depth := self._row_depths(per_row, time)):
+            used["depth"] = depth
         # A fitted product's flags grade its estimates, and stay with them.
-        self.flags: list[Flag] = (
-            []
-            if roles.of("fitted")
-            else choose_flags(roles, self._lined_up([sst, time, *position.values()]))
-        )
+        if not roles.of("fitted"):
+            self.flags = choose_flags(roles, self._lined_up([sst, time, *position.values()]))
+
         variables = Variables(
-            {role: column.name.written for role, column in named.items()},
+            {role: column.name.written for role, column in used.items()},
             dimensions,
             clock,
-            depth=self._level_depths(along) if levels else None,
-            flags=tuple(
-                FlagVariable(column.name.written, subject, scheme)
-                for column, subject, scheme in self.flags
-                if scheme and not roles.options.keep_flagged
-            ),
+            depth=self._level_depths(along) if has_levels else None,
+            flags=self._heeded_flags(),
             units={sensor: column.attribute("units") for sensor, column in sensors.items()},
         )
-        self.variables = _with_unit(
-            dataset, self._with_position(variables, position, fix_time), roles
-        )
+        variables = self._with_position(variables, position, fix_time)
+        return with_unit(self._dataset, variables, roles)
 
     def _dimensions(self, column: Column) -> tuple[str, ...]:
         return tuple(self._stored[column].dimensions)
 
+    def _spans(self, column: Column, other: Column) -> bool:
+        """Tell whether a variable has every dimension that the other has."""
+        return set(self._dimensions(other)) <= set(self._dimensions(column))
+
+    def _temperature(self) -> Column:
+        """Choose the temperature among the arrays of numbers that are not times."""
+        arrays = [column for column in self._numeric if self._dimensions(column)]
+        return require(self._roles, "sst", [column for column in arrays if not is_clock(column)])
+
+    def _along(self, sst: Column) -> list[Column]:
+        """List the arrays of numbers whose dimensions are all among the temperature's."""
+        arrays = [column for column in self._numeric if self._dimensions(column)]
+        return [column for column in arrays if self._spans(sst, column)]
+
+    def _row_depths(self, per_row: list[Column], time: Column) -> Column | None:
+        """Choose the variable with each row's depth, if any."""
+        row_count = self._stored[time].size
+        candidates = [column for column in per_row if self._stored[column].size == row_count]
+        return choose_depth(self._roles, candidates)
+
+    def _heeded_flags(self) -> tuple[FlagVariable, ...]:
+        """List the flags that are understood, unless the user keeps what is flagged."""
+        if self._roles.options.keep_flagged:
+            return ()
+        return tuple(
+            FlagVariable(flag.column.name.written, flag.subject, flag.scheme)
+            for flag in self.flags
+            if flag.scheme
+        )
+
     def _refuse_grid(self) -> None:
+        """Refuse a dataset in which latitude and longitude are the axes of some variable."""
         axes = {
             column.name.written
             for column in self._numeric
@@ -199,46 +213,46 @@ class VariableFinder:
 
     def _position(self, time: Column, along: list[Column]) -> dict[str, Column]:
         """Choose latitude and longitude: on the rows if possible, else on their own clock."""
+        coordinates = ("latitude", "longitude")
+        wanted = [self._roles.wanted(f"{role}_column").value for role in coordinates]
+        chosen = {self._roles.named(name) for name in wanted if name not in ("", "none")}
+        for candidates in self._position_candidates(time, along):
+            if not chosen <= set(candidates):
+                continue
+            position = {}
+            for role in coordinates:
+                if column := choose(self._roles, role, candidates):
+                    position[role] = column
+            if len(position) == len(coordinates):
+                return position
+            self._roles.give(position.values(), "unused", "half of a position")
+        if chosen and "none" not in wanted:
+            raise InputError(f"No position can be made of {listed(chosen)}, by the dimensions.")
+        return {}
+
+    def _position_candidates(self, time: Column, along: list[Column]) -> list[list[Column]]:
+        """Group the variables that could be coordinates by their shape, the likeliest first."""
         stored = self._stored
-        rows = self._stored[time]
-        clocks = {self._dimensions(column) for column in self._numeric if is_clock(column)}
-        placed = [
+        rows = stored[time]
+        clock_dimensions = {self._dimensions(clock) for clock in filter(is_clock, self._numeric)}
+        on_rows_or_single = [
             column
             for column in self._numeric
             if stored[column].size in (1, rows.size)
             or (stored[column].ndim == 2 and column in along)
         ]
-        timed = [
+        on_rows = [column for column in on_rows_or_single if stored[column].size > 1]
+        on_own_clock = [
             column
             for column in self._numeric
-            if self._dimensions(column) in clocks and column not in along
+            if self._dimensions(column) in clock_dimensions and column not in along
         ]
         per_drifter = [
             column
             for column in along
             if rows.ndim == 2 and self._dimensions(column) == rows.dimensions[:1]
         ]
-        coordinates = ("latitude", "longitude")
-        wanted = [self._roles.wanted(f"{role}_column")[0] for role in coordinates]
-        chosen = {self._roles.named(name) for name in wanted if name not in ("", "none")}
-        for candidates in (
-            [column for column in placed if stored[column].size > 1],
-            timed,
-            placed,
-            per_drifter,
-        ):
-            if chosen <= set(candidates):
-                position = {
-                    role: column
-                    for role in coordinates
-                    if (column := choose(self._roles, role, candidates))
-                }
-                if len(position) == len(coordinates):
-                    return position
-                self._roles.give(position.values(), "unused", "half of a position")
-        if chosen and "none" not in wanted:
-            raise InputError(f"No position can be made of {listed(chosen)}, by the dimensions.")
-        return {}
+        return [on_rows, on_own_clock, on_rows_or_single, per_drifter]
 
     def _positions_clock(self, latitude: Column, time: Column) -> Column | None:
         """Find the variable with the positions' times, if that is not the temperature's."""
@@ -252,9 +266,7 @@ class VariableFinder:
             return None
         apart = dimensions != self._dimensions(time)
         named = [clock for clock in clocks if re.search("gps|pos|fix|loc(?!al)", clock.name.words)]
-        plain = [
-            clock for clock in clocks if clock is not time and clock.name.rank("time") is not None
-        ]
+        plain = [clock for clock in clocks if clock is not time and clock.name.fits("time")]
         likely = _stated_by(latitude, clocks) + named
         if apart or time.says("temp|sst"):
             likely += plain
@@ -273,19 +285,9 @@ class VariableFinder:
         stored = self._stored[sst]
         if len(dimensions) == 1:
             # All the trajectories may share one time axis.
-            labelled = {
-                name
-                for column in self._roles.columns
-                if column.attribute("cf_role")
-                or column.name.rank("id") is not None
-                or column.says("names?")
-                for name in self._dimensions(column)[:1]
-            }
             others = [name for name in stored.dimensions if name not in dimensions]
-            shared = [
-                name for name in others if name in labelled or name.lower().startswith("traj")
-            ]
-            dimensions = (*shared[:1], *dimensions)
+            of_trajectories = list(filter(self._is_trajectory_dimension, others))
+            dimensions = (*of_trajectories[:1], *dimensions)
         sizes = zip(stored.dimensions, stored.shape, strict=True)
         levels = [name for name, size in sizes if name not in dimensions and size > 1]
         vertical = any(map(_is_vertical, along)) or re.search("dep|lev|z", "".join(levels).lower())
@@ -296,6 +298,14 @@ class VariableFinder:
         if levels:
             self._report.assume("Of several depths, the shallowest with data is used.")
         return dimensions, bool(levels)
+
+    def _is_trajectory_dimension(self, dimension: str) -> bool:
+        """Tell whether a dimension counts trajectories, by its name or by ids along it."""
+        return dimension.lower().startswith("traj") or any(
+            column.attribute("cf_role") or column.name.fits("id") or column.says("names?")
+            for column in self._roles.columns
+            if self._dimensions(column)[:1] == (dimension,)
+        )
 
     def _level_depths(self, along: list[Column]) -> str | None:
         """Name the variable with the depths of the temperature's levels, if any."""
@@ -309,7 +319,7 @@ class VariableFinder:
         """List the variables with a value for each of an owner's values or rows."""
         lined_up = []
         for column, variable in self._stored.items():
-            count = variable.ndim - is_text(self._dataset, variable)
+            count = len(value_dimensions(self._dataset, variable))
             dimensions = set(variable.dimensions[:count])
             shape = variable.shape[:count]
             # Copernicus gives POSITION_QC an axis of its own.
@@ -332,12 +342,12 @@ class VariableFinder:
         dimensions = self._dimensions(clock)
         if dimensions == variables.dimensions[-len(dimensions) :]:
             return replace(variables, names=variables.names | names, fix_clock=clock_of(clock))
-        theirs = tuple(flag for flag in variables.flags if flag.subject == "position")
-        ours = tuple(flag for flag in variables.flags if flag.subject != "position")
+        on_position = tuple(flag for flag in variables.flags if flag.subject == "position")
+        on_readings = tuple(flag for flag in variables.flags if flag.subject != "position")
         fixes = Variables(
-            names | {"time": clock.name.written}, dimensions, clock_of(clock), flags=theirs
+            names | {"time": clock.name.written}, dimensions, clock_of(clock), flags=on_position
         )
-        return replace(variables, fixes=fixes, flags=ours)
+        return replace(variables, fixes=fixes, flags=on_readings)
 
 
 def _stated_by(column: Column, clocks: list[Column]) -> list[Column]:
@@ -349,57 +359,3 @@ def _stated_by(column: Column, clocks: list[Column]) -> list[Column]:
 
 def _is_vertical(column: Column) -> bool:
     return column.name.written.upper() in ("DEPH", "DEPTH", "Z", "PRES")
-
-
-def _with_unit(dataset: Dataset, variables: Variables, roles: Roles) -> Variables:
-    """Settle the temperature's unit, and whether to apply its valid range."""
-    sst = dataset[variables.names["sst"]]
-    report = roles.report
-    sample = _sample(dataset, variables)
-    variables.clock.decode(sample["time"])
-    unit = choose_unit(
-        Sample(sample["sst"], sample.get("latitude")),
-        _all_samples(dataset, variables),
-        attribute(sst, "units"),
-        roles.options.units,
-        report,
-    )
-    bounded = replace(variables, unit=unit, bounded=True)
-    if not {"valid_min", "valid_max", "valid_range"} & set(sst.ncattrs()):
-        return bounded
-    valid_count = np.isfinite(_sample(dataset, bounded)["sst"]).sum()
-    if valid_count >= _LEAST_VALID_SHARE * np.isfinite(sample["sst"]).sum():
-        report.assume("Temperatures outside the file's own valid range count as fill values.")
-        return bounded
-    report.assume("The temperature's valid range would exclude most values, so it is ignored.")
-    return replace(variables, unit=unit)
-
-
-def _sample(dataset: Dataset, variables: Variables) -> dict[str, Floats]:
-    """Read enough rows to judge the unit by, from the first place that has temperatures."""
-    first = variables.dimensions[0]
-    length = len(dataset.dimensions[first])
-    sample = {"sst": np.empty(0), "time": np.empty(0)}
-    starts = np.linspace(0, length - 1, _SAMPLE_PLACES if length > 0 else 0).astype(int)
-    for start in np.unique(starts).tolist():
-        sample = _rows_from(dataset, variables, start)
-        if np.isfinite(without_fills(sample["sst"])).any():
-            break
-    return sample
-
-
-def _all_samples(dataset: Dataset, variables: Variables) -> Iterator[Sample]:
-    """Read all the temperatures, a piece at a time."""
-    length = len(dataset.dimensions[variables.dimensions[0]])
-    stride = 1 if len(variables.dimensions) == 2 else _SAMPLE_ROWS
-    for start in range(0, length, stride):
-        columns = _rows_from(dataset, variables, start)
-        yield Sample(columns["sst"], columns.get("latitude"))
-
-
-def _rows_from(dataset: Dataset, variables: Variables, start: int) -> dict[str, Floats]:
-    """Read a sample's worth of rows from `start`, or the trajectory of that number."""
-    first = variables.dimensions[0]
-    if len(variables.dimensions) == 2:
-        return variables.raw(dataset, {first: start, variables.dimensions[1]: slice(None)})
-    return variables.raw(dataset, {first: slice(start, start + _SAMPLE_ROWS)})

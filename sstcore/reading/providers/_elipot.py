@@ -2,12 +2,13 @@
 
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
+from sstcore.basics import Floats
 from sstcore.reading.records import (
     DATENUM,
+    Columns,
     FileReport,
     Part,
     ReadOptions,
@@ -21,22 +22,26 @@ from sstcore.reading.records import (
 
 
 def read_elipot(
-    variables: dict[str, Any], path: Path, options: ReadOptions, report: FileReport
+    variables: dict[str, object], path: Path, options: ReadOptions, report: FileReport
 ) -> Source | None:
     """Read the authors' variables, or give None if the file does not have them."""
     if not {"timepresst", "presst"} <= set(variables):
         return None
     report.assume("Time: 'timepresst', MATLAB datenums in UTC. Temperature: 'presst', in °C.")
-    times, temperatures = (
-        cells if isinstance(cells := variables[name], list) else [cells]
-        for name in ("timepresst", "presst")
-    )
+    times = _vectors(variables["timepresst"])
+    temperatures = _vectors(variables["presst"])
     id, kind = id_from_name(path, report)
     parts = []
-    for number, pair in enumerate(zip(times, temperatures, strict=True), 1):
-        days, sst = (np.ravel(cell).astype(float) for cell in pair)
+    for number, (days, sst) in enumerate(zip(times, temperatures, strict=True), 1):
         name = id if len(times) == 1 else f"{id}-{number}"
-        columns: dict[str, Any] = {"time": decode_times(days, DATENUM), "sst": to_celsius(sst, "C")}
+        time = decode_times(days, DATENUM)
+        columns: Columns = {"time": time, "sst": to_celsius(sst, "C")}
         load = partial(make_drifter, name, path, columns, options)
-        parts.append(Part(name, load, kind, spans_of(columns["time"])))
+        parts.append(Part(name, load, kind, spans_of(time)))
     return Source(report, parts)
+
+
+def _vectors(variable: object) -> list[Floats]:
+    """Give a vector for each cell of a cell array. One with a single cell loads as that cell."""
+    cells = variable if isinstance(variable, list) else [variable]
+    return [np.array(cell, float).ravel() for cell in cells]

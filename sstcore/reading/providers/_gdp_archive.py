@@ -4,6 +4,7 @@ import re
 
 from sstcore.reading.records import Layout, Name, Row
 
+# The usual name for a column, by how its description begins.
 _PROSE_COLUMNS = {
     "platform identifier": "id",
     "observation year": "time (UTC)",
@@ -20,13 +21,18 @@ def layout_of(rows: list[Row], separator: str, file_name: str) -> Layout | None:
     described = [
         match[1] for line in lines if (match := re.match(r"(?i)col\s*\d+\s*=\s*(.*)", line))
     ]
-    ends = [i for i, line in enumerate(lines) if line.upper() == "DATA"]
-    if not described or not ends:
+    data_marks = [number for number, line in enumerate(lines) if line.upper() == "DATA"]
+    if not described or not data_marks:
         return None
-    names = []
-    for description in map(str.lower, described):
-        short = [name for start, name in _PROSE_COLUMNS.items() if description.startswith(start)]
-        unit = "degrees_west" if "+ve west" in description else ""
-        names.append(Name.parse(short[0], unit) if short else Name(description, "", ""))
-    raw = any(name.written == "last fix" for name in names)
-    return Layout("GDP archive table", names, ends[0] + 1, "" if raw else "6-hourly")
+    names = [_name(description.lower()) for description in described]
+    # Only raw reports give their position a time of its own.
+    is_raw = any(name.written == "last fix" for name in names)
+    return Layout("GDP archive table", names, data_marks[0] + 1, "" if is_raw else "6-hourly")
+
+
+def _name(description: str) -> Name:
+    """Name a column from its description. One that is not needed gets no words."""
+    for beginning, usual_name in _PROSE_COLUMNS.items():
+        if description.startswith(beginning):
+            return Name.parse(usual_name, "degrees_west" if "+ve west" in description else "")
+    return Name(description, "", "")

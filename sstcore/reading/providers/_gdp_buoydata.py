@@ -1,6 +1,6 @@
 """The GDP's buoydata files, which have no header but start with id, month, day and year."""
 
-from sstcore.reading.records import Layout, Name, Row, is_data, numbers
+from sstcore.reading.records import Layout, Name, Row, is_data, numbers_or_nan
 
 # At least this share of the rows must have a month, and a year in this range.
 _LEAST_DATED_SHARE = 0.5
@@ -16,17 +16,21 @@ _GDP_SOURCE = (
 def layout_of(rows: list[Row], separator: str, file_name: str) -> Layout | None:
     """Give the layout of a GDP buoydata file, or None if the rows are not one."""
     rows = [row for row in rows if row]
-    for names, format, kind in (
-        (_SIX_HOURLY.split(), "GDP 6-hourly", "6-hourly"),
-        (_GDP_SOURCE.split(), "GDP source", ""),
-    ):
-        fitting = [row for row in rows if len(row) == len(names)]
-        if len(fitting) <= len(rows) / 2 or not all(map(is_data, fitting)):
-            continue
-        month, year = (
-            numbers([row[names.index(name)] for row in fitting])[0] for name in ("month", "year")
-        )
-        dated = (month >= 1) & (month <= 12) & (year >= _FIRST_YEAR) & (year < _END_YEAR)
-        if dated.mean() >= _LEAST_DATED_SHARE:
-            return Layout(format, [Name.parse(name) for name in names], 0, kind, headed=False)
+    if _fits(rows, _SIX_HOURLY.split()):
+        names = [Name.parse(name) for name in _SIX_HOURLY.split()]
+        return Layout("GDP 6-hourly", names, 0, kind="6-hourly", headed=False)
+    if _fits(rows, _GDP_SOURCE.split()):
+        names = [Name.parse(name) for name in _GDP_SOURCE.split()]
+        return Layout("GDP source", names, 0, headed=False)
     return None
+
+
+def _fits(rows: list[Row], names: list[str]) -> bool:
+    """Tell whether most rows have these columns, with a plausible month and year."""
+    fitting = [row for row in rows if len(row) == len(names)]
+    if len(fitting) <= len(rows) / 2 or not all(map(is_data, fitting)):
+        return False
+    month = numbers_or_nan([row[names.index("month")] for row in fitting])
+    year = numbers_or_nan([row[names.index("year")] for row in fitting])
+    dated = (month >= 1) & (month <= 12) & (year >= _FIRST_YEAR) & (year < _END_YEAR)
+    return bool(dated.mean() >= _LEAST_DATED_SHARE)

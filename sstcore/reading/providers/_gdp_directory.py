@@ -11,6 +11,7 @@ from sstcore.reading.records import FileReport, Life, Source
 # A directory line must come within this many lines of the start.
 _LINES_SEARCHED = 20
 _DATE = r"(\d{4}/\d\d/\d\d\s+\d\d:\d\d)"
+# The groups: id; dates of deployment, end and drogue loss; cause of death, or 0 if alive.
 _LINE = re.compile(rf"\s*(\d+)\s.*?{_DATE}\s+\S+\s+\S+\s+{_DATE}\s+\S+\s+\S+\s+{_DATE}\s+(\d+)\s*$")
 
 
@@ -25,20 +26,28 @@ def read_directory(lines: Iterable[str], report: FileReport) -> Source:
     lives: dict[str, list[Life]] = {}
     for line in filter(str.strip, lines):
         try:
-            match = _LINE.match(line)
-            if not match:
-                raise ValueError(line)
-            start, end, drogue = (_moment(text) for text in match.groups()[1:4])
+            id, life = _parse_line(line)
         except ValueError:
             report.skip("not a directory line")
-            continue
-        # For a drifter still alive, the end is only when the directory was last updated.
-        lives.setdefault(match[1], []).append(Life(start, end if int(match[5]) else None, drogue))
+        else:
+            lives.setdefault(id, []).append(life)
     report.assume(f"Gives deployment, death and drogue loss for {len(lives):,} drifters.")
     return Source(report, lives=lives)
 
 
-def _moment(text: str) -> np.datetime64 | None:
+def _parse_line(line: str) -> tuple[str, Life]:
+    """Read one drifter's id and dates, or raise ValueError."""
+    match = _LINE.match(line)
+    if not match:
+        raise ValueError(line)
+    id, deployed, end, drogue_lost, cause_of_death = match.groups()
+    last_date = _parse_date(end)
+    # For a drifter still alive, the end is only when the directory was last updated.
+    died = last_date if int(cause_of_death) else None
+    return id, Life(_parse_date(deployed), died, _parse_date(drogue_lost))
+
+
+def _parse_date(text: str) -> np.datetime64 | None:
     """Parse a date and time. Year 0000 stands for none."""
     if text.startswith("0000"):
         return None

@@ -2,7 +2,7 @@
 
 import re
 
-from sstcore.reading.records import Layout, Name, Row, is_data
+from sstcore.reading.records import Layout, Name, Row, is_blank, is_data
 
 # Only the case tells the month from the minute.
 _MEANINGS = {
@@ -21,23 +21,37 @@ _UNITS = {"WTMP": "degC", "OTMP": "degC", "ATMP": "degC", "PRES": "hPa", "BAR": 
 
 def layout_of(rows: list[Row], separator: str, file_name: str) -> Layout | None:
     """Give the layout of an NDBC text file, or None if the rows are not one."""
-    at = next((i for i, row in enumerate(rows) if "".join(row).strip()), None)
-    header = [] if at is None else [cell.strip() for cell in rows[at]]
-    if at is None or not re.match(r"#?(YY|YYYY) MM DD hh", " ".join(header)):
+    filled = [number for number, row in enumerate(rows) if not is_blank(row)]
+    if not filled:
         return None
-    names = [
-        Name(name, _MEANINGS.get(name) or Name.parse(name).words, _UNITS.get(name, ""))
-        for name in header[1:]
-    ]
-    first = next((i for i in range(at + 1, len(rows)) if is_data(rows[i])), len(rows))
-    # 41001h2019.txt.gz, 41001.txt and 41001.drift are all one station's.
-    station = re.match(r"(?i)(\d{5}|[a-z]{3}[a-z\d]\d)([a-z]\d{4}|_\w+)?\.", file_name)
+    header = [cell.strip() for cell in rows[filled[0]]]
+    if not re.match(r"#?(YY|YYYY) MM DD hh", " ".join(header)):
+        return None
+    # The year as written gets no words, since the full year is added in its place.
+    names = [Name(header[0], "", ""), *map(_name, header[1:])]
+    first_data = next((number for number in filled[1:] if is_data(rows[number])), len(rows))
     return Layout(
         "NDBC text",
-        [Name(header[0], "", ""), *names],
-        first,
-        id=station[1].upper() if station else "",
+        names,
+        first_data,
+        id=_station(file_name),
         added=[Name("year", "year", "")],
-        # Files from before 1999 have two digits.
-        extend=lambda row: [f"19{year}" if len(year := row[0].strip()) == 2 else year],
+        extend=_full_year,
     )
+
+
+def _name(written: str) -> Name:
+    words = _MEANINGS.get(written) or Name.parse(written).words
+    return Name(written, words, _UNITS.get(written, ""))
+
+
+def _station(file_name: str) -> str:
+    """Read the station from a name such as 41001h2019.txt.gz or 41001.drift, or give ""."""
+    match = re.match(r"(?i)(\d{5}|[a-z]{3}[a-z\d]\d)([a-z]\d{4}|_\w+)?\.", file_name)
+    return match[1].upper() if match else ""
+
+
+def _full_year(row: Row) -> Row:
+    """Give the row's year in four digits. Files from before 1999 have two."""
+    year = row[0].strip()
+    return [f"19{year}" if len(year) == 2 else year]

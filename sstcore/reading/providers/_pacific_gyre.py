@@ -18,7 +18,8 @@ def refine(layout: Layout) -> Layout | None:
         if (match := re.fullmatch(r"temperature(\d+)cm", name))
     ]
     if depths:
-        chosen["sst_column"] = min(depths)[1]
+        _, shallowest = min(depths)
+        chosen["sst_column"] = shallowest
     if "devicename" in plain:
         chosen["id_column"] = plain["devicename"]
     return replace(layout, format="Pacific Gyre CSV", chosen=chosen)

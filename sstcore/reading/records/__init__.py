@@ -6,10 +6,19 @@ from sstcore.reading.records._assembly import (
     FLAGGED,
     PUBLISHED,
     READ_BACK,
+    Columns,
     make_drifter,
     sensor_values,
 )
-from sstcore.reading.records._cells import BLANKS, Cells, distinct_texts, identifier, numbers, tidy
+from sstcore.reading.records._cells import (
+    BLANKS,
+    Cells,
+    distinct_texts,
+    identifier,
+    numbers,
+    numbers_or_nan,
+    tidy,
+)
 from sstcore.reading.records._depths import below_surface
 from sstcore.reading.records._epochs import (
     DATENUM,
@@ -21,15 +30,17 @@ from sstcore.reading.records._epochs import (
     units_advice,
 )
 from sstcore.reading.records._fixes import FASTEST_DRIFT, impossible_moves, is_fix, track_cautions
-from sstcore.reading.records._layout import Layout, Row, is_data
+from sstcore.reading.records._layout import Layout, Row, is_blank, is_data
 from sstcore.reading.records._life import (
     FEWEST_REPORTS,
     LONGEST_SILENCE,
+    UNKNOWN_DROGUE,
+    Drogue,
     Life,
     Span,
     apply_life,
     drogue_status,
-    merged,
+    merge_spans,
     spans_of,
     within,
 )
@@ -78,8 +89,11 @@ __all__ = [
     "SENSORS",
     "SPLIT",
     "UNITS",
+    "UNKNOWN_DROGUE",
     "Cells",
     "ColumnRole",
+    "Columns",
+    "Drogue",
     "FileReport",
     "Layout",
     "Life",
@@ -103,12 +117,14 @@ __all__ = [
     "id_from_name",
     "identifier",
     "impossible_moves",
+    "is_blank",
     "is_data",
     "is_fix",
     "is_placeholder",
     "make_drifter",
-    "merged",
+    "merge_spans",
     "numbers",
+    "numbers_or_nan",
     "open_lines",
     "open_passages",
     "open_text",

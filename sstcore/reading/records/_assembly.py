@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -24,6 +24,7 @@ from sstcore.fitting.estimates import ATTRIBUTES
 from sstcore.reading.records._cells import Cells
 from sstcore.reading.records._depths import below_surface
 from sstcore.reading.records._fixes import false_zeros, lone_jumps, track_cautions
+from sstcore.reading.records._life import UNKNOWN_DROGUE, Drogue
 from sstcore.reading.records._mixing import sign_of_mixing
 from sstcore.reading.records._names import SENSORS
 from sstcore.reading.records._options import ReadOptions
@@ -53,11 +54,12 @@ _PAST_FIX = 3 * HOUR
 _READINGS_PER_UNPLACED = 10
 # The largest quality flag of a fitted product.
 _LARGEST_FLAG = 5
+# Values of another sensor at or beyond these limits are fills.
+_SENSOR_LIMITS = (-99, 1e6)
 
 # `time` in UTC and `sst` in °C, and any of: `latitude` and `longitude`; `fix_time`, if they have a
 # time of their own; `faults`, the provider's flags; `depth`; and those of SENSORS and READ_BACK.
-# `fixes` may hold the time, latitude, longitude and faults of positions that are on other rows.
-Columns = dict[str, Any]
+Columns = dict[str, Cells]
 
 
 def make_drifter(
@@ -66,52 +68,48 @@ def make_drifter(
     columns: Columns,
     options: ReadOptions,
     units: Mapping[str, str] | None = None,
-    **details: Any,
+    drogue: Drogue = UNKNOWN_DROGUE,
+    separate_fixes: Columns | None = None,
 ) -> Drifter:
-    """Build a drifter, counting the rows that it cannot use. `units` are those of the sensors."""
+    """Build a drifter from a reader's columns, and count the rows that it cannot use.
+
+    `units` are those of the other sensors. `separate_fixes` holds the time, latitude, longitude
+    and faults of positions that are not on the readings' rows.
+    """
     time = columns["time"]
     sst = columns["sst"]
     faults = columns.get("faults", np.zeros(len(time), np.int8))
+    is_fitted = "sst1" in columns
     timed = ~np.isnat(time)
     present = is_present(time, sst)
     deeper = np.zeros(len(time), bool)
     if "depth" in columns:
         deeper = below_surface(time, sst, columns["depth"], chosen=bool(options.depth_column))
-    reasons = {
-        NO_TIME: ~timed,
-        NO_TEMPERATURE: ~present,
-        DEEPER: deeper,
-        FLAGGED_TIME: faults & BAD_TIME != 0,
-        FLAGGED_SST: faults & BAD_SST != 0,
-    }
-    kept = np.ones(len(time), bool)
-    skipped = Counter[str]()
-    for reason, rows in reasons.items():
-        skipped[reason] = int(np.count_nonzero(rows & kept))
-        kept &= ~rows
+    bad_time = faults & BAD_TIME != 0
+    kept, skipped = _leave_out(
+        {
+            NO_TIME: ~timed,
+            NO_TEMPERATURE: ~present,
+            DEEPER: deeper,
+            FLAGGED_TIME: bad_time,
+            FLAGGED_SST: faults & BAD_SST != 0,
+        }
+    )
     skipped[FLAGGED_POSITION] = int(np.count_nonzero(kept & (faults & BAD_POSITION != 0)))
-    fixes = _fixes(columns, faults)
+    fixes = _own_fixes(columns, faults) if separate_fixes is None else _other_fixes(separate_fixes)
 
-    def located() -> Drifter:
+    def with_positions() -> Drifter:
         north, east = _positions(time, fixes, present)
         return Drifter.from_arrays(id, time[kept], sst[kept], north[kept], east[kept])
 
     # Before any fix is blanked, since one of two buoys would pass for the other's lone jumps.
-    drifter = located()
+    drifter = with_positions()
     _check(drifter, options)
-    if not (options.keep_flagged or "sst1" in columns):
+    if not (options.keep_flagged or is_fitted):
         blanked = _blank_wrong_fixes(fixes, ~deeper if fixes.on_rows else None)
         skipped += blanked
         if blanked:
-            drifter = located()
-
-    def table(rows: Mask, names: Mapping[str, Mapping[str, object]]) -> xr.Dataset | None:
-        """Gather some columns on some rows, by time. `names` has the attributes of each."""
-        if not (names and rows.any()):
-            return None
-        order = np.flatnonzero(rows)[np.argsort(time[rows], kind="stable")]
-        variables = {name: ("time", columns[name][order], names[name]) for name in names}
-        return xr.Dataset(variables, {"time": time[order]})
+            drifter = with_positions()
 
     sensors = {
         name: {"units": (units or {}).get(name, "")}
@@ -120,14 +118,37 @@ def make_drifter(
     }
     return replace(
         drifter,
+        drogue_known=drogue.known,
+        drogue_lost=drogue.lost,
         files=(path,),
         skipped=+skipped,
         cautions=tuple(track_cautions(drifter.time, drifter.latitude, drifter.longitude)),
-        published=_published(columns) if "sst1" in columns else None,
-        flagged=table(present & ~deeper & ~kept, {"sst": ATTRIBUTES["observation"]}),
-        sensors=table(timed & ~deeper & (faults & BAD_TIME == 0), sensors),
-        **details,
+        published=_published(columns) if is_fitted else None,
+        flagged=_dataset(columns, present & ~deeper & ~kept, {"sst": ATTRIBUTES["observation"]}),
+        sensors=_dataset(columns, timed & ~deeper & ~bad_time, sensors),
     )
+
+
+def _leave_out(rows_by_reason: Mapping[str, Mask]) -> tuple[Mask, Counter[str]]:
+    """Mark the rows that no reason leaves out, and count each other row under its first reason."""
+    kept = np.ones_like(next(iter(rows_by_reason.values())))
+    skipped = Counter[str]()
+    for reason, rows in rows_by_reason.items():
+        skipped[reason] = int(np.count_nonzero(rows & kept))
+        kept &= ~rows
+    return kept, skipped
+
+
+def _dataset(
+    columns: Columns, rows: Mask, attributes: Mapping[str, Mapping[str, object]]
+) -> xr.Dataset | None:
+    """Gather the columns that `attributes` describes, on some rows and in order of time."""
+    if not (attributes and rows.any()):
+        return None
+    time = columns["time"]
+    order = np.flatnonzero(rows)[np.argsort(time[rows], kind="stable")]
+    variables = {name: ("time", columns[name][order], attributes[name]) for name in attributes}
+    return xr.Dataset(variables, {"time": time[order]})
 
 
 def sensor_values(values: Floats, name: str) -> Floats:
@@ -137,7 +158,8 @@ def sensor_values(values: Floats, name: str) -> Floats:
         nines += (999, 999.9, 999.999)
     if name == "air_temperature":
         nines += (99, 99.9)
-    fill = ~((values > -99) & (values < 1e6)) | np.isin(np.round(values, 3), nines)
+    lowest, highest = _SENSOR_LIMITS
+    fill = ~((values > lowest) & (values < highest)) | np.isin(np.round(values, 3), nines)
     return np.where(fill, np.nan, values)
 
 
@@ -150,23 +172,26 @@ class _Fixes(NamedTuple):
     on_rows: bool
 
 
-def _fixes(columns: Columns, faults: Cells) -> _Fixes:
-    """Gather the positions, without those that the provider flags."""
-    apart = columns.get("fixes")
-    if apart is not None:
-        north = np.where(apart.get("faults", 0) == 0, apart["latitude"], np.nan)
-        return _Fixes(apart["time"], north, apart["longitude"], on_rows=False)
-    sound = faults & (BAD_POSITION | BAD_TIME) == 0
-    north, east = (
-        np.where(sound, columns.get(name, np.nan), np.nan) for name in ("latitude", "longitude")
-    )
-    time: Times = columns["fix_time" if "fix_time" in columns else "time"]
-    return _Fixes(np.where(np.isnat(time), columns["time"], time), north, east, on_rows=True)
+def _own_fixes(columns: Columns, faults: Cells) -> _Fixes:
+    """Gather the positions on the readings' rows, without those that the provider flags."""
+    unflagged = faults & (BAD_POSITION | BAD_TIME) == 0
+    north = np.where(unflagged, columns.get("latitude", np.nan), np.nan)
+    east = np.where(unflagged, columns.get("longitude", np.nan), np.nan)
+    time = columns["time"]
+    fix_time = columns.get("fix_time", time)
+    return _Fixes(np.where(np.isnat(fix_time), time, fix_time), north, east, on_rows=True)
+
+
+def _other_fixes(fixes: Columns) -> _Fixes:
+    """Gather positions that have rows of their own, without those that the provider flags."""
+    north = np.where(fixes.get("faults", 0) == 0, fixes["latitude"], np.nan)
+    return _Fixes(fixes["time"], north, fixes["longitude"], on_rows=False)
 
 
 def _blank_wrong_fixes(fixes: _Fixes, counted: Mask | None) -> Counter[str]:
     """Blank fixes of 0°, 0° and lone jumps in place, and count those among the `counted` rows."""
-    order = np.argsort(fixes.time, kind="stable")[: np.count_nonzero(~np.isnat(fixes.time))]
+    timed = np.flatnonzero(~np.isnat(fixes.time))
+    order = timed[np.argsort(fixes.time[timed], kind="stable")]
     time = fixes.time[order]
     north = fixes.north[order]
     east = fixes.east[order]
@@ -194,20 +219,22 @@ def _positions(time: Times, fixes: _Fixes, present: Mask) -> tuple[Floats, Float
     return north, east
 
 
-def _matched(time: Times, when: Times, north: Floats, east: Floats) -> tuple[Floats, Floats]:
-    """Interpolate the fixes made at `when` to `time`. Give NaN where no fix is near."""
-    known = ~np.isnat(when) & (np.abs(north) <= 90) & (np.abs(east) <= 360)
+def _matched(time: Times, fix_time: Times, north: Floats, east: Floats) -> tuple[Floats, Floats]:
+    """Interpolate the fixes to `time`. Give NaN where no fix is near."""
+    known = ~np.isnat(fix_time) & (np.abs(north) <= 90) & (np.abs(east) <= 360)
     if not known.any():
         return np.full(len(time), np.nan), np.full(len(time), np.nan)
-    when, first = np.unique(when[known], return_index=True)
+    fix_time, first = np.unique(fix_time[known], return_index=True)
     track = Drifter.from_arrays(
-        "", when, np.zeros(len(when)), north[known][first], east[known][first]
+        "", fix_time, np.zeros(len(fix_time)), north[known][first], east[known][first]
     )
-    at = np.where(np.isnat(time), when[0], time).clip(when[0], when[-1])
-    after = np.searchsorted(when, at)
-    nearest = np.minimum(when[after] - at, at - when[np.maximum(after - 1, 0)])
-    near = (nearest <= _NEAR_FIX) & (np.abs(time - at) <= _PAST_FIX)
-    north, east = track.position_at(at)
+    # A reading just beyond either end of the track takes that end's position.
+    clipped = np.where(np.isnat(time), fix_time[0], time).clip(fix_time[0], fix_time[-1])
+    following = np.searchsorted(fix_time, clipped)
+    preceding = np.maximum(following - 1, 0)
+    to_nearest = np.minimum(fix_time[following] - clipped, clipped - fix_time[preceding])
+    near = (to_nearest <= _NEAR_FIX) & (np.abs(time - clipped) <= _PAST_FIX)
+    north, east = track.position_at(clipped)
     return np.where(near, north, np.nan), np.where(near, east, np.nan)
 
 
@@ -243,6 +270,7 @@ def _published(given: Columns) -> xr.Dataset:
             values = np.where((values >= 0) & (values <= _LARGEST_FLAG), values, 0).astype(np.int8)
         variables[name] = ("time", values, ATTRIBUTES[name])
     if "doubt" in columns:
-        doubt = np.where((columns["doubt"] >= 0) & (columns["doubt"] < 128), columns["doubt"], 0)
+        doubt = columns["doubt"]
+        doubt = np.where((doubt >= 0) & (doubt < np.iinfo(np.int8).max + 1), doubt, 0)
         variables["doubt"] = ("time", doubt.astype(np.int8), ATTRIBUTES["doubt"])
     return xr.Dataset(variables, {"time": time})

@@ -48,7 +48,8 @@ def impossible_moves(
     north = north[known]
     east = east[known]
     km = km_between(north[:-1], east[:-1], north[1:], east[1:])
-    return (km > _POOR_FIX_KM) & (km * 1000 > fastest * (np.diff(time) / np.timedelta64(1, "s")))
+    seconds = np.diff(time) / np.timedelta64(1, "s")
+    return (km > _POOR_FIX_KM) & (km * 1000 > fastest * seconds)
 
 
 def false_zeros(north: Floats, east: Floats) -> Mask:
@@ -71,36 +72,43 @@ def lone_jumps(time: Times, north: Floats, east: Floats) -> Mask:
     """Mark a sorted record's fixes that leave the track too fast, and come straight back."""
     jumped = np.zeros(len(time), bool)
     rows = np.flatnonzero(is_fix(north, east))
-    too_fast = impossible_moves(time, north, east, FASTEST_DRIFT)
-    if not too_fast.any():
+    too_fast_to_drift = impossible_moves(time, north, east, FASTEST_DRIFT)
+    if not too_fast_to_drift.any():
         return jumped
     is_new = _is_new(north[rows], east[rows])
-    too_fast = too_fast[is_new[1:]]
-    north = north[rows[is_new]]
-    east = east[rows[is_new]]
-    flown = impossible_moves(time[rows[is_new]], north, east)
-    legs = km_between(north[:-1], east[:-1], north[1:], east[1:])
+    new = rows[is_new]
+    wrong = _jumps_among(time[new], north[new], east[new], too_fast_to_drift[is_new[1:]])
+    # A repeated fix shares the verdict on its first report.
+    jumped[rows] = wrong[np.cumsum(is_new) - 1]
+    are_lone = jumped.sum() <= _LARGEST_JUMP_SHARE * len(rows)
+    return jumped & are_lone
+
+
+def _jumps_among(time: Times, north: Floats, east: Floats, too_fast_to_drift: Mask) -> Mask:
+    """Mark the jumps among distinct fixes. Leg number `i` runs from fix `i` to the next."""
+    too_fast_to_sail = impossible_moves(time, north, east)
+    leg_km = km_between(north[:-1], east[:-1], north[1:], east[1:])
     wrong = np.zeros(len(north), bool)
     for length in range(1, _LONGEST_JUMP + 1):
-        before = np.arange(len(north) - length - 1)
-        last = before + length
-        bridge = km_between(north[before], east[before], north[last + 1], east[last + 1])
-        returns = np.minimum(legs[before], legs[last]) > np.maximum(
-            _JUMP_RATIO * bridge, _LEAST_JUMP_KM
-        )
+        # The legs on which a jump of so many fixes would go out, and come back.
+        out = np.arange(len(north) - length - 1)
+        back = out + length
+        direct_km = km_between(north[out], east[out], north[back + 1], east[back + 1])
+        least_km = np.maximum(_JUMP_RATIO * direct_km, _LEAST_JUMP_KM)
+        returns = np.minimum(leg_km[out], leg_km[back]) > least_km
         # A ship that turns back is as fast before and after.
-        under_way = np.r_[False, too_fast][before] & np.r_[too_fast, False][last + 1]
-        sudden = (too_fast[before] | too_fast[last]) & ~under_way
-        starts = before[returns & (sudden | flown[before] | flown[last])]
-        for start in starts.tolist():
+        fast_before = np.r_[False, too_fast_to_drift][out]
+        fast_after = np.r_[too_fast_to_drift, False][back + 1]
+        sudden = (too_fast_to_drift[out] | too_fast_to_drift[back]) & ~(fast_before & fast_after)
+        impossible = too_fast_to_sail[out] | too_fast_to_sail[back]
+        for start in out[returns & (sudden | impossible)].tolist():
             if not wrong[start : start + length + 2].any():
                 wrong[start + 1 : start + length + 1] = True
     # An end has a neighbour on one side only, and may have come by ship.
-    if len(legs) > _LONGEST_JUMP:
-        wrong[0] = flown[0] and not too_fast[1:_LONGEST_JUMP].any()
-        wrong[-1] = flown[-1] and not too_fast[-_LONGEST_JUMP:-1].any()
-    jumped[rows] = wrong[np.cumsum(is_new) - 1]
-    return jumped & (jumped.sum() <= _LARGEST_JUMP_SHARE * len(rows))
+    if len(leg_km) > _LONGEST_JUMP:
+        wrong[0] = too_fast_to_sail[0] and not too_fast_to_drift[1:_LONGEST_JUMP].any()
+        wrong[-1] = too_fast_to_sail[-1] and not too_fast_to_drift[-_LONGEST_JUMP:-1].any()
+    return wrong
 
 
 def _is_new(north: Floats, east: Floats) -> Mask:

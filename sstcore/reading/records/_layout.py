@@ -20,6 +20,8 @@ class Layout:
     ----------
     kind : str
         The kind of product, for files that hold no raw reports.
+    headed : bool
+        Whether the names stand in a row of the table, which may then be repeated further down.
     id : str
         The drifter's id, if the header or the file's name gives it.
     chosen : dict[str, str]
@@ -41,6 +43,16 @@ class Layout:
     extend: Callable[[Row], Row] | None = None
     documented: bool = False
     fills: dict[int, str] = field(default_factory=dict)
+
+    @property
+    def header(self) -> Row:
+        """The columns' names as they are written."""
+        return [name.written for name in self.names]
+
+
+def is_blank(row: Row) -> bool:
+    """Tell whether every cell of the row is empty, or holds only spaces."""
+    return not "".join(row).strip()
 
 
 def is_data(row: Row) -> bool:

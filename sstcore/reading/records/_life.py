@@ -3,9 +3,10 @@
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+import xarray as xr
 
 from sstcore.basics import DAY, TIME, Drifter, Mask, Times
 
@@ -23,6 +24,16 @@ class Life:
     deployed: np.datetime64 | None
     died: np.datetime64 | None
     drogue_lost: np.datetime64 | None
+
+
+class Drogue(NamedTuple):
+    """Whether a file says anything of a drifter's drogue, and when it came off, if it did."""
+
+    known: bool
+    lost: np.datetime64 | None
+
+
+UNKNOWN_DROGUE = Drogue(known=False, lost=None)
 
 
 class Span(NamedTuple):
@@ -47,7 +58,7 @@ def spans_of(time: Times) -> tuple[Span, ...]:
     return tuple(Span(int(piece[0]), int(piece[-1]), len(piece)) for piece in pieces)
 
 
-def merged(spans: Iterable[Span]) -> tuple[Span, ...]:
+def merge_spans(spans: Iterable[Span]) -> tuple[Span, ...]:
     """Sort spans, and join those that no long silence separates."""
     joined: list[Span] = []
     for span in sorted(spans):
@@ -62,16 +73,25 @@ def within(drifter: Drifter, start: np.datetime64 | None, end: np.datetime64 | N
     """Select all that the drifter holds from `start` up to, but without, `end`."""
 
     def inside(time: Times) -> Mask:
-        rows = np.ones(len(time), bool) if start is None else time >= start
-        return rows if end is None else rows & (time < end)
+        rows = np.ones(len(time), bool)
+        if start is not None:
+            rows &= time >= start
+        if end is not None:
+            rows &= time < end
+        return rows
 
-    tables: dict[str, Any] = {}
-    for name in ("published", "flagged", "sensors"):
-        table = getattr(drifter, name)
-        if table is not None:
-            rows = inside(table.time.values)
-            tables[name] = table.isel(time=rows) if rows.any() else None
-    return replace(drifter.select(inside(drifter.time)), **tables)
+    def trimmed(table: xr.Dataset | None) -> xr.Dataset | None:
+        if table is None:
+            return None
+        rows = inside(table.time.values)
+        return table.isel(time=rows) if rows.any() else None
+
+    return replace(
+        drifter.select(inside(drifter.time)),
+        published=trimmed(drifter.published),
+        flagged=trimmed(drifter.flagged),
+        sensors=trimmed(drifter.sensors),
+    )
 
 
 def apply_life(drifter: Drifter, life: Life) -> Drifter:
@@ -89,11 +109,13 @@ def apply_life(drifter: Drifter, life: Life) -> Drifter:
     )
 
 
-def drogue_status(lost: np.datetime64) -> dict[str, Any]:
-    """Turn a GDP date of drogue loss into a `Drifter`'s fields.
+def drogue_status(lost: np.datetime64) -> Drogue:
+    """Interpret a GDP date of drogue loss.
 
     The GDP gives no date while the drogue is on, and 0, or 1970, if its state was never certain.
     """
     if np.isnat(lost):
-        return {"drogue_known": True}
-    return {"drogue_known": True, "drogue_lost": lost} if lost > np.datetime64("1971") else {}
+        return Drogue(known=True, lost=None)
+    if lost > np.datetime64("1971"):
+        return Drogue(known=True, lost=lost)
+    return UNKNOWN_DROGUE

@@ -61,7 +61,8 @@ _ABOUT_A_VALUE = (
     r"qc|qartod|flags?|flg|quality|qual|qf|qa|err|errors?|std|sd"
     r"|uncertainty|adjusted|status|deploy|end"
 )
-_NOT = {
+# For each role, the words that rule a name out.
+_RULED_OUT_BY = {
     "sst": _ABOUT_A_VALUE + r"|air|atm|atmospheric|dry|dew|wet|internal|battery|cpu|board|ice|snow"
     r"|anomaly|clim|climatology|model|count|counts|time|date|depth|resolution|min|max|bottom"
     r"|atmp|dryt|dewpoint|sal|salinity",
@@ -86,27 +87,28 @@ class Name:
     def parse(cls, written: str, unit: str = "") -> "Name":
         """Split a heading into its words and its unit."""
         text = normalize("NFKC", written.replace("℃", " C").replace("℉", " F"))
-        brackets = re.findall(r"[(\[]([^)\]]*)[)\]]?", text)
+        in_brackets = re.findall(r"[(\[]([^)\]]*)[)\]]?", text)
         plain = re.sub(r"[(\[][^)\]]*[)\]]?", " ", text)
+        # camelCase is two words.
         plain = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", plain).lower()
         words = re.findall(r"[a-z0-9é]+", plain)
         trailing: list[str] = []
         while len(words) > 1 and (unit_named(words[-1]) or re.fullmatch(_UNIT_WORDS, words[-1])):
             trailing.insert(0, words.pop())
-        units = [*brackets, " ".join(trailing), unit]
-        known = [
-            label for label in units if unit_named(label) or unit_named(label.removeprefix("in "))
-        ]
-        return cls(
-            written,
-            " ".join(words),
-            known[0].removeprefix("in ") if known else " ".join(filter(None, units)),
-        )
+        units = [*in_brackets, " ".join(trailing), unit]
+        for label in units:
+            if unit_named(label) or unit_named(label.removeprefix("in ")):
+                return cls(written, " ".join(words), label.removeprefix("in "))
+        return cls(written, " ".join(words), " ".join(filter(None, units)))
 
     def is_unlike(self, role: str) -> bool:
         """Tell whether a word rules the role out, as "air" does for the sea's temperature."""
         words = f"{self.words} {self.unit.lower()}" if role == "sst" else self.words
-        return role in _NOT and bool(re.search(rf"\b({_NOT[role]})\b", words))
+        return role in _RULED_OUT_BY and bool(re.search(rf"\b({_RULED_OUT_BY[role]})\b", words))
+
+    def fits(self, role: str) -> bool:
+        """Tell whether the name fits the role at all."""
+        return self.rank(role) is not None
 
     def rank(self, role: str) -> int | None:
         """Say how well the name fits the role: 0 is best, and None is not at all."""
@@ -129,4 +131,4 @@ def best_matches(role: str, names: list[Name]) -> list[int]:
     """Find the positions of the names that fit the role best. More than one is a tie."""
     ranks = [name.rank(role) for name in names]
     best = min((rank for rank in ranks if rank is not None), default=-1)
-    return [at for at, rank in enumerate(ranks) if rank == best]
+    return [place for place, rank in enumerate(ranks) if rank == best]

@@ -4,13 +4,19 @@ import re
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from operator import itemgetter
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from sstcore.basics import Floats
-from sstcore.reading.records import NO_COLUMN, Cells, below_surface, distinct_texts, numbers
+from sstcore.reading.records import (
+    NO_COLUMN,
+    Cells,
+    below_surface,
+    distinct_texts,
+    numbers_or_nan,
+)
 from sstcore.reading.roles._clocks import judge_date_part, judge_time
 from sstcore.reading.roles._flags import (
     OTHER_QUANTITIES,
@@ -21,7 +27,7 @@ from sstcore.reading.roles._flags import (
     report_flag,
 )
 from sstcore.reading.roles._roles import Column, Roles
-from sstcore.reading.roles._series import MixedRecord
+from sstcore.reading.roles._series import Labels, MixedRecord
 
 PARTS_THE_ROWS = "parts the rows into series that are each smoother alone"
 # A flag has this many codes at most, and the commonest has this share of the rows.
@@ -105,12 +111,11 @@ def audit(
         if cells.dtype.kind == "M":
             reason = judge_time(roles, column, cells, record["time"], excerpt.in_utc)
         elif column.name.words:
-            reason = judge_date_part(roles, column, numbers(cells)[0], record["time"])
+            reason = judge_date_part(roles, column, numbers_or_nan(cells), record["time"])
         else:
             reason = ""
-        roles.set_aside(
-            column, reason or _judge_codes(roles, column, cells, record["sst"], documented)
-        )
+        reason = reason or _judge_codes(roles, column, cells, record["sst"], documented)
+        roles.set_aside(column, reason)
     roles.publish("not one value for each reading")
     return None
 
@@ -124,45 +129,59 @@ def _surface_rows(record: Mapping[str, Cells]) -> Cells:
     return order[usable[order]]
 
 
+class _Labelling(NamedTuple):
+    """A column that may label several series. The fields before it rank it, the lowest first."""
+
+    # A voltage can differ between two buoys too, but a name is the better label.
+    has_decimals: bool
+    label_count: int
+    place: int
+    column: Column
+    labels: Labels
+
+
+def _as_labelling(column: Column, cells: Cells) -> _Labelling | None:
+    """Take a column's values as labels, unless they are too few, too many or too often blank."""
+    if cells.dtype.kind == "M" or is_flag(column) or _is_clock_part(column):
+        return None
+    labels, texts = distinct_texts(cells)
+    if "" in texts and np.mean(labels == texts.index("")) > _BLANK_ID_SHARE:
+        return None
+    most_labels = 2 * len(labels) / _FEWEST_ROWS
+    if not 2 <= len(set(texts) - {""}) <= most_labels:
+        return None
+    has_decimals = any(re.fullmatch(r"-?\d*[.,]\d+", text) for text in texts)
+    return _Labelling(has_decimals, len(texts), column.place, column, labels)
+
+
 def _parting_column(record: Mapping[str, Cells], free: Mapping[Column, Cells]) -> Column | None:
     """Find the column, if any, whose values part the rows into series that are smooth alone."""
     if len(record["time"]) < _FEWEST_ROWS:
         return None
-    candidates = []
-    for column, cells in free.items():
-        if cells.dtype.kind == "M" or is_flag(column) or _is_clock_part(column):
-            continue
-        labels, texts = distinct_texts(cells)
-        blank = np.mean(labels == texts.index("")) if "" in texts else 0
-        if (
-            2 <= len(set(texts) - {""}) <= 2 * len(labels) / _FEWEST_ROWS
-            and blank <= _BLANK_ID_SHARE
-        ):
-            # A voltage can differ between two buoys too, but a name is the better label.
-            measured = any(re.fullmatch(r"-?\d*[.,]\d+", text) for text in texts)
-            candidates.append(((measured, len(texts), column.place), column, labels))
+    labellings = (_as_labelling(column, cells) for column, cells in free.items())
+    candidates = sorted(filter(None, labellings))
     if not candidates:
         return None
     mixed = MixedRecord(record)
-    ordered = [(column, labels) for _, column, labels in sorted(candidates, key=itemgetter(0))]
     # Two tracks are better evidence than two temperatures.
     roughness = {
-        column: mixed.track_roughness(labels)
-        for column, labels in ordered
-        if mixed.tracks_are_parted_by(labels)
+        candidate.column: mixed.track_roughness(candidate.labels)
+        for candidate in candidates
+        if mixed.tracks_are_parted_by(candidate.labels)
     }
     if roughness:
         # A column that differs between kinds of buoy parts them too, but not all of them.
         least = min(roughness.values())
         return next(column for column, km in roughness.items() if km <= _AS_SMOOTH * least)
-    for column, labels in ordered:
-        if mixed.temperatures_are_parted_by(labels, numbers(free[column])[0]):
-            return column
+    for candidate in candidates:
+        values = numbers_or_nan(free[candidate.column])
+        if mixed.temperatures_are_parted_by(candidate.labels, values):
+            return candidate.column
     return None
 
 
 def _is_clock_part(column: Column) -> bool:
-    return any(column.name.rank(part) is not None for part in _CLOCK_PARTS)
+    return any(column.name.fits(part) for part in _CLOCK_PARTS)
 
 
 def _judge_codes(roles: Roles, column: Column, cells: Cells, sst: Floats, documented: bool) -> str:
@@ -196,19 +215,17 @@ def _has_usual_codes(counts: Counter[str]) -> bool:
     """Tell whether the codes look like a flag's, with a usual code for good the commonest."""
     commonest, count = counts.most_common(1)[0]
     small = all(len(code) == 1 or not code.isdigit() for code in counts)
-    return bool(re.fullmatch(_GOOD_CODE, commonest)) and (
-        small or count <= (1 - _RARE_SHARE) * counts.total()
-    )
+    others_are_common = count <= (1 - _RARE_SHARE) * counts.total()
+    return bool(re.fullmatch(_GOOD_CODE, commonest)) and (small or others_are_common)
 
 
 def _rare_rows_stand_out(cells: Cells, sst: Floats) -> bool:
     """Say whether the temperature is odd on the rows that lack the commonest code."""
-    codes = distinct_texts(cells)[0]
+    codes = distinct_texts(cells).codes
     rare = codes != np.bincount(codes).argmax()
     if rare.sum() < _FEWEST_ODD_ROWS:
         return False
     usual = pd.Series(sst[~rare]).rolling(_MEDIAN_ROWS, center=True, min_periods=1).median()
     distance = np.abs(sst - np.interp(np.arange(len(sst)), np.flatnonzero(~rare), usual))
-    return bool(
-        np.median(distance[rare]) > max(_ODD_RATIO * np.mean(distance[~rare]), _ODD_DEGREES)
-    )
+    threshold = max(_ODD_RATIO * np.mean(distance[~rare]), _ODD_DEGREES)
+    return bool(np.median(distance[rare]) > threshold)

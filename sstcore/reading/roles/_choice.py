@@ -12,7 +12,7 @@ from sstcore.reading.records import (
     READ_BACK,
     SENSORS,
     distinct_texts,
-    numbers,
+    numbers_or_nan,
     to_celsius,
     unit_named,
 )
@@ -65,7 +65,7 @@ def choose(roles: Roles, role: str, among: list[Column] | None = None) -> Column
         If a rival has no reason to lose.
     """
     among = roles.columns if among is None else among
-    if roles.wanted(f"{role}_column")[0]:
+    if roles.wanted(f"{role}_column").value:
         return roles.take_wanted(f"{role}_column", _ROLES[role], among)
     ranks = {}
     for column in roles.free(among):
@@ -121,15 +121,12 @@ def _rank(column: Column, role: str) -> _Rank | None:
     standard = column.attribute("standard_name") in _STANDARD_NAMES[role]
     if standard:
         rank = _STANDARD_RANK if rank is None else min(rank, _STANDARD_RANK)
-    if rank is None and re.fullmatch(
-        _POSITION_UNITS.get(role, "(?!)"), column.attribute("units") or column.name.unit
-    ):
+    unit = column.attribute("units") or column.name.unit
+    if rank is None and role in _POSITION_UNITS and re.fullmatch(_POSITION_UNITS[role], unit):
         rank = _UNIT_RANK
-    if (
-        rank is None
-        or column.attribute("flag_meanings")
-        or column.attribute("standard_name").startswith("air_")
-    ):
+    is_flag = column.attribute("flag_meanings")
+    is_of_the_air = column.attribute("standard_name").startswith("air_")
+    if rank is None or is_flag or is_of_the_air:
         return None
     return _Rank(_is_not_measured(column, role), column.name.is_unlike(role), rank, not standard)
 
@@ -153,18 +150,14 @@ def _why_it_loses(roles: Roles, role: str, rival: Column, best: Column) -> str:
     if role == "longitude":
         differences = np.abs((differences + 180) % 360 - 180)
     shared = differences[~np.isnan(differences)]
-    if len(shared) and np.median(shared) <= _SAME[role]:
+    typical = np.median(shared) if len(shared) else np.nan
+    if typical <= _SAME[role]:
         return f"agrees with {best}"
-    if (
-        role == "sst"
-        and best.name.rank(role) == 0
-        and len(shared)
-        and np.median(shared) > _UNLIKE_THE_SEA
-    ):
+    if role == "sst" and best.name.rank(role) == 0 and typical > _UNLIKE_THE_SEA:
         return f"too far from {best} to be the sea's"
     if rival.says(_MEASURED) and not best.says(_MEASURED):
         raise _question(role, [best, rival])
-    apart = f"typically {np.median(shared):.2g}° apart" if len(shared) else "on different rows"
+    apart = f"typically {typical:.2g}° apart" if len(shared) else "on different rows"
     roles.report.caution(
         f"{best} is taken as the {noun} for its plainer name, but {rival} could be too. They are "
         f"{apart}. Naming either settles it (--{role}-column)."
@@ -174,7 +167,7 @@ def _why_it_loses(roles: Roles, role: str, rival: Column, best: Column) -> str:
 
 def _comparable(column: Column, role: str) -> Floats:
     """Read a column's first values in °C or degrees of arc."""
-    values = numbers(column.sample(), compass=role != "sst")[0]
+    values = numbers_or_nan(column.sample(), compass=role != "sst")
     if role != "sst":
         return np.where(np.abs(values) <= 360, values, np.nan)
     kelvin = np.any((values > _LEAST_KELVIN) & (values < 2 * _LEAST_KELVIN))
@@ -183,7 +176,7 @@ def _comparable(column: Column, role: str) -> Floats:
 
 def choose_id(roles: Roles, among: list[Column]) -> Column | None:
     """Choose the column of ids. Names that stand beside numbered trajectories are their ids."""
-    wanted = roles.wanted("id_column")[0]
+    wanted = roles.wanted("id_column").value
     if wanted:
         if wanted == NO_COLUMN or roles.named(wanted) not in among:
             return None
@@ -193,9 +186,9 @@ def choose_id(roles: Roles, among: list[Column]) -> Column | None:
         column for column in among if re.match("trajec|timeser", column.attribute("cf_role"))
     ]
     ranks = _name_ranks(among, "id")
-    best = next(iter(declared or sorted(ranks, key=ranks.__getitem__)), None)
-    if best is None:
+    if not (declared or ranks):
         return None
+    best = declared[0] if declared else min(ranks, key=ranks.__getitem__)
     if (declared or best.says("traj|trajectory")) and (names := _names_beside(best, among)):
         roles.set_aside(best, f"numbers the trajectories that {names} names")
         roles.give([names], "id", "names the numbered trajectories")
@@ -213,27 +206,26 @@ def _name_ranks(columns: list[Column], role: str) -> dict[Column, int]:
 def _names_beside(numbered: Column, others: list[Column]) -> Column | None:
     """Find a column with one name for each trajectory, if those are only numbered from 0 or 1."""
     owners, texts = distinct_texts(numbered.sample())
-    counts = ({str(first + at) for at in range(len(texts))} for first in (0, 1))
-    if set(texts) not in counts:
+    from_zero = {str(number) for number in range(len(texts))}
+    from_one = {str(number + 1) for number in range(len(texts))}
+    if set(texts) not in (from_zero, from_one):
         return None
-    matching = []
+    by_name = []
+    by_values = []
     for column in others:
         codes, names = distinct_texts(column.sample())
-        worded = len(names) > 1 and all(re.search("[a-zA-Z]{3}", name) for name in names)
-        named = column.says(_NAMING) or column.name.rank("id") is not None
-        if (
-            column is not numbered
-            and all(names)
-            and np.array_equal(codes, owners)
-            and (named or worded)
-        ):
-            matching.append((not named, column.place, column))
-    return min(matching)[-1] if matching else None
+        if column is numbered or not all(names) or not np.array_equal(codes, owners):
+            continue
+        if column.says(_NAMING) or column.name.fits("id"):
+            by_name.append(column)
+        elif len(names) > 1 and all(re.search("[a-zA-Z]{3}", name) for name in names):
+            by_values.append(column)
+    return min(by_name or by_values, key=lambda column: column.place, default=None)
 
 
 def choose_depth(roles: Roles, among: list[Column]) -> Column | None:
     """Choose the column that may say at which of several depths each row was measured."""
-    candidates = [column for column in roles.free(among) if column.name.rank("depth") is not None]
+    candidates = [column for column in roles.free(among) if column.name.fits("depth")]
     candidates += [
         column
         for column in roles.free(among)
@@ -244,7 +236,9 @@ def choose_depth(roles: Roles, among: list[Column]) -> Column | None:
         for column in candidates:
             roles.set_aside(column, "not the depth, as you chose")
         return roles.take_wanted("depth_column", "depth", among)
-    filled = [column for column in candidates if not np.isnan(numbers(column.sample())[0]).all()]
+    filled = [
+        column for column in candidates if not np.isnan(numbers_or_nan(column.sample())).all()
+    ]
     roles.give(filled[:1], "depth", "by its name or unit; rows are left out only if it has levels")
     return next(iter(filled), None)
 
@@ -271,11 +265,8 @@ def choose_product(roles: Roles) -> dict[str, Column]:
     wanted = roles.options.sst_column
     if {"sst", "err_sst", "sst_predawn", "err_sst_predawn"} <= set(by_name) and not wanted:
         roles.kind = "daily"
-        roles.give(
-            [by_name[name] for name in ("err_sst", "sst_predawn", "err_sst_predawn")],
-            "fitted",
-            "a daily value",
-        )
+        others = [by_name[name] for name in ("err_sst", "sst_predawn", "err_sst_predawn")]
+        roles.give(others, "fitted", "a daily value")
         roles.give([by_name["sst"]], "SST", "the daily mean, by its name")
         roles.report.caution(ALREADY_FITTED)
         return {"sst": by_name["sst"]}

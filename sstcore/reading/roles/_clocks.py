@@ -55,8 +55,8 @@ def judge_time(roles: Roles, rival: Column, times: Times, used: Times, in_utc: s
 
 def judge_date_part(roles: Roles, rival: Column, values: Floats, used: Times) -> str:
     """Give the reason why a year, month or day is not used, or ask. Give "" for other columns."""
-    part = next((name for name in _DATE_PARTS if rival.name.rank(name) is not None), None)
-    dated = any(column.name.rank("year") is not None for column in roles.columns)
+    part = next((name for name in _DATE_PARTS if rival.name.fits(name)), None)
+    dated = any(column.name.fits("year") for column in roles.columns)
     known = (values >= 0) & (values < _DATE_PART_LIMIT)
     if not (part and dated and known.any()):
         return ""

@@ -126,7 +126,7 @@ def _subject(roles: Roles, flag: Column) -> str:
     if re.fullmatch(r"position|pos|gps|location|fix|(lat|lon)[a-z]*( lon[a-z]*)?", about.words):
         return "position"
     for subject in ("sst", "time"):
-        if about.rank(subject) is not None:
+        if about.fits(subject):
             return subject
     if flag.says(OTHER_QUANTITIES):
         return _ANOTHER
@@ -164,12 +164,8 @@ def report_flag(roles: Roles, flag: Flag, cells: Cells, documented: bool) -> Non
     counts = count_codes(cells)
     subject = f"on {_PLURALS[flag.subject]}"
     bad = sorted(code for code in counts if scheme and scheme.is_bad(code))
-    # Where most readings have 0, or only 0 and 1 occur, 0 and not 1 may be the code for good.
-    rest = Counter({code: count for code, count in counts.items() if code not in (*bad, "9")})
-    two_ways = len(rest) > 1 and (
-        rest.most_common(1)[0][0] == "0" or (set(rest) == {"0", "1"} and not bad)
-    )
-    unclear = scheme is USUAL and two_ways and not (documented or column.attribute("conventions"))
+    scale_is_stated = documented or column.attribute("conventions")
+    unclear = scheme is USUAL and not scale_is_stated and _zero_may_be_good(counts, bad)
     if scheme is None or unclear:
         how = f"only {', '.join(bad)} is left out" if bad else "nothing is left out"
         roles.give([column], "flag", f"{subject}; not understood, so {how}")
@@ -187,3 +183,13 @@ def report_flag(roles: Roles, flag: Flag, cells: Cells, documented: bool) -> Non
         roles.report.caution(
             f"None of the bad flags was seen in {column}, which holds {shown_codes(counts)}."
         )
+
+
+def _zero_may_be_good(counts: Counter[str], bad: list[str]) -> bool:
+    """Tell whether 0, and not 1, may be the code for good: most have it, or only those occur."""
+    # On the usual scale, 9 stands for a missing value.
+    rest = {code: count for code, count in counts.items() if code not in (*bad, "9")}
+    if len(rest) < 2:
+        return False
+    commonest = max(rest, key=rest.__getitem__)
+    return commonest == "0" or (set(rest) == {"0", "1"} and not bad)

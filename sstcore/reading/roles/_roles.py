@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from sstcore.basics import ChoiceNeeded
 from sstcore.reading.records import NO_COLUMN, Cells, ColumnRole, FileReport, Name, ReadOptions
@@ -24,11 +25,19 @@ class Column:
         return repr(self.name.written)
 
     def attribute(self, key: str) -> str:
+        """Give a variable's attribute as text, or "" if it has none."""
         return self.attributes.get(key, "")
 
     def says(self, pattern: str) -> bool:
         """Say whether any of the name's words match the pattern."""
         return bool(re.search(rf"\b({pattern})\b", self.name.words))
+
+
+class Wanted(NamedTuple):
+    """What the user or the provider says for an option, or "", and the reason to report."""
+
+    value: str
+    reason: str
 
 
 def listed(columns: Iterable[Column]) -> str:
@@ -64,11 +73,12 @@ class Roles:
         # "fitted" or "daily" for a product, which is never joined to raw reports.
         self.kind = ""
         self._conventions = conventions or {}
-        self._given: dict[Column, tuple[str, str]] = {}
+        self._given: dict[Column, ColumnRole] = {}
 
     def give(self, columns: Iterable[Column], role: str, reason: str) -> None:
         """Give the columns a role and a reason, in place of any that they had."""
-        self._given |= dict.fromkeys(columns, (role, reason))
+        for column in columns:
+            self._given[column] = ColumnRole(column.name.written, role, reason)
 
     def set_aside(self, column: Column, reason: str) -> None:
         """Record why a column is not used."""
@@ -76,21 +86,22 @@ class Roles:
 
     def of(self, role: str) -> list[Column]:
         """List the columns that have a role."""
-        return [column for column, (given, _) in self._given.items() if given == role]
+        return [column for column, given in self._given.items() if given.role == role]
 
     def reason(self, column: Column) -> str:
-        return self._given[column][1]
+        """Give the reason for a column's role."""
+        return self._given[column].reason
 
     def free(self, among: Iterable[Column] | None = None) -> list[Column]:
         """List the columns that are not yet accounted for."""
         columns = self.columns if among is None else among
         return [column for column in columns if column not in self._given]
 
-    def wanted(self, option: str) -> tuple[str, str]:
-        """Give what the user or the provider says for an option, or "", and who says it."""
+    def wanted(self, option: str) -> Wanted:
+        """Look up an option of `ReadOptions`: the user's choice, or else the provider's."""
         if chosen := getattr(self.options, option):
-            return chosen, "as you chose"
-        return self._conventions.get(option, ""), "by the provider's convention"
+            return Wanted(chosen, "as you chose")
+        return Wanted(self._conventions.get(option, ""), "by the provider's convention")
 
     def take_wanted(self, option: str, role: str, among: list[Column]) -> Column | None:
         """Give the role to the column that an option names, unless it says none."""
@@ -106,16 +117,14 @@ class Roles:
     def named(self, wanted: str) -> Column:
         """Find the column that the user named: in full, without its unit, or by its number."""
         words = Name.parse(wanted).words
-        for matches in (
-            [column for column in self.columns if column.name.written == wanted],
-            [
-                column
-                for column in self.columns
-                if column.name.written.lower() == wanted.strip().lower()
-            ],
-            [column for column in self.columns if column.name.words == words],
-            [column for column in self.columns if str(column.place + 1) == wanted],
-        ):
+        tests: list[Callable[[Column], bool]] = [
+            lambda column: column.name.written == wanted,
+            lambda column: column.name.written.lower() == wanted.strip().lower(),
+            lambda column: column.name.words == words,
+            lambda column: str(column.place + 1) == wanted,
+        ]
+        for test in tests:
+            matches = list(filter(test, self.columns))
             if len(matches) == 1:
                 return matches[0]
         raise ChoiceNeeded(
@@ -126,7 +135,7 @@ class Roles:
         """Put the account in the report. `otherwise` is the reason for the columns still free."""
         known = {row.column for row in self.report.roles}
         self.report.roles += [
-            ColumnRole(column.name.written, *self._given.get(column, (UNUSED, otherwise)))
+            self._given.get(column, ColumnRole(column.name.written, UNUSED, otherwise))
             for column in self.columns
             if column.name.written not in known
         ]

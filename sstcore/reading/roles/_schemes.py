@@ -30,6 +30,7 @@ class Scheme:
     worded: bool = False
 
     def is_bad(self, code: str) -> bool:
+        """Tell whether a code means that the value is bad."""
         if code.lower() in self.bad or (self.worded and _means_bad(code)):
             return True
         whole = re.fullmatch(r"-?\d+", code)
@@ -38,7 +39,8 @@ class Scheme:
     def marks(self, cells: Cells) -> Mask:
         """Mark the cells that hold a bad code."""
         rows, codes = distinct_texts(cells.ravel())
-        return np.array([self.is_bad(code) for code in codes], bool)[rows].reshape(cells.shape)
+        is_bad = np.array([self.is_bad(code) for code in codes], bool)
+        return is_bad[rows].reshape(cells.shape)
 
 
 # Copernicus, OceanSITES, Argo, IMOS and QARTOD all count 0 to 9, with 1 as good.
@@ -54,7 +56,7 @@ def _means_bad(meaning: str) -> bool:
 
 def chosen_scheme(bad_flags: str) -> Scheme:
     """Make a scheme from the bad codes that the user lists, such as "1,2"."""
-    codes = distinct_texts(np.array(bad_flags.split(","), object))[1]
+    codes = distinct_texts(np.array(bad_flags.split(","), object)).texts
     return Scheme("as you chose", tuple(code.lower() for code in codes if code))
 
 

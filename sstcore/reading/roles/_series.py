@@ -28,6 +28,15 @@ _FOLLOWING_CORRELATION = 0.9
 _FEWEST_BANDS = 5
 
 
+def _cartesian_km(north: Floats, east: Floats) -> Floats:
+    """Give positions as x, y and z from the Earth's centre, which have no date line."""
+    latitude = np.radians(north)
+    longitude = np.radians(east)
+    x = np.cos(latitude) * np.cos(longitude)
+    y = np.cos(latitude) * np.sin(longitude)
+    return EARTH_KM * np.column_stack([x, y, np.sin(latitude)])
+
+
 class MixedRecord:
     """Rows that may be of several series. `record` holds time, sst, latitude, longitude and owner.
 
@@ -41,11 +50,8 @@ class MixedRecord:
         self._north = record["latitude"]
         self._east = record["longitude"]
         self._seconds = (self._time - self._time[:1]) / np.timedelta64(1, "s")
-        up = np.radians(self._north)
-        along = np.radians(self._east)
-        points = np.c_[np.cos(up) * np.cos(along), np.cos(up) * np.sin(along), np.sin(up)]
         self._fixes = np.flatnonzero(is_fix(self._north, self._east))
-        self._km = EARTH_KM * points
+        self._km = _cartesian_km(self._north, self._east)
         self._jumps = self._impossible(self._fixes, self._owner)
 
     def tracks_are_parted_by(self, labels: Labels) -> bool:

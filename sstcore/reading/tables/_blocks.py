@@ -1,7 +1,7 @@
 """Long runs of plain rows, which pandas parses in bulk. Row by row, a large table is slow."""
 
 import io
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -50,9 +50,19 @@ class Block(NamedTuple):
         if frame.shape[1] != width or separators != len(frame) * (width - 1):
             return None
         columns = [frame[at].to_numpy() for at in frame]
-        no_numbers = np.isnan([columns[at] for at in numeric]).all(axis=0)
-        texts = [cells[no_numbers] == "" for at, cells in enumerate(columns) if at not in numeric]
-        return None if np.all(texts, axis=0).any() else columns
+        return None if _has_blank_row(columns, numeric) else columns
+
+
+def _has_blank_row(columns: list[Cells], numeric: Collection[int]) -> bool:
+    """Tell whether any row has neither a number nor text."""
+    no_numbers = np.isnan([columns[place] for place in numeric]).all(axis=0)
+    empty = [cells[no_numbers] == "" for place, cells in enumerate(columns) if place not in numeric]
+    return bool(np.all(empty, axis=0).any())
+
+
+def rows_of(item: Row | Block) -> Iterable[Row]:
+    """Give a block's rows, or a single row as one."""
+    return item.rows() if isinstance(item, Block) else [item]
 
 
 def first_lines(passages: Iterator[str]) -> list[str]:

@@ -19,7 +19,7 @@ from sstcore.reading.roles import (
     listed,
     require,
 )
-from sstcore.reading.tables._positions import Angle
+from sstcore.reading.tables._positions import Angle, degree_candidates
 from sstcore.reading.times import DATE_WITH_CLOCK, choose_time, first_cells, mostly
 
 # A chunk's cells, a column at a time.
@@ -32,6 +32,12 @@ _FEWEST_ROW_NUMBERS = 5
 def heading(columns: Iterable[Column]) -> str:
     """Write columns' names and units as one heading."""
     return " ".join(f"{column.name.written} ({column.name.unit})" for column in columns)
+
+
+def _are_row_numbers(cells: list[str]) -> bool:
+    """Tell whether the cells are whole numbers that all differ."""
+    all_differ = len(set(cells)) == len(cells)
+    return len(cells) >= _FEWEST_ROW_NUMBERS and all_differ and all(map(str.isdigit, cells))
 
 
 class TableColumns:
@@ -61,9 +67,9 @@ class TableColumns:
         self.sst = [self.product.pop("sst")] if self.product else self._choose_sst()
         self.time = choose_time(roles)
         self.id = self._choose_id()
-        self.split = (
-            roles.take_wanted("split_column", "id", columns) if options.split_column else None
-        )
+        self.split: Column | None = None
+        if options.split_column:
+            self.split = roles.take_wanted("split_column", "id", columns)
         if self.split and split_on:
             roles.give([self.split], "id", PARTS_THE_ROWS)
         self.angles = self._choose_position()
@@ -78,7 +84,7 @@ class TableColumns:
         levels = [
             column for column in roles.columns if re.fullmatch("temp level[01]", column.name.words)
         ]
-        if levels and not roles.wanted("sst_column")[0]:
+        if levels and not roles.wanted("sst_column").value:
             roles.give(levels, "SST", "the first present of the surface's levels")
             return sorted(levels, key=lambda column: column.name.words)
         return [require(roles, "sst")]
@@ -86,17 +92,16 @@ class TableColumns:
     def _choose_id(self) -> Column | None:
         roles = self.roles
         for column in roles.free():
-            if column.name.rank("id") is not None:
+            if column.name.fits("id"):
                 cells = first_cells(column)
-                distinct = len(set(cells)) == len(cells) >= _FEWEST_ROW_NUMBERS
-                if not cells or (distinct and all(map(str.isdigit, cells))):
+                if not cells or _are_row_numbers(cells):
                     roles.set_aside(column, "empty, or numbers the rows, so it is no id")
         return choose_id(roles, roles.columns)
 
     def _choose_position(self) -> dict[str, Angle]:
         roles = self.roles
         named = {
-            role: choose(roles, role, Angle.wholes(roles, role))
+            role: choose(roles, role, degree_candidates(roles, role))
             for role in ("latitude", "longitude")
         }
         if all(named.values()):
@@ -112,15 +117,15 @@ class TableColumns:
         roles = self.roles
         others = dict[str, Column]()
         for column in roles.free():
-            if column.name.rank("zone") is not None and first_cells(column):
+            if column.name.fits("zone") and first_cells(column):
                 use = "zone"
                 role = "time"
                 reason = "its zone, by the name"
-            elif column.name.rank("fix_time") is not None and mostly(DATE_WITH_CLOCK, column):
+            elif column.name.fits("fix_time") and mostly(DATE_WITH_CLOCK, column):
                 use = "fix_time"
                 role = "position"
                 reason = "its own time, by the name"
-            elif column.name.rank("drogue_loss") is not None:
+            elif column.name.fits("drogue_loss"):
                 use = "drogue_lost_date"
                 role = "other sensor"
                 reason = "drogue loss, by its name"

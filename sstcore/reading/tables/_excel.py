@@ -41,10 +41,12 @@ def read_workbook(
         if usable:
             for sheet, failure in failures:
                 report.caution(f"Sheet {sheet.title!r} was not read. {failure}")
-        # If none can be read, the largest gives the error and the preview.
+        else:
+            # The largest gives the error and the preview.
+            usable = [max(sheets, key=lambda sheet: sheet.max_row or 0)]
         tables = [
             Table(partial(_open, sheet), f"{path.stem} {sheet.title}" if len(usable) > 1 else "")
-            for sheet in usable or [max(sheets, key=lambda sheet: sheet.max_row or 0)]
+            for sheet in usable
         ]
         source = read_tables(tables, path, options, report, folder, all_tables)
     report.format = "Excel workbook"

@@ -28,14 +28,14 @@ class ExcerptKeeper:
             column: [] for column in roles.free() + roles.of("flag")
         }
         self._count = 0
-        self._chance = np.random.default_rng(0)
+        self._random = np.random.default_rng(0)
 
     def add(self, chunk: Chunk, values: dict[str, Cells], rows: Cells) -> None:
         """Keep some of these rows. Among the `values` read from them is each one's `owner`."""
         if self._count > _MOST_ROWS:
             return
         if self._count > _FIRST_ROWS:
-            rows = rows[self._chance.random(len(rows)) < _LATER_SHARE]
+            rows = rows[self._random.random(len(rows)) < _LATER_SHARE]
         self._records.append({name: values[name][rows] for name in _RECORD if name in values})
         for column, pieces in self._cells.items():
             pieces.append(chunk[column.place][rows])
@@ -43,22 +43,21 @@ class ExcerptKeeper:
 
     def excerpt(self, dates: DateReader) -> Excerpt:
         """Join what was kept. Other times are read in the way that `dates` has settled on."""
-        excerpt = Excerpt(
-            {
-                name: np.concatenate([record[name] for record in self._records])
-                for name in self._records[0]
-            },
-            {column: np.concatenate(pieces) for column, pieces in self._cells.items()},
-            set(self._roles.of("time") if dates.zone_is_stated else ()),
-        )
-        excerpt.record["owner"] = pd.factorize(excerpt.record["owner"])[0]
+        record = {
+            name: np.concatenate([piece[name] for piece in self._records])
+            for name in self._records[0]
+        }
+        record["owner"], _ = pd.factorize(record["owner"])
+        cells = {column: np.concatenate(pieces) for column, pieces in self._cells.items()}
+        in_utc = set(self._roles.of("time")) if dates.zone_is_stated else set()
+        excerpt = Excerpt(record, cells, in_utc)
         for column in self._roles.free():
-            if mostly(DATE_WITH_CLOCK, column) or column.name.rank("time") is not None:
+            if mostly(DATE_WITH_CLOCK, column) or column.name.fits("time"):
                 reader = dates.for_column(heading([column]))
                 reader.zones = None
                 # What cannot be read as a time is judged as any other column is.
                 with suppress(InputError):
-                    times = reader.read(excerpt.cells[column])[0]
+                    times, _ = reader.read(excerpt.cells[column])
                     if not np.isnat(times).all():
                         excerpt.cells[column] = times
                     if reader.zone_is_stated:

@@ -29,17 +29,19 @@ def _frame_table(frames: Callable[[], Iterable[pd.DataFrame]], id: str = "") -> 
     def rows() -> Iterator[Row]:
         for number, frame in enumerate(frames()):
             frame = _with_index(frame)
-            if not number:
-                yield [
-                    " ".join(map(str, name)) if isinstance(name, tuple) else str(name)
-                    for name in frame
-                ]
+            if number == 0:
+                yield [_heading(label) for label in frame]
             for start in range(0, len(frame), _ROWS_AT_ONCE):
                 piece = frame[start : start + _ROWS_AT_ONCE]
                 cells = (_cells(column) for _, column in piece.items())
                 yield from map(list, zip(*cells, strict=True))
 
     return Table(lambda: nullcontext((rows(), "\t")), id)
+
+
+def _heading(label: object) -> str:
+    """Write a column's label as text. One of several levels has them joined by spaces."""
+    return " ".join(map(str, label)) if isinstance(label, tuple) else str(label)
 
 
 def _with_index(frame: pd.DataFrame) -> pd.DataFrame:
@@ -68,6 +70,7 @@ def _cells(column: "pd.Series[float]") -> list[str]:
 
 
 def read_frame(frame: pd.DataFrame, options: ReadOptions, report: FileReport) -> Source:
+    """Read a frame that is already in memory."""
     assert report.path is not None
     source = read_tables([_frame_table(lambda: [frame])], report.path, options, report, None)
     report.format = "pandas DataFrame"
@@ -83,9 +86,11 @@ def read_frames(
 ) -> Source:
     """Read those of a file's frames that hold readings. The keys say where in the file they lie."""
     usable = {place: frame for place, frame in frames.items() if has_readings(frame, options)}
-    # If none will do, the largest gives the error and the preview.
-    usable = usable or dict([max(frames.items(), key=lambda item: item[1].size)])
-    stem = id_from_name(path, FileReport(path))[0]
+    if not usable:
+        # The largest gives the error and the preview.
+        largest = max(frames, key=lambda place: frames[place].size)
+        usable = {largest: frames[largest]}
+    stem, _ = id_from_name(path, FileReport(path))
     tables = [
         _frame_table(partial(list, [frame]), f"{stem} {place}" if len(usable) > 1 else "")
         for place, frame in usable.items()

@@ -2,13 +2,12 @@
 
 import hashlib
 import json
-import os
 import uuid
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import IO
+from typing import IO, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -18,8 +17,10 @@ from sstcore.basics import TIME, Drifter, InputError, __version__, cache_folder
 from sstcore.files import replacing
 from sstcore.reading.records import (
     NO_TEMPERATURE,
+    UNKNOWN_DROGUE,
     Cells,
     ColumnRole,
+    Columns,
     FileReport,
     Part,
     ReadOptions,
@@ -27,7 +28,7 @@ from sstcore.reading.records import (
     Span,
     drogue_status,
     make_drifter,
-    merged,
+    merge_spans,
     spans_of,
 )
 
@@ -42,37 +43,65 @@ def _record_type(names: list[str]) -> np.dtype[np.void]:
     return np.dtype([(name, _TYPES.get(name, float)) for name in names])
 
 
+def _file_state(path: Path) -> list[int]:
+    """Give a file's size and times of change, which differ once it is rewritten."""
+    status = path.stat()
+    return [status.st_size, status.st_mtime_ns, status.st_ctime_ns]
+
+
+def _rows_by_id(ids: Cells) -> Iterator[tuple[str, NDArray[np.intp]]]:
+    """Yield each id with the numbers of its rows, in order of first appearance."""
+    if not len(ids):
+        return
+    # Most tables keep a drifter's rows together, so each run of one id is looked up once.
+    starts = np.flatnonzero(np.r_[True, ids[1:] != ids[:-1]])
+    codes, distinct = pd.factorize(ids[starts])
+    owners = np.repeat(codes, np.diff(starts, append=len(ids)))
+    order = np.argsort(owners, kind="stable")
+    ends = np.bincount(owners).cumsum()
+    yield from zip(map(str, distinct), np.split(order, ends[:-1]), strict=True)
+
+
+class _Run(NamedTuple):
+    """Records of one drifter that lie together on disk. `offset` is in bytes."""
+
+    offset: int
+    length: int
+
+
 @dataclass(frozen=True)
 class _Records:
-    """Loads one drifter from its records, or from (offset, count) runs of the file `records`."""
+    """Loads one drifter from its `records`: arrays in memory, or a file that has its `runs`."""
 
     id: str
     path: Path
     names: list[str]
     records: list[NDArray[np.void]] | Path
-    runs: list[tuple[int, int]]
+    runs: list[_Run]
     options: ReadOptions
     units: dict[str, str]
 
-    def columns(self) -> dict[str, Cells]:
+    def columns(self) -> Columns:
         """Gather the drifter's records as one array for each name."""
         records = self.records
         if isinstance(records, Path):
             if not records.exists():
                 raise InputError(f"The index of {self.path.name} is gone. Open the file again.")
-            kind = _record_type(self.names)
-            records = [np.fromfile(records, kind, count, offset=at) for at, count in self.runs]
+            dtype = _record_type(self.names)
+            records = [
+                np.fromfile(records, dtype, run.length, offset=run.offset) for run in self.runs
+            ]
         joined = np.concatenate(records)
         return {name: np.ascontiguousarray(joined[name]) for name in self.names}
 
     def __call__(self) -> Drifter:
         columns = self.columns()
-        details = {}
+        drogue = UNKNOWN_DROGUE
         losses = columns.get("drogue_lost_date")
         if losses is not None:
             # The latest is a real date, if any row has one.
-            details = drogue_status(np.fmax.reduce(losses))
-        drifter = make_drifter(self.id, self.path, columns, self.options, self.units, **details)
+            drogue = drogue_status(np.fmax.reduce(losses))
+        drifter = make_drifter(self.id, self.path, columns, self.options, self.units, drogue)
         if "sst1" in columns:
             return drifter
         # The file's report has counted the rows that hold only a position.
@@ -84,11 +113,7 @@ class TableIndex:
     """Gathers chunks. Past `ROWS_IN_MEMORY` they go to disk, with an index for the next opening."""
 
     def __init__(
-        self,
-        path: Path,
-        options: ReadOptions,
-        folder: Path | None,
-        rows_in_memory: float | None = None,
+        self, path: Path, options: ReadOptions, folder: Path | None, may_use_disk: bool
     ) -> None:
         self._path = path
         self._options = options
@@ -97,15 +122,15 @@ class TableIndex:
         # The sensors' units, and whether any quality flags are heeded.
         self.units: dict[str, str] = {}
         self.flagged = False
-        self._rows_in_memory = rows_in_memory or ROWS_IN_MEMORY
+        self._may_use_disk = may_use_disk
         self._held: dict[str, list[NDArray[np.void]]] = defaultdict(list)
-        self._runs: dict[str, list[tuple[int, int]]] = defaultdict(list)
-        self._spill: IO[bytes] | None = None
-        self.count = 0
+        self._runs: dict[str, list[_Run]] = defaultdict(list)
+        self._draft_file: IO[bytes] | None = None
+        self._rows = 0
         self.readings = 0
-        # A table that was given in memory has no file, and stays in memory.
-        status = path.stat() if rows_in_memory is None else os.stat_result([0] * 10)
-        self._stamp = [status.st_size, status.st_mtime_ns, status.st_ctime_ns, __version__, _LAYOUT]
+        # An index serves only while the file and this package stay as they were.
+        file_state = _file_state(path) if may_use_disk else []
+        self._stamp = [*file_state, __version__, _LAYOUT]
         key = hashlib.sha256(repr((str(path), options)).encode()).hexdigest()[:32]
         self._catalogue = (folder or cache_folder("indexes")) / f"{key}.json"
         # Named for the file's state too, so that a fleet opened earlier never reads newer rows.
@@ -126,7 +151,7 @@ class TableIndex:
         report.roles = [ColumnRole(*row) for row in index["roles"]]
         report.skipped = Counter(index["skipped"])
         self._names = index["names"]
-        self._runs = index["runs"]
+        self._runs = {id: [_Run(*run) for run in runs] for id, runs in index["runs"].items()}
         self.units = index["units"]
         self.flagged = index["flagged"]
         self._spans = {
@@ -134,37 +159,33 @@ class TableIndex:
         }
         return self._source(report, index["kind"])
 
-    def add(self, ids: Cells, columns: dict[str, Cells]) -> None:
+    def add(self, ids: Cells, columns: Columns) -> None:
         """Add a chunk of rows, grouped by their ids."""
         self._names = self._names or sorted({*columns, "latitude", "longitude"})
         records = np.empty(len(ids), _record_type(self._names))
         for name in self._names:
             records[name] = columns.get(name, "NaT" if _TYPES.get(name) is TIME else np.nan)
-        starts = np.flatnonzero(np.r_[True, ids[1:] != ids[:-1]][: len(ids)])
-        codes, distinct = pd.factorize(ids[starts])
-        owners = np.repeat(codes, np.diff(starts, append=len(ids)))
-        order = np.argsort(owners, kind="stable")
-        for id, rows in zip(distinct, np.split(order, np.bincount(owners).cumsum()), strict=False):
-            self._held[str(id)].append(records.take(rows))
-        self.count += len(ids)
+        for id, rows in _rows_by_id(ids):
+            self._held[id].append(records.take(rows))
+        self._rows += len(ids)
         self.readings += int(np.count_nonzero(~np.isnan(columns["sst"])))
-        if self.count > self._rows_in_memory:
+        if self._may_use_disk and self._rows > ROWS_IN_MEMORY:
             self._move_to_disk()
 
     def _move_to_disk(self) -> None:
         """Append the rows in memory to the draft file, as one run for each drifter."""
         try:
-            if self._spill is None:
+            if self._draft_file is None:
                 self._catalogue.parent.mkdir(parents=True, exist_ok=True)
-                self._spill = self._draft.open("wb")
+                self._draft_file = self._draft.open("wb")
             for id, pieces in self._held.items():
                 # Joined as bytes, since NumPy would copy them a field at a time.
                 packed = b"".join(piece.view(np.uint8).data for piece in pieces)
                 records = np.frombuffer(packed, pieces[0].dtype)
                 self._note_spans(id, records)
-                self._runs[id].append((self._spill.tell(), len(records)))
-                self._spill.write(packed)
-            self._spill.flush()
+                self._runs[id].append(_Run(self._draft_file.tell(), len(records)))
+                self._draft_file.write(packed)
+            self._draft_file.flush()
         except OSError as error:
             raise InputError(
                 f"It is too large for memory, and its index cannot be written to "
@@ -178,42 +199,47 @@ class TableIndex:
         if "sst1" not in self._names:
             time = time[~np.isnan(records["sst"])]
         if spans := spans_of(time):
-            self._spans[id] = merged((*self._spans.get(id, ()), *spans))
+            self._spans[id] = merge_spans((*self._spans.get(id, ()), *spans))
 
     def finish(self, report: FileReport, kind: str) -> Source:
         """Save the index if the rows went to disk, and give a part for each drifter."""
         for id, pieces in self._held.items():
             self._note_spans(id, np.concatenate(pieces))
-        if self._spill is not None:
-            size = self._spill.tell()
-            self._spill.close()
+        if self._draft_file is not None:
+            size = self._draft_file.tell()
+            self._draft_file.close()
             for stale in self._catalogue.parent.glob(f"{self._catalogue.stem}.*.bin"):
                 stale.unlink(missing_ok=True)
             self._draft.replace(self._records)
             index = {name: getattr(report, name) for name in (*_REPORTED, "skipped")}
-            index |= {"stamp": self._stamp, "bytes": size, "kind": kind, "spans": self._spans}
-            index |= {"units": self.units, "flagged": self.flagged}
+            index |= {
+                "stamp": self._stamp,
+                "bytes": size,
+                "kind": kind,
+                "spans": self._spans,
+                "units": self.units,
+                "flagged": self.flagged,
+                "names": self._names,
+                "runs": self._runs,
+            }
             with replacing(self._catalogue) as draft:
-                draft.write_text(json.dumps(index | {"names": self._names, "runs": self._runs}))
+                draft.write_text(json.dumps(index))
         return self._source(report, kind)
 
     def discard(self) -> None:
         """Remove what an unfinished reading left on disk."""
-        if self._spill is not None:
-            self._spill.close()
+        if self._draft_file is not None:
+            self._draft_file.close()
             self._draft.unlink(missing_ok=True)
 
-    def _loaders(self) -> Iterator[_Records]:
-        for id in self._held or self._runs:
-            held = self._held.get(id)
-            runs = [(at, count) for at, count in self._runs.get(id, ())]
-            rows = held or self._records
-            yield _Records(id, self._path, self._names, rows, runs, self._options, self.units)
-
     def _source(self, report: FileReport, kind: str) -> Source:
-        parts = [
-            Part(loader.id, loader, kind, () if kind == "fitted" else self._spans[loader.id])
-            for loader in self._loaders()
-            if loader.id in self._spans
-        ]
+        """Give a part for each id that has any reading."""
+        parts = []
+        for id in self._held or self._runs:
+            if id not in self._spans:
+                continue
+            records = self._held.get(id) or self._records
+            runs = self._runs.get(id, [])
+            load = _Records(id, self._path, self._names, records, runs, self._options, self.units)
+            parts.append(Part(id, load, kind, () if kind == "fitted" else self._spans[id]))
         return Source(report, parts, flagged=self.flagged)

@@ -25,6 +25,7 @@ def is_json(path: Path, options: ReadOptions) -> bool:
 
 
 def read_json(path: Path, options: ReadOptions, report: FileReport, folder: Path | None) -> Source:
+    """Read every table of readings that a JSON file holds."""
     with open_text(path, options.encoding, report) as (text, _):
         content = text.read(_MOST_CHARACTERS + 1)
     if len(content) > _MOST_CHARACTERS:
@@ -65,13 +66,14 @@ def _frames(
         for key, item in value.items():
             yield from _frames(item, f"{place}.{key}".lstrip("."), shared)
     elif isinstance(value, list) and value and all(isinstance(item, dict) for item in value):
-        inner = [
-            table
-            for number, item in enumerate(value, 1)
-            if any(isinstance(field, list) for field in item.values())
-            for table in _frames(item, f"{place}({number})", shared)
-        ]
-        yield from inner or [(place, _records(value, place, shared))]
+        inner_tables: list[tuple[str, pd.DataFrame]] = []
+        for number, item in enumerate(value, 1):
+            if any(isinstance(field, list) for field in item.values()):
+                inner_tables += _frames(item, f"{place}({number})", shared)
+        if inner_tables:
+            yield from inner_tables
+        else:
+            yield place, _records(value, place, shared)
 
 
 def _records(records: list[dict[str, object]], place: str, shared: dict[str, str]) -> pd.DataFrame:

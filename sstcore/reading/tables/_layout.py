@@ -3,6 +3,7 @@
 import csv
 import re
 from collections.abc import Iterable, Iterator
+from statistics import median_high
 
 from sstcore.basics import InputError
 from sstcore.reading.providers import provider_layout, refined
@@ -18,6 +19,7 @@ _SEPARATOR_LINES = 60
 
 
 def split_rows(lines: Iterable[str], separator: str) -> Iterator[Row]:
+    """Split each line into its cells."""
     if separator == WHITESPACE:
         yield from map(str.split, lines)
         return
@@ -30,21 +32,21 @@ def split_rows(lines: Iterable[str], separator: str) -> Iterator[Row]:
 
 
 def find_separator(lines: list[str]) -> str:
-    """Find the separator that splits most of the last lines alike.
-
-    Commas may be decimal marks.
-    """
+    """Find the separator that splits a header, or else most of the last lines."""
     body = [line for line in lines if line.strip() and not line.startswith("#")][-_SEPARATOR_LINES:]
     for separator in ("\t", ";", "|", ","):
-        is_split = [len(row) > 1 for row in split_rows(body, separator)]
-        headers = [row for row in split_rows(lines, separator) if is_header(row)]
-        if headers and sum(is_split) > 1:
+        split_lines = sum(len(row) > 1 for row in split_rows(body, separator))
+        if split_lines > 1 and any(map(is_header, split_rows(lines, separator))):
             return separator
-        spaced = split_rows((line for line in lines if "," not in line), WHITESPACE)
-        decimal_commas = separator == "," and any(map(is_header, spaced))
-        if sum(is_split) > len(is_split) / 2 and not decimal_commas:
+        if split_lines > len(body) / 2 and not (separator == "," and _has_decimal_commas(lines)):
             return separator
     return WHITESPACE
+
+
+def _has_decimal_commas(lines: list[str]) -> bool:
+    """Tell whether commas are only decimal marks, as they are under a header that has none."""
+    without_commas = (line for line in lines if "," not in line)
+    return any(map(is_header, split_rows(without_commas, WHITESPACE)))
 
 
 def is_header(row: Row) -> bool:
@@ -64,30 +66,49 @@ def find_layout(rows: list[Row], separator: str, file_name: str) -> Layout:
 
 def _plain_layout(rows: list[Row], separator: str) -> Layout:
     """Find the header, any row of units, and the first data in a table of no known provider."""
-    filled = [i for i, row in enumerate(rows) if sum(bool(cell.strip()) for cell in row) > 1]
+    # The rows that have two cells or more, and those of them that hold data, by their numbers.
+    filled = {number: row for number, row in enumerate(rows) if _count_filled(row) > 1}
     if not filled:
         raise InputError("It is not a table: no line has two columns, such as time,sst.")
-    data = [i for i in filled if is_data(rows[i]) and not rows[i][0].startswith("#")]
-    widths = sorted(len(rows[i]) for i in data or filled)
-    width = widths[len(widths) // 2]
-    headers = [i for i in filled if is_header(rows[i])]
-    # A title can name a time and a temperature too; the header is the last one before the data.
-    start = next((i for i in data if headers and i > headers[0]), len(rows))
-    headers = [i for i in headers if i < start][-1:]
-    if not headers:
-        headers = [i for i in filled if len(rows[i]) >= width and not is_data(rows[i])][:1]
-    if not headers:
+    data = {
+        number: row for number, row in filled.items() if is_data(row) and not row[0].startswith("#")
+    }
+    width = median_high(len(row) for row in (data or filled).values())
+    header_number = _find_header(filled, data, width)
+    if header_number is None:
         names = [Name.parse(f"column {number + 1}") for number in range(width)]
-        return Layout("table with no header", names, data[0], headed=False)
-    at = headers[0]
-    written = [tidy(cell).lstrip("#% ") for cell in rows[at]]
+        return Layout("table with no header", names, min(data), headed=False)
+    written = [tidy(cell).lstrip("#% ") for cell in rows[header_number]]
     if separator == WHITESPACE:
         written = _rejoin_units(list(filter(None, written)))
-    below = next((i for i in filled if i > at), None)
+    below = next((number for number in filled if number > header_number), None)
     if below is not None and _is_units(rows[below], len(written)):
-        names = [Name.parse(*pair) for pair in zip(written, map(tidy, rows[below]), strict=True)]
+        units = map(tidy, rows[below])
+        names = [Name.parse(name, unit) for name, unit in zip(written, units, strict=True)]
         return Layout("table with a row of units", names, below + 1)
-    return Layout("table", [Name.parse(name) for name in written], at + 1)
+    return Layout("table", [Name.parse(name) for name in written], header_number + 1)
+
+
+def _count_filled(row: Row) -> int:
+    return sum(bool(cell.strip()) for cell in row)
+
+
+def _find_header(filled: dict[int, Row], data: dict[int, Row], width: int) -> int | None:
+    """Give the header's row number, or None. `width` is that of a typical row of data."""
+    # A title can name a time and a temperature too; the header is the last one before the data.
+    header_number = None
+    for number, row in filled.items():
+        if is_header(row):
+            header_number = number
+        elif header_number is not None and number in data:
+            break
+    if header_number is not None:
+        return header_number
+    # No row names both, so the first row of words that is wide enough will do.
+    for number, row in filled.items():
+        if len(row) >= width and not is_data(row):
+            return number
+    return None
 
 
 def _rejoin_units(words: list[str]) -> list[str]:

@@ -7,7 +7,7 @@ from itertools import chain, islice
 from typing import NamedTuple
 
 from sstcore.reading.records import Name, Row, tidy
-from sstcore.reading.tables._blocks import Block
+from sstcore.reading.tables._blocks import Block, rows_of
 from sstcore.reading.tables._layout import HEAD_ROWS, find_layout
 from sstcore.reading.tables._table import Rows, Table
 
@@ -35,44 +35,58 @@ def spread(table: Table) -> Table | None:
         places = _places(names, head)
         if places is None:
             return None
-        headings: dict[str, str] = {}
-        for row in chain(head, rows):
-            heading = _heading(row, places)
-            headings.setdefault(heading.lower(), heading)
-            if len(headings) > _MOST_VARIABLES:
-                return None
-    variables = {key: number for number, key in enumerate(headings)}
+        headings = _distinct_headings(chain(head, rows), places)
+    if headings is None:
+        return None
+    variable_numbers = {heading.lower(): number for number, heading in enumerate(headings)}
+    # Each variable gets its own copy of these columns. The others, such as the time, are shared.
     own = [places.value, *places.flags]
-    shared = [at for at in range(len(names)) if at not in (*own, places.variable, places.unit)]
-    header = [names[at].written for at in shared]
-    for heading in headings.values():
-        flags = (re.sub(_VALUE, "", names[at].words).strip() for at in places.flags)
-        header += [heading, *(f"{heading.partition(' (')[0]} {flag}" for flag in flags)]
+    replaced = (*own, places.variable, places.unit)
+    shared = [place for place in range(len(names)) if place not in replaced]
+    flag_words = [re.sub(_VALUE, "", names[place].words).strip() for place in places.flags]
+    header = [names[place].written for place in shared]
+    for heading in headings:
+        without_unit, _, _ = heading.partition(" (")
+        header.append(heading)
+        header += [f"{without_unit} {words}" for words in flag_words]
 
     def spread_row(row: Row) -> Row:
-        cells = [""] * (len(variables) * len(own))
-        start = variables[_heading(row, places).lower()] * len(own)
-        cells[start : start + len(own)] = [row[at] for at in own]
-        return [row[at] for at in shared] + cells
+        if len(row) != len(names):
+            # Too short for the new header too, so that the reader counts it as a misfit.
+            return row[:2]
+        cells = [""] * (len(headings) * len(own))
+        start = variable_numbers[_heading(row, places).lower()] * len(own)
+        cells[start : start + len(own)] = [row[place] for place in own]
+        return [row[place] for place in shared] + cells
 
     @contextmanager
     def reopen() -> Iterator[Rows]:
         with table.open() as opened:
             _, rows = _body(*opened, misfits=True)
-            body = (spread_row(row) if len(row) == len(names) else row[:2] for row in rows)
-            yield chain([header], body), "\t"
+            yield chain([header], map(spread_row, rows)), "\t"
 
     return Table(reopen, table.id)
+
+
+def _distinct_headings(rows: Iterator[Row], places: _Places) -> list[str] | None:
+    """List the variables' headings, whatever their case, or give None if there are too many."""
+    headings: dict[str, str] = {}
+    for row in rows:
+        heading = _heading(row, places)
+        headings.setdefault(heading.lower(), heading)
+        if len(headings) > _MOST_VARIABLES:
+            return None
+    return list(headings.values())
 
 
 def _body(
     rows: Iterator[Row | Block], separator: str, misfits: bool = False
 ) -> tuple[list[Name], Iterator[Row]]:
     """Give the columns' names and the rows under them, with those of another width if asked."""
-    plain = chain.from_iterable(item.rows() if isinstance(item, Block) else [item] for item in rows)
+    plain = chain.from_iterable(map(rows_of, rows))
     head = list(islice(plain, HEAD_ROWS))
     layout = find_layout(head, separator, "")
-    header = [name.written for name in layout.names]
+    header = layout.header
     body = (row for row in chain(head[layout.first_row :], plain) if list(map(tidy, row)) != header)
     return layout.names, (row for row in body if misfits or len(row) == len(header))
 
@@ -83,12 +97,11 @@ def _places(names: list[Name], head: list[Row]) -> _Places | None:
     def named(pattern: str) -> list[int]:
         return [at for at, name in enumerate(names) if re.fullmatch(pattern, name.words)]
 
-    naming_sst = [
-        at
-        for at in range(len(names))
-        if any(Name.parse(cell).rank("sst") is not None for cell in {row[at] for row in head})
-    ]
-    variables = naming_sst or named(_VARIABLE)
+    def mentions_sst(place: int) -> bool:
+        cells = {row[place] for row in head}
+        return any(Name.parse(cell).fits("sst") for cell in cells)
+
+    variables = list(filter(mentions_sst, range(len(names)))) or named(_VARIABLE)
     values = named(_VALUE)
     if not variables or len(values) != 1:
         return None

@@ -13,6 +13,7 @@ from sstcore.reading.records import (
     NO_TEMPERATURE,
     NO_TIME,
     Cells,
+    Columns,
     FileReport,
     Layout,
     ReadOptions,
@@ -20,14 +21,12 @@ from sstcore.reading.records import (
     choose_unit,
     identifier,
     numbers,
+    numbers_or_nan,
     sensor_values,
     to_celsius,
     without_fills,
 )
-from sstcore.reading.roles import (
-    Column,
-    audit,
-)
+from sstcore.reading.roles import Column, audit
 from sstcore.reading.tables._columns import Chunk, TableColumns, heading
 from sstcore.reading.tables._excerpt import ExcerptKeeper
 from sstcore.reading.times import DateReader, read_time
@@ -87,10 +86,10 @@ class RecordReader:
         self.numeric = {column.place for column in measured}
         self.numeric |= {angle.degrees.place for angle in self._columns.angles.values()}
 
-    def read(self, chunk: Chunk) -> tuple[Cells | None, dict[str, Cells]]:
+    def read(self, chunk: Chunk) -> tuple[Cells | None, Columns]:
         """Give each usable row's id (None if the table has none), and its values by name."""
         chunk = self._without_fills(chunk)
-        values: dict[str, Cells] = {
+        values: Columns = {
             name: angle.read(chunk, self._report) for name, angle in self._columns.angles.items()
         }
         sst, bad_sst, level = self._temperature(chunk, values.get("latitude"))
@@ -102,7 +101,7 @@ class RecordReader:
         values |= self._further_values(chunk)
         ids = self._ids(chunk)
         nameless = np.zeros(len(sst), bool) if ids is None else ~ids.astype(bool)
-        faults = {
+        reasons = {
             NO_TIME: no_time,
             "unreadable time": np.isnat(time),
             "impossible time": self._impossible(time),
@@ -112,8 +111,8 @@ class RecordReader:
         # Those stay, and are counted when they are loaded.
         if not self._columns.product:
             placed = np.abs(values.get("latitude", np.nan)) <= 90
-            faults[NO_TEMPERATURE] = np.isnan(sst) & ~(placed & ~nameless)
-        usable = self._count(faults | {"no id": nameless}, chunk)
+            reasons[NO_TEMPERATURE] = np.isnan(sst) & ~(placed & ~nameless)
+        usable = self._count_skipped(reasons | {"no id": nameless}, chunk)
         if not self._columns.product:
             self._report.skip(NO_TEMPERATURE, np.sum(usable & np.isnan(sst)))
         owners = np.zeros(len(sst), int) if ids is None else ids
@@ -123,30 +122,31 @@ class RecordReader:
         usable_ids = None if ids is None else ids[usable]
         return usable_ids, {name: cells[usable] for name, cells in values.items()}
 
-    def _count(self, faults: dict[str, Mask], chunk: Chunk) -> Mask:
-        """Report each row under its first fault, and mark the rows that have none."""
+    def _count_skipped(self, rows_by_reason: dict[str, Mask], chunk: Chunk) -> Mask:
+        """Report each row under its first reason to be skipped, and mark those that have none."""
         usable = np.ones(len(chunk[0]), bool)
-        for reason, faulty in faults.items():
-            first = faulty & usable
-            if first.any():
-                self._report.skip(reason, first.sum())
-                shown = (
-                    self._columns.sst if "temperature" in reason else self._columns.time.values()
-                )
-                example = (str(chunk[column.place][first.argmax()]).strip() for column in shown)
-                self.examples.setdefault(reason, " ".join(example))
-            usable &= ~faulty
+        for reason, rows in rows_by_reason.items():
+            skipped = rows & usable
+            if skipped.any():
+                self._report.skip(reason, skipped.sum())
+                self.examples.setdefault(reason, self._example(reason, chunk, skipped.argmax()))
+            usable &= ~rows
         return usable
+
+    def _example(self, reason: str, chunk: Chunk, row: np.intp) -> str:
+        """Quote the cells for which a row was skipped."""
+        columns = self._columns.sst if "temperature" in reason else self._columns.time.values()
+        return " ".join(str(chunk[column.place][row]).strip() for column in columns)
 
     def sample(self, chunk: Chunk) -> Sample:
         """Read the rows' temperatures in the file's own unit, with their latitudes."""
         chunk = self._without_fills(chunk)
         angle = self._columns.angles.get("latitude")
-        return Sample(
-            self._as_written(chunk).sst, angle.read(chunk, self._report) if angle else None
-        )
+        latitude = angle.read(chunk, self._report) if angle else None
+        return Sample(self._as_written(chunk).sst, latitude)
 
     def _without_fills(self, chunk: Chunk) -> Chunk:
+        """Blank the cells that hold the fill which the provider declares for their column."""
         fills = self.layout.fills
         return [
             np.where(cells == fills[at], "", cells) if at in fills else cells
@@ -175,14 +175,15 @@ class RecordReader:
                 faults[bad] |= FAULTS[subject]
         return faults
 
-    def _further_values(self, chunk: Chunk) -> dict[str, Cells]:
-        values: dict[str, Cells] = {}
+    def _further_values(self, chunk: Chunk) -> Columns:
+        """Read the other sensors, a product's variables, the depth and the further times."""
+        values: Columns = {}
         for sensor, column in self._columns.sensors.items():
-            values[sensor] = sensor_values(numbers(chunk[column.place])[0], sensor)
+            values[sensor] = sensor_values(numbers_or_nan(chunk[column.place]), sensor)
         for name, column in self._columns.product.items():
-            values[name] = to_celsius(numbers(chunk[column.place])[0], self._unit or "C", name)
+            values[name] = to_celsius(numbers_or_nan(chunk[column.place]), self._unit or "C", name)
         if depth := self._columns.others.get("depth"):
-            values["depth"] = without_fills(numbers(chunk[depth.place])[0])
+            values["depth"] = without_fills(numbers_or_nan(chunk[depth.place]))
         if loss := self._columns.others.get("drogue_lost_date"):
             values["drogue_lost_date"] = self._drogue_losses(loss, chunk[loss.place])
         if (clock := self._columns.others.get("fix_time")) and self._columns.angles:
@@ -191,7 +192,7 @@ class RecordReader:
 
     def _drogue_losses(self, column: Column, cells: Cells) -> Times:
         """Read the dates. One that is 0 or unreadable becomes 1970, the GDP's sign of doubt."""
-        zero = numbers(cells)[0] == 0
+        zero = numbers_or_nan(cells) == 0
         reader = self._dates.for_column(heading([column]))
         reader.zones = None
         try:
@@ -201,8 +202,9 @@ class RecordReader:
         return np.where(zero | (np.isnat(times) & ~blank), np.datetime64(0, "us"), times)
 
     def _fix_times(self, column: Column, cells: Cells) -> Times:
+        """Read the positions' own times, or give NaT with a caution if they are ambiguous."""
         try:
-            times = self._dates.for_column(heading([column])).read(cells)[0]
+            times, _ = self._dates.for_column(heading([column])).read(cells)
         except ChoiceNeeded:
             self._report.caution(f"{column} is not read, so positions take the readings' times.")
             return np.full(len(cells), np.datetime64("NaT"), TIME)
@@ -228,7 +230,7 @@ class RecordReader:
         level = np.zeros(len(sst), int)
         for number, column in enumerate(self._columns.sst[1:], 1):
             missing = np.isnan(without_fills(sst))
-            sst = np.where(missing, numbers(chunk[column.place])[0], sst)
+            sst = np.where(missing, numbers_or_nan(chunk[column.place]), sst)
             level[missing] = number
         return _Temperatures(sst, unreadable, level)
 
@@ -238,7 +240,7 @@ class RecordReader:
         stray = (time < _EARLIEST) | (time > today + _FURTHEST_AHEAD)
         if self.layout.format == "GDP source":
             return (time < _EARLIEST_GDP) | (time > today + DAY)
-        self._stray_lead += 2 * int(stray.sum()) - len(stray)
+        self._stray_lead += int(stray.sum()) - int((~stray).sum())
         return stray & (self._stray_lead < 0)
 
     def audit(self) -> Column | None:
@@ -252,6 +254,7 @@ class RecordReader:
 
 
 def _identifiers(cells: Cells) -> Cells:
+    """Read each cell as an id."""
     # Most tables keep a drifter's rows together, so each run is read once.
     starts = np.flatnonzero(np.r_[True, cells[1:] != cells[:-1]])
     runs, distinct = pd.factorize(cells[starts], use_na_sentinel=False)

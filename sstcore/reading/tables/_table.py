@@ -15,6 +15,7 @@ from sstcore.reading.records import (
     NO_COLUMN,
     NO_TEMPERATURE,
     Cells,
+    Columns,
     FileReport,
     Layout,
     Name,
@@ -22,10 +23,11 @@ from sstcore.reading.records import (
     Row,
     Sample,
     id_from_name,
+    is_blank,
     tidy,
 )
 from sstcore.reading.roles import Column
-from sstcore.reading.tables._blocks import CHUNK_ROWS, Block
+from sstcore.reading.tables._blocks import CHUNK_ROWS, Block, rows_of
 from sstcore.reading.tables._columns import Chunk
 from sstcore.reading.tables._index import TableIndex
 from sstcore.reading.tables._layout import HEAD_ROWS, WHITESPACE, find_layout, is_header
@@ -80,26 +82,30 @@ class TableReader:
         self._split_on = split_on
         self._survey = survey
         self._examples: dict[str, str] = {}
-        self._has_clock = False
-        self._repeats = 0
+        self._has_time_of_day = False
+        self._repeated_times = 0
         self._readers: list[RecordReader] = []
         self.kind = ""
 
     def read(self, rows: Iterator[Row | Block], separator: str) -> None:
         """Add the rows to the index, and refuse the table if too few are understood."""
-        before = self._index.readings
+        readings_before = self._index.readings
         skipped_before = self._report.skipped.copy()
         for ids, columns in self._records(rows, separator):
             time = columns["time"]
-            self._has_clock = self._has_clock or bool((time != time.astype("datetime64[D]")).any())
-            again = np.flatnonzero(time[1:] == time[:-1])
-            self._repeats += int(np.sum(ids[again] == ids[again + 1]))
+            if not self._has_time_of_day:
+                self._has_time_of_day = bool((time != time.astype("datetime64[D]")).any())
+            repeats = np.flatnonzero(time[1:] == time[:-1])
+            self._repeated_times += int(np.sum(ids[repeats] == ids[repeats + 1]))
             self._index.add(ids, columns)
-        self._check(self._index.readings - before, self._report.skipped - skipped_before)
+        self._check(self._index.readings - readings_before, self._report.skipped - skipped_before)
 
     def audit(self) -> Column | None:
         """Judge the columns that were not used. Give one that tells several series apart."""
-        return next(filter(None, (reader.audit() for reader in self._readers)), None)
+        for reader in self._readers:
+            if column := reader.audit():
+                return column
+        return None
 
     def samples(
         self, rows: Iterator[Row | Block], separator: str, heading: str
@@ -111,7 +117,7 @@ class TableReader:
 
     def _records(
         self, rows: Iterator[Row | Block], separator: str
-    ) -> Iterator[tuple[Cells, dict[str, Cells]]]:
+    ) -> Iterator[tuple[Cells, Columns]]:
         """Yield, chunk by chunk, each usable row's id and its values by name."""
         for layout, reader, chunk in self._chunks_with_readers(rows, separator):
             ids, columns = reader.read(chunk)
@@ -124,97 +130,99 @@ class TableReader:
         self, rows: Iterator[Row | Block], separator: str
     ) -> Iterator[tuple[Layout, RecordReader, Chunk]]:
         """Yield each chunk, with the table's first layout and the reader for its own header."""
-        first = list(islice(rows, HEAD_ROWS))
-        report = self._report
-        head = [row for row in first if not isinstance(row, Block)]
+        first_items = list(islice(rows, HEAD_ROWS))
+        head = [row for row in first_items if not isinstance(row, Block)]
         layout = find_layout(head, separator, self._path.name)
-        body = [row for row in head[layout.first_row :] if "".join(row).strip()]
-        report.format = layout.format
+        first_data = [row for row in head[layout.first_row :] if not is_blank(row)]
+        self._describe(layout, first_data)
         self.kind = layout.kind
-        report.columns = [name.written for name in layout.names]
-        report.preview = [
-            [tidy(cell)[:_PREVIEW_CHARACTERS] for cell in row] for row in body[:_PREVIEW_ROWS]
-        ]
-        current = None
-        for header, chunk in self._chunks(chain(body, first[len(head) :], rows), layout, separator):
-            if header is not current:
-                current = header
-                reader = RecordReader(
-                    header, chunk, self._options, report, self._survey, self._split_on
-                )
-                self._readers.append(reader)
-                self.kind = reader.kind or self.kind
-                self._index.units |= reader.units
-                self._index.flagged |= reader.flagged
+        body = chain(first_data, first_items[len(head) :], rows)
+        reader = None
+        for chunk_layout, chunk in self._chunks(body, layout, separator):
+            if reader is None or reader.layout is not chunk_layout:
+                reader = self._start_reader(chunk_layout, chunk)
             yield layout, reader, chunk
+
+    def _describe(self, layout: Layout, first_data: list[Row]) -> None:
+        """Put the table's format, header and first rows in the report."""
+        self._report.format = layout.format
+        self._report.columns = layout.header
+        self._report.preview = [
+            [tidy(cell)[:_PREVIEW_CHARACTERS] for cell in row] for row in first_data[:_PREVIEW_ROWS]
+        ]
+
+    def _start_reader(self, layout: Layout, first_chunk: Chunk) -> RecordReader:
+        """Choose the columns under a new header, by their names and their first chunk."""
+        reader = RecordReader(
+            layout, first_chunk, self._options, self._report, self._survey, self._split_on
+        )
+        self._readers.append(reader)
+        self.kind = reader.kind or self.kind
+        self._index.units |= reader.units
+        self._index.flagged |= reader.flagged
+        return reader
 
     def _own_id(self, layout: Layout) -> str:
         """Give the id of rows that have none: the provider's, the sheet's or the file's name."""
         if layout.id and self._options.id_column != NO_COLUMN:
             self._report.assume(f"Id: {layout.id}, by the provider's convention.")
             return layout.id
-        id, kind = (self._sheet, "") if self._sheet else id_from_name(self._path, self._report)
+        if self._sheet:
+            return self._sheet
+        id, kind = id_from_name(self._path, self._report)
         self.kind = self.kind or kind
         return id
 
     def _chunks(
-        self, rows: Iterable[Row | Block], layout: Layout, separator: str
+        self, items: Iterable[Row | Block], layout: Layout, separator: str
     ) -> Iterator[tuple[Layout, Chunk]]:
         """Gather rows of the right width. A header may repeat, and may change when it does."""
         gathered: list[Row] = []
-        header = [name.written for name in layout.names]
+        header = layout.header
         spaced = separator == WHITESPACE
-
-        def flush() -> Iterator[tuple[Layout, Chunk]]:
-            extend = layout.extend
-            whole = [row + extend(row) for row in gathered] if extend else gathered[:]
-            gathered.clear()
-            if whole:
-                yield layout, list(np.array(whole, object).T)
-
-        for item in rows:
+        for item in items:
             if isinstance(item, Block):
-                yield from flush()
-                # The rows before it have shown which columns hold numbers.
-                reader = self._readers[-1] if self._readers else None
-                plain = reader and reader.layout is layout and not (layout.extend or layout.fills)
-                if reader and plain and (chunk := item.columns(len(header), reader.numeric)):
+                yield from _flush(gathered, layout)
+                if chunk := self._parse_in_bulk(item, layout):
                     yield layout, chunk
                     continue
-            for row in item.rows() if isinstance(item, Block) else [item]:
-                # The quick test for an ordinary row; the slower ones below sort out the rest.
-                if (
-                    len(row) == len(header)
-                    and (row[0][:1].isdigit() or _NUMBER_START.match(row[1]))
-                    and row[0][:1] != "#"
-                ):
+            for row in rows_of(item):
+                if _is_ordinary(row, len(header)):
                     gathered.append(row)
-                elif not "".join(row).strip() or row[0].lstrip().startswith("#"):
+                elif is_blank(row) or row[0].lstrip().startswith("#"):
                     continue
-                elif layout.headed and (cells := list(map(tidy, row)))[: len(header)] == header:
+                elif layout.headed and [tidy(cell) for cell in row[: len(header)]] == header:
                     self._report.skip("repeated header")
                 elif layout.headed and not spaced and is_header(row):
-                    yield from flush()
-                    header = cells
-                    layout = refined(
-                        Layout(layout.format, list(map(Name.parse, cells)), 0, layout.kind)
-                    )
-                elif fitted := self._to_width(row, header, spaced):
-                    gathered.append(fitted)
+                    yield from _flush(gathered, layout)
+                    names = [Name.parse(tidy(cell)) for cell in row]
+                    layout = refined(Layout(layout.format, names, 0, layout.kind))
+                    header = layout.header
+                elif mended := self._to_width(row, header, spaced):
+                    gathered.append(mended)
                 if len(gathered) == CHUNK_ROWS:
-                    yield from flush()
-        yield from flush()
+                    yield from _flush(gathered, layout)
+        yield from _flush(gathered, layout)
+
+    def _parse_in_bulk(self, block: Block, layout: Layout) -> Chunk | None:
+        """Have pandas parse a block, or give None if it must be read row by row."""
+        if not self._readers or layout.extend or layout.fills:
+            return None
+        # Earlier rows under this header have shown which columns hold numbers.
+        reader = self._readers[-1]
+        if reader.layout is not layout:
+            return None
+        return block.columns(len(layout.names), reader.numeric)
 
     def _to_width(self, row: Row, header: list[str], spaced: bool) -> Row | None:
-        """Allow for empty cells at a row's end. Any other width may mean shifted columns."""
+        """Bring a row to the header's width, or count it as skipped and give None.
+
+        Empty cells at its end are allowed for. Any other width may mean shifted columns.
+        """
         width = len(header)
-        if spaced and len(row) == width + 1:
-            # A date and its time of day, with a space between them.
-            clocks = [i for i in range(1, len(row)) if ":" in row[i] and ":" not in row[i - 1]]
-            if clocks:
-                at = clocks[0]
-                return [*row[: at - 1], f"{row[at - 1]} {row[at]}", *row[at + 1 :]]
-        if len(row) >= width and not "".join(row[width:]).strip():
+        if spaced and len(row) == width + 1 and (joined := _with_clock_joined(row)):
+            return joined
+        if len(row) >= width and is_blank(row[width:]):
             return row[:width]
         if len(row) < width and not spaced and not "".join(header[len(row) :]):
             return row + [""] * (width - len(row))
@@ -239,8 +247,34 @@ class TableReader:
                 if NO_TEMPERATURE in skipped
                 else "It has a header but no rows with a time."
             )
-        if not self._has_clock and self._repeats > kept / 2:
+        if not self._has_time_of_day and self._repeated_times > kept / 2:
             raise ChoiceNeeded(
                 "The times are dates with no time of day. If that is in another column, name both "
                 "(--time-column DATE+HOUR)."
             )
+
+
+def _is_ordinary(row: Row, width: int) -> bool:
+    """Tell quickly whether a row is plainly data: of the right width, with a number early on."""
+    if len(row) != width or row[0][:1] == "#":
+        return False
+    return row[0][:1].isdigit() or _NUMBER_START.match(row[1]) is not None
+
+
+def _flush(gathered: list[Row], layout: Layout) -> Iterator[tuple[Layout, Chunk]]:
+    """Empty the gathered rows, if there are any, into one chunk with the provider's additions."""
+    extend = layout.extend
+    rows = [row + extend(row) for row in gathered] if extend else gathered.copy()
+    gathered.clear()
+    if rows:
+        yield layout, list(np.array(rows, object).T)
+
+
+def _with_clock_joined(row: Row) -> Row | None:
+    """Rejoin a date and its time of day, which a space has split. Give None if there are none."""
+    for place in range(1, len(row)):
+        date = row[place - 1]
+        clock = row[place]
+        if ":" in clock and ":" not in date:
+            return [*row[: place - 1], f"{date} {clock}", *row[place + 1 :]]
+    return None

@@ -4,13 +4,14 @@ import re
 from dataclasses import replace
 
 from sstcore.basics import ChoiceNeeded
-from sstcore.reading.records import BLANKS, Name, best_matches, numbers, tidy
+from sstcore.reading.records import BLANKS, Name, best_matches, numbers_or_nan, tidy
 from sstcore.reading.roles import Column, Roles, choose, listed, require
 
-# By part: "time", "clock", "day_of_year", or one of `_CALENDAR`.
+# By part: "time", "clock", "day_of_year", or one of the parts below.
 TimeColumns = dict[str, Column]
 
-_CALENDAR = ("year", "month", "day", "hour", "minute", "second")
+_DATE_PARTS = ("year", "month", "day")
+_CLOCK_PARTS = ("hour", "minute", "second")
 _CLOCK = r"\d{1,2}[:.h]\d\d([:.]\d\d\S*)?( ?\D.{0,9})?|\d{1,6}|0[.,]\d+"
 DATE_WITH_CLOCK = r".{6,}\d:\d\d.*"
 _WHOLE_TIME = DATE_WITH_CLOCK + r"|\d{9,}(\.\d*)?|\d{5,}[.,]\d+"
@@ -60,7 +61,7 @@ def _joined(pieces: list[Column]) -> TimeColumns:
     date = _date_parts(pieces)
     rest = pieces[len(date) :]
     is_clock = len(rest) == 1 and not mostly(r"\d\d?", rest[0])
-    of_day = ("clock",) if is_clock else _CALENDAR[3:]
+    of_day = ("clock",) if is_clock else _CLOCK_PARTS
     if len(pieces) < len(date) or len(rest) > len(of_day):
         raise ChoiceNeeded(
             f"{listed(pieces)} do not make a time. Give a date, or a year with a month "
@@ -77,10 +78,8 @@ def _date_parts(pieces: list[Column]) -> tuple[str, ...]:
             return order
     if len(pieces) == 1 or not mostly(r"\d\d|\d{4}", pieces[0]):
         return ("time",)
-    if (
-        pieces[1].name.rank("day_of_year") is not None
-        or (numbers(pieces[1].sample())[0] > 31).any()
-    ):
+    after_year = pieces[1]
+    if after_year.name.fits("day_of_year") or (numbers_or_nan(after_year.sample()) > 31).any():
         return ("year", "day_of_year")
     return ("year", "month", "day")
 
@@ -106,17 +105,18 @@ def _utc_time(columns: list[Column]) -> TimeColumns:
 
 def _named(part: str, names: dict[Column, Name]) -> list[Column]:
     """List the columns whose names fit a part of the time best."""
-    return [list(names)[at] for at in best_matches(part, list(names.values()))]
+    columns = list(names)
+    return [columns[place] for place in best_matches(part, list(names.values()))]
 
 
 def _time_in_parts(names: dict[Column, Name]) -> TimeColumns:
     """Find a time that is spread over several columns, unless one column has it whole."""
     parts = {
         part: columns[0]
-        for part in ("date", "clock", "day_of_year", *_CALENDAR)
+        for part in ("date", "clock", "day_of_year", *_DATE_PARTS, *_CLOCK_PARTS)
         if (columns := _named(part, names))
     }
-    clock = {part: parts[part] for part in _CALENDAR[3:] if part in parts}
+    clock = {part: parts[part] for part in _CLOCK_PARTS if part in parts}
     if "clock" in parts and mostly(_CLOCK, parts["clock"]):
         clock = {"clock": parts["clock"]}
     elif "hour" in parts and mostly(r"\d\d?:\d\d.*", parts["hour"]):
@@ -124,7 +124,7 @@ def _time_in_parts(names: dict[Column, Name]) -> TimeColumns:
     if "date" in parts and clock and not _has_time_of_day(parts["date"]):
         return {"time": parts["date"]} | clock
     has_whole = bool(_named("time", names))
-    calendar = {part: parts[part] for part in _CALENDAR[:3] if part in parts}
+    calendar = {part: parts[part] for part in _DATE_PARTS if part in parts}
     if len(calendar) == 3 and ("clock" in clock or not has_whole):
         return calendar | clock
     if {"year", "day_of_year"} <= set(parts) and not has_whole:

@@ -20,6 +20,7 @@ from sstcore.reading.records import (
     decode_times,
     from_calendar,
     numbers,
+    numbers_or_nan,
     tidy,
     unit_length,
     units_advice,
@@ -27,7 +28,11 @@ from sstcore.reading.records import (
 from sstcore.reading.times._zones import from_zone, from_zones, zone_named
 
 MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
-_NUMERIC_DATE = r"^(\d{1,4})[-/. ]\s*(\d{1,2})[-/. ]\s*(\d{1,4})\.?(?![\d:])[\sT,_]*(.*)$"
+_NUMERIC_DATE = (
+    r"^(?P<first>\d{1,4})[-/. ]\s*(?P<second>\d{1,2})[-/. ]\s*(?P<third>\d{1,4})\.?(?![\d:])"
+    r"[\sT,_]*(?P<clock>.*)$"
+)
+# The groups: hour, minute, second, its fraction, "a" or "p" for a.m. or p.m., "UTC", offset.
 _CLOCK = re.compile(
     r"(?:(\d{1,2})[:.h](\d\d)(?:[:.](\d\d)([.,]\d+)?)?)?\s*(?:([ap])\.?\s?m\.?)?\s*"
     r"(z|utc|gmt)?\s*([+-]\d\d?(?::?\d\d)?)?",
@@ -44,10 +49,11 @@ _FILLS_BELOW = -98
 # Two-digit years from this one on are of the 1900s.
 _CENTURY_PIVOT = 70
 _PLAIN_ISO = re.compile(r"\d{4}-\d\d-\d\d([T ])\d\d:\d\d(:\d\d)?(\.\d{1,6})?(Z|[+-]\d\d:?\d\d)?")
-_ENDS_IN_ZONE = r"(?i):\d\d(?:[.,]\d+)?\s*(?:z|[+-]\d\d(?::?\d\d)?)$"
+_ENDS_IN_ZONE = r"(?i):\d\d(?:[.,]\d+)?\s*(?:z|[+-]\d\d(?::?\d\d)?)$|t\d{4,6}(?:z|[+-]\d+)$"
 _LOCAL_ZONE = (
     r"\b(local|lst|lt|[ecmp][sd]t|ak[sd]t|[ahn]st|[an]dt|"
     r"[cew]es?t|bst|[ijk]st|sast|a[ecw][sd]t|nz[sd]t)\b"
+    r"|(europe|america|asia|africa|australia|pacific)/"
 )
 
 
@@ -60,9 +66,10 @@ class _Epoch(NamedTuple):
     name: str
 
 
+_EXCEL = _Epoch(28_500, 55_000, "days since 1899-12-30", "Excel dates")
 # Kinds of bare number that cannot be taken for each other between 1978 and today.
 _EPOCHS = (
-    _Epoch(28_500, 55_000, "days since 1899-12-30", "Excel dates"),
+    _EXCEL,
     _Epoch(722_000, 745_000, DATENUM, "MATLAB datenums"),
     _Epoch(2.5e8, 2.6e9, "seconds since 1970-01-01", "seconds since 1970"),
     _Epoch(2.5e11, 2.6e12, "milliseconds since 1970-01-01", "milliseconds since 1970"),
@@ -99,7 +106,9 @@ class DateReader:
             times, in_utc = plain
             if in_utc:
                 self._report.assume("Time zone: as written with each time.")
-            return times if in_utc else self.to_utc(times), np.zeros(len(cells), bool)
+            else:
+                times = self.to_utc(times)
+            return times, np.zeros(len(cells), bool)
         text = pd.Series([tidy(cell) for cell in cells], dtype=object)
         blank = text.str.lower().isin(BLANKS).to_numpy()
         sample = text[~blank].iloc[:: 1 + len(text) // _CELLS_JUDGED].tolist()
@@ -107,12 +116,12 @@ class DateReader:
         if self._numeric is None or len(sample) > _FEW_CELLS:
             self._numeric = self._are_numbers(sample) if sample else None
         if self._numeric:
-            values = numbers(cells)[0]
+            values = numbers_or_nan(cells)
             return self._from_numbers(values), blank | (np.abs(values) > _FILL_SIZE)
         times, zoned = self._from_text(text)
         failed = np.flatnonzero(np.isnat(times) & ~blank)
         blank = blank.copy()
-        blank[failed] = numbers(text.iloc[failed].tolist())[0] < _FILLS_BELOW
+        blank[failed] = numbers_or_nan(text.iloc[failed].tolist()) < _FILLS_BELOW
         if zoned.any():
             self._report.assume("Time zone: as written with each time.")
         local = np.where(zoned, np.datetime64("NaT"), times)
@@ -120,7 +129,8 @@ class DateReader:
 
     def _are_numbers(self, sample: list[str]) -> bool:
         """Tell whether the cells are bare numbers, rather than text or dates such as 20210301."""
-        if numbers(sample)[1].mean() >= 0.5:
+        _, unreadable = numbers(sample)
+        if unreadable.mean() >= 0.5:
             return False
         compact_date = re.fullmatch(r"(19|20)\d{6}(\d{4}|\d{6})?", sample[len(sample) // 2])
         return bool(self._units or not compact_date)
@@ -143,9 +153,7 @@ class DateReader:
         if match := re.search(r"(?:utc|gmt|[(\[])\s*([+-]\d\d?(?::?\d\d)?)", words):
             self._report.assume(f"Time zone: UTC{match[1]}, from the column's name.")
             return zone_named(match[1])
-        if match := re.search(
-            _LOCAL_ZONE + r"|(europe|america|asia|africa|australia|pacific)/", words
-        ):
+        if match := re.search(_LOCAL_ZONE, words):
             raise ChoiceNeeded(
                 f"The time column is marked {match[0].upper()!r}, not UTC. "
                 "Choose the zone (--time-zone Europe/Paris or +02:00)."
@@ -174,25 +182,32 @@ class DateReader:
             self._report.assume("Times are modified Julian dates.")
             return decode_times(values, MODIFIED_JULIAN_DATE)
         unit = next(filter(None, (unit_length(word) for word in words if len(word) > 1)), None)
-        counter = re.search("uptime|elapsed|runtime|tick|counter|boot", self._heading)
-        julian = re.search("jd|jul", self._heading)
-        epochs = () if counter else _EPOCHS
-        for low, high, units, name in epochs:
-            length = unit_length("days" if units == JULIAN_DATE else units.split()[0])
-            if (
-                low <= typical <= high
-                and unit in (None, length)
-                and (units == JULIAN_DATE or not julian)
-            ):
-                self._report.caution(f"Times are bare numbers, taken as {name}.")
-                times = decode_times(values, units)
-                if name != "Excel dates":
-                    return times
-                # Spreadsheets write too few digits for anything finer than seconds.
-                return self.to_utc(np.asarray(pd.DatetimeIndex(times).round("s"), TIME))
-        raise ChoiceNeeded(
-            f"The times are bare numbers, around {typical:.10g}. {units_advice(values, unit)}"
-        )
+        epoch = self._find_epoch(typical, unit)
+        if epoch is None:
+            raise ChoiceNeeded(
+                f"The times are bare numbers, around {typical:.10g}. {units_advice(values, unit)}"
+            )
+        self._report.caution(f"Times are bare numbers, taken as {epoch.name}.")
+        times = decode_times(values, epoch.units)
+        if epoch is not _EXCEL:
+            return times
+        # Spreadsheets write too few digits for anything finer than seconds.
+        return self.to_utc(np.asarray(pd.DatetimeIndex(times).round("s"), TIME))
+
+    def _find_epoch(self, typical: float, unit: float | None) -> _Epoch | None:
+        """Find the epoch that fits a typical number and the heading, whose `unit` is in ms."""
+        # Such a column counts from when the buoy was switched on.
+        if re.search("uptime|elapsed|runtime|tick|counter|boot", self._heading):
+            return None
+        says_julian = re.search("jd|jul", self._heading)
+        for epoch in _EPOCHS:
+            is_julian = epoch.units == JULIAN_DATE
+            if says_julian and not is_julian:
+                continue
+            own_unit = unit_length("days" if is_julian else epoch.units.split()[0])
+            if epoch.lowest <= typical <= epoch.highest and unit in (None, own_unit):
+                return epoch
+        return None
 
     def _from_text(self, text: pd.Series) -> tuple[Times, Mask]:
         """Parse times, and mark which of them had an offset and so are already UTC."""
@@ -202,54 +217,55 @@ class DateReader:
             whole = whole.str.replace(r"^(\d{8})(\d{4,6})$", r"\1T\2", regex=True)
         iso = pd.to_datetime(whole, format="ISO8601", utc=True, errors="coerce")
         times = iso.dt.tz_convert(None).to_numpy().astype(TIME)
-        zoned = text.str.contains(_ENDS_IN_ZONE + r"|t\d{4,6}(?:z|[+-]\d+)$").to_numpy(
-            bool, copy=True
-        )
-        rest = np.flatnonzero(np.isnat(times))
-        parts = text.iloc[rest].map(_spell_month_as_number).str.extract(_NUMERIC_DATE).dropna()
+        zoned = text.str.contains(_ENDS_IN_ZONE).to_numpy(bool, copy=True)
+        not_iso = text.iloc[np.flatnonzero(np.isnat(times))]
+        parts = not_iso.map(_spell_month_as_number).str.extract(_NUMERIC_DATE).dropna()
         # pandas 2 cannot hold the year 0021. It is no two-digit year, and must not set the order.
-        parts = parts[~parts[0].str.fullmatch(r"0\d{3}").astype(bool)]
+        parts = parts[~parts["first"].str.fullmatch(r"0\d{3}").astype(bool)]
         if len(parts):
-            rest = parts.index.to_numpy()
-            clocks = {clock: _read_clock(clock) for clock in parts[3].unique()}
-            hours, offset = np.array([clocks[clock] for clock in parts[3]]).T
-            dates = self._from_date_parts(parts, text[rest[0]])
-            shift = np.round((hours - np.nan_to_num(offset)) * 3.6e6).astype("timedelta64[ms]")
-            times[rest] = dates + shift
-            zoned[rest] = ~np.isnan(offset)
+            rows = parts.index.to_numpy()
+            clocks = {clock: _read_clock(clock) for clock in parts["clock"].unique()}
+            hours, offset = np.array([clocks[clock] for clock in parts["clock"]]).T
+            fields = parts[["first", "second", "third"]].to_numpy(float).T
+            dates = self._from_fields(fields, example=text[rows[0]])
+            milliseconds = np.round((hours - np.nan_to_num(offset)) * 3.6e6)
+            times[rows] = dates + milliseconds.astype("timedelta64[ms]")
+            zoned[rows] = ~np.isnan(offset)
         return times, zoned
 
-    def _from_date_parts(self, parts: pd.DataFrame, example: str) -> Times:
+    def _from_fields(self, fields: Floats, example: str) -> Times:
         """Make dates from three numbers each, and settle their order or ask for it."""
-        fields = parts[[0, 1, 2]].to_numpy(float).T
-        readings = {order: _dates_in_order(fields, order) for order in DATE_ORDERS}
+        dates_by_order = {order: _dates_in_order(fields, order) for order in DATE_ORDERS}
         year_first = fields[0] > 999
         if year_first.all():
-            return readings["ymd"]
+            return dates_by_order["ymd"]
+        self._order = self._order or _only_order(dates_by_order, year_first, example)
         if not self._order:
-            counts = {order: np.sum(~np.isnat(dates)) for order, dates in readings.items()}
-            readable = np.sum(~np.isnat(list(readings.values())).all(axis=0) & ~year_first)
-            if not readable:
-                return readings["ymd"]
-            complete = [
-                order
-                for order in counts
-                if np.sum(~np.isnat(readings[order]) & ~year_first) == readable
-            ]
-            # One mistyped date must not decide the order of all the others.
-            rivals = [
-                order
-                for order in counts
-                if order not in complete and 0 < readable - counts[order] < 2 < readable
-            ]
-            if len(complete) != 1 or rivals:
-                raise ChoiceNeeded(
-                    f"Dates such as {example!r} do not show whether the day or the month comes "
-                    "first. Choose the order (--date-order dmy, mdy or ymd)."
-                )
-            self._order = complete[0]
+            return dates_by_order["ymd"]
         self._report.assume(f"Dates are {DATE_ORDERS[self._order]}.")
-        return np.where(year_first, readings["ymd"], readings[self._order])
+        return np.where(year_first, dates_by_order["ymd"], dates_by_order[self._order])
+
+
+def _only_order(dates_by_order: dict[str, Times], year_first: Mask, example: str) -> str | None:
+    """Find the one order in which all the dates are valid, or ask. Give None if none is a date.
+
+    Dates that begin with a full year say nothing of the others.
+    """
+    valid = {order: ~np.isnat(dates) for order, dates in dates_by_order.items()}
+    readable = np.sum(np.any(list(valid.values()), axis=0) & ~year_first)
+    if not readable:
+        return None
+    complete = [order for order in valid if np.sum(valid[order] & ~year_first) == readable]
+    # One mistyped date must not decide the order of all the others.
+    has_rival = readable > 2 and any(
+        valid[order].sum() == readable - 1 for order in valid if order not in complete
+    )
+    if len(complete) != 1 or has_rival:
+        raise ChoiceNeeded(
+            f"Dates such as {example!r} do not show whether the day or the month comes "
+            "first. Choose the order (--date-order dmy, mdy or ymd)."
+        )
+    return complete[0]
 
 
 def _plain_iso(cells: Cells) -> tuple[Times, bool] | None:
@@ -282,6 +298,7 @@ def full_year(year: Floats) -> Floats:
 
 
 def _dates_in_order(fields: Floats, order: str) -> Times:
+    """Read three numbers as dates in an order such as "dmy". An impossible date is NaT."""
     year, month, day = (fields[order.index(letter)] for letter in "ymd")
     return from_calendar(full_year(year), month, day, np.zeros(len(day)))
 

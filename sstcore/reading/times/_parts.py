@@ -7,7 +7,13 @@ import numpy as np
 import pandas as pd
 
 from sstcore.basics import TIME, ChoiceNeeded, Floats, Mask, Times
-from sstcore.reading.records import Cells, distinct_texts, from_calendar, numbers, tidy
+from sstcore.reading.records import (
+    Cells,
+    distinct_texts,
+    from_calendar,
+    numbers_or_nan,
+    tidy,
+)
 from sstcore.reading.times._dates import MONTHS, DateReader, full_year
 
 
@@ -19,7 +25,7 @@ def read_time(parts: Mapping[str, Cells], dates: DateReader) -> tuple[Times, Mas
     hours = np.zeros(count)
     for part, per_hour in (("hour", 1), ("minute", 60), ("second", 3600)):
         if part in parts:
-            hours += numbers(parts[part])[0] / per_hour
+            hours += numbers_or_nan(parts[part]) / per_hour
     if "year" in parts and "clock" not in parts:
         return dates.to_utc(_calendar_times(parts, hours)), np.zeros(count, bool)
     if "year" in parts:
@@ -32,10 +38,11 @@ def read_time(parts: Mapping[str, Cells], dates: DateReader) -> tuple[Times, Mas
 
 def _calendar_times(parts: Mapping[str, Cells], hours: Floats) -> Times:
     """Make times from a year, and a month and day or a day of the year."""
-    year = full_year(numbers(parts["year"])[0])
-    day = numbers(parts["day" if "day" in parts else "day_of_year"])[0]
+    year = full_year(numbers_or_nan(parts["year"]))
+    day = numbers_or_nan(parts["day" if "day" in parts else "day_of_year"])
     # A day's fraction and an hour beside it say the same thing twice.
-    day = np.floor(day) if {"hour", "clock"} & set(parts) else day
+    if "hour" in parts or "clock" in parts:
+        day = np.floor(day)
     if "day" in parts:
         return from_calendar(year, _months(parts["month"]), day, hours)
     if ((day >= 0) & (day < 1)).any():
@@ -50,12 +57,13 @@ def _months(cells: Cells) -> Floats:
     """Read months that are numbers, or English names in full or shortened."""
     rows, texts = distinct_texts(cells)
     by_name = {name: str(number) for number, name in enumerate(MONTHS, 1)}
-    return numbers([by_name.get(text[:3].lower(), text) for text in texts])[0][rows]
+    return numbers_or_nan([by_name.get(text[:3].lower(), text) for text in texts])[rows]
 
 
 def _date_text(cell: str) -> str:
     """Prepare a date column's cell to have a time of day put after it."""
     text = re.sub(r"[ T]00:00(:00)?$", "", tidy(cell))
+    # A spreadsheet's count of days.
     if re.fullmatch(r"[2-5]\d{4}([.,]0*)?", text):
         return str(np.datetime64("1899-12-30") + int(text[:5]))
     return re.sub(r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3", text)
@@ -77,6 +85,7 @@ def _clock_text(cell: str) -> str:
 
 
 def _hours_text(hours: float) -> str:
+    """Write hours since midnight as hh:mm:ss, or as "?" if they are out of range."""
     if not 0 <= hours <= 24:
         return "?"
     seconds = round(hours * 3600)

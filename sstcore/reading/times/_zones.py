@@ -55,8 +55,9 @@ def from_zones(times: Times, cells: Cells, heading: str) -> Times:
     codes, written = pd.factorize(cells)
     shifted = np.full(len(times), np.datetime64("NaT"), TIME)
     for code, cell in enumerate(map(tidy, written)):
-        if cell.lower() not in BLANKS and not np.isnat(times[codes == code]).all():
-            shifted[codes == code] = from_zone(times[codes == code], _zone_in(cell, heading))
+        rows = codes == code
+        if cell.lower() not in BLANKS and not np.isnat(times[rows]).all():
+            shifted[rows] = from_zone(times[rows], _zone_in(cell, heading))
     return shifted
 
 
@@ -76,9 +77,10 @@ def _zone_in(cell: str, heading: str) -> tzinfo:
         # At sea a zone is often given as what to add to reach UTC, which is the other way round.
         could_be_offset = abs(size) <= _WIDEST_OFFSET_HOURS or size % 30 == 0
         if not size or ("offset" in heading.lower() and could_be_offset):
-            per_hour = _units_per_hour(size)
-            if abs(size / per_hour) <= _WIDEST_OFFSET_HOURS and size / per_hour % 0.25 == 0:
-                return timezone(timedelta(hours=size / per_hour))
+            hours = size / _units_per_hour(size)
+            # Every zone lies on a quarter of an hour.
+            if abs(hours) <= _WIDEST_OFFSET_HOURS and hours % 0.25 == 0:
+                return timezone(timedelta(hours=hours))
     elif "/" in cell or re.fullmatch(rf"(?i)utc|gmt|z|\(?{_OFFSET}\)?", cell):
         return zone_named(cell.strip("()"))
     raise ChoiceNeeded(
