@@ -1,11 +1,11 @@
-"""Bokeh's widgets in this page's style, each tied to an action or to a parameter of some state.
+"""Bokeh's widgets in this page's style, each linked to an action or to a parameter of some state.
 
 They are Bokeh's and not Panel's, which take longer to make and hold every change for 50 ms.
 Other keyword arguments are properties of the widget.
 """
 
 from collections.abc import Callable, Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypeVar
 
 import panel as pn
 import param
@@ -24,6 +24,10 @@ from dashboard.widgets._styles import ACCENT, style_sheet
 
 # A slider's steps are added up in floating point, which leaves digits beyond these.
 _SLIDER_DECIMALS = 6
+
+# One value, as a parameter holds it and as a widget does.
+_Held = TypeVar("_Held")
+_Shown = TypeVar("_Shown")
 
 
 class Choice(param.Parameterized):
@@ -50,30 +54,30 @@ def when_changed(widget: Widget, name: str, action: Callable[[], object]) -> Non
     widget.on_change(name, changed)
 
 
-def _tie(
+def _link(
     widget: Widget,
     name: str,
     parameter: param.Parameter,
-    to_widget: Callable[[Any], Any],
-    from_widget: Callable[[Any], Any],
+    to_widget: Callable[[_Held], _Shown],
+    from_widget: Callable[[_Shown], _Held],
 ) -> None:
     """Keep a widget's property and a parameter in step, through a conversion each way."""
     owner = parameter.owner
 
-    def wanted() -> object:
+    def parameter_as_shown() -> _Shown:
         return to_widget(getattr(owner, parameter.name))
 
-    def show(*_: object) -> None:
-        setattr(widget, name, wanted())
+    def update_widget(*_: object) -> None:
+        setattr(widget, name, parameter_as_shown())
 
-    def take() -> None:
-        given = getattr(widget, name)
-        if given != wanted():
-            setattr(owner, parameter.name, from_widget(given))
+    def update_parameter() -> None:
+        shown = getattr(widget, name)
+        if shown != parameter_as_shown():
+            setattr(owner, parameter.name, from_widget(shown))
 
-    show()
-    owner.param.watch(show, parameter.name)
-    when_changed(widget, name, take)
+    update_widget()
+    owner.param.watch(update_widget, parameter.name)
+    when_changed(widget, name, update_parameter)
 
 
 def button(
@@ -82,88 +86,103 @@ def button(
     *,
     primary: bool = False,
     symbol: str = "",
-    **properties: Any,
+    **properties: object,
 ) -> Button:
     """Make a button. A `symbol` is drawn in place of the label, which then shows on hovering."""
-    made = Button(
+    defaults = {"margin": 0, "stylesheets": [style_sheet("button")]}
+    widget = Button(
         label=label,
         button_type="primary" if primary else "default",
-        **({"margin": 0, "stylesheets": [style_sheet("button")]} | properties),
+        **(defaults | properties),
     )
     if symbol:
-        made.stylesheets = [*made.stylesheets, style_sheet("symbol")]
-        made.styles = {**made.styles, "--symbol": f'"{symbol}"'}
-        made.html_attributes = {"title": label}
+        widget.stylesheets = [*widget.stylesheets, style_sheet("symbol")]
+        widget.styles = {**widget.styles, "--symbol": f'"{symbol}"'}
+        widget.html_attributes = {"title": label}
 
     def clicked() -> None:
-        if action and not made.disabled:
+        if action and not widget.disabled:
             with pn.io.hold():
                 action()
 
     if action:
-        made.on_event(ButtonClick, clicked)
-    return made
+        widget.on_event(ButtonClick, clicked)
+    return widget
 
 
-def checkbox(label: str, parameter: param.Parameter, **properties: Any) -> CheckboxGroup:
+def checkbox(label: str, parameter: param.Parameter, **properties: object) -> CheckboxGroup:
     """Make a tick box. It is a group of one, because a lone Checkbox's label takes no clicks."""
-    made = CheckboxGroup(
+    widget = CheckboxGroup(
         labels=[label], margin=0, stylesheets=[style_sheet("checkbox")], **properties
     )
-    _tie(made, "active", parameter, lambda ticked: [0] if ticked else [], bool)
-    return made
+    _link(
+        widget,
+        "active",
+        parameter,
+        to_widget=lambda ticked: [0] if ticked else [],
+        from_widget=bool,
+    )
+    return widget
 
 
 def select(
     label: str,
     parameter: param.Parameter,
     choices: Mapping[str, object] | None = None,
-    **properties: Any,
+    **properties: object,
 ) -> Select:
     """Make a drop-down list. `choices` maps labels to values; by default a Selector's own."""
-    values = dict(parameter.names if choices is None else choices)
+    labelled = dict(parameter.names if choices is None else choices)
 
     def label_of(value: object) -> str:
-        return next(text for text, option in values.items() if option == value)
+        return next(text for text, option in labelled.items() if option == value)
 
     def value_of(text: str) -> object:
-        return values.get(text, getattr(parameter.owner, parameter.name))
+        # A label that is not on the list changes nothing.
+        present_value = getattr(parameter.owner, parameter.name)
+        return labelled.get(text, present_value)
 
-    made = Select(
+    widget = Select(
         title=label,
-        options=list(values),
+        options=list(labelled),
         margin=0,
         stylesheets=[style_sheet("field")],
         **properties,
     )
-    _tie(made, "value", parameter, label_of, value_of)
-    return made
+    _link(widget, "value", parameter, to_widget=label_of, from_widget=value_of)
+    return widget
 
 
 def menu(
-    parameter: param.Parameter, choices: Mapping[str, object] | None = None, **properties: Any
+    parameter: param.Parameter, choices: Mapping[str, object] | None = None, **properties: object
 ) -> RadioButtonGroup:
     """Make a row of tabs. `choices` maps labels to values; by default a Selector's own."""
     labelled = dict(parameter.get_range() if choices is None else choices)
     values = list(labelled.values())
-    made = RadioButtonGroup(
+    defaults = {"margin": 0, "stylesheets": [style_sheet("menu")]}
+    widget = RadioButtonGroup(
         labels=list(labelled),
         css_classes=["menu"],
         html_attributes={"role": "navigation"},
-        **({"margin": 0, "stylesheets": [style_sheet("menu")]} | properties),
+        **(defaults | properties),
     )
-    _tie(made, "active", parameter, values.index, values.__getitem__)
-    return made
+    _link(
+        widget, "active", parameter, to_widget=values.index, from_widget=lambda place: values[place]
+    )
+    return widget
 
 
-def slider(label: str, parameter: param.Parameter, span: SliderRange, **properties: Any) -> Slider:
+def slider(
+    label: str, parameter: param.Parameter, span: SliderRange, **properties: object
+) -> Slider:
     """Make a slider that reports every step of a drag."""
 
     def within_span(value: float) -> float:
         bounded = min(max(value, span.start), span.end)
-        return type(span.step)(round(bounded, _SLIDER_DECIMALS))
+        int_or_float = type(span.step)
+        return int_or_float(round(bounded, _SLIDER_DECIMALS))
 
-    made = Slider(
+    widget = Slider(
         title=label,
         start=span.start,
         end=span.end,
@@ -175,8 +194,8 @@ def slider(label: str, parameter: param.Parameter, span: SliderRange, **properti
         stylesheets=[style_sheet("slider")],
         **properties,
     )
-    _tie(made, "value", parameter, float, within_span)
-    return made
+    _link(widget, "value", parameter, to_widget=float, from_widget=within_span)
+    return widget
 
 
 def text_field(
@@ -186,13 +205,13 @@ def text_field(
     typed: Callable[[str], object] | None = None,
     entered: Callable[[str], object] | None = None,
     finished: Callable[[str], object] | None = None,
-    **properties: Any,
+    **properties: object,
 ) -> TextInput:
     """Make a field whose `value_input` follows the typing.
 
     `typed` is called at each key, `entered` on Enter, and `finished` on Enter or on leaving.
     """
-    made = TextInput(
+    widget = TextInput(
         title=label,
         value=text,
         value_input=text,
@@ -207,12 +226,12 @@ def text_field(
                 entered(event.value)
 
     if typed:
-        when_changed(made, "value_input", lambda: typed(made.value_input))
+        when_changed(widget, "value_input", lambda: typed(widget.value_input))
     if finished:
-        when_changed(made, "value", lambda: finished(made.value))
+        when_changed(widget, "value", lambda: finished(widget.value))
     if entered:
-        made.on_event(ValueSubmit, submitted)
-    return made
+        widget.on_event(ValueSubmit, submitted)
+    return widget
 
 
 def set_text(field: TextInput, text: str) -> None:

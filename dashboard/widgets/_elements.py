@@ -1,32 +1,59 @@
-"""Text, warnings and progress bars."""
+"""Text, warnings and progress bars. Other keyword arguments are properties of the Bokeh model."""
 
+from collections.abc import Mapping, Sequence
 from html import escape
-from typing import Any
 
 from bokeh.models import Column, Div
 
 from dashboard.page import Job
-from dashboard.widgets._layouts import column, isolated
+from dashboard.widgets._layouts import GAP, column, isolated
 from dashboard.widgets._styles import ACCENT, MUTED
 
 # Bokeh wraps a Div's text in an inline block, which is only as wide as its words.
 _FULL_WIDTH = ".bk-clearfix { display: block !important; }"
+# In pixels.
+_SMALL_PRINT_SIZE = 12
 
 
-def html(markup: str = "", size: int = 13, **properties: Any) -> Div:
-    """Show our own HTML. Whatever came from a file or a user must go through `escape` first."""
+def html(
+    markup: str = "",
+    size: int = 13,
+    *,
+    styles: Mapping[str, str] | None = None,
+    stylesheets: Sequence[str] = (),
+    **properties: object,
+) -> Div:
+    """Show our own HTML, in text of `size` pixels.
+
+    Whatever came from a file or a user must go through `escape` first.
+    """
     defaults = {"sizing_mode": "stretch_width", "margin": (2, 10)}
-    styles = {"font-size": f"{size}px", "overflow-wrap": "anywhere"} | properties.pop("styles", {})
-    sheets = [_FULL_WIDTH, *properties.pop("stylesheets", [])]
     return Div(
-        text=markup, styles=styles, stylesheets=sheets, disable_math=True, **(defaults | properties)
+        text=markup,
+        styles={"font-size": f"{size}px", "overflow-wrap": "anywhere", **(styles or {})},
+        stylesheets=[_FULL_WIDTH, *stylesheets],
+        disable_math=True,
+        **(defaults | properties),
     )
 
 
-def note(text: str = "", **properties: Any) -> Div:
+def note(
+    text: str = "",
+    *,
+    styles: Mapping[str, str] | None = None,
+    stylesheets: Sequence[str] = (),
+    **properties: object,
+) -> Div:
     """Show small print. It is plain text, whatever it holds."""
-    styles = {"color": MUTED} | properties.pop("styles", {})
-    return html(text, 12, render_as_text=True, styles=styles, **({"margin": 0} | properties))
+    properties.setdefault("margin", 0)
+    return html(
+        text,
+        _SMALL_PRINT_SIZE,
+        render_as_text=True,
+        styles={"color": MUTED, **(styles or {})},
+        stylesheets=stylesheets,
+        **properties,
+    )
 
 
 def warning(text: str) -> str:
@@ -42,9 +69,9 @@ def progress_markup(label: str, share: float | None) -> str:
     return f"<label>{escape(label)}…{bar}</label>"
 
 
-def job_progress(job: Job, **properties: Any) -> Column:
+def job_progress(job: Job, **properties: object) -> Column:
     """Make a bar that shows while the job runs."""
-    bar = html(size=12, margin=0)
+    bar = html(size=_SMALL_PRINT_SIZE, margin=0)
 
     def show(*_: object) -> None:
         bar.text = progress_markup(job.label, job.share) if job.label else ""
@@ -52,4 +79,4 @@ def job_progress(job: Job, **properties: Any) -> Column:
     show()
     job.param.watch(show, ["label", "share"])
     properties.setdefault("margin", (0, 10))
-    return column(isolated(bar), **properties)
+    return column(isolated(bar), gap=GAP, **properties)

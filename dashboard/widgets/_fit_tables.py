@@ -9,18 +9,22 @@ from sstcore.fit_plots import palette
 
 def flag_table(counts: pd.DataFrame) -> pn.widgets.Tabulator:
     """Tabulate how many estimates of each part have each flag."""
-    total = counts.sum().clip(lower=1)
-    rows = [
-        (flag, *(f"{row[part]:,} ({row[part] / total[part]:.1%})" for part in counts))
-        for flag, row in counts.iterrows()
-    ]
+    totals = counts.sum().clip(lower=1)
+    rows = []
+    for flag, count_by_part in counts.iterrows():
+        cells = [_count_and_share(count_by_part[part], totals[part]) for part in counts]
+        rows.append((flag, *cells))
     return fixed_table(("Flag", *palette.PART_NAMES.values()), rows)
 
 
 def error_table(errors: pd.DataFrame, heading: str) -> pn.widgets.Tabulator:
-    """Tabulate typical errors, in °C."""
-    rows = [
-        (palette.ERROR_NAMES[name], *("–" if pd.isna(value) else f"{value:.3f}" for value in row))
-        for name, row in errors.iterrows()
-    ]
+    """Tabulate typical errors, in °C. `heading` stands over the column of their names."""
+    rows = []
+    for name, values in errors.iterrows():
+        cells = ["–" if pd.isna(value) else f"{value:.3f}" for value in values]
+        rows.append((palette.ERROR_NAMES[name], *cells))
     return fixed_table((heading, *errors.columns), rows)
+
+
+def _count_and_share(count: int, total: int) -> str:
+    return f"{count:,} ({count / total:.1%})"

@@ -9,7 +9,7 @@ from dashboard.widgets._controls import button
 from dashboard.widgets._elements import html
 from dashboard.widgets._layouts import column, isolated, row
 
-_BOX = {
+_BOX_STYLES = {
     "position": "fixed",
     "bottom": "16px",
     "left": "50%",
@@ -29,7 +29,8 @@ _OVER_REVIEWS_PLOTS = {
     "transform": "none",
     "max-width": "min(640px, 62vw)",
 }
-_BOX_AS_CSS = ";".join(f"{name}:{value}" for name, value in _BOX.items())
+_BOX_AS_CSS = ";".join(f"{name}:{value}" for name, value in _BOX_STYLES.items())
+# JavaScript that tells the visitor that the connection is lost.
 # Bokeh may reconnect, but what was sent meanwhile is gone, so the page stays read-only until it is
 # loaded again. Its address keeps the place. This runs again after each failed attempt to reconnect.
 LOST_CONNECTION = f"""
@@ -57,13 +58,16 @@ def notice(state: State) -> Column:
     box = row(message, dismiss, gap=12, wrap=False, margin=0, css_classes=["notice"])
 
     def show(*_: object) -> None:
-        message.text = f'<span role="alert">{escape(state.notice)}</span>' if state.notice else ""
-        box.visible = bool(state.notice)
-        if state.notice:
-            styles = box.styles | _BOX
-            if state.tab == "review":
-                styles |= _OVER_REVIEWS_PLOTS
-            box.styles = styles
+        if not state.notice:
+            message.text = ""
+            box.visible = False
+            return
+        message.text = f'<span role="alert">{escape(state.notice)}</span>'
+        box.visible = True
+        styles = box.styles | _BOX_STYLES
+        if state.tab == "review":
+            styles |= _OVER_REVIEWS_PLOTS
+        box.styles = styles
 
     show()
     state.param.watch(show, "notice")

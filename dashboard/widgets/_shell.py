@@ -1,15 +1,16 @@
 """The frame of the page: a header over a sidebar and the tabs."""
 
-from typing import Any
+from collections.abc import Sequence
 
 import panel as pn
-from bokeh.models import RadioButtonGroup
+from bokeh.models import RadioButtonGroup, Row
 
 from dashboard.widgets._controls import button
 from dashboard.widgets._elements import html
-from dashboard.widgets._layouts import ONLY_SHOWN_PARTS_NEED_ROOM, row
+from dashboard.widgets._layouts import ONLY_SHOWN_PARTS_NEED_ROOM, Content, row
 from dashboard.widgets._styles import ACCENT, style_sheet
 
+# In pixels.
 SIDEBAR_WIDTH = 280
 _HEADER_HEIGHT = 40
 # Bokeh gives every component this font, unless the page names another.
@@ -30,7 +31,10 @@ _ICON = (
     "<circle cx='1' cy='1' r='1' fill='%230b4f79'/></svg>"
 )
 _SCROLLING = {"overflow": "auto", "contain": "size"} | ONLY_SHOWN_PARTS_NEED_ROOM
-_ON_THE_HEADER = {
+_HEADER_STYLES = {
+    "background": ACCENT,
+    "color": "white",
+    # The style sheets of the menu and the button read these.
     "--height": f"{_HEADER_HEIGHT}px",
     "--padding": "16px",
     "--text-size": "15px",
@@ -48,10 +52,26 @@ def dress_document() -> None:
 
 
 class Shell(pn.viewable.Viewer):
-    """The whole page. `remark` is markup for the header's far end."""
+    """The whole page.
+
+    Parameters
+    ----------
+    menu
+        The row of tabs in the header.
+    remark
+        Markup for the header's far end.
+    sidebar
+        What the sidebar holds.
+    main
+        What fills the rest of the page.
+    """
 
     def __init__(
-        self, menu: RadioButtonGroup, remark: str, sidebar: list[Any], main: list[Any]
+        self,
+        menu: RadioButtonGroup,
+        remark: str,
+        sidebar: Sequence[Content],
+        main: Sequence[Content],
     ) -> None:
         super().__init__()
         dress_document()
@@ -61,8 +81,25 @@ class Shell(pn.viewable.Viewer):
             sizing_mode="stretch_height",
             styles=_SCROLLING | {"border-right": "1px solid #ddd", "max-width": "max(33vw, 280px)"},
         )
+        header = self._header(menu, remark)
+        tabs = pn.Column(*main, sizing_mode="stretch_both", styles=_SCROLLING)
+        body = pn.Row(
+            self.sidebar, tabs, sizing_mode="stretch_both", styles=ONLY_SHOWN_PARTS_NEED_ROOM
+        )
+        self._layout = pn.Column(
+            header,
+            body,
+            sizing_mode="stretch_both",
+            styles={"background": "white"} | ONLY_SHOWN_PARTS_NEED_ROOM,
+        )
+
+    def _header(self, menu: RadioButtonGroup, remark: str) -> Row:
+        """Make the bar along the top: the sidebar's button, the title, the menu and the remark."""
         toggle = button(
-            "Show or hide the sidebar", self._toggle, symbol="☰", stylesheets=[style_sheet("menu")]
+            "Show or hide the sidebar",
+            self._toggle_sidebar,
+            symbol="☰",
+            stylesheets=[style_sheet("menu")],
         )
         title = html(
             "<b>Drifter SST</b>",
@@ -75,7 +112,7 @@ class Shell(pn.viewable.Viewer):
         far_end = html(
             remark, size=12, styles={"text-align": "right"}, stylesheets=[_NOT_ON_A_PHONE]
         )
-        header = row(
+        return row(
             toggle,
             title,
             menu,
@@ -84,20 +121,10 @@ class Shell(pn.viewable.Viewer):
             wrap=False,
             margin=0,
             height=_HEADER_HEIGHT,
-            styles={"background": ACCENT, "color": "white"} | _ON_THE_HEADER,
-        )
-        tabs = pn.Column(*main, sizing_mode="stretch_both", styles=_SCROLLING)
-        body = pn.Row(
-            self.sidebar, tabs, sizing_mode="stretch_both", styles=ONLY_SHOWN_PARTS_NEED_ROOM
-        )
-        self._layout = pn.Column(
-            header,
-            body,
-            sizing_mode="stretch_both",
-            styles={"background": "white"} | ONLY_SHOWN_PARTS_NEED_ROOM,
+            styles=_HEADER_STYLES,
         )
 
-    def _toggle(self) -> None:
+    def _toggle_sidebar(self) -> None:
         self.sidebar.visible = not self.sidebar.visible
 
     def __panel__(self) -> pn.Column:

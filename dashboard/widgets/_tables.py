@@ -1,14 +1,15 @@
 """Tabulator tables. Every cell is shown as text, whatever it holds."""
 
 import json
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from html import escape
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import pandas as pd
 import panel as pn
 import panel.models.tabulator  # A page loads the scripts of the models that have been imported.
 import param
+from bokeh.models import TextInput
 from panel.io import JSCode
 from panel.models.tabulator import CellClickEvent
 
@@ -16,6 +17,7 @@ from dashboard.page import PageLoop
 from dashboard.widgets._controls import text_field
 from dashboard.widgets._styles import style_sheet
 
+# Hidden columns, with what identifies each row and what is shown on hovering over it.
 _KEY = "row_key"
 _HINT = "row_hint"
 # Tabulator takes a string from a formatter as markup, so these return elements.
@@ -26,9 +28,13 @@ _AS_NUMBER = """cell => Number.isFinite(cell.getValue())
     + %s
   : "" """
 _SHOW_HINT = f"(event, cell) => {{ cell.getElement().title = cell.getData().{_HINT} }}"
-_LEAST_SHARED_WIDTH = 76
-_DRAWING_MILLISECONDS = 300
+# A sorter for which all rows are equal, so that they stay in the server's order.
 _LEAVE_IN_ORDER = "() => 0"
+# In pixels: the height of a row, and the least width of a column that has none of its own.
+_ROW_HEIGHT = 24
+_LEAST_SHARED_WIDTH = 76
+# The time that the browser is given to draw new rows.
+_DRAWING_MILLISECONDS = 300
 
 
 class Heading(NamedTuple):
@@ -44,9 +50,14 @@ class Heading(NamedTuple):
     suffix: str = ""
 
 
-def _tabulator(frame: pd.DataFrame, **options: Any) -> pn.widgets.Tabulator:
-    # Its own keys serve editing, and would keep the arrows from the page.
-    configuration = {"keybindings": False} | options.pop("configuration", {})
+def _tabulator(
+    frame: pd.DataFrame, configuration: Mapping[str, object], **options: object
+) -> pn.widgets.Tabulator:
+    """Make a table in the page's style, which cannot be edited.
+
+    `configuration` goes to the JavaScript library, and `options` to Panel's widget.
+    """
+    options.setdefault("margin", (2, 10))
     return pn.widgets.Tabulator(
         frame,
         show_index=False,
@@ -55,22 +66,29 @@ def _tabulator(frame: pd.DataFrame, **options: Any) -> pn.widgets.Tabulator:
         editors=dict.fromkeys(frame.columns),
         pagination=None,
         container_popup=False,
-        row_height=24,
-        configuration=configuration,
+        row_height=_ROW_HEIGHT,
+        # Tabulator's own keys serve editing, and would keep the arrows from the page.
+        configuration={"keybindings": False, **configuration},
         stylesheets=[style_sheet("table")],
-        **({"margin": (2, 10)} | options),
+        **options,
     )
 
 
 def fixed_table(
-    header: Iterable[object], rows: Iterable[Iterable[object]], **options: Any
+    header: Iterable[object], rows: Iterable[Iterable[object]], **options: object
 ) -> pn.widgets.Tabulator:
-    """Make a small table that is only read. Headings may repeat."""
+    """Make a small table that is only read.
+
+    Headings may repeat. Each row is cut or padded to the length of the header.
+    """
     titles = {f"column_{place}": escape(str(title)) for place, title in enumerate(header)}
-    cells = [[str(cell) for cell in row][: len(titles)] for row in rows]
-    padded = [row + [""] * (len(titles) - len(row)) for row in cells]
+    text_rows = []
+    for row in rows:
+        cells = [str(cell) for cell in row][: len(titles)]
+        padding = [""] * (len(titles) - len(cells))
+        text_rows.append(cells + padding)
     return _tabulator(
-        pd.DataFrame(padded, columns=list(titles), dtype=object),
+        pd.DataFrame(text_rows, columns=list(titles), dtype=object),
         titles=titles,
         formatters=dict.fromkeys(titles, "plaintext"),
         selectable=False,
@@ -93,7 +111,7 @@ class RecordTable(pn.viewable.Viewer):
     key
         The column that identifies a row.
     clicked
-        Is called with the key of a row that was clicked.
+        Called with the key of a row that was clicked.
     empty
         What to say when there is no row.
     search
@@ -104,6 +122,10 @@ class RecordTable(pn.viewable.Viewer):
         Whether rows keep their places as their cells change, until the table is sorted again.
     row_buttons
         Whether Tab stops at each row. For short tables with no other way to open a row.
+    css_classes
+        Classes for the table. With "wrapping", long texts take several lines.
+    filter
+        What the search field holds at first.
     """
 
     filter = param.String(doc="What has been typed in the search field")
@@ -133,7 +155,11 @@ class RecordTable(pn.viewable.Viewer):
         self._steady = steady
         self._rows = pd.DataFrame(columns=list({*headings, key, hint}))
         self._marked = ""
+        # Each key's place in a steady table, as it was when the table was sorted.
         self._ranks: dict[str, int] = {}
+        table_classes = list(css_classes)
+        if clicked:
+            table_classes.append("clickable")
         self._table = _tabulator(
             self._arranged(),
             hidden_columns=[_KEY, _HINT],
@@ -141,60 +167,66 @@ class RecordTable(pn.viewable.Viewer):
             sizing_mode="stretch_both",
             # The marked row follows the page's state, not the click.
             selectable=False,
-            css_classes=[*css_classes, *(["clickable"] if clicked else [])],
+            css_classes=table_classes,
             configuration={
                 "placeholder": f"{empty} Or no row matches." if search else empty,
                 "columns": self._column_definitions(row_buttons),
-                "rowHeight": None if "wrapping" in css_classes else 24,
+                "rowHeight": None if "wrapping" in css_classes else _ROW_HEIGHT,
             },
         )
         self._table.on_click(self._report_click)
-        self._table.param.watch(self._rank, "sorters")
+        self._table.param.watch(self._freeze_order, "sorters")
         self._layout = pn.Column(self._table, sizing_mode="stretch_both", min_height=70)
         if search:
-            field = text_field(
-                search,
-                filter,
-                typed=self._apply_filter,
-                placeholder=search,
-                sizing_mode="stretch_width",
-                css_classes=["label-unseen"],
-                styles={"--height": "26px", "--text-size": "12px"},
-            )
-            field.margin = (2, 10)
-            self._layout.insert(0, field)
+            self._layout.insert(0, self._search_field(search, filter))
 
-    def _column_definitions(self, row_buttons: bool) -> list[dict[str, Any]]:
-        definitions = []
-        for name, heading in self._headings.items():
-            definition: dict[str, Any] = {
-                "field": name,
-                # A button, so that the keyboard can sort.
-                "title": f"<button>{escape(heading.title)}</button>",
-                "headerTooltip": False,
-                "formatter": "plaintext",
-                "sorter": "string",
-                "minWidth": heading.width or _LEAST_SHARED_WIDTH,
-            }
-            if heading.decimals:
-                definition |= {
-                    "formatter": JSCode(
-                        _AS_NUMBER % (*heading.decimals, json.dumps(heading.suffix))
-                    ),
-                    "sorter": "number",
-                    "hozAlign": "right",
-                    "headerHozAlign": "right",
-                }
-            if heading.width:
-                definition["width"] = heading.width
-            if self._hint:
-                definition["cellMouseEnter"] = JSCode(_SHOW_HINT)
-            if self._steady:
-                definition["sorter"] = JSCode(_LEAVE_IN_ORDER)
-            definitions.append(definition)
+    def _search_field(self, label: str, text: str) -> TextInput:
+        field = text_field(
+            label,
+            text,
+            typed=self._apply_filter,
+            placeholder=label,
+            sizing_mode="stretch_width",
+            css_classes=["label-unseen"],
+            styles={"--height": "26px", "--text-size": "12px"},
+        )
+        field.margin = (2, 10)
+        return field
+
+    def _column_definitions(self, row_buttons: bool) -> list[dict[str, object]]:
+        """Describe every column to Tabulator. With `row_buttons`, the first holds buttons."""
+        definitions = [
+            self._column_definition(name, heading) for name, heading in self._headings.items()
+        ]
         if row_buttons:
             definitions[0]["formatter"] = JSCode(_AS_BUTTON)
         return definitions
+
+    def _column_definition(self, name: str, heading: Heading) -> dict[str, object]:
+        definition: dict[str, object] = {
+            "field": name,
+            # A button, so that the keyboard can sort.
+            "title": f"<button>{escape(heading.title)}</button>",
+            "headerTooltip": False,
+            "formatter": "plaintext",
+            "sorter": "string",
+            "minWidth": heading.width or _LEAST_SHARED_WIDTH,
+        }
+        if heading.decimals:
+            least, most = heading.decimals
+            definition |= {
+                "formatter": JSCode(_AS_NUMBER % (least, most, json.dumps(heading.suffix))),
+                "sorter": "number",
+                "hozAlign": "right",
+                "headerHozAlign": "right",
+            }
+        if heading.width:
+            definition["width"] = heading.width
+        if self._hint:
+            definition["cellMouseEnter"] = JSCode(_SHOW_HINT)
+        if self._steady:
+            definition["sorter"] = JSCode(_LEAVE_IN_ORDER)
+        return definition
 
     def show(self, rows: pd.DataFrame) -> None:
         """Show these rows, under the present filter and order."""
@@ -204,11 +236,11 @@ class RecordTable(pn.viewable.Viewer):
         if keys == self.listed:
             self._patch(arranged)
             return
-        place = [keys.index(self._marked)] if self._marked in keys else []
-        moved = place != self._table.selection
-        self._table.param.update(value=arranged, selection=[] if moved else place)
+        selection = [keys.index(self._marked)] if self._marked in keys else []
+        mark_moved = selection != self._table.selection
+        self._table.param.update(value=arranged, selection=[] if mark_moved else selection)
         self.listed = keys
-        if moved:
+        if mark_moved:
             # New rows keep the old scrolling, so the marked one is sought once they are drawn.
             self._page.call(lambda: self.mark(self._marked), delay=_DRAWING_MILLISECONDS)
 
@@ -222,6 +254,7 @@ class RecordTable(pn.viewable.Viewer):
         self._table.sorters = []
 
     def _arranged(self) -> pd.DataFrame:
+        """Filter and order the rows, and give them the columns that the browser is sent."""
         rows = self._rows
         if self.filter:
             rows = rows[self._matches_filter()]
@@ -238,8 +271,10 @@ class RecordTable(pn.viewable.Viewer):
         return pd.DataFrame(columns)
 
     def _matches_filter(self) -> "pd.Series[bool]":
+        """Mark the rows that have the filter's text in a text column or in the hint."""
         names = [name for name, heading in self._headings.items() if not heading.decimals]
-        names += [self._hint] if self._hint else []
+        if self._hint:
+            names.append(self._hint)
         matches = [
             self._rows[name].astype(str).str.contains(self.filter, case=False, regex=False)
             for name in names
@@ -249,7 +284,8 @@ class RecordTable(pn.viewable.Viewer):
     def _patch(self, arranged: pd.DataFrame) -> None:
         """Send only the cells that differ, which also keeps the table's scrolling."""
         shown = self._table.value
-        differs = (arranged != shown) & ~(arranged.isna() & shown.isna())
+        both_missing = arranged.isna() & shown.isna()
+        differs = (arranged != shown) & ~both_missing
         changes = {
             name: list(arranged.loc[differs[name], name].items())
             for name in arranged
@@ -262,12 +298,13 @@ class RecordTable(pn.viewable.Viewer):
         self.filter = text.strip()
         self.show(self._rows)
 
-    def _rank(self, *_: object) -> None:
+    def _freeze_order(self, *_: object) -> None:
         """Fix a steady table's order by the cells as they are at the moment of sorting."""
         if not self._steady:
             return
         self._ranks = {}
-        for sorter in self._table.sorters[-1:]:
+        if self._table.sorters:
+            sorter = self._table.sorters[-1]
             if sorter["field"] in self._headings:
                 ascending = sorter["dir"] == "asc"
                 ranked = self._rows.sort_values(sorter["field"], ascending=ascending, kind="stable")
@@ -284,5 +321,6 @@ class RecordTable(pn.viewable.Viewer):
         return self._layout
 
 
-def _texts(cells: "pd.Series[Any]") -> "pd.Series[Any]":
+def _texts(cells: pd.Series) -> pd.Series:
+    """Convert cells to text, which is empty for those that are missing."""
     return pd.Series(["" if pd.isna(cell) else str(cell) for cell in cells], dtype=object)

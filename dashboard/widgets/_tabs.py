@@ -1,26 +1,28 @@
 """The tabs. Each is made when it is first shown."""
 
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Mapping
 
 import panel as pn
 
 from dashboard.page import BrowserBridge, State
 from dashboard.widgets._controls import menu
-from dashboard.widgets._layouts import ONLY_SHOWN_PARTS_NEED_ROOM
+from dashboard.widgets._layouts import ONLY_SHOWN_PARTS_NEED_ROOM, Content
 
 
 class Tabs(pn.viewable.Viewer):
-    """Shows the tab that the state names. `makers` has a function that makes each."""
+    """The tab that the state names, and a `menu` that chooses it.
+
+    `makers` has a function that makes each tab, by its name.
+    """
 
     def __init__(
-        self, state: State, browser: BrowserBridge, makers: dict[str, Callable[[], Any]]
+        self, state: State, browser: BrowserBridge, makers: Mapping[str, Callable[[], Content]]
     ) -> None:
         super().__init__()
         self._state = state
         self._browser = browser
         self._makers = makers
-        self._made: dict[str, Any] = {}
+        self._tabs: dict[str, Content] = {}
         # One holder each, so that adding a tab does not draw the others again.
         self._holders = {
             name: pn.Column(
@@ -33,12 +35,13 @@ class Tabs(pn.viewable.Viewer):
         state.param.watch(self._show, "tab")
 
     def _show(self, *_: object) -> None:
+        """Show the chosen tab, making it if this is the first time, and hide the others."""
         shown = self._state.tab
         for name, holder in self._holders.items():
             holder.visible = name == shown
-        if shown not in self._made:
-            self._made[shown] = self._makers[shown]()
-            self._holders[shown].objects = [self._made[shown]]
+        if shown not in self._tabs:
+            self._tabs[shown] = self._makers[shown]()
+            self._holders[shown].objects = [self._tabs[shown]]
             # A table that the browser is still building takes no notice of new rows.
             self._state.page.pause_until(self._browser.when_caught_up)
 
