@@ -12,29 +12,21 @@ from dashboard.live_plots._figures import (
     time_figure,
     time_label,
 )
-from dashboard.live_plots._gallery import FORMATS, Gallery
+from dashboard.live_plots._gallery import FORMATS, ChartGrid, Gallery
 from dashboard.live_plots._layered_plot import Layer, LayeredPlot, Picture, weighted_size
-from dashboard.live_plots._layers import (
-    NOTHING,
-    Dots,
-    Doubtful,
-    Line,
-    Moment,
-    Outliers,
-    as_path,
-    fill,
-    new_source,
-)
+from dashboard.live_plots._layers import Dots, Doubtful, Line, Moment, Outliers
 from dashboard.live_plots._legend import Legend, key_markup
 from dashboard.live_plots._linked_range import LinkedRange
 from dashboard.live_plots._local_fit import local_fit_layers
 from dashboard.live_plots._map import Map, TrackFrame
+from dashboard.live_plots._sources import NOTHING, as_path, fill, new_source
 
 __all__ = [
     "FORMATS",
     "LEFT_BORDER",
     "NOTHING",
     "TIME_TOOLTIP",
+    "ChartGrid",
     "Dots",
     "Doubtful",
     "Gallery",

@@ -14,13 +14,14 @@ from bokeh.models import (
     NoOverlap,
     Plot,
     TapTool,
+    Tool,
     Toolbar,
 )
 
-from dashboard.live_plots._figures import FONT, time_label
+from dashboard.live_plots._figures import FONT, X_LABEL_GAP, time_label
 from sstcore.charts import Chart, Series, chart_elements, spans_of, using_holoviews
 
-# Is called with the facts of a marker that was clicked.
+# A function to call with the facts of a marker that was clicked: its tooltip's texts, by heading.
 Picked = Callable[[dict[str, str]], None]
 
 # In pixels. Equal borders line up the charts of a column.
@@ -65,12 +66,7 @@ def chart_figure(name: str, chart: Chart, picked: Picked | None = None) -> Plot:
     for model in figure.references():
         model.name = None
         _use_page_font(model)
-    # Panning and wheel zoom would take the page's scrolling.
-    tools = [tool for tool in figure.tools if isinstance(tool, HoverTool)]
-    for hover in tools:
-        hover.limit = 1
-    if picked and chart.series:
-        tools.append(_tap_tool(figure, chart, picked))
+    tools = _tools(figure, chart, picked)
     figure.update(
         name=name,
         title=None,
@@ -87,24 +83,12 @@ def chart_figure(name: str, chart: Chart, picked: Picked | None = None) -> Plot:
     )
     for legend in figure.legend:
         legend.stylesheets = [_WRAPPING_LEGEND]
-    if not chart.x.ticks:
-        figure.xaxis.major_label_policy = NoOverlap(min_distance=6)
-    for axis in figure.axis:
-        if isinstance(axis.ticker, BasicTicker):
-            axis.ticker.desired_num_ticks = 4
-    if chart.x.scale == "time" and (chart.series or chart.field):
-        span = spans_of(chart)[0]
-        figure.xaxis.axis_label = time_label(span, chart.x.label)
+    _style_axes(figure, chart)
     return figure
 
 
-def _use_page_font(model: Model) -> None:
-    """Bokeh names Helvetica alone, for which Firefox on Linux falls back to a serif."""
-    fonts = [name for name in model.properties() if name.endswith("text_font")]
-    model.update(**dict.fromkeys(fonts, value(FONT) if isinstance(model, Glyph) else FONT))
-
-
 def _render(chart: Chart) -> Plot:
+    """Have HoloViews make a chart's Bokeh figure."""
     with using_holoviews():
         from holoviews.plotting.bokeh import BokehRenderer
 
@@ -114,7 +98,44 @@ def _render(chart: Chart) -> Plot:
         return renderer.get_plot(chart_elements(chart), doc=Document()).state
 
 
+def _use_page_font(model: Model) -> None:
+    """Set all of a model's text in the page's font.
+
+    Bokeh names Helvetica alone, for which Firefox on Linux falls back to a serif.
+    """
+    # A glyph would take a bare string for the name of a column.
+    font = value(FONT) if isinstance(model, Glyph) else FONT
+    font_properties = [name for name in model.properties() if name.endswith("text_font")]
+    model.update(**dict.fromkeys(font_properties, font))
+
+
+def _style_axes(figure: Plot, chart: Chart) -> None:
+    """Thin the ticks to suit a small figure, and add the years to the label of a time axis."""
+    if not chart.x.ticks:
+        figure.xaxis.major_label_policy = NoOverlap(min_distance=X_LABEL_GAP)
+    for axis in figure.axis:
+        if isinstance(axis.ticker, BasicTicker):
+            axis.ticker.desired_num_ticks = 4
+    if chart.x.scale == "time" and (chart.series or chart.field):
+        x_span, _ = spans_of(chart)
+        figure.xaxis.axis_label = time_label(x_span, chart.x.label)
+
+
+def _tools(figure: Plot, chart: Chart, picked: Picked | None) -> list[Tool]:
+    """Choose a figure's tools: hovering, and clicking if there is a `picked` to call.
+
+    Panning and wheel zoom are left out, as they would take the page's scrolling.
+    """
+    tools = [tool for tool in figure.tools if isinstance(tool, HoverTool)]
+    for hover in tools:
+        hover.limit = 1
+    if picked and chart.series:
+        tools.append(_tap_tool(figure, chart, picked))
+    return tools
+
+
 def _tap_tool(figure: Plot, chart: Chart, picked: Picked) -> TapTool:
+    """Make the tool by which a chart's markers can be clicked."""
     # The series are drawn in order, after any field.
     renderers = figure.renderers[-len(chart.series) :]
     clickable = []
@@ -126,10 +147,13 @@ def _tap_tool(figure: Plot, chart: Chart, picked: Picked) -> TapTool:
 
 
 def _report_clicks(renderer: GlyphRenderer, series: Series, picked: Picked) -> None:
-    def selected(attr: str, old: list[int], new: list[int]) -> None:
+    """Call `picked` with the facts of each marker of a series that is clicked."""
+
+    def report(attr: str, old: list[int], new: list[int]) -> None:
         if new:
-            picked({heading: texts[new[0]] for heading, texts in series.facts.items()})
+            marker = new[0]
+            picked({heading: texts[marker] for heading, texts in series.facts.items()})
 
     # The ring shows the choice, so the other markers need not fade.
     renderer.nonselection_glyph = None
-    renderer.data_source.selected.on_change("indices", selected)
+    renderer.data_source.selected.on_change("indices", report)

@@ -20,8 +20,8 @@ def image_data(field: Field) -> dict[str, list[object]]:
     }
 
 
-def colour_bar(colours: LinearColorMapper, title: str, **options: object) -> ColorBar:
-    """Make a colour bar in the dashboard's style. `options` are those of Bokeh's `ColorBar`."""
+def colour_bar(colours: LinearColorMapper, title: str, **properties: object) -> ColorBar:
+    """Make a colour bar in the dashboard's style. `properties` are those of Bokeh's `ColorBar`."""
     return ColorBar(
         color_mapper=colours,
         title=title,
@@ -30,5 +30,5 @@ def colour_bar(colours: LinearColorMapper, title: str, **options: object) -> Col
         title_text_font_style="normal",
         major_label_text_font=FONT,
         major_tick_line_color=None,
-        **options,
+        **properties,
     )

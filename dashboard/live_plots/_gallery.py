@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from functools import partial
 from html import escape
+from typing import NamedTuple
 
 import numpy as np
 import panel as pn
@@ -13,16 +14,18 @@ from dashboard.live_plots._chart_figure import Picked, chart_figure, preload_hol
 from dashboard.live_plots._figures import stacked
 from dashboard.page import BrowserBridge, LatestOnly, State
 from dashboard.page.sidebar import file_bytes
+from sstcore.basics import Mask
 from sstcore.charts import Chart
 
+# The kinds of file that a chart can be saved as.
 FORMATS = ("png", "svg", "pdf")
-_TITLE = {
+_TITLE_STYLES = {
     "font-size": "13px",
     "font-weight": "bold",
     "flex": "1 1 90px",
     "max-width": "max-content",
 }
-_SAVE_BUTTON = """
+_SAVE_BUTTON_CSS = """
 .bk-btn, .bk-btn:hover, .bk-btn:active {
   position: relative; padding: 2px 3px; border: none; background: none; box-shadow: none;
   color: #0b4f79; font-size: 11px;
@@ -34,10 +37,26 @@ _SAVE_BUTTON = """
 
 
 @dataclass(frozen=True)
-class Hung:
-    """Charts that are ready to be shown."""
+class ChartGrid:
+    """Charts that `Gallery.hang` has drawn, ready for `Gallery.show`."""
 
-    grid: GridBox
+    layout: GridBox
+
+
+class _Place(NamedTuple):
+    """A block of a grid's cells, in the order that Bokeh's `GridBox` takes."""
+
+    row: int
+    column: int
+    row_span: int
+    column_span: int
+
+
+def _place_of(occupied: Mask) -> _Place:
+    """Find the block that a chart takes up, given which of the grid's cells are its own."""
+    rows = np.flatnonzero(occupied.any(axis=1)).tolist()
+    columns = np.flatnonzero(occupied.any(axis=0)).tolist()
+    return _Place(rows[0], columns[0], row_span=len(rows), column_span=len(columns))
 
 
 class Gallery(pn.viewable.Viewer):
@@ -51,7 +70,9 @@ class Gallery(pn.viewable.Viewer):
         self._browser = browser
         self._saving = LatestOnly(state.page, state.tell)
 
-    def hang(self, charts: dict[str, Chart], plan: list[str], picked: Picked | None = None) -> Hung:
+    def hang(
+        self, charts: dict[str, Chart], plan: list[str], picked: Picked | None = None
+    ) -> ChartGrid:
         """Draw charts into a grid. It is slow, so do it off the event loop.
 
         Parameters
@@ -59,25 +80,26 @@ class Gallery(pn.viewable.Viewer):
         charts
             The charts by name. Each figure takes its chart's name.
         plan
-            The name of the chart in each cell, a row at a time. A chart spans its cells.
+            The name of the chart in each cell, as one string of names for each row. A chart spans
+            its cells, so ``["a a", "b c"]`` puts a over both b and c.
         picked
             Called with a marker's facts when it is clicked.
 
         Returns
         -------
-        Hung
+        ChartGrid
             What to pass to `show`.
         """
         cells = np.array([row.split() for row in plan])
         children = []
-        for name in dict.fromkeys(cells.ravel().tolist()):
+        names = dict.fromkeys(cells.ravel().tolist())
+        for name in names:
             if name not in charts:
                 continue
             heading = self._heading(name, charts[name])
             figure = chart_figure(name, charts[name], picked)
             card = stacked([(heading, "max-content"), (figure, "1fr")])
-            rows, columns = (indices.tolist() for indices in np.nonzero(cells == name))
-            children.append((card, rows[0], columns[0], len(set(rows)), len(set(columns))))
+            children.append((card, *_place_of(cells == name)))
         row_count, column_count = cells.shape
         grid = GridBox(
             children=children,
@@ -85,11 +107,13 @@ class Gallery(pn.viewable.Viewer):
             cols=["minmax(0, 1fr)"] * column_count,
             sizing_mode="stretch_both",
         )
-        return Hung(grid)
+        return ChartGrid(grid)
 
-    def show(self, hung: Hung | None) -> None:
-        """Replace the charts on show, or take them down."""
-        panes = [pn.pane.Bokeh(hung.grid, sizing_mode="stretch_both", margin=0)] if hung else []
+    def show(self, charts: ChartGrid | None) -> None:
+        """Replace the charts on show, or remove them with None."""
+        panes = []
+        if charts:
+            panes.append(pn.pane.Bokeh(charts.layout, sizing_mode="stretch_both", margin=0))
         self.layout.param.update(objects=panes, styles={"opacity": "1"})
 
     def fade(self) -> None:
@@ -97,14 +121,15 @@ class Gallery(pn.viewable.Viewer):
         self.layout.styles = {"opacity": "0.35", "pointer-events": "none"}
 
     def _heading(self, name: str, chart: Chart) -> Row:
+        """Put a chart's title in a row with its save buttons."""
         # Unlike a figure's own title, this one wraps.
         title = Div(
             text=escape(chart.title),
             disable_math=True,
             margin=(1, 4, 0, 0),
-            styles=_TITLE,
+            styles=_TITLE_STYLES,
         )
-        buttons = [self._save_button(name, chart, format) for format in FORMATS]
+        buttons = [self._save_button(name, chart, suffix) for suffix in FORMATS]
         return Row(
             children=[title, *buttons],
             sizing_mode="stretch_width",
@@ -112,16 +137,17 @@ class Gallery(pn.viewable.Viewer):
             styles={"flex-wrap": "wrap"},
         )
 
-    def _save_button(self, name: str, chart: Chart, format: str) -> Button:
+    def _save_button(self, name: str, chart: Chart, suffix: str) -> Button:
         # A screen reader must be told which chart it saves.
-        label = HTML(f'<span class="spoken">Save {escape(name)} as </span>{format.upper()}')
-        button = Button(label=label, margin=0, align="start", stylesheets=[_SAVE_BUTTON])
-        button.on_click(lambda: self._save(f"{name}.{format}", chart))
+        label = HTML(f'<span class="spoken">Save {escape(name)} as </span>{suffix.upper()}')
+        button = Button(label=label, margin=0, align="start", stylesheets=[_SAVE_BUTTON_CSS])
+        button.on_click(lambda: self._save(f"{name}.{suffix}", chart))
         return button
 
     def _save(self, file_name: str, chart: Chart) -> None:
-        work = partial(file_bytes, file_name, chart.save)
-        self._saving.submit(work, lambda made: self._browser.save(*made))
+        """Draw a chart's file on a thread, and hand it to the visitor."""
+        write_file = partial(file_bytes, file_name, chart.save)
+        self._saving.submit(write_file, lambda file: self._browser.save(*file))
 
     def __panel__(self) -> pn.Column:
         return self.layout

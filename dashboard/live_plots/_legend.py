@@ -12,36 +12,65 @@ from bokeh.models import CheckboxGroup
 from dashboard.widgets import isolated, style_sheet, when_changed
 from sstcore.fit_plots import Entries
 
+# Each symbol as SVG, 18 by 12 pixels, with {0} for its colour.
+_LINE = '<path d="M0 6H18" stroke="{0}" stroke-width="2"/>'
+_AREA = '<path d="M0 0H18V12H0Z" fill="{0}" opacity=".3"/>'
 _SHAPES = {
     "dot": '<circle cx="9" cy="6" r="2.2" fill="{0}"/>',
     "ring": '<circle cx="9" cy="6" r="4" fill="none" stroke="{0}" stroke-width="1.5"/>',
     "edge": '<path d="M4 10 9 1 14 10Z" fill="{0}"/>',
-    "line": '<path d="M0 6H18" stroke="{0}" stroke-width="2"/>',
+    "line": _LINE,
     "dash": '<path d="M0 6H18" stroke="{0}" stroke-width="1.5" stroke-dasharray="4 3"/>',
     "rule": '<path d="M9 0V12" stroke="{0}" stroke-width="2" stroke-dasharray="2 2"/>',
-    "area": '<path d="M0 0H18V12H0Z" fill="{0}" opacity=".3"/>',
+    "area": _AREA,
+    "band": _AREA + _LINE,
+    "block": '<path d="M3 0H15V12H3Z" fill="{0}" stroke="#999"/>',
 }
-_SHAPES["band"] = _SHAPES["area"] + _SHAPES["line"]
-_SHAPES["block"] = '<path d="M3 0H15V12H3Z" fill="{0}" stroke="#999"/>'
 
 
 def _symbol(shape: str, colour: str) -> str:
+    """Draw a series' symbol as SVG."""
     drawing = _SHAPES[shape].format(colour)
     return f'<svg xmlns="http://www.w3.org/2000/svg" width="18" height="12">{drawing}</svg>'
 
 
 def key_markup(entries: Entries) -> str:
     """Return the markup of a plain key, for a map. `entries` has each label's shape and colour."""
-    return " ".join(
-        f'<span style="white-space:nowrap;margin-right:8px">{_symbol(*look)} {escape(label)}</span>'
-        for label, look in entries.items()
-    )
+    items = []
+    for label, (shape, colour) in entries.items():
+        item = f"{_symbol(shape, colour)} {escape(label)}"
+        items.append(f'<span style="white-space:nowrap;margin-right:8px">{item}</span>')
+    return " ".join(items)
+
+
+def _entry_rules(entries: Entries, labels: list[str]) -> str:
+    """Write the CSS that displays the entries' tick boxes, in order and each as its symbol.
+
+    `labels` are those of all the tick boxes. The ones that are not among the entries stay unseen.
+    """
+    rules = []
+    for place, (label, (shape, colour)) in enumerate(entries.items()):
+        selector = f"label:nth-child({labels.index(label) + 1})"
+        image = f'url("data:image/svg+xml,{quote(_symbol(shape, colour))}")'
+        rules.append(f"{selector} {{ display: flex; order: {place}; --symbol: {image}; }}")
+    return " ".join(rules)
 
 
 class Legend:
-    """Lists the series in view, and remembers which the visitor has hidden.
+    """A list of the series in view, which remembers those that the visitor has hidden.
 
-    `changed` is called when they hide or show one. `indent` is in pixels.
+    Parameters
+    ----------
+    name
+        The name of the plot that it belongs to.
+    changed
+        Called when the visitor hides or shows a series.
+    indent
+        Its left margin, in pixels.
+    hidden
+        The labels of the series that are hidden at first.
+    font_size
+        The size of its text, in pixels.
     """
 
     def __init__(
@@ -64,7 +93,7 @@ class Legend:
             stylesheets=[style_sheet("legend")],
         )
         self.layout = isolated(self._boxes)
-        when_changed(self._boxes, "active", self._take_ticks)
+        when_changed(self._boxes, "active", self._update_hidden)
 
     def shows(self, label: str) -> bool:
         """Return whether a series is to be drawn."""
@@ -77,22 +106,19 @@ class Legend:
         self._entries = entries
         # A label keeps its number, so that a click that is on its way still means the same one.
         labels = list(dict.fromkeys([*self._boxes.labels, *entries]))
-        rules = [
-            f"label:nth-child({labels.index(label) + 1}) {{ display: flex; order: {place}; "
-            f'--symbol: url("data:image/svg+xml,{quote(_symbol(*look))}"); }}'
-            for place, (label, look) in enumerate(entries.items())
-        ]
         self._boxes.update(
             labels=labels,
             active=[number for number, label in enumerate(labels) if self.shows(label)],
-            stylesheets=[style_sheet("legend"), " ".join(rules)],
+            stylesheets=[style_sheet("legend"), _entry_rules(entries, labels)],
         )
 
-    def _take_ticks(self) -> None:
+    def _update_hidden(self) -> None:
+        """Take the hidden series from the tick boxes, and report any change."""
         labels = self._boxes.labels
         unticked = {
             label for number, label in enumerate(labels) if number not in self._boxes.active
         }
+        # A series that has not been listed yet has no box, and stays as it is.
         hidden = (self._hidden - set(labels)) | unticked
         if hidden != self._hidden:
             self._hidden = hidden

@@ -1,18 +1,17 @@
 """Maps with filled land, and one that frames a drifter's track."""
 
-from typing import Any
-
 import numpy as np
 from bokeh.models import CustomJSTickFormatter, DataRange1d, Label, glyphs
 
 from dashboard.live_plots._figures import FONT, styled_figure
-from dashboard.live_plots._layers import fill, new_source
+from dashboard.live_plots._sources import fill, new_source
 from dashboard.widgets import MUTED
 from sstcore import Drifter
 from sstcore.basics import Floats, Mask, plausible_fixes, wrap_longitude
 from sstcore.fit_plots import palette
 from sstcore.qc.references import COAST_NOTE, finer_than_coast, land
 
+# A track is thinned to at most this many positions.
 _MOST_FIXES = 500
 # Degrees of latitude, or 15 km: both shores of a bay, and 1 km is still over ten pixels.
 _LEAST_FRAME = 0.135
@@ -25,30 +24,37 @@ _FRAME_PIXELS = 180
 _LAND_REACH = 1.5
 # Degrees of longitude. By a pole, a frame is many turns wide, and more land would not be legible.
 _MOST_LAND_BEYOND_TRACK = 400
+# A degree of longitude is drawn at least this share of the length of one of latitude.
+_LEAST_ASPECT = 0.1
+_LONGITUDE_LABEL = """
+const east = +(((tick + 180) % 360 + 360) % 360 - 180).toFixed(4)
+return Math.abs(east) + "°" + (east % 180 == 0 ? "" : east > 0 ? "E" : "W")"""
+_LATITUDE_LABEL = """
+const size = +Math.abs(tick).toFixed(4)
+return size > 90 ? "" : size + "°" + (size == 0 ? "" : tick > 0 ? "N" : "S")"""
 
 
 class Map:
-    """Its axes read 170°E and 170°W, whichever turn of the globe the plot is on."""
+    """A plot of longitude and latitude, with land. `properties` are those of Bokeh's `Plot`.
 
-    def __init__(self, name: str, **options: Any) -> None:
-        plot = self.plot = styled_figure(
-            name, "", x_range=DataRange1d(), y_range=DataRange1d(), match_aspect=True, **options
+    Longitudes may run past ±180°. The axis labels 190 as 170°W, and so on round the globe.
+    """
+
+    def __init__(self, name: str, **properties: object) -> None:
+        plot = styled_figure(
+            name, x_range=DataRange1d(), y_range=DataRange1d(), match_aspect=True, **properties
         )
-        plot.xaxis.formatter = CustomJSTickFormatter(
-            code="""
-            const east = +(((tick + 180) % 360 + 360) % 360 - 180).toFixed(4)
-            return Math.abs(east) + "°" + (east % 180 == 0 ? "" : east > 0 ? "E" : "W")"""
-        )
-        plot.yaxis.formatter = CustomJSTickFormatter(
-            code="""
-            const size = +Math.abs(tick).toFixed(4)
-            return size > 90 ? "" : size + "°" + (size == 0 ? "" : tick > 0 ? "N" : "S")"""
-        )
+        self.plot = plot
+        plot.xaxis.formatter = CustomJSTickFormatter(code=_LONGITUDE_LABEL)
+        plot.yaxis.formatter = CustomJSTickFormatter(code=_LATITUDE_LABEL)
+
+        # The ranges follow two unseen corners of the frame, not the land that runs beyond it.
         self._frame = new_source(f"{name}_frame", "x", "y")
+        corners = plot.add_glyph(self._frame, glyphs.Scatter(fill_color=None, line_color=None))
+        plot.x_range.renderers = [corners]
+        plot.y_range.renderers = [corners]
+
         self._land = new_source(f"{name}_land", "x", "y")
-        # The ranges follow what is framed, not the land that runs beyond it.
-        unseen = plot.add_glyph(self._frame, glyphs.Scatter(fill_color=None, line_color=None))
-        plot.x_range.renderers = plot.y_range.renderers = [unseen]
         shore = glyphs.Patch(fill_color=palette.LAND, line_color=palette.COAST, line_width=0.7)
         plot.add_glyph(self._land, shore)
         self._coast_note = Label(
@@ -69,8 +75,12 @@ class Map:
         plot.add_layout(self._coast_note)
 
     def frame(self, x: Floats, y: Floats, margin: float) -> None:
-        box = [np.array([values.min() - margin, values.max() + margin]) for values in (x, y)]
-        fill(self._frame, dict(zip("xy", box, strict=True)))
+        """Bring these longitudes and latitudes into view, with a margin in degrees."""
+        corners = {
+            "x": np.array([x.min() - margin, x.max() + margin]),
+            "y": np.array([y.min() - margin, y.max() + margin]),
+        }
+        fill(self._frame, corners)
 
     def show_land(self, west: float, east: float, south: float, north: float, pixel: float) -> None:
         """Draw the land in a box, in detail for pixels that cover `pixel` degrees of latitude."""
@@ -85,51 +95,64 @@ class Map:
 class TrackFrame(Map):
     """A small map around one drifter's track, for others to draw on."""
 
-    def __init__(self, name: str, **options: Any) -> None:
-        super().__init__(name, min_border_left=28, **options)
+    def __init__(self, name: str, **properties: object) -> None:
+        super().__init__(name, min_border_left=28, **properties)
         self.plot.xaxis.ticker.desired_num_ticks = 3
         self.plot.yaxis.ticker.desired_num_ticks = 2
         # Turned, labels take the same room on every track.
         self.plot.yaxis.major_label_orientation = "parallel"
+        # Which of the drifter's rows have a plausible position, and their longitudes and latitudes.
         self._known: Mask = np.zeros(0, bool)
-        self._x = self._y = np.empty(0)
+        self._x: Floats = np.empty(0)
+        self._y: Floats = np.empty(0)
 
     def show_track(self, drifter: Drifter) -> bool:
         """Frame a drifter's track and draw the land round it. Return whether it has a track."""
         self._known = plausible_fixes(drifter.latitude, drifter.longitude)
         # Unwrapped, a track crosses 180° without a streak across the map.
-        x = self._x = np.unwrap(drifter.longitude[self._known], period=360)
-        y = self._y = drifter.latitude[self._known]
-        if not len(x):
+        self._x = np.unwrap(drifter.longitude[self._known], period=360)
+        self._y = drifter.latitude[self._known]
+        if not len(self._x):
             return False
-        self._frame_track(x, y)
+        self._frame_track(self._x, self._y)
         return True
 
     def _frame_track(self, x: Floats, y: Floats) -> None:
-        east = (x.min() + x.max()) / 2
-        north = (y.min() + y.max()) / 2
-        squeeze = self.plot.aspect_scale = max(float(np.cos(np.radians(north))), 0.1)
+        """Fit the map to a track's longitudes and latitudes, and draw the land round it."""
+        middle_x = _midrange(x)
+        middle_y = _midrange(y)
+        # The length of a degree of longitude, in degrees of latitude.
+        aspect = max(float(np.cos(np.radians(middle_y))), _LEAST_ASPECT)
+        self.plot.aspect_scale = aspect
         # Both are in degrees of latitude.
-        width = np.ptp(x) * squeeze
+        width = np.ptp(x) * aspect
         size = max(width, np.ptp(y), _LEAST_FRAME)
-        # A very long track is given the latitudes that there are, not blank beyond the pole.
-        reach = min(width / 3, 90)
-        middle = np.clip(north, reach - 90, 90 - reach)
-        least = np.array([-_LEAST_FRAME, _LEAST_FRAME]) / 2
-        self.frame(
-            np.r_[x, east + least / squeeze],
-            np.r_[y, north + least, middle - reach, middle + reach],
-            min(size * _MARGIN_SHARE, _MOST_MARGIN),
-        )
-        tall = _LAND_REACH * size
-        wide = min(tall / squeeze, np.ptp(x) / 2 + _MOST_LAND_BEYOND_TRACK)
-        self.show_land(east - wide, east + wide, north - tall, north + tall, size / _FRAME_PIXELS)
-        self.note_scale(north - size / 2, north + size / 2)
 
-    def fixes(self, rows: Mask) -> dict[str, Any]:
-        """Thin these rows, and return their `x` and `y`, and which `row` each is."""
+        # A very long track is given the latitudes that there are, not blank beyond the pole.
+        half_height = min(width / 3, 90)
+        centre_y = np.clip(middle_y, half_height - 90, 90 - half_height)
+        least_frame = np.array([-_LEAST_FRAME, _LEAST_FRAME]) / 2
+        self.frame(
+            np.r_[x, middle_x + least_frame / aspect],
+            np.r_[y, middle_y + least_frame, centre_y - half_height, centre_y + half_height],
+            margin=min(size * _MARGIN_SHARE, _MOST_MARGIN),
+        )
+
+        land_reach_y = _LAND_REACH * size
+        land_reach_x = min(land_reach_y / aspect, np.ptp(x) / 2 + _MOST_LAND_BEYOND_TRACK)
+        self.show_land(
+            west=middle_x - land_reach_x,
+            east=middle_x + land_reach_x,
+            south=middle_y - land_reach_y,
+            north=middle_y + land_reach_y,
+            pixel=size / _FRAME_PIXELS,
+        )
+        self.note_scale(south=middle_y - size / 2, north=middle_y + size / 2)
+
+    def fixes(self, rows: Mask) -> dict[str, np.ndarray]:
+        """Thin the positions in these rows, and return the `x`, `y` and `row` of each."""
         chosen = np.flatnonzero(rows[self._known])
-        chosen = chosen[:: 1 + len(chosen) // _MOST_FIXES]
+        chosen = chosen[:: _thinning_step(len(chosen))]
         return {
             "x": self._x[chosen],
             "y": self._y[chosen],
@@ -137,7 +160,17 @@ class TrackFrame(Map):
         }
 
     def beside(self, east: Floats, north: Floats) -> dict[str, Floats]:
-        """Thin other positions, and put them on the same turn of the globe."""
-        middle = (self._x.min() + self._x.max()) / 2 if len(self._x) else 0
-        every = 1 + len(east) // _MOST_FIXES
-        return {"x": middle + wrap_longitude(east[::every] - middle), "y": north[::every]}
+        """Thin another track, and return its `x` and `y` within 180° of this one's middle."""
+        middle_x = _midrange(self._x) if len(self._x) else 0
+        step = _thinning_step(len(east))
+        return {"x": middle_x + wrap_longitude(east[::step] - middle_x), "y": north[::step]}
+
+
+def _midrange(values: Floats) -> float:
+    """Find the value halfway between the least and the greatest."""
+    return (values.min() + values.max()) / 2
+
+
+def _thinning_step(count: int) -> int:
+    """Find a step through `count` positions that leaves at most `_MOST_FIXES`."""
+    return 1 + count // _MOST_FIXES

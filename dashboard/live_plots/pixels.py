@@ -1,27 +1,52 @@
-"""Reduce long series to what a screen can show. Painting, not fitting, limits a slider's speed."""
+"""Reduce long series to what a screen can show. Painting, not fitting, limits a slider's speed.
 
-from typing import Any
+Throughout, `span` is the stretch of the x axis that is in view, and `y_span` that of the y axis.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from sstcore.basics import Floats, Times
-from sstcore.fit_plots import cell_edges
+from sstcore.basics import Floats, Mask, Times, TimesLike
+from sstcore.fit_plots import cell_edges, palette
+
+# The two ends of an axis, in its own units.
+Span = tuple[float, float]
+Indices = NDArray[np.intp]
+Flags = NDArray[np.integer]
 
 # Bins across a plot; about one for every two screen pixels.
 BINS = 500
+# A reduced line has two points in each bin, so a series no longer than this is sent whole.
+MOST_UNREDUCED = 2 * BINS
+# With more points in view than this, they are drawn as strokes and not as markers.
 MOST_MARKERS = 1500
 # Columns across a plot of dense points; about one for each screen pixel.
 DENSE_COLUMNS = 1100
 # Points in a column that are no more rows apart than this would touch when drawn.
 _TOUCHING_ROWS = 2
-# In columns.
+# In columns. Browsers draw nothing for a stroke of no length, which a lone point would be.
 _LEAST_STROKE = 0.1
+# More large markers than this are thinned, to one in each cell of a coarse grid over the plot.
 _MOST_OVERLAPPING = 500
+_MARKER_COLUMNS = 120
+_MARKER_ROWS = 20
+# Cell numbers from one column of that grid to the next, which leaves room for rows out of view.
+_MARKER_STRIDE = 1000
+# The flags below this mean that an estimate, or its error, is missing.
+_LOWEST_COMPLETE_FLAG = 2
 
-Span = tuple[float, float]
+
+class FlagRuns(NamedTuple):
+    """Stretches of time that each have one flag. The times are milliseconds since 1970."""
+
+    start: Floats
+    end: Floats
+    flag: Flags
 
 
-def to_clock(time: Any) -> Any:
+def to_clock(time: TimesLike) -> Floats:
     """Convert times to Bokeh's: float64 milliseconds since 1970."""
     return np.asarray(time, "datetime64[us]").astype(np.float64) / 1000
 
@@ -31,61 +56,55 @@ def from_clock(milliseconds: float) -> np.datetime64:
     return np.datetime64(round(milliseconds * 1000), "us")
 
 
-def _bins(x: Floats, span: Span, count: int = BINS) -> Any:
-    return np.floor((x - span[0]) * (count / (span[1] - span[0])))
-
-
-def _run_starts(values: Any) -> Any:
-    return np.r_[0, np.flatnonzero(values[1:] != values[:-1]) + 1]
-
-
-def _bin_starts(x: Floats, span: Span, missing: Any = None) -> Any:
-    """Find the first row of the sorted `x` in each bin, and of each run, missing or not."""
-    # The bins go on beyond the span, for what a pan brings into view.
-    edges = span[0] + np.arange(-BINS, 2 * BINS + 1) * ((span[1] - span[0]) / BINS)
-    starts = np.union1d(np.searchsorted(x, edges), [0] if missing is None else _run_starts(missing))
-    return starts[starts < len(x)]
-
-
 def line(x: Floats, y: Floats, span: Span) -> dict[str, Floats]:
-    """Keep the least and greatest value per bin, run by run so that a short gap stays a gap."""
-    if len(x) <= 2 * BINS:
+    """Reduce a line to its least and greatest value in each bin, and return its `x` and `y`.
+
+    A gap splits its bin, so that even a short one stays open.
+    """
+    if len(x) <= MOST_UNREDUCED:
         return {"x": x, "y": y}
-    starts = _bin_starts(x, span, np.isnan(y))
-    ends = np.r_[starts[1:], len(x)] - 1
-    low = np.minimum.reduceat(y, starts)
-    high = np.maximum.reduceat(y, starts)
-    rising = y[starts] <= y[ends]
-    pairs = np.column_stack([np.where(rising, low, high), np.where(rising, high, low)])
-    return {"x": np.column_stack([x[starts], x[ends]]).ravel(), "y": pairs.ravel()}
+    firsts = _bin_starts(x, span, missing=np.isnan(y))
+    lasts = np.r_[firsts[1:], len(x)] - 1
+    low = np.minimum.reduceat(y, firsts)
+    high = np.maximum.reduceat(y, firsts)
+    rising = y[firsts] <= y[lasts]
+    first_y = np.where(rising, low, high)
+    last_y = np.where(rising, high, low)
+    return {"x": _interleave(x[firsts], x[lasts]), "y": _interleave(first_y, last_y)}
 
 
 def band(x: Floats, low: Floats, high: Floats, span: Span) -> dict[str, Floats]:
-    """Make one outline per run of finite values, with NaN between them, for a `patch`."""
-    if len(x) > 2 * BINS:
-        starts = _bin_starts(x, span, np.isnan(low))
+    """Outline a band, and return the `x` and `y` of a Bokeh `Patch`.
+
+    Each stretch between gaps has an outline of its own, with NaN between one and the next.
+    """
+    if len(x) > MOST_UNREDUCED:
+        starts = _bin_starts(x, span, missing=np.isnan(low))
         x = x[starts]
         low = np.minimum.reduceat(low, starts)
         high = np.maximum.reduceat(high, starts)
-    edges = np.flatnonzero(np.diff(np.r_[False, ~np.isnan(low), False])).reshape(-1, 2)
-    xs = [np.empty(0)]
-    ys = [np.empty(0)]
+    present = np.r_[False, ~np.isnan(low), False]
+    stretches = np.flatnonzero(np.diff(present)).reshape(-1, 2)
+    x_pieces = [np.empty(0)]
+    y_pieces = [np.empty(0)]
     gap = np.array([np.nan])
-    for first, last in edges:
-        xs += [x[first:last], x[first:last][::-1], gap]
-        ys += [high[first:last], low[first:last][::-1], gap]
-    return {"x": np.concatenate(xs)[:-1], "y": np.concatenate(ys)[:-1]}
+    for start, stop in stretches:
+        # Out along the top, and back along the bottom.
+        x_pieces += [x[start:stop], x[start:stop][::-1], gap]
+        y_pieces += [high[start:stop], low[start:stop][::-1], gap]
+    # No gap follows the last outline.
+    return {"x": np.concatenate(x_pieces)[:-1], "y": np.concatenate(y_pieces)[:-1]}
 
 
-def raster(x: Floats, y: Floats, span: Span, y_span: Span, height: int) -> Any:
-    """Make an image that is 1 wherever a point falls."""
-    # What falls outside, or is missing, goes to a border that is then cut off.
-    column, row = (
-        np.fmin(np.fmax(_bins(values, ends, count), -1), count)
-        for values, ends, count in ((x, span, BINS), (y, y_span, height))
-    )
-    image = np.zeros((height + 2, BINS + 2), np.uint8)
-    image.ravel()[(row * (BINS + 2) + column + (BINS + 3)).astype(np.intp)] = 1
+def raster(x: Floats, y: Floats, span: Span, y_span: Span, height: int) -> np.ndarray:
+    """Make an image, `BINS` wide and `height` tall, that is 1 wherever a point falls."""
+    # What falls outside, or is missing, goes to a border of one pixel that is then cut off.
+    width = BINS + 2
+    image = np.zeros((height + 2, width), np.uint8)
+    column = _bordered_bin_numbers(x, span, BINS)
+    row = _bordered_bin_numbers(y, y_span, height)
+    first_inside = width + 1
+    image.ravel()[(row * width + column + first_inside).astype(np.intp)] = 1
     return image[1:-1, 1:-1].copy()
 
 
@@ -94,32 +113,38 @@ def point_runs(x: Floats, y: Floats, span: Span, y_span: Span, rows: int) -> dic
 
     In each pixel column, points that touch become one stroke from the lowest to the highest. Its
     ends are real points, so the picture is sharp at any screen density. `rows` is about the
-    plot's height in pixels.
+    plot's height in pixels. The result has the columns of a Bokeh `Segment`.
     """
-    column = _bins(x, span, DENSE_COLUMNS)
-    row = _bins(y, y_span, rows)
+    column = _bin_numbers(x, span, DENSE_COLUMNS)
+    row = _bin_numbers(y, y_span, rows)
     inside = np.flatnonzero((column >= 0) & (column <= DENSE_COLUMNS) & (row >= 0) & (row <= rows))
-    # Spare rows keep the top of one column from touching the bottom of the next.
+
+    # Cells are numbered up each column in turn. Spare rows keep the top of one column from
+    # touching the bottom of the next.
     stride = rows + 1 + _TOUCHING_ROWS
     point_in_cell = np.full((DENSE_COLUMNS + 1) * stride, -1, np.int32)
     point_in_cell[(column[inside] * stride + row[inside]).astype(np.intp)] = inside
-    cells = np.flatnonzero(point_in_cell >= 0)
-    lowest = point_in_cell[cells[np.diff(cells, prepend=-np.inf) > _TOUCHING_ROWS]]
-    highest = point_in_cell[cells[np.diff(cells, append=np.inf) > _TOUCHING_ROWS]]
-    # Browsers draw nothing for a stroke of no length, which a lone point would be.
-    nudge = _LEAST_STROKE * (span[1] - span[0]) / DENSE_COLUMNS
-    return {"x0": x[lowest], "y0": y[lowest], "x1": x[highest] + nudge, "y1": y[highest]}
+    occupied = np.flatnonzero(point_in_cell >= 0)
+
+    clear_below = np.diff(occupied, prepend=-np.inf) > _TOUCHING_ROWS
+    clear_above = np.diff(occupied, append=np.inf) > _TOUCHING_ROWS
+    lowest = point_in_cell[occupied[clear_below]]
+    highest = point_in_cell[occupied[clear_above]]
+    least_length = _LEAST_STROKE * (span[1] - span[0]) / DENSE_COLUMNS
+    return {"x0": x[lowest], "y0": y[lowest], "x1": x[highest] + least_length, "y1": y[highest]}
 
 
-def distinct(x: Floats, y: Floats, span: Span, y_span: Span) -> Any:
+def distinct(x: Floats, y: Floats, span: Span, y_span: Span) -> Indices:
     """Return the indices of markers to draw: all, or if too many, those that do not overlap."""
     if len(x) <= _MOST_OVERLAPPING:
         return np.arange(len(x))
-    cells = _bins(x, span, 120) * 1000 + _bins(y, y_span, 20)
-    return np.unique(cells, return_index=True)[1]
+    column = _bin_numbers(x, span, _MARKER_COLUMNS)
+    row = _bin_numbers(y, y_span, _MARKER_ROWS)
+    _, first_in_cell = np.unique(column * _MARKER_STRIDE + row, return_index=True)
+    return first_in_cell
 
 
-def flag_runs(time: Times, flags: Any, span: Span) -> tuple[Floats, Floats, Any]:
+def flag_runs(time: Times, flags: Flags, span: Span) -> FlagRuns:
     """Find the start, end and value of each run of one flag.
 
     Where several estimates share a bin, it takes their commonest flag, or the lowest if that is
@@ -127,13 +152,53 @@ def flag_runs(time: Times, flags: Any, span: Span) -> tuple[Floats, Floats, Any]
     """
     x = to_clock(time)
     if not len(x):
-        return x, x, flags
-    rows = np.arange(len(x))
-    if len(x) > 2 * BINS:
-        rows = _bin_starts(x, span)
-        counts = [np.add.reduceat(flags == flag, rows, dtype=np.int32) for flag in range(6)]
-        lowest = np.minimum.reduceat(flags, rows)
-        flags = np.where(lowest < 2, lowest, np.argmax(counts, axis=0))
+        return FlagRuns(x, x, flags)
+    first_rows = np.arange(len(x))
+    if len(x) > MOST_UNREDUCED:
+        first_rows = _bin_starts(x, span)
+        flags = _flag_of_each_bin(flags, first_rows)
     starts = _run_starts(flags)
-    edges = to_clock(cell_edges(time, np.r_[rows[starts], len(x)]))
-    return edges[:-1], edges[1:], flags[starts]
+    edges = to_clock(cell_edges(time, np.r_[first_rows[starts], len(x)]))
+    return FlagRuns(start=edges[:-1], end=edges[1:], flag=flags[starts])
+
+
+def _flag_of_each_bin(flags: Flags, starts: Indices) -> Flags:
+    """Choose the flag that stands for each bin, given the row at which each starts."""
+    counts = [
+        np.add.reduceat(flags == flag, starts, dtype=np.int32) for flag in range(len(palette.FLAGS))
+    ]
+    commonest = np.argmax(counts, axis=0)
+    lowest = np.minimum.reduceat(flags, starts)
+    return np.where(lowest < _LOWEST_COMPLETE_FLAG, lowest, commonest)
+
+
+def _bin_numbers(values: Floats, span: Span, count: int) -> Floats:
+    """Find each value's bin, when `count` bins fill the span. The bins go on beyond it."""
+    start, end = span
+    return np.floor((values - start) * (count / (end - start)))
+
+
+def _bordered_bin_numbers(values: Floats, span: Span, count: int) -> Floats:
+    """Find each value's bin: -1 if it is missing or before the span, and `count` if after it."""
+    return np.fmin(np.fmax(_bin_numbers(values, span, count), -1), count)
+
+
+def _bin_starts(x: Floats, span: Span, missing: Mask | None = None) -> Indices:
+    """Find the first row of the sorted `x` in each bin, and where each gap starts and ends."""
+    start, end = span
+    # The bins go on for one span either side, for what a pan brings into view.
+    edges = start + np.arange(-BINS, 2 * BINS + 1) * ((end - start) / BINS)
+    run_starts = [0] if missing is None else _run_starts(missing)
+    starts = np.union1d(np.searchsorted(x, edges), run_starts)
+    return starts[starts < len(x)]
+
+
+def _run_starts(values: Flags | Mask) -> Indices:
+    """Find the first row of each run of equal values."""
+    changes = np.flatnonzero(values[1:] != values[:-1]) + 1
+    return np.r_[0, changes]
+
+
+def _interleave(first: Floats, second: Floats) -> Floats:
+    """Take values from two arrays in turn."""
+    return np.column_stack([first, second]).ravel()
