@@ -1,24 +1,25 @@
 """Work off the server's event loop, so that one visitor's wait is nobody else's."""
 
-import asyncio
 import logging
 import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from functools import partial
-from typing import Any, ClassVar
+from typing import ClassVar, TypeVar
 from weakref import WeakSet
 
-import panel as pn
 import param
-from panel.io.state import set_curdoc
 
+from dashboard.page._page_loop import Action, PageLoop
 from sstcore import InputError
 from sstcore.basics import Progress
 
+_Result = TypeVar("_Result")
+
 _log = logging.getLogger(__name__)
-_QUICK = ThreadPoolExecutor(4, thread_name_prefix="dashboard")
+# All visitors' short work shares these threads. Each `Job` has a thread of its own.
+_SHORT_WORK_POOL = ThreadPoolExecutor(4, thread_name_prefix="dashboard")
 # The least time between a job's reports of progress.
 _PROGRESS_SECONDS = 0.2
 
@@ -31,149 +32,74 @@ def explain_error(error: BaseException) -> str:
     return f"Something went wrong ({type(error).__name__}). The server's log has the details."
 
 
-class PageLoop:
-    """The visitor's page, to which other threads can hand work. With no server, work runs now."""
-
-    def __init__(self) -> None:
-        document = pn.state.curdoc
-        self._document = document if document is not None and document.session_context else None
-        self.closed = False
-        self._on_close: list[Callable[[], None]] = []
-        # Changes made while the browser is still building the page would never reach it.
-        self._early: list[tuple[Callable[[], Any], int]] | None = []
-        self._lock = threading.Lock()
-        if self._document is not None:
-            self._document.on_session_destroyed(self._close)
-            self._loop = asyncio.get_running_loop()
-            pn.state.onload(self._loaded)
-
-    @property
-    def served(self) -> bool:
-        return self._document is not None
-
-    def call(self, action: Callable[[], Any], delay: int = 0) -> None:
-        """Run `action` on the event loop after `delay` ms. Its changes travel as one message."""
-        document = self._document
-        if self.closed:
-            return
-        if document is None:
-            action()
-            return
-
-        with self._lock:
-            if self._early is not None:
-                self._early.append((action, delay))
-                return
-        # A callback added from another thread can be lost while the document's changes are held.
-        self._loop.call_soon_threadsafe(self._schedule, partial(self._run, action), delay)
-
-    def _schedule(self, run: Callable[[], None], delay: int) -> None:
-        if self._document is None:
-            return
-        if delay:
-            self._document.add_timeout_callback(run, delay)
-        else:
-            self._document.add_next_tick_callback(run)
-
-    def _loaded(self) -> None:
-        if self._document is not None:
-            # From now on, the session ends as soon as its browser has gone.
-            self._document.session_context.session.request_expiration()
-        self._resume()
-
-    def pause_until(self, wait: Callable[[Callable[[], None]], None]) -> None:
-        """Hold all work back. `wait` is given the function that lets it go on."""
-        with self._lock:
-            if self._document is None or self._early is not None:
-                return
-            self._early = []
-        wait(self._resume)
-
-    def _resume(self) -> None:
-        with self._lock:
-            waiting = self._early or []
-            self._early = None
-        for action, delay in waiting:
-            self.call(action, delay)
-
-    def repeat(self, action: Callable[[], Any], period: int) -> None:
-        """Run `action` every `period` ms while the page is open."""
-        if self._document is not None:
-            self._document.add_periodic_callback(partial(self._run_unless_paused, action), period)
-
-    def _run_unless_paused(self, action: Callable[[], Any]) -> None:
-        if self._early is None:
-            self._run(action)
-
-    def _run(self, action: Callable[[], Any]) -> None:
-        if self._early is not None:
-            # The page was paused after this had been scheduled.
-            self.call(action)
-        elif self._document is not None:
-            with set_curdoc(self._document), pn.io.hold(self._document):
-                action()
-
-    def on_close(self, action: Callable[[], None]) -> None:
-        self._on_close.append(action)
-
-    def _close(self, _: Any) -> None:
-        self.closed = True
-        self._document = None
-        while self._on_close:
-            self._on_close.pop()()
-
-
 class LatestOnly:
-    """Runs one job at a time. Of those that arrive meanwhile, only the last one runs."""
+    """Runs one piece of work at a time. Of those that arrive meanwhile, only the last one runs.
 
-    _all: ClassVar[WeakSet["LatestOnly"]] = WeakSet()
+    If the work raises an error, `failed` is given a sentence about it, on the event loop.
+    """
+
+    _instances: ClassVar[WeakSet["LatestOnly"]] = WeakSet()
 
     def __init__(self, page: PageLoop, failed: Callable[[str], None]) -> None:
         self._page = page
         self._failed = failed
-        self._waiting: tuple[Callable[[], Any], Callable[[Any], None]] | None = None
-        self._running = self._abandoned = False
-        self._started = 0
-        self._all.add(self)
+        # Calling it starts the work that is waiting for its turn.
+        self._waiting: Callable[[], None] | None = None
+        self._running = False
+        self._abandoned = False
+        self._run_number = 0
+        self._instances.add(self)
 
     @classmethod
     def backlog(cls) -> Callable[[], bool]:
         """Return a test of whether any visitor still waits for work that is running now."""
-        running = {worker: worker._started for worker in list(cls._all) if worker._running}
-        return lambda: any(
-            worker._running and worker._started == number and not worker._page.closed
-            for worker, number in running.items()
-        )
+        runs = {worker: worker._run_number for worker in list(cls._instances) if worker._running}
+
+        def any_awaited() -> bool:
+            return any(worker._is_awaited(run_number) for worker, run_number in runs.items())
+
+        return any_awaited
 
     @property
     def idle(self) -> bool:
+        """Whether no work is running."""
         return not self._running
 
+    def submit(self, work: Callable[[], _Result], done: Callable[[_Result], None]) -> None:
+        """Run `work` on a thread, and give its result to `done` on the event loop."""
+        self._waiting = partial(self._start, work, done)
+        if not self._running:
+            self._start_waiting()
+
     def abandon(self) -> None:
-        """Drop the waiting job, and ignore the result of the one that is running."""
+        """Drop the waiting work, and ignore the result of the work that is running."""
         self._waiting = None
         self._abandoned = self._running
 
-    def submit(self, work: Callable[[], Any], done: Callable[[Any], None]) -> None:
-        """Run `work` on a thread, and give its result to `done` on the event loop."""
-        self._waiting = (work, done)
-        if not self._running:
-            self._start()
+    def _is_awaited(self, run_number: int) -> bool:
+        """Say whether that run is still going, for a page that is still open."""
+        return self._running and self._run_number == run_number and not self._page.closed
 
-    def _start(self) -> None:
-        if self._waiting is None:
-            return
-        work, done = self._waiting
-        self._waiting = None
+    def _start_waiting(self) -> None:
+        start = self._waiting
+        if start is not None:
+            self._waiting = None
+            start()
+
+    def _start(self, work: Callable[[], _Result], done: Callable[[_Result], None]) -> None:
+        def finish_on_event_loop(finished: Future[_Result]) -> None:
+            self._page.call(partial(self._finish, finished, done))
+
         self._running = True
-        self._started += 1
-        future = _QUICK.submit(work)
+        self._run_number += 1
+        future = _SHORT_WORK_POOL.submit(work)
         if self._page.served:
-            future.add_done_callback(lambda it: self._page.call(partial(self._finish, it, done)))
+            future.add_done_callback(finish_on_event_loop)
         else:
             self._finish(future, done)
 
-    def _finish(self, future: Future[Any], done: Callable[[Any], None]) -> None:
+    def _finish(self, future: Future[_Result], done: Callable[[_Result], None]) -> None:
+        """Hand over a result or an error, and then start the waiting work."""
         try:
             if self._abandoned:
                 return
@@ -182,8 +108,9 @@ class LatestOnly:
             else:
                 done(future.result())
         finally:
-            self._running = self._abandoned = False
-            self._start()
+            self._running = False
+            self._abandoned = False
+            self._start_waiting()
 
 
 class _Abandoned(BaseException):
@@ -191,7 +118,10 @@ class _Abandoned(BaseException):
 
 
 class Job(param.Parameterized):
-    """Long work with progress, on its own thread. Starting again abandons the earlier work."""
+    """Long work with progress, on its own thread. Starting again abandons the earlier work.
+
+    If the work raises an error, `failed` is given a sentence about it, on the event loop.
+    """
 
     label = param.String(doc="What is being done, or nothing")
     share = param.Number(None, doc="How much is done, 0 to 1, if that is known")
@@ -200,42 +130,42 @@ class Job(param.Parameterized):
         super().__init__()
         self._page = page
         self._failed = failed
-        self._current: object = None
+        # Each start makes a new token. Work whose token is not this one has been abandoned.
+        self._current_token: object = None
 
     def start(
         self,
         label: str,
-        work: Callable[[Progress], Any],
-        done: Callable[[Any], None],
+        work: Callable[[Progress], _Result],
+        done: Callable[[_Result], None],
         pace: float = 0,
     ) -> None:
         """Run `work` on a thread, and give its result to `done` on the event loop.
 
+        `work` is given a function to call with its progress, which also stops abandoned work.
         `pace` is the time added between reports of progress, in seconds.
         """
-        token = self._current = object()
+        token = object()
+        self._current_token = token
         self.param.update(label=label, share=None)
-        told_at = time.monotonic()
+        reported_at = time.monotonic()
 
-        def if_current(action: Callable[[], Any]) -> None:
-            self._page.call(lambda: action() if self._current is token else None)
-
-        def tell(count: int, total: int) -> None:
-            nonlocal told_at
-            if self._current is not token or self._page.closed:
+        def report_progress(count: int, total: int) -> None:
+            nonlocal reported_at
+            if self._current_token is not token or self._page.closed:
                 raise _Abandoned
-            if total and time.monotonic() > told_at + _PROGRESS_SECONDS + pace:
-                told_at = time.monotonic()
-                if_current(partial(setattr, self, "share", count / total))
+            if total and time.monotonic() > reported_at + _PROGRESS_SECONDS + pace:
+                reported_at = time.monotonic()
+                self._call_if_current(token, partial(setattr, self, "share", count / total))
 
         def run() -> None:
             try:
-                outcome = partial(done, work(tell))
+                hand_over = partial(done, work(report_progress))
             except _Abandoned:
                 return
             except Exception as error:
-                outcome = partial(self._failed, explain_error(error))
-            if_current(partial(self._finish, outcome))
+                hand_over = partial(self._failed, explain_error(error))
+            self._call_if_current(token, partial(self._finish, hand_over))
 
         if self._page.served:
             threading.Thread(target=run, daemon=True).start()
@@ -244,9 +174,18 @@ class Job(param.Parameterized):
 
     def stop(self) -> None:
         """Abandon the work, if there is any."""
-        self._current = None
+        self._current_token = None
         self.label = ""
 
-    def _finish(self, outcome: Callable[[], None]) -> None:
+    def _call_if_current(self, token: object, action: Action) -> None:
+        """Run `action` on the event loop, unless its work has been abandoned by then."""
+
+        def run_if_current() -> None:
+            if self._current_token is token:
+                action()
+
+        self._page.call(run_if_current)
+
+    def _finish(self, hand_over: Callable[[], None]) -> None:
         self.stop()
-        outcome()
+        hand_over()

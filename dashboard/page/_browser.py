@@ -16,6 +16,7 @@ class BrowserBridge(JSComponent):
 
     def __init__(self, query: str | None) -> None:
         super().__init__(query=query, width=0, height=0, margin=0)
+        # One action for each ping that the browser has yet to answer, oldest first.
         self._waiting: deque[Callable[[], None]] = deque()
 
     def when_caught_up(self, action: Callable[[], None]) -> None:
@@ -24,8 +25,10 @@ class BrowserBridge(JSComponent):
         self._send_msg({"ping": True})
 
     def _handle_msg(self, _: object) -> None:
+        """Take the browser's answer to a ping, which is the only message that it sends."""
         if self._waiting:
-            self._waiting.popleft()()
+            action = self._waiting.popleft()
+            action()
 
     def leave(self) -> None:
         """Go to the sign-in form."""

@@ -4,13 +4,21 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import asdict, fields
 from functools import cache, lru_cache, partial
-from typing import Any
+from typing import NamedTuple
 
 import param
 from param.parameterized import Event
 
-from dashboard.page._background import LatestOnly, PageLoop, explain_error
-from dashboard.page._fitted import Fitted, fit_drifter, load_drifter, shared_fit, with_before
+from dashboard.page._background import LatestOnly, explain_error
+from dashboard.page._fitted import (
+    FitRequest,
+    Fitted,
+    fit_drifter,
+    load_drifter,
+    shared_fit,
+    with_fit_before_qc,
+)
+from dashboard.page._page_loop import PageLoop
 from sstcore import (
     DailyGrids,
     Decisions,
@@ -28,13 +36,42 @@ from sstcore.reading import same_drifter
 _PAPER = Parameters()
 TABS = ["inspect", "review", "diagnose", "fleet", "learn"]
 SETTINGS = tuple(field.name for field in fields(Parameters))
+# How often a page looks for decisions that were made elsewhere.
+_POLL_MILLISECONDS = 1500
+# The sliders must rest this long before the fit before QC is made.
+_REST_MILLISECONDS = 250
+
+
+class _MatchedReview(NamedTuple):
+    """The decisions that are about a record, with the two things that they were found from."""
+
+    named: Review | None
+    drifter: Drifter | None
+    review: Review
+
+
+class _PreparedFit(NamedTuple):
+    """A fit that was made before the visitor asked for it."""
+
+    request: FitRequest
+    fitted: Fitted
 
 
 class State(param.Parameterized):
+    """One visitor's drifter, model settings and QC decisions, and the fit that follows from them.
+
+    A change to any of them starts a fit in the background, which arrives in `fitted`.
+    `choices` are starting values for the parameters, as a link gives them.
+    """
+
     fleet = param.ClassSelector(class_=Fleet)
     drifter_id = param.String()
     tab = param.Selector(objects=TABS)
-    named = param.ClassSelector(class_=Review, default=Review(), doc="Decisions under this name")
+    named = param.ClassSelector(
+        class_=Review,
+        default=Review(),
+        doc="Decisions under the drifter's name. `review` has those that are about its record.",
+    )
     store_fault = param.String(doc="Why the decisions cannot be read, if they cannot")
     signed_out = param.Boolean(False)
     revision = param.Integer(doc="Changes when anyone decides anything")
@@ -56,68 +93,124 @@ class State(param.Parameterized):
     notice = param.String(doc="A message for the visitor")
 
     def __init__(
-        self, fleet: Fleet, decisions: Decisions, grids: DailyGrids | None, **choices: Any
+        self, fleet: Fleet, decisions: Decisions, grids: DailyGrids | None, **choices: object
     ) -> None:
-        chosen = "drifter_id" in choices
-        choices.setdefault("drifter_id", next(iter(fleet), ""))
+        drifter_chosen = "drifter_id" in choices
+        choices.setdefault("drifter_id", _first_id(fleet))
         super().__init__(fleet=fleet, **choices)
         self.page = PageLoop()
         self.decisions = decisions
         self.grids = grids
         # Whether the visitor has asked for any drifter, or has only been given the first.
-        self.drifter_chosen = chosen
+        self.drifter_chosen = drifter_chosen
+
         # Matching takes a while, and is asked for several times at each key.
-        self._reviewed: tuple[Review | None, Drifter | None, Review] = (None, None, Review())
+        self._matched = _MatchedReview(named=None, drifter=None, review=Review())
         self.read_decisions()
-        self.page.repeat(self._poll_decisions, 1500)
+        self.page.repeat(self._poll_decisions, _POLL_MILLISECONDS)
+
         self._fits = LatestOnly(self.page, self._show_unreadable)
-        self._ahead = LatestOnly(self.page, lambda _: None)
-        self._befores = LatestOnly(self.page, lambda _: None)
-        self._prepared: tuple[tuple[Any, ...], Fitted] | None = None
+        self._fits_ahead = LatestOnly(self.page, _ignore_failure)
+        self._fits_before_qc = LatestOnly(self.page, _ignore_failure)
+        self._prepared: _PreparedFit | None = None
         self._forget_drifter()
         self.param.watch(
             self._refit, ["fleet", "drifter_id", "resolution", "second_opinion", *SETTINGS]
         )
-        self.param.watch(self._refit_if_excluded, "named")
+        self.param.watch(self._refit_if_exclusions_changed, "named")
+
         # The first fit is made at once, so that the page arrives with its plots drawn.
         try:
-            self._take(shared_fit(*self._inputs(self.drifter_id, self.named.marks)))
+            request = self._request_for(self.drifter_id, self.named.marks)
+            self._adopt(shared_fit(request))
         except Exception as error:
             self._show_unreadable(explain_error(error))
 
     @property
     def parameters(self) -> Parameters:
+        """The model's settings, as the controls have them now."""
         return Parameters(**{name: getattr(self, name) for name in SETTINGS})
 
     @property
     def drifter(self) -> Drifter | None:
+        """The drifter on show, which follows `drifter_id` once its fit has arrived."""
         return self.fitted.drifter if self.fitted else None
 
     @property
     def result(self) -> FitResult | None:
+        """The fit on show."""
         return self.fitted.result if self.fitted else None
 
     @property
     def review(self) -> Review:
         """The decisions on the record that is on show."""
-        if self._reviewed[0] is not self.named or self._reviewed[1] is not self.drifter:
+        if self._matched.named is not self.named or self._matched.drifter is not self.drifter:
             review = review_of(self.named.marks, self.fitted.outline) if self.fitted else Review()
-            self._reviewed = (self.named, self.drifter, review)
-        return self._reviewed[2]
+            self._matched = _MatchedReview(self.named, self.drifter, review)
+        return self._matched.review
+
+    def use_settings(self, parameters: Parameters = _PAPER) -> None:
+        """Set all of the model's settings at once, by default to the paper's."""
+        self.param.update(**asdict(parameters))
+
+    def tell(self, message: str) -> None:
+        """Show the visitor a message, even if it is the same as the last one."""
+        self.notice = ""
+        self.notice = message
 
     def read_decisions(self) -> None:
+        """Read the decisions under the drifter's name, or tell the visitor why that fails."""
         try:
             revision = self.decisions.revision()
             named = Review(marks_named(self.decisions, self.drifter_id))
         except InputError as error:
-            self.notice = self.store_fault = str(error)
+            self._show_store_fault(str(error))
             return
         if self.store_fault and self.notice == self.store_fault:
             self.notice = ""
+        changes: dict[str, object] = {"revision": revision, "store_fault": ""}
         # Param takes any new object for a change, and all that watches it would be redrawn.
-        named = self.named if (named, revision) == (self.named, self.revision) else named
-        changes = {"revision": revision, "store_fault": ""}
-        self.param.update(**changes, **({} if named is self.named else {"named": named}))
+        if named != self.named or revision != self.revision:
+            changes["named"] = named
+        self.param.update(**changes)
+
+    def take_fleet(self, fleet: Fleet) -> None:
+        """Follow the server's files, staying with the drifter on show while it is there."""
+        old_id = self.drifter_id
+        new_id = old_id if old_id in fleet else _first_id(fleet)
+        # `_refit` takes any change of id for the visitor's own choice, which this is not.
+        drifter_chosen = self.drifter_chosen
+        self.param.update(fleet=fleet, drifter_id=new_id)
+        self.drifter_chosen = drifter_chosen
+        if old_id and old_id not in fleet:
+            self.tell(f"Drifter {old_id} is no longer in the files under that name.")
+
+    def prepare(self, id: str) -> None:
+        """Fit a drifter that is likely to be next, so that it can be shown at once."""
+        with suppress(InputError):
+            request = self._request_for(id, marks_named(self.decisions, id))
+            if self._prepared and self._prepared.request == request:
+                return
+
+            def keep(fitted: Fitted) -> None:
+                self._prepared = _PreparedFit(request, fitted)
+
+            self._fits_ahead.submit(partial(shared_fit, request), keep)
+
+    def fit_job_for(self, id: str) -> Callable[[], Fitted]:
+        """Return work that fits another drifter with the present settings and its own decisions."""
+        # These are taken now, as they may have changed by the time that the work runs.
+        fleet = self.fleet
+        parameters = self.parameters
+        resolution = self.resolution
+        load = self._load_other
+
+        def work() -> Fitted:
+            marks = marks_named(self.decisions, id)
+            request = FitRequest(fleet, id, marks, parameters, resolution, second_opinion=False)
+            return shared_fit(request, load)
+
+        return work
 
     def _poll_decisions(self) -> None:
         """Pick up what other tabs and processes have decided."""
@@ -126,44 +219,17 @@ class State(param.Parameterized):
                 self.read_decisions()
         except InputError as error:
             if str(error) != self.store_fault:
-                self.notice = self.store_fault = str(error)
+                self._show_store_fault(str(error))
 
-    def take_fleet(self, fleet: Fleet) -> None:
-        """Follow the server's files, staying with the drifter on show while it is there."""
-        id = self.drifter_id
-        chosen = self.drifter_chosen
-        self.param.update(fleet=fleet, drifter_id=id if id in fleet else next(iter(fleet), ""))
-        self.drifter_chosen = chosen
-        if id and id not in fleet:
-            self.tell(f"Drifter {id} is no longer in the files under that name.")
-
-    def prepare(self, id: str) -> None:
-        """Fit a drifter that is likely to be next, so that it can be shown at once."""
-        with suppress(InputError):
-            marks = marks_named(self.decisions, id)
-            wanted = self._inputs(id, marks)
-            if not (self._prepared and self._prepared[0] == wanted):
-                self._ahead.submit(
-                    partial(shared_fit, *wanted),
-                    lambda fitted: setattr(self, "_prepared", (wanted, fitted)),
-                )
-
-    def fit_job_for(self, id: str) -> Callable[[], Fitted]:
-        """Work that fits another drifter with the present settings and its own decisions."""
-        fleet = self.fleet
-        settings = (self.parameters, self.resolution, False)
-        load = self._load_other
-        return lambda: shared_fit(fleet, id, marks_named(self.decisions, id), *settings, load)
-
-    def _inputs(self, id: str, marks: tuple[Mark, ...]) -> tuple[Any, ...]:
-        return self.fleet, id, marks, self.parameters, self.resolution, self.second_opinion
-
-    def use_settings(self, parameters: Parameters = _PAPER) -> None:
-        self.param.update(**asdict(parameters))
-
-    def tell(self, message: str) -> None:
-        self.notice = ""
+    def _show_store_fault(self, message: str) -> None:
         self.notice = message
+        self.store_fault = message
+
+    def _request_for(self, id: str, marks: tuple[Mark, ...]) -> FitRequest:
+        """Describe the fit of a drifter with the present settings."""
+        return FitRequest(
+            self.fleet, id, marks, self.parameters, self.resolution, self.second_opinion
+        )
 
     def _forget_drifter(self) -> None:
         """Have the next fit read the drifter, which is then kept until another is chosen."""
@@ -174,55 +240,73 @@ class State(param.Parameterized):
         )
 
     def _refit(self, *events: Event) -> None:
-        changed = {event.name: event.old for event in events}
-        self.drifter_chosen |= "drifter_id" in changed
-        if "drifter_id" in changed or not same_drifter(
-            changed.get("fleet", self.fleet), self.fleet, self.drifter_id
-        ):
+        """Show the fit for the present choices: at once if it was prepared, or else when made."""
+        old_values = {event.name: event.old for event in events}
+        old_fleet = old_values.get("fleet", self.fleet)
+        id_changed = "drifter_id" in old_values
+        if id_changed:
+            self.drifter_chosen = True
+        if id_changed or not same_drifter(old_fleet, self.fleet, self.drifter_id):
             self.notice = ""
             self._forget_drifter()
             self.read_decisions()
-        if self._prepared and self._prepared[0] == self._inputs(self.drifter_id, self.named.marks):
-            (_, fitted), self._prepared = self._prepared, None
-            self._fits.abandon()
-            self._take(fitted)
-        else:
-            self._fits.submit(self._fit_job(), self._show)
 
-    def _refit_if_excluded(self, event: Event) -> None:
+        request = self._request_for(self.drifter_id, self.named.marks)
+        if self._prepared and self._prepared.request == request:
+            fitted = self._prepared.fitted
+            self._prepared = None
+            self._fits.abandon()
+            self._adopt(fitted)
+        else:
+            work = partial(
+                fit_drifter,
+                self._load,
+                request.marks,
+                request.parameters,
+                request.resolution,
+                request.second_opinion,
+                previous=self.fitted,
+            )
+            self._fits.submit(work, self._show)
+
+    def _refit_if_exclusions_changed(self, event: Event) -> None:
         if event.old.exclusions != event.new.exclusions:
             self._refit()
 
-    def _fit_job(self) -> Callable[[], Fitted]:
-        return partial(
-            fit_drifter,
-            self._load,
-            self.named.marks,
-            self.parameters,
-            self.resolution,
-            self.second_opinion,
-            self.fitted,
-        )
-
-    def _take(self, fitted: Fitted) -> None:
+    def _adopt(self, fitted: Fitted) -> None:
+        """Show a fit that came with its own copy of the drifter, and use that for later fits."""
         drifter = fitted.drifter
         self._load = lambda: drifter
         self._show(fitted)
 
     def _show(self, fitted: Fitted) -> None:
+        """Put a fit on show. If it lacks the fit before QC, arrange for that to follow."""
         self.fitted = fitted
         if fitted.windows and not fitted.before:
-            self.page.call(partial(self._add_before, fitted), delay=250)
+            self.page.call(partial(self._add_fit_before_qc, fitted), delay=_REST_MILLISECONDS)
 
-    def _add_before(self, fitted: Fitted) -> None:
-        """Once the sliders have come to rest, so that a move costs one fit and not two."""
+    def _add_fit_before_qc(self, fitted: Fitted) -> None:
+        """Fit the whole record too, unless a slider has moved since `fitted` was shown."""
+
+        def show_if_current(completed: Fitted) -> None:
+            if self.fitted is fitted:
+                self._show(completed)
+
         if self.fitted is fitted and self._fits.idle:
-            self._befores.submit(
-                partial(with_before, fitted, self.parameters, self.resolution),
-                lambda whole: self._show(whole) if self.fitted is fitted else None,
-            )
+            work = partial(with_fit_before_qc, fitted, self.parameters, self.resolution)
+            self._fits_before_qc.submit(work, show_if_current)
 
     def _show_unreadable(self, message: str) -> None:
+        """Show no drifter, and give the reason if there is one."""
         self.fitted = None
         if message:
             self.tell(message)
+
+
+def _first_id(fleet: Fleet) -> str:
+    """Return the id of a fleet's first drifter, or "" if it has none."""
+    return next(iter(fleet), "")
+
+
+def _ignore_failure(message: str) -> None:
+    """Say nothing about a failed fit that the visitor did not ask for."""
