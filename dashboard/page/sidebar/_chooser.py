@@ -1,10 +1,12 @@
 """The dialog in which a visitor says how a file is to be read."""
 
-from dataclasses import fields
-from functools import partial
+from collections.abc import Mapping
+from dataclasses import asdict
 from html import escape
+from typing import NamedTuple
 
 import panel as pn
+from bokeh.models import Select, TextInput
 
 from dashboard.page.sidebar._visitor_files import VisitorFiles
 from dashboard.widgets import (
@@ -23,6 +25,33 @@ from sstcore import FileReport, ReadOptions
 from sstcore.reading.records import DATE_ORDERS, NO_COLUMN, UNITS
 
 _AUTOMATIC = "automatic"
+_FIELD_PIXELS = 200
+_DIALOG_PIXELS = 880
+
+
+class _Menu(NamedTuple):
+    """A drop-down list. `choices` maps the labels of its entries to their values."""
+
+    label: str
+    choices: Mapping[str, str]
+
+
+class _TextField(NamedTuple):
+    """A field to type in, with the example that it shows while it is empty."""
+
+    label: str
+    example: str
+
+
+# Menus and text fields are keyed by their option in `ReadOptions`. The exceptions are "clock" and
+# "parts", which are other ways to give `time_column`.
+_TEXT_FIELDS = {
+    "bad_flags": _TextField("The flag's bad codes", "3,4"),
+    "parts": _TextField("Or the time's parts", "year+month+day+hour"),
+    "time_zone": _TextField("Time zone", "Europe/Paris or +02:00"),
+    "time_units": _TextField("Numeric times count", "days since 1950-01-01"),
+    "encoding": _TextField("Encoding", "cp1251"),
+}
 
 
 class Chooser(pn.viewable.Viewer):
@@ -41,87 +70,28 @@ class Chooser(pn.viewable.Viewer):
 
     def _dialog(self, report: FileReport) -> pn.Modal:
         """Make the dialog for a file, starting from the options that it was read with."""
-        before = report.options
-        # A name outlasts a change in the columns' order, but two columns can share one.
-        columns = {
-            f"{number}: {name}": name if _is_clear(name, report.columns) else str(number)
-            for number, name in enumerate(report.columns, 1)
-        }
-        optional = columns | {NO_COLUMN: NO_COLUMN}
-        time, *clock = (before.time_column or "").split("+")
-        values = {field.name: getattr(before, field.name) for field in fields(before)}
-        values |= {"time_column": time, "clock": "".join(clock[:1]), "parts": ""}
-        if before.time_column in columns.values():
-            values |= {"time_column": before.time_column, "clock": ""}
-        elif len(clock) > 1:
-            values |= {"time_column": "", "clock": "", "parts": before.time_column}
-        menus = {
-            "time_column": ("Time or date", columns),
-            "clock": ("Time of day, if apart", columns),
-            "sst_column": ("Temperature", columns),
-            "units": ("Units", {label: unit for unit, label in UNITS.items()}),
-            "id_column": ("Id", optional),
-            "latitude_column": ("Latitude", optional),
-            "longitude_column": ("Longitude", optional),
-            "split_column": ("Split series on", optional),
-            "depth_column": ("Depth", optional),
-            "date_order": ("Date order", {label: order for order, label in DATE_ORDERS.items()}),
-            "flag_column": ("Quality flag", optional),
-        }
-        picked = {}
-        lists = []
-        for name, (label, offered) in menus.items():
-            # A choice from the command line or the settings may be spelt in another way.
-            current = values[name] or _AUTOMATIC
-            known = current in (_AUTOMATIC, *offered.values())
-            options = {_AUTOMATIC: _AUTOMATIC} | offered
-            if not known:
-                options[current] = current
-            picked[name] = Choice(value=current)
-            lists.append(select(label, picked[name].param.value, options, width=200))
-        typed = {
-            name: text_field(label, values[name] or "", placeholder=example, width=200)
-            for name, label, example in (
-                ("bad_flags", "The flag's bad codes", "3,4"),
-                ("parts", "Or the time's parts", "year+month+day+hour"),
-                ("time_zone", "Time zone", "Europe/Paris or +02:00"),
-                ("time_units", "Numeric times count", "days since 1950-01-01"),
-                ("encoding", "Encoding", "cp1251"),
-            )
-        }
-        believe = Choice(value=before.any_dates)
+        form = _OptionsForm(report)
 
-        def apply() -> None:
-            chosen = {name: choice.value for name, choice in picked.items()}
-            chosen |= {name: field.value_input.strip() for name, field in typed.items()}
-            chosen = {
-                name: value for name, value in chosen.items() if value not in ("", _AUTOMATIC)
-            }
-            if (clock := chosen.pop("clock", None)) and "time_column" in chosen:
-                chosen["time_column"] += f"+{clock}"
-            if parts := chosen.pop("parts", None):
-                chosen["time_column"] = parts
-            ticks = {"keep_flagged": before.keep_flagged, "any_dates": believe.value}
-            self._files.read_again([(report, ReadOptions(**chosen, **ticks))])
+        def read_file() -> None:
+            self._files.read_again([(report, form.options())])
 
-        close = partial(setattr, self._files, "choosing", None)
+        def close() -> None:
+            self._files.choosing = None
+
         name = report.path.name if report.path else ""
         heading = f"<h3>How should this file be read?</h3><b>{escape(name)}</b>"
+        if report.error:
+            heading += warning(report.error)
         preview = []
         if report.preview:
             preview = [fixed_table(report.columns, report.preview, sizing_mode="stretch_width")]
         return dialog(
-            html(heading + (warning(report.error) if report.error else "")),
+            html(heading),
             *preview,
-            row(*lists, *typed.values()),
-            row(
-                checkbox(
-                    "Believe dates before 1970 or in the future, and a clock that falls back",
-                    believe.param.value,
-                )
-            ),
-            row(button("Read the file", apply, primary=True), button("Cancel", close)),
-            width=880,
+            row(*form.menus, *form.text_fields.values()),
+            row(form.any_dates_box),
+            row(button("Read the file", read_file, primary=True), button("Cancel", close)),
+            width=_DIALOG_PIXELS,
             closed=close,
         )
 
@@ -129,6 +99,87 @@ class Chooser(pn.viewable.Viewer):
         return self._holder
 
 
-def _is_clear(name: str, names: list[str]) -> bool:
+class _OptionsForm:
+    """The controls for one file's `ReadOptions`."""
+
+    def __init__(self, report: FileReport) -> None:
+        self._keep_flagged = report.options.keep_flagged
+        values = asdict(report.options) | _split_time_column(report.options.time_column or "")
+
+        self._menu_choices: dict[str, Choice] = {}
+        self.menus: list[Select] = []
+        for name, menu in _menus_for(report.columns).items():
+            choice = Choice(value=values[name] or _AUTOMATIC)
+            self._menu_choices[name] = choice
+            self.menus.append(_select(menu, choice))
+
+        self.text_fields: dict[str, TextInput] = {}
+        for name, field in _TEXT_FIELDS.items():
+            self.text_fields[name] = text_field(
+                field.label, values[name] or "", placeholder=field.example, width=_FIELD_PIXELS
+            )
+
+        self._any_dates = Choice(value=report.options.any_dates)
+        self.any_dates_box = checkbox(
+            "Believe dates before 1970 or in the future, and a clock that falls back",
+            self._any_dates.param.value,
+        )
+
+    def options(self) -> ReadOptions:
+        """Return the options that the controls show now."""
+        values = {name: choice.value for name, choice in self._menu_choices.items()}
+        values |= {name: field.value_input.strip() for name, field in self.text_fields.items()}
+        chosen = {name: value for name, value in values.items() if value not in ("", _AUTOMATIC)}
+        clock = chosen.pop("clock", None)
+        parts = chosen.pop("parts", None)
+        if parts:
+            chosen["time_column"] = parts
+        elif clock and "time_column" in chosen:
+            chosen["time_column"] += f"+{clock}"
+        return ReadOptions(
+            **chosen, keep_flagged=self._keep_flagged, any_dates=self._any_dates.value
+        )
+
+
+def _split_time_column(time_column: str) -> dict[str, str]:
+    """Share a time's columns among the controls: one or two go in menus, and more are typed."""
+    if time_column.count("+") > 1:
+        return {"time_column": "", "clock": "", "parts": time_column}
+    date, _, clock = time_column.partition("+")
+    return {"time_column": date, "clock": clock, "parts": ""}
+
+
+def _menus_for(column_names: list[str]) -> dict[str, _Menu]:
+    """Describe the menus for a table with these columns."""
+    columns = {}
+    for number, name in enumerate(column_names, 1):
+        # A name outlasts a change in the columns' order, but two columns can share one.
+        columns[f"{number}: {name}"] = name if _is_unambiguous(name, column_names) else str(number)
+    columns_or_none = columns | {NO_COLUMN: NO_COLUMN}
+    return {
+        "time_column": _Menu("Time or date", columns),
+        "clock": _Menu("Time of day, if apart", columns),
+        "sst_column": _Menu("Temperature", columns),
+        "units": _Menu("Units", {label: unit for unit, label in UNITS.items()}),
+        "id_column": _Menu("Id", columns_or_none),
+        "latitude_column": _Menu("Latitude", columns_or_none),
+        "longitude_column": _Menu("Longitude", columns_or_none),
+        "split_column": _Menu("Split series on", columns_or_none),
+        "depth_column": _Menu("Depth", columns_or_none),
+        "date_order": _Menu("Date order", {label: order for order, label in DATE_ORDERS.items()}),
+        "flag_column": _Menu("Quality flag", columns_or_none),
+    }
+
+
+def _select(menu: _Menu, choice: Choice) -> Select:
+    """Make a drop-down list of a menu's entries, "automatic", and the choice's present value."""
+    entries = {_AUTOMATIC: _AUTOMATIC, **menu.choices}
+    # A choice from the command line or the settings may be spelt in another way.
+    if choice.value not in entries.values():
+        entries[choice.value] = choice.value
+    return select(menu.label, choice.param.value, entries, width=_FIELD_PIXELS)
+
+
+def _is_unambiguous(name: str, names: list[str]) -> bool:
     """Say whether a column's name can stand for it in an option."""
     return names.count(name) == 1 and "+" not in name and name not in ("", NO_COLUMN, _AUTOMATIC)

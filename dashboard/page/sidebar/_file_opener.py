@@ -22,8 +22,8 @@ class FileOpener(pn.viewable.Viewer):
         super().__init__()
         self._state = state
         self._files = files
-        self._upload = Uploader(files, sizing_mode="stretch_width", margin=(2, 10))
-        self._paper = button(
+        self._uploader = Uploader(files, sizing_mode="stretch_width", margin=(2, 10))
+        self._paper_button = button(
             "Get the paper's drifter",
             partial(files.download, "paper"),
             sizing_mode="stretch_width",
@@ -34,19 +34,21 @@ class FileOpener(pn.viewable.Viewer):
         state.param.watch(self._offer_paper, "fleet")
 
     def _offer_paper(self, *_: object) -> None:
-        self._paper.visible = _PAPER_DRIFTER_ID not in self._state.fleet
+        """Show the button for the paper's drifter, unless that is already loaded."""
+        self._paper_button.visible = _PAPER_DRIFTER_ID not in self._state.fleet
 
     def _download_form(self) -> list[Column]:
+        """Make the controls that download a drifter from one of NOAA's services."""
         service = Choice(value="gdp")
 
         def fetch(*_: object) -> None:
-            self._files.download(service.value, number.value_input)
+            self._files.download(service.value, id_field.value_input)
 
-        number = text_field("Id or number", entered=fetch, sizing_mode="stretch_width")
+        id_field = text_field("Id or number", entered=fetch, sizing_mode="stretch_width")
         return [
             column(
                 select("Service", service.param.value, _SERVICES, sizing_mode="stretch_width"),
-                number,
+                id_field,
                 button("Download", fetch, sizing_mode="stretch_width"),
                 note(f"From NOAA. Raw reports cover recent weeks only. {CAUTIONS['credit']}"),
             )
@@ -58,5 +60,8 @@ class FileOpener(pn.viewable.Viewer):
 
     def __panel__(self) -> pn.Column:
         return pn.Column(
-            self._upload, self._paper, job_progress(self._files.job), sizing_mode="stretch_width"
+            self._uploader,
+            self._paper_button,
+            job_progress(self._files.job),
+            sizing_mode="stretch_width",
         )

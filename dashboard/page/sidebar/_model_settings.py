@@ -1,9 +1,11 @@
 """The four sliders, and the rarer options."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from itertools import chain
+from typing import NamedTuple
 
-from bokeh.models import Column, LayoutDOM
+import panel as pn
+from bokeh.models import Column, Div, LayoutDOM, Slider
 
 from dashboard.page import State
 from dashboard.widgets import (
@@ -20,14 +22,23 @@ from dashboard.widgets import (
 )
 
 _DOES_NOT_APPLY = "Does not apply to the adaptive method."
-_ESTIMATED = "Leave empty to estimate it. The maker's figure is better, if you have it."
-_ALARM = "#a33b00"
+_RESOLUTION_HELP = "Leave empty to estimate it. The maker's figure is better, if you have it."
+_ERROR_COLOR = "#a33b00"
 
 
 class _Setting(NamedTuple):
+    """How one of the model's settings is offered."""
+
     label: str
     span: SliderRange
     help: str
+
+
+class _SliderWithHelp(NamedTuple):
+    """A slider, and the line of help beneath it."""
+
+    slider: Slider
+    help: Div
 
 
 _SETTINGS = {
@@ -46,29 +57,30 @@ _SETTINGS = {
     ),
 }
 _ALWAYS_SHOWN = ("order", "harmonics", "outlier_factor", "bandwidth")
-_NOT_ADAPTIVE = ("order", "bandwidth")
+_UNUSED_BY_ADAPTIVE = ("order", "bandwidth")
 
 
-def model_settings(state: State, more_options: Callable[[], list[LayoutDOM]]) -> list[Any]:
+def model_settings(
+    state: State, more_options: Callable[[], list[LayoutDOM]]
+) -> list[Column | pn.Column]:
     """Make the sidebar's controls for the model, and a folded section with `more_options`."""
     sliders = {name: _slider_with_help(state, name) for name in _ALWAYS_SHOWN}
     method = select("Method", state.param.method, sizing_mode="stretch_width")
-    rule = select("Outlier rule", state.param.outliers, sizing_mode="stretch_width")
+    outlier_rule = select("Outlier rule", state.param.outliers, sizing_mode="stretch_width")
 
-    def follow_method(*_: object) -> None:
+    def disable_unused_controls(*_: object) -> None:
         adaptive = state.method == "adaptive"
-        rule.disabled = adaptive
-        for name in _NOT_ADAPTIVE:
-            control, help = sliders[name]
-            control.disabled = adaptive
-            help.text = _DOES_NOT_APPLY if adaptive else _SETTINGS[name].help
+        outlier_rule.disabled = adaptive
+        for name in _UNUSED_BY_ADAPTIVE:
+            sliders[name].slider.disabled = adaptive
+            sliders[name].help.text = _DOES_NOT_APPLY if adaptive else _SETTINGS[name].help
 
-    def options() -> list[Column]:
+    def rarer_options() -> list[Column]:
         iterations = column(*_slider_with_help(state, "iterations"), gap=0, margin=0)
         return [column(iterations, _resolution_field(state), *more_options())]
 
-    follow_method()
-    state.param.watch(follow_method, "method")
+    disable_unused_controls()
+    state.param.watch(disable_unused_controls, "method")
     reset = button(
         "Paper's settings",
         state.use_settings,
@@ -76,15 +88,16 @@ def model_settings(state: State, more_options: Callable[[], list[LayoutDOM]]) ->
         sizing_mode="stretch_width",
     )
     controls = column(
-        *(part for parts in sliders.values() for part in parts),
-        row(method, rule, wrap=False, margin=(0, 0, 6, 0), styles={"--height": "26px"}),
+        *chain.from_iterable(sliders.values()),
+        row(method, outlier_rule, wrap=False, margin=(0, 0, 6, 0), styles={"--height": "26px"}),
         reset,
         gap=0,
     )
-    return [controls, folded("More options", options)]
+    return [controls, folded("More options", rarer_options)]
 
 
-def _slider_with_help(state: State, name: str) -> list[LayoutDOM]:
+def _slider_with_help(state: State, name: str) -> _SliderWithHelp:
+    """Make the slider for the state's parameter of that name."""
     setting = _SETTINGS[name]
     control = slider(
         setting.label,
@@ -93,19 +106,25 @@ def _slider_with_help(state: State, name: str) -> list[LayoutDOM]:
         css_classes=[f"slider-{name}"],
         sizing_mode="stretch_width",
     )
-    return [control, note(setting.help, margin=(-2, 0, 5, 0))]
+    return _SliderWithHelp(control, note(setting.help, margin=(-2, 0, 5, 0)))
 
 
 def _resolution_field(state: State) -> Column:
-    help = note(_ESTIMATED)
+    """Make the field for the sensor's resolution, whose line of help also reports a bad entry."""
+    help = note(_RESOLUTION_HELP)
 
-    def apply(text: str) -> None:
+    def show_help(text: str, color: str) -> None:
+        help.update(text=text, styles=help.styles | {"color": color})
+
+    def set_resolution(text: str) -> None:
         try:
             state.resolution = float(text.replace(",", ".")) if text.strip() else None
-            help.update(text=_ESTIMATED, styles=help.styles | {"color": MUTED})
+            show_help(_RESOLUTION_HELP, MUTED)
         except ValueError:
-            help.update(text="Give a number from 0 to 10.", styles=help.styles | {"color": _ALARM})
+            show_help("Give a number from 0 to 10.", _ERROR_COLOR)
 
-    given = "" if state.resolution is None else f"{state.resolution:g}"
-    field = text_field("Resolution (°C)", given, finished=apply, sizing_mode="stretch_width")
+    initial = "" if state.resolution is None else f"{state.resolution:g}"
+    field = text_field(
+        "Resolution (°C)", initial, finished=set_resolution, sizing_mode="stretch_width"
+    )
     return column(field, help, gap=0, margin=0)

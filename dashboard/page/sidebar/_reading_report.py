@@ -10,45 +10,61 @@ from bokeh.models import UIElement
 from dashboard.page import BrowserBridge, State
 from dashboard.page.sidebar._visitor_files import VisitorFiles
 from dashboard.widgets import MUTED, Choice, button, checkbox, column, folded, html, warning
-from sstcore import Drifter, FileReport
+from sstcore import Drifter, FileReport, Fleet, ReadOptions
 from sstcore.basics import plural
 from sstcore.reading import SETTINGS, settings_text
 from sstcore.reading.records import ColumnRole, describe_skipped
 
+# `sstcore info` lists the files and columns beyond these.
 _MOST_FILES = 8
-_CELL = "text-align:left;vertical-align:top;padding:2px 6px 2px 0;border-top:1px solid #dde2e8"
-_CODE = "white-space:pre-wrap;background:white;padding:6px;margin:4px 0"
 _MOST_COLUMNS = 200
+_CELL_STYLE = (
+    "text-align:left;vertical-align:top;padding:2px 6px 2px 0;border-top:1px solid #dde2e8"
+)
+_CODE_STYLE = "white-space:pre-wrap;background:white;padding:6px;margin:4px 0"
+_TABLE_STYLE = "width:100%;border-collapse:collapse;table-layout:fixed"
+_FONT_PIXELS = 12
 
 
 def reading_section(state: State, files: VisitorFiles, browser: BrowserBridge) -> pn.Column:
-    """Make the folded section that follows the drifter on show."""
+    """Make the folded section on how the drifter on show was read, with a count of cautions."""
+    hint = html(size=_FONT_PIXELS)
 
-    def contents() -> list[pn.Column]:
-        holder = pn.Column(sizing_mode="stretch_width")
-        shown: list[object] = [None, None]
+    def show_caution_count(*_: object) -> None:
+        count = _count_cautions(state)
+        text = warning(f"{plural(count, 'caution')} on reading this drifter:")
+        hint.update(text=text, visible=count > 0)
 
-        def show(*_: object) -> None:
-            if shown != [state.drifter, state.fleet]:
-                shown[:] = state.drifter, state.fleet
-                holder.objects = _items(state, files, browser)
+    show_caution_count()
+    state.param.watch(show_caution_count, ["fitted", "fleet"])
+    section = folded("How it was read", lambda: [_live_report(state, files, browser)])
+    return pn.Column(hint, section, sizing_mode="stretch_width")
 
-        show()
-        state.param.watch(show, ["fitted", "fleet"])
-        return [holder]
 
-    def count_cautions(*_: object) -> None:
-        count = sum(len(report.cautions) for report in _own_reports(state))
-        count = count or len(state.drifter.cautions if state.drifter else ())
-        hint.update(
-            text=warning(f"{plural(count, 'caution')} on reading this drifter:"),
-            visible=bool(count),
-        )
+def _live_report(state: State, files: VisitorFiles, browser: BrowserBridge) -> pn.Column:
+    """Make the report, which is written again for another drifter or fleet, but not a new fit."""
+    holder = pn.Column(sizing_mode="stretch_width")
+    shown_drifter: Drifter | None = None
+    shown_fleet: Fleet | None = None
 
-    hint = html(size=12)
-    count_cautions()
-    state.param.watch(count_cautions, ["fitted", "fleet"])
-    return pn.Column(hint, folded("How it was read", contents), sizing_mode="stretch_width")
+    def show(*_: object) -> None:
+        nonlocal shown_drifter, shown_fleet
+        if (shown_drifter, shown_fleet) != (state.drifter, state.fleet):
+            shown_drifter = state.drifter
+            shown_fleet = state.fleet
+            holder.objects = _report_items(state, files, browser)
+
+    show()
+    state.param.watch(show, ["fitted", "fleet"])
+    return holder
+
+
+def _count_cautions(state: State) -> int:
+    """Count the cautions on the drifter's files, or if they have none, on the drifter itself."""
+    on_files = sum(len(report.cautions) for report in _own_reports(state))
+    if on_files:
+        return on_files
+    return len(state.drifter.cautions) if state.drifter else 0
 
 
 def _own_reports(state: State) -> list[FileReport]:
@@ -57,77 +73,91 @@ def _own_reports(state: State) -> list[FileReport]:
     return [report for report in state.fleet.reports if report.path in paths]
 
 
-def _items(state: State, files: VisitorFiles, browser: BrowserBridge) -> list[UIElement]:
+def _report_items(state: State, files: VisitorFiles, browser: BrowserBridge) -> list[UIElement]:
     """Describe the drifter on show, its files, and the files that failed."""
     drifter = state.drifter
-    own = _own_reports(state)
-    failed = [report for report in state.fleet.reports if report.error]
-    items = _drifter_items(drifter, own, files) if drifter else []
-    for report in own[:_MOST_FILES] + failed[:_MOST_FILES]:
+    own_reports = _own_reports(state)
+    failed_reports = [report for report in state.fleet.reports if report.error]
+    items = _drifter_items(drifter, own_reports, files) if drifter else []
+    for report in own_reports[:_MOST_FILES] + failed_reports[:_MOST_FILES]:
         items += _file_items(report, files, browser)
-    if max(len(own), len(failed)) > _MOST_FILES:
-        items.append(html("There are more files; <code>sstcore info</code> lists them.", size=12))
-    return items or [html("This drifter did not come from a file.", size=12)]
+    if max(len(own_reports), len(failed_reports)) > _MOST_FILES:
+        more = "There are more files; <code>sstcore info</code> lists them."
+        items.append(html(more, _FONT_PIXELS))
+    return items or [html("This drifter did not come from a file.", _FONT_PIXELS)]
 
 
-def _drifter_items(drifter: Drifter, own: list[FileReport], files: VisitorFiles) -> list[UIElement]:
+def _drifter_items(
+    drifter: Drifter, reports: list[FileReport], files: VisitorFiles
+) -> list[UIElement]:
     """Say what was skipped in reading a drifter, and offer to keep what was flagged."""
-    items: list[UIElement] = [
-        html(escape(line), size=12) for line in describe_skipped(drifter.skipped)
-    ]
-    told = " ".join(sentence for report in own for sentence in report.cautions)
-    items += [html(warning(line), size=12) for line in drifter.cautions if line not in told]
-    kept = any(report.options.keep_flagged for report in own)
-    has_flags = any(row.role == "flag" for report in own for row in report.roles)
+    items: list[UIElement] = []
+    keeps_flagged = any(report.options.keep_flagged for report in reports)
+    has_flags = any(row.role == "flag" for report in reports for row in report.roles)
     skipped_fixes = any(reason.startswith("position") for reason in drifter.skipped)
-    if own and (kept or has_flags or skipped_fixes):
-        keeping = Choice(value=kept)
-        keeping.param.watch(lambda event: files.keep_flagged(own, event.new), "value")
-        items.insert(
-            0,
-            column(checkbox("Keep what the provider flagged, and odd fixes", keeping.param.value)),
-        )
+    if reports and (keeps_flagged or has_flags or skipped_fixes):
+        keep = Choice(value=keeps_flagged)
+        keep.param.watch(lambda event: files.keep_flagged(reports, event.new), "value")
+        box = checkbox("Keep what the provider flagged, and odd fixes", keep.param.value)
+        items.append(column(box))
+
+    for line in describe_skipped(drifter.skipped):
+        items.append(html(escape(line), _FONT_PIXELS))
+    # Those of the files are shown with each file.
+    file_cautions = " ".join(caution for report in reports for caution in report.cautions)
+    for caution in drifter.cautions:
+        if caution not in file_cautions:
+            items.append(html(warning(caution), _FONT_PIXELS))
     return items
 
 
 def _file_items(report: FileReport, files: VisitorFiles, browser: BrowserBridge) -> list[UIElement]:
     """Say how a file was read, and offer to change or save the choices."""
     name = report.path.name if report.path else ""
-    status = "not opened" if report.error else report.format
-    lines = (
-        warning(line) if line in report.cautions else f"<div>{escape(line)}</div>"
-        for line in report.describe()
-    )
-    items: list[UIElement] = [
-        html(f"<b>{escape(name)}</b>: {escape(status)}{''.join(lines)}", size=12)
-    ]
+    items: list[UIElement] = [html(_file_markup(name, report), _FONT_PIXELS)]
     if report.roles and not report.error:
-        items.append(html(_roles_markup(report.roles), size=12, css_classes=["roles"]))
+        items.append(html(_roles_markup(report.roles), _FONT_PIXELS, css_classes=["roles"]))
     if report.columns:
-        items.append(
-            column(button("Choose columns and units", partial(setattr, files, "choosing", report)))
-        )
-    if not report.error and (text := settings_text(escape_pattern(name), report.options)):
-        advice = (
-            f"To make these choices once, put this in <code>{SETTINGS}</code> beside the data. "
-            "A * in the name matches next week's files too."
-        )
-        quoted = f'<pre style="{_CODE}">{escape(text)}</pre>'
-        items.append(html(advice + quoted, size=12, css_classes=["settings"]))
-        items.append(
-            column(button(f"Save {SETTINGS}", partial(browser.save, SETTINGS, text.encode())))
-        )
+        open_chooser = partial(setattr, files, "choosing", report)
+        items.append(column(button("Choose columns and units", open_chooser)))
+    if not report.error:
+        items += _settings_items(name, report.options, browser)
     return items
+
+
+def _settings_items(name: str, options: ReadOptions, browser: BrowserBridge) -> list[UIElement]:
+    """Show the settings that repeat the choices for a file, if any, with a button to save them."""
+    text = settings_text(escape_pattern(name), options)
+    if not text:
+        return []
+    advice = (
+        f"To make these choices once, put this in <code>{SETTINGS}</code> beside the data. "
+        "A * in the name matches next week's files too."
+    )
+    quoted = f'<pre style="{_CODE_STYLE}">{escape(text)}</pre>'
+    save = partial(browser.save, SETTINGS, text.encode())
+    return [
+        html(advice + quoted, _FONT_PIXELS, css_classes=["settings"]),
+        column(button(f"Save {SETTINGS}", save)),
+    ]
+
+
+def _file_markup(name: str, report: FileReport) -> str:
+    """Write a file's name, its format and the lines of its report as HTML."""
+    status = "not opened" if report.error else report.format
+    markup = f"<b>{escape(name)}</b>: {escape(status)}"
+    for line in report.describe():
+        markup += warning(line) if line in report.cautions else f"<div>{escape(line)}</div>"
+    return markup
 
 
 def _roles_markup(roles: list[ColumnRole]) -> str:
     """Write an HTML table of each column's role, and the reason for it."""
-    cell = f'style="{_CELL}"'
-    rows = [f'<tr><th {cell} width="42%">Column</th><th {cell}>Role, and why</th></tr>']
+    style = f'style="{_CELL_STYLE}"'
+    rows = [f'<tr><th {style} width="42%">Column</th><th {style}>Role, and why</th></tr>']
     for name, role, reason in roles[:_MOST_COLUMNS]:
-        shown = role if role == "unused" else f"<b>{role}</b>"
+        label = role if role == "unused" else f"<b>{role}</b>"
         why = f'<span style="color:{MUTED}">{escape(reason)}</span>'
-        rows.append(f"<tr><td {cell}>{escape(name)}</td><td {cell}>{shown}: {why}</td></tr>")
+        rows.append(f"<tr><td {style}>{escape(name)}</td><td {style}>{label}: {why}</td></tr>")
     more = "<code>sstcore info</code> lists the rest." if len(roles) > _MOST_COLUMNS else ""
-    style = "width:100%;border-collapse:collapse;table-layout:fixed"
-    return f'<table style="{style}">{"".join(rows)}</table>{more}'
+    return f'<table style="{_TABLE_STYLE}">{"".join(rows)}</table>{more}'

@@ -4,7 +4,7 @@ The libraries' file inputs hold a whole upload in the server's memory before any
 """
 
 import base64
-from typing import Any, ClassVar
+from typing import ClassVar, Literal, TypedDict
 
 import param
 from panel.custom import JSComponent
@@ -13,8 +13,31 @@ from dashboard.page.sidebar._visitor_files import VisitorFiles
 from sstcore.reading import LARGEST_UPLOAD
 
 
+class _Start(TypedDict):
+    """The browser's first message, with the size of all the files together, in bytes."""
+
+    step: Literal["start"]
+    size: int
+
+
+class _Piece(TypedDict):
+    """The next piece of the file of that name, in Base64."""
+
+    step: Literal["piece"]
+    name: str
+    piece: str
+
+
+class _End(TypedDict):
+    """The browser's last message."""
+
+    step: Literal["end"]
+
+
 class Uploader(JSComponent):
-    limit = param.Integer(LARGEST_UPLOAD)
+    """The button that uploads files. The browser waits for an "ok" after each piece."""
+
+    limit = param.Integer(LARGEST_UPLOAD, doc="The largest upload, in bytes")
 
     _stylesheets: ClassVar = [
         """
@@ -69,11 +92,12 @@ class Uploader(JSComponent):
     }
     """
 
-    def __init__(self, files: VisitorFiles, **options: Any) -> None:
+    def __init__(self, files: VisitorFiles, **options: object) -> None:
         super().__init__(**options)
         self._files = files
 
-    def _handle_msg(self, message: dict[str, Any]) -> None:
+    def _handle_msg(self, message: _Start | _Piece | _End) -> None:
+        """Take one step of an upload, and tell the browser whether to go on."""
         files = self._files
         accepted = True
         if message["step"] == "start":
