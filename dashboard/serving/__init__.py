@@ -1,6 +1,6 @@
 """The command, the server, who may reach it, and notebooks."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from dashboard.serving._command import main
 
@@ -10,7 +10,7 @@ if TYPE_CHECKING:
 __all__ = ["main", "show"]
 
 
-def __getattr__(name: str) -> Any:
+def __getattr__(name: str) -> object:
     # Imported late, so that the command can handle Ctrl-C while Panel loads.
     if name == "show":
         from dashboard.serving._notebook import show

@@ -1,17 +1,18 @@
 """One visitor's page."""
 
 import tempfile
+from collections.abc import Sequence
 from functools import partial
 from html import escape
 from pathlib import Path
-from typing import Any
 
 import panel as pn
 import param
 from bokeh.models import CustomJS
+from param.parameterized import Event
 
 from dashboard.live_plots import preload_holoviews
-from dashboard.page import BrowserBridge, State, linked_names, read_query, write_query
+from dashboard.page import BrowserBridge, PageLoop, State, linked_names, read_query, write_query
 from dashboard.page.sidebar import (
     Chooser,
     FileOpener,
@@ -47,24 +48,31 @@ from dashboard.widgets import (
 from sstcore import Decisions
 from sstcore.qc.decisions import for_operator, ledger_of, merge_marks
 
-# After the page has loaded, so that its first paint does not wait for HoloViews.
-_SETTLING_MILLISECONDS = 500
+# HoloViews is imported this long after the page has loaded, so the first paint does not wait.
+_PRELOAD_DELAY_MILLISECONDS = 500
 # The plots come first, and browsers limit how often the address may change.
 _LINK_DELAY_MILLISECONDS = 400
 # How often a page looks for a change in the server's fleet.
 _FOLLOW_MILLISECONDS = 1000
 
 
-def _shared_state(server: ServerSettings, choices: dict[str, Any]) -> State:
+def _requested_query() -> dict[str, str]:
+    """Return the query of the address that the visitor opened. Of a repeated key, the last wins."""
+    arguments = pn.state.session_args
+    return {key: values[-1].decode(errors="replace") for key, values in arguments.items()}
+
+
+def _shared_state(server: ServerSettings, choices: dict[str, object]) -> State:
     """Make the state that a visitor's tabs share. In a classroom, its decisions are private."""
-    who = pn.state.user if server.access.users else None
+    user = pn.state.user if server.access.users else None
     if not server.access.classroom:
-        return State(server.fleet, for_operator(server.store, who), server.grids, **choices)
+        return State(server.fleet, for_operator(server.store, user), server.grids, **choices)
     folder = tempfile.TemporaryDirectory(prefix="sst-classroom-")
-    private = Decisions(Path(folder.name) / "decisions.sqlite", who or "you")
+    private_decisions = Decisions(Path(folder.name) / "decisions.sqlite", user or "you")
     if server.decisions:
-        merge_marks(private, ledger_of(server.store).marks, lambda *_: False)
-    state = State(server.fleet, private, server.grids, **choices)
+        # The visitor starts from a copy of every mark, with none skipped as a duplicate.
+        merge_marks(private_decisions, ledger_of(server.store).marks, lambda *_: False)
+    state = State(server.fleet, private_decisions, server.grids, **choices)
     state.page.on_close(folder.cleanup)
     return state
 
@@ -89,26 +97,29 @@ def _end_on_signing_out(server: ServerSettings, state: State, browser: BrowserBr
         state.page.call(browser.leave)
 
     ticket = pn.state.cookies.get(TICKET_COOKIE, "")
-    state.page.on_close(server.pages.add(state.decisions.who, ticket, end))
+    forget_page = server.pages.add(state.decisions.who, ticket, end)
+    state.page.on_close(forget_page)
 
 
-def _keep_link(states: tuple[param.Parameterized, ...], browser: BrowserBridge) -> None:
-    """Rewrite the browser's address shortly after a state changes. The first is the `State`."""
-    due = False
+def _keep_link_current(
+    page: PageLoop, states: Sequence[param.Parameterized], browser: BrowserBridge
+) -> None:
+    """Rewrite the browser's address shortly after any of the states changes."""
+    is_scheduled = False
 
-    def write() -> None:
-        nonlocal due
-        due = False
+    def write_link() -> None:
+        nonlocal is_scheduled
+        is_scheduled = False
         browser.query = write_query(states)
 
-    def changed(*_: object) -> None:
-        nonlocal due
-        if not due:
-            due = True
-            states[0].page.call(write, delay=_LINK_DELAY_MILLISECONDS)
+    def schedule_writing(*_: object) -> None:
+        nonlocal is_scheduled
+        if not is_scheduled:
+            is_scheduled = True
+            page.call(write_link, delay=_LINK_DELAY_MILLISECONDS)
 
     for state in states:
-        state.param.watch(changed, linked_names(state))
+        state.param.watch(schedule_writing, linked_names(state))
 
 
 class _Sidebar:
@@ -143,7 +154,11 @@ class _Sidebar:
 
     def add_review(self, section: ReviewSidebar) -> None:
         """Fill Review's section, whose Settings page reveals the shared settings."""
-        section.param.watch(lambda event: self._show_settings(event.new == "Settings"), "page")
+
+        def follow_page(event: Event) -> None:
+            self._place_settings(on_settings_page=event.new == "Settings")
+
+        section.param.watch(follow_page, "page")
         self._beside_review.objects = [section]
 
     def arrange(self, page: Shell) -> None:
@@ -151,17 +166,17 @@ class _Sidebar:
         reviewing = self._state.tab == "review"
         self._beside_review.visible = reviewing
         self._beside_inspect.visible = self._state.tab == "inspect"
-        self._show_settings(False)
+        self._place_settings(on_settings_page=False)
         page.sidebar.param.update(
             # The lesson has its own data and controls, and needs the room.
             visible=self._state.tab != "learn",
             width=REVIEW_SIDEBAR_WIDTH if reviewing else SIDEBAR_WIDTH,
         )
 
-    def _show_settings(self, in_review: bool) -> None:
-        """Show or hide the settings beside Review. Beside other tabs they are always shown."""
-        self._settings.visible = in_review or self._state.tab != "review"
-        self._beside_review.sizing_mode = "stretch_width" if in_review else "stretch_both"
+    def _place_settings(self, on_settings_page: bool) -> None:
+        """Show the shared settings, unless Review is open on a page other than Settings."""
+        self._settings.visible = on_settings_page or self._state.tab != "review"
+        self._beside_review.sizing_mode = "stretch_width" if on_settings_page else "stretch_both"
 
 
 def make_page(server: ServerSettings) -> Steps:
@@ -170,44 +185,42 @@ def make_page(server: ServerSettings) -> Steps:
     if not server.preparation.ready.is_set():
         return waiting_page(server.preparation)
 
-    arguments = pn.state.session_args.items()
-    query = {key: values[-1].decode(errors="replace") for key, values in arguments}
     shared_choices, inspect_choices, lesson_choices, review_choices = read_query(
-        query, server.fleet, (State, InspectState, LessonState, ReviewPlace)
+        _requested_query(), server.fleet, (State, InspectState, LessonState, ReviewPlace)
     )
     state = _shared_state(server, shared_choices)
     inspecting = InspectState(state, **inspect_choices)
     lesson = LessonState(**lesson_choices)
-    place = ReviewPlace(**review_choices)
-    states = (state, inspecting, lesson, place)
+    review_place = ReviewPlace(**review_choices)
+    states = (state, inspecting, lesson, review_place)
 
     browser = BrowserBridge(write_query(states))
-    _keep_link(states, browser)
+    _keep_link_current(state.page, states, browser)
     files = VisitorFiles(state, hide_paths=server.access.shared)
     state.page.repeat(lambda: files.follow(server.fleet), _FOLLOW_MILLISECONDS)
     if server.access.users:
         _end_on_signing_out(server, state, browser)
     sidebar = _Sidebar(state, inspecting, files, browser)
 
-    def inspect() -> Inspect:
+    def make_inspect() -> Inspect:
         tab = Inspect(inspecting)
         sidebar.add_inspect(tab)
         return tab
 
-    def review() -> ReviewTab:
-        work = ReviewState(state, place, server.screener, server.access.classroom)
-        commands = Commands(work)
-        section = ReviewSidebar(work, commands, browser, partial(setattr, files, "choosing"))
-        sidebar.add_review(section)
-        return ReviewTab(work, commands)
+    def make_review() -> ReviewTab:
+        reviewing = ReviewState(state, review_place, server.screener, server.access.classroom)
+        commands = Commands(reviewing)
+        open_chooser = partial(setattr, files, "choosing")
+        sidebar.add_review(ReviewSidebar(reviewing, commands, browser, open_chooser))
+        return ReviewTab(reviewing, commands)
 
     yield
     tabs = Tabs(
         state,
         browser,
         {
-            "inspect": inspect,
-            "review": review,
+            "inspect": make_inspect,
+            "review": make_review,
             "diagnose": lambda: Diagnose(state, browser),
             "fleet": lambda: FleetTab(state, browser),
             "learn": lambda: Learn(state, lesson),
@@ -222,5 +235,5 @@ def make_page(server: ServerSettings) -> Steps:
     )
     sidebar.arrange(page)
     state.param.watch(lambda _: sidebar.arrange(page), "tab")
-    state.page.call(preload_holoviews, delay=_SETTLING_MILLISECONDS)
+    state.page.call(preload_holoviews, delay=_PRELOAD_DELAY_MILLISECONDS)
     return page

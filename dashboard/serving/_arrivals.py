@@ -5,24 +5,32 @@ import threading
 import time
 from collections.abc import Callable, Generator
 from html import escape
-from typing import Any
+from typing import TypeAlias
 from weakref import WeakKeyDictionary
 
 import panel as pn
+from bokeh.application.application import SessionContext
 from bokeh.application.handlers import Handler
 from bokeh.document import Document
 from bokeh.settings import settings
 from panel.io.application import Application
 from panel.io.state import set_curdoc
+from panel.viewable import Viewable, Viewer
 
 from dashboard.page import LatestOnly, explain_error
 
-# It yields between steps, and returns the page.
-Steps = Generator[None, None, Any]
-# Seconds, shared among all who wait for a page.
-_LONGEST_PAUSE = 0.8
+_Page: TypeAlias = Viewable | Viewer
+# The building of a page, which yields between its steps and returns the page.
+Steps: TypeAlias = Generator[None, None, _Page]
+
+# A pause between steps lasts at most this long, divided by the number who wait for a page.
+_LONGEST_PAUSE_SECONDS = 0.8
+# It lasts at least this long, so that the event loop can read the messages that have come.
+_SHORTEST_PAUSE_SECONDS = 0.002
+# How often a pause checks whether the other visitors' work is done.
+_POLL_SECONDS = 0.01
 # A start that is nearly done is worth waiting for, rather than showing its progress.
-_PATIENCE_SECONDS = 1.5
+_START_WAIT_SECONDS = 1.5
 
 
 class _Arrivals(Handler):
@@ -35,14 +43,15 @@ class _Arrivals(Handler):
         super().__init__()
         self._ready = ready
         self._make_page = make_page
-        self._pages: WeakKeyDictionary[Document, Any] = WeakKeyDictionary()
+        self._pages: WeakKeyDictionary[Document, _Page] = WeakKeyDictionary()
         # One at a time, so that the first of a class need not wait for the last.
         self._turn = asyncio.Lock()
         self._queued = 0
 
-    async def on_session_created(self, session_context: Any) -> None:
+    async def on_session_created(self, session_context: SessionContext) -> None:
+        """Build a new visitor's page when their turn comes. Bokeh calls this first."""
         if not self._ready.is_set():
-            await asyncio.to_thread(self._ready.wait, _PATIENCE_SECONDS)
+            await asyncio.to_thread(self._ready.wait, _START_WAIT_SECONDS)
         self._queued += 1
         try:
             async with self._turn:
@@ -51,6 +60,7 @@ class _Arrivals(Handler):
             self._queued -= 1
 
     async def _build(self, document: Document) -> None:
+        """Run the steps that make a document's page, and keep it for `modify_document`."""
         steps = self._make_page()
         await self._give_way()
         while document not in self._pages:
@@ -65,15 +75,17 @@ class _Arrivals(Handler):
 
     async def _give_way(self) -> None:
         """Let the event loop read what has come, and finish the fits that it asks for."""
-        until = time.monotonic() + _LONGEST_PAUSE / self._queued
-        await asyncio.sleep(0.002)
-        unanswered = LatestOnly.backlog()
-        while unanswered() and time.monotonic() < until:
-            await asyncio.sleep(0.01)
+        deadline = time.monotonic() + _LONGEST_PAUSE_SECONDS / self._queued
+        await asyncio.sleep(_SHORTEST_PAUSE_SECONDS)
+        others_are_waiting = LatestOnly.backlog()
+        while others_are_waiting() and time.monotonic() < deadline:
+            await asyncio.sleep(_POLL_SECONDS)
 
     def modify_document(self, document: Document) -> None:
+        """Put the finished page in its document. Bokeh calls this after `on_session_created`."""
         with set_curdoc(document):
-            pn.panel(self._pages.pop(document)).server_doc(document, "Drifter SST", location=False)
+            page = pn.panel(self._pages.pop(document))
+            page.server_doc(document, "Drifter SST", location=False)
 
 
 def _error_page(error: Exception) -> pn.pane.HTML:
@@ -85,21 +97,22 @@ def _error_page(error: Exception) -> pn.pane.HTML:
     )
 
 
-class _Unvalidated(Application):
+class _UnvalidatedApplication(Application):
     """An application that skips Bokeh's checks of a document, which cost every visitor time."""
 
     def initialize_document(self, doc: Document) -> None:
+        """Fill a document with validation off, and then restore that process-wide setting."""
         validation = settings.perform_document_validation
-        before = validation()
+        was_on = validation()
         validation.set_value(False)
         try:
             super().initialize_document(doc)
         finally:
             validation.unset_value()
-            if validation() != before:
-                validation.set_value(before)
+            if validation() != was_on:
+                validation.set_value(was_on)
 
 
 def application_of(make_page: Callable[[], Steps], ready: threading.Event) -> Application:
     """Make the application. `ready` is set once the server has its drifters."""
-    return _Unvalidated(_Arrivals(make_page, ready))
+    return _UnvalidatedApplication(_Arrivals(make_page, ready))

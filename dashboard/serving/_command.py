@@ -1,4 +1,4 @@
-"""`sst-dashboard`."""
+"""The `sst-dashboard` command, and the tuning of its process."""
 
 import gc
 import signal
@@ -8,6 +8,8 @@ from collections.abc import Sequence
 _STOPPED = "\nThe dashboard has stopped."
 # The event loop waits this long for the GIL each time that another visitor's work has it.
 _SWITCH_SECONDS = 0.001
+# Collections are made rare, as a full one walks every open page while all visitors wait.
+_GC_THRESHOLDS = (50_000, 20, 20)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -20,31 +22,31 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _run(arguments: Sequence[str] | None) -> int:
+    """Do what the arguments ask. The slow imports are here, where `main` catches Ctrl-C."""
     # Imports make no garbage, and looking for it among their objects slows every later visit.
     gc.disable()
     from bokeh.settings import settings
 
-    from dashboard.serving._launch import add_the_user, announce, make_server, parser
+    from dashboard.serving._launch import announce, make_parser, make_server, prompt_and_add_user
     from sstcore import InputError
     from sstcore.commands import print_in_any_encoding
 
     print_in_any_encoding()
     gc.freeze()
-    # A full collection walks every open page, and all visitors wait for it.
-    gc.set_threshold(50_000, 20, 20)
+    gc.set_threshold(*_GC_THRESHOLDS)
     gc.enable()
-    options = parser().parse_args(arguments)
+    options = make_parser().parse_args(arguments)
     try:
         if options.add_user is not None:
-            add_the_user(options)
+            prompt_and_add_user(options)
             return 0
         server = make_server(options)
         # These change the whole process, so they are for the command and not for notebooks.
-        settings.compression_level.set_value(int(server.shared))
+        settings.compression_level.set_value(1 if server.shared else 0)
         sys.setswitchinterval(_SWITCH_SECONDS)
         # Stopping in order removes the visitors' temporary files.
-        for stopping in (signal.SIGINT, signal.SIGTERM):
-            signal.signal(stopping, lambda *_: server.stop())
+        for stop_signal in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(stop_signal, lambda *_: server.stop())
         announce(server, options)
         # What was read stays, and going through it for garbage would stall every visitor.
         server.run(when_ready=gc.freeze)

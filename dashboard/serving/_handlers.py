@@ -6,11 +6,11 @@ import logging
 from collections.abc import Callable
 from functools import cache
 from importlib.resources import files
-from typing import Any
+from typing import NamedTuple
 
 from bokeh.server.tornado import BokehTornado
 from panel.io.server import WSHandler
-from tornado.web import RequestHandler
+from tornado.web import RequestHandler, URLSpec
 
 from dashboard.serving._access import Access, origins_of
 from dashboard.serving._settings import ServerSettings
@@ -20,54 +20,70 @@ from dashboard.serving._sign_out import OpenPages, SignOut
 _log = logging.getLogger(__name__)
 # An ended page has this long to go to the sign-in form, before its websocket is closed.
 _LEAVING_SECONDS = 5.0
+_GZIP_LEVEL = 6
+_ONE_YEAR_SECONDS = 365 * 24 * 3600
+
+
+class _PackageFile(NamedTuple):
+    """A file that is installed with a package, by its path inside that package."""
+
+    package: str
+    path: str
+
+
 # Nearly all that a first visit downloads, by the end of its address.
 _SCRIPTS = {
-    **{
-        f"js/bokeh{part}.min.js": ("bokeh", f"server/static/js/bokeh{part}.min.js")
-        for part in ("", "-gl", "-widgets", "-tables")
-    },
-    "extensions/panel/panel.min.js": ("panel", "dist/panel.min.js"),
+    "js/bokeh.min.js": _PackageFile("bokeh", "server/static/js/bokeh.min.js"),
+    "js/bokeh-gl.min.js": _PackageFile("bokeh", "server/static/js/bokeh-gl.min.js"),
+    "js/bokeh-widgets.min.js": _PackageFile("bokeh", "server/static/js/bokeh-widgets.min.js"),
+    "js/bokeh-tables.min.js": _PackageFile("bokeh", "server/static/js/bokeh-tables.min.js"),
+    "extensions/panel/panel.min.js": _PackageFile("panel", "dist/panel.min.js"),
 }
 
 
 @cache
-def _script(name: str, packed: bool) -> bytes:
-    content = files(_SCRIPTS[name][0]).joinpath(_SCRIPTS[name][1]).read_bytes()
-    return gzip.compress(content, 6) if packed else content
+def _script_bytes(name: str, compressed: bool) -> bytes:
+    script = _SCRIPTS[name]
+    content = files(script.package).joinpath(script.path).read_bytes()
+    return gzip.compress(content, _GZIP_LEVEL) if compressed else content
 
 
-class _Script(RequestHandler):
-    """Compressed once for all visitors. Its address holds its version, so browsers may keep it."""
+class _ScriptHandler(RequestHandler):
+    """Serves one of the large scripts, which is compressed once for all visitors."""
 
     async def get(self, name: str) -> None:
-        packed = "gzip" in self.request.headers.get("Accept-Encoding", "")
+        compressed = "gzip" in self.request.headers.get("Accept-Encoding", "")
+        # The address's query holds the script's version, so browsers may keep it.
+        caching = f"max-age={_ONE_YEAR_SECONDS}" if self.request.query else "no-cache"
         self.set_header("Content-Type", "text/javascript; charset=utf-8")
-        self.set_header("Cache-Control", "max-age=31536000" if self.request.query else "no-cache")
+        self.set_header("Cache-Control", caching)
         self.set_header("Vary", "Accept-Encoding")
-        if packed:
+        if compressed:
             self.set_header("Content-Encoding", "gzip")
-        self.write(await asyncio.to_thread(_script, name, packed))
+        self.write(await asyncio.to_thread(_script_bytes, name, compressed))
 
 
 def install_handlers(application: BokehTornado, settings: ServerSettings, port: int) -> None:
     """Add our handlers. Tornado asks them before the application's own."""
     access = settings.access
-    routes = list[Any]()
+    # Routes are regular expressions, and a dot is the only special character that a prefix has.
     prefix = access.prefix.replace(".", r"\.")
+    routes = []
+    # On the visitor's own computer, compressing would only take time.
     if access.shared or access.secret:
-        # On the visitor's own computer, compressing would only take time.
-        routes.append((f"{prefix}/static/({'|'.join(_SCRIPTS)})", _Script))
+        any_script = "|".join(_SCRIPTS)
+        routes.append(URLSpec(f"{prefix}/static/({any_script})", _ScriptHandler))
     if access.users:
-        routes += [
-            (f"{prefix}/login", SignIn, {"users": access.users, "throttle": Throttle()}),
-            (f"{prefix}/logout", SignOut, {"users": access.users, "pages": settings.pages}),
-        ]
-    socket_path = f"{access.prefix}/ws"
+        sign_in_options = {"users": access.users, "throttle": Throttle()}
+        sign_out_options = {"users": access.users, "pages": settings.pages}
+        routes.append(URLSpec(f"{prefix}/login", SignIn, sign_in_options))
+        routes.append(URLSpec(f"{prefix}/logout", SignOut, sign_out_options))
+    socket_handler = _socket_handler(access, settings.pages, port)
     socket_options = {
         "application_context": application.applications["/"],
-        "bokeh_websocket_path": socket_path,
+        "bokeh_websocket_path": f"{access.prefix}/ws",
     }
-    routes.append((f"{prefix}/ws", _socket_handler(access, settings.pages, port), socket_options))
+    routes.append(URLSpec(f"{prefix}/ws", socket_handler, socket_options))
     application.add_handlers(".*", routes)
 
 
@@ -76,27 +92,32 @@ def _socket_handler(access: Access, pages: OpenPages, port: int) -> type[WSHandl
 
     Bokeh takes an origin with no port for port 80, even under https, and refuses IPv6.
     """
-    allowed = access.allowed_origins(port)
+    allowed_origins = access.allowed_origins(port)
 
     class Socket(WSHandler):
-        _forget: Callable[[], None] | None = None
+        """One page's websocket."""
+
+        _forget_page: Callable[[], None] | None = None
 
         def open(self, *args: str, **kwargs: str) -> None:
             super().open(*args, **kwargs)
             if access.users:
                 ticket = self.get_cookie(TICKET_COOKIE) or ""
-                self._forget = pages.add(self.current_user, ticket, self._close_soon)
+                self._forget_page = pages.add(self.current_user, ticket, self._close_soon)
 
         def on_close(self) -> None:
-            if self._forget:
-                self._forget()
+            if self._forget_page:
+                self._forget_page()
             super().on_close()
 
         def _close_soon(self) -> None:
             asyncio.get_running_loop().call_later(_LEAVING_SECONDS, self.close)
 
         def check_origin(self, origin: str) -> bool:
-            if access.secret or ("://" in origin and origins_of(origin) & allowed):
+            """Say whether a page from this origin may connect, and log a refusal."""
+            if access.secret:
+                return True
+            if "://" in origin and origins_of(origin) & allowed_origins:
                 return True
             _log.warning("A page from %r was refused. If it is yours, use --allow-origin.", origin)
             return False

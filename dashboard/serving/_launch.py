@@ -28,7 +28,8 @@ from sstcore.files import files_at
 from sstcore.reading import WatchedFleet, checked
 
 
-def parser() -> ArgumentParser:
+def make_parser() -> ArgumentParser:
+    """Describe the command's options."""
     parser = ArgumentParser(
         prog="sst-dashboard", description="Explore drifters' sea surface temperature in a browser."
     )
@@ -68,7 +69,7 @@ def parser() -> ArgumentParser:
     return parser
 
 
-def _open(options: Namespace, in_page: Progress) -> Fleet | WatchedFleet:
+def _read_drifters(options: Namespace, in_page: Progress) -> Fleet | WatchedFleet:
     """Read the drifters, showing progress in the terminal and in the page."""
     if not options.paths:
         return sstcore.samples()
@@ -81,25 +82,33 @@ def _open(options: Namespace, in_page: Progress) -> Fleet | WatchedFleet:
         files = WatchedFleet(options.paths, read_options(options), in_both)
     fleet = files.fleet
     # The page can ask how to read a table, so that is no reason to stop.
-    if not any(report.columns for report in fleet.reports):
+    has_tables = any(report.columns for report in fleet.reports)
+    if not has_tables:
         checked(fleet)
     tell_omissions(fleet)
     return files
 
 
-def add_the_user(options: Namespace) -> None:
+def _ask_for_password() -> str:
+    """Ask for a password twice at a terminal, or read one line of piped input."""
+    if not sys.stdin.isatty():
+        return sys.stdin.readline().rstrip("\r\n")
+    password = getpass("Password: ")
+    if password != getpass("Once more: "):
+        raise InputError("The two passwords differ. Nothing was changed.")
+    return password
+
+
+def prompt_and_add_user(options: Namespace) -> None:
     """Ask for a password, and store it in the users file for `--add-user`."""
     if options.users is None:
         raise InputError("Say which file the user goes in, with --users FILE.")
-    if not sys.stdin.isatty():
-        password = sys.stdin.readline().rstrip("\r\n")
-    elif (password := getpass("Password: ")) != getpass("Once more: "):
-        raise InputError("The two passwords differ. Nothing was changed.")
+    password = _ask_for_password()
     print(add_user(Path(options.users), options.add_user, password))
 
 
-def make_server(options: Namespace) -> Server:
-    """Check the command's options, and make the server that they describe."""
+def _access_of(options: Namespace) -> Access:
+    """Check the options for sharing, and warn of passwords that are stored in clear."""
     users = None if options.users is None else Users(options.users)
     if users and users.in_clear:
         print(
@@ -107,9 +116,18 @@ def make_server(options: Namespace) -> Server:
             "Run --add-user for any name, which hashes them all.",
             file=sys.stderr,
         )
-    host = options.host.strip("[]")
-    origins = tuple(options.allow_origin)
-    access = Access(host, users, options.classroom, origins, checked_prefix(options.prefix))
+    return Access(
+        host=options.host.strip("[]"),
+        users=users,
+        classroom=options.classroom,
+        origins=tuple(options.allow_origin),
+        prefix=checked_prefix(options.prefix),
+    )
+
+
+def make_server(options: Namespace) -> Server:
+    """Check the command's options, and make the server that they describe."""
+    access = _access_of(options)
     decisions = Path(options.decisions) if options.decisions else None
     if decisions or not access.classroom:
         # A file that cannot be used should stop the start, not the first visitor.
@@ -118,15 +136,10 @@ def make_server(options: Namespace) -> Server:
     grids = sstcore.DailyGrids(options.grid) if options.grid else None
     # A mistyped path should stop the start before a browser is opened.
     files_at(options.paths)
-    settings = ServerSettings(
-        Preparation(partial(_open, options)),
-        decisions,
-        climatology,
-        grids,
-        access,
-    )
+    preparation = Preparation(partial(_read_drifters, options))
+    settings = ServerSettings(preparation, decisions, climatology, grids, access)
     if decisions:
-        # From now on, a file that is there must stay there.
+        # Once the store has seen its file, the file's vanishing is a fault and not a fresh start.
         settings.store.revision()
     return Server(settings, options.port)
 

@@ -47,12 +47,14 @@ class Running:
         started: Future[Server] = Future()
 
         def serve() -> None:
+            # A server sets the event loop of the thread that makes it, so it is made on its own.
             try:
-                started.set_result(Server(settings, port=0))
+                server = Server(settings, port=0)
             except Exception as error:
                 started.set_exception(error)
             else:
-                started.result().run()
+                started.set_result(server)
+                server.run()
 
         self._thread = threading.Thread(target=serve, daemon=True)
         self._thread.start()
@@ -137,8 +139,10 @@ def show(
     preparation = Preparation(lambda _: fleet)
     preparation.run()
     jupyter = _jupyter_path(proxy)
-    # The hub's address is not known here, and its other users can reach this port.
-    access = Access(prefix=f"/{secrets.token_hex(16)}", secret=True) if jupyter else Access()
+    access = Access()
+    if jupyter:
+        # The hub's address is not known here, and its other users can reach this port.
+        access = Access(prefix=f"/{secrets.token_hex(16)}", secret=True)
     settings = ServerSettings(
         preparation, decisions=sstcore.Decisions(decisions).path, access=access
     )

@@ -14,43 +14,45 @@ from bokeh.document import Document
 from panel.io import document
 
 _Sender = Callable[[Document], Awaitable[None]]
-_PANELS_OWN: _Sender | None = getattr(document, "_dispatch_msgs", None)
+_ORIGINAL_SENDER: _Sender | None = getattr(document, "_dispatch_msgs", None)
 # A notebook may run several servers at once. The last to stop puts Panel's own sender back.
-_servers = 0
-_counting = threading.Lock()
+_server_count = 0
+_count_lock = threading.Lock()
 
 
 async def _send_whatever_is_queued(doc: Document) -> None:
+    """Set the flag again if any message is queued, and then let Panel's own sender run."""
     if doc in document._WRITE_MSGS:
         document._WRITE_BLOCK[doc] = True
-    if _PANELS_OWN:
-        await _PANELS_OWN(doc)
+    if _ORIGINAL_SENDER:
+        await _ORIGINAL_SENDER(doc)
 
 
 def _panel_is_as_expected() -> bool:
+    """Say whether Panel still has the sender, the queue and the flags that the patch uses."""
     queues = (getattr(document, name, None) for name in ("_WRITE_MSGS", "_WRITE_BLOCK"))
     return (
-        _PANELS_OWN is not None
-        and inspect.iscoroutinefunction(_PANELS_OWN)
-        and len(inspect.signature(_PANELS_OWN).parameters) == 1
+        _ORIGINAL_SENDER is not None
+        and inspect.iscoroutinefunction(_ORIGINAL_SENDER)
+        and len(inspect.signature(_ORIGINAL_SENDER).parameters) == 1
         and all(isinstance(queue, MutableMapping) for queue in queues)
     )
 
 
 @contextmanager
 def panel_race_mended() -> Iterator[None]:
-    """Mend the race for a while. A Panel whose queue has changed is left to its own ways."""
-    global _servers
+    """Patch Panel inside a `with` block, unless its queue is not as the patch expects."""
+    global _server_count
     if not _panel_is_as_expected():
         yield
         return
-    with _counting:
-        _servers += 1
+    with _count_lock:
+        _server_count += 1
         document._dispatch_msgs = _send_whatever_is_queued
     try:
         yield
     finally:
-        with _counting:
-            _servers -= 1
-            if not _servers:
-                document._dispatch_msgs = _PANELS_OWN
+        with _count_lock:
+            _server_count -= 1
+            if _server_count == 0:
+                document._dispatch_msgs = _ORIGINAL_SENDER

@@ -15,7 +15,8 @@ from sstcore.reading import WatchedFleet
 
 _READING = "Reading the files"
 _COMPILING = "Preparing the fit. The first time on a computer, this takes up to a minute"
-_LOOK_MILLISECONDS = 250
+# How often the waiting page looks at the progress.
+_POLL_MILLISECONDS = 250
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,7 @@ class Preparation:
         self.ready = threading.Event()
 
     def run(self) -> None:
-        """Do the work, on the caller's thread."""
+        """Read the drifters and load the fit, on the caller's thread, and then set `ready`."""
         self.drifters = self._read(self._note_progress)
         self.stage = Stage(_COMPILING)
         sstcore.warm_up()
@@ -56,16 +57,16 @@ def waiting_page(preparation: Preparation) -> pn.Column:
     browser = BrowserBridge(query=None)
     bar = html(size=15, css_classes=["preparing"])
 
-    def follow() -> None:
+    def show_progress() -> None:
         stage = preparation.stage
         bar.text = progress_markup(stage.label, stage.share)
 
-    def follow_until_ready() -> None:
-        follow()
+    def poll() -> None:
+        show_progress()
         browser.outdated = preparation.ready.is_set()
 
-    follow()
-    page.repeat(follow_until_ready, _LOOK_MILLISECONDS)
+    show_progress()
+    page.repeat(poll, _POLL_MILLISECONDS)
     box = column(html("<b>Drifter SST</b>", size=22), bar, max_width=560)
     box.styles = {"margin": "30vh auto 0", "flex": "none"}
     return pn.Column(box, browser, sizing_mode="stretch_both", styles={"background": "white"})

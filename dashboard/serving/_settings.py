@@ -33,9 +33,13 @@ class ServerSettings:
 
     @cached_property
     def store(self) -> Decisions:
-        """Every visitor's access derives from this, so a vanished file is a fault to them all."""
+        """The stored decisions.
+
+        Every visitor's access derives from this one, so a vanished file is a fault to them all.
+        """
         return Decisions(self.decisions)
 
     @cached_property
     def screener(self) -> Screener:
+        """The search for sensor failures, whose results all visitors share."""
         return Screener(lambda: self.fleet, self.climatology, self.grids)

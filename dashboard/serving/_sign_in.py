@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from html import escape
+from http import HTTPStatus
 from pathlib import Path
 from string import Template
 from typing import NamedTuple
@@ -19,9 +20,21 @@ from dashboard.serving._users import Users
 
 # Panel's own cookie holds only a name, and so would outlive that name's password.
 TICKET_COOKIE = "ticket"
+# A count of failures is forgotten this long after the last of them.
 _FORGOTTEN_SECONDS = 3600
+# Failures are counted under no more than this much of a name.
+_LONGEST_NAME_CHARACTERS = 200
+# Two to this power is already more seconds than any limit's longest wait.
+_MOST_DOUBLINGS = 10
 # However many guess at once, hashing takes one core.
-_HASHING = ThreadPoolExecutor(1, thread_name_prefix="sign-in")
+_HASHING_POOL = ThreadPoolExecutor(1, thread_name_prefix="sign-in")
+
+
+class _Source(NamedTuple):
+    """What failures are counted under: a name, an address, or both. None stands for any."""
+
+    name: str | None
+    address: str | None
 
 
 class _Limit(NamedTuple):
@@ -30,12 +43,17 @@ class _Limit(NamedTuple):
     free_failures: int
     longest_wait_seconds: int
 
+    def wait_after(self, failure_count: int) -> int:
+        """Return the wait in seconds once the free failures are used up: 2, 4, 8 and so on."""
+        doublings = min(failure_count - self.free_failures + 1, _MOST_DOUBLINGS)
+        return min(2**doublings, self.longest_wait_seconds)
+
 
 class _Failures(NamedTuple):
     """A count of failed attempts, and the clock's time at the last of them."""
 
     number: int
-    last: float
+    last_time: float
 
 
 class Throttle:
@@ -46,46 +64,51 @@ class Throttle:
 
     def __init__(self, clock: Callable[[], float] = time.monotonic) -> None:
         self._clock = clock
-        self._failures: dict[tuple[str, ...], _Failures] = {}
+        self._failures: dict[_Source, _Failures] = {}
 
     @staticmethod
-    def _limits(name: str, address: str) -> dict[tuple[str, ...], _Limit]:
-        """Return the limit for each key under which an attempt is counted."""
-        name = name[:200]
+    def _limits(name: str, address: str) -> dict[_Source, _Limit]:
+        """Return the limit for each source under which an attempt is counted."""
+        name = name[:_LONGEST_NAME_CHARACTERS]
         return {
-            ("both", name, address): _Limit(free_failures=3, longest_wait_seconds=900),
-            ("name", name): _Limit(free_failures=10, longest_wait_seconds=30),
-            ("at", address): _Limit(free_failures=20, longest_wait_seconds=30),
+            _Source(name, address): _Limit(free_failures=3, longest_wait_seconds=900),
+            _Source(name, None): _Limit(free_failures=10, longest_wait_seconds=30),
+            _Source(None, address): _Limit(free_failures=20, longest_wait_seconds=30),
         }
 
     def attempt(self, name: str, address: str) -> int:
         """Return the seconds still to wait. If none, count a failure until `succeeded`."""
         now = self._clock()
         limits = self._limits(name, address)
-        self._failures = {
-            key: failures
-            for key, failures in self._failures.items()
-            if now < failures.last + _FORGOTTEN_SECONDS
-        }
+        self._forget_old_failures(now)
+        no_failures = _Failures(0, now)
         wait = 0.0
-        for key, (free, longest) in limits.items():
-            count, last = self._failures.get(key, (0, now))
-            if count >= free:
-                wait = max(wait, last + min(2 ** min(count - free + 1, 10), longest) - now)
+        for source, limit in limits.items():
+            failures = self._failures.get(source, no_failures)
+            if failures.number >= limit.free_failures:
+                allowed_at = failures.last_time + limit.wait_after(failures.number)
+                wait = max(wait, allowed_at - now)
         if not wait:
-            for key in limits:
-                earlier = self._failures.get(key, _Failures(0, now))
-                self._failures[key] = _Failures(earlier.number + 1, now)
+            for source in limits:
+                failures = self._failures.get(source, no_failures)
+                self._failures[source] = _Failures(failures.number + 1, now)
         return math.ceil(wait)
 
     def succeeded(self, name: str, address: str) -> None:
         """Forget this name's failures, and take this attempt off the address's count."""
-        *own, shared = self._limits(name, address)
-        for key in own:
-            self._failures.pop(key, None)
-        if shared in self._failures:
-            count, last = self._failures[shared]
-            self._failures[shared] = _Failures(count - 1, last)
+        for source in self._limits(name, address):
+            if source.name is not None:
+                self._failures.pop(source, None)
+            elif source in self._failures:
+                failures = self._failures[source]
+                self._failures[source] = _Failures(failures.number - 1, failures.last_time)
+
+    def _forget_old_failures(self, now: float) -> None:
+        self._failures = {
+            source: failures
+            for source, failures in self._failures.items()
+            if now < failures.last_time + _FORGOTTEN_SECONDS
+        }
 
 
 def sign_in_form(query: str = "", problem: str = "") -> str:
@@ -107,28 +130,37 @@ class SignIn(BasicLoginHandler):
 
     @property
     def _query(self) -> str:
-        return quote(self.get_argument("next", "").partition("?")[2], safe="%&=+:")
+        """The query of the link that the visitor was going to."""
+        query = self.get_argument("next", "").partition("?")[2]
+        return quote(query, safe="%&=+:")
 
     def get(self) -> None:
+        """Show the form."""
         self.write(sign_in_form(self._query))
 
     async def post(self) -> None:
+        """Check the name and password, and go on to the dashboard or show the form again."""
         name = self.get_argument("username", "")
         address = self.request.remote_ip
         password = self.get_argument("password", "", strip=False)
-        if wait := self._throttle.attempt(name, address):
-            self.set_status(429)
+
+        wait = self._throttle.attempt(name, address)
+        if wait:
+            self.set_status(HTTPStatus.TOO_MANY_REQUESTS.value)
             self.set_header("Retry-After", wait)
             self.write(sign_in_form(self._query, f"Too many attempts. Try again in {wait} s."))
-        elif ticket := await asyncio.wrap_future(
-            _HASHING.submit(self._users.sign_in, name, password)
-        ):
-            self._throttle.succeeded(name, address)
-            self.set_current_user(name)
-            self._set_ticket(ticket)
-            self.redirect(f"./?{self._query}")
-        else:
+            return
+
+        password_check = _HASHING_POOL.submit(self._users.sign_in, name, password)
+        ticket = await asyncio.wrap_future(password_check)
+        if not ticket:
             self.write(sign_in_form(self._query, "That name and password do not match."))
+            return
+
+        self._throttle.succeeded(name, address)
+        self.set_current_user(name)
+        self._set_ticket(ticket)
+        self.redirect(f"./?{self._query}")
 
     def _set_ticket(self, ticket: str) -> None:
         """Set the cookie, with the same reach and life as Panel's."""
@@ -158,6 +190,7 @@ class TicketCheck(BasicAuthProvider):
         def get_user(handler: RequestHandler) -> str | None:
             ticket = handler.get_cookie(TICKET_COOKIE) or ""
             if self._users.holder(ticket):
+                # The password may have changed since the file was last read.
                 self._users.withdraw_outdated(only=ticket)
             holder = self._users.holder(ticket)
             return holder if holder and holder == named_by_panel(handler) else None

@@ -12,6 +12,8 @@ from dashboard.serving._users import Users
 
 
 class _Page(NamedTuple):
+    """An open page: its user, the ticket of their sign-in, and the function that ends it."""
+
     who: str
     ticket: str
     end: Callable[[], None]
@@ -52,8 +54,11 @@ class SignOut(LogoutHandler):
         self._pages = pages
 
     def get(self) -> None:
+        """Sign the visitor out, and go to the sign-in form."""
         # An outdated cookie must not end the pages that were opened with the new password.
-        if who := self._users.holder(self.get_cookie(TICKET_COOKIE) or ""):
+        ticket = self.get_cookie(TICKET_COOKIE) or ""
+        who = self._users.holder(ticket)
+        if who:
             self._pages.end(who)
         self.clear_cookie(TICKET_COOKIE, path=pn.config.cookie_path)
         super().get()

@@ -18,28 +18,37 @@ _log = logging.getLogger(__name__)
 _Entry = dict[str, str] | str
 # scrypt's N, r and p: 16 MB a guess, and slow on purpose.
 _COST = "16384:8:5"
-_HASH = re.compile(r"\d+:\d+:\d+:[0-9a-f]+:[0-9a-f]{64}")
-_SHORTEST_PASSWORD = 8
+# The most memory that scrypt may use, whatever cost the file gives.
+_MOST_SCRYPT_BYTES = 1 << 28
+# A stored hash is N:r:p:salt:key.
+_HASH_FORMAT = re.compile(r"\d+:\d+:\d+:[0-9a-f]+:[0-9a-f]{64}")
+_SHORTEST_PASSWORD_CHARACTERS = 8
 _ADVICE = "Add names with: sst-dashboard --users FILE --add-user NAME"
 
 
-def _hashed(password: str, recipe: str) -> str:
-    """Hash a password. `recipe` is the cost and the salt, which start the result."""
-    *cost, salt = recipe.split(":")
+def _hashed(password: str, cost_and_salt: str) -> str:
+    """Hash a password by "N:r:p:salt", and return "N:r:p:salt:key"."""
+    *cost, salt = cost_and_salt.split(":")
     n, r, p = map(int, cost)
-    typed = unicodedata.normalize("NFC", password).encode(errors="replace")
-    key = hashlib.scrypt(typed, salt=salt.encode(), n=n, r=r, p=p, maxmem=1 << 28, dklen=32)
-    return f"{recipe}:{key.hex()}"
+    encoded = unicodedata.normalize("NFC", password).encode(errors="replace")
+    key = hashlib.scrypt(
+        encoded, salt=salt.encode(), n=n, r=r, p=p, maxmem=_MOST_SCRYPT_BYTES, dklen=32
+    )
+    return f"{cost_and_salt}:{key.hex()}"
 
 
-def _entry(password: str) -> dict[str, str]:
-    return {"scrypt": _hashed(password, f"{_COST}:{secrets.token_hex(16)}")}
+def _hashed_entry(password: str) -> dict[str, str]:
+    """Make the entry for a password, with a new salt."""
+    salt = secrets.token_hex(16)
+    return {"scrypt": _hashed(password, f"{_COST}:{salt}")}
 
 
 def _matches(password: str, entry: dict[str, str]) -> bool:
+    """Say whether a password is the one that an entry is the hash of."""
     stored = entry["scrypt"]
+    cost_and_salt = stored.rpartition(":")[0]
     try:
-        return hmac.compare_digest(_hashed(password, stored.rpartition(":")[0]), stored)
+        return hmac.compare_digest(_hashed(password, cost_and_salt), stored)
     except ValueError:
         # The cost has been edited to one that scrypt refuses.
         return False
@@ -56,21 +65,25 @@ def _same_password(before: _Entry, now: _Entry) -> bool:
     return before == now
 
 
+def _is_entry(value: object) -> bool:
+    """Say whether a value from the file is a hash or a password in clear."""
+    if isinstance(value, dict):
+        return bool(_HASH_FORMAT.fullmatch(str(value.get("scrypt"))))
+    return isinstance(value, str) and bool(value)
+
+
 def _read(path: Path) -> dict[str, _Entry]:
-    """Read each name's entry."""
+    """Read each name's entry, or raise InputError if the file is not a users file."""
     try:
         users = json.loads(path.read_text(encoding="utf-8-sig"))
     except OSError as error:
         raise InputError(f"Cannot read the users file {path}: {error.strerror}.") from None
     except ValueError:
         raise InputError(f"The users file {path} is not JSON. {_ADVICE}") from None
-
-    def is_valid(entry: object) -> bool:
-        if isinstance(entry, dict):
-            return bool(_HASH.fullmatch(str(entry.get("scrypt"))))
-        return isinstance(entry, str) and bool(entry)
-
-    if not (isinstance(users, dict) and all(users) and all(map(is_valid, users.values()))):
+    is_valid = isinstance(users, dict) and all(
+        name and _is_entry(entry) for name, entry in users.items()
+    )
+    if not is_valid:
         raise InputError(f"The users file {path} needs a password for every name. {_ADVICE}")
     return users
 
@@ -89,8 +102,9 @@ class Users:
     def __init__(self, path: PathName) -> None:
         self.path = Path(path)
         self._entries = _read(self.path)
+        # Keyed by ticket.
         self._sign_ins: dict[str, _SignIn] = {}
-        self._problem = ""
+        self._logged_problem = ""
         if not self._entries:
             raise InputError(f"The users file {path} names nobody. {_ADVICE}")
 
@@ -106,7 +120,7 @@ class Users:
         if isinstance(entry, dict):
             return _matches(password, entry)
         # An unknown name must take as long as a known one.
-        _entry(password)
+        _hashed_entry(password)
         return entry is not None and hmac.compare_digest(password.encode(), entry.encode())
 
     def sign_in(self, name: str, password: str) -> str | None:
@@ -136,7 +150,7 @@ class Users:
         if entries is None:
             return
         for ticket, sign_in in sign_ins.items():
-            if only not in (None, ticket):
+            if only is not None and ticket != only:
                 continue
             entry = entries.get(sign_in.name)
             if entry is not None and _same_password(sign_in.entry, entry):
@@ -149,11 +163,11 @@ class Users:
         try:
             entries = _read(self.path)
         except InputError as error:
-            if str(error) != self._problem:
+            if str(error) != self._logged_problem:
                 _log.warning("The users stay as they were until their file is mended. %s", error)
-            self._problem = str(error)
+            self._logged_problem = str(error)
             return None
-        self._problem = ""
+        self._logged_problem = ""
         self._entries = entries
         return entries
 
@@ -162,16 +176,22 @@ def add_user(path: Path, name: str, password: str) -> str:
     """Add a name or change its password, hash any others in clear, and say what was done."""
     if not name or name != name.strip() or not name.isprintable():
         raise InputError(f"A name needs letters, and no space at either end, unlike {name!r}.")
-    if len(password) < _SHORTEST_PASSWORD:
-        raise InputError(f"Choose a password of at least {_SHORTEST_PASSWORD} characters.")
+    if len(password) < _SHORTEST_PASSWORD_CHARACTERS:
+        raise InputError(
+            f"Choose a password of at least {_SHORTEST_PASSWORD_CHARACTERS} characters."
+        )
     users = _read(path) if path.exists() else {}
-    done = f"Changed the password of {name}" if name in users else f"Added {name}"
-    others = {other: _entry(entry) for other, entry in users.items() if isinstance(entry, str)}
-    users |= others | {name: _entry(password)}
+    change = f"Changed the password of {name}" if name in users else f"Added {name}"
+    newly_hashed = {
+        user: _hashed_entry(entry) for user, entry in users.items() if isinstance(entry, str)
+    }
+    users.update(newly_hashed)
+    users[name] = _hashed_entry(password)
     with replacing(path.resolve()) as draft:
         # The server may run under another account, which has been allowed to read the file.
-        draft.chmod(path.stat().st_mode & 0o660 if path.exists() else 0o600)
+        mode = path.stat().st_mode & 0o660 if path.exists() else 0o600
+        draft.chmod(mode)
         draft.write_text(json.dumps(users, indent=2, ensure_ascii=False) + "\n", encoding="utf-8")
-    if others:
-        return f"{done} in {path}. No password is left in clear."
-    return f"{done} in {path}."
+    if newly_hashed:
+        return f"{change} in {path}. No password is left in clear."
+    return f"{change} in {path}."
