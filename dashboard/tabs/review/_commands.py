@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from typing import Literal, NamedTuple
 
 from param.parameterized import batch_call_watchers
 
@@ -23,33 +24,58 @@ from sstcore.qc.decisions import (
 )
 
 _UNSAVED = "There is an unsaved edit. Save it, or press Esc to discard it."
-_CLEAN = "Nothing was open."
 _MOVED_ON = "Nothing was saved: the screen had not caught up. Look again, then decide."
+# The note that is saved with each clean drifter's status, by which undo recognises them.
+_CLEAN_NOTE = "Nothing was open."
 # How far one key pans, as a share of the view's width.
 _PAN_SHARE = 0.3
+# These are about the whole record, so it does not matter which suggestion was on screen.
+_STATUS_COMMANDS = ("done", "second look", "reopen")
+
+_Edge = Literal["start", "end"]
+
+
+class _Origin(NamedTuple):
+    """Where a decision was made, for undo to return to."""
+
+    drifter_id: str
+    suggestion: Window | None
+
+
+class _Question(NamedTuple):
+    """A request to confirm a command, by pressing its `key` again on the same `subject`."""
+
+    key: str
+    subject: str
 
 
 class Commands:
-    """The actions behind the Review tab's keys and buttons."""
+    """The actions behind the Review tab's keys and buttons.
+
+    The server can be ahead of the screen. So each command comes with the subject that the browser
+    had painted (see `ReviewState.subject`), and saves nothing if that is out of date.
+    """
 
     def __init__(self, work: ReviewState) -> None:
         self._work = work
         self._state = work.state
         self._decisions = work.state.decisions
-        # Where each of this visit's decisions was made, for undo to return to.
-        self._places: dict[tuple[str, str], tuple[str, Window | None]] = {}
+        # This visit's decisions, by their drifter and key.
+        self._origins: dict[tuple[str, str], _Origin] = {}
         # The suggestion of each subject that has been on show.
         self._suggestions: dict[str, Window] = {}
-        # The command and the subject of a question that the same key, pressed next, answers.
-        self._warned = self._confirmed = ("", "")
+        # What the latest command asked, and what the one before it did.
+        self._question: _Question | None = None
+        self._previous_question: _Question | None = None
         self._left_out_before = 0
-        self._looking: dict[str, Callable[[], None]] = {
+        # The commands that run whatever was on screen.
+        self._unchecked: dict[str, Callable[[], None]] = {
             "next": self._next_suggestion,
             "zoom": work.zoom_to_suggestion,
             "whole": work.show_whole_record,
             "earlier": partial(work.pan, -_PAN_SHARE),
             "later": partial(work.pan, _PAN_SHARE),
-            "pan": lambda: setattr(work, "panning", not work.panning),
+            "pan": self._toggle_panning,
             "skip": self._skip,
             "discard": work.reset_form,
             "undo": partial(self._reverse, "Undid", self._decisions.undo),
@@ -81,23 +107,17 @@ class Commands:
 
         `seen` is the subject that the browser had painted when the command was given.
         """
-        self._confirmed = self._warned
-        self._warned = ("", "")
-        if name in self._looking:
-            self._attempt(self._looking[name])
+        self._previous_question = self._question
+        self._question = None
+        if name in self._unchecked:
+            self._attempt(self._unchecked[name])
         elif name in self._deciding:
             self._attempt(partial(self._decide, name, seen))
 
     @property
     def deciding(self) -> list[str]:
-        """The commands that save something."""
+        """The commands that save a decision on what is on screen."""
         return list(self._deciding)
-
-    def _decide(self, name: str, seen: str) -> None:
-        """Run a command that saves something, after checking what the operator saw."""
-        drifter = self._confirm(name, seen)
-        self._left_out_before = self._left_out()
-        self._deciding[name](drifter)
 
     def attach(self, mark: Mark, ids: list[str]) -> None:
         """Move a decision that matched no record to some drifters."""
@@ -107,10 +127,11 @@ class Commands:
             if not all(id in fleet for id in ids):
                 raise InputError("Nothing was saved: that drifter is no longer in the files.")
             drifters = [fleet[id] for id in ids]
-            before = sum(map(self._left_out_of, drifters))
+            before = self._count_left_out_of(drifters)
             self._decisions.attach(mark, *drifters)
-            change = _describe_change(sum(map(self._left_out_of, drifters)) - before)
-            self._say(f"Attached {mark.kind} to {', '.join(ids)}: {change}")
+            after = self._count_left_out_of(drifters)
+            change = _describe_change(after - before)
+            self._report(f"Attached {mark.kind} to {', '.join(ids)}: {change}")
 
         self._attempt(attach)
 
@@ -119,7 +140,7 @@ class Commands:
 
         def discard() -> None:
             self._decisions.delete(mark)
-            self._say(f"Withdrew “{mark.kind}” on {mark.drifter}")
+            self._report(f"Withdrew “{mark.kind}” on {mark.drifter}")
 
         self._attempt(discard)
 
@@ -128,25 +149,9 @@ class Commands:
 
         def set_aside() -> None:
             dismiss(self._decisions, refusal, note)
-            self._say(f"Dismissed {refusal.name}")
+            self._report(f"Dismissed {refusal.name}")
 
         self._attempt(set_aside)
-
-    def _left_out_of(self, drifter: Drifter) -> int:
-        return int(self._decisions.review(drifter).excluded(drifter).sum())
-
-    def _left_out(self) -> int:
-        """Count the readings of the drifter on show that the decisions last read leave out."""
-        return int(self._state.review.excluded(self._work.examined.drifter).sum())
-
-    def _asks(self, command: str, question: str) -> bool:
-        """Put a question, unless this very key has just answered it. Return whether it was put."""
-        asked = (command, self._work.subject)
-        if self._confirmed == asked:
-            return False
-        self._warned = asked
-        self._state.tell(question)
-        return True
 
     def edit(self, key: str) -> None:
         """Load the saved decision with this key into the form."""
@@ -168,8 +173,8 @@ class Commands:
             if not seen or seen != queue.clean():
                 raise InputError("Nothing was saved: the queue has just changed. Look again.")
             outlines = [queue.screened[id].outline for id in seen]
-            set_all_done(self._decisions, outlines, _CLEAN)
-            self._say(f"Marked {plural(len(seen), 'drifter')} as done")
+            set_all_done(self._decisions, outlines, _CLEAN_NOTE)
+            self._report(f"Marked {plural(len(seen), 'drifter')} as done")
 
         self._attempt(finish)
 
@@ -186,59 +191,83 @@ class Commands:
             self._state.read_decisions()
             self._state.tell(str(error))
 
-    def _confirm(self, name: str, seen: str) -> Drifter:
-        """Return the drifter on show, or raise if the operator saw something else."""
+    def _decide(self, name: str, seen: str) -> None:
+        """Run a command that saves something, after checking what the operator saw."""
+        self._refuse_if_stale(name, seen)
+        drifter = self._work.examined.drifter
+        self._left_out_before = self._count_left_out()
+        self._deciding[name](drifter)
+
+    def _refuse_if_stale(self, name: str, seen: str) -> None:
+        """Raise `InputError` unless the operator saw what the command would act on."""
         work = self._work
         self._state.read_decisions()
-        same_record = seen and _record_in(seen) == _record_in(work.subject)
-        if same_record and (seen == work.subject or name in ("done", "second look", "reopen")):
-            drifter: Drifter = work.examined.drifter
-            return drifter
+        if not seen or _record_in(seen) != _record_in(work.subject):
+            raise InputError(_MOVED_ON)
+        if seen == work.subject or name in _STATUS_COMMANDS:
+            return
         suggestion = self._suggestions.get(seen)
-        if suggestion and same_record:
-            mark = work.settled_by(suggestion)
-            if mark and (mark.drifter, mark.key) not in self._places:
-                did = "accept" if mark.kind == WINDOW else "reject"
-                opposite = name in ("accept", "reject") and name != did
-                prefix = "Conflict: " if opposite else ""
-                raise InputError(
-                    f"{prefix}{mark.who} has just {did}ed that suggestion, so "
-                    "nothing of yours was saved. It is listed under Decisions."
-                )
+        mark = work.settled_by(suggestion) if suggestion else None
+        if mark and (mark.drifter, mark.key) not in self._origins:
+            raise InputError(_describe_rival(mark, name))
         raise InputError(_MOVED_ON)
+
+    def _ask_to_confirm(self, key: str, message: str) -> bool:
+        """Ask for a key to be pressed again, unless it just has been. Return whether it asked."""
+        question = _Question(key, self._work.subject)
+        if question == self._previous_question:
+            return False
+        self._question = question
+        self._state.tell(message)
+        return True
+
+    def _count_left_out(self) -> int:
+        """Count the readings of the drifter on show that the decisions last read leave out."""
+        return int(self._state.review.excluded(self._work.examined.drifter).sum())
+
+    def _count_left_out_of(self, drifters: list[Drifter]) -> int:
+        """Count the readings of some drifters that the stored decisions leave out."""
+        return sum(
+            int(self._decisions.review(drifter).excluded(drifter).sum()) for drifter in drifters
+        )
 
     def _refuse_if_unsaved(self) -> None:
         if self._work.form and self._work.form.unsaved:
             raise InputError(_UNSAVED)
 
-    def _say(self, what: str) -> None:
+    def _report(self, what: str) -> None:
         """Report a change, and whether it outlasts this visit."""
         self._state.notice = ""
         self._state.read_decisions()
-        kept = "It lasts for this visit." if self._work.temporary else "It is on disk."
-        self._work.saved = f"{what}. {kept}"
+        permanence = "It lasts for this visit." if self._work.temporary else "It is on disk."
+        self._work.saved = f"{what}. {permanence}"
 
-    def _saved(self, what: str, mark: Mark, suggestion: Window | None = None) -> None:
+    def _report_decision(self, what: str, mark: Mark, suggestion: Window | None = None) -> None:
         """Report a saved decision and its effect, and remember its place for undo."""
-        self._places[mark.drifter, mark.key] = (self._state.drifter_id, suggestion)
+        self._origins[mark.drifter, mark.key] = _Origin(self._state.drifter_id, suggestion)
         self._state.read_decisions()
-        left_out = self._left_out()
+        left_out = self._count_left_out()
         if mark.kind == STATUS:
             change = f"{plural(left_out, 'reading')} left out in all"
         else:
             change = _describe_change(left_out - self._left_out_before)
-        self._say(f"{what} on {self._state.drifter_id}: {change}")
+        self._report(f"{what} on {self._state.drifter_id}: {change}")
+
+    def _toggle_panning(self) -> None:
+        self._work.panning = not self._work.panning
 
     def _next_suggestion(self) -> None:
+        """Turn to the next pending suggestion, or from the last to the first."""
         work = self._work
         self._refuse_if_unsaved()
         if not work.pending:
             self._state.tell("This drifter has no open suggestion. Press D when it is done.")
             return
-        at = work.pending.index(work.current) if work.current in work.pending else -1
-        work.turn_to(work.pending[(at + 1) % len(work.pending)])
+        following = work.pending.index(work.current) + 1 if work.current in work.pending else 0
+        work.turn_to(work.pending[following % len(work.pending)])
 
     def _skip(self) -> None:
+        """Open the next drifter in the queue, deciding nothing."""
         self._work.open(self._work.queue.next_after(self._state.drifter_id) or "")
 
     def _suggestion_in_view(self) -> tuple[Window, Form]:
@@ -248,21 +277,23 @@ class Commands:
         if not suggestion:
             more = " Press N for the next." if work.pending else ""
             raise InputError(f"Nothing was saved: no suggestion is selected.{more}")
-        if not (work.form and work.form.source == suggestion):
+        if not work.form_holds_suggestion:
             self._refuse_if_unsaved()
-        elif overlap(suggestion, Window(*work.view)):
-            return suggestion, work.form
-        else:
+            work.turn_to(suggestion)
+            raise InputError(
+                "Nothing was saved: another window was selected. Here is the suggestion."
+            )
+        if not overlap(suggestion, Window(*work.view)):
             work.zoom_to_suggestion()
             raise InputError("Nothing was saved: the suggestion was out of view. Here it is.")
-        work.turn_to(suggestion)
-        raise InputError("Nothing was saved: another window was selected. Here is the suggestion.")
+        return suggestion, work.form
 
     def _accept(self, drifter: Drifter) -> None:
         """Save the current suggestion as a bad window, with any edits to its edges."""
         suggestion, form = self._suggestion_in_view()
-        untouched = Form.of(suggestion).window == form.checked()
-        window = suggestion if untouched else _holding_data(form.checked(), drifter)
+        typed = form.checked()
+        untouched = typed == Form.of(suggestion).window
+        window = suggestion if untouched else _require_data(typed, drifter)
         accepted = replace(window, evidence=suggestion.evidence)
         mark = self._decisions.mark(
             form.record or drifter, accepted, form.note, shown=self._shown_with(suggestion)
@@ -292,10 +323,11 @@ class Commands:
 
     def _move_on(self, what: str, mark: Mark, suggestion: Window) -> None:
         """Report a decision, and turn to the next pending suggestion."""
-        self._saved(what, mark, suggestion)
+        self._report_decision(what, mark, suggestion)
         pending = self._work.pending
         later = [window for window in pending if window.start >= suggestion.start]
-        self._work.turn_to(next(iter(later or pending), None))
+        candidates = later or pending
+        self._work.turn_to(candidates[0] if candidates else None)
 
     def _save_window(self, drifter: Drifter) -> None:
         """Save the form as a new or adjusted window, or open an empty form if there is none."""
@@ -304,71 +336,75 @@ class Commands:
         if form is None:
             work.form = Form()
             return
-        if work.current and form.source == work.current:
+        if work.form_holds_suggestion:
             self._accept(drifter)
             return
-        window = _holding_data(form.checked(), drifter)
+        window = _require_data(form.checked(), drifter)
         if form.mark and form.mark.kind == WINDOW:
-            self._saved("Saved window", self._decisions.adjust(form.mark, window, form.note))
+            mark = self._decisions.adjust(form.mark, window, form.note)
         else:
             shown = Window(*work.view)
             mark = self._decisions.mark(form.record or drifter, window, form.note, shown=shown)
-            self._saved("Saved window", mark)
+        self._report_decision("Saved window", mark)
         work.reset_form()
 
     def _delete(self, _: Drifter) -> None:
-        mark = self._work.form and self._work.form.mark
-        if mark:
-            self._decisions.delete(mark)
-            self._saved(f"Deleted {mark.kind}", mark)
+        """Delete the saved decision that is in the form, if one is."""
+        form = self._work.form
+        if form and form.mark:
+            self._decisions.delete(form.mark)
+            self._report_decision(f"Deleted {form.mark.kind}", form.mark)
             self._work.reset_form()
 
-    def _set_end(self, decide: Callable[..., Mark], edge: str, drifter: Drifter) -> None:
-        """Save the form's "start" or "end" as the first or last good time."""
+    def _set_end(
+        self, decide: Callable[[Drifter, str, str], Mark], edge: _Edge, drifter: Drifter
+    ) -> None:
+        """Save the form's start as the first good time, or its end as the last."""
         form = self._work.form or Form()
-        if self._is_failure(form) and self._reaches(edge, form.checked(), drifter):
+        if self._form_holds_failure() and _reaches(edge, form.checked(), drifter):
             # Its edge is the last bad reading, or the first, so the good ones lie the other way.
             self._extend_failure(drifter, to_end=edge == "end")
             return
-        if not getattr(form, edge).strip():
+        time = form.start if edge == "start" else form.end
+        if not time.strip():
             raise InputError(f"Put the time in {edge.title()}, or drag across the good part.")
-        mark = decide(drifter, getattr(form, edge), form.note)
-        self._saved(f"Saved {mark.kind}", mark)
+        mark = decide(drifter, time, form.note)
+        self._report_decision(f"Saved {mark.kind}", mark)
         # The selection stays for its other end, but is no longer an edit that could be lost.
-        kept = replace(form, note="").window
-        self._work.form = Form.of(kept or mark)
+        self._work.form = Form.of(form.window or mark)
 
-    def _is_failure(self, form: Form) -> bool:
+    def _form_holds_failure(self) -> bool:
         """Tell whether the form holds a suggestion or a marked window, and not the good part."""
-        if form.mark:
-            return form.mark.kind == WINDOW
-        return bool(self._work.current and form.source == self._work.current)
-
-    @staticmethod
-    def _reaches(edge: str, window: Window, drifter: Drifter) -> bool:
-        """Tell whether a window covers the record's first or last reading, as `edge` says."""
-        return bool(window.covers(drifter.time[[-1 if edge == "end" else 0]]).all())
+        form = self._work.form
+        if form and form.mark:
+            return bool(form.mark.kind == WINDOW)
+        return self._work.form_holds_suggestion
 
     def _extend_failure(self, drifter: Drifter, to_end: bool) -> None:
-        """Turn the form's window into a last good time, or a first, which covers later files."""
+        """Save the form's window as a failure that lasts to the record's end, or from its start.
+
+        It is saved as a last or first good time, which also covers readings in later files.
+        """
         work = self._work
         form = work.form or Form()
-        suggestion = work.current if work.current and form.source == work.current else None
-        if suggestion:
-            self._suggestion_in_view()
-        window = _holding_data(form.checked(), drifter)
+        suggestion = None
+        if work.form_holds_suggestion:
+            suggestion, form = self._suggestion_in_view()
+        window = _require_data(form.checked(), drifter)
         kept = drifter.time[~self._state.review.excluded(drifter)]
         earlier = kept[kept < window.start]
         later = kept[kept > window.end]
-        good, beyond = (earlier, later) if to_end else (later, earlier)
+        good = earlier if to_end else later
+        beyond = later if to_end else earlier
         if not len(good):
             raise InputError("Nothing was saved: no reading would be left. Use “All is bad”.")
-        side, key = ("after", "L") if to_end else ("before", "F")
+        side = "after" if to_end else "before"
+        key = "L" if to_end else "F"
         question = (
             f"{plural(len(beyond), 'reading')} {side} this window would be left out too. "
             f"Press {key} again if that is right."
         )
-        if len(beyond) and self._asks(key, question):
+        if len(beyond) and self._ask_to_confirm(key, question):
             return
         note = form.note or form.reason
         if to_end:
@@ -378,20 +414,22 @@ class Commands:
         self._move_on(f"Saved {mark.kind}", mark, suggestion or window)
 
     def _set_all_bad(self, drifter: Drifter) -> None:
-        form = self._work.form or Form()
-        reason = form.reason if form.unsaved else ""
-        note = form.note if form.unsaved else ""
-        self._saved("Saved all bad", self._decisions.set_all_bad(drifter, reason, note))
+        """Mark the whole record as bad, with the form's reason and note if it has been edited."""
+        form = self._work.form
+        edit = form if form and form.unsaved else Form()
+        mark = self._decisions.set_all_bad(drifter, edit.reason, edit.note)
+        self._report_decision("Saved all bad", mark)
         self._work.reset_form()
 
     def _set_status(self, status: str, drifter: Drifter) -> None:
+        """Save the drifter's status, with any note that has been typed."""
         work = self._work
-        note = (work.form.new_note if work.form else "") or work.remark
+        note = work.form.new_note if work.form and work.form.new_note else work.remark
         mark = self._decisions.set_status(drifter, status, note.strip())
         work.remark = ""
         if work.form and work.form.new_note:
             work.reset_form()
-        self._saved(f"Saved “{status}”", mark, work.current)
+        self._report_decision(f"Saved “{status}”", mark, work.current)
 
     def _still_open(self, drifter: Drifter) -> str:
         """Say what is still open on the drifter, or nothing."""
@@ -412,7 +450,7 @@ class Commands:
         question = (
             f"{drifter.id} still has {still_open}. Is it done all the same? Press D again if so."
         )
-        if still_open and self._asks("D", question):
+        if still_open and self._ask_to_confirm("D", question):
             return
         # Once it is done, a filter may take it out of the list, and its place with it.
         following = work.queue.next_after(drifter.id)
@@ -425,18 +463,36 @@ class Commands:
         """Undo or redo a decision, and return to where it was made."""
         self._refuse_if_unsaved()
         mark = reverse()
-        place = self._places.get((mark.drifter, mark.key))
-        if mark.note == _CLEAN:
-            self._say(f"{verb} marking the clean drifters as done")
+        if mark.note == _CLEAN_NOTE:
+            self._report(f"{verb} marking the clean drifters as done")
             return
-        self._say(f"{verb} {mark.kind} on {mark.drifter}")
-        self._work.open(*(place or (mark.drifter, None)))
+        self._report(f"{verb} {mark.kind} on {mark.drifter}")
+        origin = self._origins.get((mark.drifter, mark.key), _Origin(mark.drifter, None))
+        self._work.open(origin.drifter_id, origin.suggestion)
 
 
 def _describe_change(left_out: int) -> str:
+    """Say how many more readings are left out, or how many fewer if the count is negative."""
     if left_out < 0:
         return f"{plural(-left_out, 'reading')} taken back in"
     return f"{plural(left_out, 'reading')} left out"
+
+
+def _describe_rival(mark: Mark, command: str) -> str:
+    """Say that someone else's decision settled a suggestion before `command` could."""
+    verdict = "accept" if mark.kind == WINDOW else "reject"
+    opposite = command in ("accept", "reject") and command != verdict
+    prefix = "Conflict: " if opposite else ""
+    return (
+        f"{prefix}{mark.who} has just {verdict}ed that suggestion, so "
+        "nothing of yours was saved. It is listed under Decisions."
+    )
+
+
+def _reaches(edge: _Edge, window: Window, drifter: Drifter) -> bool:
+    """Tell whether a window covers the record's first or last reading, as `edge` says."""
+    outermost = drifter.time[-1:] if edge == "end" else drifter.time[:1]
+    return bool(window.covers(outermost).all())
 
 
 def _record_in(subject: str) -> str:
@@ -444,7 +500,7 @@ def _record_in(subject: str) -> str:
     return subject.rpartition("\n")[0]
 
 
-def _holding_data(window: Window, drifter: Drifter) -> Window:
+def _require_data(window: Window, drifter: Drifter) -> Window:
     """Return the window, or raise if it covers no observation."""
     if not window.covers(drifter.time).any():
         raise InputError("That window holds no observation of this drifter. Check its times.")

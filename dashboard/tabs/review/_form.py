@@ -11,21 +11,15 @@ from sstcore import Drifter, InputError, Mark, Window
 from sstcore.basics import as_time, format_time
 
 FIELDS = ("start", "end", "reason", "note")
+_ALMOST_A_SECOND = np.timedelta64(999_999, "us")
 
 
-def _time(text: str) -> np.datetime64:
+def _parse_time(text: str) -> np.datetime64:
     """Parse a time, by a fast path if it is in the format that the form itself writes."""
     with suppress(ValueError):
         if re.fullmatch(r"\d{4}-\d\d-\d\d \d\d:\d\d:\d\d", text):
             return np.datetime64(text, "us")
     return as_time(text)
-
-
-def _edges(start: np.datetime64 | None, end: np.datetime64 | None) -> list[str]:
-    """Format a window's start and end for the form, to the second."""
-    # An end between seconds is shown rounded up, so that saving it loses no observation.
-    last = None if end is None else end + np.timedelta64(999_999, "us")
-    return ["" if edge is None else format_time(edge, "s") for edge in (start, last)]
 
 
 @dataclass(frozen=True)
@@ -49,15 +43,20 @@ class Form:
         """Fill a form from a suggestion or a saved decision, or make an empty one."""
         if source is None:
             return cls()
-        start, end = _edges(source.start, source.end)
-        return cls(start, end, source.reason, getattr(source, "note", ""), source)
+        start = "" if source.start is None else format_time(source.start, "s")
+        # An end between seconds is shown rounded up, so that saving it loses no observation.
+        end = "" if source.end is None else format_time(source.end + _ALMOST_A_SECOND, "s")
+        note = source.note if isinstance(source, Mark) else ""
+        return cls(start, end, source.reason, note, source)
 
     @property
     def mark(self) -> Mark | None:
+        """The saved decision that the form began as, if it began as one."""
         return self.source if isinstance(self.source, Mark) else None
 
     @property
     def unsaved(self) -> bool:
+        """Whether any field has been changed."""
         return self != Form.of(self.source)
 
     @property
@@ -78,4 +77,4 @@ class Form:
         """Return the window that the fields describe, or raise `InputError`."""
         if not (self.start.strip() and self.end.strip()):
             raise InputError("Drag across the plot, or type both times, first.")
-        return Window(_time(self.start), _time(self.end), self.reason.strip())
+        return Window(_parse_time(self.start), _parse_time(self.end), self.reason.strip())

@@ -1,6 +1,6 @@
 """The loose ends of a round: files that did not open, and decisions with no record."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
 from html import escape
 
@@ -8,17 +8,19 @@ import panel as pn
 from bokeh.models import Button, LayoutDOM
 
 from dashboard.tabs.review._commands import Commands
+from dashboard.tabs.review._controls import ALARM_COLOUR
 from dashboard.tabs.review._state import ReviewState
 from dashboard.widgets import button, column, dialog, html, isolated, note, row, text_field
 from sstcore import FileReport
 from sstcore.basics import format_time, plural
 from sstcore.qc.decisions import Refusal, Stray
 
-# More follow as these are dealt with.
+# The most entries in a dialog. More follow as these are dealt with.
 _MOST_LISTED = 12
+# The most drifters that are named as what one decision may be about.
 _MOST_CANDIDATES = 4
-_ALARMING = ".bk-btn.bk-btn { color: #a33b00; border-color: #a33b00; }"
-_ENTRY = {"border-top": "1px solid #ddd", "padding-top": "6px"}
+_ALARM_STYLE_SHEET = f".bk-btn.bk-btn {{ color: {ALARM_COLOUR}; border-color: {ALARM_COLOUR}; }}"
+_ENTRY_STYLES = {"border-top": "1px solid #ddd", "padding-top": "6px"}
 _ABOUT_STRAYS = (
     "None of these is applied. Look at the drifter that one may be about, then attach it there or "
     "discard it. One whose drifter is merely not loaded can be left as it is."
@@ -32,6 +34,9 @@ _ABOUT_REFUSALS = (
 class LooseEnds:
     """Two buttons under the queue, each with a dialog.
 
+    One lists the refusals, which are the inputs that could not be read. The other lists the
+    strays, which are the decisions that matched no record.
+
     `choose_columns` opens the chooser for a table that could not be read unaided.
     """
 
@@ -41,45 +46,44 @@ class LooseEnds:
         self._work = work
         self._commands = commands
         self._choose_columns = choose_columns
-        self._refused = self._alarm(self.show_refusals, "refused")
-        self._strays = self._alarm(self._show_strays, "unmatched")
-        self.buttons = isolated(column(self._refused, self._strays, gap=3, margin=0))
+        self._refusals_button = _alarm_button(self.show_refusals, "refused")
+        self._strays_button = _alarm_button(self._show_strays, "unmatched")
+        self.buttons = isolated(column(self._refusals_button, self._strays_button, gap=3, margin=0))
         self.dialogs = pn.Column(margin=0)
-        self._count()
-        work.queue.param.watch(self._count, ["rows", "ready"])
+        self._show_counts()
+        work.queue.param.watch(self._show_counts, ["rows", "ready"])
 
-    @staticmethod
-    def _alarm(action: Callable[[], None], name: str) -> Button:
-        made = button("", action, css_classes=[name], visible=False)
-        made.stylesheets = [*made.stylesheets, _ALARMING]
-        return made
-
-    def _count(self, *_: object) -> None:
+    def _show_counts(self, *_: object) -> None:
+        """Write on each button how many it stands for, and hide one that has nothing to list."""
         queue = self._work.queue
-        refused = [refusal for refusal in queue.refused.values() if not queue.dismissal_of(refusal)]
-        label = f"{len(refused):,} could not be read" if refused else "Dismissed files"
-        self._refused.update(label=label, visible=bool(queue.refused))
+        undismissed = sum(not queue.dismissal_of(refusal) for refusal in queue.refused.values())
+        label = f"{undismissed:,} could not be read" if undismissed else "Dismissed files"
+        self._refusals_button.update(label=label, visible=bool(queue.refused))
         strays = queue.strays()
         unsure = sum(bool(stray.candidates) for stray in strays)
         label = f"{plural(len(strays), 'decision')} matched nothing"
         if unsure:
             label += f", {unsure:,} unsure"
-        self._strays.update(label=label, visible=bool(strays))
+        self._strays_button.update(label=label, visible=bool(strays))
 
     def _open(self, title: str, about: str, entries: list[LayoutDOM], total: int) -> None:
-        more = [note(f"And {total - len(entries):,} more.")] if total > len(entries) else []
-        body = column(html(f"<b>{title}</b>", 16, margin=0), note(about), *entries, *more)
-        self.dialogs.objects = [dialog(body, width=680, closed=self._close)]
+        """Open a dialog that lists the first `entries` of `total`."""
+        parts = [html(f"<b>{title}</b>", 16, margin=0), note(about), *entries]
+        if total > len(entries):
+            parts.append(note(f"And {total - len(entries):,} more."))
+        self.dialogs.objects = [dialog(column(*parts), width=680, closed=self._close)]
 
     def _close(self) -> None:
         self.dialogs.objects = []
 
-    def _closing(self, action: Callable[[], object]) -> Callable[[], None]:
+    def _closing_button(self, label: str, action: Callable[[], object]) -> Button:
+        """Make a button that closes the dialog, and then acts."""
+
         def act() -> None:
             self._close()
             action()
 
-        return act
+        return button(label, act)
 
     def show_refusals(self, only: Refusal | None = None) -> None:
         """Open the dialog of the inputs that could not be read, or of `only` one of them."""
@@ -90,25 +94,40 @@ class LooseEnds:
         self._open("Could not be read", _ABOUT_REFUSALS, entries, len(refused))
 
     def _refusal_entry(self, refusal: Refusal) -> LayoutDOM:
+        """Say why an input could not be read, above what can be done about it."""
         text = f"<b>{escape(refusal.name)}</b>: {escape(refusal.reason)}"
-        if mark := self._work.queue.dismissal_of(refusal):
-            text += f"<br>Dismissed by {escape(mark.who)}. {escape(mark.note)}"
-            actions = [button("Bring back", self._closing(partial(self._commands.discard, mark)))]
+        dismissal = self._work.queue.dismissal_of(refusal)
+        if dismissal:
+            text += f"<br>Dismissed by {escape(dismissal.who)}. {escape(dismissal.note)}"
+            bring_back = partial(self._commands.discard, dismissal)
+            actions = [self._closing_button("Bring back", bring_back)]
         else:
             why = text_field(
                 "Why it is dismissed", placeholder="Why (optional)", css_classes=["label-unseen"]
             )
-            dismiss = self._closing(lambda: self._commands.dismiss(refusal, why.value_input))
-            actions = [why, button("Dismiss this file", dismiss)]
-        for report in self._work.state.fleet.reports:
-            if report.columns and report.path and (report.path.name, report.error) == refusal[:2]:
-                choose = self._closing(partial(self._choose_columns, report))
-                actions.append(button("Choose columns and units", choose))
-                break
-        return column(html(text, margin=0), row(*actions, margin=0), margin=0, styles=_ENTRY)
+            dismiss = self._closing_button(
+                "Dismiss this file", lambda: self._commands.dismiss(refusal, why.value_input)
+            )
+            actions = [why, dismiss]
+        report = self._table_report(refusal)
+        if report:
+            choose = partial(self._choose_columns, report)
+            actions.append(self._closing_button("Choose columns and units", choose))
+        return _entry(text, actions)
+
+    def _table_report(self, refusal: Refusal) -> FileReport | None:
+        """Find the report on a refused file, if it is a table whose columns can be chosen."""
+        reports: Iterable[FileReport] = self._work.state.fleet.reports
+        for report in reports:
+            same_name = report.path and report.path.name == refusal.name
+            if report.columns and same_name and report.error == refusal.reason:
+                return report
+        return None
 
     def _show_strays(self) -> None:
+        """Open the dialog of the decisions that matched no record."""
         on_show = self._work.state.drifter_id
+        # First those that may be about the drifter on show, then those that may be about another.
         strays = sorted(
             self._work.queue.strays(),
             key=lambda stray: (on_show not in stray.candidates, not stray.candidates),
@@ -117,12 +136,13 @@ class LooseEnds:
         self._open("Decisions that matched no record", _ABOUT_STRAYS, entries, len(strays))
 
     def _stray_entry(self, stray: Stray) -> LayoutDOM:
+        """Describe a decision that matched no record, above what can be done about it."""
         work = self._work
         mark = stray.mark
         actions = []
 
         def offer(label: str, action: Callable[[], object]) -> None:
-            actions.append(button(label, self._closing(action)))
+            actions.append(self._closing_button(label, action))
 
         on_show = work.state.drifter_id if work.in_step else ""
         if on_show:
@@ -134,21 +154,32 @@ class LooseEnds:
             if id != on_show:
                 offer(f"Look at {id}", partial(work.open, id))
         offer("Discard this decision", partial(self._commands.discard, mark))
-        return column(
-            html(_describe(stray), margin=0), row(*actions, margin=0), margin=0, styles=_ENTRY
-        )
+        return _entry(_describe_stray(stray), actions)
 
 
-def _describe(stray: Stray) -> str:
+def _alarm_button(action: Callable[[], None], css_class: str) -> Button:
+    """Make a button in the colour of alarm, hidden and without a label at first."""
+    alarm = button("", action, css_classes=[css_class], visible=False)
+    alarm.stylesheets = [*alarm.stylesheets, _ALARM_STYLE_SHEET]
+    return alarm
+
+
+def _entry(markup: str, actions: list[LayoutDOM]) -> LayoutDOM:
+    """Lay out one entry of a dialog: its text, above its buttons."""
+    return column(html(markup, margin=0), row(*actions, margin=0), margin=0, styles=_ENTRY_STYLES)
+
+
+def _describe_stray(stray: Stray) -> str:
+    """Write as HTML what a decision says, and which drifters it may be about."""
     mark = stray.mark
     facts = [f"{mark.kind} {mark.times}".strip(), mark.reason, mark.note, mark.who]
     if mark.record_start is not None and mark.record_end is not None:
-        extent = " to ".join(
-            format_time(edge, "D") for edge in (mark.record_start, mark.record_end)
-        )
-        facts.append(f"made on a record of {extent}")
-    doubt = "No record here can be the one."
+        first_day = format_time(mark.record_start, "D")
+        last_day = format_time(mark.record_end, "D")
+        facts.append(f"made on a record of {first_day} to {last_day}")
     if stray.candidates:
-        doubt = f"It may be about {', '.join(stray.candidates[:_MOST_CANDIDATES])}."
-    summary = escape(" · ".join(filter(None, facts)))
-    return f"<b>{escape(mark.drifter)}</b>: {summary}<br>{escape(doubt)}"
+        candidates = f"It may be about {', '.join(stray.candidates[:_MOST_CANDIDATES])}."
+    else:
+        candidates = "No record here can be the one."
+    summary = " · ".join(fact for fact in facts if fact)
+    return f"<b>{escape(mark.drifter)}</b>: {escape(summary)}<br>{escape(candidates)}"

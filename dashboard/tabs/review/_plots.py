@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from itertools import zip_longest
-from typing import Any
 
 import numpy as np
 from bokeh.events import SelectionGeometry
@@ -34,61 +33,117 @@ from dashboard.live_plots import (
     time_label,
 )
 from dashboard.live_plots.pixels import MOST_MARKERS, Span, distinct, from_clock, to_clock
-from dashboard.tabs.review._readings import PANELS, Readings
+from dashboard.tabs.review._readings import QUANTITIES, Readings
 from sstcore import Window
 from sstcore.basics import Floats, View
-from sstcore.fit_plots import Columns, between, bulk_limits, labels, palette
+from sstcore.fit_plots import Columns, Entries, between, bulk_limits, labels, palette
 from sstcore.qc.decisions import overlap
 
-_STRIPS = {"new data": palette.DIURNAL, "marked": "#888888", "suggested": palette.SUGGESTED}
-_LINES = {
+_STRIP_COLOURS = {"new data": palette.DIURNAL, "marked": "#888888", "suggested": palette.SUGGESTED}
+# Each line's shape and colour, as the legend takes them.
+_LINES: Entries = {
     "climatology": ("line", palette.REFERENCE),
     "fit before QC": ("dash", palette.COMPARISONS["before QC"]),
     "fit": ("line", palette.TOTAL),
 }
-_ANALYSIS = palette.COMPARISONS["grid analysis"]
-# About the plots' heights, in pixels.
-_MAIN_ROWS = 380
-_OTHER_ROWS = 110
-_MOST_MAIN_MARKERS = 5000
-# The form rounds a selection's edges to the second.
-_ROUNDING_MILLISECONDS = 1000
+_ANALYSIS_COLOUR = palette.COMPARISONS["grid analysis"]
+
+# Labels in the legend.
 _OBSERVATION = labels.OBSERVATIONS["sst"]
 _LEFT_OUT = "left out"
 _ANALYSIS_ERROR = "analysis's error"
-_BORDERS: dict[str, Any] = {"min_border_left": 80, "min_border_right": 16}
+
+# The plots' borders, and roughly their heights.
+_LEFT_BORDER_PIXELS = 80
+_RIGHT_BORDER_PIXELS = 16
+_MAIN_HEIGHT_PIXELS = 380
+_OTHER_HEIGHT_PIXELS = 110
+# The plots' shares of the height: the SST, each difference from a reference, and each other.
+_SST_SHARE = 4.0
+_DIFFERENCE_SHARE = 1.8
+_OTHER_SHARE = 1.1
+# The lowest plot gains the sum of the shares over this, to make room for the time axis.
+_TIME_AXIS_DIVISOR = 10
+
+_MOST_MAIN_MARKERS = 5000
+# The longest units, in characters, that are written on an axis.
+_LONGEST_UNITS = 12
+# How far inside the edge an off-scale triangle is drawn, as a share of the y range.
+_OFF_SCALE_INSET = 0.03
+# The part of a window's readings that the y range takes in, which leaves out a lone spike.
+_WINDOW_QUANTILES = (0.01, 0.99)
+# The form rounds a selection's edges to the second.
+_ROUNDING_MILLISECONDS = 1000
 
 
-def _judged(points: Columns, window: Window | None) -> Floats:
+def _range_within(points: Columns, window: Window | None) -> Floats:
     """Return the range of the points in a window, less any lone spike among many."""
-    values = between(points, window.start, window.end)["y"] if window else NOTHING
+    if window is None:
+        return NOTHING
+    values = between(points, window.start, window.end)["y"]
     values = values[np.isfinite(values)]
-    return np.quantile(values, [0.01, 0.99], method="nearest") if len(values) else NOTHING
+    if not len(values):
+        return NOTHING
+    return np.quantile(values, _WINDOW_QUANTILES, method="nearest")
+
+
+def _clock_span(start: np.datetime64, end: np.datetime64) -> Span:
+    """Convert two times to Bokeh's milliseconds."""
+    left, right = to_clock([start, end]).tolist()
+    return left, right
+
+
+def _axis_label(label: str, units: str) -> str:
+    """Write a label above its units, which may come from a file."""
+    # Bokeh would take a file's "$$" for mathematics.
+    units = units.replace("$", "")[:_LONGEST_UNITS]
+    return f"{label}\n({units})" if units else label
 
 
 class _Panel:
-    """One quantity against time, with a triangle on the edge for what is off the scale."""
+    """One quantity against time, with a triangle on the edge for what is off the scale.
+
+    `strips` holds the windows to shade, by their kind. `height` is roughly the plot's, in pixels.
+    """
 
     def __init__(
-        self, name: str, x_range: Range1d, strips: dict[str, ColumnDataSource], rows: int, most: int
+        self,
+        name: str,
+        x_range: Range1d,
+        strips: dict[str, ColumnDataSource],
+        height: int,
+        most_markers: int,
     ) -> None:
-        plot = self.plot = time_figure(name, "", x_range, labelled=False, **_BORDERS)
+        plot = time_figure(
+            name,
+            "",
+            x_range,
+            labelled=False,
+            min_border_left=_LEFT_BORDER_PIXELS,
+            min_border_right=_RIGHT_BORDER_PIXELS,
+        )
+        self.plot = plot
         plot.xaxis.ticker.desired_num_ticks = 5
         for label, source in strips.items():
-            colours = {"fill_color": _STRIPS[label], "line_color": _STRIPS[label]}
-            alphas = {"fill_alpha": 0.09 if label == "new data" else 0.18, "line_alpha": 0.6}
-            strip = glyphs.VStrip(x0="left", x1="right", **colours, **alphas)
+            strip = glyphs.VStrip(
+                x0="left",
+                x1="right",
+                fill_color=_STRIP_COLOURS[label],
+                fill_alpha=0.09 if label == "new data" else 0.18,
+                line_color=_STRIP_COLOURS[label],
+                line_alpha=0.6,
+            )
             plot.add_glyph(source, strip, level="underlay")
-        self._dots = Dots(plot, f"{name}_dots", palette.OBSERVATION, rows, size=3, most=most)
-        self._off = new_source(f"{name}_off_scale", "x", "y", "marker", "value")
-        edge = glyphs.Scatter(marker="marker", size=8, fill_color=palette.OUTLIER, line_color=None)
-        add_hover(plot, [self._dots.markers], [TIME_TOOLTIP, ("value", "@y{0.00}")], limit=1)
-        add_hover(
-            plot,
-            [plot.add_glyph(self._off, edge)],
-            [TIME_TOOLTIP, ("value", "@value{0.00}")],
-            limit=1,
+        self._dots = Dots(
+            plot, f"{name}_dots", palette.OBSERVATION, height, size=3, most=most_markers
         )
+        self._off_scale = new_source(f"{name}_off_scale", "x", "y", "marker", "value")
+        triangle = glyphs.Scatter(
+            marker="marker", size=8, fill_color=palette.OUTLIER, line_color=None
+        )
+        add_hover(plot, [self._dots.markers], [TIME_TOOLTIP, ("value", "@y{0.00}")], limit=1)
+        triangles = plot.add_glyph(self._off_scale, triangle)
+        add_hover(plot, [triangles], [TIME_TOOLTIP, ("value", "@value{0.00}")], limit=1)
         self.any_off_scale = False
         self.pan = PanTool(dimensions="width")
         wheel = WheelZoomTool(dimensions="width")
@@ -101,27 +156,38 @@ class _Panel:
         span: Span,
         y_span: Span,
         shows: Callable[[str], bool],
-        *grey: Columns,
+        left_out: Columns | None = None,
     ) -> None:
-        """Draw the points whose labels `shows` accepts. Of the `grey`, only those off the scale."""
-        self.plot.y_range.update(start=y_span[0], end=y_span[1])
+        """Set the y range and draw the points, as far as the legend `shows` their labels.
+
+        Points that are `left_out` are drawn here only if they are off the scale.
+        """
+        bottom, top = y_span
+        self.plot.y_range.update(start=bottom, end=top)
         if shows(_OBSERVATION):
             self._dots.show(points, points["y"], span, y_span)
         else:
             self._dots.clear()
-        time, y = (
-            np.concatenate([columns[name] for columns in (points, *grey)]) for name in ("time", "y")
-        )
-        off = (y < y_span[0]) | (y > y_span[1])
-        self.any_off_scale = bool(off.any())
-        off &= shows(labels.OFF_SCALE)
-        x = to_clock(time[off])
-        value = y[off]
-        inset = 0.03 * (y_span[1] - y_span[0])
-        y = value.clip(y_span[0] + inset, y_span[1] - inset)
+        time = points["time"]
+        values = points["y"]
+        if left_out is not None:
+            time = np.concatenate([time, left_out["time"]])
+            values = np.concatenate([values, left_out["y"]])
+        off_scale = (values < bottom) | (values > top)
+        self.any_off_scale = bool(off_scale.any())
+        drawn = off_scale & shows(labels.OFF_SCALE)
+        self._show_off_scale(to_clock(time[drawn]), values[drawn], span, y_span)
+
+    def _show_off_scale(self, x: Floats, values: Floats, span: Span, y_span: Span) -> None:
+        """Draw a triangle just inside the top or bottom edge, pointing towards each value."""
+        bottom, top = y_span
+        inset = _OFF_SCALE_INSET * (top - bottom)
+        y = values.clip(bottom + inset, top - inset)
         rows = distinct(x, y, span, y_span)
-        markers = np.where(value[rows] > y_span[1], "triangle", "inverted_triangle").tolist()
-        fill(self._off, {"x": x[rows], "y": y[rows], "marker": markers, "value": value[rows]})
+        markers = np.where(values[rows] > top, "triangle", "inverted_triangle").tolist()
+        fill(
+            self._off_scale, {"x": x[rows], "y": y[rows], "marker": markers, "value": values[rows]}
+        )
 
 
 class ReviewPlots:
@@ -139,15 +205,38 @@ class ReviewPlots:
         redraw: Callable[[], None],
     ) -> None:
         self._selected = selected
+        # True while the server moves the selection box, which is not a new selection.
         self._moving = False
-        self._x_range = x_range
-        self._strips = {name: new_source(f"{name}_windows", "left", "right") for name in _STRIPS}
-        self._main = _Panel("record", x_range, self._strips, _MAIN_ROWS, _MOST_MAIN_MARKERS)
-        plot = self._main.plot
+        self._strips = {
+            name: new_source(f"{name}_windows", "left", "right") for name in _STRIP_COLOURS
+        }
+        self._main = _Panel(
+            "record", x_range, self._strips, _MAIN_HEIGHT_PIXELS, _MOST_MAIN_MARKERS
+        )
+        self._add_sst_layers(self._main.plot)
+        self._add_selection(self._main.plot)
+        self._add_other_panels(x_range)
+        # The names of the other panels that are shown, once they have been arranged.
+        self._shown: list[str] | None = None
+        # What the legend lists, apart from the windows.
+        self._entries: Entries = {}
+        self._legend = Legend("record", redraw, _LEFT_BORDER_PIXELS)
+        self._plots = {"sst": self._main.plot}
+        self._plots |= {name: panel.plot for name, panel in self._others.items()}
+        rows = [(plot, "1fr") for plot in self._plots.values()]
+        self.layout = stacked([(self._legend.layout, "max-content"), *rows])
+
+    def _add_sst_layers(self, plot: Plot) -> None:
+        """Add the temperature plot's own layers: left-out readings, lines and drogue loss."""
         plot.yaxis.update(axis_label="SST (°C)")
         plot.yaxis.ticker.desired_num_ticks = 6
         self._marked = Dots(
-            plot, "record_marked", palette.MARKED, _MAIN_ROWS, size=3, most=_MOST_MAIN_MARKERS
+            plot,
+            "record_marked",
+            palette.MARKED,
+            _MAIN_HEIGHT_PIXELS,
+            size=3,
+            most=_MOST_MAIN_MARKERS,
         )
         self._neighbours = [
             Line(plot, f"neighbour_{number}", colour, line_width=1)
@@ -164,29 +253,26 @@ class ReviewPlots:
             for label, (shape, colour) in _LINES.items()
         }
         self._drogue = Moment(plot)
-        self._prepare_selection(plot)
+
+    def _add_other_panels(self, x_range: Range1d) -> None:
+        """Make a panel for every other quantity, hidden until a drifter has it."""
         self._others = {
-            name: _Panel(name, x_range, self._strips, _OTHER_ROWS, MOST_MARKERS) for name in PANELS
+            name: _Panel(name, x_range, self._strips, _OTHER_HEIGHT_PIXELS, MOST_MARKERS)
+            for name in QUANTITIES
         }
         for panel in self._others.values():
             panel.plot.visible = False
             panel.plot.yaxis.ticker.desired_num_ticks = 3
             panel.plot.yaxis.axis_label_text_font_size = "11px"
-        for name, colour in (("anomaly", palette.REFERENCE), ("analysis", _ANALYSIS)):
-            self._others[name].plot.add_layout(
-                Rule(location=0, line_color=colour, level="underlay")
-            )
+        for name, colour in (("anomaly", palette.REFERENCE), ("analysis", _ANALYSIS_COLOUR)):
+            zero_line = Rule(location=0, line_color=colour, level="underlay")
+            self._others[name].plot.add_layout(zero_line)
+        analysis_plot = self._others["analysis"].plot
         self._analysis_error = Line(
-            self._others["analysis"].plot, "analysis_error", _ANALYSIS, banded=True, line_width=1
+            analysis_plot, "analysis_error", _ANALYSIS_COLOUR, banded=True, line_width=1
         )
-        self._shown: list[str] | None = None
-        self._entries: dict[str, tuple[str, str]] = {}
-        self._legend = Legend("record", redraw, _BORDERS["min_border_left"])
-        self._plots = {"sst": plot} | {name: panel.plot for name, panel in self._others.items()}
-        rows = ((plot, "1fr") for plot in self._plots.values())
-        self.layout = stacked([(self._legend.layout, "max-content"), *rows])
 
-    def _prepare_selection(self, plot: Plot) -> None:
+    def _add_selection(self, plot: Plot) -> None:
         """Add the selection box, with its movable edges, and the tool that draws it."""
         self._box = BoxAnnotation(
             name="record_selection",
@@ -217,36 +303,41 @@ class ReviewPlots:
         self._main.plot.toolbar.active_drag = self._main.pan if panning else self._select
 
     def _dragged(self, event: SelectionGeometry) -> None:
+        """Report a finished drag, unless it has no width."""
         if event.final and event.geometry["x0"] != event.geometry["x1"]:
-            self._selected(*map(from_clock, sorted((event.geometry["x0"], event.geometry["x1"]))))
+            self._report_selection(event.geometry["x0"], event.geometry["x1"])
 
     def _edges_moved(self) -> None:
+        """Report the box's edges, if it is the operator who has moved them."""
         if not self._moving and self._box.visible:
-            self._selected(*map(from_clock, sorted((self._box.left, self._box.right))))
+            self._report_selection(self._box.left, self._box.right)
+
+    def _report_selection(self, one_edge: float, other_edge: float) -> None:
+        """Call `selected` with two edges, given in Bokeh's milliseconds and in either order."""
+        left, right = sorted((one_edge, other_edge))
+        self._selected(from_clock(left), from_clock(right))
 
     def show_selection(self, window: Window | None) -> None:
         """Move the selection box to a window, or hide it, without calling `selected`."""
         self._moving = True
         box = self._box
         box.visible = window is not None
-        edges = to_clock([window.start, window.end]).tolist() if window else (0, 0)
+        left, right = _clock_span(window.start, window.end) if window else (0, 0)
         # The box that is being dragged is already there.
-        if max(abs(edges[0] - box.left), abs(edges[1] - box.right)) > _ROUNDING_MILLISECONDS:
-            box.update(left=edges[0], right=edges[1])
+        if max(abs(left - box.left), abs(right - box.right)) > _ROUNDING_MILLISECONDS:
+            box.update(left=left, right=right)
         self._moving = False
 
-    def show_windows(self, windows: dict[str, list[Window]], view: View) -> None:
+    def show_windows(self, windows_by_kind: dict[str, list[Window]], view: View) -> None:
         """Shade each kind of window, and bring the legend up to date."""
         entries = dict(self._entries)
-        for name, spans in windows.items():
-            if any(overlap(window, Window(*view)) for window in spans):
-                entries[name] = ("area", _STRIPS[name])
-            drawn = spans if self._legend.shows(name) else []
-            edges = {
-                "left": [window.start for window in drawn],
-                "right": [window.end for window in drawn],
-            }
-            fill(self._strips[name], {side: to_clock(times) for side, times in edges.items()})
+        for kind, windows in windows_by_kind.items():
+            if any(overlap(window, Window(*view)) for window in windows):
+                entries[kind] = ("area", _STRIP_COLOURS[kind])
+            drawn = windows if self._legend.shows(kind) else []
+            left = to_clock([window.start for window in drawn])
+            right = to_clock([window.end for window in drawn])
+            fill(self._strips[kind], {"left": left, "right": right})
         self._legend.show(entries)
 
     def show_record(
@@ -256,22 +347,25 @@ class ReviewPlots:
         lines: dict[str, Columns],
         drogue_lost: np.datetime64 | None,
         view: View,
-        judged: Window | None,
+        suggestion: Window | None,
     ) -> None:
         """Draw the temperature plot.
 
         `kept` and `marked` have time and y; each of `lines` has time and sst.
 
-        The y range takes in the readings that are being `judged`, however wild.
+        The y range takes in the readings of the `suggestion`, however wild.
         """
-        span: Span = tuple(to_clock(view).tolist())
-        kept = between(kept, *view)
-        marked = between(marked, *view)
-        lines = {label: between(line, view[0], view[1], margin=1) for label, line in lines.items()}
-        usual: Floats = lines.get("climatology", {}).get("sst", NOTHING)
-        y_span = bulk_limits(np.r_[kept["y"], marked["y"]], usual, _judged(kept, judged))
+        start, end = view
+        span = _clock_span(start, end)
+        kept = between(kept, start, end)
+        marked = between(marked, start, end)
+        lines = {label: between(line, start, end, margin=1) for label, line in lines.items()}
+        climatology = lines["climatology"]["sst"] if "climatology" in lines else NOTHING
+        readings = np.r_[kept["y"], marked["y"]]
+        y_span = bulk_limits(readings, climatology, _range_within(kept, suggestion))
+
         shows = self._legend.shows
-        self._main.show(kept, span, y_span, shows, marked)
+        self._main.show(kept, span, y_span, shows, left_out=marked)
         if shows(_LEFT_OUT):
             self._marked.show(marked, marked["y"], span, y_span)
         else:
@@ -282,6 +376,8 @@ class ReviewPlots:
             else:
                 line.clear()
         self._drogue.show(drogue_lost if shows(labels.DROGUE_LOST) else None)
+
+        # The legend lists only what is in view.
         self._entries = {}
         if len(kept["y"]):
             self._entries[_OBSERVATION] = ("dot", palette.OBSERVATION)
@@ -292,56 +388,62 @@ class ReviewPlots:
         for label, columns in lines.items():
             if np.isfinite(columns["sst"]).any():
                 self._entries[label] = _LINES[label]
-        if drogue_lost is not None and view[0] <= drogue_lost <= view[1]:
+        if drogue_lost is not None and start <= drogue_lost <= end:
             self._entries[labels.DROGUE_LOST] = ("rule", palette.DROGUE)
 
-    def show_neighbours(self, lines: list[Columns], view: View) -> None:
-        span: Span = tuple(to_clock(view).tolist())
-        for layer, line in zip_longest(self._neighbours, lines):
-            if line is None:
-                layer.clear()
+    def show_neighbours(self, tracks: list[Columns], view: View) -> None:
+        """Draw the neighbours' temperatures, from their columns `time` and `sst`."""
+        start, end = view
+        span = _clock_span(start, end)
+        for line, track in zip_longest(self._neighbours, tracks):
+            if track is None:
+                line.clear()
             else:
-                line = between(line, view[0], view[1], margin=1)
-                layer.show(to_clock(line["time"]), line["sst"], span)
+                in_view = between(track, start, end, margin=1)
+                line.show(to_clock(in_view["time"]), in_view["sst"], span)
 
-    def show_others(self, readings: dict[str, Readings], view: View, judged: Window | None) -> None:
+    def show_others(
+        self, readings: dict[str, Readings], view: View, suggestion: Window | None
+    ) -> None:
         """Draw the panels under the temperature plot."""
-        span: Span = tuple(to_clock(view).tolist())
+        span = _clock_span(*view)
         if list(readings) != self._shown:
             self._arrange(list(readings))
-        for name, (units, points) in readings.items():
-            label, least = PANELS[name]
+        for name, (units, all_points) in readings.items():
+            quantity = QUANTITIES[name]
             panel = self._others[name]
-            points = between(points, *view)
-            zero = np.zeros(1 if name in ("anomaly", "speed") else 0)
+            points = between(all_points, *view)
+            # What the y range must take in, besides the bulk of the points.
+            required = [np.zeros(1)] if quantity.shows_zero else []
+            if quantity.is_sst_difference:
+                required.append(_range_within(points, suggestion))
             if name == "analysis":
-                error = points["error"]
-                x = to_clock(points["time"])
-                if self._legend.shows(_ANALYSIS_ERROR):
-                    self._analysis_error.show(x, np.zeros(len(x)), span, error)
-                else:
-                    self._analysis_error.clear()
-                zero = np.r_[0, error, -error]
-                self._entries[_ANALYSIS_ERROR] = ("area", _ANALYSIS)
-            wild = _judged(points, judged if name in ("anomaly", "analysis") else None)
-            y_span = bulk_limits(points["y"], zero, wild, least_span=least)
+                self._show_analysis_error(points, span)
+                required += [points["error"], -points["error"]]
+            y_span = bulk_limits(points["y"], *required, least_span=quantity.least_span)
             panel.show(points, span, y_span, self._legend.shows)
             if panel.any_off_scale:
                 self._entries[labels.OFF_SCALE] = ("edge", palette.OUTLIER)
-            # Bokeh would take a file's "$$" for mathematics.
-            units = units.replace("$", "")[:12]
-            panel.plot.yaxis.axis_label = f"{label}\n({units})" if units else label
+            panel.plot.yaxis.axis_label = _axis_label(quantity.label, units)
         self._lowest.xaxis.axis_label = time_label(span)
+
+    def _show_analysis_error(self, points: Columns, span: Span) -> None:
+        """Draw the analysis's own error as a band about zero, and list it in the legend."""
+        if self._legend.shows(_ANALYSIS_ERROR):
+            x = to_clock(points["time"])
+            self._analysis_error.show(x, np.zeros(len(x)), span, points["error"])
+        else:
+            self._analysis_error.clear()
+        self._entries[_ANALYSIS_ERROR] = ("area", _ANALYSIS_COLOUR)
 
     def _arrange(self, names: list[str]) -> None:
         """Show only the named panels, and share the height among them."""
         self._shown = names
-        shares = {"sst": 4.0} | {
-            name: 1.8 if name in ("anomaly", "analysis") else 1.1 for name in names
-        }
+        shares = {"sst": _SST_SHARE}
+        for name in names:
+            shares[name] = _DIFFERENCE_SHARE if QUANTITIES[name].is_sst_difference else _OTHER_SHARE
         lowest = [name for name in self._plots if name in shares][-1]
-        # It has the time axis to make room for.
-        shares[lowest] += sum(shares.values()) / 10
+        shares[lowest] += sum(shares.values()) / _TIME_AXIS_DIVISOR
         self._lowest = self._plots[lowest]
         for name, plot in self._plots.items():
             plot.visible = name in shares

@@ -29,13 +29,17 @@ REFUSED = "refused"
 _DISMISSED = "dismissed"
 # The list waits after a decision, since an operator is waiting for the plots.
 _LIST_DELAY_MILLISECONDS = 350
+# Each report of progress rebuilds the list, so a larger fleet reports less often.
+_PROGRESS_SECONDS_PER_DRIFTER = 0.001
+# A drifter is silent if its last report is more than this many days before the fleet's latest.
+_SILENT_DAYS = 7
 
 
 class Queue(param.Parameterized):
     """The drifters to review, in an order that holds until the next round begins."""
 
     rows = param.List(doc="The standing of each drifter that passes the filter, in order")
-    whole = param.ClassSelector(class_=FleetScreening)
+    fleet_screening = param.ClassSelector(class_=FleetScreening, doc="None until the scan ends")
     ready = param.Boolean(False, doc="Whether every drifter has been screened")
 
     def __init__(self, state: State, place: ReviewPlace, screenings: Screenings) -> None:
@@ -45,28 +49,30 @@ class Queue(param.Parameterized):
         self._place = place
         # What could not be read, under keys that no drifter's id can have.
         self.refused: dict[str, Refusal] = {}
+        # The decisions that apply to no record, by the family of their drifter's id.
         self._strays: dict[str, list[Stray]] = {}
         # The ids as the operator has sorted and searched them.
         self.order: Callable[[], list[str]] = lambda: [row.drifter for row in self.rows]
         self.scan = Job(state.page, state.tell)
         self.standings: dict[str, Standing] = {}
         self.screened: dict[str, Screening] = {}
+        # The ids whose places are held, as an ordered set.
         self._placed: dict[str, None] = {}
-        # The last that could be read, so that the queue outlasts a fault in the store.
+        # Each family's decisions as last read, so that the queue outlasts a fault in the store.
         self._marks: dict[str, list[Mark]] = {}
         self._revision = 0
-        self._listing = False
+        self._list_is_due = False
         self._start_scan()
         state.param.watch(self._start_scan, "fleet")
         state.param.watch(self._follow_decisions, "revision")
         self.scan.param.watch(self._follow_scan, "share")
-        place.param.watch(self._list, "queue_filter")
+        place.param.watch(self._publish_rows, "queue_filter")
 
     def next_after(self, here: str) -> str | None:
         """Return the next drifter that is still to do, or else simply the next."""
         order = self._listed()
-        at = order.index(here) + 1 if here in order else 0
-        later = [id for id in order[at:] + order[:at] if id != here]
+        start = order.index(here) + 1 if here in order else 0
+        later = [id for id in order[start:] + order[:start] if id != here]
         to_do = (id for id in later if self.standings[id].status == TO_DO)
         return next(chain(to_do, later), None)
 
@@ -75,6 +81,7 @@ class Queue(param.Parameterized):
         return [id for id in self._listed() if self.standings[id].clean]
 
     def _listed(self) -> list[str]:
+        """Return the drifters' ids in the order on screen, without the rows of refused inputs."""
         return [id for id in self.order() if id in self.standings]
 
     def strays(self) -> list[Stray]:
@@ -83,9 +90,11 @@ class Queue(param.Parameterized):
 
     def unsure_about(self, id: str) -> list[Mark]:
         """Return the decisions that may be about a drifter, and are not applied to it."""
-        return [mark for mark, ids in self._strays.get(family_of(id), ()) if id in ids]
+        strays = self._strays.get(family_of(id), ())
+        return [stray.mark for stray in strays if id in stray.candidates]
 
     def dismissal_of(self, refusal: Refusal) -> Mark | None:
+        """Return the decision that set an unreadable input aside, if there is one."""
         return refusal.dismissed_by(self._marks.get(family_of(refusal.name), ()))
 
     def refused_rows(self) -> dict[str, Standing]:
@@ -115,33 +124,38 @@ class Queue(param.Parameterized):
         return placed + sorted(rest, key=lambda id: self.standings[id].urgency)
 
     def _start_scan(self, *_: object) -> None:
+        """Begin to screen the fleet in the background."""
         fleet = self._state.fleet
-        self.param.update(whole=None, ready=False)
+        self.param.update(fleet_screening=None, ready=False)
         self._follow_scan()
         work = partial(self._screenings.of_fleet, fleet)
-        self.scan.start("Screening the drifters", work, self._finish_scan, len(fleet) / 1000)
+        pace = len(fleet) * _PROGRESS_SECONDS_PER_DRIFTER
+        self.scan.start("Screening the drifters", work, self._finish_scan, pace)
 
-    def _finish_scan(self, whole: FleetScreening) -> None:
-        self.whole = whole
+    def _finish_scan(self, fleet_screening: FleetScreening) -> None:
+        """Rank the screened fleet, and hold that order."""
+        self.fleet_screening = fleet_screening
         self._follow_scan()
         self.hold_order()
         self.ready = True
-        if self._state.grids and (note := uncovered_note(whole)):
+        note = uncovered_note(fleet_screening) if self._state.grids else ""
+        if note:
             self._state.tell(note)
 
     def screening(self, id: str) -> Screening | None:
         """Return a drifter's screening, with its neighbours' evidence once the fleet is done."""
-        if self.whole:
-            return self.whole.screenings.get(id)
-        return self._screenings.known(self._state.fleet, id) if id in self._state.fleet else None
+        if self.fleet_screening:
+            return self.fleet_screening.screenings.get(id)
+        fleet = self._state.fleet
+        return self._screenings.known(fleet, id) if id in fleet else None
 
     def _follow_scan(self, *_: object) -> None:
         """Rebuild the standings from the screenings that are ready."""
         fleet = self._state.fleet
         before = self.screened
-        known = ((id, self.screening(id)) for id in fleet)
-        self.screened = {id: screening for id, screening in known if screening}
-        unread = self.whole.unread if self.whole else {}
+        screenings = {id: self.screening(id) for id in fleet}
+        self.screened = {id: screening for id, screening in screenings.items() if screening}
+        unread = self.fleet_screening.unread if self.fleet_screening else {}
         refused = refusals(fleet.reports, unread)
         self.refused = {
             f"\t{number} {refusal.name}": refusal for number, refusal in enumerate(refused)
@@ -153,16 +167,17 @@ class Queue(param.Parameterized):
             if id in unread:
                 continue
             unchanged = id in self.standings and before.get(id) is self.screened.get(id)
-            if unchanged and not self.whole:
+            if unchanged and not self.fleet_screening:
                 standings[id] = self.standings[id]
             else:
                 standings[id] = self._standing(id)
         self.standings = standings
         self._read_changes()
-        self._list()
+        self._publish_rows()
 
     def _find_strays(self, marks_by_family: dict[str, list[Mark]]) -> None:
-        if not self.whole:
+        """Find which of these families' decisions apply to no record, once all are screened."""
+        if not self.fleet_screening:
             return
         outlines = defaultdict(list)
         for id, screening in self.screened.items():
@@ -171,10 +186,11 @@ class Queue(param.Parameterized):
             self._strays[family] = Ledger(marks).strays(outlines[family])
 
     def _follow_decisions(self, *_: object) -> None:
+        """Update the standings now, and the list after a short delay."""
         self._read_changes()
-        if not self._listing:
-            self._listing = True
-            self._state.page.call(self._list, delay=_LIST_DELAY_MILLISECONDS)
+        if not self._list_is_due:
+            self._list_is_due = True
+            self._state.page.call(self._publish_rows, delay=_LIST_DELAY_MILLISECONDS)
 
     def _read_changes(self) -> None:
         """Read the decisions made since the last look, and update the standings they affect."""
@@ -194,30 +210,32 @@ class Queue(param.Parameterized):
                     self.standings[id] = self._standing(id)
 
     def _standing(self, id: str) -> Standing:
+        """Work out a drifter's line in the queue, which is blank until it has been screened."""
         screening = self.screened.get(id)
         if not screening:
             return Standing(id)
         marks = self._marks.get(family_of(id), ())
-        return standing_of(
-            screening, review_of(marks, screening.outline), len(self.unsure_about(id))
-        )
+        review = review_of(marks, screening.outline)
+        return standing_of(screening, review, len(self.unsure_about(id)))
 
-    def _list(self, *_: object) -> None:
+    def _publish_rows(self, *_: object) -> None:
         """Publish the rows that pass the filter."""
-        self._listing = False
+        self._list_is_due = False
         # Counted back from the fleet's latest report, so that older exports can be reviewed too.
+        # Days are ISO text, which sorts by date, and are empty for a drifter not yet screened.
         latest = max((row.last for row in self.standings.values()), default="")
-        week = str(np.datetime64(latest) - 7) if latest else ""
-        passes: dict[str, Callable[[Standing], bool]] = {
+        week_ago = str(np.datetime64(latest) - _SILENT_DAYS) if latest else ""
+        filters: dict[str, Callable[[Standing], bool]] = {
             "all": lambda row: True,
             "to do": lambda row: row.status == TO_DO,
             "open": lambda row: row.open > 0,
             "new": lambda row: row.new_days > 0,
-            "live": lambda row: row.last >= week,
-            "silent": lambda row: "" < row.last < week,
+            "live": lambda row: row.last >= week_ago,
+            "silent": lambda row: "" < row.last < week_ago,
         }
+        passes = filters[self._place.queue_filter]
         standings = (self.standings[id] for id in self._ranked())
-        rows = list(filter(passes[self._place.queue_filter], standings))
+        rows = [standing for standing in standings if passes(standing)]
         # The refused inputs and the stray decisions may have changed, though no row has.
         with param.parameterized.discard_events(self):
             self.rows = rows

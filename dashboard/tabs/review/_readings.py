@@ -5,19 +5,34 @@ from typing import NamedTuple
 import numpy as np
 
 from sstcore import Drifter
-from sstcore.basics import Floats, speeds
+from sstcore.basics import Floats, Times, speeds
 from sstcore.fit_plots import Columns
 from sstcore.qc.detectors import Differences
 
-# The name of each plot, with its label and the least range that it shows.
-PANELS = {
-    "anomaly": ("Anomaly", 1.0),
-    "analysis": ("Minus analysis", 1.0),
-    "speed": ("Speed", 0.2),
-    "battery": ("Battery", 0.5),
-    "submergence": ("Submerged", 1.0),
-    "air_pressure": ("Pressure", 2.0),
-    "air_temperature": ("Air", 1.0),
+
+class Quantity(NamedTuple):
+    """How one quantity is plotted.
+
+    `least_span` is the smallest range of its axis, in its own units. `shows_zero` keeps zero on
+    that axis. `is_sst_difference` says that it is the SST less a reference. Such a plot is
+    taller, and its axis takes in the current suggestion's readings.
+    """
+
+    label: str
+    least_span: float
+    shows_zero: bool = False
+    is_sst_difference: bool = False
+
+
+# By the name of each one's plot, from the top down.
+QUANTITIES = {
+    "anomaly": Quantity("Anomaly", least_span=1.0, shows_zero=True, is_sst_difference=True),
+    "analysis": Quantity("Minus analysis", least_span=1.0, shows_zero=True, is_sst_difference=True),
+    "speed": Quantity("Speed", least_span=0.2, shows_zero=True),
+    "battery": Quantity("Battery", least_span=0.5),
+    "submergence": Quantity("Submerged", least_span=1.0),
+    "air_pressure": Quantity("Pressure", least_span=2.0),
+    "air_temperature": Quantity("Air", least_span=1.0),
 }
 
 
@@ -29,22 +44,24 @@ class Readings(NamedTuple):
 
 
 def other_readings(
-    drifter: Drifter, usual: Floats, daily: Differences | None
+    drifter: Drifter, climatological_sst: Floats, differences: Differences | None
 ) -> dict[str, Readings]:
     """Collect the series that have any values, by the name of their plot."""
-    series = {
-        "anomaly": ("°C", drifter.time, drifter.sst - usual),
-        "speed": ("m/s", *speeds(drifter.time, drifter.latitude, drifter.longitude)),
-    }
-    if (sensors := drifter.sensors) is not None:
-        for name, sensor in sensors.data_vars.items():
-            series[str(name)] = (sensor.attrs.get("units", ""), sensors.time.values, sensor.values)
     readings = {}
-    for name, (units, time, values) in series.items():
+
+    def add(name: str, units: str, time: Times, values: Floats) -> None:
         known = np.isfinite(values)
         if known.any():
             readings[name] = Readings(units, {"time": time[known], "y": values[known]})
-    if daily and len(daily.time):
-        points = {"time": daily.time, "y": daily.difference, "error": daily.error}
+
+    add("anomaly", "°C", drifter.time, drifter.sst - climatological_sst)
+    leg_time, speed = speeds(drifter.time, drifter.latitude, drifter.longitude)
+    add("speed", "m/s", leg_time, speed)
+    sensors = drifter.sensors
+    if sensors is not None:
+        for name, sensor in sensors.data_vars.items():
+            add(str(name), sensor.attrs.get("units", ""), sensors.time.values, sensor.values)
+    if differences and len(differences.time):
+        points = {"time": differences.time, "y": differences.difference, "error": differences.error}
         readings["analysis"] = Readings("°C", points)
     return readings

@@ -20,7 +20,11 @@ class _Screened(NamedTuple):
 
 
 class Screener:
-    """The server's screenings, made once for all visitors."""
+    """The server's screenings, made once for all visitors.
+
+    `fleet` gives the fleet that is being served now. Each visitor fills and reads the store
+    through their own `Screenings`.
+    """
 
     def __init__(
         self, fleet: Callable[[], Fleet], climatology: Climatology | None, grids: DailyGrids | None
@@ -28,14 +32,15 @@ class Screener:
         self.fleet = fleet
         self._climatology = climatology
         self.grids = grids
-        self.found: dict[str, _Screened] = {}
-        # The state of the grid files that `found` was made with.
+        self.screened: dict[str, _Screened] = {}
+        # The state of the grid files that `screened` was made with.
         self.grid_state: list[tuple[Path, str]] | None = None
         # So that visitors who arrive together do not each read the grids.
         self.matching = threading.Lock()
 
     @property
     def climatology(self) -> Climatology:
+        """The climatology that the server was given, or else the default one."""
         return self._climatology or default_climatology()
 
 
@@ -49,38 +54,47 @@ class Screenings:
 
     def known(self, fleet: Fleet, id: str) -> Screening | None:
         """Return a drifter's stored screening, unless its files have changed since."""
-        for cache in (self._screener.found, self._own):
+        for cache in (self._screener.screened, self._own):
             if id in cache and same_recipe(cache[id].recipe, recipe_for(fleet, id)):
                 return cache[id].screening
         return None
 
     def of_fleet(self, fleet: Fleet, progress: Progress) -> FleetScreening:
-        """Screen those that are not yet known, with one pass over the grids."""
-        screener = self._screener
+        """Screen a fleet, with one pass over the grids for the drifters that are not yet known."""
+        grids = self._screener.grids
         matchups = {}
-        if grids := screener.grids:
-            with screener.matching:
-                state = refresh_grids(grids)
-                if state != screener.grid_state:
-                    screener.found = {}
-                if state != self._grid_state:
-                    self._own = {}
-                screener.grid_state = self._grid_state = state
+        if grids:
+            with self._screener.matching:
+                self._forget_if_changed(grids)
                 unknown = [id for id in fleet if not self.known(fleet, id)]
                 matchups = match_fleet(fleet, unknown, grids, progress)
-        return screen_fleet(fleet, lambda id: self.of(fleet, id, matchups.get(id)), progress)
+        return screen_fleet(fleet, lambda id: self._screen(fleet, id, matchups.get(id)), progress)
 
-    def of(self, fleet: Fleet, id: str, matchups: Matchups | None = None) -> Screening:
-        """Give one drifter's screening. It reads the grids itself if it has no `matchups`."""
-        if known := self.known(fleet, id):
+    def _forget_if_changed(self, grids: DailyGrids) -> None:
+        """Drop the screenings that were made before the grid files last changed."""
+        grid_state = refresh_grids(grids)
+        if grid_state != self._screener.grid_state:
+            self._screener.screened = {}
+        if grid_state != self._grid_state:
+            self._own = {}
+        self._screener.grid_state = grid_state
+        self._grid_state = grid_state
+
+    def _screen(self, fleet: Fleet, id: str, matchups: Matchups | None) -> Screening:
+        """Return a drifter's stored screening, or else make and store one."""
+        screener = self._screener
+        known = self.known(fleet, id)
+        if known:
             return known
         recipe = recipe_for(fleet, id)
-        served = self._screener.fleet()
+        served = screener.fleet()
         drifter = recipe()
-        if matchups is None and self._screener.grids:
-            matchups = matchups_of(drifter, self._screener.grids)
-        screening = screen(drifter, self._screener.climatology, matchups)
+        if matchups is None and screener.grids:
+            # The pass over the grids skipped it: either it could not be read then, or it had a
+            # screening, which another visitor's scan has since dropped.
+            matchups = matchups_of(drifter, screener.grids)
+        screening = screen(drifter, screener.climatology, matchups)
         shared = id in served and same_recipe(recipe, recipe_for(served, id))
-        cache = self._screener.found if shared else self._own
+        cache = screener.screened if shared else self._own
         cache[id] = _Screened(recipe, screening)
         return screening

@@ -13,12 +13,14 @@ from dashboard.tabs.review._screener import Screener, Screenings
 from sstcore import Drifter, Mark, Window
 from sstcore.basics import DAY, Floats, View, as_time, format_time
 from sstcore.fit_plots import whole_view
-from sstcore.qc import Screening, screen
+from sstcore.qc import FleetScreening, Screening, screen
 from sstcore.qc.decisions import REJECTED, WINDOW, Outline, overlap, unseen_since_done
 from sstcore.qc.references import matchups_of
 
 # The least time shown on each side of a window.
 _LEAST_CONTEXT = 3 * DAY
+# The margin beside a window is this many times the blank that is shown beyond the record.
+_MARGIN_PER_BLANK = 6
 # The pause before the next drifter is prepared, which leaves the cores to painting this one.
 _PREPARE_DELAY_MILLISECONDS = 250
 _CHANGED_UNDER_EDIT = "The readings have changed. Your edit settles only those that you saw."
@@ -26,22 +28,25 @@ _CHANGED_UNDER_EDIT = "The readings have changed. Your edit settles only those t
 
 @dataclass(frozen=True, eq=False)
 class Examined:
-    """A drifter with its climatological temperatures (`usual`, °C) and its screening."""
+    """A drifter, with the climatology at each of its readings in °C, and its screening."""
 
     drifter: Drifter
-    usual: Floats
+    climatological_sst: Floats
     screening: Screening
 
 
 class ReviewState(param.Parameterized):
-    """The drifter and suggestion under review, with the operator's view and edits."""
+    """The drifter and suggestion under review, with the operator's view and edits.
+
+    `temporary` says that decisions last only as long as this visit.
+    """
 
     examined = param.ClassSelector(class_=Examined, doc="The drifter on show")
     pending = param.List(doc="Its suggestions that still need a decision")
     current = param.ClassSelector(class_=Window, doc="The suggestion that the keys act on")
     form = param.ClassSelector(class_=Form, doc="None while there is no window")
     neighbours = param.List(doc="Drifters that were near the one on show")
-    view = param.Tuple(None, length=2)
+    view = param.Tuple(None, length=2, doc="The first and last times on the plots")
     panning = param.Boolean(False, doc="Whether a drag pans, instead of selecting")
     remark = param.String(doc="A note for the drifter's status, typed while there is no form")
     saved = param.String(doc="What was last written to disk")
@@ -49,7 +54,6 @@ class ReviewState(param.Parameterized):
     def __init__(
         self, state: State, place: ReviewPlace, screener: Screener, temporary: bool
     ) -> None:
-        """`temporary` says that decisions last only as long as this visit."""
         super().__init__()
         self.state = state
         self.temporary = temporary
@@ -58,10 +62,13 @@ class ReviewState(param.Parameterized):
         self.queue = Queue(state, place, self.screenings)
         self.place = place
         self._examinations = LatestOnly(state.page, state.tell)
-        self._searches = LatestOnly(state.page, state.tell)
+        self._neighbour_searches = LatestOnly(state.page, state.tell)
+        # The drifter whose examination was last asked for.
         self._asked: Drifter | None = None
-        self._unsaved: dict[str, Form] = {}
+        # What was left unsaved on other drifters, by id.
+        self._unsaved_forms: dict[str, Form] = {}
         self._remarks: dict[str, str] = {}
+        # The suggestion to open on, when the next drifter is shown.
         self._wanted = _linked_suggestion(place)
         self.param.watch(self._keep_place, "current")
         self._open_top()
@@ -81,13 +88,18 @@ class ReviewState(param.Parameterized):
 
     @property
     def subject(self) -> str:
-        """Names the record and the suggestion that a decision would be about, a line each."""
+        """The record and the suggestion that a decision would be about, as a line of text each."""
         if not self.in_step:
             return ""
         outline = self.state.fitted.outline
         window = self.current
         record = f"{outline.id} {outline.fingerprint}"
         return f"{record}\n{window.start} {window.end}" if window else f"{record}\n"
+
+    @property
+    def form_holds_suggestion(self) -> bool:
+        """Whether the form began as the current suggestion, though it may have been edited."""
+        return bool(self.form and self.current and self.form.source == self.current)
 
     @property
     def new_data(self) -> list[Window]:
@@ -107,7 +119,7 @@ class ReviewState(param.Parameterized):
 
     def turn_to(self, suggestion: Window | None) -> None:
         """Make a suggestion the current one, fill the form from it and zoom to it."""
-        self.param.update(current=suggestion, form=suggestion and Form.of(suggestion))
+        self.param.update(current=suggestion, form=_form_for(suggestion))
         self.zoom_to_suggestion()
         self._find_neighbours()
 
@@ -118,14 +130,17 @@ class ReviewState(param.Parameterized):
         self.state.drifter_chosen = True
         form = self.form or Form()
         if form.source is not None:
-            began = Form.of(form.source)
-            adjustable = began.window and (not form.mark or form.mark.kind == WINDOW)
-            if not (adjustable and began.window and overlap(began.window, Window(start, end))):
-                form = Form(note=form.note if form.note != began.note else "")
+            original = Form.of(form.source)
+            window = original.window
+            adjustable = not form.mark or form.mark.kind == WINDOW
+            if not (window and adjustable and overlap(window, Window(start, end))):
+                typed_note = form.note if form.note != original.note else ""
+                form = Form(note=typed_note)
         self.form = replace(form, start=format_time(start, "s"), end=format_time(end, "s"))
 
     def reset_form(self) -> None:
-        self.form = self.current and Form.of(self.current)
+        """Drop any edit, and go back to the current suggestion if there is one."""
+        self.form = _form_for(self.current)
 
     def zoom_to_suggestion(self) -> None:
         if self.current:
@@ -136,7 +151,7 @@ class ReviewState(param.Parameterized):
         margin = max(window.end - window.start, _LEAST_CONTEXT)
         first, last = self.examined.drifter.time[[0, -1]]
         # A little blank beyond the record shows that it ends there.
-        blank = margin // 6
+        blank = margin // _MARGIN_PER_BLANK
         start = max(window.start - margin, min(first, window.start) - blank)
         end = min(window.end + margin, max(last, window.end) + blank)
         return start, end
@@ -153,8 +168,9 @@ class ReviewState(param.Parameterized):
     def pan(self, share: float) -> None:
         """Move the view by a share of its width, to earlier times if negative."""
         if self.view:
-            step = (self.view[1] - self.view[0]) * share
-            self.view = (self.view[0] + step, self.view[1] + step)
+            start, end = self.view
+            step = (end - start) * share
+            self.view = (start + step, end + step)
 
     def _open_top(self, *_: object) -> None:
         """Open the first drifter in the queue, unless the operator has chosen one."""
@@ -166,7 +182,7 @@ class ReviewState(param.Parameterized):
     def _examine(self, *_: object) -> None:
         """Show the page's drifter, screening it first unless the queue already has."""
         state = self.state
-        drifter = self.state.drifter
+        drifter = state.drifter
         if state.tab != "review" or drifter is self._asked:
             return
         self._asked = drifter
@@ -178,26 +194,30 @@ class ReviewState(param.Parameterized):
             self._show(Examined(drifter, self.climatology.along(drifter), known))
             return
 
-        def work() -> Examined:
+        def examine() -> Examined:
             matchups = matchups_of(drifter, state.grids) if state.grids else None
             screening = screen(drifter, self.climatology, matchups)
             return Examined(drifter, self.climatology.along(drifter), screening)
 
-        self._examinations.submit(work, self._show)
+        self._examinations.submit(examine, self._show)
 
     def _adopt_fleet_screening(self, *_: object) -> None:
         """Switch to the fleet's screening of this drifter, which also weighs its neighbours."""
-        known = self.in_step and self.queue.ready and self.queue.screening(self.state.drifter_id)
+        if not (self.in_step and self.queue.ready):
+            return
+        known = self.queue.screening(self.state.drifter_id)
         if not known or not _same_readings(known.outline, self.state.fitted.outline):
             return
         if known is self.examined.screening:
             self._find_neighbours()
             return
         pending = self.state.review.pending(known.suggestions)
-        was = self.current
+        current = None
+        if self.current:
+            start = self.current.start
+            current = next((window for window in pending if window.start == start), None)
         form = self.form
-        current = next((window for window in pending if was and window.start == was.start), None)
-        if form and current and form.source == was:
+        if current and self.form_holds_suggestion:
             form = replace(form, source=current)
         examined = replace(self.examined, screening=known)
         self.param.update(examined=examined, pending=pending, current=current, form=form)
@@ -205,12 +225,16 @@ class ReviewState(param.Parameterized):
 
     def _find_neighbours(self, *_: object) -> None:
         """Look for drifters that were near during the suggestion, or else at any time."""
-        if not (self.in_step and self.queue.whole):
+        fleet_screening: FleetScreening | None = self.queue.fleet_screening
+        if not (self.in_step and fleet_screening):
             return
-        around = self.queue.whole.neighbourhood
+        neighbourhood = fleet_screening.neighbourhood
         drifter = self.examined.drifter
         outline = self.examined.screening.outline
         window = self.current
+
+        def search() -> list[Drifter]:
+            return neighbourhood.near(outline, window) or neighbourhood.near(outline)
 
         def show(neighbours: list[Drifter]) -> None:
             new_ids = [other.id for other in neighbours]
@@ -218,7 +242,7 @@ class ReviewState(param.Parameterized):
             if self.in_step and self.examined.drifter is drifter and new_ids != shown_ids:
                 self.neighbours = neighbours
 
-        self._searches.submit(lambda: around.near(outline, window) or around.near(outline), show)
+        self._neighbour_searches.submit(search, show)
 
     def _show(self, examined: Examined | None) -> None:
         """Replace the drifter on show, keeping the last one's remark and unsaved edit."""
@@ -229,7 +253,9 @@ class ReviewState(param.Parameterized):
             leaving = self.examined.drifter
             self._remarks[leaving.id] = self.remark
             if self.form and self.form.unsaved:
-                self._unsaved[leaving.id] = replace(self.form, record=self.form.record or leaving)
+                self._unsaved_forms[leaving.id] = replace(
+                    self.form, record=self.form.record or leaving
+                )
         with param.parameterized.batch_call_watchers(self):
             self.param.update(
                 examined=examined, view=None, pending=[], current=None, form=None, neighbours=[]
@@ -239,32 +265,39 @@ class ReviewState(param.Parameterized):
         self.state.page.call(self._prepare_next, delay=_PREPARE_DELAY_MILLISECONDS)
 
     def _prepare_next(self) -> None:
+        """Complete the evidence on this drifter, and fit the next in the queue ahead of time."""
         self._adopt_fleet_screening()
-        if following := self.queue.next_after(self.state.drifter_id):
+        following = self.queue.next_after(self.state.drifter_id)
+        if following:
             self.state.prepare(following)
 
     def _begin(self, examined: Examined) -> None:
-        """Open on the suggestion that was asked for, or else on the surest."""
+        """Open on the suggestion that was asked for, or else on the most confident.
+
+        An edit that was left unsaved on this drifter comes back, and asks for its own window.
+        """
         drifter = examined.drifter
         self.pending = self.state.review.pending(examined.screening.suggestions)
         self.remark = self._remarks.pop(drifter.id, "")
-        form = self._unsaved.pop(drifter.id, None)
-        wanted = self._wanted or (form and (Form.of(form.source).window or form.window))
+        edit = self._unsaved_forms.pop(drifter.id, None)
+
+        wanted = self._wanted
         self._wanted = None
-        asked_for = [window for window in self.pending if wanted and overlap(window, wanted)]
+        if edit and not wanted:
+            wanted = Form.of(edit.source).window or edit.window
+        asked_for = [window for window in self.pending if overlap(window, wanted)] if wanted else []
         self.current = max(asked_for or self.pending, key=_confidence, default=None)
-        if form and self.current and asked_for and isinstance(form.source, Window):
-            form = replace(form, source=self.current)
-        if (
-            form
-            and form.record
-            and not _same_readings(Outline.of(form.record), examined.screening.outline)
-        ):
-            self.saved = _CHANGED_UNDER_EDIT
-        self.form = form or (self.current and Form.of(self.current))
-        new = self.new_data
-        all_new = Window(new[0].start, new[-1].end) if new else None
-        focus = (self.current if asked_for else form and form.window) or self.current or all_new
+
+        if edit and asked_for and isinstance(edit.source, Window):
+            edit = replace(edit, source=self.current)
+        if edit and edit.record:
+            edited_outline = Outline.of(edit.record)
+            if not _same_readings(edited_outline, examined.screening.outline):
+                self.saved = _CHANGED_UNDER_EDIT
+        self.form = edit or _form_for(self.current)
+
+        edited_window = edit.window if edit and not asked_for else None
+        focus = edited_window or self.current or _spanning(self.new_data)
         self.view = self.context_of(focus) if focus else whole_view(drifter.time)
 
     def _follow_decisions(self, *_: object) -> None:
@@ -276,17 +309,29 @@ class ReviewState(param.Parameterized):
         pending = review.pending(self.examined.screening.suggestions)
         # One that has been settled is not replaced here, or a key would hit the next unseen.
         current = self.current if self.current in pending else None
-        if form and not form.unsaved and form.mark and form.mark not in review.marks:
-            changed = [mark for mark in review.marks if mark.key == form.mark.key]
-            form = Form.of(changed[0]) if changed else None
-        elif form and not form.unsaved and self.current and form.source == self.current:
-            form = form if current else None
+        # An unsaved edit is left as it is.
+        if form and not form.unsaved:
+            if form.mark and form.mark not in review.marks:
+                # The decision in the form has been adjusted or deleted.
+                adjusted = [mark for mark in review.marks if mark.key == form.mark.key]
+                form = Form.of(adjusted[0]) if adjusted else None
+            elif self.form_holds_suggestion and not current:
+                form = None
         self.param.update(pending=pending, current=current, form=form)
 
     def settled_by(self, suggestion: Window) -> Mark | None:
         """Return the last window or rejection that overlaps a suggestion, if any."""
         marks = self.state.review.of_kind(WINDOW, REJECTED)
         return next((mark for mark in reversed(marks) if overlap(mark.window, suggestion)), None)
+
+
+def _form_for(suggestion: Window | None) -> Form | None:
+    return Form.of(suggestion) if suggestion else None
+
+
+def _spanning(windows: list[Window]) -> Window | None:
+    """Return a window from the start of the first to the end of the last, if there are any."""
+    return Window(windows[0].start, windows[-1].end) if windows else None
 
 
 def _confidence(suggestion: Window) -> float:

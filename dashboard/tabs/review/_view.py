@@ -10,14 +10,11 @@ from dashboard.live_plots import LinkedRange, filling, stacked
 from dashboard.tabs.review._commands import Commands
 from dashboard.tabs.review._controls import ReviewControls
 from dashboard.tabs.review._map import ReviewMap
-from dashboard.tabs.review._neighbours import describe, while_near
+from dashboard.tabs.review._neighbours import describe_neighbours, while_near
 from dashboard.tabs.review._plots import ReviewPlots
 from dashboard.tabs.review._readings import Readings, other_readings
 from dashboard.tabs.review._state import ReviewState
-from dashboard.widgets import (
-    MUTED,
-    html,
-)
+from dashboard.widgets import MUTED, html
 from sstcore import Drifter, Window
 from sstcore.basics import DAY, Floats, Times, covered
 from sstcore.fit_plots import Columns, fit_curves, left_out
@@ -48,14 +45,15 @@ class ReviewTab(pn.viewable.Viewer):
             # If its text could resize it, every plot would be laid out again.
             styles={"contain": "size", "overflow-y": "auto"},
         )
-        self._beside = pn.Column(
+        sources = html(
+            f"{escape(work.climatology.name)}; {COAST_CREDIT}",
+            size=11,
+            styles={"color": MUTED},
+            margin=(0, 10, 0, 28),
+        )
+        self._map_column = pn.Column(
             track,
-            html(
-                f"{escape(work.climatology.name)}; {COAST_CREDIT}",
-                size=11,
-                styles={"color": MUTED},
-                margin=(0, 10, 0, 28),
-            ),
+            sources,
             self._neighbour_key,
             width=260,
             sizing_mode="stretch_height",
@@ -63,16 +61,16 @@ class ReviewTab(pn.viewable.Viewer):
         )
         self._pictures = pn.Row(
             filling(self._plots.layout),
-            self._beside,
+            self._map_column,
             sizing_mode="stretch_both",
             min_height=380,
         )
-        self._drawn: Drifter | None = None
-        self._others: dict[str, Readings] = {}
+        self._drawn_drifter: Drifter | None = None
+        self._other_readings: dict[str, Readings] = {}
         # What each layer was last drawn from, so that unchanged layers are skipped.
-        self._painting: object = None
-        self._near: object = None
-        self._shading: object = None
+        self._record_inputs: object = None
+        self._neighbour_inputs: object = None
+        self._shading_inputs: object = None
         self._redraw()
         work.param.watch(
             self._redraw, ["examined", "view", "pending", "current", "form", "neighbours"]
@@ -81,6 +79,7 @@ class ReviewTab(pn.viewable.Viewer):
         work.param.watch(lambda event: self._plots.let_pan(event.new), "panning")
 
     def _redraw(self, *_: object) -> None:
+        """Bring the plots up to date if the tab is shown, and tell the browser their subject."""
         work = self._work
         state = work.state
         if state.tab != "review":
@@ -95,71 +94,94 @@ class ReviewTab(pn.viewable.Viewer):
 
     def _draw_again(self) -> None:
         """Redraw the record and its shading, though their inputs are the same."""
-        self._painting = self._shading = None
+        self._record_inputs = None
+        self._shading_inputs = None
         self._redraw()
 
     def _draw(self, drifter: Drifter) -> None:
         """Redraw those layers whose inputs have changed."""
         work = self._work
-        fitted = work.state.fitted
-        if self._drawn is not drifter:
-            self._others = other_readings(
-                drifter, work.examined.usual, work.examined.screening.differences
-            )
-            self._drawn = drifter
-            self._map.show(drifter)
-            self._beside.visible = not np.isnan(drifter.latitude).all()
-        painting = (fitted, work.view, work.current)
-        if self._painting != painting:
-            self._painting = painting
+        if drifter is not self._drawn_drifter:
+            self._take_drifter(drifter)
+
+        record_inputs = (work.state.fitted, work.view, work.current)
+        if record_inputs != self._record_inputs:
+            self._record_inputs = record_inputs
             self._draw_record(drifter)
-        near = (work.neighbours, work.view)
-        if self._near != near:
-            self._near = near
-            tracks = [while_near(drifter, other) for other in work.neighbours]
-            self._plots.show_neighbours(tracks, work.view)
-            self._map.show_others([(track["east"], track["north"]) for track in tracks])
-            self._neighbour_key.text = describe(work.neighbours, tracks)
-        chosen = work.form and work.form.window
-        shading = (painting, work.pending, work.new_data, chosen)
-        if self._shading == shading:
-            return
-        self._shading = shading
+
+        neighbour_inputs = (work.neighbours, work.view)
+        if neighbour_inputs != self._neighbour_inputs:
+            self._neighbour_inputs = neighbour_inputs
+            self._draw_neighbours(drifter)
+
+        selection = work.form.window if work.form else None
+        shading_inputs = (record_inputs, work.pending, work.new_data, selection)
+        if shading_inputs != self._shading_inputs:
+            self._shading_inputs = shading_inputs
+            self._draw_shading(drifter, selection)
+
+    def _take_drifter(self, drifter: Drifter) -> None:
+        """Collect a new drifter's other readings, and draw its track."""
+        examined = self._work.examined
+        self._other_readings = other_readings(
+            drifter, examined.climatological_sst, examined.screening.differences
+        )
+        self._drawn_drifter = drifter
+        self._map.show(drifter)
+        self._map_column.visible = not np.isnan(drifter.latitude).all()
+
+    def _draw_neighbours(self, drifter: Drifter) -> None:
+        """Draw the neighbours' temperatures and tracks, and their key."""
+        work = self._work
+        tracks = [while_near(drifter, other) for other in work.neighbours]
+        self._plots.show_neighbours(tracks, work.view)
+        self._map.show_neighbours(tracks)
+        self._neighbour_key.text = describe_neighbours(work.neighbours, tracks)
+
+    def _draw_shading(self, drifter: Drifter, selection: Window | None) -> None:
+        """Shade the windows, and show the selection on the plot and on the map."""
+        work = self._work
         windows = {
-            "marked": list(fitted.windows),
+            "marked": list(work.state.fitted.windows),
             "suggested": work.pending,
             "new data": work.new_data,
         }
         self._plots.show_windows(windows, work.view)
-        self._plots.show_selection(chosen)
-        self._map.pick_out("selected", covered(drifter.time, [chosen] if chosen else []))
+        self._plots.show_selection(selection)
+        self._map.pick_out("selected", covered(drifter.time, [selection] if selection else []))
 
     def _draw_record(self, drifter: Drifter) -> None:
+        """Draw the readings, the climatology and the fits that are in view."""
         work = self._work
         fitted = work.state.fitted
-        usual = work.examined.usual
         bad = covered(drifter.time, fitted.windows)
         kept = {"time": drifter.time[~bad], "y": drifter.sst[~bad]}
-        marked = dict(zip(("time", "y"), left_out(drifter, bad), strict=True))
-        placed = not np.isnan(usual).all()
+        marked_time, marked_sst = left_out(drifter, bad)
+        marked = {"time": marked_time, "y": marked_sst}
         lines = {}
-        if placed:
-            lines["climatology"] = _broken_at_gaps(drifter.time, usual)
-        fits = {"fit": fitted.result, "fit before QC": fitted.before}
-        lines |= {label: fit_curves(result) for label, result in fits.items() if result}
+        climatological_sst = work.examined.climatological_sst
+        if not np.isnan(climatological_sst).all():
+            lines["climatology"] = _climatology_line(drifter.time, climatological_sst)
+        if fitted.result:
+            lines["fit"] = fit_curves(fitted.result)
+        if fitted.before:
+            lines["fit before QC"] = fit_curves(fitted.before)
         self._range.show(work.view)
         self._plots.show_record(kept, marked, lines, drifter.drogue_lost, work.view, work.current)
-        self._plots.show_others(self._others, work.view, work.current)
+        self._plots.show_others(self._other_readings, work.view, work.current)
         self._map.pick_out("view", Window(*work.view).covers(drifter.time))
 
     def __panel__(self) -> pn.Column:
         return pn.Column(self._controls.layout, self._pictures, sizing_mode="stretch_both")
 
 
-def _broken_at_gaps(time: Times, sst: Floats) -> Columns:
+def _climatology_line(time: Times, sst: Floats) -> Columns:
     """Thin the smooth climatology to two values a day, with NaN at long gaps."""
-    rows = np.unique(time.astype("datetime64[12h]"), return_index=True)[1]
+    _, rows = np.unique(time.astype("datetime64[12h]"), return_index=True)
     time = time[rows]
     sst = sst[rows]
-    after = np.flatnonzero(np.diff(time) > _LONGEST_JOINED_GAP) + 1
-    return {"time": np.insert(time, after, time[after] - DAY), "sst": np.insert(sst, after, np.nan)}
+    after_gaps = np.flatnonzero(np.diff(time) > _LONGEST_JOINED_GAP) + 1
+    return {
+        "time": np.insert(time, after_gaps, time[after_gaps] - DAY),
+        "sst": np.insert(sst, after_gaps, np.nan),
+    }

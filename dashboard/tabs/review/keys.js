@@ -14,7 +14,8 @@ export function render({ model, el }) {
   function notePainted() {
     const subject = model.subject
     requestAnimationFrame(() => requestAnimationFrame(() => setTimeout(() => {
-      el.dataset.painted = painted = subject
+      painted = subject
+      el.dataset.painted = subject
     })))
   }
   model.on("subject", notePainted)
@@ -40,14 +41,17 @@ export function render({ model, el }) {
     }
     let key = event.key.toLowerCase()
     if (event.ctrlKey || event.metaKey) {
+      // Ctrl+Z stands for U (undo), and Ctrl+Shift+Z or Ctrl+Y for Y (redo).
       key = { z: event.shiftKey ? "y" : "u", y: "y" }[key]
     }
     const command = model.keys[key]
-    if (!command || (within("[role=dialog]") && command != "help")) return
+    if (!command) return
+    if (within("[role=dialog]") && command != "help") return
     const isArrow = key.startsWith("arrow")
     if (isArrow && within(TAKES_ARROWS)) return
     // A list would otherwise jump to the entry that starts with this letter.
     event.preventDefault()
+    // Only the arrows repeat while they are held down.
     if (isArrow || !event.repeat) send(command)
   })
 }
