@@ -278,7 +278,7 @@ class ReviewSidebar(pn.viewable.Viewer):
         if clean != offer.ids:
             offer = _Offer(offer.number + 1, clean)
             self._offers.append(offer)
-        label = f"Mark the {len(clean):,} clean ones done"
+        label = f"Mark the {plural(len(clean), 'clean one')} done"
         self._clean_button.update(label=label, disabled=not clean)
         self._painted.subject = str(offer.number)
 
