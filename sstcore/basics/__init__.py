@@ -7,6 +7,7 @@ from sstcore.basics._errors import ChoiceNeeded, InputError
 from sstcore.basics._folders import cache_folder, default_decisions
 from sstcore.basics._progress import Progress, progress_bar, quiet
 from sstcore.basics._series import clean_series, is_present
+from sstcore.basics._solar_time import solar_hour, solar_time
 from sstcore.basics._times import (
     DAY,
     HOUR,
@@ -59,6 +60,8 @@ __all__ = [
     "progress_bar",
     "quiet",
     "simulated_note",
+    "solar_hour",
+    "solar_time",
     "some_drifters",
     "speeds",
     "wrap_longitude",

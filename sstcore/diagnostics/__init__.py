@@ -3,6 +3,7 @@
 Only the names in `__all__` are public. The others are for the package's other folders.
 """
 
+from sstcore.basics import solar_hour as solar_hour
 from sstcore.diagnostics._cautions import CAUTIONS as CAUTIONS
 from sstcore.diagnostics._counts import (
     INTERVALS as INTERVALS,
@@ -13,11 +14,7 @@ from sstcore.diagnostics._counts import (
     count_fit as count_fit,
     count_sampling as count_sampling,
 )
-from sstcore.diagnostics._days import (
-    daily_cycle,
-    daily_warming,
-    solar_hour as solar_hour,
-)
+from sstcore.diagnostics._days import daily_cycle, daily_warming
 from sstcore.diagnostics._doubts import doubts
 from sstcore.diagnostics._explain import Explanation, explain, tricube as tricube
 from sstcore.diagnostics._models import (
@@ -27,6 +24,7 @@ from sstcore.diagnostics._models import (
     compare_models,
     confidence_ellipse,
     held_out_error,
+    held_out_errors_of_models as held_out_errors_of_models,
     held_out_residuals,
     sweep,
 )
@@ -44,6 +42,7 @@ from sstcore.diagnostics._soundness import (
 )
 from sstcore.diagnostics._summaries import (
     ERRORS as ERRORS,
+    MIN_RESIDUALS as MIN_RESIDUALS,
     PAPER_MEDIANS as PAPER_MEDIANS,
     ResidualShape,
     covers_truth,
@@ -54,6 +53,7 @@ from sstcore.diagnostics._summaries import (
     median_errors,
     residual_shape,
     sampling_intervals,
+    student_t_of as student_t_of,
     temperature_steps,
 )
 from sstcore.fitting.estimates import sound

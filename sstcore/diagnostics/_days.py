@@ -5,15 +5,9 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from sstcore.basics import HOUR, Drifter, Floats, Times
+from sstcore.basics import Drifter
 from sstcore.diagnostics._soundness import count_unsound
 from sstcore.fitting import FitResult, local_hours, warming_by_day
-
-
-def solar_hour(time: Times, longitude: Floats) -> Floats:
-    """Convert UTC times and longitudes in °E to local mean solar time, in hours from 0 to 24."""
-    hours: Floats = ((time - time.astype("datetime64[D]")) / HOUR + longitude / 15) % 24
-    return hours
 
 
 def daily_cycle(drifter: Drifter, result: FitResult) -> pd.DataFrame:

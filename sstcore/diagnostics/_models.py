@@ -201,12 +201,29 @@ def compare_models(
     InputError
         If `time` and `sst` are not a record that can be fitted.
     """
-    base = replace(parameters or Parameters(), method="lowess")
-    settings = [replace(base, order=order, harmonics=n) for order, n in MODELS.values()]
+    settings = _model_settings(parameters)
     names = pd.DataFrame(
         [(model, *pair) for model, pair in MODELS.items()], columns=["model", "order", "harmonics"]
     )
     return names.join(_score(time, sst, settings, resolution, progress, threads, held_out))
+
+
+def held_out_errors_of_models(
+    time: TimesLike, sst: ArrayLike, parameters: Parameters, progress: Progress = quiet
+) -> list[float]:
+    """Measure only the `held_out_error` column of `compare_models`, for a table that lacks it."""
+    settings = _model_settings(parameters)
+    errors = []
+    for done, model in enumerate(settings):
+        progress(done, len(settings))
+        errors.append(held_out_error(time, sst, model))
+    return errors
+
+
+def _model_settings(parameters: Parameters | None) -> list[Parameters]:
+    """Give the settings of each of `MODELS`, taking all but P, N and the method from these."""
+    base = replace(parameters or Parameters(), method="lowess")
+    return [replace(base, order=order, harmonics=harmonics) for order, harmonics in MODELS.values()]
 
 
 def sweep(

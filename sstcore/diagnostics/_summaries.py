@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -23,9 +24,11 @@ PAPER_MEDIANS = pd.DataFrame(
     ERRORS,
 )
 # Fewer residuals than this have no shape to describe.
-_MIN_RESIDUALS = 10
+MIN_RESIDUALS = 10
 # Student's t is fitted to at most this many residuals, evenly spread.
 _T_FIT_SAMPLE = 20_000
+# In units of σ: the bins in which the residuals' density is given.
+_DENSITY_EDGES = np.linspace(-4, 4, 65)
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +60,31 @@ def scaled_residuals(result: FitResult) -> Floats:
     return scaled[np.isfinite(scaled) & (observed.weight.values > 0)]
 
 
+class StudentT(NamedTuple):
+    """A Student's t about zero: its degrees of freedom, and its `density` at each `residual`."""
+
+    dof: float
+    residual: Floats
+    density: Floats
+
+
+def student_t_of(result: FitResult) -> StudentT | None:
+    """Fit a Student's t to a fit's `scaled_residuals`, unless they are too few or all equal."""
+    return _fit_student_t(scaled_residuals(result))
+
+
+def _fit_student_t(scaled: Floats) -> StudentT | None:
+    from scipy import stats  # Slow to import.
+
+    if len(scaled) < MIN_RESIDUALS or not np.ptp(scaled):
+        return None
+    sample = scaled[:: 1 + len(scaled) // _T_FIT_SAMPLE]
+    # The degrees of freedom and the scale given here are only first guesses.
+    dof, _, scale = stats.t.fit(sample, 5, floc=0, scale=0.7)
+    centres = (_DENSITY_EDGES[1:] + _DENSITY_EDGES[:-1]) / 2
+    return StudentT(float(dof), centres, stats.t.pdf(centres, dof, scale=scale))
+
+
 def residual_shape(result: FitResult) -> ResidualShape | None:
     """Compare the distribution of a fit's residuals with a Gaussian and a Student's t.
 
@@ -73,23 +101,20 @@ def residual_shape(result: FitResult) -> ResidualShape | None:
     from scipy import stats  # Slow to import.
 
     scaled = scaled_residuals(result)
-    if len(scaled) < _MIN_RESIDUALS or not np.ptp(scaled):
+    student = _fit_student_t(scaled)
+    if student is None:
         return None
     mean = scaled.mean()
     spread = scaled.std(ddof=1)
-    sample = scaled[:: 1 + len(scaled) // _T_FIT_SAMPLE]
-    # The degrees of freedom and the scale given here are only first guesses.
-    dof, _, scale = stats.t.fit(sample, 5, floc=0, scale=0.7)
-    counts, edges = np.histogram(scaled, np.linspace(-4, 4, 65))
-    centres = (edges[1:] + edges[:-1]) / 2
+    counts, edges = np.histogram(scaled, _DENSITY_EDGES)
     density = {
-        "residual": centres,
+        "residual": student.residual,
         "observed": counts / len(scaled) / np.diff(edges),
-        "gaussian": stats.norm.pdf(centres, mean, spread),
-        "student": stats.t.pdf(centres, dof, scale=scale),
+        "gaussian": stats.norm.pdf(student.residual, mean, spread),
+        "student": student.density,
     }
     within = {limit: float(np.mean(np.abs(scaled - mean) <= limit * spread)) for limit in (1, 1.96)}
-    return ResidualShape(within, float(dof), pd.DataFrame(density))
+    return ResidualShape(within, student.dof, pd.DataFrame(density))
 
 
 def sampling_intervals(time: Times) -> Floats:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from sstcore.basics import HOUR, TIME, Drifter, Floats, wrap_longitude
+from sstcore.basics import HOUR, TIME, Drifter, Floats, solar_time, wrap_longitude
 from sstcore.fitting.adaptive import AdaptiveFit
 from sstcore.fitting.estimates import DAILY_ATTRIBUTES, sound
 from sstcore.fitting.lowess import LowessFit
@@ -18,8 +18,6 @@ _PREDAWN_START_HOUR = 4
 _PREDAWN_HOURS = 2
 # Hours that are missing from a day differ from its mean by up to this many standard deviations.
 _MISSING_HOUR_SPREAD = 1.5
-# Solar time is four minutes ahead for each degree east.
-_MILLISECONDS_PER_DEGREE = 240_000
 
 
 class LocalHours(NamedTuple):
@@ -57,8 +55,7 @@ def _local_times(drifter: Drifter | None, hourly: xr.Dataset) -> np.ndarray:
     east = drifter.position_at(time)[1]
     # Unwrapped, the date does not jump where the drifter crosses 180°.
     east[~np.isnan(east)] = np.unwrap(east[~np.isnan(east)], period=360)
-    local: np.ndarray = time + east * np.timedelta64(_MILLISECONDS_PER_DEGREE, "ms")
-    return local
+    return solar_time(time, east)
 
 
 def warming_by_day(hours: LocalHours) -> pd.DataFrame:
