@@ -158,11 +158,10 @@ def residual_charts(result: FitResult, counts: dict[str, Counts] | None = None) 
     """Chart the residuals and the errors. Give `count_fit`'s counts if they are at hand."""
     counts = counts or count_fit(result.drifter, result)
     fitted = []
-    shape = diagnostics.residual_shape(result)
-    if shape:
-        curve = shape.density
-        label = f"t, {min(shape.t_dof, 999):.3g} dof"
-        fitted.append(Series("line", curve.residual, curve.student, palette.SIGMA, label))
+    student = diagnostics.student_t_of(result)
+    if student:
+        label = f"t, {min(student.dof, 999):.3g} dof"
+        fitted.append(Series("line", student.residual, student.density, palette.SIGMA, label))
     errors = error_columns(result.hourly)
     lines = [
         _HourlyLine(np.where(errors[name] > _LEAST_ERROR, errors[name], np.nan), colour, label)

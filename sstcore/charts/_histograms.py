@@ -6,7 +6,7 @@ import numpy as np
 
 from sstcore.charts._chart import Chart
 from sstcore.charts._parts import Axis, Field, Quantity, Series
-from sstcore.diagnostics import ERRORS, Bins, Counts
+from sstcore.diagnostics import ERRORS, MIN_RESIDUALS, Bins, Counts
 from sstcore.fit_plots import palette
 
 BARS = "#777777"
@@ -17,8 +17,6 @@ ERROR_SIZES_PLAN = [
     "err_sst err_sst err_sst1 err_sst1 err_sst2 err_sst2",
 ]
 _STATES = {"drogued": palette.TOTAL, "undrogued": palette.OUTLIER}
-# Fewer residuals than this have no shape to show.
-_MIN_RESIDUALS = 10
 # The residuals are counted finely, for their shares, and this many bins are drawn as one bar.
 _BINS_PER_BAR = 25
 
@@ -118,12 +116,15 @@ def error_histograms(counts: dict[str, Counts]) -> dict[str, Chart]:
 
 
 def residual_chart(counts: Counts, *series: Series) -> Chart:
-    """Chart the residuals in units of σ, with a fitted normal curve and any other series."""
+    """Chart the residuals in units of σ, with a fitted normal curve and any other series.
+
+    The shares in the title come from the counts, since a fleet keeps nothing else of its residuals.
+    """
     (bins,) = counts.bins
     table = counts.table()
     x = replace(Axis.of("scaled_residual", "Residual / σ"), span=(-4, 4))
     y = Axis.of("density", "Density")
-    if np.count_nonzero(table) < 2 or table.sum() < _MIN_RESIDUALS:
+    if np.count_nonzero(table) < 2 or table.sum() < MIN_RESIDUALS:
         return Chart("Too few residuals have an error", x, y)
     centres = (bins.edges[1:] + bins.edges[:-1]) / 2
     mean = np.average(centres, weights=table)

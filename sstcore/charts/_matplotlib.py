@@ -84,10 +84,11 @@ def _draw_field(axes: Axes, field: Field, x: Axis, y: Axis) -> None:
 
 def _draw_series(axes: Axes, series: Series, x: Floats) -> None:
     shape = series.shape
-    y = series.y
+    y = np.asarray(series.y, float)
     colour = series.colour
     if shape == "band":
-        axes.fill_between(x, y, series.top, color=colour, alpha=0.25, lw=0)
+        top = np.asarray(series.top, float)
+        axes.fill_between(x, y, top, color=colour, alpha=0.25, lw=0)
     elif shape in ("bars", "steps"):
         axes.stairs(y, x, color=colour, fill=shape == "bars", alpha=0.4 if shape == "bars" else 1)
     elif shape == "rule":

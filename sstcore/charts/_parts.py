@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from sstcore.basics import Floats
 
@@ -115,11 +116,11 @@ class Series:
     """
 
     shape: str
-    x: Any
-    y: Any
+    x: ArrayLike
+    y: ArrayLike
     colour: str
     label: str = ""
-    top: Any = None
+    top: ArrayLike | None = None
     marker: str = "circle"
     facts: Mapping[str, Sequence[str]] = field(default_factory=dict)
     align: Literal["left", "right"] = "left"
