@@ -10,11 +10,11 @@ from sstcore import Parameters
 
 
 def alternative_buttons(state: State) -> Row:
-    """Make a row that follows the fit, and is hidden while it has nothing to offer."""
+    """Make a row with a button for each of the fit's alternatives. It hides if there are none."""
     buttons = row(visible=False, css_classes=["alternatives"])
     offered: tuple[Parameters, ...] = ()
 
-    def follow(*_: object) -> None:
+    def update_buttons(*_: object) -> None:
         nonlocal offered
         alternatives = state.result.alternatives if state.result else ()
         if alternatives != offered:
@@ -25,8 +25,8 @@ def alternative_buttons(state: State) -> Row:
             ]
             buttons.visible = bool(alternatives)
 
-    follow()
-    state.param.watch(follow, "fitted")
+    update_buttons()
+    state.param.watch(update_buttons, "fitted")
     return buttons
 
 

@@ -1,6 +1,4 @@
-"""What the Inspect tab lends to the sidebar."""
-
-from typing import Any
+"""The Inspect tab's part in the sidebar: its drawing options, and what a saved figure shows."""
 
 from bokeh.models import LayoutDOM
 
@@ -19,7 +17,7 @@ def drawing_options(state: InspectState) -> list[LayoutDOM]:
     ]
 
 
-def figure_options(state: InspectState) -> dict[str, Any]:
+def figure_options(state: InspectState) -> dict[str, object]:
     """Return the arguments with which `save_figure` draws the present view."""
     start, end = state.view
-    return {"start": start, "end": end} | state.scene_choices
+    return {"start": start, "end": end, **state.scene_choices}

@@ -11,13 +11,17 @@ _LOWER_IN_A_SHORT_WINDOW = """
 @media (max-height: 760px) { :host { height: 50px !important; } }
 @media (max-height: 560px) { :host { height: 40px !important; } }
 """
+# The temperature axis covers these quantiles of the readings, so that spikes do not flatten it.
+_SST_QUANTILES = (0.005, 0.995)
+# An outlier's tick is the plot's height divided by this.
+_TICK_HEIGHT_DIVISOR = 6
 
 
 class Overview:
-    """A small plot of the whole record."""
+    """A small plot of the whole record, with a box that is dragged to set `linked_range`."""
 
     def __init__(self, linked_range: Range1d) -> None:
-        plot = self.plot = time_figure(
+        plot = time_figure(
             "overview",
             "°C",
             Range1d(0, 1),
@@ -30,6 +34,7 @@ class Overview:
             min_border_bottom=3,
             stylesheets=[_LOWER_IN_A_SHORT_WINDOW],
         )
+        self.plot = plot
         plot.yaxis.ticker.desired_num_ticks = 2
         plot.xaxis.ticker.desired_num_ticks = 5
         plot.xaxis.update(major_tick_out=3, major_label_standoff=1)
@@ -42,28 +47,37 @@ class Overview:
         plot.add_glyph(self._outliers, ticks, level="overlay")
         self._drogue = Moment(plot)
         tool = RangeTool(x_range=linked_range, start_gesture="pan")
-        tool.overlay.update(fill_color=palette.TOTAL, fill_alpha=0.15, line_color=palette.TOTAL)
-        tool.overlay.update(line_dash="solid", line_width=1)
+        tool.overlay.update(
+            fill_color=palette.TOTAL,
+            fill_alpha=0.15,
+            line_color=palette.TOTAL,
+            line_dash="solid",
+            line_width=1,
+        )
         plot.add_tools(tool)
 
     def show_record(self, points: Columns, drogue_lost: np.datetime64 | None) -> None:
+        """Draw the readings and the loss of the drogue, and fit the axes to the readings."""
         self._drogue.show(drogue_lost)
         if len(points["time"]):
             start, end = to_clock(whole_view(points["time"])).tolist()
-            low, high = limits(np.quantile(points["sst"], [0.005, 0.995])) or (0, 1)
+            low, high = limits(np.quantile(points["sst"], _SST_QUANTILES)) or (0, 1)
             self.plot.x_range.update(start=start, end=end)
             self.plot.y_range.update(start=low, end=high)
-        self._dots.show(points, points["sst"], *self._spans())
-
-    def _spans(self) -> list[Span]:
-        """Return the limits of the time axis and of the temperature axis."""
-        return [(axis.start, axis.end) for axis in (self.plot.x_range, self.plot.y_range)]
+        self._dots.show(points, points["sst"], _span(self.plot.x_range), _span(self.plot.y_range))
 
     def show_fit(self, points: Columns, curves: Columns) -> None:
         """Shade the doubtful stretches, and tick the outliers along the bottom."""
-        span, (low, high) = self._spans()
+        start, end = _span(self.plot.x_range)
+        low, high = _span(self.plot.y_range)
         self._doubtful.show(curves)
-        step = (span[1] - span[0]) / BINS
-        x = np.unique(np.round(to_clock(points["time"][points["outlier"]]) / step)) * step
-        ticks = {"low": np.full(len(x), low), "high": np.full(len(x), low + (high - low) / 6)}
-        fill(self._outliers, {"x": x} | ticks)
+        # Outliers that fall in one bin of the screen share a tick.
+        bin_width = (end - start) / BINS
+        times = to_clock(points["time"][points["outlier"]])
+        x = np.unique(np.round(times / bin_width)) * bin_width
+        top = low + (high - low) / _TICK_HEIGHT_DIVISOR
+        fill(self._outliers, {"x": x, "low": np.full(len(x), low), "high": np.full(len(x), top)})
+
+
+def _span(axis_range: Range1d) -> Span:
+    return axis_range.start, axis_range.end

@@ -5,11 +5,9 @@ from collections.abc import Callable, Mapping
 import numpy as np
 from bokeh.events import Tap
 from bokeh.models import (
-    AllLabels,
     CustomJSTickFormatter,
     FixedTicker,
     HoverTool,
-    LinearColorMapper,
     PanTool,
     Plot,
     Range1d,
@@ -34,11 +32,10 @@ from dashboard.live_plots import (
     pixels,
     stacked,
     time_figure,
-    time_label,
 )
 from dashboard.live_plots.pixels import Span, to_clock
+from dashboard.tabs.inspect._flags_plot import FlagsPlot
 from dashboard.tabs.inspect._track_map import PLACE_TOOLTIPS, TrackMap
-from dashboard.widgets import isolated, note, row
 from sstcore.basics import View
 from sstcore.fit_plots import (
     COMPANION,
@@ -58,19 +55,21 @@ _POINT_TOOLTIPS = [
     ("residual", "@residual{+0.000} °C"),
     ("weight", "@weight{0.00}"),
 ]
-# Each plot's share of the height, and about how many pixels that is.
-_SHARES = ("6.2fr", "minmax(54px, 2.3fr)", "minmax(44px, 1.6fr)")
-_DENSE_ROWS = {"sst": 380, "anomaly": 140, "residual": 90}
-_FLAG_ROW_PIXELS = 12
-_TIME_AXIS_PIXELS = 26
+# The shares of the height, in CSS, for the plots of temperature, anomaly and errors.
+_HEIGHT_SHARES = ("6.2fr", "minmax(54px, 2.3fr)", "minmax(44px, 1.6fr)")
+# About how many pixels that gives each, by the column of the points that it draws.
+_HEIGHT_PIXELS = {"sst": 380, "anomaly": 140, "residual": 90}
+# The hover text is thinned to at most this many estimates across the view.
+_MOST_READOUT_POINTS = 2 * pixels.BINS
 # The three standard errors are shown at first. These wait for a click on the legend.
 _HIDDEN_ERRORS = (labels.RESIDUAL, ERROR_LINES["sigma1"][0], ERROR_LINES["sigma"][0])
-# σ₁ is often on top of σ.
+# Line widths in pixels. σ₁ is often on top of σ, which is wider so that it still shows.
 _ERROR_WIDTHS = {"sigma": 3, "sigma1": 1}
+_USUAL_ERROR_WIDTH = 1.5
 
 
-def add_navigation(plot: Plot) -> None:
-    """Drag to pan and scroll to zoom, in time only: the y range follows the data."""
+def _add_navigation(plot: Plot) -> None:
+    """Let a drag pan and the wheel zoom, in time only: the y range follows the data."""
     wheel = WheelZoomTool(dimensions="width", zoom_on_axis=False)
     pan = PanTool(dimensions="width")
     plot.add_tools(pan, wheel)
@@ -89,12 +88,13 @@ class _Readout:
 
     def attach(self, plot: Plot, rows: Mapping[str, tuple[str, ...]]) -> None:
         """Give a plot a hover tool, whose `rows` map each label to a value and its error."""
-        followed = next(iter(rows.values()))[0]
-        unseen = plot.add_glyph(self._source, glyphs.Line(y=followed, line_color=None))
-        tooltips = [
-            (label, " ± ".join(f"@{column}{{0.000}}" for column in columns) + " °C")
-            for label, columns in rows.items()
-        ]
+        # The tooltip follows an invisible line through the first row's values.
+        first_row = next(iter(rows.values()))
+        unseen = plot.add_glyph(self._source, glyphs.Line(y=first_row[0], line_color=None))
+        tooltips = []
+        for label, columns in rows.items():
+            numbers = " ± ".join(f"@{column}{{0.000}}" for column in columns)
+            tooltips.append((label, f"{numbers} °C"))
         hover = add_hover(
             plot,
             [unseen],
@@ -107,17 +107,18 @@ class _Readout:
         )
         self._tooltips[hover] = tooltips
 
-    def show(self, scene: Scene, span: Span) -> None:
-        place = PLACE_TOOLTIPS if self._track_map.placed else []
+    def show(self, scene: Scene) -> None:
+        """Send the estimates in view. The tooltips give the position too, if there is a track."""
+        place = PLACE_TOOLTIPS if self._track_map.has_track else []
         for hover, tooltips in self._tooltips.items():
             hover.tooltips = [TIME_TOOLTIP, *place, *tooltips]
-        every = slice(None, None, 1 + len(scene.curves["time"]) // (2 * pixels.BINS))
-        data = {name: scene.curves[name][every].astype(np.float32) for name in self._COLUMNS}
-        fill(self._source, {"x": to_clock(scene.curves["time"][every])} | data)
+        stride = 1 + len(scene.curves["time"]) // _MOST_READOUT_POINTS
+        data = {name: scene.curves[name][::stride].astype(np.float32) for name in self._COLUMNS}
+        fill(self._source, {"x": to_clock(scene.curves["time"][::stride])} | data)
 
 
 class _PartsPlot:
-    """Observations with the estimates that follow them, and their bands."""
+    """A plot of one `column` of the observations, under some `parts` of the fit and their bands."""
 
     def __init__(
         self,
@@ -128,16 +129,17 @@ class _PartsPlot:
         parts: tuple[str, ...],
         redraw: Callable[[], None],
     ) -> None:
-        plot = self.plot = time_figure(name, y_label, x_range, labelled=False)
+        plot = time_figure(name, y_label, x_range, labelled=False)
+        self.plot = plot
         self._column = column
         self._parts = parts
-        self._rows = _DENSE_ROWS[column]
+        self._height = _HEIGHT_PIXELS[column]
         self._dots = Dots(
-            plot, f"{name}_dots", palette.OBSERVATION, self._rows, extra=_POINT_COLUMNS
+            plot, f"{name}_dots", palette.OBSERVATION, self._height, extra=_POINT_COLUMNS
         )
         self._marked: Dots | None = None
         self._lines = {part: Line(plot, part, palette.PARTS[part], banded=True) for part in parts}
-        self._others: dict[tuple[str, str], Line] = {}
+        self._comparisons: dict[tuple[str, str], Line] = {}
         self._companion: Dots | None = None
         self._outliers = Outliers(plot, f"{name}_outliers")
         self.drogue = Moment(plot)
@@ -147,6 +149,7 @@ class _PartsPlot:
         add_hover(plot, markers, _POINT_TOOLTIPS, attachment="above", limit=1)
 
     def show(self, scene: Scene, span: Span, night: bool = False) -> None:
+        """Draw what the legend has ticked. `night` says whether it is to list the nights."""
         y_span = scene.y_limits(self._column, self._parts)
         self.plot.y_range.update(start=y_span[0], end=y_span[1])
         self.legend.show(scene.legend(self._column, self._parts, y_span, night))
@@ -154,10 +157,11 @@ class _PartsPlot:
         x = to_clock(scene.curves["time"])
         for part, line in self._lines.items():
             if self.legend.shows(scene.part_label(part)):
-                line.show(x, scene.curves[part], span, scene.band * scene.curves[f"err_{part}"])
+                half_width = scene.band * scene.curves[f"err_{part}"]
+                line.show(x, scene.curves[part], span, half_width)
             else:
                 line.clear()
-        self._show_others(scene, span, y_span)
+        self._show_comparisons(scene, span, y_span)
 
     def _show_points(self, scene: Scene, span: Span, y_span: Span) -> None:
         """Draw the observations, the outliers and the readings marked in review."""
@@ -171,45 +175,53 @@ class _PartsPlot:
         )
         if self._column == "sst" and len(scene.marked["time"]) and not self._marked:
             name = f"{self.plot.name}_marked"
-            self._marked = Dots(self.plot, name, palette.MARKED, self._rows)
+            self._marked = Dots(self.plot, name, palette.MARKED, self._height)
         if self._marked and shows(labels.MARKED):
             self._marked.show(scene.marked, scene.marked["sst"], span, y_span)
         elif self._marked:
             self._marked.clear()
 
-    def _show_others(self, scene: Scene, span: Span, y_span: Span) -> None:
+    def _show_comparisons(self, scene: Scene, span: Span, y_span: Span) -> None:
         """Draw the comparisons that the legend has ticked, and clear the rest."""
-        # Most visits compare with nothing, so these lines are made on first use.
-        shown = {name for name in scene.others if self.legend.shows(scene.other_label(name))}
+        ticked = {name for name in scene.others if self.legend.shows(scene.other_label(name))}
         for name, part in scene.compared(self._parts):
-            if name not in shown:
-                continue
-            if (name, part) not in self._others:
-                source = f"{name.split()[0]}_{part}"
-                colour = palette.COMPARISONS[name]
-                dashes = [4, 3] if line_shape(name) == "dash" else []
-                line = Line(self.plot, source, colour, line_width=1.3, line_dash=dashes)
-                self._others[name, part] = line
-            other = scene.others[name]
-            self._others[name, part].show(to_clock(other["time"]), other[part], span)
-        for (name, _), line in self._others.items():
-            if name not in shown:
+            if name in ticked:
+                curves = scene.others[name]
+                self._comparison_line(name, part).show(to_clock(curves["time"]), curves[part], span)
+        for (name, _), line in self._comparisons.items():
+            if name not in ticked:
                 line.clear()
-        if COMPANION in shown:
-            if not self._companion:
-                name = f"{self.plot.name}_companion"
-                colour = palette.COMPARISONS[COMPANION]
-                self._companion = Dots(self.plot, name, colour, self._rows, size=2.5)
-            self._companion.show(scene.companion, scene.companion[self._column], span, y_span)
+        if COMPANION in ticked:
+            points = scene.companion
+            self._companion_dots().show(points, points[self._column], span, y_span)
         elif self._companion:
             self._companion.clear()
 
+    def _comparison_line(self, name: str, part: str) -> Line:
+        """Get the line for one part of a comparison. It is made on first use, as few are used."""
+        if (name, part) not in self._comparisons:
+            source_name = f"{name.split()[0]}_{part}"
+            dashes = [4, 3] if line_shape(name) == "dash" else []
+            self._comparisons[name, part] = Line(
+                self.plot, source_name, palette.COMPARISONS[name], line_width=1.3, line_dash=dashes
+            )
+        return self._comparisons[name, part]
+
+    def _companion_dots(self) -> Dots:
+        """Get the dots for the second drifter's readings, which are made on first use."""
+        if not self._companion:
+            name = f"{self.plot.name}_companion"
+            colour = palette.COMPARISONS[COMPANION]
+            self._companion = Dots(self.plot, name, colour, self._height, size=2.5)
+        return self._companion
+
 
 class _ErrorsPlot:
-    """The standard errors, the noise and the residuals. Each is made when it is first shown."""
+    """A plot of the standard errors, the noise and the residuals, each made when first shown."""
 
     def __init__(self, x_range: Range1d, redraw: Callable[[], None]) -> None:
-        plot = self.plot = time_figure("errors", "Error\n(°C)", x_range, False, y_scale="log")
+        plot = time_figure("errors", "Error\n(°C)", x_range, labelled=False, y_scale="log")
+        self.plot = plot
         plot.y_range.update(start=1e-3, end=1)
         plot.yaxis.ticker = FixedTicker(ticks=(10.0 ** np.arange(-12, 4)).tolist())
         plot.yaxis.formatter = CustomJSTickFormatter(code="return String(+tick.toPrecision(1))")
@@ -219,6 +231,7 @@ class _ErrorsPlot:
         self.readout_rows = {label: (name,) for name, (label, _) in ERROR_LINES.items()}
 
     def show(self, scene: Scene, span: Span) -> None:
+        """List in the legend the errors that have any values, and draw those that are ticked."""
         y_span = error_limits(scene.curves)
         self.plot.y_range.update(start=y_span[0], end=y_span[1])
         columns = {label: scene.curves[name] for name, (label, _) in ERROR_LINES.items()}
@@ -231,93 +244,30 @@ class _ErrorsPlot:
         x = to_clock(scene.curves["time"])
         for name, (label, colour) in reversed(ERROR_LINES.items()):
             if self.legend.shows(label):
-                if name not in self._lines:
-                    width = _ERROR_WIDTHS.get(name, 1.5)
-                    self._lines[name] = Line(self.plot, name, colour, line_width=width)
-                self._lines[name].show(x, sizes[label], span)
+                self._line(name, colour).show(x, sizes[label], span)
             elif name in self._lines:
                 self._lines[name].clear()
         if self.legend.shows(labels.RESIDUAL):
-            if not self._residuals:
-                rows = _DENSE_ROWS["residual"]
-                self._residuals = Dots(self.plot, "residuals", palette.RESIDUAL, rows, size=2.5)
-                # Under the lines, which they would otherwise hide.
-                *others, dots = self.plot.renderers
-                self.plot.renderers = [dots, *others]
-            self._residuals.show(scene.points, sizes[labels.RESIDUAL], span, y_span)
+            self._residual_dots().show(scene.points, sizes[labels.RESIDUAL], span, y_span)
         elif self._residuals:
             self._residuals.clear()
 
+    def _line(self, name: str, colour: str) -> Line:
+        """Get the line for one error, which is made on first use."""
+        if name not in self._lines:
+            width = _ERROR_WIDTHS.get(name, _USUAL_ERROR_WIDTH)
+            self._lines[name] = Line(self.plot, name, colour, line_width=width)
+        return self._lines[name]
 
-def _flag_label(flag: int, parts: set[str]) -> str:
-    """Say what a flag means for the parts that have it."""
-    meanings = (palette.FLAG_LABELS[part][flag] for part in palette.PARTS if part in parts)
-    return f"flag {flag}: {' / '.join(dict.fromkeys(meanings))}"
-
-
-class _FlagsPlot:
-    """A row of coloured runs for each part, over the time axis of all four plots."""
-
-    def __init__(self, x_range: Range1d, redraw: Callable[[], None]) -> None:
-        plot = self.plot = time_figure(
-            "flags", "", x_range, labelled=True, grid=False, sizing_mode="stretch_width"
-        )
-        plot.xaxis.update(major_tick_out=4, major_label_standoff=2)
-        plot.yaxis.update(major_label_text_font_size="11px", major_tick_line_color=None)
-        plot.yaxis.major_label_policy = AllLabels()
-        self._source = new_source("flag_runs", "left", "right", "row", "flag", "meaning")
-        colour = {
-            "field": "flag",
-            "transform": LinearColorMapper(palette.FLAGS, low=-0.5, high=5.5),
-        }
-        bar = glyphs.HBar(y="row", height=0.84, right="right", fill_color=colour, line_color=None)
-        bar.left = "left"
-        bars = plot.add_glyph(self._source, bar)
-        add_hover(plot, [bars], [("flag", "@flag: @meaning"), ("from", "@left{%F %H:%M} UTC")])
-        self._legend = Legend("flags", redraw, indent=0)
-        self._legend.layout.styles = {"flex": "1", "min-width": "0"}
-        self._time_label = note(sizing_mode=None, styles={"white-space": "nowrap"})
-        self.footer = row(
-            self._legend.layout,
-            isolated(self._time_label),
-            wrap=False,
-            margin=(0, plot.min_border_right, 2, LEFT_BORDER),
-            styles={"align-items": "start"},
-        )
-
-    def show(self, scene: Scene, span: Span) -> None:
-        self._time_label.text = time_label(span)
-        rows = scene.flag_rows()
-        runs = [
-            pixels.flag_runs(curves["time"], curves[f"flg_{part}"], span)
-            for _, part, curves in rows
-        ]
-        left, right, flag = (np.concatenate(column) for column in zip(*runs, strict=True))
-        flag = flag.astype(np.int8)
-        row = np.repeat(np.arange(len(rows), dtype=np.int8), [len(run[0]) for run in runs])
-        parts = [part for _, part, _ in rows]
-        meanings = np.array([palette.FLAG_LABELS[part] for part in parts])
-        self._name_rows([name for name, *_ in rows])
-        in_view = {
-            value: _flag_label(value, {parts[number] for number in np.unique(row[flag == value])})
-            for value in np.unique(flag).tolist()
-        }
-        self._legend.show(
-            {label: ("block", palette.FLAGS[value]) for value, label in in_view.items()}
-        )
-        shown = np.isin(
-            flag, [value for value, label in in_view.items() if self._legend.shows(label)]
-        )
-        data = {"left": left[shown], "right": right[shown], "row": row[shown], "flag": flag[shown]}
-        fill(self._source, data | {"meaning": meanings[row[shown], flag[shown]].tolist()})
-
-    def _name_rows(self, names: list[str]) -> None:
-        """Label the rows of flags, and fit the plot's height to their number."""
-        numbered = dict(enumerate(names))
-        if self.plot.yaxis[0].major_label_overrides != numbered:
-            self.plot.y_range.update(start=len(names) - 0.5, end=-0.5)
-            self.plot.yaxis[0].update(ticker=list(numbered), major_label_overrides=numbered)
-            self.plot.height = _TIME_AXIS_PIXELS + _FLAG_ROW_PIXELS * len(names)
+    def _residual_dots(self) -> Dots:
+        """Get the dots for the residuals, which are made on first use."""
+        if not self._residuals:
+            height = _HEIGHT_PIXELS["residual"]
+            self._residuals = Dots(self.plot, "residuals", palette.RESIDUAL, height, size=2.5)
+            # They go under the lines, which they would otherwise hide.
+            *others, dots = self.plot.renderers
+            self.plot.renderers = [dots, *others]
+        return self._residuals
 
 
 class FitPlots:
@@ -335,21 +285,24 @@ class FitPlots:
             "diurnal", "Anomaly\n(°C)", x_range, "anomaly", ("sst2",), redraw
         )
         self._errors = _ErrorsPlot(x_range, redraw)
-        self._flags = _FlagsPlot(x_range, redraw)
-        curves: list[_PartsPlot | _ErrorsPlot] = [self._temperature, self._anomaly, self._errors]
-        self._plots = [*(panel.plot for panel in curves), self._flags.plot]
-        self._pointer = Moment(self._plots[0], "asked", palette.SIGMA)
-        self._doubtful = Doubtful("doubtful", self._plots[:3])
-        track_map.follow(self._plots, shaded=self._plots[:2])
+        self._flags = FlagsPlot(x_range, redraw)
+        temperature = self._temperature.plot
+        anomaly = self._anomaly.plot
+        errors = self._errors.plot
+        self._plots = [temperature, anomaly, errors, self._flags.plot]
+        self._pointer = Moment(temperature, "asked", palette.SIGMA)
+        self._doubtful = Doubtful("doubtful", [temperature, anomaly, errors])
+        track_map.follow(self._plots, shaded=[temperature, anomaly])
         self._readout = _Readout(track_map)
+        panels: list[_PartsPlot | _ErrorsPlot] = [self._temperature, self._anomaly, self._errors]
         rows = []
-        for panel, share in zip(curves, _SHARES, strict=True):
+        for panel, share in zip(panels, _HEIGHT_SHARES, strict=True):
             rows += [(panel.legend.layout, "max-content"), (panel.plot, share)]
             self._readout.attach(panel.plot, panel.readout_rows)
         rows += [(self._flags.plot, "max-content"), (self._flags.footer, "max-content")]
         self.layout = filling(stacked(rows))
         for plot in self._plots:
-            add_navigation(plot)
+            _add_navigation(plot)
             drop_tooltips_on_resize(plot)
 
     def on_click(self, clicked: Callable[[np.datetime64], None]) -> None:
@@ -362,6 +315,7 @@ class FitPlots:
         self._pointer.show(time)
 
     def show(self, scene: Scene, view: View) -> None:
+        """Draw the part of a scene that is in view."""
         start, end = to_clock(view).tolist()
         span = (start, end)
         visible = scene.within(*view)
@@ -369,7 +323,7 @@ class FitPlots:
         self._anomaly.show(visible, span)
         self._errors.show(visible, span)
         self._flags.show(visible, span)
-        self._readout.show(visible, span)
+        self._readout.show(visible)
         self._show_shading(visible)
 
     def _show_shading(self, scene: Scene) -> None:

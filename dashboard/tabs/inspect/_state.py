@@ -1,21 +1,37 @@
 """What the Inspect tab shows of the fit: the range, the options, and what it is compared with."""
 
 from functools import partial
-from typing import Any
+from typing import NotRequired, TypedDict
 
 import numpy as np
 import param
 import xarray as xr
 
 from dashboard.page import Fitted, Job, LatestOnly, State
-from sstcore import Drifter, FitResult, InputError, diagnostics
+from sstcore import Drifter, FitResult, InputError, Window, diagnostics
 from sstcore.basics import HOUR, Times, as_time, format_time
 from sstcore.fit_plots import opening_view, whole_view
 
-# A click picks an outlier that is within one part in this many of the view's width.
-_CLICK_REACH_PARTS = 150
+# A click picks an outlier that is within the view's width divided by this.
+_CLICK_REACH_DIVISOR = 150
 # A wider view is too wide to show a single day's shape.
 _WIDEST_HALF_VIEW = 15 * 24 * HOUR
+
+
+class SceneChoices(TypedDict):
+    """Keyword arguments of `make_scene` and `save_figure`. The last three come with a fit."""
+
+    pinned: FitResult | None
+    band: float
+    level: int
+    least_flag: int
+    published: bool
+    grid: xr.Dataset | None
+    hide_doubtful: bool
+    companion: FitResult | None
+    windows: NotRequired[tuple[Window, ...]]
+    before: NotRequired[FitResult | None]
+    second: NotRequired[FitResult | None]
 
 
 class InspectState(param.Parameterized):
@@ -32,15 +48,15 @@ class InspectState(param.Parameterized):
     view = param.Tuple(None, length=2, doc="The first and last time shown")
 
     fitted = param.ClassSelector(
-        class_=Fitted, doc="It changes together with the view that suits it"
+        class_=Fitted, doc="The page's fit, which changes in one step with the view"
     )
-    pinned = param.ClassSelector(class_=FitResult, doc="Kept for comparison")
+    pinned = param.ClassSelector(class_=FitResult, doc="An earlier fit, kept for comparison")
     grid = param.ClassSelector(class_=xr.Dataset, doc="The daily grids along this drifter's track")
     compared_id = param.String(doc="A second drifter to draw over this one")
     companion = param.ClassSelector(class_=FitResult, doc="Its fit, with the same settings")
     asked = param.ClassSelector(class_=np.datetime64, doc="The time whose local fit is open")
 
-    def __init__(self, shared: State, **choices: Any) -> None:
+    def __init__(self, shared: State, **choices: object) -> None:
         super().__init__(**choices)
         self.shared = shared
         self.collocation = Job(shared.page, shared.tell)
@@ -54,26 +70,27 @@ class InspectState(param.Parameterized):
 
     @property
     def drifter(self) -> Drifter | None:
+        """The drifter on show, if one is open."""
         return self.fitted.drifter if self.fitted else None
 
     @property
     def result(self) -> FitResult | None:
+        """The fit on show, if the drifter could be fitted."""
         return self.fitted.result if self.fitted else None
 
     @property
-    def scene_choices(self) -> dict[str, Any]:
+    def scene_choices(self) -> SceneChoices:
         """The keyword arguments that describe the `Scene` to draw."""
-        names = (
-            "pinned",
-            "band",
-            "level",
-            "least_flag",
-            "published",
-            "grid",
-            "hide_doubtful",
-            "companion",
+        choices = SceneChoices(
+            pinned=self.pinned,
+            band=self.band,
+            level=self.level,
+            least_flag=self.least_flag,
+            published=self.published,
+            grid=self.grid,
+            hide_doubtful=self.hide_doubtful,
+            companion=self.companion,
         )
-        choices = {name: getattr(self, name) for name in names}
         if self.fitted:
             choices["windows"] = self.fitted.windows
             choices["before"] = self.fitted.before
@@ -87,11 +104,12 @@ class InspectState(param.Parameterized):
             self.pinning = bool(self.pinned)
 
     def show_whole_record(self) -> None:
+        """Widen the view to the whole record."""
         if self.drifter:
             self.view = whole_view(self.drifter.time)
 
     def go_to(self, text: str) -> None:
-        """Centre the view on a date."""
+        """Centre the view on a date that was typed, or on the end of the record nearest to it."""
         if not (self.drifter and text.strip()):
             return
         try:
@@ -111,52 +129,58 @@ class InspectState(param.Parameterized):
     def step_to_outlier(self, direction: int) -> None:
         """Centre the view on the next outlier (1) or the previous one (-1)."""
         if self.result:
-            observed = self.result.observed
-            self._step_among(observed.time.values[observed.outlier.values], direction, "outlier")
+            self._step_among(_outlier_times(self.result), direction, "outlier")
 
     def step_to_doubt(self, direction: int) -> None:
         """Open the middle estimate of the next doubtful stretch (1) or the previous one (-1)."""
         if self.result:
-            estimates = self.result.observed if self.level == 2 else self.result.hourly
-            counts = diagnostics.doubtful_stretches(estimates)["count"].to_numpy()
-            doubtful = estimates.time.values[estimates.doubt.values != 0]
-            middles = doubtful[np.cumsum(counts) - (counts + 1) // 2]
+            middles = _middles_of_doubtful_stretches(self._shown_estimates(self.result))
             self._step_among(middles, direction, "doubtful stretch", ask=True)
 
+    def _shown_estimates(self, result: FitResult) -> xr.Dataset:
+        """Choose a fit's estimates at the observations' times or at the hours, by the level."""
+        return result.observed if self.level == 2 else result.hourly
+
     def _step_among(self, times: Times, direction: int, kind: str, ask: bool = False) -> None:
-        """Centre the view on the next of `times` in a direction, or say that there is none."""
+        """Centre the view on the next of `times` in a direction, or say that there is none.
+
+        The step is from the last one, if that is still in view. `ask` opens the local fit there.
+        """
+        forward = direction > 0
         start, end = self.view
-        shown = self._stepped_to
-        if shown is None or not start <= shown <= end:
-            shown = start if direction > 0 else end
-        beyond = times[times > shown] if direction > 0 else times[times < shown][::-1]
-        if not len(beyond):
-            self.shared.tell(f"There is no {'later' if direction > 0 else 'earlier'} {kind}.")
+        origin = self._stepped_to
+        if origin is None or not start <= origin <= end:
+            origin = start if forward else end
+        ahead = times[times > origin] if forward else times[times < origin][::-1]
+        if not len(ahead):
+            self.shared.tell(f"There is no {'later' if forward else 'earlier'} {kind}.")
             return
-        self._stepped_to = beyond[0]
-        self.centre_on(beyond[0])
+        target = ahead[0]
+        self._stepped_to = target
+        self.centre_on(target)
         if ask or self.asked is not None:
-            self.asked = beyond[0]
+            self.asked = target
 
     def ask_about(self, moment: np.datetime64) -> None:
         """Open the local fit of an outlier close to a click, or else of the nearest estimate."""
         if not self.result:
             return
-        observed = self.result.observed
-        reach = (self.view[1] - self.view[0]) // _CLICK_REACH_PARTS
-        outliers = observed.time.values[observed.outlier.values]
-        close = outliers[np.abs(outliers - moment) <= reach]
-        if len(close):
-            times = close
+        start, end = self.view
+        reach = (end - start) // _CLICK_REACH_DIVISOR
+        outliers = _outlier_times(self.result)
+        candidates = outliers[np.abs(outliers - moment) <= reach]
+        if not len(candidates):
+            candidates = self._shown_estimates(self.result).time.values
+        if len(candidates):
+            self.asked = candidates[np.abs(candidates - moment).argmin()]
         else:
-            estimates = observed if self.level == 2 else self.result.hourly
-            times = estimates.time.values
-        self.asked = times[np.abs(times - moment).argmin()] if len(times) else moment
+            self.asked = moment
 
     def centre_on(self, moment: np.datetime64) -> None:
         """Move the view, keeping the zoom unless it is too wide to show a single day's shape."""
-        half = min((self.view[1] - self.view[0]) // 2, _WIDEST_HALF_VIEW)
-        self.view = (moment - half, moment + half)
+        start, end = self.view
+        half_width = min((end - start) // 2, _WIDEST_HALF_VIEW)
+        self.view = (moment - half_width, moment + half_width)
 
     def _fit_companion(self, *_: object) -> None:
         """Start fitting the second drifter, or clear its fit if none is chosen."""
@@ -186,20 +210,39 @@ class InspectState(param.Parameterized):
         if fitted is None:
             self.param.update(fitted=None, pinned=None, pinning=False, view=None)
             return
-        changes: dict[str, Any] = {"fitted": fitted}
         new_drifter = self.drifter is not fitted.drifter
-        first, last = whole_view(fitted.drifter.time)
-        view_outside = (
-            not self.fitted and self.view and (self.view[1] < first or self.view[0] > last)
-        )
-        if view_outside:
+        first_fit = not self.fitted
+        # Before the first fit, any view has come from the page's link.
+        link_outside = first_fit and self._view_misses(fitted.drifter)
+        if link_outside:
             self.shared.tell("This link's dates are outside the record, so its start is shown.")
-        if (new_drifter and self.fitted) or view_outside or self.view is None:
-            changes |= {"pinned": None, "asked": None, "grid": None, "pinning": False}
-            if self.fitted:
-                changes |= {"compared_id": "", "companion": None}
+        changes: dict[str, object] = {"fitted": fitted}
+        if (new_drifter and not first_fit) or link_outside or self.view is None:
+            changes.update(pinned=None, asked=None, grid=None, pinning=False)
+            if not first_fit:
+                changes.update(compared_id="", companion=None)
             changes["view"] = opening_view(fitted.drifter.time)
         self.param.update(**changes)
         if new_drifter and grids:
             work = partial(grids.along, fitted.drifter)
             self.collocation.start("Reading the grids", work, partial(setattr, self, "grid"))
+
+    def _view_misses(self, drifter: Drifter) -> bool:
+        """Say whether a view is set, and lies wholly before or after a drifter's record."""
+        if not self.view:
+            return False
+        start, end = self.view
+        first, last = whole_view(drifter.time)
+        return bool(end < first or start > last)
+
+
+def _outlier_times(result: FitResult) -> Times:
+    return result.observed.time.values[result.observed.outlier.values]
+
+
+def _middles_of_doubtful_stretches(estimates: xr.Dataset) -> Times:
+    """Find the time of the middle estimate in each doubtful stretch."""
+    counts = diagnostics.doubtful_stretches(estimates)["count"].to_numpy()
+    doubtful_times = estimates.time.values[estimates.doubt.values != 0]
+    firsts = np.cumsum(counts) - counts
+    return doubtful_times[firsts + counts // 2]

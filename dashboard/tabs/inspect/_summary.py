@@ -44,10 +44,12 @@ def summary_markup(state: InspectState, left_out: int) -> str:
 
 
 def _line(markup: str) -> str:
+    """Wrap HTML as one line of the summary, which a click opens in full."""
     return f"<details><summary>{markup}</summary></details>"
 
 
 def _caution(text: str) -> str:
+    """Wrap plain text as a highlighted line, or give nothing if there is no text."""
     if not text:
         return ""
     return f'<details class="caution" role="status"><summary>{escape(text)}</summary></details>'
@@ -57,7 +59,7 @@ def _left_out(drifter: Drifter, total: int) -> list[str]:
     """Say how many readings the provider flagged, and how many were marked as bad."""
     flagged = 0 if drifter.flagged is None else drifter.flagged.sizes["time"]
     counts = {"flagged by the provider": flagged, "marked as bad": total - flagged}
-    return [f"{count:,} more {how}" for how, count in counts.items() if count]
+    return [f"{count:,} more {reason}" for reason, count in counts.items() if count]
 
 
 def _comparisons(state: InspectState, result: FitResult) -> list[str]:
@@ -80,25 +82,27 @@ def _degrees(value: float) -> str:
 def _statistics(result: FitResult) -> str:
     """Summarise a fit's outliers, gaps, doubts and errors in one line."""
     observed = result.observed.variables
-    errors = result.hourly.variables["err_sst"].values
     outlier = observed["outlier"].values
-    unfitted = int(np.sum((observed["flg_sst"].values == 0) & ~outlier))
+    unestimated = int(np.sum((observed["flg_sst"].values == 0) & ~outlier))
+    errors = result.hourly.variables["err_sst"].values
     errors = errors[~np.isnan(errors)]
-    parts = [
-        plural(int(outlier.sum()), "outlier"),
-        f"{unfitted:,} with no estimate" if unfitted else "",
-        _doubtful(result),
-        f"WRMSE {_degrees(result.wrmse)}",
-        f"median error {_degrees(float(np.median(errors)) if len(errors) else np.nan)}",
-    ]
-    return " · ".join(filter(None, parts))
+    median_error = float(np.median(errors)) if len(errors) else np.nan
+    facts = [plural(int(outlier.sum()), "outlier")]
+    if unestimated:
+        facts.append(f"{unestimated:,} with no estimate")
+    facts.append(_doubtful(result))
+    facts.append(f"WRMSE {_degrees(result.wrmse)}")
+    facts.append(f"median error {_degrees(median_error)}")
+    return " · ".join(facts)
 
 
 def _doubtful(result: FitResult) -> str:
     """Say how many hours are doubtful, and in how many stretches."""
     stretches = doubtful_stretches(result.hourly)
     hours = int(stretches["count"].sum())
-    if hours < 2:
-        return "1 doubtful hour" if hours else "no doubtful hours"
+    if hours == 0:
+        return "no doubtful hours"
+    if hours == 1:
+        return "1 doubtful hour"
     where = "1 stretch" if len(stretches) == 1 else f"{len(stretches):,} stretches"
     return f"{hours:,} doubtful hours in {where}"

@@ -1,8 +1,9 @@
 """The row of tools above the plots."""
 
+from collections.abc import Callable
 from functools import partial
 
-from bokeh.models import LayoutDOM, Row
+from bokeh.models import Button, LayoutDOM, Row
 
 from dashboard.tabs.inspect._state import InspectState
 from dashboard.widgets import Picker, button, checkbox, drop_down, note, row, text_field
@@ -12,13 +13,11 @@ _ONLY_WITH_ROOM = "@media (max-width: 1260px) { :host { display: none !important
 
 def tools(state: InspectState) -> Row:
     """Make the buttons that move the view, and the menu of comparisons."""
-    steps = []
-    for kind, step in (("outlier", state.step_to_outlier), ("doubtful", state.step_to_doubt)):
-        steps += [
-            button(f"Previous {kind}", partial(step, -1), symbol="‹", margin=(0, -4, 0, 0)),
-            button(f"Next {kind}", partial(step, 1), symbol=f"{kind.capitalize()} ›"),
-        ]
-    date = text_field(
+    step_buttons = [
+        *_step_buttons("outlier", state.step_to_outlier),
+        *_step_buttons("doubtful", state.step_to_doubt),
+    ]
+    date_field = text_field(
         "Go to date",
         entered=state.go_to,
         placeholder="Go to date",
@@ -31,9 +30,9 @@ def tools(state: InspectState) -> Row:
         stylesheets=[_ONLY_WITH_ROOM],
     )
     return row(
-        *steps,
+        *step_buttons,
         button("Whole record", state.show_whole_record),
-        date,
+        date_field,
         drop_down("Compare", partial(_comparisons, state), width=270),
         checkbox("Hide doubtful", state.param.hide_doubtful),
         hint,
@@ -42,21 +41,30 @@ def tools(state: InspectState) -> Row:
     )
 
 
+def _step_buttons(kind: str, step: Callable[[int], None]) -> list[Button]:
+    """Make a pair of buttons that call `step` with -1 for the previous, and 1 for the next."""
+    return [
+        button(f"Previous {kind}", partial(step, -1), symbol="‹", margin=(0, -4, 0, 0)),
+        button(f"Next {kind}", partial(step, 1), symbol=f"{kind.capitalize()} ›"),
+    ]
+
+
 def _comparisons(state: InspectState) -> list[LayoutDOM]:
+    """Make the controls of the Compare menu."""
     shared = state.shared
 
-    def others() -> list[str]:
+    def other_ids() -> list[str]:
         return [id for id in shared.fleet if id != shared.drifter_id]
 
-    second = Picker(
+    picker = Picker(
         "Second drifter",
         state.param.compared_id,
-        others,
+        other_ids,
         blank="none",
         margin=0,
         css_classes=["second-picker"],
     )
-    shared.param.watch(second.refresh, ["fleet", "drifter_id"])
+    shared.param.watch(picker.refresh, ["fleet", "drifter_id"])
     published = checkbox("Show published estimates", state.param.published)
 
     def offer_published(*_: object) -> None:
@@ -68,5 +76,5 @@ def _comparisons(state: InspectState) -> list[LayoutDOM]:
         checkbox("Pin this fit, as dashes", state.param.pinning),
         checkbox("Second opinion, by the other method", shared.param.second_opinion),
         published,
-        second.layout,
+        picker.layout,
     ]

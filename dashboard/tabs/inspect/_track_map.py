@@ -1,4 +1,6 @@
-"""Where and when: the small map, the nights, and the position under the pointer."""
+"""The small map of the track, the shading of nights, and the position under the pointer."""
+
+from typing import NamedTuple
 
 import numpy as np
 from bokeh.events import MouseLeave, MouseMove
@@ -21,20 +23,27 @@ from sstcore.fit_plots import night_spans, palette
 
 # The palest yellows would be lost against the sea.
 _COLOURS = Plasma256[20:236:6]
+# The colours run between these quantiles of the track's SST, and over at least this many °C.
+_COLOUR_QUANTILES = (0.02, 0.98)
+_LEAST_COLOUR_SPAN = 0.1
+# The browser has the track in view at this many even steps of time, so that it can follow the
+# pointer by itself.
 _STEPS_IN_VIEW = 400
-# The browser has the track in view at even steps, so it can follow the pointer by itself.
-_PLACE = """
+# Defines `place`, which interpolates the longitude and latitude at a time.
+_PLACE_JS = """
 const place = time => {
   const { t, x, y } = view.data, at = (time - t[0]) / (t[1] - t[0])
   const before = Math.max(0, Math.min(Math.floor(at), t.length - 2))
   return [x, y].map(along => along[before] + (at - before) * (along[before + 1] - along[before]))
 }
 """
-_MARK = """
+# Rings the position at the time under the pointer.
+_MARK_JS = """
 const [x, y] = cb_obj.event_name == "mousemove" ? place(cb_obj.x) : [NaN, NaN]
 pointer.data = isFinite(x) ? { x: [x], y: [y] } : { x: [], y: [] }
 """
-_DESCRIBE = """
+# Writes the local solar time or the position, for a tooltip.
+_DESCRIBE_JS = """
 const [x, north] = place(value), east = ((x + 180) % 360 + 360) % 360 - 180
 if (!isFinite(east)) return "unknown"
 if (format == "solar") return new Date(value + east * 240e3 + 30e3).toISOString().slice(11, 16)
@@ -42,6 +51,14 @@ const degrees = (size, sides) => Math.abs(size).toFixed(2) + "°" + sides[+(size
 return degrees(north, "NS") + " " + degrees(east, "EW")
 """
 PLACE_TOOLTIPS = [("solar time", "$snap_x{solar}"), ("position", "$snap_x{place}")]
+
+
+class _Contents(NamedTuple):
+    """What the map was last asked to show."""
+
+    drifter: Drifter | None
+    companion: Drifter | None
+    view: View
 
 
 class TrackMap(TrackFrame):
@@ -56,19 +73,19 @@ class TrackMap(TrackFrame):
         self._pointer = new_source("track_pointer", "x", "y")
         self._pointer.syncable = False
         self._nights = new_source("nights", "left", "right")
-        self._shades: list[GlyphRenderer] = []
+        self._night_renderers: list[GlyphRenderer] = []
         self._colours = LinearColorMapper(_COLOURS)
-        by_sst = {"field": "sst", "transform": self._colours}
+        self.plot.add_glyph(self._companion, glyphs.Line(line_color="#888888"))
         halo = glyphs.Line(
-            line_color=palette.TOTAL, line_width=15, line_alpha=0.55, line_cap="round"
+            line_color=palette.TOTAL,
+            line_width=15,
+            line_alpha=0.55,
+            line_cap="round",
+            line_join="round",
         )
-        halo.line_join = "round"
-        for source, glyph in (
-            (self._companion, glyphs.Line(line_color="#888888")),
-            (self._view, halo),
-            (self._track, glyphs.Scatter(size=4, fill_color=by_sst, line_color=None)),
-        ):
-            self.plot.add_glyph(source, glyph)
+        self.plot.add_glyph(self._view, halo)
+        by_sst = {"field": "sst", "transform": self._colours}
+        self.plot.add_glyph(self._track, glyphs.Scatter(size=4, fill_color=by_sst, line_color=None))
         ring = glyphs.Scatter(size=9, fill_color="white", line_width=2)
         self.plot.add_glyph(self._pointer, ring, level="overlay")
         self._legend = Div(
@@ -79,59 +96,77 @@ class TrackMap(TrackFrame):
         self.layout = stacked([(self.plot, "1fr"), (self._legend, "16px")])
         self.layout.update(margin=(6, 10, 6, 4), min_height=150, max_height=300)
         self.formatters = {
-            "$snap_x": CustomJSHover(args={"view": self._view}, code=_PLACE + _DESCRIBE)
+            "$snap_x": CustomJSHover(args={"view": self._view}, code=_PLACE_JS + _DESCRIBE_JS)
         }
+        # It is None if the drifter on show has no track.
         self._drifter: Drifter | None = None
         self._fix_times = np.empty(0)
-        self._shown: tuple[object, ...] = ()
+        self._shown: _Contents | None = None
 
     def follow(self, plots: list[Plot], shaded: list[Plot]) -> None:
-        """Mark the time under the pointer on any of `plots`, and shade the nights on some."""
-        mark = CustomJS(args={"view": self._view, "pointer": self._pointer}, code=_PLACE + _MARK)
+        """Mark the time under the pointer on any of `plots`, and add nights to those `shaded`."""
+        mark = CustomJS(
+            args={"view": self._view, "pointer": self._pointer}, code=_PLACE_JS + _MARK_JS
+        )
         for plot in plots:
             plot.js_on_event(MouseMove, mark)
             plot.js_on_event(MouseLeave, mark)
         strips = glyphs.VStrip(
             x0="left", x1="right", fill_color=palette.NIGHT, fill_alpha=0.07, line_color=None
         )
-        self._shades = [plot.add_glyph(self._nights, strips, level="underlay") for plot in shaded]
+        self._night_renderers = [
+            plot.add_glyph(self._nights, strips, level="underlay") for plot in shaded
+        ]
 
     def shade_nights(self, shaded: bool) -> None:
-        for renderer in self._shades:
+        """Show or hide the shading of the nights."""
+        for renderer in self._night_renderers:
             renderer.visible = shaded
 
     @property
-    def placed(self) -> bool:
+    def has_track(self) -> bool:
         """Whether the drifter on show has a track."""
         return self._drifter is not None
 
     @property
     def shows_night(self) -> bool:
+        """Whether there is any night to shade in the view."""
         return bool(len(self._nights.data["left"]))
 
     def show(self, drifter: Drifter | None, companion: Drifter | None, view: View) -> None:
         """Redraw whichever of the track, the second drifter and the view has changed."""
         before = self._shown
-        self._shown = (drifter, companion, view)
-        if before[:1] != (drifter,):
-            self._drifter = drifter if drifter and self.show_track(drifter) else None
-            if self._drifter:
-                self._colour_track(self._drifter)
-        if before[:2] != (drifter, companion):
-            known = companion and companion.select(
-                plausible_fixes(companion.latitude, companion.longitude)
-            )
-            fill(self._companion, self.beside(known.longitude, known.latitude) if known else None)
+        self._shown = _Contents(drifter, companion, view)
+        if before is None or before.drifter != drifter:
+            self._show_drifter(drifter)
+            self._show_companion(companion)
+        elif before.companion != companion:
+            self._show_companion(companion)
         if before != self._shown:
             self._show_view(view)
 
+    def _show_drifter(self, drifter: Drifter | None) -> None:
+        if drifter and self.show_track(drifter):
+            self._drifter = drifter
+            self._colour_track(drifter)
+        else:
+            self._drifter = None
+
+    def _show_companion(self, companion: Drifter | None) -> None:
+        if not companion:
+            fill(self._companion)
+            return
+        located = companion.select(plausible_fixes(companion.latitude, companion.longitude))
+        fill(self._companion, self.beside(located.longitude, located.latitude))
+
     def _colour_track(self, drifter: Drifter) -> None:
+        """Draw the fixes in the colours of their SST, and write the key to those colours."""
         fixes = self.fixes(self._known)
         self._fix_times = to_clock(drifter.time[self._known])
         sst = drifter.sst[fixes.pop("row")]
         fill(self._track, fixes | {"sst": sst})
-        low, high = np.quantile(sst, [0.02, 0.98]).tolist()
-        self._colours.update(low=low, high=max(high, low + 0.1))
+        low, high = np.quantile(sst, _COLOUR_QUANTILES).tolist()
+        self._colours.update(low=low, high=max(high, low + _LEAST_COLOUR_SPAN))
         bar = (
             '<span style="display:inline-block;width:40px;height:8px;'
             f'background:linear-gradient(90deg,{",".join(_COLOURS[::5])})"></span>'
@@ -141,13 +176,13 @@ class TrackMap(TrackFrame):
 
     def _show_view(self, view: View) -> None:
         """Shade the nights in view, and send the track in view at even steps of time."""
-        left, right = map(to_clock, night_spans(self._drifter, *view))
-        fill(self._nights, {"left": left, "right": right})
+        dusks, dawns = night_spans(self._drifter, *view)
+        fill(self._nights, {"left": to_clock(dusks), "right": to_clock(dawns)})
         if not self._drifter:
             fill(self._view)
             return
         start, end = to_clock(view)
-        t = np.linspace(start, end, _STEPS_IN_VIEW)
-        fixes = self._fix_times
-        x, y = (np.interp(t, fixes, along, np.nan, np.nan) for along in (self._x, self._y))
-        fill(self._view, {"t": t, "x": x, "y": y})
+        times = np.linspace(start, end, _STEPS_IN_VIEW)
+        east = np.interp(times, self._fix_times, self._x, left=np.nan, right=np.nan)
+        north = np.interp(times, self._fix_times, self._y, left=np.nan, right=np.nan)
+        fill(self._view, {"t": times, "x": east, "y": north})

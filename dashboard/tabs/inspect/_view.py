@@ -20,18 +20,29 @@ from sstcore import Drifter
 from sstcore.basics import View
 from sstcore.fit_plots import make_scene, raw_points
 
-_DRAWN_FROM = [
-    "fitted", "pinned", "band", "level", "least_flag", "hide_doubtful", "published", "grid",
-    "companion", "view",
-]  # fmt: skip
+# A change in any of these parameters of `InspectState` redraws the tab.
+_DRAWN_PARAMETERS = [
+    "fitted",
+    "pinned",
+    "band",
+    "level",
+    "least_flag",
+    "hide_doubtful",
+    "published",
+    "grid",
+    "companion",
+    "view",
+]
+# The range of the time axis while no drifter is open.
 _EMPTY_VIEW = (np.datetime64(0, "us"), np.datetime64(1, "D"))
 # Pixels. In a window too short even for this, the tab scrolls.
 _LEAST_HEIGHT = 290
-_AFTER_PLOTS_MILLISECONDS = 150
+# After a refit, the overview and the summary wait this long, so that the plots come first.
+_WHOLE_RECORD_DELAY_MILLISECONDS = 150
 
 
 class Inspect(pn.viewable.Viewer):
-    """The tools, the summary and the plots. Its `map` belongs in the sidebar."""
+    """The tab that shows one fit: tools, summary and plots. Its `map` belongs in the sidebar."""
 
     def __init__(self, state: InspectState) -> None:
         super().__init__()
@@ -46,58 +57,64 @@ class Inspect(pn.viewable.Viewer):
         )
         self._plots.on_click(state.ask_about)
         state.param.watch(lambda event: self._plots.point_at(event.new), "asked")
-        self._drawn: Drifter | None = None
+        self._drawn_drifter: Drifter | None = None
         self._whole_record_due = False
         self._redraw()
-        state.param.watch(self._redraw, _DRAWN_FROM)
+        state.param.watch(self._redraw, _DRAWN_PARAMETERS)
         state.shared.param.watch(self._redraw, "tab")
 
     def _redraw(self, *events: Event) -> None:
+        """Redraw whatever depends on the parameters that changed, if the tab is on show."""
         if self._state.shared.tab != "inspect":
             return
         changed = {event.name for event in events}
-        refitted = changed == {"fitted"} and self._state.drifter is self._drawn
+        only_moved = changed == {"view"}
+        only_refitted = changed == {"fitted"} and self._state.drifter is self._drawn_drifter
         with pn.io.hold():
-            if changed != {"view"}:
+            if not only_moved:
                 self._make_scene()
             self._draw_view()
-            if refitted:
+            if only_refitted:
                 self._draw_whole_record_soon()
-            elif changed != {"view"}:
+            elif not only_moved:
                 self._draw_whole_record()
 
     def _draw_whole_record_soon(self) -> None:
-        """While a slider moves, the plots come first."""
+        """Schedule one drawing of the overview and summary, however often a slider moves."""
         if not self._whole_record_due:
             self._whole_record_due = True
-            self._state.shared.page.call(self._draw_whole_record, delay=_AFTER_PLOTS_MILLISECONDS)
+            self._state.shared.page.call(
+                self._draw_whole_record, delay=_WHOLE_RECORD_DELAY_MILLISECONDS
+            )
 
     def _make_scene(self) -> None:
         state = self._state
         self._scene = make_scene(state.drifter, state.result, **state.scene_choices)
 
     def _draw_whole_record(self) -> None:
-        """Draw the strip and the summary, which do not depend on the range in view."""
+        """Draw the overview and the summary, which do not depend on the range in view."""
         self._whole_record_due = False
         if self._state.shared.tab != "inspect":
             return
         state = self._state
         drifter = state.drifter
         scene = self._scene
-        if drifter is not self._drawn:
-            self._drawn = drifter
+        if drifter is not self._drawn_drifter:
+            self._drawn_drifter = drifter
             points = raw_points(drifter.time, drifter.sst) if drifter else scene.points
             self._overview.show_record(points, scene.drogue_lost)
         self._overview.show_fit(scene.points, scene.curves)
         self._summary.text = summary_markup(state, len(scene.marked["time"]))
 
     def _draw_view(self) -> None:
+        """Draw the map and the four plots for the range in view."""
         state = self._state
         view: View = state.view or _EMPTY_VIEW
-        self._track_map.show(state.drifter, state.companion and state.companion.drifter, view)
-        self.map.visible = self._track_map.placed
-        if self._track_map.placed and not self.map.objects:
-            # Once the plots are up, so that they do not wait for it.
+        companion = state.companion.drifter if state.companion else None
+        self._track_map.show(state.drifter, companion, view)
+        self.map.visible = self._track_map.has_track
+        if self._track_map.has_track and not self.map.objects:
+            # The map is added once the plots are up, so that they do not wait for it.
             state.shared.page.call(self._add_map)
         self._range.show(view)
         self._plots.show(self._scene, view)

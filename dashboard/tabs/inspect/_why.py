@@ -14,13 +14,17 @@ from sstcore.basics import format_time
 from sstcore.diagnostics import Explanation, explain
 from sstcore.fit_plots import limits, palette
 
-# Beside them, it would leave the plots no room.
+# In a narrow window the panel lies over the plots. Beside them, it would leave them no room.
 _OVER_THE_PLOTS_IF_NARROW = """
 @media (max-width: 1100px) {
   :host { position: absolute !important; inset: 0 0 0 auto;
     z-index: 10; box-shadow: 0 0 8px #0005; }
 }
 """
+# For the adaptive method, the panel says what share of the estimate comes from within this time.
+_NEAR_HOURS = 3
+# Days. A window has been widened only if it exceeds the bandwidth by more than this.
+_BANDWIDTH_TOLERANCE = 1e-6
 
 
 class Why(pn.viewable.Viewer):
@@ -48,6 +52,7 @@ class Why(pn.viewable.Viewer):
         state.param.watch(self._update, ["asked", "fitted"])
 
     def _update(self, *_: object) -> None:
+        """Start explaining the time that was asked about, or close the panel if there is none."""
         result = self._state.result
         moment = self._state.asked
         if result is None or moment is None:
@@ -57,89 +62,91 @@ class Why(pn.viewable.Viewer):
 
     def _show(self, explanation: Explanation) -> None:
         if self._state.asked is None:
+            # The panel was closed while the explanation was being made.
             return
         if self._picture_plot is None:
-            self._picture_plot = LayeredPlot("why")
-            self._picture_plot.layout.update(sizing_mode="stretch_width", height=260)
-            self._picture_plot.layout.styles = {"flex": "none"}
-            close = button("Close", partial(setattr, self._state, "asked", None))
-            self._panel.objects = [
-                row(self._title, close, wrap=False),
-                self._picture_plot.layout,
-                self._text,
-            ]
-        kept = explanation.window.sst[explanation.window.robust > 0].to_numpy()
-        y_span = limits(
-            kept, np.array([explanation.estimate.sst.item(), explanation.estimate.sst1.item()])
-        )
-        self._picture_plot.show(
-            Picture(local_fit_layers(explanation), "Hours from the estimate", y_span=y_span)
-        )
-        self._title.text = (
-            f"<b>Why this estimate?</b> {format_time(explanation.estimate.time.values)} UTC"
-        )
+            self._picture_plot = self._fill_panel()
+        self._picture_plot.show(_picture(explanation))
+        time = format_time(explanation.estimate.time.values)
+        self._title.text = f"<b>Why this estimate?</b> {time} UTC"
         self._text.text = _describe(explanation)
         self._panel.visible = True
+
+    def _fill_panel(self) -> LayeredPlot:
+        """Put the title, the plot and the text in the panel, and return the plot."""
+        plot = LayeredPlot("why")
+        plot.layout.update(sizing_mode="stretch_width", height=260)
+        plot.layout.styles = {"flex": "none"}
+        close = button("Close", partial(setattr, self._state, "asked", None))
+        self._panel.objects = [row(self._title, close, wrap=False), plot.layout, self._text]
+        return plot
 
     def __panel__(self) -> pn.Column:
         return self._panel
 
 
-def _support(explanation: Explanation) -> str:
-    """Say how much data the estimate rests on."""
+def _picture(explanation: Explanation) -> Picture:
+    """Picture the local fit, with a y range that the outliers do not stretch."""
+    window = explanation.window
     estimate = explanation.estimate
-    if estimate.method == "adaptive":
-        near = explanation.window.weight[explanation.window.offset.abs() <= 3 / 24].sum()
-        return (
-            f"Adaptive method: readings within 3 hours decide {near:.0%} of it, and "
-            f"n = {estimate.n_obs.item()} lie within a day."
-        )
-    asked = estimate.attrs["bandwidth"]
-    widened = f" (widened from {asked:g})" if estimate["bandwidth"] > asked + 1e-6 else ""
-    return (
-        f"Bandwidth {estimate['bandwidth']:.2f} days{widened}, n = {estimate.n_obs.item()}, "
-        f"dof = {estimate.dof:.1f}."
-    )
-
-
-def _passes(explanation: Explanation, adaptive: bool) -> str:
-    """List each robust pass's residual, its limit D·M, and the weight that follows."""
-    residual = "miss without it" if adaptive else "residual"
-    lines = []
-    for number, values in explanation.passes.iterrows():
-        name = "Last pass" if adaptive else f"Pass {number}"
-        lines.append(
-            f"<br>{name}: {residual} {values.residual:+.3f} °C, D·M {values.limit:.3f} °C, "
-            f"weight {values.weight:.2f}"
-        )
-    return "".join(lines)
+    kept = window.sst[window.robust > 0].to_numpy()
+    y_span = limits(kept, np.array([estimate.sst.item(), estimate.sst1.item()]))
+    return Picture(local_fit_layers(explanation), "Hours from the estimate", y_span=y_span)
 
 
 def _describe(explanation: Explanation) -> str:
     """Write the panel's HTML: doubts, estimate, robust passes and flags."""
     estimate = explanation.estimate
-    parts = []
-    adaptive = estimate.method == "adaptive"
+    paragraphs = []
     if explanation.doubts:
-        parts.append(warning(" ".join(["Doubtful.", *explanation.doubts])))
+        paragraphs.append(warning(" ".join(["Doubtful.", *explanation.doubts])))
     if estimate.flg_sst > 0:
-        parts += [
+        paragraphs.append(
             f"<b>{estimate.sst:.3f} °C</b> = {estimate.sst1:.3f} non-diurnal {estimate.sst2:+.3f} "
-            f"diurnal.<br>{_support(explanation)}",
-            " &nbsp; ".join(
-                f"{name}&nbsp;=&nbsp;{value:.4f}"
-                for name, value in explanation.coefficients.items()
-            ),
-        ]
-    if len(explanation.passes):
-        rejected = explanation.passes.weight.iloc[-1] == 0 and not np.isnan(
-            explanation.passes.residual.iloc[-1]
+            f"diurnal.<br>{_describe_support(explanation)}"
         )
-        verdict = "an outlier: its residual is past D·M" if rejected else "no outlier"
-        parts.append(f"<b>This observation is {verdict}.</b>{_passes(explanation, adaptive)}")
-    parts += [
-        f"<b>{name.capitalize()}: flag {estimate[f'flg_{part}'].item()}.</b> "
-        f"{escape(explanation.flags[f'flg_{part}'])}"
-        for part, name in palette.PART_NAMES.items()
-    ]
-    return "".join(f'<div style="margin-bottom:7px">{part}</div>' for part in parts)
+        coefficients = [
+            f"{name}&nbsp;=&nbsp;{value:.4f}" for name, value in explanation.coefficients.items()
+        ]
+        paragraphs.append(" &nbsp; ".join(coefficients))
+    if len(explanation.passes):
+        paragraphs.append(_describe_passes(explanation))
+    for part, name in palette.PART_NAMES.items():
+        flag = estimate[f"flg_{part}"].item()
+        reason = explanation.flags[f"flg_{part}"]
+        paragraphs.append(f"<b>{name.capitalize()}: flag {flag}.</b> {escape(reason)}")
+    return "".join(f'<div style="margin-bottom:7px">{paragraph}</div>' for paragraph in paragraphs)
+
+
+def _describe_support(explanation: Explanation) -> str:
+    """Say how much data the estimate rests on."""
+    estimate = explanation.estimate
+    count = estimate.n_obs.item()
+    if estimate.method == "adaptive":
+        window = explanation.window
+        near_share = window.weight[window.offset.abs() <= _NEAR_HOURS / 24].sum()
+        return (
+            f"Adaptive method: readings within {_NEAR_HOURS} hours decide {near_share:.0%} of it, "
+            f"and n = {count} lie within a day."
+        )
+    chosen = estimate.attrs["bandwidth"]
+    used = estimate["bandwidth"]
+    widened = f" (widened from {chosen:g})" if used > chosen + _BANDWIDTH_TOLERANCE else ""
+    return f"Bandwidth {used:.2f} days{widened}, n = {count}, dof = {estimate.dof:.1f}."
+
+
+def _describe_passes(explanation: Explanation) -> str:
+    """Say whether the observation is an outlier, and list each pass's residual, D·M and weight."""
+    adaptive = explanation.estimate.method == "adaptive"
+    last_pass = explanation.passes.iloc[-1]
+    rejected = last_pass.weight == 0 and not np.isnan(last_pass.residual)
+    verdict = "an outlier: its residual is past D·M" if rejected else "no outlier"
+    residual_name = "miss without it" if adaptive else "residual"
+    lines = [f"<b>This observation is {verdict}.</b>"]
+    for number, robust_pass in explanation.passes.iterrows():
+        name = "Last pass" if adaptive else f"Pass {number}"
+        lines.append(
+            f"{name}: {residual_name} {robust_pass.residual:+.3f} °C, "
+            f"D·M {robust_pass.limit:.3f} °C, weight {robust_pass.weight:.2f}"
+        )
+    return "<br>".join(lines)
