@@ -20,13 +20,13 @@ class Prediction(pn.viewable.Viewer):
         self._best = Parameters()
         self._table = pn.Column(css_classes=["held-out"])
         self._verdict = html(css_classes=["verdict"], margin=0)
-        self._use = button(
+        self._use_button = button(
             "Use these settings",
             lambda: state.use_settings(self._best),
             primary=True,
             visible=False,
         )
-        words = column(self._verdict, self._use, min_width=240)
+        words = column(self._verdict, self._use_button, min_width=240)
         self.layout = pn.Row(
             self._table,
             words,
@@ -38,33 +38,39 @@ class Prediction(pn.viewable.Viewer):
     def show(self, comparison: MethodComparison | str) -> None:
         """Show a comparison, or the reason why none could be made."""
         self.layout.styles = {"opacity": "1"}
-        self._use.visible = not isinstance(comparison, str)
         if isinstance(comparison, str):
+            self._use_button.visible = False
             self._table.objects = []
             self._verdict.text = escape(comparison)
             return
+        self._use_button.visible = True
         self._best = comparison.best
         self._verdict.text = escape(comparison.verdict)
-        self._use.disabled = str(comparison.best) == str(self._state.parameters)
-        scores = comparison.scores
-        trials = scores.index.unique("hidden")
-        rows = []
-        for method in scores.index.unique("method"):
-            cells = [_cell(scores.loc[trial, method]) for trial in trials]
-            rows.append((method, *cells))
-        self._table.objects = [fixed_table(("Mean miss, °C (held by 95% band)", *trials), rows)]
+        self._use_button.disabled = str(comparison.best) == str(self._state.parameters)
+        self._table.objects = [_score_table(comparison.scores)]
 
     def wait(self) -> None:
         """Dim the table and disable the button, so that another fit's verdict is not acted on."""
         self.layout.styles = {"opacity": "0.35"}
-        self._use.disabled = True
+        self._use_button.disabled = True
 
     def __panel__(self) -> pn.Row:
         return self.layout
 
 
+def _score_table(scores: pd.DataFrame) -> pn.widgets.Tabulator:
+    """Make a table with a row for each method, and a column for each trial."""
+    trials = scores.index.unique("hidden")
+    rows = []
+    for method in scores.index.unique("method"):
+        cells = [_cell(scores.loc[trial, method]) for trial in trials]
+        rows.append((method, *cells))
+    return fixed_table(("Mean miss, °C (held by 95% band)", *trials), rows)
+
+
 def _cell(score: "pd.Series[float]") -> str:
+    """Write one method's mean error in one trial, with its band's coverage if it has a band."""
     if pd.isna(score.mean_miss):
         return "no estimate"
-    held = "" if pd.isna(score.coverage) else f" ({score.coverage:.0%})"
-    return f"{score.mean_miss:.4f}{held}"
+    coverage = "" if pd.isna(score.coverage) else f" ({score.coverage:.0%})"
+    return f"{score.mean_miss:.4f}{coverage}"

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 from html import escape
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import panel as pn
 import param
@@ -30,6 +30,9 @@ from sstcore.basics import Progress, simulated_note
 from sstcore.charts import Chart
 from sstcore.diagnostics import CAUTIONS, count_unsound, describe_left_out
 
+# Puts finished work on the page. It is called on the event loop.
+_Show = Callable[[], None]
+
 
 class _Section(NamedTuple):
     """What makes a section's charts, and their rows in the gallery. Models makes its own."""
@@ -39,20 +42,20 @@ class _Section(NamedTuple):
 
 
 class _Stage(NamedTuple):
-    """One step of a section's work. `make` runs on a thread, and `show` is given its outcome."""
+    """One step of a section's work. `work` runs on a thread, and returns what shows its outcome."""
 
     label: str
-    make: Callable[[Progress], Any]
-    show: Callable[[Any], None]
+    work: Callable[[Progress], _Show]
 
 
 _MODELS = "Models"
+_SAMPLING = "Sampling"
 _RESIDUALS = "Residuals and errors"
 _ERRORS = "Error sizes"
 _CYCLE = "Daily cycle"
 _SECTIONS = {
     _MODELS: _Section(None, ["models"]),
-    "Sampling": _Section(charts.sampling_charts, ["sampling intervals", "sampling steps"]),
+    _SAMPLING: _Section(charts.sampling_charts, ["sampling intervals", "sampling steps"]),
     _RESIDUALS: _Section(charts.residual_charts, ["residuals dof anomaly", "errors errors errors"]),
     _ERRORS: _Section(charts.error_size_charts, charts.ERROR_SIZES_PLAN),
     _CYCLE: _Section(
@@ -67,13 +70,14 @@ _SECTIONS = {
 _ADVICE = {
     _MODELS: "Click a model to use it; the present one is ringed. WRMSE and variance reward a "
     "closer fit, so let the held-out error decide.",
-    "Sampling": CAUTIONS["resolution"],
+    _SAMPLING: CAUTIONS["resolution"],
     _RESIDUALS: "A normal distribution has 68% within 1 SD, and 95% within 1.96.",
     _CYCLE: f"{CAUTIONS['depth']} {CAUTIONS['foundation']}",
 }
-# In pixels.
+# Pixels. Smaller charts could not be read.
 _LEAST_ROW_HEIGHT = 200
 _LEAST_CHART_SIZE = 300
+# The style of a row whose parts go under each other in a narrow window.
 _WRAPPING = {"flex-wrap": "wrap", "flex": "1 0 auto", "height": "auto", "max-height": "none"}
 
 
@@ -87,9 +91,9 @@ class Diagnose(pn.viewable.Viewer):
         super().__init__()
         self._state = state
         self._job = Job(state.page, state.tell)
-        self._fleet = checkbox("Whole fleet", self.param.whole_fleet)
+        self._fleet_box = checkbox("Whole fleet", self.param.whole_fleet)
         self._advice = note(min_width=240)
-        self._doubts = html(css_classes=["doubts"])
+        self._heading = html(css_classes=["doubts"])
         self._tables = pn.FlexBox(
             css_classes=["tables"], sizing_mode="stretch_width", styles={"max-height": "none"}
         )
@@ -105,8 +109,8 @@ class Diagnose(pn.viewable.Viewer):
             sizing_mode="stretch_both",
             styles=_WRAPPING,
         )
-        self._work = Diagnosis(state)
-        self._shown: tuple[object, ...] | None = None
+        self._diagnosis = Diagnosis(state)
+        self._shown_for: tuple[object, ...] | None = None
         self._update()
         state.param.watch(self._update, ["fitted", "tab"])
         self.param.watch(self._update, ["section", "whole_fleet"])
@@ -115,94 +119,100 @@ class Diagnose(pn.viewable.Viewer):
         """Start the section's work, unless the tab is hidden or already shows it."""
         state = self._state
         section = self.section
-        wanted = (state.result or state.fitted, section, self.whole_fleet)
-        if state.tab != "diagnose" or wanted == self._shown:
+        inputs = (state.result or state.fitted, section, self.whole_fleet)
+        if state.tab != "diagnose" or inputs == self._shown_for:
             return
-        self._shown = wanted
+        self._shown_for = inputs
         drifter = state.drifter
         result = state.result
-        self._advice.text = _ADVICE.get(section, "")
-        self._fleet.visible = section == _MODELS and len(state.fleet) > 1
-        self._prediction.layout.visible = section == _MODELS and result is not None
-        for gallery in (self._held_out, self._sweeps):
-            gallery.layout.visible = self._prediction.layout.visible
-        self._warming.layout.visible = section == _CYCLE and result is not None
-        self._make_room(_SECTIONS[section].plan)
+        self._arrange(has_fit=result is not None)
         self._prediction.wait()
         self._tables.objects = []
         if drifter is None or result is None:
             self._job.stop()
             problem = state.fitted.problem if state.fitted else "No drifter is open."
-            self._doubts.text = warning(problem)
+            self._heading.text = warning(problem)
             self._charts.show(None)
             return
         name = f"<b>{escape(drifter.id)}</b>{simulated_note(drifter)} · {result.parameters}"
-        self._doubts.text = name + "".join(map(warning, diagnostics.doubts(result)))
+        self._heading.text = name + "".join(map(warning, diagnostics.doubts(result)))
         if section == _ERRORS:
             self._tables.objects = _error_tables(drifter, result)
         elif section == _CYCLE:
-            self._tables.objects = [html(describe_left_out(count_unsound(result.hourly)), 12)]
+            left_out = describe_left_out(count_unsound(result.hourly))
+            self._tables.objects = [html(left_out, size=12)]
             self._warming.show(drifter, result)
         for gallery in (self._charts, self._held_out, self._sweeps):
             gallery.fade()
         self._run(self._stages(state.fitted, result))
 
-    def _make_room(self, plan: list[str]) -> None:
-        """Keep the charts large enough to read. In a small window, the tab scrolls."""
-        least_height = max(_LEAST_ROW_HEIGHT * len(plan), _LEAST_CHART_SIZE)
-        least_width = _LEAST_CHART_SIZE * (2 if self.section == _CYCLE else 1)
+    def _arrange(self, has_fit: bool) -> None:
+        """Show the present section's parts, with room to be read. In a small window they scroll."""
+        section = self.section
+        self._advice.text = _ADVICE.get(section, "")
+        self._fleet_box.visible = section == _MODELS and len(self._state.fleet) > 1
+        for part in (self._prediction, self._held_out, self._sweeps):
+            part.layout.visible = section == _MODELS and has_fit
+        self._warming.layout.visible = section == _CYCLE and has_fit
+        row_count = len(_SECTIONS[section].plan)
+        least_height = max(_LEAST_ROW_HEIGHT * row_count, _LEAST_CHART_SIZE)
+        least_width = 2 * _LEAST_CHART_SIZE if section == _CYCLE else _LEAST_CHART_SIZE
         self._charts.layout.param.update(min_height=least_height, min_width=least_width)
 
     def _stages(self, fitted: Fitted, result: FitResult) -> list[_Stage]:
         """List the steps of the present section's work, in the order in which they are shown."""
         make_charts, plan = _SECTIONS[self.section]
-        whole = self.whole_fleet
-        work = self._work
-        gallery = self._charts
-        if make_charts:
-            return [
-                _Stage("Drawing", lambda _: gallery.hang(make_charts(result), plan), gallery.show)
-            ]
+        if make_charts is None:
+            return self._model_stages(fitted, result, plan)
+        return [_Stage("Drawing", lambda _: _draw(self._charts, make_charts(result), plan))]
 
-        def models(tell: Progress) -> Any:
-            drawn = work.models(whole, fitted, result, tell, held_out=False)
-            return gallery.hang(drawn, plan, self._use_model)
+    def _model_stages(self, fitted: Fitted, result: FitResult, plan: list[str]) -> list[_Stage]:
+        """List the steps of the Models section's work."""
+        whole_fleet = self.whole_fleet
+        diagnosis = self._diagnosis
 
-        def held_out(tell: Progress) -> Any:
-            drawn = work.models(whole, fitted, result, tell, held_out=True)
-            return self._held_out.hang(drawn, ["held_out"], self._use_model)
+        def models(progress: Progress) -> _Show:
+            by_name = diagnosis.models(whole_fleet, fitted, result, progress, held_out=False)
+            return _draw(self._charts, by_name, plan, self._use_model)
 
-        def sweeps(tell: Progress) -> Any:
-            drawn = work.sweeps(whole, fitted, result, tell)
-            return self._sweeps.hang(drawn, ["factor_sweep kept bandwidth_sweep"])
+        def held_out(progress: Progress) -> _Show:
+            by_name = diagnosis.models(whole_fleet, fitted, result, progress, held_out=True)
+            return _draw(self._held_out, by_name, ["held_out"], self._use_model)
 
-        methods = partial(work.methods, fitted, result)
+        def methods(progress: Progress) -> _Show:
+            return partial(self._prediction.show, diagnosis.methods(fitted, result, progress))
+
+        def sweeps(progress: Progress) -> _Show:
+            by_name = diagnosis.sweeps(whole_fleet, fitted, result, progress)
+            return _draw(self._sweeps, by_name, ["factor_sweep kept bandwidth_sweep"])
+
         return [
-            _Stage("Fitting the 14 models", models, gallery.show),
-            _Stage("Testing them on held-out readings", held_out, self._held_out.show),
-            _Stage("Predicting hidden readings", methods, self._prediction.show),
-            _Stage("Sweeping D and h", sweeps, self._sweeps.show),
+            _Stage("Fitting the 14 models", models),
+            _Stage("Testing them on held-out readings", held_out),
+            _Stage("Predicting hidden readings", methods),
+            _Stage("Sweeping D and h", sweeps),
         ]
 
     def _use_model(self, facts: dict[str, str]) -> None:
+        """Refit with the model whose marker was clicked."""
         self._state.param.update(order=int(facts["P"]), harmonics=int(facts["N"]), method="lowess")
 
     def _run(self, stages: list[_Stage]) -> None:
-        """Show each stage's outcome as soon as it is made."""
+        """Run the stages in turn, and show each one's outcome as soon as it is made."""
         stage, *later = stages
 
-        def done(made: Any) -> None:
-            stage.show(made)
+        def done(show: _Show) -> None:
+            show()
             if later:
                 self._run(later)
 
-        self._job.start(stage.label, stage.make, done)
+        self._job.start(stage.label, stage.work, done)
 
     def __panel__(self) -> pn.Column:
         return pn.Column(
-            row(menu(self.param.section), self._fleet, self._advice, gap=14, margin=(2, 10)),
+            row(menu(self.param.section), self._fleet_box, self._advice, gap=14, margin=(2, 10)),
             row(
-                self._doubts,
+                self._heading,
                 job_progress(self._job, width=220, height=32, sizing_mode=None),
                 wrap=False,
                 margin=0,
@@ -216,6 +226,17 @@ class Diagnose(pn.viewable.Viewer):
         )
 
 
+def _draw(
+    gallery: Gallery,
+    by_name: dict[str, Chart],
+    plan: list[str],
+    picked: Callable[[dict[str, str]], None] | None = None,
+) -> _Show:
+    """Draw charts for a gallery, which is slow, and return the function that shows them."""
+    return partial(gallery.show, gallery.hang(by_name, plan, picked))
+
+
 def _error_tables(drifter: Drifter, result: FitResult) -> list[pn.widgets.Tabulator]:
+    """Make the tables of a fit's flags, and of its median errors beside the paper's."""
     errors = diagnostics.median_errors(drifter, result)
     return [flag_table(diagnostics.flag_counts(result)), error_table(errors, "Median error (°C)")]

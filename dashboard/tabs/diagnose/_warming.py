@@ -10,9 +10,9 @@ from sstcore import Drifter, FitResult, diagnostics
 
 _HEADINGS = {
     "day": Heading("Day", width=78),
-    "amplitude": Heading("Range (°C)", (2, 2), width=80),
+    "amplitude": Heading("Range (°C)", decimals=(2, 2), width=80),
     "peak": Heading("Peak at", width=56),
-    "peak_flag": Heading("Flag", (0, 0), width=40),
+    "peak_flag": Heading("Flag", decimals=(0, 0), width=40),
 }
 
 
@@ -32,9 +32,11 @@ class Warming(pn.viewable.Viewer):
             search="Filter by date",
             css_classes=["warming"],
         )
-        self._clock = note()
+        self._clock_note = note()
         title = html("<b>Each day's warming</b>", margin=0)
-        heading = column(row(title, button("Save CSV", self._save), margin=0), self._clock, gap=2)
+        heading = column(
+            row(title, button("Save CSV", self._save), margin=0), self._clock_note, gap=2
+        )
         self.layout = pn.Column(
             heading, self._table, width=290, min_height=300, sizing_mode="stretch_height"
         )
@@ -44,8 +46,9 @@ class Warming(pn.viewable.Viewer):
         days = diagnostics.daily_warming(drifter, result)
         self._days = days
         self._file_name = f"{safe_name(drifter.id)}-warming.csv"
+        # The index is named for its clock: "local solar day" or "UTC day".
         clock = str(days.index.name).removesuffix(" day")
-        self._clock.text = f"The anomaly's range, and its peak in {clock} time."
+        self._clock_note.text = f"The anomaly's range, and its peak in {clock} time."
         peak_minutes = (days.peak_hour * 60).round().astype(int)
         peaks = [f"{minute // 60 % 24:02}:{minute % 60:02}" for minute in peak_minutes]
         self._table.show(days.assign(day=days.index.strftime("%Y-%m-%d"), peak=peaks))
