@@ -12,7 +12,7 @@ from bokeh.palettes import Viridis256
 from dashboard.live_plots import Map, add_hover, as_path, colour_bar, fill, image_data, new_source
 from dashboard.live_plots.pixels import raster
 from dashboard.page import LatestOnly, State
-from dashboard.tabs.fleet._detail import MOST_DETAILED, Box, Detail, tracks_in
+from dashboard.tabs.fleet._detail import MOST_DETAILED, Box, DetailedTracks, tracks_in
 from sstcore import Fleet
 from sstcore.basics import Floats
 from sstcore.charts import Chart, Field, broken_at_date_line, map_chart, map_field
@@ -20,13 +20,18 @@ from sstcore.fit_plots import palette
 
 # With more in view than this, tracks are drawn as an image of their points.
 _MOST_LINES = 1000
+# That image's height in pixels.
+_IMAGE_ROWS = 300
 # About how many pixels wide the map is.
 _PIXELS_ACROSS = 1000
 # Degrees of longitude. In a wider view the world is a speck, and its land is left as it was.
 _WIDEST_VIEW = 4000
 # A click picks a track if it is within the view's width divided by this.
-_CLICK_REACHES_ACROSS = 40
-_WORLD = (-180.0, 180.0, -90.0, 90.0)
+_CLICK_REACH_DIVISOR = 40
+# Degrees around the tracks, when the map is framed.
+_FRAME_MARGIN = 1
+_WORLD = Box(west=-180.0, east=180.0, south=-90.0, north=90.0)
+_TRANSPARENT = "#00000000"
 
 
 class FleetMap(Map):
@@ -43,27 +48,26 @@ class FleetMap(Map):
         wheel = WheelZoomTool(zoom_on_axis=False)
         plot.toolbar.active_scroll = wheel
         plot.add_tools(PanTool(), wheel)
-        self._box: Box = _WORLD
+        self._box = _WORLD
+        # Every drifter's rough track, and the tracks last drawn, some of which are in detail.
         self._outlines: dict[str, Floats] = {}
         self._tracks: dict[str, Floats] = {}
         self._binned: xr.DataArray | None = None
         self._fleet: Fleet = state.fleet
-        self._detail = Detail(state.fleet)
+        self._detail = DetailedTracks(state.fleet)
         self._job = LatestOnly(state.page, state.tell)
         self._lines = new_source("fleet_tracks", "xs", "ys", "x", "y", "drifter")
         self._field = new_source("fleet_field", "image", "x", "y", "dw", "dh")
         # The tracks as an image, when they are too many for lines.
-        self._crowd = new_source("fleet_crowd", "image", "x", "y", "dw", "dh")
-        self._colours = LinearColorMapper(Viridis256, nan_color="#00000000")
+        self._track_image = new_source("fleet_crowd", "image", "x", "y", "dw", "dh")
+        self._colours = LinearColorMapper(Viridis256, nan_color=_TRANSPARENT)
         self._bar = colour_bar(self._colours, "", height=10, visible=False)
         plot.add_layout(self._bar, "below")
         field = plot.add_glyph(self._field, glyphs.Image(color_mapper=self._colours))
-        dots = LinearColorMapper(["#00000000", palette.TOTAL], low=0, high=1)
-        plot.add_glyph(self._crowd, glyphs.Image(color_mapper=dots))
-        usual, hovered = (
-            glyphs.MultiLine(line_color=colour, line_width=1.5, line_join="round")
-            for colour in (palette.TOTAL, palette.OUTLIER)
-        )
+        track_colours = LinearColorMapper([_TRANSPARENT, palette.TOTAL], low=0, high=1)
+        plot.add_glyph(self._track_image, glyphs.Image(color_mapper=track_colours))
+        usual = glyphs.MultiLine(line_color=palette.TOTAL, line_width=1.5, line_join="round")
+        hovered = glyphs.MultiLine(line_color=palette.OUTLIER, line_width=1.5, line_join="round")
         lines = plot.add_glyph(self._lines, usual, hover_glyph=hovered)
         # At the scale of an ocean, a short track would be too small to see or click.
         ends = glyphs.Scatter(size=6, fill_color=palette.TOTAL, line_color="white")
@@ -77,34 +81,49 @@ class FleetMap(Map):
         """Show the tracks or a binned field. If the number of tracks changed, frame them anew."""
         if self._fleet is not self._state.fleet:
             self._fleet = self._state.fleet
-            self._detail = Detail(self._fleet)
+            self._detail = DetailedTracks(self._fleet)
         if len(outlines) != len(self._outlines) or not outlines:
-            x, y = np.hstack(list(outlines.values())) if outlines else np.reshape(_WORLD, (2, 2))
-            self.frame(x, y, 1)
-            # Until the browser says what it shows, allow for a plot of any shape.
-            east = (x.min() + x.max()) / 2
-            north = (y.min() + y.max()) / 2
-            half = 0.7 * max(np.ptp(x) + 2, 2.5 * (np.ptp(y) + 2))
-            self._box = (east - half, east + half, north - half, north + half)
+            self._frame_tracks(outlines)
         self._outlines = outlines
         self._binned = binned
-        field = None if binned is None else map_field(binned)
-        self._bar.visible = field is not None
-        fill(self._field, image_data(field) if field else None)
-        if field and binned is not None:
-            low, high = field.span
-            self._colours.update(low=low, high=high)
-            self._bar.title = f"{field.label}, flag 5, in {180 / len(binned):g}° bins"
+        self._show_field(binned)
         self._redraw()
 
     def chart(self) -> Callable[[], Chart]:
         """Return a function that charts the present view, and can be called on another thread."""
-        west, east, south, north = self._box
-        box = (max(west, -180), min(east, 180), south, north)
+        box = self._box._replace(west=max(self._box.west, -180), east=min(self._box.east, 180))
         return partial(map_chart, self._tracks, self._binned, box)
 
+    def _frame_tracks(self, outlines: dict[str, Floats]) -> None:
+        """Move the view to hold all the tracks, or the whole world if there are none."""
+        if outlines:
+            x, y = np.hstack(list(outlines.values()))
+        else:
+            x = np.array([_WORLD.west, _WORLD.east])
+            y = np.array([_WORLD.south, _WORLD.north])
+        self.frame(x, y, _FRAME_MARGIN)
+        middle_x = (x.min() + x.max()) / 2
+        middle_y = (y.min() + y.max()) / 2
+        width = np.ptp(x) + 2 * _FRAME_MARGIN
+        height = np.ptp(y) + 2 * _FRAME_MARGIN
+        # Until the browser says what it shows, allow for a plot of any shape.
+        reach = 0.7 * max(width, 2.5 * height)
+        self._box = Box(middle_x - reach, middle_x + reach, middle_y - reach, middle_y + reach)
+
+    def _show_field(self, binned: xr.DataArray | None) -> None:
+        """Draw a binned field with its colour bar, or hide both if there is nothing to draw."""
+        field = None if binned is None else map_field(binned)
+        self._bar.visible = field is not None
+        if binned is None or field is None:
+            fill(self._field)
+            return
+        fill(self._field, image_data(field))
+        low, high = field.span
+        self._colours.update(low=low, high=high)
+        self._bar.title = f"{field.label}, flag 5, in {180 / len(binned):g}° bins"
+
     def _moved(self, event: RangesUpdate) -> None:
-        self._box = (event.x0, event.x1, event.y0, event.y1)
+        self._box = Box(west=event.x0, east=event.x1, south=event.y0, north=event.y1)
         self._redraw()
 
     def _redraw_land(self) -> None:
@@ -123,6 +142,7 @@ class FleetMap(Map):
             )
 
     def _redraw(self) -> None:
+        """Draw the land in view, and start finding the tracks for it."""
         self._redraw_land()
         # The work runs on a thread, so it takes the values as they are now.
         outlines = self._outlines
@@ -130,43 +150,53 @@ class FleetMap(Map):
         detail = self._detail
         tracks_wanted = self._binned is None
 
-        def work() -> tuple[dict[str, Floats], bool]:
-            near = tracks_in(outlines, box)
+        def find_tracks() -> dict[str, Floats]:
+            in_view = tracks_in(outlines, box)
             tracks = dict(outlines)
             # In a large fleet, leaving out those that are not in view lets the rest be lines.
-            if len(near) <= _MOST_LINES < len(outlines):
-                tracks = {id: outlines[id] for id in near}
-            if tracks_wanted and len(near) <= MOST_DETAILED:
-                tracks |= detail.tracks(near, box)
-            return tracks, tracks_wanted
+            if len(in_view) <= _MOST_LINES < len(outlines):
+                tracks = {id: outlines[id] for id in in_view}
+            if tracks_wanted and len(in_view) <= MOST_DETAILED:
+                tracks |= detail.tracks(in_view, box)
+            return tracks
 
-        self._job.submit(work, lambda made: self._show_tracks(*made))
+        self._job.submit(find_tracks, partial(self._show_tracks, visible=tracks_wanted))
 
-    def _show_tracks(self, tracks: dict[str, Floats], tracks_wanted: bool) -> None:
-        """Draw the tracks as lines, or as an image if they are many; not at all over a field."""
+    def _show_tracks(self, tracks: dict[str, Floats], visible: bool) -> None:
+        """Draw the tracks as lines, or as an image if they are many. Unseen, they take clicks."""
         self._tracks = tracks
-        crowded = tracks_wanted and len(tracks) > _MOST_LINES
-        drawn = {}
-        if tracks_wanted and not crowded:
-            drawn = {id: broken_at_date_line(track) for id, track in tracks.items()}
-        xs = [as_path(track[0]) for track in drawn.values()]
-        ys = [as_path(track[1]) for track in drawn.values()]
+        if visible and len(tracks) > _MOST_LINES:
+            self._draw_lines({})
+            self._draw_image(tracks)
+        else:
+            self._draw_lines(tracks if visible else {})
+            fill(self._track_image)
+
+    def _draw_lines(self, tracks: dict[str, Floats]) -> None:
+        """Draw each track as a line, with a dot at its end."""
+        paths = [broken_at_date_line(track) for track in tracks.values()]
+        xs = [as_path(longitudes) for longitudes, _ in paths]
+        ys = [as_path(latitudes) for _, latitudes in paths]
         last_x = [float(path[-1]) for path in xs]
         last_y = [float(path[-1]) for path in ys]
-        fill(self._lines, {"xs": xs, "ys": ys, "x": last_x, "y": last_y, "drifter": list(drawn)})
-        if not crowded:
-            fill(self._crowd)
-            return
-        across, up = self._box[:2], self._box[2:]
+        fill(self._lines, {"xs": xs, "ys": ys, "x": last_x, "y": last_y, "drifter": list(tracks)})
+
+    def _draw_image(self, tracks: dict[str, Floats]) -> None:
+        """Draw the points of all the tracks as one image of the view."""
+        x_span = (self._box.west, self._box.east)
+        y_span = (self._box.south, self._box.north)
         x, y = np.hstack(list(tracks.values()))
-        fill(self._crowd, image_data(Field(raster(x, y, across, up, 300), across, up, "")))
+        image = raster(x, y, x_span, y_span, _IMAGE_ROWS)
+        fill(self._track_image, image_data(Field(image, x_span, y_span, label="")))
 
     def _tapped(self, event: Tap) -> None:
+        """Pick the track that has the point nearest a click, if it is near enough."""
         if not self._tracks:
             return
-        points = np.hstack(list(self._tracks.values()))
-        distance = np.hypot(points[0] - event.x, points[1] - event.y)
-        west, east, _, _ = self._box
-        if distance.min() < (east - west) / _CLICK_REACHES_ACROSS:
-            ends = np.cumsum([track.shape[1] for track in self._tracks.values()])
-            self._picked(list(self._tracks)[np.searchsorted(ends, distance.argmin(), "right")])
+        x, y = np.hstack(list(self._tracks.values()))
+        distances = np.hypot(x - event.x, y - event.y)
+        reach = (self._box.east - self._box.west) / _CLICK_REACH_DIVISOR
+        if distances.min() < reach:
+            track_ends = np.cumsum([track.shape[1] for track in self._tracks.values()])
+            nearest_track = np.searchsorted(track_ends, distances.argmin(), "right")
+            self._picked(list(self._tracks)[nearest_track])

@@ -1,7 +1,7 @@
 """The Fleet tab's comparison with a gridded analysis."""
 
+from collections.abc import Callable
 from html import escape
-from typing import Any
 
 import pandas as pd
 import panel as pn
@@ -19,6 +19,7 @@ _NO_GRIDS = (
     "<p>No grids are loaded. Start the dashboard with <code>--grid FOLDER</code>.</p>"
 )
 _HEADER = ("Drifter minus grid", "Hours", "Mean (°C)", "Median (°C)", "Consistent at 95%")
+# The name of the chart in each cell of the gallery, a row at a time.
 _PLAN = [
     "total_against_analysis total_by_hour by_solar_hour",
     "non_diurnal_against_analysis non_diurnal_by_hour by_solar_hour",
@@ -26,6 +27,7 @@ _PLAN = [
 
 
 def _table_row(part: str, statistics: "pd.Series[float]") -> tuple[str, ...]:
+    """Write one part's differences from the grid, in the columns of `_HEADER`."""
     return (
         part,
         f"{statistics['count']:,.0f}",
@@ -57,12 +59,12 @@ class ValidationSection(pn.viewable.Viewer):
         parameters = state.parameters
         resolution = state.resolution
         grids = state.grids
-        wanted = (subject, parameters, resolution, state.revision)
-        if grids is None or subject is None or wanted == self._made_for:
+        inputs = (subject, parameters, resolution, state.revision)
+        if grids is None or subject is None or inputs == self._made_for:
             return
-        self._made_for = wanted
+        self._made_for = inputs
 
-        def work(tell: Progress) -> tuple[str, pn.widgets.Tabulator, Any]:
+        def compare(progress: Progress) -> Callable[[], None]:
             validation = sstcore.validate(
                 subject,
                 grids,
@@ -70,36 +72,39 @@ class ValidationSection(pn.viewable.Viewer):
                 resolution=resolution,
                 decisions=state.decisions,
                 jobs=1,
-                progress=tell,
+                progress=progress,
             )
-            rows = [_table_row(part, values) for part, values in validation.statistics.iterrows()]
-            words = (
-                f"<b>{escape(validation.subject)}</b> · {describe_left_out(validation.left_out)}"
-            )
-            drawn = sstcore.charts.of_validation(validation)
-            return words, fixed_table(_HEADER, rows), self._charts.hang(drawn, _PLAN)
+            return self._draw(validation)
 
         self._text.text = ""
         self._table.objects = []
         self._charts.show(None)
-        self._job.start("Comparing with the grids", work, self._show)
+        self._job.start("Comparing with the grids", compare, lambda show: show())
 
-    def _show(self, made: tuple[str, pn.widgets.Tabulator, Any]) -> None:
-        words, table, charts = made
-        self._text.text = words
-        self._table.objects = [table]
-        self._charts.show(charts)
+    def _draw(self, validation: sstcore.Validation) -> Callable[[], None]:
+        """Make the table and the charts, which is slow, and return the function that shows them."""
+        text = f"<b>{escape(validation.subject)}</b> · {describe_left_out(validation.left_out)}"
+        rows = [_table_row(part, values) for part, values in validation.statistics.iterrows()]
+        table = fixed_table(_HEADER, rows)
+        drawn_charts = self._charts.hang(sstcore.charts.of_validation(validation), _PLAN)
+
+        def show() -> None:
+            self._text.text = text
+            self._table.objects = [table]
+            self._charts.show(drawn_charts)
+
+        return show
 
     def _fail(self, message: str) -> None:
         self._text.text = warning(message)
 
     def __panel__(self) -> pn.Column:
-        whole = checkbox(
+        fleet_box = checkbox(
             "Whole fleet", self.param.whole_fleet, visible=self._state.grids is not None
         )
         caution = note(f"{CAUTIONS['independence']} {CAUTIONS['foundation']}")
         return pn.Column(
-            row(whole, caution, gap=12),
+            row(fleet_box, caution, gap=12),
             job_progress(self._job),
             self._text,
             self._table,

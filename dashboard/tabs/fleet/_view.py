@@ -1,8 +1,10 @@
 """The Fleet tab. It fills in the background."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from typing import Any, NamedTuple
+from pathlib import Path
+from typing import NamedTuple
 
 import pandas as pd
 import panel as pn
@@ -37,27 +39,34 @@ from sstcore.fleetwide import MAPS, write_summary
 _HEADINGS = {
     "drifter": Heading("Drifter", width=210),
     "start": Heading("Start (UTC)", width=86),
-    "days": Heading("Days", (0, 0), 52),
-    "observations": Heading("Observations", (0, 0), 100),
-    "outliers": Heading("Outliers (%)", (1, 1), 92),
-    "mean_sst": Heading("Mean SST (°C)", (2, 2), 106),
-    "wrmse": Heading("WRMSE (°C)", (3, 3), 96),
-    "median_error": Heading("Median error (°C)", (3, 3), 120),
-    "resolution": Heading("Step (°C)", (0, 4), 76),
-    "left_out": Heading("Hours left out", (0, 0), 100),
+    "days": Heading("Days", decimals=(0, 0), width=52),
+    "observations": Heading("Observations", decimals=(0, 0), width=100),
+    "outliers": Heading("Outliers (%)", decimals=(1, 1), width=92),
+    "mean_sst": Heading("Mean SST (°C)", decimals=(2, 2), width=106),
+    "wrmse": Heading("WRMSE (°C)", decimals=(3, 3), width=96),
+    "median_error": Heading("Median error (°C)", decimals=(3, 3), width=120),
+    "resolution": Heading("Step (°C)", decimals=(0, 4), width=76),
+    "left_out": Heading("Hours left out", decimals=(0, 0), width=100),
     "problem": Heading("Why not fitted"),
 }
+# The map's layer that is not a binned field.
 _TRACKS = "tracks"
+# The names of sections.
 _MAP = "Map and drifters"
 _SUMMARIES = "Summaries"
+_SAMPLING = "Sampling"
 _VALIDATION = "Validation"
-# Where each section's charts hang.
+# For each section of charts, the name of the chart in each cell, a row at a time.
 _PLANS = {
     _SUMMARIES: ["over_time over_time over_time", "residuals dof anomaly"],
-    "Sampling": ["sampling intervals", "sampling resolutions"],
+    _SAMPLING: ["sampling intervals", "sampling resolutions"],
     "Error sizes": charts.ERROR_SIZES_PLAN,
 }
-_NOTES = {"Sampling": CAUTIONS["resolution"], _SUMMARIES: CAUTIONS["unplaced hours"]}
+_NOTES = {_SAMPLING: CAUTIONS["resolution"], _SUMMARIES: CAUTIONS["unplaced hours"]}
+# Each report of progress redraws the section. They come this many seconds further apart than a
+# job's usually do, and a second more for every so many drifters.
+_REDRAW_PAUSE_SECONDS = 1
+_DRIFTERS_PER_EXTRA_SECOND = 4000
 
 
 class _MapContents(NamedTuple):
@@ -69,10 +78,18 @@ class _MapContents(NamedTuple):
 
 
 def _map_contents(summary: FleetSummary, layer: str) -> _MapContents:
+    """Gather what the map's section shows. It runs on a worker thread."""
     drifters = summary.drifters()
     tracks = summary.tracks()
     binned = None if layer == _TRACKS else summary.maps()[layer]
     return _MapContents(drifters, tracks, binned)
+
+
+def _error_tables(summary: FleetSummary) -> list[pn.widgets.Tabulator]:
+    """Make the tables of the fleet's flags, and of its errors beside the paper's medians."""
+    papers = PAPER_MEDIANS.rename(columns=lambda name: name.replace("paper", "paper's median"))
+    errors = error_table(summary.errors().join(papers), "Error (°C)")
+    return [flag_table(summary.flags()), errors]
 
 
 class FleetTab(pn.viewable.Viewer):
@@ -107,11 +124,10 @@ class FleetTab(pn.viewable.Viewer):
         self._charts = Gallery(state, browser, min_height=400)
         self._totals = pn.FlexBox(css_classes=["totals"], sizing_mode="stretch_width")
         self._validation = ValidationSection(state, browser)
-        self._pages = {
-            (_MAP,): self._map_page(),
-            tuple(_PLANS): pn.Column(self._totals, self._charts, sizing_mode="stretch_both"),
-            (_VALIDATION,): pn.panel(self._validation),
-        }
+        self._map_page = self._make_map_page()
+        self._charts_page = pn.Column(self._totals, self._charts, sizing_mode="stretch_both")
+        self._validation_page = pn.panel(self._validation)
+        # It is made when a section first needs it.
         self._summary: FleetSummary
         self._made_for: tuple[object, ...] | None = None
         self._update()
@@ -121,6 +137,7 @@ class FleetTab(pn.viewable.Viewer):
         self._job.param.watch(self._draw, "share")
 
     def _open(self, id: str) -> None:
+        """Open a drifter on the Inspect tab."""
         self._state.param.update(drifter_id=id, tab="inspect")
 
     def _update(self, *_: object) -> None:
@@ -129,45 +146,45 @@ class FleetTab(pn.viewable.Viewer):
         section = self.section
         if state.tab != "fleet":
             return
-        for sections, page in self._pages.items():
-            page.visible = section in sections
+        self._map_page.visible = section == _MAP
+        self._charts_page.visible = section in _PLANS
+        self._validation_page.visible = section == _VALIDATION
         if section == _VALIDATION:
             self._validation.update()
             return
-        wanted = (
-            state.fleet,
-            state.parameters,
-            state.resolution,
-            state.revision,
-            self.degrees,
-        )
-        if wanted != self._made_for:
+        inputs = (state.fleet, state.parameters, state.resolution, state.revision, self.degrees)
+        if inputs != self._made_for:
             self._summary = FleetSummary(state.fleet, self.degrees)
-            self._made_for = wanted
-            # One core, so that the other visitors keep theirs.
-            fill = partial(
-                self._summary.fill,
-                state.parameters,
-                resolution=state.resolution,
-                decisions=state.decisions,
-                jobs=1,
-            )
-            self._job.start(
-                "Fitting the fleet",
-                lambda tell: fill(progress=tell),
-                self._draw,
-                pace=1 + len(state.fleet) / 4000,
-            )
+            self._made_for = inputs
+            self._start_fitting()
         self._table.mark(state.drifter_id)
         self._draw()
+
+    def _start_fitting(self) -> None:
+        """Fill the summary in the background, with the present settings."""
+        state = self._state
+        # One core, so that the other visitors keep theirs.
+        fill = partial(
+            self._summary.fill,
+            state.parameters,
+            resolution=state.resolution,
+            decisions=state.decisions,
+            jobs=1,
+        )
+        self._job.start(
+            "Fitting the fleet",
+            lambda progress: fill(progress=progress),
+            self._draw,
+            pace=_REDRAW_PAUSE_SECONDS + len(state.fleet) / _DRIFTERS_PER_EXTRA_SECOND,
+        )
 
     def _draw(self, *_: object) -> None:
         """Draw the present section from the drifters that have been fitted so far."""
         if self._state.tab != "fleet":
             return
         if self.section in _PLANS:
-            work = partial(self._summaries, self._summary, self.section)
-            self._drawing.submit(work, self._show_summaries)
+            work = partial(self._draw_charts, self._summary, self.section)
+            self._drawing.submit(work, lambda show: show())
         else:
             self._drawing.submit(partial(_map_contents, self._summary, self.layer), self._show_map)
 
@@ -177,48 +194,48 @@ class FleetTab(pn.viewable.Viewer):
         self._left_out.text = f"Maps and mean SST: {describe_left_out(left_out)}"
         self._map.show(contents.tracks, contents.binned)
 
-    def _show_summaries(self, made: tuple[list[pn.viewable.Viewable], Any]) -> None:
-        above, hung = made
-        self._totals.objects = above
-        self._charts.show(hung)
-
-    def _summaries(
-        self, summary: FleetSummary, section: str
-    ) -> tuple[list[pn.viewable.Viewable], Any]:
-        """Make the note and tables that go above a section's charts, and draw the charts."""
+    def _draw_charts(self, summary: FleetSummary, section: str) -> Callable[[], None]:
+        """Make a section's note, tables and charts, and return the function that shows them."""
         above = [note(_NOTES.get(section, ""), margin=(2, 10), styles={"flex-basis": "100%"})]
         if section == _SUMMARIES:
-            papers = PAPER_MEDIANS.rename(
-                columns=lambda name: name.replace("paper", "paper's median")
-            )
-            errors = error_table(summary.errors().join(papers), "Error (°C)")
-            above += [flag_table(summary.flags()), errors]
-        return above, self._charts.hang(charts.fleet_statistics(summary), _PLANS[section])
+            above += _error_tables(summary)
+        drawn_charts = self._charts.hang(charts.fleet_statistics(summary), _PLANS[section])
+
+        def show() -> None:
+            self._totals.objects = above
+            self._charts.show(drawn_charts)
+
+        return show
 
     def _save_figure(self, format: str) -> None:
-        draw = self._map.chart()
+        """Save the map's present view as a picture."""
+        make_chart = self._map.chart()
         subject = charts.fleet_subject(self._summary)
-        work = partial(
-            file_bytes,
-            f"fleet-map.{format}",
-            lambda path: replace(draw(), subject=subject).save(path),
-        )
-        self._saving.submit(work, lambda made: self._browser.save(*made))
 
-    def _save(self, name: str) -> None:
+        def write(path: Path) -> None:
+            replace(make_chart(), subject=subject).save(path)
+
+        self._save(f"fleet-map.{format}", write)
+
+    def _save_summary(self, file_name: str) -> None:
+        """Save the maps or the table, by the name's suffix, once every drifter has been fitted."""
         if self._job.label:
             self._state.tell("The fleet is still being fitted. Save it when the bar has gone.")
         else:
-            work = partial(file_bytes, name, partial(write_summary, self._summary))
-            self._saving.submit(work, lambda made: self._browser.save(*made))
+            self._save(file_name, partial(write_summary, self._summary))
 
-    def _map_page(self) -> pn.Column:
+    def _save(self, file_name: str, write: Callable[[Path], object]) -> None:
+        """Write a file on a worker thread, and hand it to the browser."""
+        work = partial(file_bytes, file_name, write)
+        self._saving.submit(work, lambda file: self._browser.save(*file))
+
+    def _make_map_page(self) -> pn.Column:
         return pn.Column(
             row(
                 select("Show", self.param.layer, css_classes=["label-beside"]),
                 select("Bins", self.param.degrees, css_classes=["label-beside"]),
-                button("Save maps", partial(self._save, "fleet-maps.nc")),
-                button("Save table", partial(self._save, "fleet.csv")),
+                button("Save maps", partial(self._save_summary, "fleet-maps.nc")),
+                button("Save table", partial(self._save_summary, "fleet.csv")),
                 *(button(format.upper(), partial(self._save_figure, format)) for format in FORMATS),
                 note("Scroll to zoom. Click a track or a row to inspect it.", min_width=140),
                 styles={"--height": "26px"},
@@ -239,7 +256,9 @@ class FleetTab(pn.viewable.Viewer):
         top = row(menu(self.param.section), progress, margin=(0, 10), wrap=False, height=36)
         return pn.Column(
             top,
-            *self._pages.values(),
+            self._map_page,
+            self._charts_page,
+            self._validation_page,
             sizing_mode="stretch_both",
             styles=ONLY_SHOWN_PARTS_NEED_ROOM,
         )
