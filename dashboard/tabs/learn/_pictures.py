@@ -1,8 +1,8 @@
 """Each step's picture, from simulated data. The arguments are the step's controls."""
 
 from dataclasses import replace
-from functools import lru_cache
-from typing import Any
+from functools import lru_cache, partial
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -16,31 +16,346 @@ from sstcore.diagnostics import tricube
 from sstcore.fit_plots import limits, palette
 
 _START = np.datetime64("2021-06-01", "us")
+# More days are simulated than are shown, so that the figures in a caption rest on many.
+_DAYS_SIMULATED = 60
 _DAYS_SHOWN = 6
-_AXIS = "Days since the start (simulated drifter)"
-_TRUTH = "#000000"
+# The step on gaps has a short record of its own, which is shown whole.
+_DAYS_AROUND_GAP = 9
+_MINUTES_PER_DAY = 1440
+# The truth is drawn through points this many minutes apart.
+_TRUTH_MINUTES = 15
+# Standard errors either side of an estimate, in a 95% band.
+_BAND = 1.96
+# In UTC, which is close to solar time, as the drifter starts at 0°E.
+_AFTERNOON_PEAK_HOURS = [13, 14, 15]
+# A caption names a flag only if at least this share of the hours have it.
+_LEAST_FLAG_SHARE = 0.005
+# The weights' curve is drawn up to this share of the plot's height.
+_WEIGHT_CURVE_HEIGHT = 0.3
+_X_LABEL = "Days since the start (simulated drifter)"
+_TRUTH_COLOUR = "#000000"
+
+# The lesson's drifter. A step changes it by keyword arguments of `sstcore.simulate`.
+_simulate = lru_cache(maxsize=32)(
+    partial(
+        sstcore.simulate,
+        seed=11,
+        name="lesson",
+        start=_START,
+        days=_DAYS_SIMULATED,
+        longitude=0,
+        warming=0.8,
+        spikes=0,
+        noise=0.03,
+    )
+)
 
 
-@lru_cache(maxsize=32)
-def _drifter(**changes: Any) -> Simulation:
-    """Simulate more days than are shown, so that the figures under a plot rest on many."""
-    settings: dict[str, Any] = {
-        "days": 60,
-        "longitude": 0,
-        "warming": 0.8,
-        "spikes": 0,
-        "noise": 0.03,
-    }
-    return sstcore.simulate(11, name="lesson", start=_START, **(settings | changes))
+class Spike(NamedTuple):
+    """A false reading of `sst` °C, which replaces the report nearest to `day` since the start."""
+
+    day: float
+    sst: float
+
+
+def raw_record(sampling: str, truth: bool) -> Picture:
+    """Show the reports as they arrive: uneven, rounded and with spikes."""
+    simulation = _simulate(sampling=sampling, spikes=0.02, resolution=0.1)
+    layers = [_observations(simulation)]
+    if truth:
+        layers.append(_truth(simulation))
+    minutes = diagnostics.sampling_intervals(simulation.drifter.time) * 60
+    caption = (
+        f"Reports come {minutes.min():.0f} to {minutes.max():.0f} minutes apart, in steps of "
+        "0.1 °C."
+    )
+    return _picture(layers, caption)
+
+
+def window(centre: float, bandwidth: float) -> Picture:
+    """Show the tricube weights around one time. Both arguments are in days."""
+    reports = _faint_observations(_simulate())
+    days = np.asarray(reports.x)
+    sst = np.asarray(reports.y)
+    weight = tricube((days - centre) / bandwidth)
+    inside = weight > 0
+    weighted = Layer(
+        "observation, sized by weight",
+        "dot",
+        palette.OBSERVATION,
+        days[inside],
+        sst[inside],
+        weighted_size(weight[inside]),
+    )
+
+    low, high = limits(sst) or (0, 1)
+    x = np.linspace(max(centre - bandwidth, 0), min(centre + bandwidth, _DAYS_SHOWN), 101)
+    top = low + _WEIGHT_CURVE_HEIGHT * (high - low) * tricube((x - centre) / bandwidth)
+    curve = Layer("tricube weight", "area", palette.SIGMA, x, np.full(len(x), low), top=top)
+
+    caption = (
+        f"{inside.sum()} observations are in the window, and their weights add up to "
+        f"{weight.sum():.1f}."
+    )
+    return _picture([reports, curve, weighted], caption)
+
+
+def polynomial(order: int, centre: float) -> Picture:
+    """Show one local polynomial, and the estimates that such fits give."""
+    simulation = _simulate(warming=0, noise=0.015, resolution=0.01)
+    result = _fit(simulation, Parameters(order=order, harmonics=0, iterations=0))
+    return _local_fit_picture(simulation, result, centre)
+
+
+def harmonics(count: int, centre: float) -> Picture:
+    """Show one local fit with `count` daily harmonics."""
+    simulation = _simulate()
+    result = _fit(simulation, Parameters(harmonics=count, iterations=0))
+    return _local_fit_picture(simulation, result, centre)
+
+
+def robust_passes(passes: int, spikes: tuple[Spike, ...]) -> Picture:
+    """Show how the lesson's own spike and the visitor's lose their weight, pass by pass."""
+    simulation = _simulate()
+    time = simulation.drifter.time
+    sst = simulation.drifter.sst.copy()
+    # It stands above the first 150 reports, which cover about the days that are shown.
+    own_spike = Spike(day=2.2, sst=sst[:150].max() + 0.7)
+    for day, value in (own_spike, *spikes):
+        nearest = np.abs(_days(time) - day).argmin()
+        sst[nearest] = value
+    result = sstcore.fit(time, sst, Parameters(iterations=passes))
+
+    observed = result.observed
+    outlier = observed.outlier.values
+    weighted = _layer(
+        "observation, sized by robust weight",
+        "dot",
+        palette.OBSERVATION,
+        observed.time,
+        sst,
+        size=2 + 5 * observed.weight.values,
+    )
+    rings = _layer("outlier", "ring", palette.OUTLIER, observed.time[outlier], sst[outlier])
+    estimates = _estimates(result)
+
+    hours_shown = result.hourly.time[: len(estimates.x)]
+    worst = np.nanmax(np.abs(estimates.y - simulation.truth(hours_shown).sst.values))
+    caption = (
+        f"Outliers here: {len(rings.x)}. The estimate is at worst {worst:.2f} °C from the truth."
+    )
+    return _picture([_truth(simulation), weighted, rings, estimates], caption, margin=1)
+
+
+def gaps(length: float) -> Picture:
+    """Show the window widening across a gap of `length` days."""
+    days = _DAYS_AROUND_GAP
+    middle = days / 2
+    gap = (middle - length / 2, middle + length / 2)
+    simulation = _simulate(days=days, gaps=(gap,))
+    result = _fit(simulation)
+    hourly = result.hourly
+    widened = hourly["bandwidth"].values > result.parameters.bandwidth
+    missing = hourly.flg_sst.values == 0
+    layers = [
+        _truth(simulation, until=days),
+        _observations(simulation, until=days),
+        _estimates(result, until=days),
+        _band(result, until=days),
+        _layer(
+            "window widened",
+            "dot",
+            palette.SIGMA,
+            hourly.time[widened],
+            hourly.sst[widened],
+            size=7,
+            until=days,
+        ),
+    ]
+    caption = f"{widened.sum()} hours needed a wider window, and {missing.sum()} have no estimate."
+    return _picture(layers, caption, margin=0.3)
+
+
+def standard_errors(resolution: float, count: int) -> Picture:
+    """Show the 95% band of a fit with `count` harmonics, and where the truth lies outside it."""
+    simulation = _simulate(resolution=resolution, noise=0.02)
+    result = _fit(simulation, Parameters(harmonics=count), resolution)
+    hourly = result.hourly
+    # It is NaN at hours that have no error, and a Series's mean skips those.
+    covered = pd.Series(_covers_truth(simulation, result))
+    at_peak = hourly.time.dt.hour.isin(_AFTERNOON_PEAK_HOURS).values
+    missed = (covered == 0).to_numpy()
+    layers = [
+        _truth(simulation),
+        _observations(simulation, size=4),
+        _estimates(result),
+        _band(result),
+        _layer(
+            "truth outside the band",
+            "ring",
+            palette.OUTLIER,
+            hourly.time[missed],
+            hourly.sst[missed],
+        ),
+    ]
+    caption = (
+        f"Over {_DAYS_SIMULATED} days the band holds the truth at {covered.mean():.0%} of all "
+        f"hours, and at {covered[at_peak].mean():.0%} of those at the afternoon peak. It promises "
+        "95%."
+    )
+    return _picture(layers, caption, margin=0.1)
+
+
+def flags(warming: float, interval: int) -> Picture:
+    """Show the diurnal anomaly, coloured by its quality flag."""
+    simulation = _simulate(warming=warming, interval=interval)
+    result = _fit(simulation)
+    hourly = result.hourly
+    anomaly = hourly.sst2.values
+    error = hourly.err_sst2.values
+    layers = [
+        _layer("± 1 error", "area", palette.DIURNAL, hourly.time, anomaly - error, anomaly + error),
+        _truth(simulation, "sst2"),
+    ]
+    colours = (*palette.FLAGS[:5], "#6aaed6")
+    for flag, meaning in enumerate(palette.DIURNAL_FLAG_LABELS):
+        rows = hourly.flg_sst2.values == flag
+        label = f"{flag}: {meaning}"
+        layers.append(_layer(label, "dot", colours[flag], hourly.time[rows], anomaly[rows], size=8))
+
+    shares = diagnostics.flag_counts(result).sst2 / len(anomaly)
+    phrases = [
+        f"flag {flag} at {share:.0%} of hours"
+        for flag, share in shares.items()
+        if share >= _LEAST_FLAG_SHARE
+    ]
+    caption = f"Over {_DAYS_SIMULATED} days: {', '.join(phrases)}."
+    return Picture(layers, _X_LABEL, "Diurnal anomaly (°C)", caption=caption)
+
+
+def choosing(interval: int, noise: float) -> Picture:
+    """Compare three measures of error for each number of harmonics."""
+    simulation = _simulate(interval=interval, noise=noise)
+    drifter = simulation.drifter
+    counts = np.arange(1, 7)
+    wrmse = []
+    held_out = []
+    true_error = []
+    for count in counts.tolist():
+        result = _fit(simulation, Parameters(harmonics=count))
+        wrmse.append(result.wrmse)
+        held_out.append(diagnostics.held_out_error(drifter.time, drifter.sst, result.parameters))
+        true_error.append(_mean_error(simulation, result))
+
+    def dotted_line(label: str, colour: str, errors: list[float]) -> list[Layer]:
+        return [
+            Layer(label, "line", colour, counts, np.array(errors), size=8),
+            Layer("", "dot", colour, counts, np.array(errors), size=8),
+        ]
+
+    def best(errors: list[float]) -> int:
+        return int(counts[np.nanargmin(errors)])
+
+    layers = [
+        *dotted_line("WRMSE", palette.TOTAL, wrmse),
+        *dotted_line("held-out error", palette.SIGMA, held_out),
+        *dotted_line("error against the truth", _TRUTH_COLOUR, true_error),
+    ]
+    y_span = (0, 1.1 * np.nanmax([wrmse, held_out, true_error]))
+    caption = (
+        f"WRMSE picks N = {best(wrmse)} and the held-out error N = {best(held_out)}. The truth is "
+        f"closest at N = {best(true_error)}."
+    )
+    return Picture(layers, "Daily harmonics N (simulated drifter)", "°C", y_span, caption)
+
+
+def failing(roughness: float, gap: int, adaptive: bool) -> Picture:
+    """Show where the fit is doubtful, in a rough sea with gaps of `gap` hours."""
+    # In days. They are not whole days apart, so the gaps fall at different times of day.
+    gap_starts = np.arange(1.3, 58, 2.9)
+    gap_spans = tuple((start, start + gap / 24) for start in gap_starts) if gap else ()
+    simulation = _simulate(roughness=roughness, gaps=gap_spans, warming=0.4)
+    result = _fit(simulation)
+    hourly = result.hourly
+    doubtful = hourly.doubt.values != 0
+    layers = [
+        _truth(simulation),
+        _observations(simulation, size=4),
+        _estimates(result),
+        _band(result),
+        _layer("doubtful", "ring", palette.OUTLIER, hourly.time[doubtful], hourly.sst[doubtful]),
+    ]
+    scores = [_describe_score("paper's", simulation, result)]
+    if adaptive:
+        adaptive_result = _fit(simulation, Parameters(method="adaptive"))
+        line = _estimates(adaptive_result)
+        layers.append(replace(line, label="adaptive method", colour=palette.DIURNAL))
+        scores.append(_describe_score("adaptive", simulation, adaptive_result))
+    return _picture(layers, f"Over {_DAYS_SIMULATED} days {'; '.join(scores)}.", margin=0.5)
+
+
+def _fit(
+    simulation: Simulation, parameters: Parameters | None = None, resolution: float | None = None
+) -> FitResult:
+    return sstcore.fit(simulation.drifter.time, simulation.drifter.sst, parameters, resolution)
+
+
+def _mean_error(simulation: Simulation, result: FitResult) -> float:
+    """Return the mean absolute error of the hourly estimates, in °C."""
+    return float(np.abs(result.hourly.sst - simulation.truth(result.hourly.time).sst).mean())
+
+
+def _covers_truth(simulation: Simulation, result: FitResult) -> Floats:
+    """Give 1 at the hours when the 95% band holds the truth, 0 when not, and NaN with no band."""
+    return diagnostics.covers_truth(result.hourly, simulation.truth(result.hourly.time), _BAND)
+
+
+def _describe_score(method: str, simulation: Simulation, result: FitResult) -> str:
+    """Say how far a method's estimates are from the truth, and how often its band holds it."""
+    error = _mean_error(simulation, result)
+    coverage = np.nanmean(_covers_truth(simulation, result))
+    return (
+        f"the {method} method misses the truth by {error:.3f} °C, and its band holds it at "
+        f"{coverage:.0%} of hours"
+    )
+
+
+def _picture(layers: list[Layer], caption: str, margin: float = 0) -> Picture:
+    """Make a picture whose y range follows the first layer, and so stays put as controls move.
+
+    `margin` is added above and below that range, in °C.
+    """
+    low, high = limits(layers[0].y) or (0, 1)
+    return Picture(layers, _X_LABEL, y_span=(low - margin, high + margin), caption=caption)
+
+
+def _local_fit_picture(simulation: Simulation, result: FitResult, centre: float) -> Picture:
+    """Show the local fit at `centre` days, over the reports, the truth and every estimate."""
+    moment = _START + np.timedelta64(round(centre * _MINUTES_PER_DAY), "m")
+    local_fit = local_fit_layers(diagnostics.explain(result, moment), centre, per_day=1)
+    layers = [
+        _faint_observations(simulation),
+        _truth(simulation),
+        replace(_estimates(result), colour=palette.REFERENCE, label="estimates at every hour"),
+        *map(_cut_to_days_shown, local_fit),
+    ]
+    caption = (
+        f"Over {_DAYS_SIMULATED} days the hourly estimates miss the truth by "
+        f"{_mean_error(simulation, result):.3f} °C on average."
+    )
+    return _picture(layers, caption)
+
+
+def _cut_to_days_shown(layer: Layer) -> Layer:
+    """Blank a layer's points beyond the days shown, and keep them from widening the x range."""
+    middle = _DAYS_SHOWN / 2
+    shown = np.abs(np.asarray(layer.x) - middle) <= middle
+    return replace(layer, x=np.clip(layer.x, 0, _DAYS_SHOWN), y=np.where(shown, layer.y, np.nan))
 
 
 def _days(time: Times) -> Floats:
-    days: Floats = days_between(_START, time)
-    return days
-
-
-def _moment(day: float) -> np.datetime64:
-    return _START + np.timedelta64(round(day * 1440), "m")
+    """Convert times to the x axis's days since the start."""
+    return days_between(_START, time)
 
 
 def _layer(
@@ -53,300 +368,49 @@ def _layer(
     size: ArrayLike = 5,
     until: float = _DAYS_SHOWN,
 ) -> Layer:
-    x = _days(np.asarray(time))
-    rows = x <= until
-    sizes = np.broadcast_to(size, len(x))[rows]
+    """Make a layer of values against time, up to `until` days from the start."""
+    days = _days(np.asarray(time))
+    shown = days <= until
     return Layer(
         label,
         shape,
         colour,
-        x[rows],
-        np.asarray(y)[rows],
-        sizes,
-        None if top is None else np.asarray(top)[rows],
+        x=days[shown],
+        y=np.asarray(y)[shown],
+        size=np.broadcast_to(size, len(days))[shown],
+        top=None if top is None else np.asarray(top)[shown],
     )
 
 
-def _observations(simulation: Simulation, colour: str = palette.OBSERVATION, **style: Any) -> Layer:
-    label = "observation" if colour == palette.OBSERVATION else ""
-    return _layer(label, "dot", colour, simulation.drifter.time, simulation.drifter.sst, **style)
+def _observations(simulation: Simulation, size: float = 5, until: float = _DAYS_SHOWN) -> Layer:
+    drifter = simulation.drifter
+    return _layer(
+        "observation", "dot", palette.OBSERVATION, drifter.time, drifter.sst, size=size, until=until
+    )
+
+
+def _faint_observations(simulation: Simulation) -> Layer:
+    """Make a background of all the reports, with no entry in the legend."""
+    return replace(_observations(simulation, size=4), label="", colour=palette.MARKED)
 
 
 def _truth(simulation: Simulation, part: str = "sst", until: float = _DAYS_SHOWN) -> Layer:
-    time = _START + np.arange(until * 96) * np.timedelta64(15, "m")
-    return _layer("truth", "dash", _TRUTH, time, simulation.truth(time)[part], until=until)
+    """Make the dashed line of one part of the true temperature."""
+    count = until * _MINUTES_PER_DAY // _TRUTH_MINUTES
+    time = _START + np.arange(count) * np.timedelta64(_TRUTH_MINUTES, "m")
+    return _layer("truth", "dash", _TRUTH_COLOUR, time, simulation.truth(time)[part], until=until)
 
 
-def _fit(simulation: Simulation, resolution: float | None = None, **settings: Any) -> FitResult:
-    return sstcore.fit(
-        simulation.drifter.time, simulation.drifter.sst, Parameters(**settings), resolution
-    )
-
-
-def _total(result: FitResult, band: bool = False, until: float = _DAYS_SHOWN) -> list[Layer]:
+def _estimates(result: FitResult, until: float = _DAYS_SHOWN) -> Layer:
+    """Make the line of the hourly totals."""
     hourly = result.hourly
-    half = 1.96 * result.hourly.err_sst.values
-    line = _layer("hourly estimates", "line", palette.TOTAL, hourly.time, hourly.sst, until=until)
-    area = _layer(
-        "± 1.96 errors",
-        "area",
-        palette.TOTAL,
-        hourly.time,
-        hourly.sst - half,
-        hourly.sst + half,
-        until=until,
-    )
-    return [line, area] if band else [line]
+    return _layer("hourly estimates", "line", palette.TOTAL, hourly.time, hourly.sst, until=until)
 
 
-def _mean_error(simulation: Simulation, result: FitResult) -> float:
-    """Return the mean absolute error of the hourly estimates, in °C."""
-    return float(np.abs(result.hourly.sst - simulation.truth(result.hourly.time).sst).mean())
-
-
-def _picture(layers: list[Layer], caption: str, room: float = 0) -> Picture:
-    """Make a picture whose y range follows the first layer, and so stays put as controls move."""
-    low, high = limits(layers[0].y) or (0, 1)
-    return Picture(layers, _AXIS, y_span=(low - room, high + room), caption=caption)
-
-
-def raw_record(sampling: str, truth: bool) -> Picture:
-    """Show the reports as they arrive: uneven, rounded and with spikes."""
-    simulation = _drifter(sampling=sampling, spikes=0.02, resolution=0.1)
-    hours = diagnostics.sampling_intervals(simulation.drifter.time)
-    caption = (
-        f"Reports come {hours.min() * 60:.0f} to {hours.max() * 60:.0f} minutes apart, in steps "
-        "of 0.1 °C."
-    )
-    return _picture([_observations(simulation), *([_truth(simulation)] if truth else [])], caption)
-
-
-def window(centre: float, bandwidth: float) -> Picture:
-    """Show the tricube weights around one time."""
-    simulation = _drifter()
-    everything = _observations(simulation, palette.MARKED, size=4)
-    weight = tricube((everything.x - centre) / bandwidth)
-    low, high = limits(everything.y) or (0, 1)
-    x = np.linspace(max(centre - bandwidth, 0), min(centre + bandwidth, _DAYS_SHOWN), 101)
-    hump = low + 0.3 * (high - low) * tricube((x - centre) / bandwidth)
-    inside = weight > 0
-    layers = [
-        everything,
-        Layer("tricube weight", "area", palette.SIGMA, x, np.full(len(x), low), top=hump),
-        Layer(
-            "observation, sized by weight",
-            "dot",
-            palette.OBSERVATION,
-            everything.x[inside],
-            everything.y[inside],
-            weighted_size(weight[inside]),
-        ),
-    ]
-    return _picture(
-        layers,
-        f"{inside.sum()} observations are in the window, and their weights add up to "
-        f"{weight.sum():.1f}.",
-    )
-
-
-def _local(simulation: Simulation, result: FitResult, centre: float) -> Picture:
-    local = local_fit_layers(diagnostics.explain(result, _moment(centre)), centre, per_day=1)
-    local = [
-        replace(
-            layer,
-            y=np.where(
-                np.abs(np.asarray(layer.x) - _DAYS_SHOWN / 2) <= _DAYS_SHOWN / 2, layer.y, np.nan
-            ),
-            x=np.clip(layer.x, 0, _DAYS_SHOWN),
-        )
-        for layer in local
-    ]
-    trail = replace(_total(result)[0], colour=palette.REFERENCE, label="estimates at every hour")
-    caption = (
-        "Over 60 days the hourly estimates miss the truth by "
-        f"{_mean_error(simulation, result):.3f} °C on average."
-    )
-    return _picture(
-        [_observations(simulation, palette.MARKED, size=4), _truth(simulation), trail, *local],
-        caption,
-    )
-
-
-def polynomial(order: int, centre: float) -> Picture:
-    """Show one local polynomial, and the estimates that such fits give."""
-    simulation = _drifter(warming=0, noise=0.015, resolution=0.01)
-    return _local(simulation, _fit(simulation, order=order, harmonics=0, iterations=0), centre)
-
-
-def harmonics(count: int, centre: float) -> Picture:
-    """Show one local fit with `count` daily harmonics."""
-    return _local(_drifter(), _fit(_drifter(), harmonics=count, iterations=0), centre)
-
-
-def robust_passes(passes: int, spikes: tuple[tuple[float, float], ...]) -> Picture:
-    """Show how spikes, given as (day, °C), lose their weight pass by pass."""
-    clean = _drifter()
-    sst = clean.drifter.sst.copy()
-    for day, value in ((2.2, sst[:150].max() + 0.7), *spikes):
-        sst[np.abs(_days(clean.drifter.time) - day).argmin()] = value
-    result = sstcore.fit(clean.drifter.time, sst, Parameters(iterations=passes))
-    observed = result.observed
-    out = result.observed.outlier.values
-    sized = _layer(
-        "observation, sized by robust weight",
-        "dot",
-        palette.OBSERVATION,
-        observed.time,
-        sst,
-        size=2 + 5 * observed.weight.values,
-    )
-    rings = _layer("outlier", "ring", palette.OUTLIER, observed.time[out], sst[out])
-    total = _total(result)[0]
-    worst = np.nanmax(np.abs(total.y - clean.truth(result.hourly.time[: len(total.x)]).sst.values))
-    caption = (
-        f"Outliers here: {len(rings.x)}. The estimate is at worst {worst:.2f} °C from the truth."
-    )
-    return _picture([_truth(clean), sized, rings, total], caption, room=1)
-
-
-def gaps(length: float) -> Picture:
-    """Show the window widening across a gap of `length` days."""
-    simulation = _drifter(days=9, gaps=((4.5 - length / 2, 4.5 + length / 2),))
-    result = _fit(simulation)
+def _band(result: FitResult, until: float = _DAYS_SHOWN) -> Layer:
+    """Make the 95% band around the hourly totals."""
     hourly = result.hourly
-    wide = hourly["bandwidth"].values > 1
-    missing = hourly.flg_sst.values == 0
-    layers = [
-        _truth(simulation, until=9),
-        _observations(simulation, until=9),
-        *_total(result, band=True, until=9),
-        _layer(
-            "window widened",
-            "dot",
-            palette.SIGMA,
-            hourly.time[wide],
-            hourly.sst[wide],
-            size=7,
-            until=9,
-        ),
-    ]
-    return _picture(
-        layers,
-        f"{wide.sum()} hours needed a wider window, and {missing.sum()} have no estimate.",
-        room=0.3,
-    )
-
-
-def standard_errors(resolution: float, count: int) -> Picture:
-    """Show the 95% band, and where the truth lies outside it."""
-    simulation = _drifter(resolution=resolution, noise=0.02)
-    result = _fit(simulation, resolution, harmonics=count)
-    hourly = result.hourly
-    held = pd.Series(diagnostics.covers_truth(hourly, simulation.truth(hourly.time)))
-    peak = hourly.time.dt.hour.isin([13, 14, 15]).values
-    missed = (held == 0).to_numpy()
-    layers = [
-        _truth(simulation),
-        _observations(simulation, size=4),
-        *_total(result, band=True),
-        _layer(
-            "truth outside the band",
-            "ring",
-            palette.OUTLIER,
-            hourly.time[missed],
-            hourly.sst[missed],
-        ),
-    ]
-    caption = (
-        f"Over 60 days the band holds the truth at {held.mean():.0%} of all hours, and at "
-        f"{held[peak].mean():.0%} of those at the afternoon peak. It promises 95%."
-    )
-    return _picture(layers, caption, room=0.1)
-
-
-def flags(warming: float, interval: int) -> Picture:
-    """Show the diurnal anomaly, coloured by its quality flag."""
-    simulation = _drifter(warming=warming, interval=interval)
-    result = _fit(simulation)
-    hourly = result.hourly
-    flag = result.hourly.flg_sst2.values
-    anomaly = hourly.sst2.values
-    error = hourly.err_sst2.values
-    colours = (*palette.FLAGS[:5], "#6aaed6")
-    layers = [
-        _layer("± 1 error", "area", palette.DIURNAL, hourly.time, anomaly - error, anomaly + error),
-        _truth(simulation, "sst2"),
-        *(
-            _layer(
-                f"{value}: {label}",
-                "dot",
-                colours[value],
-                hourly.time[flag == value],
-                anomaly[flag == value],
-                size=8,
-            )
-            for value, label in enumerate(palette.DIURNAL_FLAG_LABELS)
-        ),
-    ]
-    shares = diagnostics.flag_counts(result).sst2 / len(flag)
-    caption = "Over 60 days: " + ", ".join(
-        f"flag {value} at {share:.0%} of hours" for value, share in shares.items() if share >= 0.005
-    )
-    return Picture(layers, _AXIS, "Diurnal anomaly (°C)", caption=caption + ".")
-
-
-def choosing(interval: int, noise: float) -> Picture:
-    """Compare three measures of error for each number of harmonics."""
-    simulation = _drifter(interval=interval, noise=noise)
-    counts = np.arange(1, 7)
-    rows = []
-    for count in counts:
-        result = _fit(simulation, harmonics=count)
-        held_out = diagnostics.held_out_error(
-            simulation.drifter.time, simulation.drifter.sst, result.parameters
-        )
-        rows.append((result.wrmse, held_out, _mean_error(simulation, result)))
-    styles = {
-        "WRMSE": palette.TOTAL,
-        "held-out error": palette.SIGMA,
-        "error against the truth": _TRUTH,
-    }
-    layers = [
-        Layer(label if shape == "line" else "", shape, colour, counts, values, 8)
-        for (label, colour), values in zip(styles.items(), np.transpose(rows), strict=True)
-        for shape in ("line", "dot")
-    ]
-    best = counts[np.nanargmin(rows, axis=0)]
-    caption = (
-        f"WRMSE picks N = {best[0]} and the held-out error N = {best[1]}. The truth is closest at "
-        f"N = {best[2]}."
-    )
-    return Picture(
-        layers, "Daily harmonics N (simulated drifter)", "°C", (0, 1.1 * np.nanmax(rows)), caption
-    )
-
-
-def failing(roughness: float, gap: int, adaptive: bool) -> Picture:
-    """Show where the fit is doubtful, in a rough sea with gaps of `gap` hours."""
-    gaps = tuple((start, start + gap / 24) for start in np.arange(1.3, 58, 2.9)) if gap else ()
-    simulation = _drifter(roughness=roughness, gaps=gaps, warming=0.4)
-    fits = {"paper's": _fit(simulation)}
-    hourly = fits["paper's"].hourly
-    doubted = hourly.doubt.values != 0
-    layers = [
-        _truth(simulation),
-        _observations(simulation, size=4),
-        *_total(fits["paper's"], band=True),
-        _layer("doubtful", "ring", palette.OUTLIER, hourly.time[doubted], hourly.sst[doubted]),
-    ]
-    if adaptive:
-        fits["adaptive"] = _fit(simulation, method="adaptive")
-        ours = _total(fits["adaptive"])[0]
-        layers.append(replace(ours, label="adaptive method", colour=palette.DIURNAL))
-    scores = (
-        f"the {name} method misses the truth by {_mean_error(simulation, result):.3f} °C, and its "
-        "band holds it at "
-        f"{np.nanmean(diagnostics.covers_truth(result.hourly, simulation.truth(hourly.time))):.0%}"
-        for name, result in fits.items()
-    )
-    return _picture(layers, f"Over 60 days {' of hours; '.join(scores)} of hours.", room=0.5)
+    half_width = _BAND * hourly.err_sst.values
+    low = hourly.sst.values - half_width
+    high = hourly.sst.values + half_width
+    return _layer(f"± {_BAND} errors", "area", palette.TOTAL, hourly.time, low, high, until=until)

@@ -11,4 +11,5 @@ class LessonState(param.Parameterized):
     step = param.Integer(1, bounds=(1, len(STEPS)))
 
     def turn(self, by: int) -> None:
+        """Go forward by some steps, or back if `by` is negative, but not past either end."""
         self.step = min(max(self.step + by, 1), len(STEPS))

@@ -2,6 +2,7 @@
 
 from functools import partial
 from html import escape
+from typing import NamedTuple
 
 import panel as pn
 from bokeh.events import Pan, Tap
@@ -9,12 +10,13 @@ from bokeh.models import Widget
 
 from dashboard.live_plots import LayeredPlot, Picture
 from dashboard.page import LatestOnly, State
+from dashboard.tabs.learn._pictures import Spike
 from dashboard.tabs.learn._state import LessonState
-from dashboard.tabs.learn._steps import STEPS, Knob, Step
+from dashboard.tabs.learn._steps import STEPS, Control, Menu, Slider, Step, TickBox
 from dashboard.tabs.learn._typeset import typeset
-from dashboard.widgets import Choice, SliderRange, button, checkbox, html, menu, row, select, slider
+from dashboard.widgets import Choice, button, checkbox, html, menu, row, select, slider
 
-# Beside each other on a wide screen. On a narrow one the picture comes first, where it is seen.
+# The words are beside the picture on a wide screen. On a narrow one the picture comes first.
 _LAYOUT = """
 :host { display: grid !important; grid-template: "title picture" auto "words picture" 1fr /
   minmax(0, 490px) minmax(55%, 1fr); column-gap: 16px; padding: 0 10px; }
@@ -23,23 +25,31 @@ _LAYOUT = """
     height: auto !important; flex: none !important; }
 }
 """
-_NARROW = (
+# Gives a part a height of its own on a narrow screen. The height goes in the braces.
+_HEIGHT_IF_NARROW = (
     "@media (max-width: 900px) {{ :host {{ height: {} !important; flex: none !important; }} }}"
 )
 # Only this many of the visitor's latest spikes are kept.
 _MOST_SPIKES = 20
-_LARGE = {"--height": "38px", "--padding": "22px", "--bokeh-font-size": "15px"}
+_LARGE_BUTTONS = {"--height": "38px", "--padding": "22px", "--bokeh-font-size": "15px"}
 
 
-def _widget(knob: Knob, choice: Choice) -> Widget:
-    """Make the tick box, menu or slider that suits a knob's choices."""
-    if knob.choices is None:
-        return checkbox(knob.label, choice.param.value)
-    if isinstance(knob.choices, dict):
-        return select(knob.label, choice.param.value, knob.choices, css_classes=["label-beside"])
-    span = SliderRange(*knob.choices)
+class _Illustration(NamedTuple):
+    """A step's picture, and its equation as HTML."""
+
+    picture: Picture
+    equation: str
+
+
+def _widget(control: Control, choice: Choice) -> Widget:
+    """Make the widget for a control, and tie it to the `choice` that holds its value."""
+    value = choice.param.value
+    if isinstance(control, TickBox):
+        return checkbox(control.label, value)
+    if isinstance(control, Menu):
+        return select(control.label, value, control.choices, css_classes=["label-beside"])
     return slider(
-        knob.label, choice.param.value, span, styles={"flex": "1 1 150px", "max-width": "290px"}
+        control.label, value, control.span, styles={"flex": "1 1 150px", "max-width": "290px"}
     )
 
 
@@ -67,7 +77,7 @@ class Learn(pn.viewable.Viewer):
         self._back = button("Back", partial(state.turn, -1))
         self._next = button("Next", partial(state.turn, 1), primary=True)
         self._choices: dict[str, Choice] = {}
-        self._spikes: tuple[tuple[float, float], ...] = ()
+        self._spikes: tuple[Spike, ...] = ()
         self._open()
         state.param.watch(self._open, "step")
 
@@ -90,7 +100,9 @@ class Learn(pn.viewable.Viewer):
             "style='cursor:pointer;color:#0b4f79'>Show the "
             f"answer</summary>{escape(step.answer)}</details>"
         )
-        self._choices = {name: Choice(value=knob.value) for name, knob in step.controls.items()}
+        self._choices = {
+            name: Choice(value=control.default) for name, control in step.controls.items()
+        }
         widgets = [_widget(step.controls[name], choice) for name, choice in self._choices.items()]
         for choice in self._choices.values():
             choice.param.watch(self._draw, "value")
@@ -101,52 +113,57 @@ class Learn(pn.viewable.Viewer):
 
     def _draw(self, *_: object) -> None:
         """Make the step's picture and equation on a worker thread."""
-        values = {name: choice.value for name, choice in self._choices.items()}
-        if self._step.takes_spikes:
-            values["spikes"] = self._spikes
         step = self._step
-        self._job.submit(lambda: (step.picture(**values), typeset(step.equation)), self._show)
+        values = {name: choice.value for name, choice in self._choices.items()}
+        if step.takes_spikes:
+            values["spikes"] = self._spikes
 
-    def _show(self, made: tuple[Picture, str]) -> None:
-        picture, equation = made
-        self._equation.text = equation
-        self._picture_plot.show(picture)
-        self._caption.text = escape(picture.caption)
+        def illustrate() -> _Illustration:
+            return _Illustration(step.picture(**values), typeset(step.equation))
 
-    def _set_spikes(self, spikes: tuple[tuple[float, float], ...]) -> None:
+        self._job.submit(illustrate, self._show)
+
+    def _show(self, illustration: _Illustration) -> None:
+        self._equation.text = illustration.equation
+        self._picture_plot.show(illustration.picture)
+        self._caption.text = escape(illustration.picture.caption)
+
+    def _set_spikes(self, spikes: tuple[Spike, ...]) -> None:
         self._spikes = spikes[-_MOST_SPIKES:]
         self._draw()
 
     def _tapped(self, event: Tap) -> None:
+        """Add a spike at a click, or move the centre there, if the step has either."""
         if self._step.takes_spikes:
-            self._set_spikes((*self._spikes, (event.x, event.y)))
+            self._set_spikes((*self._spikes, Spike(day=event.x, sst=event.y)))
         self._move_centre(event)
 
     def _move_centre(self, event: Tap | Pan) -> None:
         """Move the step's centre slider, if it has one, to the pointer."""
-        if centre := self._choices.get("centre"):
-            span = SliderRange(*self._step.controls["centre"].choices)
+        control = self._step.controls.get("centre")
+        if isinstance(control, Slider):
+            span = control.span
             nearest = round(round(event.x / span.step) * span.step, 2)
-            centre.value = min(max(nearest, span.start), span.end)
+            self._choices["centre"].value = min(max(nearest, span.start), span.end)
 
     def __panel__(self) -> pn.Column:
         words = pn.Column(
             self._idea,
             self._equation,
             self._question,
-            row(self._back, self._next, margin=(14, 10), styles=_LARGE),
+            row(self._back, self._next, margin=(14, 10), styles=_LARGE_BUTTONS),
             sizing_mode="stretch_width",
             styles={"grid-area": "words"},
         )
         plot = self._picture_plot.layout
-        plot.stylesheets = [_NARROW.format("max(42vh, 260px)")]
+        plot.stylesheets = [_HEIGHT_IF_NARROW.format("max(42vh, 260px)")]
         picture = pn.Column(
             self._controls,
             pn.pane.Bokeh(plot, sizing_mode="stretch_both", min_height=260),
             self._caption,
             sizing_mode="stretch_both",
             styles={"grid-area": "picture"},
-            stylesheets=[_NARROW.format("max-content")],
+            stylesheets=[_HEIGHT_IF_NARROW.format("max-content")],
         )
         body = pn.Column(
             self._title, picture, words, sizing_mode="stretch_both", stylesheets=[_LAYOUT]

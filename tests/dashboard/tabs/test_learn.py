@@ -8,14 +8,14 @@ import pytest
 
 from dashboard.live_plots._layered_plot import LayeredPlot
 from dashboard.tabs.learn import _pictures as pictures
-from dashboard.tabs.learn._steps import STEPS
+from dashboard.tabs.learn._steps import STEPS, Slider, TickBox
 from dashboard.tabs.learn._typeset import typeset
 
 
 def extremes(control):
-    if isinstance(control.choices, tuple):
-        return control.choices[:2]
-    return (False, True) if control.choices is None else control.choices.values()
+    if isinstance(control, Slider):
+        return control.span.start, control.span.end
+    return (False, True) if isinstance(control, TickBox) else control.choices.values()
 
 
 def figures(picture):
