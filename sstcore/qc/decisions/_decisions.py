@@ -3,32 +3,43 @@
 from __future__ import annotations
 
 import getpass
-import uuid
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
 from copy import copy
 from dataclasses import replace
 from itertools import chain
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from sstcore.basics import Drifter, InputError, TimeLike, Window, as_time, default_decisions
 from sstcore.files import PathName
 from sstcore.qc.decisions import _marks as kinds
+from sstcore.qc.decisions._changes import (
+    Change,
+    changes_to_add,
+    check_allowed,
+    new_key,
+    replaces,
+    share_record,
+)
 from sstcore.qc.decisions._dismissals import Refusal
-from sstcore.qc.decisions._marks import Mark, belongs, is_of_era, seen_by
+from sstcore.qc.decisions._marks import Mark, belongs, seen_by
 from sstcore.qc.decisions._matching import Ledger
-from sstcore.qc.decisions._outline import Outline, family_of, read_landmarks
+from sstcore.qc.decisions._outline import Outline, family_of
 from sstcore.qc.decisions._review import Review, review_of
 from sstcore.qc.decisions._seen import Seen
 from sstcore.qc.decisions._spans import common_part
 from sstcore.qc.decisions._store import Entry, Store, Transaction
 
-# A decision before and after a change; None where it did not exist.
-_Change = tuple[Mark | None, Mark | None]
+# The changes that one `undo` reverts together.
+_Step = list[Change]
+# For a decision that settles no reading: a span of one instant, in 1970.
 _NOTHING_SEEN = Seen(Window(np.datetime64(0, "us"), np.datetime64(0, "us")))
+
+
+class _ChangedElsewhereError(InputError):
+    """Someone else changed the decision first."""
 
 
 def _user_name() -> str:
@@ -54,15 +65,35 @@ class Decisions:
     ------
     InputError
         If the file cannot be used as a store of decisions. Any method may raise this too.
+
+    Examples
+    --------
+    Mark six hours as bad, leave them out of the record, and then take that back:
+
+    >>> import tempfile
+    >>> import sstcore
+    >>> folder = tempfile.TemporaryDirectory()
+    >>> decisions = sstcore.Decisions(f"{folder.name}/team.sqlite", who="Ada")
+    >>> drifter = sstcore.simulate(days=3, sampling="iridium").drifter
+    >>> window = sstcore.Window("2021-06-02 00:00", "2021-06-02 05:00", "stuck")
+    >>> mark = decisions.mark(drifter, window)
+    >>> good = decisions.review(drifter).apply(drifter)
+    >>> len(drifter.time) - len(good.time)
+    6
+    >>> decisions.undo().reason
+    'stuck'
+    >>> [entry.action for entry in decisions.history()]
+    ['mark', 'undo']
+    >>> folder.cleanup()
     """
 
     def __init__(self, path: PathName | None = None, who: str | None = None) -> None:
         self.path = default_decisions() if path is None else Path(path).expanduser().absolute()
         self.who = who or _user_name()
         self._store = Store(self.path)
-        # Each step is the changes that one undo reverts.
-        self._done: list[list[_Change]] = []
-        self._undone: list[list[_Change]] = []
+        self._done: list[_Step] = []
+        self._undone: list[_Step] = []
+        # A file that cannot be used is refused now, and not at the first decision.
         with self._store.transaction(verify=True):
             pass
 
@@ -93,11 +124,11 @@ class Decisions:
         dict of str to Review
             The decisions, by the id under which they were made.
         """
-        marks = defaultdict(list)
+        marks_by_id = defaultdict(list)
         with self._store.transaction() as store:
             for mark in store.marks(None):
-                marks[mark.drifter].append(mark)
-        return {id: Review(tuple(own)) for id, own in marks.items()}
+                marks_by_id[mark.drifter].append(mark)
+        return {id: Review(tuple(marks)) for id, marks in marks_by_id.items()}
 
     def history(self, id: str | None = None) -> list[Entry]:
         """List every change that has been made.
@@ -166,9 +197,8 @@ class Decisions:
             The decision.
         """
         action = "accept" if window.evidence else "mark"
-        return self._decide(
-            action, drifter, kinds.WINDOW, shown, note=note, **_window_fields(window)
-        )
+        draft = _window_mark(drifter.id, kinds.WINDOW, window, note)
+        return self._decide(action, draft, drifter, shown)
 
     def reject(
         self, drifter: Drifter, suggestion: Window, note: str = "", *, shown: Window | None = None
@@ -192,9 +222,8 @@ class Decisions:
         Mark
             The decision.
         """
-        return self._decide(
-            "reject", drifter, kinds.REJECTED, shown, note=note, **_window_fields(suggestion)
-        )
+        draft = _window_mark(drifter.id, kinds.REJECTED, suggestion, note)
+        return self._decide("reject", draft, drifter, shown)
 
     def set_first_good(self, drifter: Drifter, time: TimeLike, note: str = "") -> Mark:
         """Leave out every reading before a time. This replaces any such decision.
@@ -218,7 +247,8 @@ class Decisions:
         InputError
             If `time` is not a time, or first good would come after last good.
         """
-        return self._decide("set", drifter, kinds.FIRST_GOOD, start=as_time(time), note=note)
+        draft = Mark(drifter.id, kinds.FIRST_GOOD, start=as_time(time), note=note)
+        return self._decide("set", draft, drifter)
 
     def set_last_good(self, drifter: Drifter, time: TimeLike, note: str = "") -> Mark:
         """Leave out every reading after a time. This replaces any such decision.
@@ -242,7 +272,8 @@ class Decisions:
         InputError
             If `time` is not a time, or first good would come after last good.
         """
-        return self._decide("set", drifter, kinds.LAST_GOOD, start=as_time(time), note=note)
+        draft = Mark(drifter.id, kinds.LAST_GOOD, start=as_time(time), note=note)
+        return self._decide("set", draft, drifter)
 
     def set_all_bad(self, drifter: Drifter, reason: str = "", note: str = "") -> Mark:
         """Leave out a whole record.
@@ -261,7 +292,8 @@ class Decisions:
         Mark
             The decision.
         """
-        return self._decide("set", drifter, kinds.ALL_BAD, reason=reason, note=note)
+        draft = Mark(drifter.id, kinds.ALL_BAD, reason=reason, note=note)
+        return self._decide("set", draft, drifter)
 
     def set_status(self, drifter: Drifter, status: str, note: str = "") -> Mark:
         """Say how far a drifter's review has come.
@@ -285,7 +317,8 @@ class Decisions:
         InputError
             If the status is none of those.
         """
-        return self._decide("set", drifter, kinds.STATUS, reason=status, note=note)
+        draft = Mark(drifter.id, kinds.STATUS, reason=status, note=note)
+        return self._decide("set", draft, drifter)
 
     def adjust(self, mark: Mark, window: Window, note: str | None = None) -> Mark:
         """Give a failure window new edges, reason or note.
@@ -310,10 +343,16 @@ class Decisions:
             If the decision has since been changed elsewhere.
         """
         changed = replace(
-            mark, start=window.start, end=window.end, reason=window.reason or mark.reason
+            mark,
+            start=window.start,
+            end=window.end,
+            reason=window.reason or mark.reason,
+            note=mark.note if note is None else note,
+            # Left empty, these become this operator and the present time.
+            who="",
+            at=None,
         )
-        changed = replace(changed, who="", at=None, note=changed.note if note is None else note)
-        self._record("adjust", (mark, changed))
+        self._commit("adjust", Change(before=mark, after=changed))
         return changed
 
     def attach(self, mark: Mark, *drifters: Drifter) -> list[Mark]:
@@ -340,15 +379,17 @@ class Decisions:
         """
         if not drifters or not all(len(drifter.time) for drifter in drifters):
             raise InputError("A decision can be attached only to a drifter that has readings.")
-        seen = seen_by(mark)
-        step: list[_Change] = [(mark, None)]
+        seen = seen_by(mark) or _NOTHING_SEEN
+        withdrawal = Change(before=mark, after=None)
+        step = [withdrawal]
         attached = []
         with self._store.transaction(write=True) as store:
-            self._apply(store, "attach elsewhere", step[0])
+            self._apply(store, "attach elsewhere", withdrawal)
             for outline in map(Outline.of, drifters):
-                moved = replace(_on_record(mark, outline), seen=(seen or _NOTHING_SEEN).as_text())
-                step += self._put(store, "attach", moved, outline)
-                attached.append(step[-1][1] or moved)
+                moved = replace(_on_record(mark, outline), seen=seen.as_text())
+                changes = self._add(store, "attach", moved, outline)
+                step += changes
+                attached.append(changes[-1].mark)
         self._remember(step)
         return attached
 
@@ -365,7 +406,7 @@ class Decisions:
         InputError
             If the decision has since been changed elsewhere.
         """
-        self._record("delete", (mark, None))
+        self._commit("delete", Change(before=mark, after=None))
 
     @property
     def can_undo(self) -> bool:
@@ -407,85 +448,111 @@ class Decisions:
         """
         return self._reverse("redo", self._undone, self._done)
 
-    def _reverse(
-        self, action: str, source: list[list[_Change]], target: list[list[_Change]]
-    ) -> Mark:
+    def _reverse(self, action: str, source: list[_Step], target: list[_Step]) -> Mark:
         """Revert the last step of `source`, and add the reversal to `target`."""
         if not source:
             raise InputError(f"There is nothing of yours to {action}.")
-        step = [(after, before) for before, after in reversed(source[-1])]
+        reversal = [change.inverse() for change in reversed(source[-1])]
         try:
             with self._store.transaction(write=True) as store:
-                marks = [self._apply(store, action, change) for change in step]
+                for change in reversal:
+                    self._apply(store, action, change)
         except _ChangedElsewhereError:
+            # Drop the step, or it would block the earlier ones.
             source.pop()
             raise
         source.pop()
-        target.append(step)
-        return marks[0]
+        target.append(reversal)
+        return reversal[0].mark
 
     def _decide(
-        self, action: str, drifter: Drifter, kind: str, shown: Window | None = None, **details: Any
+        self, action: str, draft: Mark, drifter: Drifter, shown: Window | None = None
     ) -> Mark:
-        return self._decide_each(action, [Outline.of(drifter)], kind, shown, **details)[0]
+        """Make a decision on one record, as one step for `undo`."""
+        return self._decide_each(action, draft, [Outline.of(drifter)], shown)[0]
 
     def _decide_each(
-        self, action: str, outlines: list[Outline], kind: str, shown: Window | None, **details: Any
+        self, action: str, draft: Mark, outlines: list[Outline], shown: Window | None = None
     ) -> list[Mark]:
-        """Make the same decision on several records, as one step for `undo`."""
-        step: list[_Change] = []
+        """Make the same decision on several records, as one step for `undo`.
+
+        `draft` says what is decided. Each record adds its id, its extent and what was seen of it.
+        """
+        step: _Step = []
         marks = []
         with self._store.transaction(write=True) as store:
             for outline in outlines:
-                mark = Mark(outline.id, kind, record_count=outline.count, **details)
                 if outline.count:
-                    mark = replace(_on_record(mark, outline), seen=_seen(outline, kind, shown))
-                step += self._put(store, action, mark, outline)
-                marks.append(step[-1][1] or mark)
+                    seen = _what_was_seen(outline, draft.kind, shown)
+                    mark = replace(_on_record(draft, outline), seen=seen.as_text())
+                else:
+                    mark = replace(draft, drifter=outline.id, record_count=0)
+                changes = self._add(store, action, mark, outline)
+                step += changes
+                marks.append(changes[-1].mark)
         self._remember(step)
         return marks
 
-    def _put(self, store: Transaction, action: str, mark: Mark, outline: Outline) -> list[_Change]:
-        """Add a decision to a record, in place of any of its kind that a record has only once."""
-        named = store.marks(outline.id, namesakes=True)
-        changes = _replacing(mark, [other for other in named if belongs(other, outline)])
+    def _add(self, store: Transaction, action: str, mark: Mark, outline: Outline) -> list[Change]:
+        """Add a decision to a record, in place of any that it replaces, and list the changes."""
+        namesakes = store.marks(outline.id, namesakes=True)
+        in_force = [other for other in namesakes if belongs(other, outline)]
+        changes = changes_to_add(mark, in_force)
         for change in changes:
             self._apply(store, action, change)
         return changes
 
-    def _record(self, action: str, change: _Change) -> None:
+    def _commit(self, action: str, change: Change) -> None:
         """Write one change, as one step for `undo`."""
         with self._store.transaction(write=True) as store:
             self._apply(store, action, change)
         self._remember([change])
 
-    def _remember(self, step: list[_Change]) -> None:
+    def _remember(self, step: _Step) -> None:
+        """Keep a new step for `undo`, after which there is nothing to redo."""
         self._done.append(step)
         self._undone.clear()
 
-    def _apply(self, store: Transaction, action: str, change: _Change) -> Mark:
+    def _apply(self, store: Transaction, action: str, change: Change) -> None:
         """Check a change against what is in force, and append it to the store."""
-        before, after = change
-        mark = after or before
-        assert mark is not None
-        named = store.marks(mark.drifter, namesakes=True)
-        same = (other for other in named if (other.drifter, other.key) == (mark.drifter, mark.key))
-        present = next(same, None)
-        if present != before:
-            by = f" by {present.who}" if present else ""
+        mark = change.mark
+        namesakes = store.marks(mark.drifter, namesakes=True)
+        stored = _stored_version(mark, namesakes)
+        if stored != change.before:
+            by = f" by {stored.who}" if stored else ""
             raise _ChangedElsewhereError(
                 f"That {mark.kind} on {mark.drifter} has since been changed{by} elsewhere, "
                 "so it was left as it is."
             )
-        if after:
-            ends = Review(tuple(named)).of_kind(kinds.FIRST_GOOD, kinds.LAST_GOOD)
-            _check(after, [other for other in ends if _share_record(other, after)])
+        in_force = change.after is not None
+        if in_force:
+            check_allowed(mark, namesakes)
         # A decision that is imported, attached or put back remains its author's.
-        authored = after is not None and after.who
-        who = mark.who if authored else self.who
-        at = mark.at if authored and mark.at is not None else np.datetime64("now", "us")
-        store.append(action, after is not None, replace(mark, who=who, at=at), self.who)
-        return mark
+        keeps_author = in_force and bool(mark.who)
+        who = mark.who if keeps_author else self.who
+        at = mark.at if keeps_author and mark.at is not None else np.datetime64("now", "us")
+        store.append(action, in_force, replace(mark, who=who, at=at), by=self.who)
+
+
+def _stored_version(mark: Mark, in_force: list[Mark]) -> Mark | None:
+    """Find a decision, as it now stands, among those in force."""
+    for other in in_force:
+        if other.drifter == mark.drifter and other.key == mark.key:
+            return other
+    return None
+
+
+def _window_mark(id: str, kind: str, window: Window, note: str) -> Mark:
+    """Draft a decision that has a window's times, reason and evidence."""
+    return Mark(
+        id,
+        kind,
+        start=window.start,
+        end=window.end,
+        reason=window.reason,
+        note=note,
+        evidence=window.evidence,
+    )
 
 
 def _on_record(mark: Mark, outline: Outline) -> Mark:
@@ -500,21 +567,13 @@ def _on_record(mark: Mark, outline: Outline) -> Mark:
     )
 
 
-def _seen(outline: Outline, kind: str, shown: Window | None) -> str:
+def _what_was_seen(outline: Outline, kind: str, shown: Window | None) -> Seen:
     """Describe the readings on screen, as finely as a decision of this kind needs."""
-    whole = Window(outline.first, outline.last)
-    if kind not in (kinds.WINDOW, kinds.REJECTED):
-        return Seen(whole, outline.days).as_text()
-    span = common_part(whole, shown or whole)
-    return (Seen.of(outline.readings, span) if span else _NOTHING_SEEN).as_text()
-
-
-def _window_fields(window: Window) -> dict[str, Any]:
-    return {name: getattr(window, name) for name in ("start", "end", "reason", "evidence")}
-
-
-class _ChangedElsewhereError(InputError):
-    """Someone else changed the decision first."""
+    whole_record = Window(outline.first, outline.last)
+    if kind not in kinds.WINDOW_KINDS:
+        return Seen(whole_record, outline.days)
+    span = common_part(whole_record, shown or whole_record)
+    return Seen.of(outline.readings, span) if span else _NOTHING_SEEN
 
 
 def for_operator(decisions: Decisions, who: str | None) -> Decisions:
@@ -543,8 +602,10 @@ def marks_named(decisions: Decisions, id: str) -> tuple[Mark, ...]:
 def changes_since(decisions: Decisions, revision: int) -> tuple[int, dict[str, list[Mark]]]:
     """Give the present revision, and what is in force on each family of ids that has changed."""
     with decisions._store.transaction() as store:
-        families = {family_of(name) for name in store.named_since(revision)}
-        return store.revision(), {name: store.marks(name, namesakes=True) for name in families}
+        families = {family_of(id) for id in store.drifters_changed_since(revision)}
+        present_revision = store.revision()
+        marks = {family: store.marks(family, namesakes=True) for family in families}
+    return present_revision, marks
 
 
 def history_of(decisions: Decisions, outline: Outline) -> list[Entry]:
@@ -556,76 +617,41 @@ def history_of(decisions: Decisions, outline: Outline) -> list[Entry]:
 
 def set_all_done(decisions: Decisions, outlines: list[Outline], note: str) -> list[Mark]:
     """Mark several drifters as done, in one step for `undo`."""
-    return decisions._decide_each("set", outlines, kinds.STATUS, None, reason=kinds.DONE, note=note)
+    draft = Mark(drifter="", kind=kinds.STATUS, reason=kinds.DONE, note=note)
+    return decisions._decide_each("set", draft, outlines)
 
 
 def dismiss(decisions: Decisions, refusal: Refusal, note: str = "") -> Mark:
     """Set aside a file that did not open, for as long as it stays as it is."""
-    mark = replace(refusal.dismissal(note), key=uuid.uuid4().hex)
-    decisions._record("dismiss", (None, mark))
+    mark = replace(refusal.dismissal(note), key=new_key())
+    decisions._commit("dismiss", Change(before=None, after=mark))
     return mark
 
 
 def merge_marks(
     decisions: Decisions, marks: Iterable[Mark], same: Callable[[Mark, Mark], bool]
 ) -> int:
-    """Add, all or none, the marks that are not already in force. Return how many that was."""
-    # Of two that replace each other only the last counts, or each import would add both again.
-    latest: dict[str, list[Mark]] = defaultdict(list)
-    for mark in marks:
-        others = latest[mark.drifter]
-        others[:] = [other for other in others if not _replaces(mark, other)] + [mark]
+    """Add, all or none, the marks that are not already in force. Return how many that was.
+
+    `same` says whether a decision in force makes an incoming one of its kind redundant.
+    """
+    incoming = _without_replaced(marks)
     added = 0
     with decisions._store.transaction(write=True) as store:
-        for mark in chain.from_iterable(latest.values()):
-            own = [other for other in store.marks(mark.drifter) if _share_record(other, mark)]
-            if not any(other.kind == mark.kind and same(other, mark) for other in own):
-                for change in _replacing(mark, own):
-                    decisions._apply(store, "import", change)
-                added += 1
+        for mark in incoming:
+            in_force = [held for held in store.marks(mark.drifter) if share_record(held, mark)]
+            if any(held.kind == mark.kind and same(held, mark) for held in in_force):
+                continue
+            for change in changes_to_add(mark, in_force):
+                decisions._apply(store, "import", change)
+            added += 1
     return added
 
 
-def _is_single(mark: Mark) -> bool:
-    """Say whether a record can have only one decision of this kind."""
-    return mark.kind in kinds.SINGLE_KINDS
-
-
-def _replaces(mark: Mark, other: Mark) -> bool:
-    return _is_single(mark) and mark.kind == other.kind and _share_record(mark, other)
-
-
-def _replacing(mark: Mark, own: list[Mark]) -> list[_Change]:
-    """List the changes that add a decision, in place of any that a record has only one of."""
-    superseded = [other for other in own if _is_single(mark) and other.kind == mark.kind]
-    # One made under the same name is changed in place, and so keeps its key.
-    previous = next((other for other in superseded if other.drifter == mark.drifter), None)
-    key = previous.key if previous else uuid.uuid4().hex
-    withdrawn: list[_Change] = [(other, None) for other in superseded if other is not previous]
-    return [*withdrawn, (previous, replace(mark, key=key))]
-
-
-def _share_record(one: Mark, other: Mark) -> bool:
-    """Say whether two decisions are about one record, as far as they alone can tell."""
-    known, unknown = sorted((one, other), key=lambda mark: not mark.record)
-    if not known.record:
-        times = [time for time in (known.record_start, known.record_end) if time is not None]
-        if not times and known.start is not None:
-            times = [known.start]
-        return one.drifter == other.drifter and (
-            not times or is_of_era(unknown, min(times), max(times))
-        )
-    return belongs(unknown, read_landmarks(known.drifter, known.record))
-
-
-def _check(mark: Mark, others: list[Mark]) -> None:
-    """Refuse an unknown status, or a first good time that comes after the last good one."""
-    if mark.kind == kinds.STATUS and mark.reason not in kinds.STATUSES:
-        raise InputError(f"A status is one of {', '.join(kinds.STATUSES)}, not {mark.reason!r}.")
-    ends = {other.kind: other.start for other in (*others, mark)}
-    first, last = ends.get(kinds.FIRST_GOOD), ends.get(kinds.LAST_GOOD)
-    if first is not None and last is not None and first > last:
-        raise InputError(
-            f"On {mark.drifter}, first good would come after last good. "
-            "Move one, or mark the whole record bad."
-        )
+def _without_replaced(marks: Iterable[Mark]) -> list[Mark]:
+    """Drop each decision that a later one replaces, or every import would add both again."""
+    kept_by_id: dict[str, list[Mark]] = defaultdict(list)
+    for mark in marks:
+        kept = [earlier for earlier in kept_by_id[mark.drifter] if not replaces(mark, earlier)]
+        kept_by_id[mark.drifter] = [*kept, mark]
+    return list(chain.from_iterable(kept_by_id.values()))

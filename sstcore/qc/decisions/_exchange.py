@@ -6,7 +6,6 @@ import csv
 import io
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -14,12 +13,14 @@ from sstcore.basics import InputError, Window, as_time, quiet
 from sstcore.files import PathName, as_spreadsheet_text, iso_times, replacing
 from sstcore.qc.decisions import _marks as kinds
 from sstcore.qc.decisions._decisions import Decisions, merge_marks
-from sstcore.qc.decisions._marks import Mark
+from sstcore.qc.decisions._marks import TIME_FIELDS, Mark
 from sstcore.qc.decisions._outline import read_landmarks
 from sstcore.qc.decisions._seen import read_seen
+from sstcore.qc.decisions._store import Entry
 from sstcore.qc.decisions._tmpfl import PRECISION, read_tmpfl, write_tmpfl
 from sstcore.reading.records import FileReport, identifier, open_lines
 
+# Each is a field of `Mark`.
 _COLUMNS = [
     "drifter",
     "kind",
@@ -36,7 +37,11 @@ _COLUMNS = [
     "record",
     "seen",
 ]
-_TIMES = ("start", "end", "record_start", "record_end", "at")
+_HISTORY_COLUMNS = ["number", "action", "in_force", *_COLUMNS, "by", "logged"]
+# A file is taken to use whichever of these is commonest in its header.
+_SEPARATORS = ",;\t"
+# `as_spreadsheet_text` puts this before text that a spreadsheet would run as a formula.
+_TEXT_GUARD = "'"
 
 
 def export_decisions(decisions: Decisions, path: PathName, history: bool = False) -> list[str]:
@@ -62,47 +67,47 @@ def export_decisions(decisions: Decisions, path: PathName, history: bool = False
         If the name has another ending, or the file cannot be written.
     """
     path = Path(path)
+    suffix = path.suffix.lower()
     left_out: list[str] = []
-    if path.suffix.lower() == ".dat" and not history:
+    if suffix == ".dat" and not history:
         text, left_out = write_tmpfl(decisions.reviews())
-    elif path.suffix.lower() != ".csv":
+    elif suffix != ".csv":
         raise InputError(f"End the name {path.name} in .csv, or in .dat for decisions as tmpfl30.")
     elif history:
-        rows = (
-            [
-                entry.number,
-                entry.action,
-                int(entry.in_force),
-                *_cells(entry.mark),
-                entry.by,
-                entry.logged,
-            ]
-            for entry in decisions.history()
-        )
-        text = csv_text(["number", "action", "in_force", *_COLUMNS, "by", "logged"], rows)
+        text = csv_text(_HISTORY_COLUMNS, map(_history_row, decisions.history()))
     else:
         marks = (mark for review in decisions.reviews().values() for mark in review.marks)
-        text = csv_text(_COLUMNS, map(_cells, marks))
+        text = csv_text(_COLUMNS, map(_mark_row, marks))
     with replacing(path, [decisions.path]) as draft:
         draft.write_text(text, encoding="utf-8", newline="")
     return left_out
 
 
-def _cells(mark: Mark) -> list[object]:
+def _mark_row(mark: Mark) -> list[object]:
     return [getattr(mark, name) for name in _COLUMNS]
+
+
+def _history_row(entry: Entry) -> list[object]:
+    in_force = int(entry.in_force)
+    return [entry.number, entry.action, in_force, *_mark_row(entry.mark), entry.by, entry.logged]
 
 
 def csv_text(header: list[str], rows: Iterable[Iterable[object]]) -> str:
     """Format rows as CSV, with ISO times, and text that a spreadsheet will not evaluate."""
-
-    def written(cell: object) -> object:
-        if isinstance(cell, np.datetime64):
-            return iso_times(cell)
-        return as_spreadsheet_text(cell) if isinstance(cell, str) else cell
-
     text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows([header, *(map(written, row) for row in rows)])
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(header)
+    for row in rows:
+        writer.writerow(map(_formatted, row))
     return text.getvalue()
+
+
+def _formatted(cell: object) -> object:
+    if isinstance(cell, np.datetime64):
+        return iso_times(cell)
+    if isinstance(cell, str):
+        return as_spreadsheet_text(cell)
+    return cell
 
 
 def import_decisions(decisions: Decisions, path: PathName) -> int:
@@ -124,77 +129,120 @@ def import_decisions(decisions: Decisions, path: PathName) -> int:
     ------
     InputError
         If the file cannot be read, or any line of it is not a valid decision.
+
+    Examples
+    --------
+    Pass a decision to a colleague. Importing it a second time adds nothing.
+
+    >>> import tempfile
+    >>> import sstcore
+    >>> folder = tempfile.TemporaryDirectory()
+    >>> ours = sstcore.Decisions(f"{folder.name}/ours.sqlite")
+    >>> theirs = sstcore.Decisions(f"{folder.name}/theirs.sqlite")
+    >>> mark = ours.set_last_good(sstcore.simulate(days=3).drifter, "2021-06-03 12:00")
+    >>> left_out = sstcore.export_decisions(ours, f"{folder.name}/ours.csv")
+    >>> sstcore.import_decisions(theirs, f"{folder.name}/ours.csv")
+    1
+    >>> sstcore.import_decisions(theirs, f"{folder.name}/ours.csv")
+    0
+    >>> folder.cleanup()
     """
     path = Path(path)
     try:
         with open_lines(path, None, FileReport(path), quiet) as stream:
             lines = list(stream)
-        separator = max(",;\t", key=lines[0].count)
-        if path.suffix.lower() == ".csv" or "kind" in lines[0].lower():
-            return merge_marks(decisions, list(_read_csv(lines, separator)), _same)
-        marks = list(read_tmpfl(lines))
-        return merge_marks(decisions, marks, _same_within_precision)
+        header = lines[0]
+        if path.suffix.lower() == ".csv" or "kind" in header.lower():
+            separator = max(_SEPARATORS, key=header.count)
+            return merge_marks(decisions, list(_read_csv(lines, separator)), _same_verdict)
+        return merge_marks(decisions, list(read_tmpfl(lines)), _same_within_precision)
     except (OSError, EOFError, csv.Error, InputError) as error:
         cause = f"{error.strerror}." if isinstance(error, OSError) else error
         raise InputError(f"Nothing was imported from {path.name}. {cause}") from None
 
 
-def _same(held: Mark, incoming: Mark) -> bool:
+def _same_verdict(held: Mark, incoming: Mark) -> bool:
     """Say whether a decision in force says all that an incoming one does."""
     if (held.start, held.end, held.reason) != (incoming.start, incoming.end, incoming.reason):
         return False
     if held.kind == kinds.DISMISSED:
         return (held.record_end, held.record_count) == (incoming.record_end, incoming.record_count)
     # The same verdict, given again later on other readings, is a new one.
-    saw_others = bool(held.seen and incoming.seen) and held.seen != incoming.seen
-    earlier = held.at is not None and incoming.at is not None and incoming.at < held.at
-    return not saw_others or (held.kind in kinds.SINGLE_KINDS and bool(earlier))
+    saw_other_readings = bool(held.seen and incoming.seen) and held.seen != incoming.seen
+    if not saw_other_readings:
+        return True
+    # Where a record has room for only one, an older verdict does not replace a newer.
+    incoming_is_older = held.at is not None and incoming.at is not None and incoming.at < held.at
+    return held.kind in kinds.SINGLE_KINDS and bool(incoming_is_older)
 
 
-def _same_within_precision(one: Mark, other: Mark) -> bool:
-    return (
-        one.start is None or other.start is None or bool(abs(one.start - other.start) <= PRECISION)
-    )
+def _same_within_precision(held: Mark, incoming: Mark) -> bool:
+    """Say whether two decisions have the same time, as nearly as tmpfl30.dat can give it."""
+    if held.start is None or incoming.start is None:
+        return True
+    return bool(abs(held.start - incoming.start) <= PRECISION)
 
 
 def _read_csv(lines: list[str], separator: str) -> Iterator[Mark]:
+    """Turn a CSV's lines into decisions, passing over blank rows."""
     rows = csv.reader((line + "\n" for line in lines), delimiter=separator, strict=True)
     header = [name.strip().lower() for name in next(rows)]
     if "in_force" in header:
         raise InputError("It is a history. Import an export of the decisions in force instead.")
-    if not {"drifter", "kind"} <= set(header):
+    if "drifter" not in header or "kind" not in header:
         raise InputError("It needs the columns drifter and kind, and start and end for windows.")
     for row in rows:
-        if "".join(row).strip():
-            try:
-                if "".join(row[len(header) :]).strip():
-                    raise InputError("It has more cells than the header.")
-                yield _mark(dict(zip(header, row, strict=False)))
-            except ValueError as error:
-                raise InputError(f"Line {rows.line_num}: {error}") from None
+        if _are_blank(row):
+            continue
+        try:
+            if not _are_blank(row[len(header) :]):
+                raise InputError("It has more cells than the header.")
+            yield _read_mark(dict(zip(header, row, strict=False)))
+        except ValueError as error:
+            raise InputError(f"Line {rows.line_num}: {error}") from None
 
 
-def _mark(cells: dict[str, str]) -> Mark:
-    """Make a decision of one CSV row, parsing its packed fields and times to check them."""
-    id = identifier(cells.get("drifter", ""))
-    kind = cells.get("kind", "").strip().lower()
+def _are_blank(cells: list[str]) -> bool:
+    return not "".join(cells).strip()
+
+
+def _read_mark(row: dict[str, str]) -> Mark:
+    """Make a decision of one CSV row, given by column, and refuse one that is not valid."""
+
+    def cell(column: str) -> str:
+        return row.get(column, "")
+
+    id = identifier(cell("drifter"))
+    kind = cell("kind").strip().lower()
     if not id or kind not in kinds.KINDS:
         raise InputError(f"It needs a drifter, and one of the kinds {', '.join(kinds.KINDS)}.")
-    details: dict[str, Any] = {
-        name: cells.get(name, "").removeprefix("'")
-        for name in ("reason", "note", "evidence", "who")
-    }
-    details |= {name: as_time(cells[name]) for name in _TIMES if cells.get(name, "").strip()}
-    if count := cells.get("record_count", "").strip():
-        details["record_count"] = int(count)
-    if record := cells.get("record", "").strip().removeprefix("'"):
-        read_landmarks(id, record)
-        details["record"] = record
-    if seen := cells.get("seen", "").strip():
-        read_seen(seen)
-        details["seen"] = seen
-    if kind in (kinds.WINDOW, kinds.REJECTED):
-        Window(as_time(cells.get("start", "")), as_time(cells.get("end", "")))
-    elif kind in (kinds.FIRST_GOOD, kinds.LAST_GOOD) and "start" not in details:
+    times = {column: as_time(cell(column)) for column in TIME_FIELDS if cell(column).strip()}
+    count = cell("record_count").strip()
+    mark = Mark(
+        drifter=id,
+        kind=kind,
+        start=times.get("start"),
+        end=times.get("end"),
+        reason=cell("reason").removeprefix(_TEXT_GUARD),
+        note=cell("note").removeprefix(_TEXT_GUARD),
+        evidence=cell("evidence").removeprefix(_TEXT_GUARD),
+        record_start=times.get("record_start"),
+        record_end=times.get("record_end"),
+        record_count=int(count) if count else None,
+        who=cell("who").removeprefix(_TEXT_GUARD),
+        at=times.get("at"),
+        record=cell("record").strip().removeprefix(_TEXT_GUARD),
+        seen=cell("seen").strip(),
+    )
+
+    # These are parsed only for the errors that they raise.
+    if mark.record:
+        read_landmarks(id, mark.record)
+    if mark.seen:
+        read_seen(mark.seen)
+    if kind in kinds.WINDOW_KINDS:
+        Window(as_time(cell("start")), as_time(cell("end")))
+
+    if kind in (kinds.FIRST_GOOD, kinds.LAST_GOOD) and mark.start is None:
         raise InputError(f"Give the {kind} time in the column start.")
-    return Mark(id, kind, **details)
+    return mark

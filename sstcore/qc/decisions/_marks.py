@@ -8,11 +8,12 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from sstcore.basics import DAY, Window, format_time
-from sstcore.qc.decisions._identity import Match, compare_records, match_across, series_label
+from sstcore.qc.decisions._identity import Match, compare_records, match_by_gap, series_label
 from sstcore.qc.decisions._outline import Outline, family_of, read_landmarks
 from sstcore.qc.decisions._seen import Seen, read_seen
 from sstcore.reading.records import LONGEST_SILENCE
 
+# The values of `Mark.kind`.
 WINDOW = "window"
 REJECTED = "rejected"
 FIRST_GOOD = "first good"
@@ -20,17 +21,25 @@ LAST_GOOD = "last good"
 ALL_BAD = "all bad"
 STATUS = "status"
 DISMISSED = "dismissed"
+# These have a start and an end, and a record can have many.
+WINDOW_KINDS = (WINDOW, REJECTED)
 # A record has at most one of each of these.
 SINGLE_KINDS = (FIRST_GOOD, LAST_GOOD, ALL_BAD, STATUS)
-KINDS = (WINDOW, REJECTED, *SINGLE_KINDS, DISMISSED)
+KINDS = (*WINDOW_KINDS, *SINGLE_KINDS, DISMISSED)
 
+# The values of `Mark.reason` in a status.
 TO_DO = "to do"
 DONE = "done"
 SECOND_LOOK = "needs a second look"
 STATUSES = (TO_DO, DONE, SECOND_LOOK)
 
+# The fields of a `Mark` that hold times.
+TIME_FIELDS = ("start", "end", "record_start", "record_end", "at")
+
 # A record that had this many times the readings a day held several series, since parted.
-_MERGED_RATE = 1.5
+_MERGED_RATE_RATIO = 1.5
+# What is added to an id that has had several deployments: " (2012)" or " (2012-03-01)".
+_DATE_LABEL = re.compile(r" \(\d{4}(-\d\d-\d\d)?\)")
 
 
 @dataclass(frozen=True)
@@ -98,9 +107,13 @@ class Mark:
     @property
     def times(self) -> str:
         """Its start and end as text, to the second. It is empty if there is neither."""
-        return " to ".join(
-            format_time(edge, "s") for edge in (self.start, self.end) if edge is not None
-        )
+        edges = known_times(self.start, self.end)
+        return " to ".join(format_time(edge, "s") for edge in edges)
+
+
+def known_times(*times: np.datetime64 | None) -> list[np.datetime64]:
+    """List those of the times that are not None."""
+    return [time for time in times if time is not None]
 
 
 def seen_by(mark: Mark) -> Seen | None:
@@ -110,8 +123,8 @@ def seen_by(mark: Mark) -> Seen | None:
     # Formats 1 and 2 kept only the record's extent.
     if mark.record_end is not None:
         start = mark.record_start if mark.record_start is not None else mark.start
-        known = [time for time in (start, mark.record_end) if time is not None]
-        return Seen(Window(min(known), mark.record_end))
+        earliest = min(known_times(start, mark.record_end))
+        return Seen(Window(earliest, mark.record_end))
     return Seen(mark.window) if mark.kind == REJECTED else None
 
 
@@ -126,7 +139,7 @@ def match_of(mark: Mark, outline: Outline) -> Match:
         return Match.OTHER
     if not mark.record:
         return _match_by_name(mark, outline)
-    if (mark.drifter, mark.record) == (outline.id, outline.landmarks):
+    if mark.drifter == outline.id and mark.record == outline.landmarks:
         return Match.SAME
     match = compare_records(outline, read_landmarks(mark.drifter, mark.record))
     return min(match, Match.UNSURE) if _was_several_series(mark, outline) else match
@@ -138,37 +151,50 @@ def _was_several_series(mark: Mark, outline: Outline) -> bool:
         return False
     if mark.record_start is None or mark.record_end is None or not mark.record_count:
         return False
-    rate_then = mark.record_count / ((mark.record_end - mark.record_start) / DAY + 1)
-    rate_now = outline.count / ((outline.last - outline.first) / DAY + 1)
-    return bool(rate_then > _MERGED_RATE * rate_now)
+    rate_then = _readings_a_day(mark.record_count, mark.record_start, mark.record_end)
+    rate_now = _readings_a_day(outline.count, outline.first, outline.last)
+    return rate_then > _MERGED_RATE_RATIO * rate_now
+
+
+def _readings_a_day(count: int, first: np.datetime64, last: np.datetime64) -> float:
+    return float(count / ((last - first) / DAY + 1))
 
 
 def _match_by_name(mark: Mark, outline: Outline) -> Match:
     """Judge a decision of format 1, or one written by hand, which has only a name and times."""
-    added = outline.id.removeprefix(mark.drifter)
-    later_deployment = bool(re.fullmatch(r" \(\d{4}(-\d\d-\d\d)?\)", added))
-    if not is_of_era(mark, outline.first, outline.last, strictly=later_deployment):
+    added_to_id = outline.id.removeprefix(mark.drifter)
+    later_deployment = bool(_DATE_LABEL.fullmatch(added_to_id))
+    if not in_same_deployment(mark, outline.first, outline.last, strictly=later_deployment):
         return Match.OTHER
-    if added and not later_deployment:
-        labelled = series_label(mark.drifter) and series_label(outline.id)
-        return Match.OTHER if labelled else Match.UNSURE
-    edges = (mark.start, mark.end, mark.record_start, mark.record_end)
-    times = [time for time in edges if time is not None]
-    # A first good time that lies before the record leaves nothing out, so it does no harm.
-    if not times or (mark.kind == FIRST_GOOD and max(times) <= outline.first):
+    if added_to_id and not later_deployment:
+        both_labelled = series_label(mark.drifter) and series_label(outline.id)
+        return Match.OTHER if both_labelled else Match.UNSURE
+    times = known_times(mark.start, mark.end, mark.record_start, mark.record_end)
+    if not times:
         return Match.SAME
-    return match_across(max(outline.first - max(times), min(times) - outline.last))
+    # A first good time that lies before the record leaves nothing out, so it does no harm.
+    if mark.kind == FIRST_GOOD and max(times) <= outline.first:
+        return Match.SAME
+    gap = max(outline.first - max(times), min(times) - outline.last)
+    return match_by_gap(gap)
 
 
-def is_of_era(
+def in_same_deployment(
     mark: Mark, first: np.datetime64, last: np.datetime64, strictly: bool = False
 ) -> bool:
-    """Say whether no silence that ends a deployment parts a decision from a record."""
-    reach = np.timedelta64(0, "us") if strictly else LONGEST_SILENCE
+    """Say whether a decision may be about the deployment that reported from `first` to `last`.
+
+    It may, unless a silence long enough to end a deployment lies between them. With `strictly`,
+    the decision must have times, and they must overlap the record's.
+    """
     # Format 1 joined an id's deployments into one record, so there a decision's own times count.
-    own = mark.start is not None and not mark.record
-    pair = (mark.start, mark.end) if own else (mark.record_start, mark.record_end)
-    times = [time for time in pair if time is not None]
+    if mark.start is not None and not mark.record:
+        times = known_times(mark.start, mark.end)
+    else:
+        times = known_times(mark.record_start, mark.record_end)
     if not times:
         return not strictly
-    return not (first - max(times) > reach or min(times) - last > reach)
+    longest_gap = np.timedelta64(0, "us") if strictly else LONGEST_SILENCE
+    too_early = first - max(times) > longest_gap
+    too_late = min(times) - last > longest_gap
+    return not (too_early or too_late)

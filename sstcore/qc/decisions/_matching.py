@@ -1,4 +1,4 @@
-"""A store's decisions against a fleet's records."""
+"""Match a store's decisions with a fleet's records, and find those that match none."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
@@ -11,6 +11,7 @@ from sstcore.qc.decisions._marks import Mark, match_of
 from sstcore.qc.decisions._outline import Outline, family_of
 from sstcore.qc.decisions._review import Review, review_of
 
+# A message names this many decisions, and only counts the rest.
 _MOST_NAMED = 5
 
 
@@ -29,13 +30,13 @@ class Ledger:
 
     def __init__(self, marks: Iterable[Mark] = ()) -> None:
         self.marks = tuple(marks)
-        self._families: dict[str, list[Mark]] = defaultdict(list)
+        self._marks_by_family: dict[str, list[Mark]] = defaultdict(list)
         for mark in self.marks:
-            self._families[family_of(mark.drifter)].append(mark)
+            self._marks_by_family[family_of(mark.drifter)].append(mark)
 
     def named(self, id: str) -> tuple[Mark, ...]:
         """Get the decisions that may be about a drifter, going by its name."""
-        return tuple(self._families.get(family_of(id), ()))
+        return tuple(self._marks_by_family.get(family_of(id), ()))
 
     def review(self, outline: Outline) -> Review:
         """Gather the decisions that are surely about a record."""
@@ -48,7 +49,9 @@ class Ledger:
             return []
         for outline in outlines:
             for mark in self.named(outline.id):
-                match = match_of(mark, outline) if mark in candidates else Match.OTHER
+                if mark not in candidates:
+                    continue
+                match = match_of(mark, outline)
                 if match is Match.SAME:
                     del candidates[mark]
                 elif match is Match.UNSURE:
@@ -66,9 +69,16 @@ class Ledger:
 
 def describe_unmatched(marks: list[Mark]) -> str:
     """Say in a sentence or two which decisions had no effect."""
-    named = [f"{mark.drifter} ({mark.kind} {mark.times}".strip() + ")" for mark in marks]
-    more = f", and {len(named) - _MOST_NAMED:,} more" if len(named) > _MOST_NAMED else ""
+    listed = ", ".join(_describe(mark) for mark in marks[:_MOST_NAMED])
+    if len(marks) > _MOST_NAMED:
+        listed += f", and {len(marks) - _MOST_NAMED:,} more"
     return (
         f"{plural(len(marks), 'decision')} matched no record here, and had no effect: "
-        f"{', '.join(named[:_MOST_NAMED])}{more}. The Review tab can attach one to a record."
+        f"{listed}. The Review tab can attach one to a record."
     )
+
+
+def _describe(mark: Mark) -> str:
+    """Name a decision by its drifter, its kind, and its times if it has any."""
+    what = f"{mark.kind} {mark.times}".rstrip()
+    return f"{mark.drifter} ({what})".lstrip()

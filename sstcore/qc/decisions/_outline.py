@@ -3,15 +3,16 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from sstcore.basics import DAY, TIME, Drifter, InputError, Times, Window, covered
-from sstcore.qc.decisions._seen import HOURS_A_DAY, Readings, Tally
+from sstcore.basics import DAY, TIME, Drifter, Floats, InputError, Times, Window, covered
+from sstcore.qc.decisions._seen import HOURS_A_DAY, Integers, Readings, Tally
 
-_LANDMARKS = 10
+# A decision keeps this many of its record's readings, by which to recognise the record later.
+_MOST_LANDMARKS = 10
 _NO_TIME = np.datetime64("NaT", "us")
 
 
@@ -25,19 +26,36 @@ def with_whole_days(window: Window) -> Window:
     return Window(window.start - DAY, window.end + DAY)
 
 
+class Track(NamedTuple):
+    """Position fixes, in degrees north and east."""
+
+    time: Times
+    latitude: Floats
+    longitude: Floats
+
+
 @dataclass(frozen=True, eq=False)
 class Outline:
     """A record's extent, each day's first reading, and a tally of each day.
 
+    The first reading stands for its day because new data leaves it alone.
+
     Attributes
     ----------
-    time, values
-        The first reading of each day, which new data leaves alone. The rows of `values` are SST,
-        latitude and longitude.
+    id
+        The drifter's id.
+    first, last
+        The record's first and last times, or NaT if it is empty.
+    count
+        Its number of readings.
+    time, sst
+        The first reading of each day, in °C.
+    positions
+        A row of latitudes and a row of longitudes, of each day's first fix. NaN if it has none.
     days
         The tally of each day.
     readings
-        All of them, unless `around` has dropped some.
+        All of the record's, unless `around` has dropped some.
     """
 
     id: str
@@ -45,32 +63,56 @@ class Outline:
     last: np.datetime64
     count: int
     time: Times
-    values: NDArray[np.float32]
+    sst: NDArray[np.float32]
+    positions: NDArray[np.float32]
     days: Tally
     readings: Readings
 
     @classmethod
     def of(cls, drifter: Drifter) -> Self:
-        time = drifter.time
-        first, last = time[[0, -1]] if len(time) else (_NO_TIME, _NO_TIME)
-        readings = Readings(time, drifter.sst)
+        """Outline a drifter's record."""
+        count = len(drifter.time)
+        readings = Readings(drifter.time, drifter.sst)
         days = Tally.of(readings, HOURS_A_DAY)
-        rows = np.cumsum(days.count) - days.count
-        values = np.array([drifter.sst[rows], *_positions_at(drifter, rows)], np.float32)
-        return cls(drifter.id, first, last, len(time), time[rows], values, days, readings)
+        first_rows = np.cumsum(days.count) - days.count
+        return cls(
+            id=drifter.id,
+            first=drifter.time[0] if count else _NO_TIME,
+            last=drifter.time[-1] if count else _NO_TIME,
+            count=count,
+            time=drifter.time[first_rows],
+            sst=drifter.sst[first_rows].astype(np.float32),
+            positions=_first_fixes(drifter, first_rows).astype(np.float32),
+            days=days,
+            readings=readings,
+        )
 
     def around(self, windows: Iterable[Window]) -> Self:
         """Keep only the readings that are needed to tell how much of these windows is decided."""
-        kept = covered(self.readings.time, map(with_whole_days, windows))
-        return replace(self, readings=Readings(self.readings.time[kept], self.readings.sst[kept]))
+        time, sst = self.readings
+        kept = covered(time, map(with_whole_days, windows))
+        return replace(self, readings=Readings(time[kept], sst[kept]))
+
+    def track(self) -> Track:
+        """Give one fix for each day that has any."""
+        has_fix = ~np.isnan(self.positions[0])
+        latitude, longitude = self.positions[:, has_fix].astype(float)
+        return Track(self.time[has_fix], latitude, longitude)
 
     @cached_property
     def landmarks(self) -> str:
-        """A few of the readings, as the text that a decision keeps."""
-        rows = np.linspace(0, len(self.time) - 1, min(len(self.time), _LANDMARKS)).astype(int)
+        """A few of the daily readings, evenly spread, as the text that a decision keeps.
+
+        Each is a time, an SST, a latitude and a longitude. `read_landmarks` reads them back.
+        """
+        day_count = len(self.time)
+        rows = np.linspace(0, day_count - 1, min(day_count, _MOST_LANDMARKS)).astype(int)
+        times = np.datetime_as_string(self.time[rows], "s").tolist()
+        temperatures = self.sst[rows].tolist()
+        positions = self.positions.T[rows].tolist()
         return "|".join(
-            "{} {:.3f} {:.3f} {:.3f}".format(np.datetime_as_string(self.time[at], "s"), *values)
-            for at, values in zip(rows, self.values.T[rows].tolist(), strict=True)
+            f"{time} {sst:.3f} {latitude:.3f} {longitude:.3f}"
+            for time, sst, (latitude, longitude) in zip(times, temperatures, positions, strict=True)
         )
 
     @cached_property
@@ -78,32 +120,50 @@ class Outline:
         """A number that changes, within one process, when any reading does."""
         days = self.days
         tallies = np.array([days.cell, days.count, days.low, days.high, days.total])
-        return hash((self.first, self.last, tallies.tobytes(), self.values.tobytes()))
+        contents = tallies.tobytes() + self.sst.tobytes() + self.positions.tobytes()
+        return hash((self.first, self.last, contents))
 
 
-def _positions_at(drifter: Drifter, rows: NDArray[np.int64]) -> NDArray[np.float64]:
-    """Return the latitudes and longitudes of some rows, or else of a fix later on the same day."""
-    fixes = np.flatnonzero(~np.isnan(drifter.latitude))
-    positions = np.full((2, len(rows)), np.nan)
-    if len(fixes):
-        following = fixes[np.searchsorted(fixes, rows).clip(max=len(fixes) - 1)]
-        same_day = np.searchsorted(rows, following, "right") - 1 == np.arange(len(rows))
-        chosen = following[same_day]
-        positions[:, same_day] = drifter.latitude[chosen], drifter.longitude[chosen]
+def _first_fixes(drifter: Drifter, first_rows: Integers) -> Floats:
+    """Find each day's first fix, given the row at which each day starts.
+
+    Returns a row of latitudes and a row of longitudes, with NaN on the days that have no fix.
+    """
+    positions = np.full((2, len(first_rows)), np.nan)
+    fix_rows = np.flatnonzero(~np.isnan(drifter.latitude))
+    if not len(fix_rows):
+        return positions
+    next_fix = np.searchsorted(fix_rows, first_rows).clip(max=len(fix_rows) - 1)
+    next_fix_rows = fix_rows[next_fix]
+    day_of_next_fix = np.searchsorted(first_rows, next_fix_rows, "right") - 1
+    has_fix = day_of_next_fix == np.arange(len(first_rows))
+    rows = next_fix_rows[has_fix]
+    positions[:, has_fix] = drifter.latitude[rows], drifter.longitude[rows]
     return positions
 
 
 @lru_cache(maxsize=4096)
 def read_landmarks(id: str, landmarks: str) -> Outline:
-    """Return the outline of a record that holds only those few readings."""
+    """Read what `Outline.landmarks` wrote, as the outline of a record of only those readings."""
     try:
-        cells = np.array([each.split() for each in landmarks.split("|")]).reshape(-1, 4).T
-        time = cells[0].astype(TIME)
-        values = cells[1:].astype(np.float32)
-        if np.isnat(time).any() or not np.isfinite(values[0]).all():
+        rows = [landmark.split() for landmark in landmarks.split("|")]
+        columns = np.array(rows).reshape(-1, 4).T
+        time = columns[0].astype(TIME)
+        sst = columns[1].astype(np.float32)
+        positions = columns[2:].astype(np.float32)
+        if np.isnat(time).any() or not np.isfinite(sst).all():
             raise ValueError(landmarks)
-        readings = Readings(time, values[0].astype(float))
-        days = Tally.of(readings, HOURS_A_DAY)
-        return Outline(id, time[0], time[-1], len(time), time, values, days, readings)
+        readings = Readings(time, sst.astype(float))
+        return Outline(
+            id=id,
+            first=time[0],
+            last=time[-1],
+            count=len(time),
+            time=time,
+            sst=sst,
+            positions=positions,
+            days=Tally.of(readings, HOURS_A_DAY),
+            readings=readings,
+        )
     except (ValueError, IndexError):
         raise InputError("Its record is not as it was exported. Restore or empty it.") from None

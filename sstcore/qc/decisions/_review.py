@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -19,9 +19,11 @@ from sstcore.qc.decisions._marks import (
     STATUS,
     TO_DO,
     WINDOW,
+    WINDOW_KINDS,
     Mark,
     belongs,
-    is_of_era,
+    in_same_deployment,
+    known_times,
     seen_by,
 )
 from sstcore.qc.decisions._outline import Outline
@@ -99,8 +101,12 @@ class Review:
         if not (len(drifter.time) and self.exclusions):
             return []
         first, last = drifter.time[[0, -1]]
-        marks = (mark for mark in self.marks if mark.kind == WINDOW or is_of_era(mark, first, last))
-        return Review(tuple(marks), _record=Outline.of(drifter)).windows(first, last)
+        marks = tuple(
+            mark
+            for mark in self.marks
+            if mark.kind == WINDOW or in_same_deployment(mark, first, last)
+        )
+        return Review(marks, _record=Outline.of(drifter)).windows(first, last)
 
     def _left_out_by(self, mark: Mark, first: np.datetime64, last: np.datetime64) -> Window | None:
         """Give the times that a decision leaves out of a record from `first` to `last`."""
@@ -119,18 +125,23 @@ class Review:
     def _within_deployment(
         self, mark: Mark, first: np.datetime64, last: np.datetime64
     ) -> tuple[np.datetime64, np.datetime64]:
-        """Keep an open-ended decision from another buoy whose reports have joined the record."""
-        edges = (mark.start, mark.record_start, mark.record_end)
-        known = [time for time in edges if time is not None]
-        if self._record is None or not known:
+        """Narrow `first` and `last` to the deployment on which a decision was made.
+
+        This keeps an open-ended decision from another buoy whose reports have joined the record.
+        """
+        times = known_times(mark.start, mark.record_start, mark.record_end)
+        if self._record is None or not times:
             return first, last
         breaks = redeployments(self._record)
-        return max([first, *breaks[breaks < min(known)]]), min([last, *breaks[breaks > max(known)]])
+        breaks_before = breaks[breaks < min(times)]
+        breaks_after = breaks[breaks > max(times)]
+        return max([first, *breaks_before]), min([last, *breaks_after])
 
     @property
     def done_until(self) -> np.datetime64 | None:
-        """The last time that the drifter had when it was marked as done."""
-        return next((mark.record_end for mark in self.of_kind(STATUS) if mark.reason == DONE), None)
+        """The last time that the drifter had when it was marked as done, or None if it was not."""
+        done = _marked_done(self)
+        return done.record_end if done else None
 
     @property
     def conflicts(self) -> list[tuple[Mark, Mark]]:
@@ -189,13 +200,15 @@ class Review:
         str
             One of "to do", "done" and "needs a second look".
         """
-        for mark in self.of_kind(STATUS):
-            later = mark.record_end is not None and last > mark.record_end
-            more = mark.record_count is not None and count > mark.record_count
-            if mark.reason == DONE and (later or more or unseen_since_done(self)):
-                return TO_DO
-            return mark.reason
-        return TO_DO
+        statuses = self.of_kind(STATUS)
+        if not statuses:
+            return TO_DO
+        mark = statuses[0]
+        ends_later = mark.record_end is not None and last > mark.record_end
+        has_more = mark.record_count is not None and count > mark.record_count
+        if mark.reason == DONE and (ends_later or has_more or unseen_since_done(self)):
+            return TO_DO
+        return mark.reason
 
     def pending(self, suggestions: Iterable[Window]) -> list[Window]:
         """Find the suggestions, or the parts of them, that still need a decision.
@@ -213,52 +226,65 @@ class Review:
             The open parts, each with its suggestion's reason, evidence and confidence.
         """
         readings = self._record.readings if self._record else None
-        return [
-            part
-            for suggestion in suggestions
-            for part in open_parts(suggestion, self._claims_on(suggestion), readings)
-        ]
+        parts = []
+        for suggestion in suggestions:
+            parts += open_parts(suggestion, self._claims_on(suggestion), readings)
+        return parts
 
     def _claims_on(self, suggestion: Window) -> list[Claim]:
         """List the decisions that may settle a suggestion, each with the times it judges."""
         claims = [Claim(mark, mark.window) for mark in self.of_kind(REJECTED)]
         for mark in self.exclusions:
-            if window := self._left_out_by(mark, suggestion.start, suggestion.end):
+            window = self._left_out_by(mark, suggestion.start, suggestion.end)
+            if window:
                 claims.append(Claim(mark, window))
         return claims
 
 
 def review_of(marks: Iterable[Mark], outline: Outline) -> Review:
     """Gather those of the marks, given oldest first, that are about this record."""
-    own = (mark for mark in marks if mark.kind != DISMISSED and belongs(mark, outline))
-    # Under two of its names, a record can have been given two statuses. The later stands.
-    latest = {mark if mark.kind in (WINDOW, REJECTED) else mark.kind: mark for mark in own}
+    latest: dict[Mark | str, Mark] = {}
+    for mark in marks:
+        if mark.kind == DISMISSED or not belongs(mark, outline):
+            continue
+        if mark.kind in WINDOW_KINDS:
+            latest[mark] = mark
+        else:
+            # Under two of its names, a record can have been given two statuses. The later stands.
+            latest[mark.kind] = mark
     return Review(tuple(latest.values()), _record=outline)
 
 
 def unseen_since_done(review: Review) -> list[Window]:
     """Find what has been added to a record, or changed in it, since it was marked as done."""
     record = review._record
-    done = next((mark for mark in review.of_kind(STATUS) if mark.reason == DONE), None)
+    done = _marked_done(review)
     seen = seen_by(done) if done else None
     if record is None or seen is None or not record.count:
         return []
-    earlier = []
-    later = []
+
+    added_before = []
     if record.first < seen.span.start:
-        earlier = [Window(record.first, min(seen.span.start, record.last))]
+        added_before.append(Window(record.first, min(seen.span.start, record.last)))
+    added_after = []
     if record.last > seen.span.end:
-        later = [Window(max(seen.span.end, record.first), record.last)]
+        added_after.append(Window(max(seen.span.end, record.first), record.last))
     if seen.tally is None or seen.tally.hours != record.days.hours:
-        return earlier + later
-    changed = record.days.unlike(seen.tally)
+        return added_before + added_after
+
+    changed = record.days.changed_since(seen.tally)
     # The days at the ends, which have grown, are accounted for to the second.
-    if earlier:
+    if added_before:
         changed &= record.days.cell > seen.tally.cell[0]
-    if later:
+    if added_after:
         changed &= record.days.cell < seen.tally.cell[-1]
-    inner = [
-        replace(days, start=max(days.start, record.first), end=min(days.end, record.last))
+    changed_within = [
+        Window(max(days.start, record.first), min(days.end, record.last))
         for days in record.days.windows(changed)
     ]
-    return earlier + inner + later
+    return added_before + changed_within + added_after
+
+
+def _marked_done(review: Review) -> Mark | None:
+    """Find the decision that marked a drifter as done, if there is one."""
+    return next((mark for mark in review.of_kind(STATUS) if mark.reason == DONE), None)

@@ -15,8 +15,9 @@ from sstcore.qc.decisions._spans import common_part, overlap, share_covered, wit
 
 # An operator who marks this much of a suggestion by hand has judged the whole of it.
 _JUDGED_WHOLE_SHARE = 0.9
-# In °C. Readings are still those that were seen after rounding to tenths, or a recalibration.
+# Readings are still those that were seen if they have only been rounded to tenths,
 _ROUNDING_CELSIUS = 0.06
+# or all shifted by no more than this.
 _LARGEST_RECALIBRATION_CELSIUS = 1.0
 # Open parts that are closer than this are offered as one, as the detectors' findings are.
 _LEAST_GAP = 12 * HOUR
@@ -42,16 +43,15 @@ def open_parts(suggestion: Window, claims: list[Claim], readings: Readings | Non
     settled = list(left_out)
     for claim in claims:
         others = [other.window for other in claims if other is not claim]
-        for judged in _judged(claim, suggestion, others, mostly_left_out):
+        for judged in _judged_times(claim, suggestion, others, mostly_left_out):
             settled += _seen_parts(judged, claim.mark, suggestion, readings)
     parts = without(suggestion, settled)
     if readings is not None:
-        inside = (readings.within(part).time for part in parts)
-        parts = [Window(time[0], time[-1]) for time in inside if len(time)]
+        parts = _trimmed_to_readings(parts, readings)
     return [replace(suggestion, start=part.start, end=part.end) for part in _joined(parts)]
 
 
-def _judged(
+def _judged_times(
     claim: Claim, suggestion: Window, others: list[Window], mostly_left_out: bool
 ) -> list[Window]:
     """Return the times on which a decision gives a verdict, whether or not it saw them.
@@ -73,32 +73,47 @@ def _judged(
 def _seen_parts(
     judged: Window, mark: Mark, suggestion: Window, readings: Readings | None
 ) -> list[Window]:
-    """Return the parts of some times whose readings were on screen, as they are now."""
+    """Return the parts of `judged` that were on screen, and whose readings have not changed."""
     seen = seen_by(mark)
-    shown = common_part(judged, seen.span) if seen else None
-    if seen is None or shown is None:
+    if seen is None:
+        return []
+    shown = common_part(judged, seen.span)
+    if shown is None:
         return []
     if readings is None:
         return [shown]
     nearby = readings.within(with_whole_days(suggestion))
-    return without(shown, _changed(nearby, seen, same_reason=mark.reason == suggestion.reason))
+    same_reason = mark.reason == suggestion.reason
+    return without(shown, _changed_times(nearby, seen, same_reason))
 
 
-def _changed(readings: Readings, seen: Seen, same_reason: bool) -> list[Window]:
+def _changed_times(readings: Readings, seen: Seen, same_reason: bool) -> list[Window]:
     """Find the times within what was seen whose readings have been added or changed since."""
     if seen.tally is None:
         return []
     now = Tally.of(readings.within(seen.span), seen.tally.hours)
-    changed = now.unlike(seen.tally, _ROUNDING_CELSIUS)
+    changed = now.changed_since(seen.tally, _ROUNDING_CELSIUS)
     offset = now.offset_from(seen.tally)
     # An offset that brings a new kind of suggestion may itself be the failure.
     if same_reason and abs(offset) <= _LARGEST_RECALIBRATION_CELSIUS:
-        recalibrated = now.unlike(seen.tally, _ROUNDING_CELSIUS, offset)
-        changed = min(changed, recalibrated, key=sum)
+        changed_beyond_offset = now.changed_since(seen.tally, _ROUNDING_CELSIUS, offset)
+        if changed_beyond_offset.sum() < changed.sum():
+            changed = changed_beyond_offset
     return now.windows(changed)
 
 
+def _trimmed_to_readings(parts: list[Window], readings: Readings) -> list[Window]:
+    """Shrink each part to its first and last readings, and drop those that have none."""
+    trimmed = []
+    for part in parts:
+        time = readings.within(part).time
+        if len(time):
+            trimmed.append(Window(time[0], time[-1]))
+    return trimmed
+
+
 def _joined(parts: list[Window]) -> list[Window]:
+    """Join parts, given in order, across the short gaps between them."""
     joined: list[Window] = []
     for part in parts:
         if joined and part.start - joined[-1].end <= _LEAST_GAP:

@@ -6,11 +6,12 @@ import numpy as np
 
 from sstcore.basics import Window
 
+# The smallest step between two times, which parts a window from the one that adjoins it.
 TICK = np.timedelta64(1, "us")
 
 
 def overlap(one: Window, other: Window) -> bool:
-    """Whether two windows have any moment in common."""
+    """Say whether two windows have any moment in common."""
     return bool(one.start <= other.end and other.start <= one.end)
 
 
@@ -25,7 +26,7 @@ def without(window: Window, others: Iterable[Window]) -> list[Window]:
     """Return, in order, the parts of a window that none of the others covers."""
     parts = []
     start = window.start
-    for other in sorted(others, key=lambda each: each.start):
+    for other in sorted(others, key=lambda other: other.start):
         if not overlap(window, other):
             continue
         if other.start > start:
@@ -43,4 +44,5 @@ def share_covered(window: Window, others: Iterable[Window]) -> float:
 
 
 def _ticks(window: Window) -> int:
+    """Count the microseconds in a window, so that even a single instant has a length."""
     return int((window.end - window.start) // TICK) + 1
