@@ -1,4 +1,4 @@
-"""What a drifter is held against: climatology, daily grids and land."""
+"""The reference data that a drifter is compared with: climatology, daily grids and land."""
 
 from sstcore.qc.references._climatology import Climatology, default_climatology
 from sstcore.qc.references._daily_grids import DailyGrids, refresh_grids

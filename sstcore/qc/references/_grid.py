@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +15,9 @@ if TYPE_CHECKING:
     from netCDF4 import Dataset, Variable
 
 _Indices = NDArray[np.intp]
+
+# A grid goes round the globe if the gap at its seam is under this many of its steps.
+_WIDEST_SEAM_STEPS = 1.5
 
 
 @dataclass(frozen=True)
@@ -42,19 +45,15 @@ class Axes:
     @classmethod
     def of(cls, dataset: Dataset, variable: Variable) -> Axes:
         """Read the latitudes and longitudes of a variable's grid."""
-
-        def axis(start: str, unit: str) -> Variable:
-            for name in set(variable.dimensions) & set(dataset.variables):
-                if name.lower().startswith(start) or unit in attribute(dataset[name], "units"):
-                    return dataset[name]
-            raise InputError(f"{variable.name!r} is not on a grid of latitude and longitude.")
-
-        north = axis("lat", "north")
-        east = axis("lon", "east")
-        if min(north.size, east.size) < 2:
+        latitude = _find_coordinate(dataset, variable, name_start="lat", unit_word="north")
+        longitude = _find_coordinate(dataset, variable, name_start="lon", unit_word="east")
+        if min(latitude.size, longitude.size) < 2:
             raise InputError("The grid needs at least two latitudes and two longitudes.")
-        longitude = np.unwrap(numbers(east, east[:]), period=360)
-        return cls(numbers(north, north[:]), longitude, (north.name, east.name))
+        return cls(
+            longitude=np.unwrap(numbers(longitude, longitude[:]), period=360),
+            latitude=numbers(latitude, latitude[:]),
+            names=(latitude.name, longitude.name),
+        )
 
     @property
     def step(self) -> float:
@@ -63,30 +62,58 @@ class Axes:
 
     @property
     def is_global(self) -> bool:
-        return bool(np.ptp(self.longitude) > 360 - 1.5 * self.step)
+        """Whether the longitudes go all the way round."""
+        return bool(np.ptp(self.longitude) > 360 - _WIDEST_SEAM_STEPS * self.step)
 
     def corners(self, latitude: Floats, longitude: Floats) -> Corners:
         """Find the four cells around each position, and their bilinear weights."""
-        west = self.longitude.min()
-        row0, row1, north = _bracket(self.latitude, latitude, wraps=False)
-        column0, column1, east = _bracket(
-            self.longitude, (longitude - west) % 360 + west, self.is_global
-        )
-        weights = [(1 - north) * (1 - east), (1 - north) * east, north * (1 - east), north * east]
+        west_edge = self.longitude.min()
+        grid_longitude = (longitude - west_edge) % 360 + west_edge
+        row = _bracket(self.latitude, latitude, wraps=False)
+        column = _bracket(self.longitude, grid_longitude, wraps=self.is_global)
+        north = row.fraction
+        south = 1 - north
+        east = column.fraction
+        west = 1 - east
         return Corners(
-            np.array([row0, row0, row1, row1]),
-            np.array([column0, column1, column0, column1]),
-            np.array(weights),
+            rows=np.array([row.below, row.below, row.above, row.above]),
+            columns=np.array([column.below, column.above, column.below, column.above]),
+            weights=np.array([south * west, south * east, north * west, north * east]),
         )
 
 
-def _bracket(axis: Floats, at: Floats, wraps: bool) -> tuple[_Indices, _Indices, Floats]:
-    """Find the indices on each side of `at`, and its share of the way between them."""
+def _find_coordinate(
+    dataset: Dataset, variable: Variable, name_start: str, unit_word: str
+) -> Variable:
+    """Find one of a variable's coordinates, by how its name starts or by a word in its units."""
+    for name in set(variable.dimensions) & set(dataset.variables):
+        coordinate = dataset[name]
+        if name.lower().startswith(name_start) or unit_word in attribute(coordinate, "units"):
+            return coordinate
+    raise InputError(f"{variable.name!r} is not on a grid of latitude and longitude.")
+
+
+class _Bracket(NamedTuple):
+    """The indices of the coordinates on each side of some positions along one axis.
+
+    `fraction` is how far each position lies from `below` towards `above`. It is NaN off the axis.
+    """
+
+    below: _Indices
+    above: _Indices
+    fraction: Floats
+
+
+def _bracket(axis: Floats, positions: Floats, wraps: bool) -> _Bracket:
+    """Place positions on an axis, which may run either way, and may wrap round at 360°."""
     order = np.argsort(axis)
-    knots = axis[order]
-    if wraps and knots[-1] < knots[0] + 360:
+    ascending = axis[order]
+    if wraps and ascending[-1] < ascending[0] + 360:
+        # Repeat the first coordinate a turn later, to close the seam.
         order = np.r_[order, order[0]]
-        knots = np.r_[knots, knots[0] + 360]
-    below = (np.searchsorted(knots, at, "right") - 1).clip(0, len(knots) - 2)
-    along = (at - knots[below]) / (knots[below + 1] - knots[below])
-    return order[below], order[below + 1], np.where((along >= 0) & (along <= 1), along, np.nan)
+        ascending = np.r_[ascending, ascending[0] + 360]
+    below = (np.searchsorted(ascending, positions, "right") - 1).clip(0, len(ascending) - 2)
+    above = below + 1
+    fraction = (positions - ascending[below]) / (ascending[above] - ascending[below])
+    on_axis = (fraction >= 0) & (fraction <= 1)
+    return _Bracket(order[below], order[above], np.where(on_axis, fraction, np.nan))

@@ -24,10 +24,14 @@ def stamp_of(path: Path) -> str:
 
 
 class GridCache:
-    """Arrays about one `subject` of a grid file, as the file is now."""
+    """A place to keep arrays that were read from a grid file, until that file changes.
+
+    `subject` says what the arrays are, so that one file can have several caches.
+    """
 
     def __init__(self, grid: Path, subject: str) -> None:
-        name = hashlib.sha256(repr((str(grid), subject)).encode()).hexdigest()[:32]
+        key = repr((str(grid), subject))
+        name = hashlib.sha256(key.encode()).hexdigest()[:32]
         self._path = cache_folder("matchups") / f"{name}.npz"
         self._stamp = stamp_of(grid)
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sstcore.basics import EARTH_KM, Floats
+from sstcore.basics import EARTH_KM, Floats, Mask
 from sstcore.qc.references._rings import Indices, Rings
 
 COAST_CREDIT = "GSHHG coast"
@@ -20,24 +20,40 @@ _FINEST = "intermediate"
 _MOST_ERROR_PIXELS = 2
 # In a view less tall than this, even the finest coast errs by more on a small map.
 _LEAST_SUPPORTED_VIEW_KM = 100
+# A map whose size is not given is taken to be this long on its longer side.
 _DEFAULT_PIXELS = 700
 # An island or lake that is smaller would be a speck of outline with no fill.
 _LEAST_RING_PIXELS = 2
+# The file holds whole thousandths of a degree.
 _STORED_PER_DEGREE = 1000
+_SOUTH_POLE_LATITUDE = -90
 
 
 class _Coast(NamedTuple):
-    """One resolution. Each array of positions has a row of longitudes and a row of latitudes."""
+    """The shorelines at one resolution, as closed rings.
 
-    # Of all rings, end to end.
+    Each array of positions has a row of longitudes and a row of latitudes, in degrees.
+
+    Attributes
+    ----------
+    points
+        The positions of all rings, end to end.
+    starts, sizes
+        The index of each ring's first point, and its number of points.
+    south_west, north_east
+        The corners of each ring's bounding box.
+    extents
+        The longer side of that box, in degrees.
+    antarctica
+        The positions of its shore, which is an open line from 180°E westward to 180°W.
+    """
+
     points: Floats
     starts: Indices
     sizes: Indices
     south_west: Floats
     north_east: Floats
-    # Degrees along the longer side of each ring's bounds.
     extents: Floats
-    # An open line, from 180°E westward to 180°W.
     antarctica: Floats
 
 
@@ -74,19 +90,21 @@ def land(
     if pixel is None:
         pixel = max(east - west, north - south) / _DEFAULT_PIXELS
     coast = _read_coast(_resolution_for(pixel))
-    # Rings that cross the date line are stored running past 180°E, so start a turn early.
-    turns = range(int((west + 180) // 360) - 1, int((east + 180) // 360) + 1)
-    shifts = [np.array([[360.0 * turn], [0]]) for turn in turns]
+    shifts = _whole_turns(west, east)
     south_west = np.array([[west], [south]])
     north_east = np.array([[east], [north]])
-    visible = coast.extents > _LEAST_RING_PIXELS * pixel
+    large_enough = coast.extents > _LEAST_RING_PIXELS * pixel
+
     groups = []
     for shift in shifts:
-        overlaps = (coast.north_east > south_west - shift) & (coast.south_west < north_east - shift)
-        groups.append(_chosen_rings(coast, np.flatnonzero(visible & overlaps.all(axis=0)), shift))
-    if south < coast.antarctica[1].max():
+        in_box = _rings_meeting_box(coast, south_west - shift, north_east - shift)
+        groups.append(_shifted_rings(coast, np.flatnonzero(large_enough & in_box), shift))
+    antarctica_northmost = coast.antarctica[1].max()
+    if south < antarctica_northmost:
         groups.append(_antarctica(coast, shifts))
-    return Rings.gathered(groups).thinned(pixel).clipped(west, east, south, north).outlines()
+
+    rings = Rings.gathered(groups).thinned(pixel)
+    return rings.clipped(west, east, south, north).outlines()
 
 
 def finer_than_coast(south: float, north: float) -> bool:
@@ -107,14 +125,16 @@ def finer_than_coast(south: float, north: float) -> bool:
 
 def _resolution_for(pixel: float) -> str:
     """Choose the coarsest resolution whose error does not show, or else the finest."""
-    for resolution, tolerance in _TOLERANCE_KM.items():
-        if tolerance <= _MOST_ERROR_PIXELS * pixel * _KM_PER_DEGREE:
+    unnoticed_km = _MOST_ERROR_PIXELS * pixel * _KM_PER_DEGREE
+    for resolution, tolerance_km in _TOLERANCE_KM.items():
+        if tolerance_km <= unnoticed_km:
             return resolution
     return _FINEST
 
 
 @cache
 def _read_coast(resolution: str) -> _Coast:
+    """Load one resolution, once. The file has each point as a step from the one before."""
     with np.load(Path(__file__).with_name("data") / "coast.npz") as file:
         points = np.cumsum(file[f"{resolution}_steps"], axis=1) / _STORED_PER_DEGREE
         antarctica = np.cumsum(file[f"{resolution}_antarctica"], axis=1) / _STORED_PER_DEGREE
@@ -126,17 +146,40 @@ def _read_coast(resolution: str) -> _Coast:
     return _Coast(points, starts, sizes, south_west, north_east, extents, antarctica)
 
 
-def _chosen_rings(coast: _Coast, chosen: Indices, shift: Floats) -> Rings:
+def _whole_turns(west: float, east: float) -> list[Floats]:
+    """List the shifts, by whole turns of the globe, that bring land between two longitudes.
+
+    Each is a column of longitude and latitude, to be added to an array of positions.
+    """
+    # Rings that cross the date line are stored running past 180°E, so start a turn early.
+    first_turn = int((west + 180) // 360) - 1
+    last_turn = int((east + 180) // 360)
+    return [np.array([[360.0 * turn], [0]]) for turn in range(first_turn, last_turn + 1)]
+
+
+def _rings_meeting_box(coast: _Coast, south_west: Floats, north_east: Floats) -> Mask:
+    """Tell which rings' bounding boxes overlap the box with these corners."""
+    overlaps = (coast.north_east > south_west) & (coast.south_west < north_east)
+    in_longitude, in_latitude = overlaps
+    meeting: Mask = in_longitude & in_latitude
+    return meeting
+
+
+def _shifted_rings(coast: _Coast, ring_numbers: Indices, shift: Floats) -> Rings:
     """Copy out the rings with these numbers, moved by whole turns of the globe."""
-    sizes = coast.sizes[chosen]
-    new_starts = np.cumsum(sizes) - sizes
-    columns = np.arange(sizes.sum()) + np.repeat(coast.starts[chosen] - new_starts, sizes)
+    sizes = coast.sizes[ring_numbers]
+    starts_in_copy = np.cumsum(sizes) - sizes
+    # All of a ring's points lie the same number of columns further on in the coast.
+    offsets = coast.starts[ring_numbers] - starts_in_copy
+    columns = np.arange(sizes.sum()) + np.repeat(offsets, sizes)
     return Rings.of(coast.points.take(columns, axis=1) + shift, sizes)
 
 
 def _antarctica(coast: _Coast, shifts: list[Floats]) -> Rings:
     """Make one ring for all these turns, closed by way of the pole, so that no seam is drawn."""
     shore = np.hstack([coast.antarctica + shift for shift in reversed(shifts)])
-    pole = np.array([[shore[0, -1], shore[0, 0]], [-90, -90]])
+    east_end = shore[0, 0]
+    west_end = shore[0, -1]
+    pole = np.array([[west_end, east_end], [_SOUTH_POLE_LATITUDE, _SOUTH_POLE_LATITUDE]])
     points = np.hstack([shore, pole])
     return Rings.of(points, np.array([points.shape[1]]))

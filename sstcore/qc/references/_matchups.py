@@ -11,7 +11,8 @@ from sstcore.diagnostics import solar_hour
 from sstcore.qc.references._daily_grids import DailyGrids, collocate_cached
 
 # Between these local solar hours the sun warms the surface above what an analysis describes.
-_AFTERNOON_HOURS = (10, 18)
+_WARMING_START_HOUR = 10
+_WARMING_END_HOUR = 18
 
 
 class Matchups(NamedTuple):
@@ -23,28 +24,30 @@ class Matchups(NamedTuple):
 
 
 class _Points(NamedTuple):
+    """The readings that are to be matched: their `rows` in the record, and when and where."""
+
     rows: NDArray[np.intp]
     time: Times
-    north: Floats
-    east: Floats
+    latitude: Floats
+    longitude: Floats
 
 
 def _daily_points(drifter: Drifter) -> _Points:
-    """Pick for each UTC day the reading of median temperature, outside the afternoon."""
-    north, east = drifter.position_at(drifter.time)
-    hour = solar_hour(drifter.time, east)
-    rows = np.flatnonzero((hour <= _AFTERNOON_HOURS[0]) | (hour >= _AFTERNOON_HOURS[1]))
-    days = drifter.time[rows].astype("datetime64[D]")
-    by_temperature = rows[np.lexsort((drifter.sst[rows], days))]
-    _, firsts, counts = np.unique(days, return_index=True, return_counts=True)
-    middle = by_temperature[firsts + (counts - 1) // 2]
-    return _Points(middle, drifter.time[middle], north[middle], east[middle])
+    """Pick for each UTC day the reading of median temperature, outside the hours of warming."""
+    latitude, longitude = drifter.position_at(drifter.time)
+    hour = solar_hour(drifter.time, longitude)
+    unwarmed = np.flatnonzero((hour <= _WARMING_START_HOUR) | (hour >= _WARMING_END_HOUR))
+    days = drifter.time[unwarmed].astype("datetime64[D]")
+    by_day_then_sst = unwarmed[np.lexsort((drifter.sst[unwarmed], days))]
+    _, day_starts, day_counts = np.unique(days, return_index=True, return_counts=True)
+    rows = by_day_then_sst[day_starts + (day_counts - 1) // 2]
+    return _Points(rows, drifter.time[rows], latitude[rows], longitude[rows])
 
 
 def matchups_of(drifter: Drifter, grids: DailyGrids) -> Matchups:
     """Match one drifter, reading a small patch of each of its days' grids."""
     points = _daily_points(drifter)
-    analysis = grids.collocate(points.time, points.north, points.east)
+    analysis = grids.collocate(points.time, points.latitude, points.longitude)
     return Matchups(points.rows, analysis.sst.values, analysis.err_sst.values)
 
 
@@ -52,11 +55,18 @@ def fleet_matchups(
     drifters: Iterable[tuple[str, Drifter]], grids: DailyGrids, progress: Progress
 ) -> dict[str, Matchups]:
     """Match many drifters by id. Each grid is read once, unless the cache has all its matchups."""
-    points = {id: _daily_points(drifter) for id, drifter in drifters}
-    if not points:
+    points_by_id = {id: _daily_points(drifter) for id, drifter in drifters}
+    if not points_by_id:
         return {}
-    joined = _Points(*map(np.concatenate, zip(*points.values(), strict=True)))
-    analysis = collocate_cached(grids, joined.time, joined.north, joined.east, progress)
-    ends = np.cumsum([len(daily.rows) for daily in points.values()])
-    pieces = np.split(analysis, ends[:-1], axis=1)
-    return {id: Matchups(points[id].rows, *piece) for id, piece in zip(points, pieces, strict=True)}
+    time = np.concatenate([points.time for points in points_by_id.values()])
+    latitude = np.concatenate([points.latitude for points in points_by_id.values()])
+    longitude = np.concatenate([points.longitude for points in points_by_id.values()])
+    sst, error = collocate_cached(grids, time, latitude, longitude, progress)
+
+    matchups = {}
+    start = 0
+    for id, points in points_by_id.items():
+        stop = start + len(points.rows)
+        matchups[id] = Matchups(points.rows, sst[start:stop], error[start:stop])
+        start = stop
+    return matchups

@@ -10,13 +10,23 @@ from sstcore.basics import Floats, Mask
 
 Indices = NDArray[np.intp]
 
+# A ring with fewer points encloses nothing.
 _FEWEST_CORNERS = 3
+# The rows of an array of points.
+_X = 0
+_Y = 1
 
 
 class Rings(NamedTuple):
-    """`points` has a row of x and a row of y, and `first` marks the first point of each ring.
+    """Any number of closed outlines.
 
-    A ring's last point is joined to its first, which is not repeated.
+    Attributes
+    ----------
+    points
+        A row of x and a row of y. A ring's last point is joined to its first, which is not
+        repeated.
+    first
+        True at the first point of each ring.
     """
 
     points: Floats
@@ -38,25 +48,28 @@ class Rings(NamedTuple):
     def thinned(self, cell: float) -> "Rings":
         """Keep one point for each visit that a ring pays to a square cell of this size."""
         cells = np.floor(self.points / cell)
-        moved = (np.diff(cells, prepend=np.nan) != 0).any(axis=0)
-        return self._only(moved | self.first)
+        enters_cell = (np.diff(cells, prepend=np.nan) != 0).any(axis=0)
+        return self._only(enters_cell | self.first)
 
     def clipped(self, west: float, east: float, south: float, north: float) -> "Rings":
         """Cut the rings to a box, by Sutherland and Hodgman's method.
 
         They are closed along the box's sides, and what they enclose within it does not change.
         """
-        rings = self
-        for axis, limit, inward in ((0, west, 1), (0, east, -1), (1, south, 1), (1, north, -1)):
-            rings = rings._cut(axis, limit, inward)
-        return rings
+        rings = self._cut(_X, west, inward=1)
+        rings = rings._cut(_X, east, inward=-1)
+        rings = rings._cut(_Y, south, inward=1)
+        return rings._cut(_Y, north, inward=-1)
 
     def outlines(self) -> tuple[Floats, Floats]:
         """Return x and y, with each ring's first point repeated at its end and NaN between."""
         starts, ends = self._extents()
+        # Two points follow each ring: its first again, and then NaN.
         closures = np.full((2, 2 * len(starts)), np.nan)
         closures[:, ::2] = self.points[:, starts]
-        x, y = np.insert(self.points, np.repeat(ends, 2), closures, axis=1)[:, :-1]
+        closed = np.insert(self.points, np.repeat(ends, 2), closures, axis=1)
+        # The last ring needs no NaN after it.
+        x, y = closed[:, :-1]
         return x, y
 
     def _extents(self) -> tuple[Indices, Indices]:
@@ -70,19 +83,21 @@ class Rings(NamedTuple):
         if inside.all():
             return self
         starts, ends = self._extents()
-        following = np.arange(1, len(inside) + 1)
-        following[ends - 1] = starts
-        crossing = np.flatnonzero(inside != inside[following])
-        before = self.points[:, crossing]
-        after = self.points[:, following[crossing]]
-        share = (limit - before[axis]) / (after[axis] - before[axis])
-        on_side = before + share * (after - before)
+        next_point = np.arange(1, len(inside) + 1)
+        next_point[ends - 1] = starts
+
+        # Add a point wherever an edge crosses the side.
+        crossing = np.flatnonzero(inside != inside[next_point])
+        edge_start = self.points[:, crossing]
+        edge_end = self.points[:, next_point[crossing]]
+        fraction = (limit - edge_start[axis]) / (edge_end[axis] - edge_start[axis])
+        on_side = edge_start + fraction * (edge_end - edge_start)
         on_side[axis] = limit
-        extended = Rings(
+        with_crossings = Rings(
             np.insert(self.points, crossing + 1, on_side, axis=1),
             np.insert(self.first, crossing + 1, False),
         )
-        return extended._only(np.insert(inside, crossing + 1, True))
+        return with_crossings._only(np.insert(inside, crossing + 1, True))
 
     def _only(self, kept: Mask) -> "Rings":
         """Keep some points, and then only the rings that still enclose anything."""
