@@ -1,4 +1,4 @@
-"""Screening every drifter of a fleet, and then hearing their neighbours."""
+"""Screen every drifter of a fleet, and check its suggestions against its neighbours."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
@@ -26,7 +26,7 @@ def match_fleet(
     grids: DailyGrids,
     progress: Progress | None = None,
 ) -> dict[str, Matchups]:
-    """Match some of a fleet's drifters with the grids, in one pass over those."""
+    """Match some of a fleet's drifters with the grids, reading each grid once."""
 
     def readable() -> Iterator[tuple[str, Drifter]]:
         for id in ids:
@@ -34,23 +34,23 @@ def match_fleet(
             with suppress(InputError):
                 yield id, fleet[id]
 
-    with progress_bar("Reading the grids", "day", progress) as tell, keeping_open():
-        return fleet_matchups(readable(), grids, tell)
+    with progress_bar("Reading the grids", "day", progress) as report_progress, keeping_open():
+        return fleet_matchups(readable(), grids, report_progress)
 
 
 def uncovered_note(screened: FleetScreening) -> str:
     """Say which drifters the grids cover too little to check, or give "" if none."""
     screenings = screened.screenings
-    ids = [
+    unchecked = [
         id
         for id, screening in screenings.items()
         if not (screening.differences and screening.differences.enough)
     ]
-    if not ids:
+    if not unchecked:
         return ""
     return (
         f"Not checked against the grids, which cover under {FEWEST_DAYS} of their days: "
-        f"{len(ids):,} of {len(screenings):,} drifters, such as {ids[0]}."
+        f"{len(unchecked):,} of {len(screenings):,} drifters, such as {unchecked[0]}."
     )
 
 
@@ -59,24 +59,27 @@ def screen_fleet(
     screening_of: Callable[[str], Screening],
     progress: Progress | None = None,
 ) -> FleetScreening:
-    """Ask for each drifter's screening in turn, and then hear its neighbours."""
-    alone = {}
+    """Get each drifter's own screening in turn, and then weigh it by its neighbours' readings."""
+    own_screenings = {}
     unread = {}
-    with progress_bar("Screening", "drifter", progress) as tell:
-        for number, id in enumerate(fleet):
-            tell(number, len(fleet))
+    with progress_bar("Screening", "drifter", progress) as report_progress:
+        for done, id in enumerate(fleet):
+            report_progress(done, len(fleet))
             try:
                 screening = screening_of(id)
             except InputError as error:
                 unread[id] = str(error)
                 continue
             if screening.outline.count:
-                alone[id] = screening
+                own_screenings[id] = screening
             else:
                 unread[id] = "It has no valid temperature."
-        neighbourhood = Neighbourhood(fleet, (screening.outline for screening in alone.values()))
+
+        outlines = [screening.outline for screening in own_screenings.values()]
+        neighbourhood = Neighbourhood(fleet, outlines)
         screenings = {}
-        for id, screening in alone.items():
-            tell(len(fleet), len(fleet))
+        for id, screening in own_screenings.items():
+            # The count is full by now, but each report lets the caller stop the work.
+            report_progress(len(fleet), len(fleet))
             screenings[id] = neighbourhood.weigh(screening)
     return FleetScreening(screenings, unread, neighbourhood)

@@ -12,14 +12,28 @@ from sstcore.qc.detectors import Differences, examine
 from sstcore.qc.references import Climatology, Matchups
 
 TOO_SHORT = "too short to check"
-# The detectors judge a stretch against the days around it.
-_SHORTEST = 2 * DAY
+# The detectors judge a stretch against the days around it, so a record needs both of these.
+_SHORTEST_RECORD = 2 * DAY
 _FEWEST_READINGS = 24
 
 
 @dataclass(frozen=True, eq=False)
 class Screening:
-    """What the detectors made of one drifter: small enough to keep for a whole fleet."""
+    """What the detectors made of one drifter: small enough to keep for a whole fleet.
+
+    Attributes
+    ----------
+    outline
+        The record in brief, with its readings around the suggestions.
+    suggestions
+        The windows in which the sensor may have failed.
+    differences
+        The record less a daily analysis, if there is one.
+    unconfirmed
+        The suggestions that a passing drifter may disprove.
+    drift_limit
+        A sentence on the smallest drift that could have been found.
+    """
 
     outline: Outline
     suggestions: list[Window]
@@ -31,7 +45,9 @@ class Screening:
     def too_short(self) -> bool:
         """Whether the record holds too little for the detectors' silence to mean anything."""
         outline = self.outline
-        return outline.count < _FEWEST_READINGS or bool(outline.last - outline.first < _SHORTEST)
+        if outline.count < _FEWEST_READINGS:
+            return True
+        return bool(outline.last - outline.first < _SHORTEST_RECORD)
 
 
 def screen(
@@ -48,16 +64,22 @@ class Standing(NamedTuple):
 
     Attributes
     ----------
+    drifter
+        Its id.
+    status
+        How far its review has come, such as "to do".
     open
         How many suggestions, conflicts and unsure decisions need a decision.
     suspect
         The percentage of the record's time that open suggestions cover.
-    confidence
-        That of its surest open suggestion, as a percentage.
+    reasons
+        What is open, in a few words.
     last
         The day of its last report.
     new_days
-        How much it has gained, or has had changed, since it was marked as done.
+        How many days it has gained, or has had changed, since it was marked as done.
+    confidence
+        That of its surest open suggestion, as a percentage.
     checked
         Whether it has been screened, and is long enough for that to count.
     note
@@ -83,35 +105,42 @@ class Standing(NamedTuple):
     @property
     def urgency(self) -> tuple[float, ...]:
         """A key that sorts the most suspect first."""
-        numbers = (self.confidence, self.suspect, self.open, self.status == TO_DO, self.new_days)
-        return tuple(0 if math.isnan(number) else -number for number in numbers)
+        criteria = (self.confidence, self.suspect, self.open, self.status == TO_DO, self.new_days)
+        return tuple(0 if math.isnan(value) else -value for value in criteria)
 
 
 def standing_of(screening: Screening, review: Review, unsure: int = 0) -> Standing:
     """Sum up a drifter. `unsure` counts the decisions that may be about it, and are not applied."""
     outline = screening.outline
     pending = review.pending(screening.suggestions)
-    suspect_days = _days(pending)
-    reasons = ["conflict"] * len(review.conflicts) + ["unsure decision"] * unsure
-    reasons += [window.reason for window in pending]
-    listed_reasons = [*reasons, TOO_SHORT] if screening.too_short else reasons
-    suspect_percent: float = 0
-    if suspect_days:
-        suspect_percent = 100 * suspect_days / _days([Window(outline.first, outline.last)])
+    open_reasons = ["conflict"] * len(review.conflicts)
+    open_reasons += ["unsure decision"] * unsure
+    open_reasons += [window.reason for window in pending]
+    listed_reasons = [*open_reasons, TOO_SHORT] if screening.too_short else open_reasons
+    confidences = [100 * (window.confidence or 0) for window in pending]
     unseen = unseen_since_done(review)
+    last_day = str(outline.last)[: len("YYYY-MM-DD")] if outline.count else ""
     return Standing(
         drifter=outline.id,
         status=review.status(outline.last, outline.count),
-        open=len(reasons),
-        suspect=suspect_percent,
+        open=len(open_reasons),
+        suspect=_percent_of_record(pending, outline),
         reasons=", ".join(dict.fromkeys(listed_reasons)),
-        last=str(outline.last)[:10] if outline.count else "",
-        new_days=_days(unseen) if unseen else np.nan,
-        confidence=max((100 * (window.confidence or 0) for window in pending), default=np.nan),
+        last=last_day,
+        new_days=_total_days(unseen) if unseen else np.nan,
+        confidence=max(confidences, default=np.nan),
         checked=not screening.too_short,
         note="".join(mark.note for mark in review.of_kind(STATUS)),
     )
 
 
-def _days(windows: list[Window]) -> float:
+def _percent_of_record(windows: list[Window], outline: Outline) -> float:
+    """Give the windows' total length as a percentage of the record's."""
+    days = _total_days(windows)
+    if not days:
+        return 0
+    return 100 * days / _total_days([Window(outline.first, outline.last)])
+
+
+def _total_days(windows: list[Window]) -> float:
     return float(sum((window.end - window.start) / DAY for window in windows))
