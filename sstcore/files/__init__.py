@@ -1,17 +1,8 @@
 """Files as such: finding them, opening NetCDF safely, and writing whole or not at all."""
 
 from sstcore.files._atomic import check_target, is_abandoned, replacing
-from sstcore.files._netcdf import (
-    LOCK,
-    attribute,
-    check_complete,
-    declared_numbers,
-    keeping_open,
-    netcdf_target,
-    numbers,
-    open_netcdf,
-    texts,
-)
+from sstcore.files._netcdf import LOCK, check_complete, keeping_open, netcdf_target, open_netcdf
+from sstcore.files._netcdf_values import attribute, declared_numbers, numbers, texts
 from sstcore.files._paths import ZARR_MARKS, PathName, files_at
 from sstcore.files._spreadsheets import as_spreadsheet_text, iso_times
 

@@ -12,6 +12,11 @@ import psutil
 
 from sstcore.basics import InputError
 
+# A draft's name keeps this many characters of the file's, to stay within a file system's limit.
+_LONGEST_NAME = 100
+# After a failure, this many bytes are written to learn whether the disk is full.
+_TRIAL_BYTES = 1 << 20
+
 
 def check_target(path: Path, inputs: Iterable[Path]) -> None:
     """Refuse a path that is a folder, is in no folder, or is one of the inputs."""
@@ -29,12 +34,11 @@ def replacing(
 ) -> Iterator[Path]:
     """Yield a hidden name to write to, which takes the place of `path` only on success.
 
-    It lies beside `path`, or in the folder `drafts` on the same disk.
+    The draft lies beside `path`, or in the folder `drafts` on the same disk. `path` must not be
+    one of the `inputs`.
     """
     check_target(path, inputs)
-    # The NetCDF library garbles other letters on Windows.
-    name = path.name[:100].encode("ascii", "replace").decode().replace("?", "_")
-    draft = (drafts or path.parent) / f".{name}.{os.getpid()}.{uuid.uuid4().hex[:8]}.part"
+    draft = (drafts or path.parent) / _draft_name(path)
     try:
         draft.parent.mkdir(exist_ok=True)
         draft.touch()
@@ -42,12 +46,26 @@ def replacing(
         _sync(draft)
         draft.replace(path)
     except (OSError, RuntimeError) as error:
+        # The NetCDF library reports its failures as RuntimeError. Any other is not about the file.
         if isinstance(error, RuntimeError) and "NetCDF" not in str(error):
             raise
         raise InputError(f"Cannot write {path}: {_cause(error, draft)}.") from None
     finally:
         if draft.exists():
             draft.unlink()
+
+
+def _draft_name(path: Path) -> str:
+    """Make a hidden, unique name for a draft of `path`, which holds this process's id."""
+    # The NetCDF library garbles letters that are not ASCII on Windows.
+    name = path.name[:_LONGEST_NAME].encode("ascii", "replace").decode().replace("?", "_")
+    return f".{name}.{os.getpid()}.{uuid.uuid4().hex[:8]}.part"
+
+
+def is_abandoned(draft: Path) -> bool:
+    """Tell whether the process that was writing this draft has gone."""
+    process_id = draft.name.split(".")[-3]  # As `_draft_name` places it.
+    return not psutil.pid_exists(int(process_id))
 
 
 def _sync(path: Path) -> None:
@@ -71,15 +89,10 @@ def _cause(error: Exception, draft: Path) -> str:
     if draft.exists():
         try:
             with draft.open("ab") as file:
-                file.write(bytes(1 << 20))
-        except OSError as plain:
-            error = plain
+                file.write(bytes(_TRIAL_BYTES))
+        except OSError as trial_error:
+            error = trial_error
     cause = getattr(error, "strerror", None) or str(error)
-    full = getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT)
-    return f"{cause}. The disk is full, so free some space" if full else cause
-
-
-def is_abandoned(draft: Path) -> bool:
-    """Tell whether the process that was writing this draft has gone."""
-    process_id = draft.name.split(".")[-3]  # As `replacing` names it.
-    return not psutil.pid_exists(int(process_id))
+    if getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT):
+        return f"{cause}. The disk is full, so free some space"
+    return cause

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from itertools import chain
 from os import PathLike
 from pathlib import Path
 
@@ -11,37 +10,55 @@ from sstcore.basics import InputError
 
 PathName = str | PathLike[str]
 
-_NOT_DATA = ".md .rst .py .pyc .ipynb .m .png .jpg .svg .pdf .html .json .toml .sqlite .db".split()  # noqa: SIM905
+# The files in a folder that are passed over, by their suffixes.
+_DOCUMENTS = {".md", ".rst", ".pdf", ".html"}
+_CODE = {".py", ".pyc", ".ipynb", ".m"}
+_PICTURES = {".png", ".jpg", ".svg"}
+_SETTINGS_AND_DATABASES = {".json", ".toml", ".sqlite", ".db"}
+_NOT_DATA = _DOCUMENTS | _CODE | _PICTURES | _SETTINGS_AND_DATABASES
+# The names of hidden files, and of the lock files that Microsoft Office leaves.
+_HIDDEN_PREFIXES = (".", "~$")
+# A JSON file is data after all if its first bytes have a provider's key, or a temperature.
 _JSON_DATA = re.compile(rb'(?i)"(columnNames|spotterId|surfaceTemp)"|"(sst|\w*temp\w*)": ?-?\d')
+_JSON_SAMPLE_BYTES = 4096
 
+# A folder that holds one of these files is a Zarr store.
 ZARR_MARKS = (".zgroup", ".zmetadata", "zarr.json")
 
 
-def is_zarr(path: Path) -> bool:
+def _is_zarr(path: Path) -> bool:
     return any((path / mark).is_file() for mark in ZARR_MARKS)
 
 
 def files_at(paths: PathName | Iterable[PathName]) -> list[Path]:
-    """List the files given, and those under the folders given. A Zarr store is one file."""
-    given = [Path(paths)] if isinstance(paths, str | PathLike) else map(Path, paths)
-    return list(dict.fromkeys(chain.from_iterable(map(_files_at, given))))
+    """List the files given, and those under the folders given, once each.
+
+    A Zarr store is one file.
+    """
+    if isinstance(paths, str | PathLike):
+        paths = [paths]
+    files: list[Path] = []
+    for path in paths:
+        files.extend(_files_at(Path(path)))
+    return list(dict.fromkeys(files))
 
 
 def _files_at(path: Path) -> Iterator[Path]:
+    """Yield the file itself, or the data files under a folder in order of name."""
     path = path.expanduser()
     if not path.exists():
         raise InputError(f"{path} does not exist. Check the path.")
-    if not path.is_dir() or is_zarr(path):
+    if not path.is_dir() or _is_zarr(path):
         yield path.resolve()
         return
-    for item in sorted(path.iterdir()):
-        if item.name.startswith((".", "~$")):
+    for child in sorted(path.iterdir()):
+        if child.name.startswith(_HIDDEN_PREFIXES):
             continue
         # A link to a folder could lead round in a circle.
-        if item.is_dir() and (is_zarr(item) or not item.is_symlink()):
-            yield from _files_at(item)
-        elif item.is_file() and (item.suffix.lower() not in _NOT_DATA or _is_json_data(item)):
-            yield item.resolve()
+        if child.is_dir() and (_is_zarr(child) or not child.is_symlink()):
+            yield from _files_at(child)
+        elif child.is_file() and (child.suffix.lower() not in _NOT_DATA or _is_json_data(child)):
+            yield child.resolve()
 
 
 def _is_json_data(path: Path) -> bool:
@@ -49,5 +66,5 @@ def _is_json_data(path: Path) -> bool:
     if path.suffix.lower() != ".json":
         return False
     with suppress(OSError), path.open("rb") as file:
-        return bool(_JSON_DATA.search(file.read(4096)))
+        return bool(_JSON_DATA.search(file.read(_JSON_SAMPLE_BYTES)))
     return False

@@ -1,17 +1,27 @@
 """Cells for CSV files that people open in spreadsheets."""
 
+from typing import Literal
+
 import numpy as np
 from numpy.typing import NDArray
 
 from sstcore.basics import Times
 
+# A spreadsheet runs a cell that starts with one of these as a formula.
+_FORMULA_STARTS = ("=", "+", "-", "@")
+# It takes a cell that starts with this as text.
+_TEXT_MARK = "'"
+
 
 def as_spreadsheet_text(text: str) -> str:
     """Stop a spreadsheet from running text as a formula. Our readers drop the mark again."""
-    return "'" + text if text.lstrip().startswith(("=", "+", "-", "@", "'")) else text
+    if text.lstrip().startswith((*_FORMULA_STARTS, _TEXT_MARK)):
+        return _TEXT_MARK + text
+    return text
 
 
 def iso_times(time: Times | np.datetime64) -> NDArray[np.str_] | np.str_:
     """Write times as ISO 8601 in UTC, with no more decimals than they need."""
-    unit = next(unit for unit in ("s", "ms", "us") if (time == time.astype(f"M8[{unit}]")).all())
-    return np.datetime_as_string(time, unit, timezone="UTC")  # type: ignore[call-overload]
+    units: tuple[Literal["s", "ms", "us"], ...] = ("s", "ms", "us")
+    coarsest = next(unit for unit in units if (time == time.astype(f"M8[{unit}]")).all())
+    return np.datetime_as_string(time, coarsest, timezone="UTC")
