@@ -3,237 +3,190 @@
 import re
 import zlib
 from collections import defaultdict
-from dataclasses import asdict, replace
-from datetime import UTC, datetime
+from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import netCDF4
 import numpy as np
-from numpy.typing import ArrayLike
 
-from sstcore.basics import Floats, __version__
+from sstcore.basics import Floats
 from sstcore.files import LOCK
-from sstcore.fitting.estimates import ATTRIBUTES, DAILY_ATTRIBUTES
-from sstcore.writing._product import CITATION, DAILY, FORMAT_VERSION, HOURLY, OBSERVED, Track
+from sstcore.writing._cf import (
+    TIME_UNITS,
+    YES_OR_NO,
+    encode,
+    fill_value,
+    global_attributes,
+    seconds_since_1970,
+    variable_attributes,
+)
+from sstcore.writing._product import Track
 
-_KELVIN = 273.15
-_MISSING = np.int32(-2_147_483_647)
-_CHUNK_ROWS = 32_768
+# A chunk has as many rows as the first drifter, within these limits.
 _SMALLEST_CHUNK_ROWS = 1024
-_TIME = {"units": "seconds since 1970-01-01 00:00:00", "calendar": "standard"}
-_INTERPOLATED = "Interpolated linearly between reported positions; not the GDP's hourly positions."
-_COORDINATES = {
-    "time": _TIME | {"standard_name": "time", "long_name": "time, UTC"},
-    "latitude": {"standard_name": "latitude", "units": "degrees_north"},
-    "longitude": {"standard_name": "longitude", "units": "degrees_east"},
-}
-_METHODS = {
-    "lowess": "Estimated by the robust local regression of Elipot et al. (2022).",
-    "adaptive": "Estimated by sstcore's own state-space smoother, not by the method of Elipot et "
-    "al. (2022), whose variables and flags it keeps. order, bandwidth and outliers do not apply.",
-}
-_ABSOLUTE = ("sst", "sst1", "observation", "sst_predawn")
-_ROWS = {OBSERVED: "at the observations' times", HOURLY: "at each hour", DAILY: "for each day"}
-_DAY = {"long_name": "local solar date, or UTC date with no position, as YYYYMMDD", "units": "1"}
-_YES_OR_NO = {"flag_values": np.arange(2, dtype=np.int8), "flag_meanings": "no yes"}
-
-
-def _seconds(times: ArrayLike) -> Floats:
-    """Convert times to seconds since 1970, with NaN for those that are missing."""
-    time = np.asarray(times, "datetime64[us]")
-    return np.where(np.isnat(time), np.nan, time.astype(np.float64) / 1e6)
-
-
-def _is_packed(name: str) -> bool:
-    """Tell whether a variable is stored as whole thousandths of a degree."""
-    return name.startswith(("sst", "err_", "diurnal_range"))
-
-
-def _describe(name: str, daily: bool) -> dict[str, Any]:
-    """Give a variable's attributes."""
-    if name == "time":
-        return _COORDINATES[name] | ({"long_name": "middle of the day, UTC"} if daily else {})
-    if name in _COORDINATES:
-        position = {"long_name": f"interpolated {name}", "comment": _INTERPOLATED}
-        return _COORDINATES[name] | (DAILY_ATTRIBUTES[name] if daily else position)
-    described = DAILY_ATTRIBUTES | {"day": _DAY} if daily else ATTRIBUTES
-    attributes: dict[str, Any] = described[name] | {"coordinates": "time latitude longitude"}
-    if attributes["units"] == "degree_Celsius":
-        attributes["units"] = "Kelvin"
-        if name not in _ABSOLUTE:
-            attributes["comment"] = "A temperature difference, the same in degrees Celsius."
-    if name == "sst":
-        attributes["standard_name"] = "sea_surface_temperature"
-    if name.startswith("sst"):
-        quality = "hours" if daily else f"flg_{name} doubt"
-        attributes["ancillary_variables"] = f"err_{name} {quality}"
-    if _is_packed(name):
-        attributes["scale_factor"] = 0.001
-    return attributes | (_YES_OR_NO if name == "outlier" else {})
-
-
-def _encode(name: str, values: np.ndarray) -> np.ndarray:
-    """Convert a column to the units and the type in which it is stored."""
-    if name == "time":
-        return _seconds(values)
-    if name == "day":
-        return np.array(
-            [day.replace("-", "") for day in np.datetime_as_string(values, "D")], np.int32
-        )
-    if name in _ABSOLUTE:
-        values = values + _KELVIN
-    if _is_packed(name):
-        thousandths = np.rint(values * 1000).clip(-2e9, 2e9)
-        return np.where(np.isnan(values), _MISSING, thousandths).astype(np.int32)
-    return values
+_LARGEST_CHUNK_ROWS = 32_768
+# Drifters wait until they have this many rows, since each write costs as much as a chunk.
+_ROWS_PER_WRITE = 3 * _LARGEST_CHUNK_ROWS
+_CACHED_ROWS = 4 * _LARGEST_CHUNK_ROWS
+# An id that a 64-bit integer holds, and gives back as the same text.
+_NUMERIC_ID = re.compile(r"[1-9][0-9]{0,17}")
 
 
 class NetcdfWriter:
-    """Appends drifter after drifter, so that memory does not grow with the product."""
+    """Appends drifter after drifter, so that memory does not grow with the product.
+
+    `kind` is from `product_kind`, and `renamed` is from `checked_names`.
+    """
 
     def __init__(self, path: Path, kind: str, renamed: dict[str, str]) -> None:
         self._kind = kind
         self._renamed = renamed
-        self._rows = 0
+        # The tracks so far, without their columns, and how many rows each had.
         self._tracks: list[Track] = []
-        self._sizes: list[int] = []
+        self._row_sizes: list[int] = []
+        self._rows_added = 0
+        self._rows_written = 0
+        # By column, the encoded values of each drifter that is not yet written.
         self._waiting: dict[str, list[np.ndarray]] = defaultdict(list)
-        self._written = 0
         # `doubt` is written last, so that format 1's variables keep their places. It packs tightly.
-        self._doubts: list[bytes] = []
+        self._compressed_doubts: list[bytes] = []
         with LOCK:
             # Its variables refer to it weakly, so that `close` can let go of the only reference.
             self._dataset = netCDF4.Dataset(path, "w", keepweakref=True)
             self._dataset.createDimension("obs", None)
 
     def add(self, track: Track) -> None:
-        columns = dict(track.columns)
-        count = len(track.columns["time"])
-        if "doubt" in columns:
-            self._doubts.append(zlib.compress(columns.pop("doubt").tobytes(), 1))
-        for name, values in columns.items():
-            self._waiting[name].append(_encode(name, values))
+        """Take one drifter's rows, and write those that are waiting if there are enough."""
+        for name, values in track.columns.items():
+            if name == "doubt":
+                self._compressed_doubts.append(zlib.compress(values.tobytes(), level=1))
+            else:
+                self._waiting[name].append(encode(name, values))
+        row_size = len(track.columns["time"])
         self._tracks.append(replace(track, columns={}, notes=()))
-        self._sizes.append(count)
-        self._rows += count
-        if self._rows - self._written >= 3 * _CHUNK_ROWS:
-            self._flush()
-
-    def _flush(self) -> None:
-        """Write the waiting drifters together, since each write costs as much as a chunk."""
-        with LOCK:
-            for name, pieces in self._waiting.items():
-                if self._name(name) not in self._dataset.variables:
-                    self._create(name, pieces[0].dtype, self._sizes[0])
-                self._dataset[self._name(name)][self._written : self._rows] = np.concatenate(pieces)
-        self._waiting.clear()
-        self._written = self._rows
-
-    def _name(self, name: str) -> str:
-        return self._renamed.get(name, name)
-
-    def _create(self, name: str, kind: np.dtype, first_count: int) -> None:
-        """Create a variable along `obs`, with chunks sized by the first drifter's rows."""
-        chunk = min(max(first_count, _SMALLEST_CHUNK_ROWS), _CHUNK_ROWS)
-        fill: np.int32 | float | None = None
-        if _is_packed(name):
-            fill = _MISSING
-        elif kind.kind == "f" and name != "time":
-            fill = np.nan
-        variable = self._dataset.createVariable(
-            self._name(name),
-            kind,
-            ("obs",),
-            fill_value=fill,
-            chunksizes=(chunk,),
-            compression="zlib" if kind.kind == "i" else None,
-            complevel=1,
-        )
-        variable.set_var_chunk_cache(size=4 * _CHUNK_ROWS * kind.itemsize)
-        variable.set_auto_maskandscale(False)
-        attributes = _describe(name, self._kind == DAILY)
-        if name not in _COORDINATES:
-            attributes["coordinates"] = " ".join(map(self._name, _COORDINATES))
-        variable.setncatts(attributes)
+        self._row_sizes.append(row_size)
+        self._rows_added += row_size
+        if self._rows_added - self._rows_written >= _ROWS_PER_WRITE:
+            self._write_waiting()
 
     def close(self) -> None:
         """Write what remains, and close the file."""
         with LOCK:
             try:
                 if self._tracks:
-                    self._flush()
+                    self._write_waiting()
                     self._write_drifters()
-                    if self._doubts:
+                    if self._compressed_doubts:
                         self._write_doubts()
-                    self._dataset.setncatts(self._attributes())
+                    attributes = global_attributes(self._tracks, self._kind, self._renamed)
+                    self._dataset.setncatts(attributes)
                 self._dataset.close()
             finally:
                 # After a full disk it stays open until it is freed. That must be under the lock,
                 # and not whenever the collector runs.
                 del self._dataset
 
+    def _name_in_file(self, name: str) -> str:
+        return self._renamed.get(name, name)
+
+    def _write_waiting(self) -> None:
+        """Write the waiting drifters together, a column at a time."""
+        rows = slice(self._rows_written, self._rows_added)
+        with LOCK:
+            for name, pieces in self._waiting.items():
+                name_in_file = self._name_in_file(name)
+                if name_in_file not in self._dataset.variables:
+                    self._create_column(name, pieces[0].dtype)
+                self._dataset[name_in_file][rows] = np.concatenate(pieces)
+        self._waiting.clear()
+        self._rows_written = self._rows_added
+
+    def _create_column(self, name: str, dtype: np.dtype) -> None:
+        """Create a variable along `obs`, and describe it."""
+        chunk_rows = min(max(self._row_sizes[0], _SMALLEST_CHUNK_ROWS), _LARGEST_CHUNK_ROWS)
+        variable = self._dataset.createVariable(
+            self._name_in_file(name),
+            dtype,
+            ("obs",),
+            fill_value=fill_value(name, dtype),
+            chunksizes=(chunk_rows,),
+            compression="zlib" if dtype.kind == "i" else None,
+            complevel=1,
+        )
+        variable.set_var_chunk_cache(size=_CACHED_ROWS * dtype.itemsize)
+        variable.set_auto_maskandscale(False)
+        variable.setncatts(variable_attributes(name, self._kind, self._renamed))
+
     def _write_doubts(self) -> None:
-        self._create("doubt", np.dtype(np.int8), self._sizes[0])
-        for end, size, packed in zip(
-            np.cumsum(self._sizes), self._sizes, self._doubts, strict=True
-        ):
-            self._dataset["doubt"][end - size : end] = np.frombuffer(zlib.decompress(packed), "i1")
+        """Write the column `doubt`, unpacking one drifter at a time."""
+        self._create_column("doubt", np.dtype(np.int8))
+        start = 0
+        for row_size, compressed in zip(self._row_sizes, self._compressed_doubts, strict=True):
+            doubt = np.frombuffer(zlib.decompress(compressed), np.int8)
+            self._dataset["doubt"][start : start + row_size] = doubt
+            start += row_size
 
     def _write_drifters(self) -> None:
         """Write the variables that have one value for each drifter."""
-
-        def add(name: str, kind: Any, values: Any, long_name: str, **attributes: Any) -> None:
-            fill = np.nan if kind == "f8" else None
-            variable = self._dataset.createVariable(name, kind, ("traj",), fill_value=fill)
-            variable.setncatts({"long_name": long_name} | attributes)
-            variable[:] = np.array(values, object if kind is str else kind)
-
-        def per_track(field: str) -> list[Any]:
-            return [getattr(track, field) for track in self._tracks]
-
-        self._dataset.createDimension("traj", len(self._tracks))
-        ids = per_track("id")
-        kind: Any = str
-        # clouddrift's own ids are numbers, and its users select by them.
-        if self._renamed and all(re.fullmatch(r"[1-9][0-9]{0,17}", id) for id in ids):
-            ids, kind = list(map(int, ids)), "i8"
-        add(self._name("ID"), kind, ids, "drifter id", cf_role="trajectory_id")
-        add("rowsize", "i4", self._sizes, "rows of this drifter", sample_dimension="obs")
-        add("resolution", "f8", per_track("resolution"), "resolution of the sensor", units="Kelvin")
-        add("qc_windows", str, per_track("qc_windows"), "times left out by quality control, UTC")
-        add(
+        tracks = self._tracks
+        self._dataset.createDimension("traj", len(tracks))
+        self._write_ids()
+        self._write_per_drifter(
+            "rowsize",
+            "i4",
+            self._row_sizes,
+            long_name="rows of this drifter",
+            sample_dimension="obs",
+        )
+        self._write_per_drifter(
+            "resolution",
+            "f8",
+            [track.resolution for track in tracks],
+            long_name="resolution of the sensor",
+            units="Kelvin",
+        )
+        self._write_per_drifter(
+            "qc_windows",
+            str,
+            [track.qc_windows for track in tracks],
+            long_name="times left out by quality control, UTC",
+        )
+        self._write_per_drifter(
             "drogue_lost_date",
             "f8",
-            _seconds(per_track("drogue_lost")),
-            "time of drogue loss",
-            **_TIME,
+            seconds_since_1970([track.drogue_lost for track in tracks]),
+            long_name="time of drogue loss",
+            **TIME_UNITS,
         )
-        add("drogue_known", "i1", per_track("drogue_known"), "drogue status is known", **_YES_OR_NO)
+        self._write_per_drifter(
+            "drogue_known",
+            "i1",
+            [track.drogue_known for track in tracks],
+            long_name="drogue status is known",
+            **YES_OR_NO,
+        )
 
-    def _attributes(self) -> dict[str, Any]:
-        """Give the file's global attributes."""
-        tracks = self._tracks
-        software = f"sstcore {__version__}"
-        when = _ROWS[self._kind]
-        simulated = " (includes simulated data)" if any(track.simulated for track in tracks) else ""
-        resolutions = {track.resolution for track in tracks}
-        per_drifter = "per drifter: see the variable of this name"
-        windows = per_drifter if len(tracks) > 1 else tracks[0].qc_windows
-        return {
-            # 64-bit integers, which clouddrift's ids are, came with CF 1.9.
-            "Conventions": "CF-1.9" if self._renamed else "CF-1.8",
-            "featureType": "trajectory",
-            "title": f"Drifter sea surface temperature, estimated {when}{simulated}",
-            "processing_level": "Level 2" if self._kind == OBSERVED else "Level 3",
-            "source": software,
-            "history": f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%SZ} written by {software}",
-            "references": CITATION,
-            "comment": _METHODS[tracks[0].parameters.method],
-            "format_version": np.int32(FORMAT_VERSION),
-            "resolution": resolutions.pop() if len(resolutions) == 1 else per_drifter,
-            "qc_windows": windows if any(track.qc_windows for track in tracks) else "none",
-        } | {
-            name: np.int32(value) if isinstance(value, int) else value
-            for name, value in asdict(tracks[0].parameters).items()
-        }
+    def _write_ids(self) -> None:
+        """Write the ids as text or, with clouddrift's names, as numbers if they all are."""
+        name = self._name_in_file("ID")
+        ids = [track.id for track in self._tracks]
+        attributes = {"long_name": "drifter id", "cf_role": "trajectory_id"}
+        # clouddrift's own ids are numbers, and its users select by them.
+        if self._renamed and all(_NUMERIC_ID.fullmatch(id) for id in ids):
+            self._write_per_drifter(name, "i8", [int(id) for id in ids], **attributes)
+        else:
+            self._write_per_drifter(name, str, ids, **attributes)
+
+    def _write_per_drifter(
+        self,
+        name: str,
+        datatype: str | type[str],
+        values: Sequence[str | float] | Floats,
+        **attributes: object,
+    ) -> None:
+        """Write a variable along `traj`. `datatype` is a NetCDF type code, or `str` for text."""
+        fill = np.nan if datatype == "f8" else None
+        variable = self._dataset.createVariable(name, datatype, ("traj",), fill_value=fill)
+        variable.setncatts(attributes)
+        variable[:] = np.array(values, object if datatype is str else datatype)

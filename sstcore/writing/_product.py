@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
-from sstcore.basics import Drifter, Floats, InputError, Window, format_time
+from sstcore.basics import Drifter, Floats, InputError, Window, __version__, format_time
 from sstcore.fitting import FitResult, HourlyFit, daily_values, estimator_of
 from sstcore.fitting.estimates import Parameters
 from sstcore.reading.records import PUBLISHED, describe_skipped
@@ -16,19 +16,42 @@ CITATION = (
     "hourly sea surface temperature from drifting buoys. Scientific Data 9, 567. "
     "doi:10.1038/s41597-022-01670-2"
 )
+SOFTWARE = f"sstcore {__version__}"
 FORMAT_VERSION = 2
+# For each choice of `names`, what it calls the GDP's variables where it differs.
 NAMES: dict[str, dict[str, str]] = {
     "gdp": {},
     "clouddrift": {"ID": "id", "latitude": "lat", "longitude": "lon"},
 }
 # What a product has a row for: each observation, each hour or each day.
-OBSERVED, HOURLY, DAILY = "observed", "hourly", "daily"
-LEVEL2_ONLY = ("observation", "residual", "weight", "outlier")
+OBSERVED = "observed"
+HOURLY = "hourly"
+DAILY = "daily"
+
+_LEVEL2_ONLY = ("observation", "residual", "weight", "outlier")
+# The decimals that the GDP keeps, of degrees of position and of °C.
+_POSITION_DECIMALS = 5
+_DECIMALS = 3
+_STEPS_PER_UNIT: int = 10**_DECIMALS
 
 
 @dataclass(frozen=True)
 class Track:
-    """One drifter's part of a product. Temperatures are in °C."""
+    """One drifter's part of a product. Temperatures are in °C.
+
+    Attributes
+    ----------
+    columns
+        Its rows, by the GDP's name for each variable, in the order in which they are written.
+    resolution
+        The sensor's step that the fit used.
+    qc_windows
+        The times that quality control left out, with the reasons, as text.
+    notes
+        Sentences for the user on rows skipped and on anything unusual. They are not written.
+    applied
+        The drifter and key of each QC decision that was applied.
+    """
 
     id: str
     columns: dict[str, np.ndarray]
@@ -39,7 +62,6 @@ class Track:
     drogue_known: bool
     simulated: bool
     notes: tuple[str, ...]
-    # The drifter and key of each QC decision that was applied.
     applied: Sequence[Sequence[str]] = ()
 
 
@@ -67,11 +89,13 @@ def _rounded(name: str, values: Floats) -> Floats:
     """Round a column as the GDP does."""
     if name.startswith("err"):
         # Rounded up, so that an error is never understated, nor written as zero.
-        return np.ceil(values * 1000) / 1000
+        return np.ceil(values * _STEPS_PER_UNIT) / _STEPS_PER_UNIT
     if name in ("latitude", "longitude"):
-        return values.round(5)
-    # Adding zero turns -0.0 into 0.0.
-    return values.round(3) + 0.0 if values.dtype.kind == "f" else values
+        return values.round(_POSITION_DECIMALS)
+    if values.dtype.kind == "f":
+        # Adding zero turns -0.0 into 0.0.
+        return values.round(_DECIMALS) + 0.0
+    return values
 
 
 def _estimate_columns(drifter: Drifter, estimates: xr.Dataset) -> dict[str, np.ndarray]:
@@ -82,12 +106,13 @@ def _estimate_columns(drifter: Drifter, estimates: xr.Dataset) -> dict[str, np.n
     columns |= {name: estimates.variables[name].values for name in PUBLISHED}
     columns = {name: _rounded(name, values) for name, values in columns.items()}
     if "observation" in estimates.variables:
-        columns |= {name: estimates[name].values for name in LEVEL2_ONLY}
+        columns |= {name: estimates[name].values for name in _LEVEL2_ONLY}
         columns["outlier"] = columns["outlier"].astype(np.int8)
     return columns | {"doubt": estimates.doubt.values}
 
 
 def _daily_columns(drifter: Drifter, result: FitResult) -> dict[str, np.ndarray]:
+    """Make the columns of a daily product, with its times and positions first."""
     daily = daily_values(drifter, result.hourly, estimator_of(result))
     names = dict.fromkeys(["time", "day", "latitude", "longitude", *map(str, daily.data_vars)])
     return {name: _rounded(name, daily[name].values) for name in names}
@@ -96,14 +121,14 @@ def _daily_columns(drifter: Drifter, result: FitResult) -> dict[str, np.ndarray]
 def make_track(
     drifter: Drifter, result: FitResult | HourlyFit, kind: str, windows: Iterable[Window] = ()
 ) -> Track:
-    """Make one drifter's part of a product of this kind."""
+    """Make one drifter's part of a product of this kind. `windows` are recorded, not applied."""
     if isinstance(result, HourlyFit) or kind == HOURLY:
         columns = _estimate_columns(drifter, result.hourly)
     elif kind == OBSERVED:
         columns = _estimate_columns(drifter, result.observed)
     else:
         columns = _daily_columns(drifter, result)
-    excluded = "; ".join(
+    qc_windows = "; ".join(
         f"{format_time(window.start, 's')} to {format_time(window.end, 's')} ({window.reason})"
         for window in windows
     )
@@ -112,7 +137,7 @@ def make_track(
         columns=columns,
         parameters=result.parameters,
         resolution=result.resolution,
-        qc_windows=excluded,
+        qc_windows=qc_windows,
         drogue_lost=drifter.drogue_lost,
         drogue_known=drifter.drogue_known,
         simulated=drifter.simulated,

@@ -16,9 +16,12 @@ from sstcore.writing._product import Track, checked_names, make_track, product_k
 
 def writer_for(path: Path) -> type[CsvWriter | NetcdfWriter]:
     """Choose the writer by the file's suffix, refusing any but .nc and .csv."""
-    if path.suffix.lower() not in (".nc", ".csv"):
-        raise InputError(f"Cannot tell the format of {path.name}. End the name in .nc or .csv.")
-    return NetcdfWriter if path.suffix.lower() == ".nc" else CsvWriter
+    suffix = path.suffix.lower()
+    if suffix == ".nc":
+        return NetcdfWriter
+    if suffix == ".csv":
+        return CsvWriter
+    raise InputError(f"Cannot tell the format of {path.name}. End the name in .nc or .csv.")
 
 
 def write_tracks(
@@ -34,11 +37,13 @@ def write_tracks(
     `kind` is from `product_kind`, and `names` is as in `write`. `inputs` and `drafts` are as in
     `replacing`.
     """
-    make_writer = writer_for(path)
+    writer_class = writer_for(path)
     renamed = checked_names(names)
     with replacing(path, inputs, drafts) as draft, ExitStack() as stack:
-        target = stack.enter_context(netcdf_target(draft)) if make_writer is NetcdfWriter else draft
-        writer = stack.enter_context(closing(make_writer(target, kind, renamed)))
+        target = draft
+        if writer_class is NetcdfWriter:
+            target = stack.enter_context(netcdf_target(draft))
+        writer = stack.enter_context(closing(writer_class(target, kind, renamed)))
         for track in tracks:
             writer.add(track)
 
