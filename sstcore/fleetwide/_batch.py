@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Generator
 from contextlib import closing, suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 
@@ -13,7 +13,7 @@ from sstcore.files import PathName, check_target
 from sstcore.fitting import fit_hourly
 from sstcore.fitting.estimates import Parameters
 from sstcore.fleetwide._checkpoints import Checkpoints
-from sstcore.fleetwide._tasks import Case, FleetRun, Resolution, counted
+from sstcore.fleetwide._tasks import Case, FleetRun, Resolution
 from sstcore.qc.decisions import Decisions, Ledger, Mark, Review, ledger_of
 from sstcore.reading import Fleet, input_files
 from sstcore.writing import (
@@ -25,6 +25,9 @@ from sstcore.writing import (
     write_tracks,
     writer_for,
 )
+
+# If no drifter can be fitted, the error gives the reasons of this many.
+_MOST_REASONS_GIVEN = 3
 
 
 @dataclass
@@ -55,11 +58,20 @@ class BatchReport:
 def _fit_one(parameters: Parameters, kind: str, case: Case) -> Track:
     """Fit one drifter, and make its part of the product."""
     time, sst = case.kept
+    # Where it serves, an hourly fit spares the estimates at the observations.
     hourly_only = None
     if kind == HOURLY and len(time) and parameters.method == "lowess":
         hourly_only = fit_hourly(time, sst, parameters, case.resolution, case.windows)
     result = hourly_only or case.fit(parameters)
-    return make_track(case.drifter, result, kind, case.windows)
+    track = make_track(case.drifter, result, kind, case.windows)
+    return replace(track, applied=[[mark.drifter, mark.key] for mark in case.review.exclusions])
+
+
+def _nothing_fitted(failed: dict[str, str]) -> InputError:
+    """Make the error for a run in which every drifter failed."""
+    examples = list(failed.items())[:_MOST_REASONS_GIVEN]
+    reasons = " ".join(f"{id}: {reason}" for id, reason in examples)
+    return InputError(f"No drifter could be fitted, so nothing was written. {reasons}")
 
 
 def fit_fleet(
@@ -133,7 +145,7 @@ def fit_fleet(
     # Refuse bad options before any work is done.
     writer_for(path)
     checked_names(names)
-    check_target(path, [*inputs, *([decisions.path] if decisions else [])])
+    check_target(path, [*inputs, decisions.path] if decisions else inputs)
     kind = product_kind(level, daily)
 
     work = partial(_fit_one, parameters or Parameters(), kind)
@@ -142,25 +154,24 @@ def fit_fleet(
     workers = run.workers
     checkpoints = Checkpoints(path, inputs)
     exclusions = Review(ledger_of(decisions).marks).exclusions
-    unused = {(mark.drifter, mark.key): mark for mark in exclusions}
+    unapplied = {(mark.drifter, mark.key): mark for mark in exclusions}
     report = BatchReport()
 
     def tracks() -> Generator[Track]:
         """Yield each fitted track, and note every drifter's outcome in the report."""
         with closing(checkpoints.run(tasks, workers)) as results:
-            for id, track in counted(results, tasks, "Fitting", progress):
+            for id, track in run.with_progress(results, "Fitting", total=len(fleet)):
                 if isinstance(track, InputError):
                     report.failed[id] = str(track)
                     continue
                 report.fitted.append(id)
-                for name, key in track.applied:
-                    unused.pop((name, key), None)
+                for drifter, key in track.applied:
+                    unapplied.pop((drifter, key), None)
                 if track.notes:
                     report.notes[id] = track.notes
                 yield track
         if not report.fitted:
-            reasons = " ".join(f"{id}: {reason}" for id, reason in list(report.failed.items())[:3])
-            raise InputError(f"No drifter could be fitted, so nothing was written. {reasons}")
+            raise _nothing_fitted(report.failed)
 
     try:
         with closing(tracks()) as stream:
@@ -172,5 +183,5 @@ def fit_fleet(
     checkpoints.remove()
     report.resumed = checkpoints.resumed
     # A drifter that was not fitted, as when it is all bad, can still have had its decisions.
-    report.unmatched = [stray.mark for stray in Ledger(unused.values()).strays_in(fleet)]
+    report.unmatched = [stray.mark for stray in Ledger(unapplied.values()).strays_in(fleet)]
     return report

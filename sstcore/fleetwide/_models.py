@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import partial
+from typing import Unpack
 
 import pandas as pd
 
@@ -18,7 +19,7 @@ from sstcore.diagnostics import (
     sweep,
 )
 from sstcore.fitting.estimates import Parameters
-from sstcore.fleetwide._tasks import Case, FleetRun, Resolution
+from sstcore.fleetwide._tasks import Case, FleetRun, Resolution, RunOptions
 from sstcore.qc.decisions import Decisions
 from sstcore.reading import Fleet
 
@@ -29,20 +30,28 @@ def _score_one(
     threads: int | None,
     case: Case,
 ) -> pd.DataFrame:
-    return score(*case.kept, parameters=parameters, resolution=case.resolution, threads=threads)
+    """Call `compare_models` or `sweep` on one drifter's kept observations."""
+    time, sst = case.kept
+    return score(time, sst, parameters=parameters, resolution=case.resolution, threads=threads)
 
 
-def _averaged(
+def _average_scores(
     score: Callable[..., pd.DataFrame], fleet: Fleet, parameters: Parameters | None, run: FleetRun
 ) -> pd.DataFrame:
     """Score every drifter, and average the tables of those that could be scored."""
     # A lone drifter gets all the cores. Otherwise the cores share out drifters.
     threads = run.jobs if len(fleet) == 1 else 1
     work = partial(_score_one, score, parameters, threads)
-    outcomes = [outcome for _, outcome in run.each(fleet, work, "Comparing", most=1)]
-    errors = [outcome for outcome in outcomes if isinstance(outcome, InputError)]
-    tables = [outcome for outcome in outcomes if not isinstance(outcome, InputError)]
-    if not tables and len(set(map(str, errors))) == 1:
+    tables = []
+    errors = []
+    for _, table in run.outcomes(fleet, work, "Comparing", most_per_task=1):
+        if isinstance(table, InputError):
+            errors.append(table)
+        else:
+            tables.append(table)
+    # If all failed for one reason, that reason says more than that there is nothing to average.
+    reasons = {str(error) for error in errors}
+    if not tables and len(reasons) == 1:
         raise errors[0]
     return average_models(tables)
 
@@ -89,7 +98,7 @@ def compare_fleet_models(
         If an option is invalid, no drifter can be scored, or the workers fail.
     """
     run = FleetRun(resolution, decisions, jobs, scheduler, progress)
-    return _averaged(compare_models, fleet, parameters, run)
+    return _average_scores(compare_models, fleet, parameters, run)
 
 
 def sweep_fleet(
@@ -137,32 +146,28 @@ def sweep_fleet(
         If an option is invalid, no drifter can be scored, or the workers fail.
     """
     run = FleetRun(resolution, decisions, jobs, scheduler, progress)
-    return _averaged(partial(sweep, name=name), fleet, parameters, run)
+    return _average_scores(partial(sweep, name=name), fleet, parameters, run)
 
 
 def _tally_one(settings: dict[str, Parameters], case: Case) -> pd.DataFrame:
-    return held_out_tally(*case.kept, settings, case.resolution)
+    """Score each of the settings on readings that are hidden from one drifter's fit."""
+    time, sst = case.kept
+    return held_out_tally(time, sst, settings, case.resolution)
 
 
 def compare_fleet_methods(
-    fleet: Fleet,
-    parameters: Parameters,
-    resolution: Resolution,
-    decisions: Decisions | None,
-    jobs: int | None,
-    scheduler: str | None,
+    fleet: Fleet, parameters: Parameters, **options: Unpack[RunOptions]
 ) -> tuple[MethodComparison, dict[str, str]]:
     """Compare the methods on all the drifters' readings, and say why any was not scored."""
     settings = labelled_settings([parameters])
     work = partial(_tally_one, settings)
-    run = FleetRun(resolution, decisions, jobs, scheduler, progress=None)
     tallies = []
     failed = {}
-    for id, outcome in run.each(fleet, work, "Scoring"):
-        if isinstance(outcome, InputError):
-            failed[id] = str(outcome)
+    for id, tally in FleetRun(**options).outcomes(fleet, work, "Scoring"):
+        if isinstance(tally, InputError):
+            failed[id] = str(tally)
         else:
-            tallies.append(outcome)
+            tallies.append(tally)
     if not tallies:
         raise InputError(next(iter(failed.values()), "There is no drifter to score."))
     return judge(tallies, settings), failed

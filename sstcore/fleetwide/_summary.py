@@ -4,46 +4,22 @@ from __future__ import annotations
 
 import threading
 from collections import Counter, defaultdict
-from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 import xarray as xr
-from numpy.typing import NDArray
 
-from sstcore.basics import (
-    DAY,
-    EARTH_KM,
-    Drifter,
-    Floats,
-    InputError,
-    Mask,
-    Progress,
-    format_time,
-    plausible_fixes,
-)
-from sstcore.diagnostics import (
-    ERRORS,
-    Counts,
-    add_counts,
-    count_fit,
-    count_unsound,
-    drogue_states,
-    error_columns,
-    flag_counts,
-    sampling_intervals,
-    sound,
-)
+from sstcore.basics import EARTH_KM, Floats, InputError, Progress
+from sstcore.diagnostics import ERRORS, Counts, add_counts
 from sstcore.fitting.estimates import Parameters
+from sstcore.fleetwide._digest import CellSums, Digest, Row, digest_drifter
 from sstcore.fleetwide._tally import Tally
-from sstcore.fleetwide._tasks import Case, FleetRun, Resolution
+from sstcore.fleetwide._tasks import BEST_FLAG, FleetRun, Resolution
 from sstcore.qc.decisions import Decisions
 from sstcore.reading import Fleet
 
-_TRACK_POINTS = 60
-_BEST_FLAG = 5
 # Density is per square with a side of this length.
 _DENSITY_SIDE_KM = 50
 _COLUMNS = [
@@ -60,146 +36,25 @@ _COLUMNS = [
     "median_interval",
     "resolution",
 ]
+
+
+class _MapLabel(NamedTuple):
+    """What a map is called, and its units as the CF conventions write them."""
+
+    title: str
+    units: str
+
+
 MAPS = {
-    "count": ("Hourly estimates", "1"),
-    "mean": ("Mean SST", "degree_Celsius"),
-    "std": ("Standard deviation of SST", "K"),
-    "diurnal_std": ("Standard deviation of the diurnal anomaly", "K"),
-    "mean_error": ("Mean standard error", "K"),
-    "mean_sigma": ("Mean noise σ", "K"),
-    "mean_non_diurnal_error": ("Mean error of non-diurnal SST", "K"),
-    "density": ("Hourly estimates per (50 km)²", "1"),
+    "count": _MapLabel("Hourly estimates", "1"),
+    "mean": _MapLabel("Mean SST", "degree_Celsius"),
+    "std": _MapLabel("Standard deviation of SST", "K"),
+    "diurnal_std": _MapLabel("Standard deviation of the diurnal anomaly", "K"),
+    "mean_error": _MapLabel("Mean standard error", "K"),
+    "mean_sigma": _MapLabel("Mean noise σ", "K"),
+    "mean_non_diurnal_error": _MapLabel("Mean error of non-diurnal SST", "K"),
+    "density": _MapLabel("Hourly estimates per (50 km)²", "1"),
 }
-
-
-# One drifter's row of the table, by column.
-_Row = dict[str, str | float]
-
-
-class _Sums(NamedTuple):
-    """Sums over the usable hours in each cell of the map."""
-
-    hours: Floats
-    sst: Floats
-    sst_squared: Floats
-    error: Floats
-    anomaly_hours: Floats
-    anomaly: Floats
-    anomaly_squared: Floats
-    sigma: Floats
-    non_diurnal_error: Floats
-
-
-@dataclass(frozen=True)
-class _FitTotals:
-    """What one drifter's fit adds to the maps and statistics."""
-
-    # The cells that it visited, and a row of their values for each field of `_Sums`.
-    cells: NDArray[np.int64]
-    sums: Floats
-    # By days since 1970.
-    estimates_per_day: dict[int, int]
-    flags: pd.DataFrame
-    # By the drogue's state and the error's name.
-    errors: dict[tuple[str, str], Floats]
-    counts: dict[str, Counts]
-
-
-@dataclass(frozen=True)
-class _Digest:
-    """One drifter's share of the summaries. It has no `totals` if it could not be fitted."""
-
-    row: _Row
-    track: Floats
-    totals: _FitTotals | None = None
-
-
-def _thinned_track(drifter: Drifter) -> Floats:
-    """Pick a few evenly spread fixes, as a row of longitudes and a row of latitudes."""
-    fixes = np.flatnonzero(plausible_fixes(drifter.latitude, drifter.longitude))
-    if len(fixes):
-        picks = np.linspace(0, len(fixes) - 1, _TRACK_POINTS).astype(int)
-        fixes = fixes[np.unique(picks)]
-    return np.array([drifter.longitude[fixes], drifter.latitude[fixes]])
-
-
-def _cells_at(north: Floats, east: Floats, degrees: float) -> NDArray[np.int64]:
-    """Find each position's cell. Cells are numbered row by row from 90°S, 180°W."""
-    rows = round(180 / degrees)
-    columns = 2 * rows
-    row = ((north + 90) // degrees).clip(0, rows - 1)
-    column = ((east + 180) // degrees) % columns
-    return (row * columns + column).astype(np.int64)
-
-
-def _digest(parameters: Parameters | None, degrees: float, case: Case) -> _Digest:
-    """Fit one drifter, and reduce the fit to what the summaries need."""
-    drifter = case.drifter
-    track = _thinned_track(drifter)
-    try:
-        result = case.fit(parameters)
-    except InputError as error:
-        return _Digest({"observations": len(drifter.time), "problem": str(error)}, track)
-
-    hourly = result.hourly
-    time = hourly.time.values
-    sst = hourly.sst.values
-    anomaly = hourly.sst2.values
-    errors = error_columns(hourly)
-    is_sound = sound(hourly)
-    good_sst = is_sound & (hourly.flg_sst.values == _BEST_FLAG)
-    good_anomaly = is_sound & (hourly.flg_sst2.values == _BEST_FLAG)
-    row: _Row = {
-        "observations": len(drifter.time),
-        "start": format_time(drifter.time[0], "D"),
-        "days": (drifter.time[-1] - drifter.time[0]) / DAY,
-        "outliers": 100 * result.observed.outlier.values.mean(),
-        "mean_sst": pd.Series(sst[good_sst]).mean(),
-        "wrmse": result.wrmse,
-        "left_out": count_unsound(hourly),
-        "median_interval": np.median(sampling_intervals(result.observed.time.values)),
-        "resolution": result.resolution,
-        "median_error": pd.Series(errors["err_sst"]).median(),
-    }
-
-    north, east = drifter.position_at(time)
-    placed = ~np.isnan(north)
-    cells, cell_of_hour = np.unique(
-        _cells_at(north[placed], east[placed], degrees), return_inverse=True
-    )
-
-    def sum_by_cell(values: Floats | int, usable: Mask) -> Floats:
-        weights = np.where(usable, values, 0)[placed]
-        return np.asarray(np.bincount(cell_of_hour, weights, len(cells)), float)
-
-    sums = _Sums(
-        hours=sum_by_cell(1, good_sst),
-        sst=sum_by_cell(sst, good_sst),
-        sst_squared=sum_by_cell(sst**2, good_sst),
-        error=sum_by_cell(errors["err_sst"], good_sst),
-        anomaly_hours=sum_by_cell(1, good_anomaly),
-        anomaly=sum_by_cell(anomaly, good_anomaly),
-        anomaly_squared=sum_by_cell(anomaly**2, good_anomaly),
-        sigma=sum_by_cell(errors["sigma"], good_sst),
-        non_diurnal_error=sum_by_cell(errors["err_sst1"], good_sst),
-    )
-    estimated_days = time[hourly.flg_sst.values > 0].astype("datetime64[D]").astype(int)
-    days, estimates = np.unique(estimated_days, return_counts=True)
-    states = {"all": slice(None)} | drogue_states(drifter, time)
-    errors_by_state = {
-        (state, name): values[hours]
-        for state, hours in states.items()
-        for name, values in errors.items()
-    }
-    totals = _FitTotals(
-        cells=cells,
-        sums=np.array(sums),
-        estimates_per_day=dict(zip(days.tolist(), estimates.tolist(), strict=True)),
-        flags=flag_counts(result),
-        errors=errors_by_state,
-        counts=count_fit(drifter, result),
-    )
-    return _Digest(row, track, totals)
 
 
 class FleetSummary:
@@ -230,16 +85,18 @@ class FleetSummary:
     """
 
     def __init__(self, fleet: Fleet, degrees: float = 0.5) -> None:
-        if not 0.1 <= degrees <= 30 or abs(180 / degrees - round(180 / degrees)) > 1e-6:
+        if not 0.1 <= degrees <= 30 or not _divides_180(degrees):
             raise InputError(f"Bins must be 0.1 to 30 degrees and divide 180, not {degrees!r}.")
         self.degrees = degrees
         self._fleet = fleet
         self._lock = threading.Lock()
-        self._rows: dict[str, _Row] = {}
+        self._rows: dict[str, Row] = {}
         self._tracks: dict[str, Floats] = {}
-        self._sums = np.zeros((len(_Sums._fields), 2 * round(180 / degrees) ** 2))
-        self._days = Counter[int]()
-        self._flags = pd.DataFrame(0, range(6), ["sst", "sst1", "sst2"])
+        cell_count = 2 * round(180 / degrees) ** 2
+        # These add up the fields of each drifter's `FitTotals`.
+        self._sums = np.zeros((len(CellSums._fields), cell_count))
+        self._estimates_per_day = Counter[int]()
+        self._flags = pd.DataFrame(0, index=range(BEST_FLAG + 1), columns=["sst", "sst1", "sst2"])
         self._errors: dict[tuple[str, str], Tally] = defaultdict(Tally)
         # For `charts.of_fleet`. It is replaced, never changed.
         self._counts: dict[str, Counts] = {}
@@ -286,14 +143,15 @@ class FleetSummary:
         """
         if self._rows:
             raise InputError("This summary is already filled. Make a new one for other settings.")
-        work = partial(_digest, parameters, self.degrees)
+        work = partial(digest_drifter, parameters, self.degrees)
         run = FleetRun(resolution, decisions, jobs, scheduler, progress)
-        for id, digest in run.each(self._fleet, work, "Summarising"):
+        for id, digest in run.outcomes(self._fleet, work, "Summarising"):
             with self._lock:
                 self._add(id, digest)
         return self
 
-    def _add(self, id: str, digest: _Digest | InputError) -> None:
+    def _add(self, id: str, digest: Digest | InputError) -> None:
+        """Add one drifter to the table and the totals. The caller holds the lock."""
         if isinstance(digest, InputError):
             self._rows[id] = {"problem": str(digest)}
             return
@@ -304,7 +162,7 @@ class FleetSummary:
         if totals is None:
             return
         self._sums[:, totals.cells] += totals.sums
-        self._days.update(totals.estimates_per_day)
+        self._estimates_per_day.update(totals.estimates_per_day)
         self._flags = self._flags + totals.flags
         self._counts = add_counts(self._counts, totals.counts)
         for key, values in totals.errors.items():
@@ -374,9 +232,10 @@ class FleetSummary:
         """
         rows = round(180 / self.degrees)
         sines = np.sin(np.radians(np.linspace(-90, 90, rows + 1)))
+        # The area of a cell in each row, in squares of `_DENSITY_SIDE_KM`.
         areas = (EARTH_KM / _DENSITY_SIDE_KM) ** 2 * np.radians(self.degrees) * np.diff(sines)
         with self._lock, np.errstate(invalid="ignore", divide="ignore"):
-            sums = _Sums(*self._sums)
+            sums = CellSums(*self._sums)
             fields: dict[str, np.ndarray] = {
                 "count": sums.hours.astype(np.int32),
                 "mean": sums.sst / sums.hours,
@@ -388,22 +247,16 @@ class FleetSummary:
                 "density": sums.hours / np.repeat(areas, 2 * rows),
             }
         variables = {}
-        for name, (title, units) in MAPS.items():
-            attributes = {"long_name": title, "units": units}
-            variables[name] = (
-                ("latitude", "longitude"),
-                fields[name].reshape(rows, -1),
-                attributes,
-            )
+        for name, label in MAPS.items():
+            values = fields[name].reshape(rows, -1)
+            attributes = {"long_name": label.title, "units": label.units}
+            variables[name] = (("latitude", "longitude"), values, attributes)
         centres = (np.arange(2 * rows) + 0.5) * self.degrees
-        return xr.Dataset(
-            variables,
-            {
-                "latitude": ("latitude", centres[:rows] - 90, {"units": "degrees_north"}),
-                "longitude": ("longitude", centres - 180, {"units": "degrees_east"}),
-            },
-            {"hours_left_out": self.left_out()},
-        )
+        coordinates = {
+            "latitude": ("latitude", centres[:rows] - 90, {"units": "degrees_north"}),
+            "longitude": ("longitude", centres - 180, {"units": "degrees_east"}),
+        }
+        return xr.Dataset(variables, coordinates, attrs={"hours_left_out": self.left_out()})
 
     def estimates_per_day(self) -> pd.Series[int]:
         """Count the hourly estimates on each day.
@@ -414,8 +267,9 @@ class FleetSummary:
             The count by UTC date, in order, for each day that has any.
         """
         with self._lock:
-            days = np.array(list(self._days), "datetime64[D]")
-            return pd.Series(list(self._days.values()), days, dtype=int).sort_index()
+            days = np.array(list(self._estimates_per_day), "datetime64[D]")
+            counts = list(self._estimates_per_day.values())
+        return pd.Series(counts, index=days, dtype=int).sort_index()
 
     def flags(self) -> pd.DataFrame:
         """Count the hourly estimates by quality flag.
@@ -447,14 +301,19 @@ class FleetSummary:
                 for state in states:
                     tallies = [self._errors[state, name] for name in ERRORS]
                     columns[f"{label}, {state}"] = [statistic(tally) for tally in tallies]
-        return pd.DataFrame(columns, ERRORS)
+        return pd.DataFrame(columns, index=ERRORS)
+
+
+def _divides_180(degrees: float) -> bool:
+    """Tell whether whole bins reach from pole to pole, allowing for rounding."""
+    rows = 180 / degrees
+    return abs(rows - round(rows)) <= 1e-6
 
 
 def _deviation(count: Floats, total: Floats, squares: Floats) -> Floats:
     """Compute the sample standard deviation from sums, or NaN for under two values."""
-    return np.where(
-        count > 1, np.sqrt(np.maximum(squares - total**2 / count, 0) / (count - 1)), np.nan
-    )
+    variance = np.maximum(squares - total**2 / count, 0) / (count - 1)
+    return np.where(count > 1, np.sqrt(variance), np.nan)
 
 
 def counts_of(summary: FleetSummary) -> dict[str, Counts]:

@@ -11,12 +11,10 @@ def write_summary(summary: FleetSummary, path: Path) -> None:
     with replacing(path) as draft:
         if path.suffix.lower() == ".nc":
             maps = summary.maps()
+            compressed = {name: {"zlib": True} for name in maps}
             with LOCK, netcdf_target(draft) as target:
-                maps.to_netcdf(
-                    target, engine="netcdf4", encoding={name: {"zlib": True} for name in maps}
-                )
+                maps.to_netcdf(target, engine="netcdf4", encoding=compressed)
         else:
             table = summary.drifters()
-            table.assign(drifter=table.drifter.map(as_spreadsheet_text)).to_csv(
-                draft, index=False, float_format="%.6g"
-            )
+            table["drifter"] = table.drifter.map(as_spreadsheet_text)
+            table.to_csv(draft, index=False, float_format="%.6g")

@@ -7,6 +7,8 @@ from sstcore.basics import Floats
 # The width of a bin in °C, and the number of bins on each side of zero.
 _BIN_WIDTH = 1e-4
 _BINS_EACH_SIDE = 100_000
+# The mode is found among groups of this many bins, 0.001 °C wide.
+_BINS_PER_GROUP = 10
 
 
 class Tally:
@@ -16,19 +18,30 @@ class Tally:
         self._counts = np.zeros(2 * _BINS_EACH_SIDE + 1, np.int64)
 
     def add(self, values: Floats) -> None:
-        steps = np.rint(values[~np.isnan(values)] / _BIN_WIDTH).clip(
-            -_BINS_EACH_SIDE, _BINS_EACH_SIDE
-        )
-        np.add.at(self._counts, steps.astype(int) + _BINS_EACH_SIDE, 1)
+        """Count the values that are not NaN."""
+        steps = np.rint(values[~np.isnan(values)] / _BIN_WIDTH)
+        bins = steps.clip(-_BINS_EACH_SIDE, _BINS_EACH_SIDE).astype(int) + _BINS_EACH_SIDE
+        np.add.at(self._counts, bins, 1)
 
     def median(self) -> float:
-        below = np.cumsum(self._counts)
-        middles = np.searchsorted(below, [(below[-1] + 1) // 2, below[-1] // 2 + 1])
-        return float((middles.mean() - _BINS_EACH_SIDE) * _BIN_WIDTH) if below[-1] else np.nan
+        """Find the median, or NaN if nothing was counted."""
+        cumulative = np.cumsum(self._counts)
+        total = cumulative[-1]
+        if not total:
+            return np.nan
+        # These are the same rank if the total is odd.
+        middle_ranks = [(total + 1) // 2, total // 2 + 1]
+        return _value_at(np.searchsorted(cumulative, middle_ranks).mean())
 
     def mode(self) -> float:
-        """Find the commonest value, to 0.001 °C."""
-        coarse = np.bincount((np.arange(len(self._counts)) + 5) // 10, self._counts)
-        return (
-            float((coarse.argmax() * 10 - _BINS_EACH_SIDE) * _BIN_WIDTH) if coarse.any() else np.nan
-        )
+        """Find the commonest value, to 0.001 °C, or NaN if nothing was counted."""
+        nearest_group = (np.arange(len(self._counts)) + _BINS_PER_GROUP // 2) // _BINS_PER_GROUP
+        group_counts = np.bincount(nearest_group, self._counts)
+        if not group_counts.any():
+            return np.nan
+        return _value_at(int(group_counts.argmax()) * _BINS_PER_GROUP)
+
+
+def _value_at(bin_number: float) -> float:
+    """Give the value at the centre of a bin, in °C."""
+    return float((bin_number - _BINS_EACH_SIDE) * _BIN_WIDTH)

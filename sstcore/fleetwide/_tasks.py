@@ -1,8 +1,8 @@
 """Cut a fleet into tasks that can travel to another process."""
 
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Generic, NamedTuple, Protocol, TypedDict, runtime_checkable
 
 from sstcore.basics import (
     Drifter,
@@ -17,16 +17,15 @@ from sstcore.basics import (
 from sstcore.files import keeping_open
 from sstcore.fitting import FitResult
 from sstcore.fitting.estimates import Parameters, checked_resolution
-from sstcore.fleetwide._workers import Workers
+from sstcore.fleetwide._workers import Result, Workers
 from sstcore.qc import fit_without
 from sstcore.qc.decisions import Decisions, Mark, Outline, Review, ledger_of, review_of
 from sstcore.reading import Fleet, Recipe, recipe_for
-from sstcore.writing import Track
 
-# What came of one drifter: its id, and the work's result or the InputError that it raised.
-Outcome = tuple[str, Any]
-# One for all the sensors, or one for each id. Those that are not given are estimated.
+# The sensors' step in °C: one for all, or one for each id. Those not given are estimated.
 Resolution = float | Mapping[str, float] | None
+# The best of the quality flags, which run from 0 to 5.
+BEST_FLAG = 5
 
 _DRIFTERS_PER_TASK = 10
 # Tasks are made smaller in a small fleet, so that there are about this many to share out.
@@ -35,9 +34,20 @@ _TASKS_WANTED = 20
 
 @dataclass(frozen=True)
 class Case:
-    """One drifter, with its QC windows and any resolution that was given for it."""
+    """One drifter, ready to be worked on.
+
+    Attributes
+    ----------
+    review
+        The QC decisions that are about it.
+    windows
+        The times that those leave out.
+    resolution
+        Its sensor's step in °C, or None if that is to be estimated.
+    """
 
     drifter: Drifter
+    review: Review
     windows: list[Window]
     resolution: float | None
 
@@ -55,7 +65,11 @@ class Case:
         return result
 
 
-Work = Callable[[Case], Any]
+class Outcome(NamedTuple, Generic[Result]):
+    """What came of one drifter: the work's result, or the error that it raised."""
+
+    id: str
+    result: Result | InputError
 
 
 class DrifterInput(NamedTuple):
@@ -65,88 +79,110 @@ class DrifterInput(NamedTuple):
     marks: tuple[Mark, ...]
     resolution: float | None
 
+    def load(self) -> Case:
+        """Read the drifter, and match the decisions with its record."""
+        drifter = self.recipe()
+        review = review_of(self.marks, Outline.of(drifter)) if self.marks else Review()
+        return Case(drifter, review, review.windows_for(drifter), self.resolution)
+
 
 @dataclass(frozen=True)
-class Task:
-    """Calls `work` with each of a few drifters, given its decisions and its resolution."""
+class Task(Generic[Result]):
+    """The same work on each of a few drifters. Calling it does the work."""
 
-    work: Work
+    work: Callable[[Case], Result]
     drifters: tuple[DrifterInput, ...]
 
-    def __call__(self) -> list[Outcome]:
-        outcomes: list[Outcome] = []
+    def __call__(self) -> list[Outcome[Result]]:
+        outcomes: list[Outcome[Result]] = []
         with keeping_open():
-            for recipe, marks, resolution in self.drifters:
+            for drifter in self.drifters:
+                id = drifter.recipe.id
                 try:
-                    outcomes.append((recipe.id, self._work_on(recipe(), marks, resolution)))
+                    outcomes.append(Outcome(id, self.work(drifter.load())))
                 except InputError as error:
-                    outcomes.append((recipe.id, InputError(str(error))))
+                    # The copy has no traceback, and so holds none of the drifter's arrays.
+                    outcomes.append(Outcome(id, InputError(str(error))))
         return outcomes
 
-    def _work_on(
-        self, drifter: Drifter, marks: tuple[Mark, ...], resolution: float | None
-    ) -> object:
-        review = review_of(marks, Outline.of(drifter)) if marks else Review()
-        done = self.work(Case(drifter, review.windows_for(drifter), resolution))
-        if isinstance(done, Track):
-            return replace(done, applied=[[mark.drifter, mark.key] for mark in review.exclusions])
-        return done
+
+@runtime_checkable
+class _Keyed(Protocol):
+    """Anything that pairs keys with values, such as a dict or a pandas Series."""
+
+    def items(self) -> Iterable[tuple[object, object]]: ...
 
 
-@dataclass(frozen=True)
-class FleetRun:
-    """How work on a fleet is done. `fit_fleet` describes these options."""
+class RunOptions(TypedDict):
+    """The keyword arguments that every function which fits a fleet takes. See `fit_fleet`."""
 
     resolution: Resolution
     decisions: Decisions | None
     jobs: int | None
     scheduler: str | None
-    progress: Progress | None
+
+
+@dataclass(frozen=True)
+class FleetRun:
+    """How work on a fleet is done: the `RunOptions`, and where progress is reported."""
+
+    resolution: Resolution
+    decisions: Decisions | None
+    jobs: int | None
+    scheduler: str | None
+    progress: Progress | None = None
 
     @property
     def workers(self) -> Workers:
+        """The cores or the cluster that do the work."""
         return Workers(self.jobs, self.scheduler)
 
-    def tasks(self, fleet: Fleet, work: Work, most: int = _DRIFTERS_PER_TASK) -> list[Task]:
-        """Cut the fleet into tasks of `most` drifters, or fewer if cores would be left idle."""
+    def outcomes(
+        self,
+        fleet: Fleet,
+        work: Callable[[Case], Result],
+        label: str,
+        most_per_task: int = _DRIFTERS_PER_TASK,
+    ) -> Iterator[Outcome[Result]]:
+        """Do the work, and yield each drifter's outcome in the fleet's order."""
+        tasks = self.tasks(fleet, work, most_per_task)
+        results = self.workers.run(tasks, len(tasks))
+        return self.with_progress(results, label, total=len(fleet))
+
+    def tasks(
+        self, fleet: Fleet, work: Callable[[Case], Result], most_per_task: int = _DRIFTERS_PER_TASK
+    ) -> list[Task[Result]]:
+        """Cut the fleet into tasks of `most_per_task` drifters, or fewer if cores would be idle."""
         ledger = ledger_of(self.decisions)
-        by_id = self._resolutions(fleet)
-        drifters = [
-            DrifterInput(recipe_for(fleet, id), ledger.named(id), by_id.get(id)) for id in fleet
-        ]
-        size = min(most, 1 + len(drifters) // _TASKS_WANTED)
-        return [Task(work, tuple(drifters[at : at + size])) for at in range(0, len(drifters), size)]
+        resolutions = self._resolutions(fleet)
+        drifters = tuple(
+            DrifterInput(recipe_for(fleet, id), ledger.named(id), resolutions.get(id))
+            for id in fleet
+        )
+        size = min(most_per_task, 1 + len(drifters) // _TASKS_WANTED)
+        starts = range(0, len(drifters), size)
+        return [Task(work, drifters[start : start + size]) for start in starts]
+
+    def with_progress(
+        self, results: Iterable[list[Outcome[Result]]], label: str, total: int
+    ) -> Iterator[Outcome[Result]]:
+        """Yield the outcomes of each task in turn, reporting how many of `total` are done."""
+        done = 0
+        with progress_bar(label, "drifter", self.progress) as tell:
+            for outcomes in results:
+                yield from outcomes
+                done += len(outcomes)
+                tell(done, total)
 
     def _resolutions(self, fleet: Fleet) -> dict[str, float]:
         """Check the resolutions that were given, and return them by id."""
-        # Anything with `items` will do, such as a pandas Series.
-        given: Any = self.resolution
+        given = self.resolution
         if given is None:
             return {}
-        if not hasattr(given, "items"):
+        if not isinstance(given, _Keyed):
             return dict.fromkeys(fleet, checked_resolution(given))
         by_id = {str(id): checked_resolution(step) for id, step in given.items()}
         if by_id and by_id.keys().isdisjoint(fleet):
             example = next(iter(by_id))
             raise InputError(f"No resolution is for any of these drifters. One is for {example!r}.")
         return by_id
-
-    def each(
-        self, fleet: Fleet, work: Work, label: str, most: int = _DRIFTERS_PER_TASK
-    ) -> Iterator[Outcome]:
-        """Do the work, and yield each drifter's outcome in the fleet's order."""
-        tasks = self.tasks(fleet, work, most)
-        return counted(self.workers.run(tasks, len(tasks)), tasks, label, self.progress)
-
-
-def counted(
-    results: Iterator[list[Outcome]], tasks: list[Task], label: str, progress: Progress | None
-) -> Iterator[Outcome]:
-    """Yield each drifter's outcome, reporting progress."""
-    done = 0
-    total = sum(len(task.drifters) for task in tasks)
-    with progress_bar(label, "drifter", progress) as tell:
-        for outcomes in results:
-            yield from outcomes
-            done += len(outcomes)
-            tell(done, total)

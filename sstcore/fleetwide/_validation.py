@@ -14,21 +14,21 @@ from sstcore.basics import Drifter, Floats, InputError, Progress, quiet, some_dr
 from sstcore.diagnostics import Bins, Counts, add_counts, count_unsound, solar_hour, sound
 from sstcore.fitting.estimates import Parameters
 from sstcore.fleetwide._tally import Tally
-from sstcore.fleetwide._tasks import Case, FleetRun, Resolution
+from sstcore.fleetwide._tasks import BEST_FLAG, Case, FleetRun, Resolution
 from sstcore.qc.decisions import Decisions
 from sstcore.qc.references import DailyGrids
 from sstcore.reading import Fleet
 
+# The parts of the estimate that are compared, and what the tables call them.
 _PARTS = {"sst": "total", "sst1": "non-diurnal"}
 # Drifters are collocated together, so that a day's grid is unpacked once for all of them.
 _ROWS_AT_ONCE = 1_000_000
-_BEST_FLAG = 5
 # 95% of normal errors lie within this many standard errors.
 _CONSISTENT_ERRORS = 1.96
 # The histograms' bins, in °C and in hours of local solar time.
-_SST = Bins(-3, 37, 400)
-_DIFFERENCE = Bins(-3, 3, 150)
-_HOURS = Bins(-0.5, 23.5, 24)
+_SST_BINS = Bins(-3, 37, 400)
+_DIFFERENCE_BINS = Bins(-3, 3, 150)
+_HOUR_BINS = Bins(-0.5, 23.5, 24)
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,26 +67,74 @@ class _Differences:
 
     def __init__(self) -> None:
         self.tally = Tally()
-        self.counts = np.zeros(24)
-        self.sums = np.zeros(24)
-        self.tested = self.consistent = 0
+        self.count_by_hour = np.zeros(24)
+        self.sum_by_hour = np.zeros(24)
+        # How many differences have a standard error, and how many are consistent with it.
+        self.tested = 0
+        self.consistent = 0
 
     def add(self, difference: Floats, error: Floats, hour: NDArray[np.int64]) -> None:
+        """Count the differences that are not NaN. `error` is their combined standard error."""
         known = ~np.isnan(difference)
         self.tally.add(difference)
-        self.counts += np.bincount(hour[known], minlength=24)
-        self.sums += np.bincount(hour[known], difference[known], 24)
+        self.count_by_hour += np.bincount(hour[known], minlength=24)
+        self.sum_by_hour += np.bincount(hour[known], weights=difference[known], minlength=24)
         self.tested += int(np.sum(known & ~np.isnan(error)))
         self.consistent += int(np.sum(np.abs(difference) < _CONSISTENT_ERRORS * error))
 
+    def mean_by_hour(self) -> pd.Series[float]:
+        """Make a column of `Validation.by_solar_hour`."""
+        return pd.Series(self.sum_by_hour) / self.count_by_hour
+
     def statistics(self) -> dict[str, float]:
-        count = int(self.counts.sum())
+        """Make a row of `Validation.statistics`."""
+        count = int(self.count_by_hour.sum())
         return {
             "count": count,
-            "mean": self.sums.sum() / count if count else np.nan,
+            "mean": self.sum_by_hour.sum() / count if count else np.nan,
             "median": self.tally.median(),
             "consistent": self.consistent / self.tested if self.tested else np.nan,
         }
+
+
+class _Comparison:
+    """Compares hourly estimates with the grids in large batches, and keeps the totals."""
+
+    def __init__(self, grids: DailyGrids, progress: Progress) -> None:
+        self._grids = grids
+        self._progress = progress
+        self._waiting: list[pd.DataFrame] = []
+        self.differences = {name: _Differences() for name in _PARTS.values()}
+        self.histograms: dict[str, Counts] = {}
+
+    def add(self, hours: pd.DataFrame) -> None:
+        """Take one drifter's hours, and compare those that are waiting if there are enough."""
+        self._waiting.append(hours)
+        if sum(map(len, self._waiting)) > _ROWS_AT_ONCE:
+            self.compare_waiting()
+
+    def compare_waiting(self) -> None:
+        """Collocate any waiting hours with the grids, and add them to the totals."""
+        if not self._waiting:
+            return
+        hours = pd.concat(self._waiting)
+        self._waiting.clear()
+        time = hours.time.to_numpy()
+        east = hours.east.to_numpy()
+        grid = self._grids.collocate(time, hours.north, east, self._progress)
+        analysis = grid.sst.values
+        hour_of_day = np.round(solar_hour(time, east)).astype(int) % 24
+        for part, name in _PARTS.items():
+            estimate = hours[part].to_numpy()
+            difference = estimate - analysis
+            error = np.hypot(hours[f"err_{part}"].to_numpy(), grid.err_sst.values)
+            self.differences[name].add(difference, error, hour_of_day)
+            pairs = Counts.of((_SST_BINS, _SST_BINS), analysis, estimate)
+            by_hour = Counts.of(
+                (_HOUR_BINS, _DIFFERENCE_BINS), hour_of_day.astype(float), difference
+            )
+            batch = {f"{name}, pairs": pairs, f"{name}, hours": by_hour}
+            self.histograms = add_counts(self.histograms, batch)
 
 
 class _Estimates(NamedTuple):
@@ -101,11 +149,13 @@ def _estimates(parameters: Parameters | None, case: Case) -> _Estimates:
     hourly = case.fit(parameters).hourly
     north, east = case.drifter.position_at(hourly.time.values)
     columns = {"time": hourly.time.values, "north": north, "east": east}
+    is_sound = sound(hourly)
     for part in _PARTS:
-        good = sound(hourly) & (hourly[f"flg_{part}"].values == _BEST_FLAG)
+        good = is_sound & (hourly[f"flg_{part}"].values == BEST_FLAG)
         columns[part] = np.where(good, hourly[part].values, np.nan)
         columns[f"err_{part}"] = hourly[f"err_{part}"].values
-    return _Estimates(pd.DataFrame(columns).dropna(subset="north"), count_unsound(hourly))
+    hours = pd.DataFrame(columns).dropna(subset="north")
+    return _Estimates(hours, count_unsound(hourly))
 
 
 def validate(
@@ -156,60 +206,34 @@ def validate(
     fleet = Fleet.of([drifters]) if isinstance(drifters, Drifter) else drifters
     work = partial(_estimates, parameters)
     run = FleetRun(resolution, decisions, jobs, scheduler, progress)
-    differences = {part: _Differences() for part in _PARTS}
+    comparison = _Comparison(grids, progress or quiet)
     failed: dict[str, str] = {}
-    waiting: list[pd.DataFrame] = []
-    counts: dict[str, Counts] = {}
-
-    def compare() -> None:
-        """Collocate the waiting hours with the grids, and add them to the totals."""
-        rows = pd.concat(waiting)
-        waiting.clear()
-        time = rows.time.to_numpy()
-        east = rows.east.to_numpy()
-        grid = grids.collocate(time, rows.north, east, progress or quiet)
-        hour = np.round(solar_hour(time, east)).astype(int) % 24
-        for part, totals in differences.items():
-            error = np.hypot(rows[f"err_{part}"].to_numpy(), grid.err_sst.values)
-            estimate = rows[part].to_numpy()
-            analysis = grid.sst.values
-            difference = estimate - analysis
-            name = _PARTS[part]
-            totals.add(difference, error, hour)
-            more = {
-                f"{name}, pairs": Counts.of((_SST, _SST), analysis, estimate),
-                f"{name}, hours": Counts.of((_HOURS, _DIFFERENCE), hour * 1.0, difference),
-            }
-            counts.update(add_counts(counts, more))
-
     left_out = 0
-    for id, outcome in run.each(fleet, work, "Validating"):
-        if isinstance(outcome, InputError):
-            failed[id] = str(outcome)
+    for id, estimates in run.outcomes(fleet, work, "Validating"):
+        if isinstance(estimates, InputError):
+            failed[id] = str(estimates)
         else:
-            waiting.append(outcome.hours)
-            left_out += outcome.left_out
-        if sum(map(len, waiting)) > _ROWS_AT_ONCE:
-            compare()
-    if waiting:
-        compare()
-    if not differences["sst"].counts.any():
+            comparison.add(estimates.hours)
+            left_out += estimates.left_out
+    comparison.compare_waiting()
+
+    differences = comparison.differences
+    if not differences["total"].count_by_hour.any():
         if failed and len(failed) == len(fleet):
             raise InputError(next(iter(failed.values())))
         raise InputError(
             "No estimate has a position in open water on a day that the grids cover. "
             "Check the grids' dates and region."
         )
-    named = {_PARTS[part]: totals for part, totals in differences.items()}
-    by_hour = {name: pd.Series(totals.sums) / totals.counts for name, totals in named.items()}
-    statistics = pd.DataFrame([totals.statistics() for totals in named.values()], list(named))
+    by_hour = {name: totals.mean_by_hour() for name, totals in differences.items()}
+    statistics = [totals.statistics() for totals in differences.values()]
     return Validation(
-        statistics,
-        pd.DataFrame(by_hour).rename_axis("local solar hour"),
-        failed,
-        left_out,
-        some_drifters([id for id in fleet if id not in failed]),
-        _counts=counts,
+        statistics=pd.DataFrame(statistics, index=list(differences)),
+        by_solar_hour=pd.DataFrame(by_hour).rename_axis("local solar hour"),
+        failed=failed,
+        left_out=left_out,
+        subject=some_drifters([id for id in fleet if id not in failed]),
+        _counts=comparison.histograms,
     )
 
 

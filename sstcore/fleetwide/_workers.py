@@ -31,6 +31,10 @@ Result = TypeVar("Result")
 _TASKS_WORTH_PROCESSES = 30
 # How long to wait for a result before checking that the cluster has workers.
 PATIENCE_SECONDS = 10.0
+# How long a scheduler has to answer.
+_CONNECTION_SECONDS = 10
+# So many tasks are handed out for each that can run, so that a worker has its next one ready.
+_TASKS_IN_FLIGHT_PER_WORKER = 2
 
 
 class _Pool(NamedTuple):
@@ -42,9 +46,16 @@ class _Pool(NamedTuple):
 
 @dataclass(frozen=True)
 class Workers:
-    """`jobs` cores, by default all, or the cluster at the address `scheduler`.
+    """Where tasks are run: on this machine's cores, or on a cluster.
 
-    `fits` says whether the tasks need the compiled fit.
+    Attributes
+    ----------
+    jobs
+        How many cores to use, or None for all.
+    scheduler
+        The address of a Dask cluster to use instead.
+    fits
+        Whether the tasks need the compiled fit.
     """
 
     jobs: int | None = None
@@ -58,15 +69,16 @@ class Workers:
     def run(self, tasks: Iterable[Callable[[], Result]], count: int) -> Generator[Result]:
         """Yield the results in order. Few are in flight, so memory does not grow with `count`."""
         if self.jobs == 1 and not self.scheduler:
-            yield from (task() for task in tasks)
+            for task in tasks:
+                yield task()
             return
         pending: deque[Future[Result]] = deque()
-        opening = _cluster(self.scheduler) if self.scheduler else self._local(count)
-        with opening as pool:
+        pool_context = _cluster_pool(self.scheduler) if self.scheduler else self._local_pool(count)
+        with pool_context as pool:
             try:
                 for task in tasks:
                     pending.append(pool.executor.submit(task))
-                    if len(pending) > 2 * max(pool.capacity(), 1):
+                    if len(pending) > _TASKS_IN_FLIGHT_PER_WORKER * max(pool.capacity(), 1):
                         yield self._result(pending.popleft(), pool)
                 while pending:
                     yield self._result(pending.popleft(), pool)
@@ -80,7 +92,7 @@ class Workers:
                     future.cancel()
 
     def _result(self, future: Future[Result], pool: _Pool) -> Result:
-        """Wait for as long as there are workers, which a cluster may take a moment to start."""
+        """Wait for a result, and give up if a cluster is still without workers after a while."""
         while self.scheduler and not wait([future], PATIENCE_SECONDS).done:
             if not pool.capacity():
                 raise InputError(
@@ -90,7 +102,7 @@ class Workers:
         return future.result()
 
     @contextmanager
-    def _local(self, count: int) -> Iterator[_Pool]:
+    def _local_pool(self, count: int) -> Iterator[_Pool]:
         """Start threads for a few tasks, or processes for many."""
         jobs = self.jobs or core_count()
         if self.fits:
@@ -108,20 +120,20 @@ class Workers:
             processes.shutdown(kill_workers=True)
 
 
-def _follow_parent(parent: int) -> None:
+def _follow_parent(parent_id: int) -> None:
     """Leave Ctrl-C to the parent, and do not outlive it if it is killed."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
 
-    def watch() -> None:
-        while psutil.pid_exists(parent):
+    def exit_with_parent() -> None:
+        while psutil.pid_exists(parent_id):
             time.sleep(1)
         os._exit(1)
 
-    threading.Thread(target=watch, daemon=True).start()
+    threading.Thread(target=exit_with_parent, daemon=True).start()
 
 
 @contextmanager
-def _cluster(address: str) -> Iterator[_Pool]:
+def _cluster_pool(address: str) -> Iterator[_Pool]:
     """Connect to a Dask cluster, turning its failures into an `InputError`."""
     try:
         from distributed import Client, KilledWorker
@@ -130,7 +142,7 @@ def _cluster(address: str) -> Iterator[_Pool]:
             "--scheduler needs Dask. In drifter-sst's folder, run: pip install '.[dask]'"
         ) from None
     try:
-        client = Client(address, timeout=10, set_as_default=False)
+        client = Client(address, timeout=_CONNECTION_SECONDS, set_as_default=False)
     except (OSError, ValueError):
         raise InputError(f"No Dask scheduler answers at {address}. Check the address.") from None
     try:
