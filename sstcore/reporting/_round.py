@@ -1,13 +1,14 @@
-"""The report's text."""
+"""The report of a round of review: its sections, its tables and each drifter's card."""
 
 from collections import Counter
 from collections.abc import Iterable
+from dataclasses import dataclass, field
 from html import escape
 from typing import NamedTuple
 
 import numpy as np
 
-from sstcore.basics import Drifter, InputError, Progress, format_time, plural, progress_bar
+from sstcore.basics import Drifter, InputError, Progress, Window, format_time, plural, progress_bar
 from sstcore.qc import TOO_SHORT, FleetScreening, Screening, Standing, standing_of
 from sstcore.qc.decisions import (
     DONE,
@@ -36,17 +37,48 @@ table { border-collapse: collapse; font-size: 13px }
 th, td { text-align: left; vertical-align: top; padding: 2px 12px 2px 0; white-space: pre-line;
   border-bottom: 1px solid #e4e4e4 }
 </style><h1>Drifter SST review</h1>"""
-_DECISION = ["Decision", "Times", "Why", "By"]
-_LIMIT = "What the checks cannot see"
-_WAITING = ["Drifter", "Last report", "New data", _LIMIT]
+_DECISION_HEADER = ["Decision", "Times", "Why", "By"]
+_REFUSAL_HEADER = ["File or drifter", "Why"]
+_DRIFT_LIMIT_HEADING = "What the checks cannot see"
+
+# The cells of one row of a table, as plain text.
+_Row = list[str]
 
 
-class _Reported(NamedTuple):
-    """A drifter's standing, its recent decisions, and its HTML card if it needs a plot."""
+class _Entry(NamedTuple):
+    """What the report says of one drifter. `card` is its HTML, or empty if it needs no plot."""
 
     standing: Standing
-    recent: list[Mark]
+    recent_marks: list[Mark]
+    drift_limit: str
     card: str
+
+
+@dataclass
+class _Sections:
+    """The drifters, sorted into the report's sections as cards or as rows of a table."""
+
+    open_cards: list[str] = field(default_factory=list)
+    decided_cards: list[str] = field(default_factory=list)
+    too_short: list[_Row] = field(default_factory=list)
+    to_do: list[_Row] = field(default_factory=list)
+    done: list[_Row] = field(default_factory=list)
+
+    def add(self, entry: _Entry) -> None:
+        """Put a drifter at the end of the section in which it belongs."""
+        standing = entry.standing
+        id = standing.drifter
+        if entry.card and _needs_attention(standing):
+            self.open_cards.append(entry.card)
+        elif entry.card:
+            self.decided_cards.append(entry.card)
+        elif standing.status == DONE:
+            for mark in entry.recent_marks:
+                self.done.append([id, mark.note, _author(mark), entry.drift_limit])
+        elif standing.checked:
+            self.to_do.append([id, standing.last, _new_data(standing), entry.drift_limit])
+        else:
+            self.too_short.append([id, standing.last])
 
 
 def round_report(
@@ -57,99 +89,85 @@ def round_report(
     progress: Progress | None = None,
 ) -> str:
     """Report what is open, and what was decided from `since` on, as one HTML page."""
-    reported = []
+    entries = []
     unread = dict(screened.unread)
     strays = ledger.strays(screening.outline for screening in screened.screenings.values())
-    unsure = Counter(id for stray in strays for id in stray.candidates)
+    unsure_counts = Counter(id for stray in strays for id in stray.candidates)
     with progress_bar("Reporting", "drifter", progress) as tell:
         for number, (id, screening) in enumerate(screened.screenings.items(), 1):
             try:
                 review = ledger.review(screening.outline)
-                standing = standing_of(screening, review, unsure[id])
-                recent = [
-                    mark
-                    for mark in review.marks
-                    if since is None or mark.at is None or mark.at >= since
-                ]
+                standing = standing_of(screening, review, unsure_counts[id])
+                recent_marks = [mark for mark in review.marks if _is_recent(mark, since)]
                 card = ""
-                if _needs_attention(standing) or any(mark.kind != STATUS for mark in recent):
-                    card = _card(fleet[id], screening, review, standing, recent, strays)
-                reported.append(_Reported(standing, recent, card))
+                if _needs_card(standing, recent_marks):
+                    card = _card(fleet[id], screening, review, standing, recent_marks, strays)
+                entries.append(_Entry(standing, recent_marks, screening.drift_limit, card))
             except InputError as error:
                 unread[id] = str(error)
             tell(number, len(fleet))
-    reported.sort(key=lambda drifter: drifter.standing.urgency)
-    open_cards = []
-    decided_cards = []
-    done = []
-    waiting = []
-    short = []
-    limits = {id: screening.drift_limit for id, screening in screened.screenings.items()}
-    for standing, recent, card in reported:
-        if card and _needs_attention(standing):
-            open_cards.append(card)
-        elif card:
-            decided_cards.append(card)
-        elif standing.status != DONE and not standing.checked:
-            short.append([standing.drifter, standing.last])
-        elif standing.status != DONE:
-            waiting.append(
-                [standing.drifter, standing.last, _new_data(standing), limits[standing.drifter]]
-            )
-        else:
-            done += [
-                [standing.drifter, mark.note, _author(mark), limits[standing.drifter]]
-                for mark in recent
-            ]
-    statuses = Counter(drifter.standing.status for drifter in reported)
-    refused, dismissed = _refused_rows(refusals(fleet.reports, unread), ledger)
-    statuses += Counter({"could not be read": len(refused)})
-    counts = ", ".join(f"{status}: {count:,}" for status, count in statuses.items())
-    period = "" if since is None else f" Decisions are those since {format_time(since)}."
-    return "\n".join(
-        [
-            _HEAD,
-            f"<p>{plural(len(fleet), 'drifter')} on {format_time(np.datetime64('now', 'us'))} "
-            f"({counts}).{period} Times are UTC. In the plots, pink is suggested, grey is marked "
-            "as bad, and orange dots on an edge are off the scale.</p>",
-            _listed("Could not be read", ["File or drifter", "Why"], refused),
-            _part("Open", len(open_cards), "".join(open_cards) or "<p>No suggestion is open.</p>"),
-            _listed(TOO_SHORT.capitalize(), ["Drifter", "Last report"], short),
-            _part(
-                "Decided",
-                len(decided_cards),
-                "".join(decided_cards) or "<p>No other has a decision.</p>",
-            ),
-            _listed("Done, with nothing to mark", ["Drifter", "Note", "By", _LIMIT], done),
-            _listed("To do, with no suggestion", _WAITING, waiting),
-            _listed(
-                "Decisions that match no record",
-                ["Drifter", *_DECISION, "May be about"],
-                [[mark.drifter, *_cells(mark), ", ".join(ids)] for mark, ids in strays],
-            ),
-            _listed(
-                "Unreadable, and dismissed", ["File or drifter", "Why", "Note", "By"], dismissed
-            ),
-        ]
-    )
+
+    entries.sort(key=lambda entry: entry.standing.urgency)
+    sections = _Sections()
+    for entry in entries:
+        sections.add(entry)
+    refused, dismissed = _refusal_rows(refusals(fleet.reports, unread), ledger)
+    statuses = Counter(entry.standing.status for entry in entries)
+    if refused:
+        statuses["could not be read"] = len(refused)
+
+    parts = [
+        _HEAD,
+        _introduction(len(fleet), statuses, since),
+        _table_section("Could not be read", _REFUSAL_HEADER, refused),
+        _card_section("Open", sections.open_cards, "No suggestion is open."),
+        _table_section(TOO_SHORT.capitalize(), ["Drifter", "Last report"], sections.too_short),
+        _card_section("Decided", sections.decided_cards, "No other has a decision."),
+        _table_section(
+            "Done, with nothing to mark",
+            ["Drifter", "Note", "By", _DRIFT_LIMIT_HEADING],
+            sections.done,
+        ),
+        _table_section(
+            "To do, with no suggestion",
+            ["Drifter", "Last report", "New data", _DRIFT_LIMIT_HEADING],
+            sections.to_do,
+        ),
+        _table_section(
+            "Decisions that match no record",
+            ["Drifter", *_DECISION_HEADER, "May be about"],
+            [_stray_row(stray) for stray in strays],
+        ),
+        _table_section("Unreadable, and dismissed", [*_REFUSAL_HEADER, "Note", "By"], dismissed),
+    ]
+    return "\n".join(parts)
+
+
+def _is_recent(mark: Mark, since: np.datetime64 | None) -> bool:
+    """Tell whether a decision falls in the report's period. One with no date always does."""
+    return since is None or mark.at is None or bool(mark.at >= since)
 
 
 def _needs_attention(standing: Standing) -> bool:
+    """Tell whether a drifter has anything open, or is due a second look."""
     return bool(standing.open) or standing.status == SECOND_LOOK
 
 
-def _refused_rows(
-    refused: list[Refusal], ledger: Ledger
-) -> tuple[list[list[str]], list[list[str]]]:
-    """Return the rows of those that are still open, and of those that have been dismissed."""
-    still_open = []
-    dismissed = []
-    for refusal in refused:
-        if mark := refusal.dismissed_by(ledger.named(refusal.name)):
-            dismissed.append([refusal.name, refusal.reason, mark.note, _author(mark)])
-        else:
-            still_open.append([refusal.name, refusal.reason])
-    return still_open, dismissed
+def _needs_card(standing: Standing, recent_marks: list[Mark]) -> bool:
+    """Tell whether a drifter is worth a plot. A change of status alone is not."""
+    return _needs_attention(standing) or any(mark.kind != STATUS for mark in recent_marks)
+
+
+def _introduction(drifter_count: int, statuses: Counter[str], since: np.datetime64 | None) -> str:
+    """Write the opening paragraph: the date, the counts by status, and the plots' key."""
+    now = format_time(np.datetime64("now", "us"))
+    counts = ", ".join(f"{status}: {count:,}" for status, count in statuses.items())
+    period = "" if since is None else f" Decisions are those since {format_time(since)}."
+    return (
+        f"<p>{plural(drifter_count, 'drifter')} on {now} ({counts}).{period} Times are UTC. "
+        "In the plots, pink is suggested, grey is marked as bad, and orange dots on an edge are "
+        "off the scale.</p>"
+    )
 
 
 def _card(
@@ -157,76 +175,113 @@ def _card(
     screening: Screening,
     review: Review,
     standing: Standing,
-    recent: list[Mark],
+    recent_marks: list[Mark],
     strays: list[Stray],
 ) -> str:
     """Lay out one drifter's plot beside its open questions and recent decisions."""
     if not len(drifter.time):
         return ""
     pending = review.pending(screening.suggestions)
-    rows = [
+    rows = _conflict_rows(review)
+    rows += [_unsure_row(stray.mark) for stray in strays if drifter.id in stray.candidates]
+    rows += [_suggestion_row(window) for window in pending]
+    rows += [_decision_row(mark) for mark in recent_marks]
+    facts = [
+        standing.status,
+        f"last report {standing.last}",
+        _new_data(standing),
+        "" if standing.checked else TOO_SHORT,
+        screening.drift_limit,
+    ]
+    heading = f"<h3>{escape(drifter.id)} <small>{_join_present(' · ', facts)}</small></h3>"
+    plot = sketch(drifter, review.windows_for(drifter), pending)
+    return f"<section>{heading}<div>{plot}{_table(_DECISION_HEADER, rows)}</div></section>"
+
+
+def _refusal_rows(refused: list[Refusal], ledger: Ledger) -> tuple[list[_Row], list[_Row]]:
+    """Make the rows of what could not be read: those still open, and those dismissed."""
+    still_open = []
+    dismissed = []
+    for refusal in refused:
+        dismissal = refusal.dismissed_by(ledger.named(refusal.name))
+        if dismissal:
+            dismissed.append([refusal.name, refusal.reason, dismissal.note, _author(dismissal)])
+        else:
+            still_open.append([refusal.name, refusal.reason])
+    return still_open, dismissed
+
+
+def _conflict_rows(review: Review) -> list[_Row]:
+    """Make a row for each window that one operator marked and another rejected."""
+    return [
         ["conflict", window.times, f"{window.who} marked it, and {rejection.who} rejected it.", ""]
         for window, rejection in review.conflicts
     ]
-    rows += [
-        ["unsure", mark.times, f"A {mark.kind} on {mark.drifter}, not applied.", _author(mark)]
-        for mark, candidates in strays
-        if drifter.id in candidates
-    ]
-    rows += [
-        [
-            "open",
-            f"{format_time(window.start)} to {format_time(window.end)}",
-            f"{window.reason}, confidence {window.confidence:.0%}: {window.evidence}",
-            "",
-        ]
-        for window in pending
-    ]
-    short = "" if standing.checked else TOO_SHORT
-    facts = filter(
-        None,
-        (
-            standing.status,
-            f"last report {standing.last}",
-            _new_data(standing),
-            short,
-            screening.drift_limit,
-        ),
-    )
-    return (
-        f"<section><h3>{escape(drifter.id)} <small>{' · '.join(facts)}</small></h3><div>"
-        f"{sketch(drifter, review.windows_for(drifter), pending)}"
-        f"{_table(_DECISION, rows + [_cells(mark) for mark in recent])}</div></section>"
-    )
+
+
+def _unsure_row(mark: Mark) -> _Row:
+    """Make the row of a decision that may be about this drifter, and is not applied."""
+    return ["unsure", mark.times, f"A {mark.kind} on {mark.drifter}, not applied.", _author(mark)]
+
+
+def _suggestion_row(window: Window) -> _Row:
+    """Make the row of a suggestion that is still to be decided."""
+    times = f"{format_time(window.start)} to {format_time(window.end)}"
+    why = f"{window.reason}, confidence {window.confidence:.0%}: {window.evidence}"
+    return ["open", times, why, ""]
+
+
+def _decision_row(mark: Mark) -> _Row:
+    """Make the row of a decision: what, when, why and by whom."""
+    if mark.kind == STATUS:
+        return [mark.reason, "", mark.note, _author(mark)]
+    grounds = _join_present(": ", [mark.reason, mark.evidence])
+    note = f"“{mark.note}”" if mark.note else ""
+    return [mark.kind, mark.times, _join_present("\n", [grounds, note]), _author(mark)]
+
+
+def _stray_row(stray: Stray) -> _Row:
+    """Make the row of a decision that matches no record."""
+    return [stray.mark.drifter, *_decision_row(stray.mark), ", ".join(stray.candidates)]
 
 
 def _new_data(standing: Standing) -> str:
+    """Say how much a drifter has gained since it was marked as done, if anything."""
     return f"{standing.new_days:.1f} days of new data" if standing.new_days > 0 else ""
 
 
 def _author(mark: Mark) -> str:
+    """Say who made a decision and, on a second line, when."""
     return mark.who if mark.at is None else f"{mark.who}\n{format_time(mark.at)}"
 
 
-def _cells(mark: Mark) -> list[str]:
-    """Give a decision's row of a table: what, when, why and by whom."""
-    if mark.kind == STATUS:
-        return [mark.reason, "", mark.note, _author(mark)]
-    why = [": ".join(filter(None, (mark.reason, mark.evidence))), mark.note and f"“{mark.note}”"]
-    return [mark.kind, mark.times, "\n".join(filter(None, why)), _author(mark)]
+def _join_present(separator: str, texts: Iterable[str]) -> str:
+    """Join the texts that are not empty."""
+    return separator.join(text for text in texts if text)
 
 
-def _part(title: str, count: int, body: str) -> str:
-    return f"<h2>{title} ({count:,})</h2>{body}"
+def _heading(title: str, count: int) -> str:
+    return f"<h2>{title} ({count:,})</h2>"
 
 
-def _listed(title: str, header: list[str], rows: list[list[str]]) -> str:
-    """Make a titled table, or nothing if it has no rows."""
-    return _part(title, len(rows), _table(header, rows)) if rows else ""
+def _card_section(title: str, cards: list[str], if_empty: str) -> str:
+    """Put cards under a heading, or the sentence `if_empty` if there are none."""
+    body = "".join(cards) or f"<p>{if_empty}</p>"
+    return _heading(title, len(cards)) + body
 
 
-def _table(header: list[str], rows: Iterable[list[str]]) -> str:
-    def line(cells: list[str], tag: str) -> str:
-        return f"<tr>{''.join(f'<{tag}>{escape(cell)}</{tag}>' for cell in cells)}</tr>"
+def _table_section(title: str, header: _Row, rows: list[_Row]) -> str:
+    """Put a table under a heading, or give nothing if it has no rows."""
+    if not rows:
+        return ""
+    return _heading(title, len(rows)) + _table(header, rows)
 
-    return f"<table>{line(header, 'th')}{''.join(line(row, 'td') for row in rows)}</table>"
+
+def _table(header: _Row, rows: list[_Row]) -> str:
+    body = "".join(_table_row(row, "td") for row in rows)
+    return f"<table>{_table_row(header, 'th')}{body}</table>"
+
+
+def _table_row(row: _Row, tag: str) -> str:
+    cells = "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in row)
+    return f"<tr>{cells}</tr>"
