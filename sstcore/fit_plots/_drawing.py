@@ -1,7 +1,5 @@
 """Draw a scene with Matplotlib."""
 
-from typing import Any
-
 import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
@@ -23,6 +21,11 @@ from sstcore.fit_plots._scene import (
 )
 from sstcore.fit_plots.style import MARKS, MOST_VECTOR_POINTS, STYLE, ShowingFigure, legend_handle
 
+# A point that is off the scale gets an arrowhead, this share of the y range inside that edge.
+_ARROWHEAD_INSET = 0.025
+# Rows of flags are 1 apart, so this leaves a thin gap between them.
+_FLAG_ROW_HALF_HEIGHT = 0.42
+
 
 def draw(scene: Scene, view: View, title: str, nights: tuple[Times, Times]) -> ShowingFigure:
     """Draw the four plots on one time axis, in a new figure."""
@@ -33,15 +36,16 @@ def draw(scene: Scene, view: View, title: str, nights: tuple[Times, Times]) -> S
         figure.suptitle(title, fontsize=11)
         _draw_parts(sst, scene, "sst", ("sst1", "sst"), "SST (°C)")
         _draw_parts(anomaly, scene, "anomaly", ("sst2",), "Anomaly (°C)")
-        night = bool(len(nights[0]))
-        _add_legend(sst, scene.legend("sst", ("sst1", "sst"), sst.get_ylim(), night))
+        sunsets, sunrises = nights
+        has_night = len(sunsets) > 0
+        _add_legend(sst, scene.legend("sst", ("sst1", "sst"), sst.get_ylim(), has_night))
         _add_legend(anomaly, scene.legend("anomaly", ("sst2",), anomaly.get_ylim()))
         _draw_errors(errors, scene)
         _draw_flags(flags, scene)
         for start, end in zip(*doubtful_spans(scene.curves), strict=True):
             for axes in (sst, anomaly, errors):
                 axes.axvspan(start, end, color=palette.DOUBT, alpha=0.35, lw=0.6, zorder=0)
-        for start, end in zip(*nights, strict=True):
+        for start, end in zip(sunsets, sunrises, strict=True):
             for axes in (sst, anomaly):
                 axes.axvspan(start, end, color=palette.NIGHT, alpha=0.07, lw=0, zorder=0)
         flags.set(xlim=view, xlabel="Time (UTC)")
@@ -51,15 +55,22 @@ def draw(scene: Scene, view: View, title: str, nights: tuple[Times, Times]) -> S
     return figure
 
 
-def _mark(axes: Axes, time: Times, values: Floats, shape: str, colour: str, **more: Any) -> None:
-    dense = shape == "dot" and len(time) > MOST_VECTOR_POINTS
-    axes.plot(time, values, color=colour, rasterized=dense, **(MARKS[shape] | more))
+def _mark(
+    axes: Axes, time: Times, values: Floats, shape: str, colour: str, marker: str | None = None
+) -> None:
+    """Plot values as one of `MARKS`, with `marker` in place of its own if that is given."""
+    look = MARKS[shape].copy()
+    if marker:
+        look["marker"] = marker
+    is_dense = shape == "dot" and len(time) > MOST_VECTOR_POINTS
+    axes.plot(time, values, color=colour, rasterized=is_dense, **look)
 
 
 def _add_legend(axes: Axes, entries: Entries) -> None:
+    """Put a legend above a plot, unless there is nothing to list."""
     if not entries:
         return
-    handles = [legend_handle(*style) for style in entries.values()]
+    handles = [legend_handle(shape, colour) for shape, colour in entries.values()]
     axes.legend(handles, list(entries), loc="lower left", bbox_to_anchor=(0, 1), ncols=7)
 
 
@@ -69,15 +80,15 @@ def _draw_parts(axes: Axes, scene: Scene, column: str, parts: tuple[str, ...], l
     curves = scene.curves
     low, high = scene.y_limits(column, parts)
     _mark(axes, scene.marked["time"], scene.marked[column], "dot", palette.MARKED)
-    theirs = scene.companion
-    _mark(axes, theirs["time"], theirs[column], "dot", palette.COMPARISONS[COMPANION])
+    companion = scene.companion
+    _mark(axes, companion["time"], companion[column], "dot", palette.COMPARISONS[COMPANION])
     _mark(axes, points["time"], points[column], "dot", palette.OBSERVATION)
     for part in parts:
         values = curves[part]
-        half = scene.band * curves[f"err_{part}"]
+        half_width = scene.band * curves[f"err_{part}"]
         colour = palette.PARTS[part]
         axes.fill_between(
-            curves["time"], values - half, values + half, color=colour, alpha=0.25, lw=0
+            curves["time"], values - half_width, values + half_width, color=colour, alpha=0.25, lw=0
         )
         _mark(axes, curves["time"], values, "line", colour)
     for name, part in scene.compared(parts):
@@ -86,47 +97,53 @@ def _draw_parts(axes: Axes, scene: Scene, column: str, parts: tuple[str, ...], l
     time = points["time"]
     outlier = points["outlier"]
     _mark(axes, time[outlier], points[column][outlier], "ring", palette.OUTLIER)
-    # A point that is off the scale gets an arrowhead just inside that edge.
-    inset = 0.025 * (high - low)
+    inset = _ARROWHEAD_INSET * (high - low)
     sides = beyond(points, column, (low, high))
     for side, edge, marker in ((1, high - inset, "^"), (-1, low + inset, "v")):
-        there = time[sides == side]
-        _mark(axes, there, np.full(len(there), edge), "edge", palette.OUTLIER, marker=marker)
+        off_scale = time[sides == side]
+        _mark(axes, off_scale, np.full(len(off_scale), edge), "edge", palette.OUTLIER, marker)
     if scene.drogue_lost is not None:
         axes.axvline(scene.drogue_lost, color=palette.DROGUE, **MARKS["rule"])  # type: ignore[arg-type]
     axes.set(ylim=(low, high), ylabel=label)
 
 
 def _draw_errors(axes: Axes, scene: Scene) -> None:
+    """Draw the sizes of the residuals and each kind of error, on a log axis."""
     axes.set(ylim=error_limits(scene.curves), yscale="log", ylabel="Error (°C)")
     axes.yaxis.set_major_formatter("{x:g}")
     _mark(axes, scene.points["time"], np.abs(scene.points["residual"]), "dot", palette.RESIDUAL)
-    for name, (_, colour) in reversed(ERROR_LINES.items()):
-        _mark(axes, scene.curves["time"], scene.curves[name], "line", colour)
+    for name, line in reversed(ERROR_LINES.items()):
+        _mark(axes, scene.curves["time"], scene.curves[name], "line", line.colour)
     _add_legend(axes, ERROR_ENTRIES)
 
 
 def _draw_flags(axes: Axes, scene: Scene) -> None:
+    """Draw a strip of coloured cells for each row of flags, from the top down."""
     rows = scene.flag_rows()
-    for row, (_, part, curves) in enumerate(rows):
-        if len(curves["time"]):
+    for number, row in enumerate(rows):
+        time = row.curves["time"]
+        if len(time):
             axes.pcolormesh(
-                date2num(cell_edges(curves["time"])),
-                [row - 0.42, row + 0.42],
-                curves[f"flg_{part}"][None],
+                date2num(cell_edges(time)),
+                [number - _FLAG_ROW_HALF_HEIGHT, number + _FLAG_ROW_HALF_HEIGHT],
+                row.curves[f"flg_{row.part}"][np.newaxis],
                 cmap=ListedColormap(palette.FLAGS),
                 vmin=-0.5,
-                vmax=5.5,
+                vmax=len(palette.FLAGS) - 0.5,
                 rasterized=True,
             )
-    axes.set_yticks(range(len(rows)), [label for label, *_ in rows])
+    axes.set_yticks(range(len(rows)), [row.label for row in rows])
     axes.set(ylim=(len(rows) - 0.5, -0.5))
     axes.grid(False)
 
 
 def _add_flag_legend(figure: Figure) -> None:
-    pairs = zip(palette.RANGE_FLAG_LABELS, palette.DIURNAL_FLAG_LABELS, strict=True)
-    labels = [f"{flag} " + " /\n".join(dict.fromkeys(pair)) for flag, pair in enumerate(pairs)]
+    """Explain the flags' colours under the figure, with both meanings where a flag has two."""
+    labels = []
+    meanings = zip(palette.RANGE_FLAG_LABELS, palette.DIURNAL_FLAG_LABELS, strict=True)
+    for flag, (for_sst, for_anomaly) in enumerate(meanings):
+        meaning = for_sst if for_sst == for_anomaly else f"{for_sst} /\n{for_anomaly}"
+        labels.append(f"{flag} {meaning}")
     figure.legend(
         [Patch(facecolor=colour, edgecolor="#999999", linewidth=0.5) for colour in palette.FLAGS],
         labels,

@@ -7,12 +7,20 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 import xarray as xr
 
-from sstcore.basics import Drifter, InputError, TimeLike, Times, Window, as_time, simulated_note
+from sstcore.basics import (
+    Drifter,
+    InputError,
+    TimeLike,
+    Times,
+    View,
+    Window,
+    as_time,
+    simulated_note,
+)
 from sstcore.files import PathName, replacing
-from sstcore.fit_plots._curves import opening_view
+from sstcore.fit_plots._curves import OPENING_SPAN, opening_view
 from sstcore.fit_plots._daylight import night_spans
 from sstcore.fit_plots._scene import make_scene
 from sstcore.fitting import FitResult
@@ -127,14 +135,12 @@ def write_figure(figure: Figure, path: PathName, inputs: Sequence[Path] = ()) ->
         save(figure, draft, picture_format(path))
 
 
-def chosen_view(
-    time: Times, start: TimeLike | None, end: TimeLike | None
-) -> tuple[np.datetime64, np.datetime64]:
+def chosen_view(time: Times, start: TimeLike | None, end: TimeLike | None) -> View:
     """Give the first and last time to show: by default, ten days from the record's start."""
     first, last = opening_view(time)
     if start is not None:
         first = as_time(start)
-        last = first + np.timedelta64(10, "D")
+        last = first + OPENING_SPAN
     if end is not None:
         last = as_time(end)
     if last <= first:
@@ -154,11 +160,20 @@ def make_figure(
 
     first, last = chosen_view(drifter.time, start, end)
     scene = make_scene(drifter, result, **choices)
-    name = drifter.id and f"Drifter {drifter.id}{simulated_note(drifter)}"
-    title = ":  ".join(filter(None, (name, str(result.parameters) if result else "")))
-    pinned = choices.get("pinned")
-    if pinned:
-        title += f"   (pinned: {pinned.parameters})"
+    title = _title(drifter, result, choices.get("pinned"))
     nights = night_spans(drifter, first, last)
     with DRAWING:
         return draw(scene.within(first, last), (first, last), title, nights)
+
+
+def _title(drifter: Drifter, result: FitResult | None, pinned: FitResult | None) -> str:
+    """Name the drifter, if it has an id, and the settings of each fit."""
+    parts = []
+    if drifter.id:
+        parts.append(f"Drifter {drifter.id}{simulated_note(drifter)}")
+    if result:
+        parts.append(str(result.parameters))
+    title = ":  ".join(parts)
+    if pinned:
+        title += f"   (pinned: {pinned.parameters})"
+    return title

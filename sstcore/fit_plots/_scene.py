@@ -1,8 +1,11 @@
 """Everything that the four plots of a fit show, and their legends."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -27,15 +30,38 @@ from sstcore.fitting.estimates import arrays_of
 # A legend: each label's shape and colour.
 Entries = dict[str, tuple[str, str]]
 
+
+class ErrorLine(NamedTuple):
+    """How one curve of the plot of errors is labelled and coloured."""
+
+    label: str
+    colour: str
+
+
+class FlagRow(NamedTuple):
+    """One strip of the plot of flags, which shows the flags of one `part` of the `curves`."""
+
+    label: str
+    part: str
+    curves: Columns
+
+
+# By the name of each one's column in `fit_curves`.
 ERROR_LINES = {
-    f"err_{part}": (f"error of {name}", palette.PARTS[part])
-    for part, name in palette.PART_NAMES.items()
-} | {"sigma1": ("σ₁, residuals", palette.SIGMA_1), "sigma": ("σ, noise", palette.SIGMA)}
-ERROR_ENTRIES: Entries = {labels.RESIDUAL: ("dot", palette.RESIDUAL)} | {
-    label: ("line", colour) for label, colour in ERROR_LINES.values()
+    "err_sst": ErrorLine("error of total", palette.TOTAL),
+    "err_sst1": ErrorLine("error of non-diurnal", palette.NON_DIURNAL),
+    "err_sst2": ErrorLine("error of diurnal", palette.DIURNAL),
+    "sigma1": ErrorLine("σ₁, residuals", palette.SIGMA_1),
+    "sigma": ErrorLine("σ, noise", palette.SIGMA),
 }
-METHOD_NAMES = {"lowess": "paper's method", "adaptive": "adaptive method"}
+ERROR_ENTRIES: Entries = {
+    labels.RESIDUAL: ("dot", palette.RESIDUAL),
+    **{line.label: ("line", line.colour) for line in ERROR_LINES.values()},
+}
+# Keys of `Scene.others`: the other method's fit, by that method, and a second drifter's.
+_METHOD_NAMES = {"lowess": "paper's method", "adaptive": "adaptive method"}
 COMPANION = "second drifter"
+_NIGHT_IN_LEGEND = "#97a2b4"
 
 
 def line_shape(name: str) -> str:
@@ -46,6 +72,9 @@ def line_shape(name: str) -> str:
 @dataclass(frozen=True)
 class Scene:
     """What the four plots of a fit show, whichever library draws them.
+
+    Its methods name a plot by a `column` of the points, "sst" or "anomaly", and the `parts` of
+    the estimate that are drawn with it. The last of those is the plot's main curve.
 
     Attributes
     ----------
@@ -74,12 +103,12 @@ class Scene:
     companion: Columns
     companion_name: str = ""
 
-    def within(self, start: np.datetime64, end: np.datetime64) -> "Scene":
+    def within(self, start: np.datetime64, end: np.datetime64) -> Scene:
         """Cut the scene to a range of time. Curves keep a row beyond it, to reach the edges."""
-        lost = self.drogue_lost
+        lost_in_view = self.drogue_lost is not None and start <= self.drogue_lost <= end
         return replace(
             self,
-            drogue_lost=lost if lost is not None and start <= lost <= end else None,
+            drogue_lost=self.drogue_lost if lost_in_view else None,
             points=between(self.points, start, end),
             marked=between(self.marked, start, end),
             companion=between(self.companion, start, end),
@@ -93,14 +122,16 @@ class Scene:
         """Find a y range that follows the fit, and the marked readings if they are the majority."""
         span = part_limits(self.curves, self.points, column, parts, self.band)
         if span and column == "sst" and "grid analysis" in self.others:
-            grid = limits(self.others["grid analysis"]["sst"]) or span
-            span = (min(span[0], grid[0]), max(span[1], grid[1]))
-        other = self.others.get(COMPANION)
-        if other:
-            theirs = part_limits(other, self.companion, column, parts[-1:], band=0)
-            if span and theirs:
-                span = limits(np.array([*span, *theirs]))
-            span = span or theirs
+            grid_span = limits(self.others["grid analysis"]["sst"]) or span
+            span = (min(span[0], grid_span[0]), max(span[1], grid_span[1]))
+        companion_curves = self.others.get(COMPANION)
+        if companion_curves:
+            companion_span = part_limits(
+                companion_curves, self.companion, column, parts[-1:], band=0
+            )
+            if span and companion_span:
+                span = limits(np.array([*span, *companion_span]))
+            span = span or companion_span
         if span is None or len(self.marked["time"]) > len(self.points["time"]):
             span = limits(self.marked[column], np.array(span or [])) or span
         return span or (-1, 1)
@@ -119,21 +150,24 @@ class Scene:
         if off_scale.any():
             entries[labels.OFF_SCALE] = ("edge", palette.OUTLIER)
         marked = self.marked[column]
-        if ((marked >= y_span[0]) & (marked <= y_span[1])).any():
+        low, high = y_span
+        if ((marked >= low) & (marked <= high)).any():
             entries[labels.MARKED] = ("dot", palette.MARKED)
         for part in reversed(parts):
             if np.isfinite(self.curves[part]).any():
                 entries[self.part_label(part)] = ("band", palette.PARTS[part])
+        main_part = parts[-1]
         for name, other in self.others.items():
-            if parts[-1] in other and np.isfinite(other[parts[-1]]).any():
+            if main_part in other and np.isfinite(other[main_part]).any():
                 entries[self.other_label(name)] = (line_shape(name), palette.COMPARISONS[name])
         # These are drawn on the lower plots too, and listed once.
-        if column == "sst" and self.curves["doubt"].any():
-            entries[labels.DOUBTFUL] = ("area", palette.DOUBT)
-        if column == "sst" and night:
-            entries[labels.NIGHT] = ("area", "#97a2b4")
-        if column == "sst" and self.drogue_lost is not None:
-            entries[labels.DROGUE_LOST] = ("rule", palette.DROGUE)
+        if column == "sst":
+            if self.curves["doubt"].any():
+                entries[labels.DOUBTFUL] = ("area", palette.DOUBT)
+            if night:
+                entries[labels.NIGHT] = ("area", _NIGHT_IN_LEGEND)
+            if self.drogue_lost is not None:
+                entries[labels.DROGUE_LOST] = ("rule", palette.DROGUE)
         return entries
 
     def part_label(self, part: str) -> str:
@@ -145,21 +179,24 @@ class Scene:
         return self.companion_name if name == COMPANION else name
 
     def compared(self, parts: tuple[str, ...]) -> list[tuple[str, str]]:
-        """List the name and part of each other curve to draw. A second opinion has one a plot."""
-        return [
-            (name, part)
-            for name, other in self.others.items()
-            for part in (parts[-1:] if name in (*METHOD_NAMES.values(), COMPANION) else parts)
-            if part in other
-        ]
+        """List the name and part of each other curve to draw.
 
-    def flag_rows(self) -> list[tuple[str, str, Columns]]:
-        """List each row of flags: its label, part and curves. A file's own go under ours."""
+        The other method and a second drifter show only the plot's main curve.
+        """
+        curves = []
+        for name, other in self.others.items():
+            main_only = name == COMPANION or name in _METHOD_NAMES.values()
+            wanted = parts[-1:] if main_only else parts
+            curves += [(name, part) for part in wanted if part in other]
+        return curves
+
+    def flag_rows(self) -> list[FlagRow]:
+        """List the rows of flags. Those of a file that was already fitted go under ours."""
         rows = []
         for part, name in palette.PART_NAMES.items():
-            rows.append((name, part, self.curves))
+            rows.append(FlagRow(name, part, self.curves))
             if "published" in self.others:
-                rows.append(("published", part, self.others["published"]))
+                rows.append(FlagRow("published", part, self.others["published"]))
         return rows
 
 
@@ -179,15 +216,26 @@ def make_scene(
     companion: FitResult | None = None,
 ) -> Scene:
     """Gather what the plots show. `save_figure` describes the arguments."""
-    nothing = no_curves()
-    no_points = raw_points(nothing["time"], nothing["sst"])
+    empty_curves = no_curves()
+    no_points = raw_points(empty_curves["time"], empty_curves["sst"])
     if drifter is None:
-        return Scene(no_points, nothing, {}, band, None, no_points, no_points)
+        return Scene(
+            points=no_points,
+            curves=empty_curves,
+            others={},
+            band=band,
+            drogue_lost=None,
+            marked=no_points,
+            companion=no_points,
+        )
     bad = covered(drifter.time, windows)
     curves_of = partial(fit_curves, level=level, least_flag=least_flag, hide_doubtful=hide_doubtful)
-    others = {"pinned fit": curves_of(pinned)} if pinned else {}
+
+    others: dict[str, Columns] = {}
+    if pinned:
+        others["pinned fit"] = curves_of(pinned)
     if second:
-        others[METHOD_NAMES[second.parameters.method]] = curves_of(second)
+        others[_METHOD_NAMES[second.parameters.method]] = curves_of(second)
     if grid is not None and grid.sst.notnull().any():
         others["grid analysis"] = {"time": grid.time.values, "sst": grid.sst.values}
     if companion:
@@ -195,18 +243,27 @@ def make_scene(
     if before:
         others["before QC"] = curves_of(before)
     if published and drifter.published is not None:
-        others["published"] = dataset_curves(
-            arrays_of(drifter.published), least_flag, hide_doubtful
-        )
+        from_file = arrays_of(drifter.published)
+        others["published"] = dataset_curves(from_file, least_flag, hide_doubtful)
+
+    if result:
+        points = fit_points(result)
+        curves = curves_of(result)
+    else:
+        points = raw_points(drifter.time[~bad], drifter.sst[~bad])
+        curves = empty_curves
+    companion_name = COMPANION
+    if companion and companion.drifter:
+        companion_name = f"drifter {companion.drifter.id}"
     return Scene(
-        fit_points(result) if result else raw_points(drifter.time[~bad], drifter.sst[~bad]),
-        curves_of(result) if result else nothing,
-        others,
-        band,
-        drifter.drogue_lost,
-        raw_points(*left_out(drifter, bad)),
-        fit_points(companion) if companion else no_points,
-        f"drifter {companion.drifter.id}" if companion and companion.drifter else COMPANION,
+        points=points,
+        curves=curves,
+        others=others,
+        band=band,
+        drogue_lost=drifter.drogue_lost,
+        marked=raw_points(*left_out(drifter, bad)),
+        companion=fit_points(companion) if companion else no_points,
+        companion_name=companion_name,
     )
 
 

@@ -9,6 +9,7 @@ SIGMA = "#CC79A7"
 SIGMA_1 = "#332288"
 RESIDUAL = "#9a9a9a"
 DROGUE = "#882255"
+# The curves that a fit can be compared with, by what a legend calls them.
 COMPARISONS = {
     "pinned fit": "#555555",
     "adaptive method": "#000000",
@@ -26,13 +27,16 @@ MARKED = "#bdbdbd"
 SUGGESTED = "#CC79A7"
 REFERENCE = "#56B4E9"
 NEIGHBOURS = ("#E69F00", "#009E73", "#882255")
+# By flag, from 0 to 5.
 FLAGS = ("#e8e8e8", "#222222", "#AA3377", "#CCBB44", "#4477AA", "#b5d9ee")
 
+# The three parts of an estimate, by their variables' names.
 PARTS = {"sst": TOTAL, "sst1": NON_DIURNAL, "sst2": DIURNAL}
 PART_NAMES = {"sst": "total", "sst1": "non-diurnal", "sst2": "diurnal"}
 ERROR_NAMES = {"sigma1": "σ₁, residuals", "sigma": "σ, with quantisation"} | {
     f"err_{part}": name for part, name in PART_NAMES.items()
 }
+# What each flag means, from 0 to 5: for total and non-diurnal SST, and for the diurnal anomaly.
 RANGE_FLAG_LABELS = (
     "no estimate",
     "no error",

@@ -1,8 +1,10 @@
 """How every Matplotlib figure looks, and is saved."""
 
+from __future__ import annotations
+
 from io import BytesIO
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, TypedDict
 
 import matplotlib as mpl
 from matplotlib.artist import Artist
@@ -10,7 +12,22 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-STYLE: Any = {
+if TYPE_CHECKING:
+    from matplotlib.typing import LineStyleType, RcKeyType
+
+
+class LineOptions(TypedDict, total=False):
+    """The keyword arguments of Matplotlib's `Line2D` that give a mark its look."""
+
+    marker: str
+    markersize: float
+    markeredgewidth: float
+    markerfacecolor: str
+    linestyle: LineStyleType
+    linewidth: float
+
+
+STYLE: dict[RcKeyType, object] = {
     "font.size": 9,
     "text.parse_math": False,
     "timezone": "UTC",
@@ -27,7 +44,8 @@ STYLE: Any = {
     "legend.columnspacing": 1.2,
     "legend.handletextpad": 0.4,
 }
-MARKS: dict[str, dict[str, Any]] = {
+# How each shape is drawn, in a plot and in its legend.
+MARKS: dict[str, LineOptions] = {
     "dot": {"marker": ".", "markersize": 3.5, "linestyle": "none", "markeredgewidth": 0.5},
     "ring": {"marker": "o", "markersize": 6, "linestyle": "none", "markerfacecolor": "none"},
     "edge": {"marker": "^", "markersize": 5, "linestyle": "none"},
