@@ -12,7 +12,7 @@ from sstcore.files import PathName, replacing
 from sstcore.fit_plots import chosen_view, make_scene
 from sstcore.fitting.estimates import Parameters
 from sstcore.qc import fit_without
-from sstcore.standalone._grid import choose_grid, fit_grid
+from sstcore.standalone._grid import Readings, choose_grid, fit_grid
 
 
 def save_html(
@@ -62,20 +62,22 @@ def save_html(
     first, last = chosen_view(drifter.time, start, end)
     opening = fit_without(drifter, windows, parameters, resolution)
     kept = drifter.select(~covered(drifter.time, windows))
+    record = Readings(kept.time, kept.sst)
     shown = slice(np.searchsorted(kept.time, first), np.searchsorted(kept.time, last, "right"))
+    readings = Readings(kept.time[shown], kept.sst[shown])
     hours = opening.hourly.time.sel(time=slice(first, last)).values
-    if not (len(hours) and len(kept.time[shown])):
+    if not len(hours) or not len(readings.time):
         raise InputError("That range has no observation to fit. Choose another start or end.")
-    grid = choose_grid(opening.parameters, len(hours), len(kept.time[shown]), len(kept.time))
+    grid = choose_grid(
+        opening.parameters, hours=len(hours), shown=len(readings.time), fitted=len(record.time)
+    )
     scene = make_scene(drifter, opening, windows=windows).within(first, last)
     with (
         replacing(Path(path), drifter.files) as draft,
         progress_bar("Fitting", "fit", progress) as tell,
     ):
-        record = kept.time, kept.sst
         packed = fit_grid(
             record, opening.parameters, grid, hours, shown, opening.resolution, windows, tell
         )
-        readings = kept.time[shown], kept.sst[shown]
         page = make_page(drifter, opening, scene, hours, readings, grid, packed)
         draft.write_text(page, encoding="utf-8")

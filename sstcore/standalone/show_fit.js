@@ -1,11 +1,13 @@
 // Show the fit that the sliders point at. _page.py gives the names that are not declared here.
 
-const HALF_HOUR = 1800000
-const BAND_ERRORS = 2
+const HALF_HOUR = 1800000 // In milliseconds.
+const BAND_ERRORS = 2 // A band's half-width, in standard errors.
 
-const fit = sliders.reduce(
-  (before, slider) => before * slider.categories.length + slider.categories.indexOf(slider.value), 0
-)
+// The fit's place among the packed ones, in which the last slider changes fastest.
+let fit = 0
+for (const slider of sliders) {
+  fit = fit * slider.categories.length + slider.categories.indexOf(slider.value)
+}
 const ofThisFit = (name, length) => packed[name].slice(fit * length, (fit + 1) * length)
 
 const hourly = { time: hours }
@@ -16,13 +18,14 @@ sources.hourly.data = hourly
 
 // List the first and last place of each run of hours that pass a test.
 function runs(passes) {
-  const found = []
+  const spans = []
   for (let at = 0; at < hours.length; at++) {
     if (!passes(at)) continue
-    if (found.at(-1)?.last === at - 1) found.at(-1).last = at
-    else found.push({ first: at, last: at })
+    const latest = spans.at(-1)
+    if (latest?.last === at - 1) latest.last = at
+    else spans.push({ first: at, last: at })
   }
-  return found
+  return spans
 }
 
 // A band is an outline for each run of estimates: along its top, and back along its bottom.
@@ -60,7 +63,14 @@ for (const [part, row] of Object.entries(flags.rows)) {
 sources.flags.data = cells
 
 // An outlier beyond the scale is drawn just inside its edge.
-const inset = (limits[1] - limits[0]) / 50
+const [low, high] = limits
+const inset = (high - low) / 50
+function placeOutlier(sst) {
+  if (sst > high) return { drawn: high - inset, marker: "triangle" }
+  if (sst < low) return { drawn: low + inset, marker: "inverted_triangle" }
+  return { drawn: sst, marker: "x" }
+}
+
 const kept = { time: [], sst: [] }
 const outliers = { time: [], sst: [], drawn: [], marker: [] }
 ofThisFit("outlier", readings.time.length).forEach((isOutlier, at) => {
@@ -69,15 +79,15 @@ ofThisFit("outlier", readings.time.length).forEach((isOutlier, at) => {
   points.time.push(readings.time[at])
   points.sst.push(sst)
   if (isOutlier) {
-    const [low, high] = limits
-    outliers.drawn.push(sst > high ? high - inset : sst < low ? low + inset : sst)
-    outliers.marker.push(sst > high ? "triangle" : sst < low ? "inverted_triangle" : "x")
+    const { drawn, marker } = placeOutlier(sst)
+    outliers.drawn.push(drawn)
+    outliers.marker.push(marker)
   }
 })
 sources.kept.data = kept
 sources.outliers.data = outliers
 
-const count = passes => hours.filter((_, at) => passes(at)).length
+const countHours = passes => hours.filter((_, at) => passes(at)).length
 summary.text = `Observations: ${readings.time.length} · outliers: ${outliers.time.length} · ` +
-  `hours with no estimate: ${count(at => hourly.flg_sst[at] == 0)} · ` +
-  `doubtful hours: ${count(at => hourly.doubt[at] > 0)}`
+  `hours with no estimate: ${countHours(at => hourly.flg_sst[at] == 0)} · ` +
+  `doubtful hours: ${countHours(at => hourly.doubt[at] > 0)}`
