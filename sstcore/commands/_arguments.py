@@ -2,24 +2,35 @@
 
 from argparse import ArgumentParser, Namespace
 from dataclasses import fields
-from typing import Any
+from pathlib import Path
 
 from sstcore.basics import InputError, plural
 from sstcore.commands._terminal import tell
 from sstcore.fitting.estimates import METHODS, OUTLIER_RULES, Parameters
+from sstcore.fleetwide import RunOptions
 from sstcore.qc.decisions import Decisions
-from sstcore.reading import Fleet, read, read_resolutions, subset
+from sstcore.reading import Fleet, input_files, read, read_resolutions, subset
 from sstcore.reading.records import DATE_ORDERS, UNITS, ReadOptions
+
+# What `--decisions` does, in the commands that fit and in those that list what was decided.
+APPLY_DECISIONS_HELP = "apply the QC decisions in this file, or in your own if bare"
+DECISIONS_FILE_HELP = "the SQLite file; by default the one in your data folder"
+HTML_SUFFIXES = (".html", ".htm")
+
+
+class FleetOptions(RunOptions):
+    """The keyword arguments that a command passes to a function that fits a fleet."""
+
+    parameters: Parameters
 
 
 def add_reading(parser: ArgumentParser) -> None:
     """Add the options that say how to read a file."""
     group = parser.add_argument_group("reading, for what a file does not say itself")
     group.add_argument("--time-column", metavar="NAME", help="or parts joined by +, as DATE+HOUR")
-    for role in ("sst", "id", "latitude", "longitude"):
-        group.add_argument(
-            f"--{role}-column", metavar="NAME", help=None if role == "sst" else "or none"
-        )
+    group.add_argument("--sst-column", metavar="NAME")
+    for role in ("id", "latitude", "longitude"):
+        group.add_argument(f"--{role}-column", metavar="NAME", help="or none")
     group.add_argument("--units", type=str.upper, choices=UNITS)
     group.add_argument("--date-order", choices=DATE_ORDERS)
     group.add_argument("--time-zone", metavar="ZONE", help="Europe/Paris, or UTC-05:00")
@@ -33,7 +44,7 @@ def add_reading(parser: ArgumentParser) -> None:
     group.add_argument(
         "--any-dates",
         action="store_true",
-        help="believe dates before 1970 or in the future, and a clock that falls back",
+        help="believe dates before 1971 or in the future, and a clock that falls back",
     )
     group.add_argument("--flag-column", metavar="NAME", help="the quality flag, or none")
     group.add_argument("--bad-flags", metavar="CODES", help="its bad codes, such as 1,2")
@@ -46,9 +57,8 @@ def add_reading(parser: ArgumentParser) -> None:
 
 def read_options(options: Namespace) -> ReadOptions:
     """Gather the options of `add_reading`."""
-    return ReadOptions(
-        **{field.name: getattr(options, field.name) for field in fields(ReadOptions)}
-    )
+    values = {field.name: getattr(options, field.name) for field in fields(ReadOptions)}
+    return ReadOptions(**values)
 
 
 def add_inputs(parser: ArgumentParser) -> None:
@@ -64,20 +74,30 @@ def _first_few(ids: list[str], most: int) -> str:
     return f"{listed}, …" if len(ids) > most else listed
 
 
-def chosen(fleet: Fleet, ids: list[str] | None) -> Fleet:
+def choose_drifters(fleet: Fleet, ids: list[str] | None) -> Fleet:
     """Narrow the fleet to the ids given, if any, refusing one that it lacks."""
-    for id in ids or []:
+    if not ids:
+        return fleet
+    for id in ids:
         if id not in fleet:
-            some = _first_few(list(fleet), 5)
-            raise InputError(f"There is no drifter {id!r}. The ids are {some}; see sstcore info.")
-    return subset(fleet, ids) if ids else fleet
+            known = _first_few(list(fleet), most=5)
+            raise InputError(f"There is no drifter {id!r}. The ids are {known}; see sstcore info.")
+    return subset(fleet, ids)
 
 
 def open_inputs(options: Namespace) -> Fleet:
     """Read the inputs, and tell of anything that was left out."""
     fleet = read(options.paths, read_options(options))
     tell_omissions(fleet)
-    return chosen(fleet, options.id)
+    return choose_drifters(fleet, options.id)
+
+
+def protected_files(fleet: Fleet, decisions: Decisions | None) -> list[Path]:
+    """List the files that an output must not replace: the inputs, and any decisions."""
+    files = list(input_files(fleet))
+    if decisions:
+        files.append(decisions.path)
+    return files
 
 
 def tell_omissions(fleet: Fleet) -> None:
@@ -104,17 +124,23 @@ def add_model(parser: ArgumentParser) -> None:
         help="lowess, the paper's (default); or adaptive, ours, which ignores -P, --bandwidth and "
         "--outliers",
     )
-    for flags, kind, meaning in (
-        (("-P", "--order"), int, "polynomial order, 0 to 3"),
-        (("-N", "--harmonics"), int, "daily harmonics, 0 to 6"),
-        (("-D", "--outlier-factor"), float, "outlier factor, 2 to 30"),
-        (("--bandwidth",), float, "half-width of the window, 0.25 to under 2 days"),
-        (("--iterations",), int, "robust passes, 0 to 10"),
-    ):
-        default = getattr(paper, flags[-1][2:].replace("-", "_"))
-        group.add_argument(
-            *flags, type=kind, default=default, metavar="X", help=f"{meaning} ({default:g})"
-        )
+
+    def add_number(*flags: str, default: float, meaning: str) -> None:
+        """Add an option that takes a number of the same type as its default."""
+        help = f"{meaning} ({default:g})"
+        group.add_argument(*flags, type=type(default), default=default, metavar="X", help=help)
+
+    add_number("-P", "--order", default=paper.order, meaning="polynomial order, 0 to 3")
+    add_number("-N", "--harmonics", default=paper.harmonics, meaning="daily harmonics, 0 to 6")
+    add_number(
+        "-D", "--outlier-factor", default=paper.outlier_factor, meaning="outlier factor, 2 to 30"
+    )
+    add_number(
+        "--bandwidth",
+        default=paper.bandwidth,
+        meaning="half-width of the window, 0.25 to under 2 days",
+    )
+    add_number("--iterations", default=paper.iterations, meaning="robust passes, 0 to 10")
     group.add_argument(
         "--outliers",
         choices=OUTLIER_RULES,
@@ -126,18 +152,21 @@ def add_model(parser: ArgumentParser) -> None:
     )
 
 
-def parameters(options: Namespace) -> Parameters:
+def model_parameters(options: Namespace) -> Parameters:
     """Gather the options of `add_model`."""
-    return Parameters(**{field.name: getattr(options, field.name) for field in fields(Parameters)})
+    values = {field.name: getattr(options, field.name) for field in fields(Parameters)}
+    return Parameters(**values)
 
 
 def add_climatology(parser: ArgumentParser) -> None:
+    """Add `--climatology`, which the detectors compare readings with."""
     parser.add_argument(
         "--climatology", metavar="FILE", help="NOAA OI SST V2 monthly means, in place of the atlas"
     )
 
 
 def add_decisions(parser: ArgumentParser, help: str) -> None:
+    """Add `--decisions`. Its value is None if it is absent, and empty if it names no file."""
     parser.add_argument("--decisions", nargs="?", const="", metavar="FILE", help=help)
 
 
@@ -152,6 +181,7 @@ def existing_decisions(option: str | None) -> Decisions | None:
 
 
 def add_grid(parser: ArgumentParser, required: bool = False) -> None:
+    """Add `--grid`, whose value is a list of paths."""
     parser.add_argument(
         "--grid",
         action="append",
@@ -165,7 +195,7 @@ def add_fitting(parser: ArgumentParser) -> None:
     """Add every option that a command needs to fit a fleet."""
     add_inputs(parser)
     add_model(parser)
-    add_decisions(parser, "apply the QC decisions in this file, or in your own if bare")
+    add_decisions(parser, APPLY_DECISIONS_HELP)
     parser.add_argument(
         "--resolutions",
         nargs="?",
@@ -177,33 +207,35 @@ def add_fitting(parser: ArgumentParser) -> None:
 
 
 def add_workers(parser: ArgumentParser) -> None:
+    """Add the options that say where the work is done."""
     parser.add_argument("--jobs", type=int, metavar="N", help="cores to use; all by default")
     parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
 
 
-def fleet_options(options: Namespace, fleet: Fleet) -> dict[str, Any]:
-    """Gather the keyword arguments that the functions of `fleetwide` share."""
-    return {
-        "parameters": parameters(options),
-        "resolution": _resolution(options, fleet),
-        "decisions": existing_decisions(options.decisions),
-        "jobs": options.jobs,
-        "scheduler": options.scheduler,
-    }
+def fleet_options(options: Namespace, fleet: Fleet) -> FleetOptions:
+    """Gather the options of `add_fitting` that say how to fit the fleet."""
+    return FleetOptions(
+        parameters=model_parameters(options),
+        resolution=_resolution(options, fleet),
+        decisions=existing_decisions(options.decisions),
+        jobs=options.jobs,
+        scheduler=options.scheduler,
+    )
 
 
 def _resolution(options: Namespace, fleet: Fleet) -> float | dict[str, float] | None:
     """Combine `--resolutions` with `--resolution`, and warn of drifters missing from the first."""
     if options.resolutions is None:
         return options.resolution
-    given = read_resolutions(options.resolutions or fleet)
-    missing = [id for id in fleet if id not in given]
-    if options.resolution is not None and len(missing) < len(fleet):
-        given |= dict.fromkeys(missing, options.resolution)
+    by_id = read_resolutions(options.resolutions or fleet)
+    missing = [id for id in fleet if id not in by_id]
+    # A table that covers none of the drifters is left as it is, for the fit to refuse.
     if 0 < len(missing) < len(fleet):
-        some = _first_few(missing, 3)
-        instead = "it is estimated" if options.resolution is None else "--resolution is used"
-        tell(
-            f"No resolution is given for {plural(len(missing), 'drifter')} ({some}), so {instead}."
-        )
-    return given
+        if options.resolution is None:
+            instead = "it is estimated"
+        else:
+            instead = "--resolution is used"
+            by_id |= dict.fromkeys(missing, options.resolution)
+        drifters = f"{plural(len(missing), 'drifter')} ({_first_few(missing, most=3)})"
+        tell(f"No resolution is given for {drifters}, so {instead}.")
+    return by_id

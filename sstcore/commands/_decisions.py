@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 
 from sstcore.basics import InputError, format_time
-from sstcore.commands._arguments import add_decisions, existing_decisions
+from sstcore.commands._arguments import DECISIONS_FILE_HELP, add_decisions, existing_decisions
 from sstcore.commands._terminal import printable, tell
 from sstcore.qc.decisions import Decisions, Entry, Mark, export_decisions, import_decisions
 
@@ -13,27 +13,43 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument("file", nargs="?", metavar="FILE", help="a .csv, or a tmpfl30 .dat")
     parser.add_argument("--history", action="store_true", help="every change, not only what stands")
     parser.add_argument("--id", help="list only this drifter")
-    add_decisions(parser, "the SQLite file; by default the one in your data folder")
+    add_decisions(parser, DECISIONS_FILE_HELP)
 
 
 def run(options: Namespace) -> None:
     if options.action != "list" and not options.file:
         raise InputError(f"Name the file to {options.action}.")
     if options.action == "import":
-        added = import_decisions(Decisions(options.decisions or None), options.file)
-        print(f"New decisions imported: {added:,}.")
-        return
+        _import(options)
+    elif options.action == "export":
+        _export(options)
+    else:
+        _list(options)
+
+
+def _import(options: Namespace) -> None:
+    """Add a file's decisions to the store, which is made if it does not exist."""
+    added = import_decisions(Decisions(options.decisions or None), options.file)
+    print(f"New decisions imported: {added:,}.")
+
+
+def _export(options: Namespace) -> None:
+    """Write the decisions to a file, and pass on any warning."""
     decisions = existing_decisions(options.decisions) or Decisions()
-    if options.action == "export":
-        for sentence in export_decisions(decisions, options.file, options.history):
-            tell(sentence)
-        print(f"Wrote {options.file}.")
-        return
+    for sentence in export_decisions(decisions, options.file, options.history):
+        tell(sentence)
+    print(f"Wrote {options.file}.")
+
+
+def _list(options: Namespace) -> None:
+    """Print a line for each decision that stands or, with `--history`, for each change."""
+    decisions = existing_decisions(options.decisions) or Decisions()
     if options.history:
         lines = [_line(entry.mark, _action(entry)) for entry in decisions.history(options.id)]
+    elif options.id:
+        lines = [_line(mark) for mark in decisions.review(options.id).marks]
     else:
-        reviews = [decisions.review(options.id)] if options.id else decisions.reviews().values()
-        lines = [_line(mark) for review in reviews for mark in review.marks]
+        lines = [_line(mark) for review in decisions.reviews().values() for mark in review.marks]
     print("\n".join(lines) or f"There are no decisions in {decisions.path}.")
 
 

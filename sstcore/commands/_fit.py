@@ -33,14 +33,13 @@ def configure(parser: ArgumentParser) -> None:
 
 def run(options: Namespace) -> None:
     fleet = open_inputs(options)
-    settings = fleet_options(options, fleet)
     report = fit_fleet(
         fleet,
         options.output,
         level=options.level,
         names=options.names,
         daily=options.daily,
-        **settings,
+        **fleet_options(options, fleet),
     )
     if report.resumed:
         tell(f"Resumed: {report.resumed:,} drifters were already fitted.")
@@ -50,6 +49,6 @@ def run(options: Namespace) -> None:
         tell(f"{id} was not fitted. {reason}")
     if report.unmatched:
         tell(describe_unmatched(report.unmatched))
-    count = len(report.fitted)
+    fitted = plural(len(report.fitted), "drifter")
     failed = f"; {len(report.failed):,} could not be fitted" if report.failed else ""
-    print(f"Wrote {plural(count, 'drifter')} to {options.output}{failed}.")
+    print(f"Wrote {fitted} to {options.output}{failed}.")

@@ -3,12 +3,14 @@
 from argparse import ArgumentParser, Namespace
 
 from sstcore.basics import Drifter, InputError, format_time, plural
-from sstcore.commands._arguments import add_inputs, chosen, read_options
+from sstcore.commands._arguments import add_inputs, choose_drifters, read_options
 from sstcore.commands._terminal import printable
 from sstcore.reading import read
-from sstcore.reading.records import ColumnRole, describe_skipped
+from sstcore.reading.records import ColumnRole, FileReport, describe_skipped
 
+# How many drifters are listed without --all.
 _MOST_LISTED = 200
+# In characters. A longer name pushes its own row along, and not the whole table.
 _WIDEST_NAME = 36
 
 
@@ -20,12 +22,8 @@ def configure(parser: ArgumentParser) -> None:
 def run(options: Namespace) -> None:
     fleet = read(options.paths, read_options(options))
     for report in fleet.reports:
-        print(printable(f"{report.path}: {'not opened' if report.error else report.format}"))
-        for line in report.describe():
-            print(f"  {printable(line)}")
-        if report.roles and not report.error:
-            _print_roles(report.roles)
-    ids = list(chosen(fleet, options.id))
+        _print_file(report)
+    ids = list(choose_drifters(fleet, options.id))
     print(f"\n{plural(len(ids), 'drifter')}; times are UTC")
     listed = ids if options.all else ids[:_MOST_LISTED]
     for id in listed:
@@ -39,6 +37,16 @@ def run(options: Namespace) -> None:
         print(f"… and {len(ids) - _MOST_LISTED:,} more; --all lists them.")
 
 
+def _print_file(report: FileReport) -> None:
+    """Print how one file was read, or why it was not."""
+    outcome = "not opened" if report.error else report.format
+    print(printable(f"{report.path}: {outcome}"))
+    for line in report.describe():
+        print(f"  {printable(line)}")
+    if report.roles and not report.error:
+        _print_roles(report.roles)
+
+
 def _describe(drifter: Drifter) -> str:
     """Say what a drifter's record holds, what was skipped, and what is odd about it."""
     facts = [f"{len(drifter.sst):,} observations"]
@@ -47,11 +55,13 @@ def _describe(drifter: Drifter) -> str:
         facts.append(f"{drifter.sst.min():g} to {drifter.sst.max():g} °C")
     if drifter.drogue_lost is not None:
         facts.append(f"drogue lost {format_time(drifter.drogue_lost)}")
-    return " ".join([f"{', '.join(facts)}.", *describe_skipped(drifter.skipped), *drifter.cautions])
+    summary = ", ".join(facts) + "."
+    return " ".join([summary, *describe_skipped(drifter.skipped), *drifter.cautions])
 
 
 def _print_roles(roles: list[ColumnRole]) -> None:
-    rows = [("Column", "Role", "Reason"), *roles]
-    width = min(_WIDEST_NAME, max(len(name) for name, _, _ in rows))
+    """Print a table of what each column was taken for, and why."""
+    rows = [ColumnRole("Column", "Role", "Reason"), *roles]
+    width = min(_WIDEST_NAME, max(len(row.column) for row in rows))
     for name, role, reason in rows:
         print(printable(f"    {name:{width}}  {role:12}  {reason}"))

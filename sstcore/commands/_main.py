@@ -35,19 +35,27 @@ _COMMANDS = {
     "validate": _validate,
     "download": _download,
 }
+# By the shells' convention: 128, plus the number of the signal that Ctrl-C sends.
+_INTERRUPTED_STATUS = 130
 
 
-def main(arguments: Sequence[str] | None = None) -> int:
-    """Run the `sstcore` command, and return its exit status."""
-    print_in_any_encoding()
+def _make_parser() -> argparse.ArgumentParser:
+    """Make the parser of `sstcore`, with one under it for each subcommand."""
     parser = argparse.ArgumentParser(
         prog="sstcore", description="Hourly sea surface temperature from drifting buoys."
     )
     parser.add_argument("--version", action="version", version=__version__)
     commands = parser.add_subparsers(dest="command", required=True)
     for name, module in _COMMANDS.items():
-        module.configure(commands.add_parser(name, help=module.__doc__, description=module.__doc__))
-    options = parser.parse_args(arguments)
+        subparser = commands.add_parser(name, help=module.__doc__, description=module.__doc__)
+        module.configure(subparser)
+    return parser
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the `sstcore` command, and return its exit status."""
+    print_in_any_encoding()
+    options = _make_parser().parse_args(arguments)
     try:
         _COMMANDS[options.command].run(options)
     except InputError as error:
@@ -56,8 +64,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         advice = " Run the same command to resume." if options.command == "fit" else ""
         tell(f"Interrupted.{advice}")
-        return 130
+        return _INTERRUPTED_STATUS
     except BrokenPipeError:
-        # The reader, such as `head`, has seen enough.
+        # The reader, such as `head`, has seen enough. What is left to flush goes nowhere.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     return 0

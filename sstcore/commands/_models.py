@@ -17,9 +17,6 @@ def run(options: Namespace) -> None:
     if options.method == "adaptive":
         tell("The 14 models are the paper's method's. 'sstcore methods' scores the adaptive one.")
     table = compare_fleet_models(fleet, **fleet_options(options, fleet))
-    print(
-        table[["model", "order", "harmonics", *STATISTICS]].to_string(
-            index=False, float_format="%.4f"
-        )
-    )
+    columns = ["model", "order", "harmonics", *STATISTICS]
+    print(table[columns].to_string(index=False, float_format="%.4f"))
     print(f"Errors in °C. Mean over {table.drifters[0]:,} of {len(fleet):,} drifters.")

@@ -3,18 +3,21 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from sstcore.basics import InputError
+from sstcore.basics import Drifter, InputError, Window
 from sstcore.commands._arguments import (
+    APPLY_DECISIONS_HELP,
+    HTML_SUFFIXES,
     add_decisions,
     add_inputs,
     add_model,
     existing_decisions,
+    model_parameters,
     open_inputs,
-    parameters,
 )
 from sstcore.commands._terminal import tell
 from sstcore.files import check_target
 from sstcore.fit_plots import save_figure
+from sstcore.fitting.estimates import Parameters
 from sstcore.qc import fit_without
 from sstcore.reading import input_files
 from sstcore.standalone import save_html
@@ -23,7 +26,7 @@ from sstcore.standalone import save_html
 def configure(parser: ArgumentParser) -> None:
     add_inputs(parser)
     add_model(parser)
-    add_decisions(parser, "apply the QC decisions in this file, or in your own if bare")
+    add_decisions(parser, APPLY_DECISIONS_HELP)
     parser.add_argument(
         "-o", "--output", required=True, metavar="OUT", help=".png, .svg, .pdf or .html"
     )
@@ -41,27 +44,41 @@ def run(options: Namespace) -> None:
     (drifter,) = fleet.values()
     decisions = existing_decisions(options.decisions)
     windows = decisions.review(drifter).windows_for(drifter) if decisions else []
-    settings = parameters(options)
-    if Path(options.output).suffix.lower() in (".html", ".htm"):
-        if options.second_opinion or options.hide_doubtful:
-            raise InputError("--second-opinion and --hide-doubtful are for pictures, not for HTML.")
-        save_html(
-            options.output,
-            drifter,
-            settings,
-            options.start,
-            options.end,
-            resolution=options.resolution,
-            windows=windows,
-        )
-        print(f"Wrote {options.output}.")
-        return
-    result = fit_without(drifter, windows, settings, options.resolution)
+    parameters = model_parameters(options)
+    if Path(options.output).suffix.lower() in HTML_SUFFIXES:
+        _save_page(options, drifter, parameters, windows)
+    else:
+        _save_picture(options, drifter, parameters, windows)
+    print(f"Wrote {options.output}.")
+
+
+def _save_page(
+    options: Namespace, drifter: Drifter, parameters: Parameters, windows: list[Window]
+) -> None:
+    """Write the HTML file with sliders."""
+    if options.second_opinion or options.hide_doubtful:
+        raise InputError("--second-opinion and --hide-doubtful are for pictures, not for HTML.")
+    save_html(
+        options.output,
+        drifter,
+        parameters,
+        options.start,
+        options.end,
+        resolution=options.resolution,
+        windows=windows,
+    )
+
+
+def _save_picture(
+    options: Namespace, drifter: Drifter, parameters: Parameters, windows: list[Window]
+) -> None:
+    """Fit the drifter, and draw it as a PNG, SVG or PDF."""
+    result = fit_without(drifter, windows, parameters, options.resolution)
     for note in result.notes:
         tell(note)
     second = None
     if options.second_opinion:
-        second = fit_without(drifter, windows, settings.second_opinion(), options.resolution)
+        second = fit_without(drifter, windows, parameters.second_opinion(), options.resolution)
     save_figure(
         options.output,
         drifter,
@@ -73,4 +90,3 @@ def run(options: Namespace) -> None:
         second=second,
         hide_doubtful=options.hide_doubtful,
     )
-    print(f"Wrote {options.output}.")

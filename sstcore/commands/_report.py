@@ -5,31 +5,33 @@ from pathlib import Path
 
 from sstcore.basics import InputError, as_time
 from sstcore.commands._arguments import (
+    DECISIONS_FILE_HELP,
+    HTML_SUFFIXES,
     add_decisions,
     existing_decisions,
     open_inputs,
+    protected_files,
 )
 from sstcore.commands._screening import add_screening, screen_inputs
 from sstcore.files import check_target, replacing
 from sstcore.qc.decisions import Decisions, ledger_of
-from sstcore.reading import input_files
 from sstcore.reporting import round_report
 
 
 def configure(parser: ArgumentParser) -> None:
     add_screening(parser)
-    add_decisions(parser, "the SQLite file; by default the one in your data folder")
+    add_decisions(parser, DECISIONS_FILE_HELP)
     parser.add_argument("--since", metavar="TIME", help="leave out what was decided before, UTC")
     parser.add_argument("-o", "--output", type=Path, required=True, metavar="OUT.html")
 
 
 def run(options: Namespace) -> None:
-    if options.output.suffix.lower() not in (".html", ".htm"):
+    if options.output.suffix.lower() not in HTML_SUFFIXES:
         raise InputError(f"End the name {options.output.name} in .html.")
     since = as_time(options.since) if options.since else None
     fleet = open_inputs(options)
     decisions = existing_decisions(options.decisions) or Decisions()
-    inputs = [*input_files(fleet), decisions.path]
+    inputs = protected_files(fleet, decisions)
     check_target(options.output, inputs)
     screened = screen_inputs(fleet, options)
     page = round_report(fleet, ledger_of(decisions), screened, since)

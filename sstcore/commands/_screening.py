@@ -11,6 +11,7 @@ from sstcore.reading import Fleet
 
 
 def add_screening(parser: ArgumentParser) -> None:
+    """Add every option that a command needs to screen a fleet."""
     add_inputs(parser)
     add_climatology(parser)
     add_grid(parser)
@@ -27,6 +28,7 @@ def screen_inputs(fleet: Fleet, options: Namespace) -> FleetScreening:
     short = [id for id, screening in screened.screenings.items() if screening.too_short]
     if short:
         tell(f"Too short to check: {len(short):,} of {len(fleet):,} drifters, such as {short[0]}.")
-    if grids and (note := uncovered_note(screened)):
+    note = uncovered_note(screened) if grids else None
+    if note:
         tell(note)
     return screened
