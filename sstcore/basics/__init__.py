@@ -25,12 +25,13 @@ from sstcore.basics._times import (
 )
 from sstcore.basics._version import __version__
 from sstcore.basics._window import Window, covered
-from sstcore.basics._words import plural, simulated_note, some_drifters
+from sstcore.basics._words import PARTLY_SIMULATED, plural, simulated_note, some_drifters
 
 __all__ = [
     "DAY",
     "EARTH_KM",
     "HOUR",
+    "PARTLY_SIMULATED",
     "TIME",
     "ChoiceNeeded",
     "Drifter",

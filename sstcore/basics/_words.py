@@ -5,7 +5,7 @@ from collections.abc import Collection
 from sstcore.basics._drifter import Drifter, is_simulated
 
 _SIMULATED = " (simulated data)"
-_PARTLY_SIMULATED = " (includes simulated data)"
+PARTLY_SIMULATED = " (includes simulated data)"
 
 
 def plural(count: float, noun: str) -> str:
@@ -29,5 +29,5 @@ def some_drifters(ids: Collection[str]) -> str:
         note = _SIMULATED
     else:
         subject = plural(len(ids), "drifter")
-        note = _PARTLY_SIMULATED
+        note = PARTLY_SIMULATED
     return subject + note if any(map(is_simulated, ids)) else subject

@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 
 import numpy as np
 
-from sstcore.basics import Floats, Times
+from sstcore.basics import PARTLY_SIMULATED, Floats, Times
 from sstcore.fitting.estimates import ATTRIBUTES, DAILY_ATTRIBUTES
 from sstcore.writing._product import (
     CITATION,
@@ -136,7 +136,7 @@ def global_attributes(tracks: list[Track], kind: str, renamed: dict[str, str]) -
     parameters = tracks[0].parameters
     title = f"Drifter sea surface temperature, estimated {_WHEN_ESTIMATED[kind]}"
     if any(track.simulated for track in tracks):
-        title += " (includes simulated data)"
+        title += PARTLY_SIMULATED
     resolutions = {track.resolution for track in tracks}
     if not any(track.qc_windows for track in tracks):
         qc_windows = "none"
