@@ -11,7 +11,7 @@ from importlib import import_module
 import pytest
 
 import sstcore
-from sstcore.fitting._fit import FigureOptions
+from sstcore.fitting import FigureOptions
 from tests.paths import ROOT
 
 

@@ -28,7 +28,7 @@ from dashboard.serving._settings import ServerSettings
 from dashboard.serving._sign_in import TICKET_COOKIE
 from dashboard.tabs.diagnose import Diagnose
 from dashboard.tabs.fleet import FleetTab
-from dashboard.tabs.inspect import Inspect, InspectState, drawing_options, figure_options
+from dashboard.tabs.inspect import Inspect, InspectState, drawing_options
 from dashboard.tabs.learn import Learn, LessonState
 from dashboard.tabs.review import (
     SIDEBAR_WIDTH as REVIEW_SIDEBAR_WIDTH,
@@ -133,7 +133,7 @@ class _Sidebar:
         self._settings = pn.Column(
             opener,
             *model_settings(state, partial(drawing_options, inspecting)),
-            saving_section(state, files, browser, partial(figure_options, inspecting)),
+            saving_section(state, files, browser, inspecting),
             reading_section(state, files, browser),
             opener.download_section(),
             sizing_mode="stretch_width",

@@ -5,7 +5,7 @@ from __future__ import annotations
 import threading
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Unpack
 
 import xarray as xr
 
@@ -23,7 +23,7 @@ from sstcore.files import PathName, replacing
 from sstcore.fit_plots._curves import OPENING_SPAN, opening_view
 from sstcore.fit_plots._daylight import night_spans
 from sstcore.fit_plots._scene import make_scene
-from sstcore.fitting import FitResult
+from sstcore.fitting import FigureOptions, FitResult
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -153,14 +153,14 @@ def make_figure(
     result: FitResult | None,
     start: TimeLike | None,
     end: TimeLike | None,
-    **choices: Any,
+    **options: Unpack[FigureOptions],
 ) -> ShowingFigure:
-    """Draw the figure that `save_figure` writes. `choices` are its keyword arguments."""
+    """Draw the figure that `save_figure` writes. `options` are its keyword arguments."""
     from sstcore.fit_plots._drawing import draw  # Matplotlib is slow to import.
 
     first, last = chosen_view(drifter.time, start, end)
-    scene = make_scene(drifter, result, **choices)
-    title = _title(drifter, result, choices.get("pinned"))
+    scene = make_scene(drifter, result, **options)
+    title = _title(drifter, result, options.get("pinned"))
     nights = night_spans(drifter, first, last)
     with DRAWING:
         return draw(scene.within(first, last), (first, last), title, nights)

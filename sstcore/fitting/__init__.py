@@ -2,6 +2,7 @@
 
 from sstcore.fitting._daily import daily_values, local_hours, warming_by_day
 from sstcore.fitting._fit import (
+    FigureOptions,
     FitResult,
     blanked,
     checker_of,
@@ -18,6 +19,7 @@ from sstcore.fitting._hourly_fit import HourlyFit, fit_hourly
 from sstcore.fitting._hours import hours_of
 
 __all__ = [
+    "FigureOptions",
     "FitResult",
     "HourlyFit",
     "blanked",

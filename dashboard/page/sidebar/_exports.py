@@ -1,19 +1,29 @@
 """The files that a visitor can save: the estimates, and the present view."""
 
 import tempfile
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple, Protocol
 
 import sstcore
 from dashboard.page import State
 from dashboard.page.sidebar._visitor_files import safe_name
 from sstcore import InputError
-from sstcore.basics import Progress
+from sstcore.basics import Progress, View
+from sstcore.fitting import FigureOptions
 
-# Gives the keyword arguments of `save_figure` for the present view, which are of many types.
-FigureOptions = Callable[[], Mapping[str, Any]]
+
+class ShownPlots(Protocol):
+    """The plots on the page, which a saved figure repeats."""
+
+    @property
+    def view(self) -> View:
+        """The first and last time shown."""
+
+    @property
+    def figure_options(self) -> FigureOptions:
+        """What is drawn, as keyword arguments of `save_figure`."""
 
 
 class ExportedFile(NamedTuple):
@@ -56,9 +66,7 @@ def file_bytes(name: str, write: Callable[[Path], object]) -> ExportedFile:
         return ExportedFile(name, path.read_bytes())
 
 
-def export_job(
-    state: State, label: str, figure: FigureOptions
-) -> Callable[[Progress], ExportedFile]:
+def export_job(state: State, label: str, plots: ShownPlots) -> Callable[[Progress], ExportedFile]:
     """Return work that exports what is shown now, and that can run later on any thread."""
     drifter = state.drifter
     result = state.result
@@ -69,7 +77,8 @@ def export_job(
     if drifter is None or (needs_fit and result is None):
         raise InputError("There is no fit to save.")
     windows = state.fitted.windows
-    view = figure()
+    start, end = plots.view
+    figure_options = plots.figure_options
     name = f"{safe_name(drifter.id)}-{ending}"
 
     def write(progress: Progress, path: Path) -> None:
@@ -87,14 +96,14 @@ def export_job(
                 path,
                 drifter,
                 result.parameters,
-                view["start"],
-                view["end"],
+                start,
+                end,
                 resolution=result.resolution,
                 windows=windows,
                 progress=progress,
             )
         else:
-            sstcore.save_figure(path, drifter, result, **view)
+            sstcore.save_figure(path, drifter, result, start, end, **figure_options)
 
     def work(progress: Progress) -> ExportedFile:
         return file_bytes(name, partial(write, progress))

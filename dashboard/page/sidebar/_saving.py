@@ -8,7 +8,7 @@ import panel as pn
 from bokeh.models import Column, Row
 
 from dashboard.page import BrowserBridge, Job, State
-from dashboard.page.sidebar._exports import DATA_EXPORTS, VIEW_EXPORTS, FigureOptions, export_job
+from dashboard.page.sidebar._exports import DATA_EXPORTS, VIEW_EXPORTS, ShownPlots, export_job
 from dashboard.page.sidebar._snippet import snippet
 from dashboard.page.sidebar._visitor_files import VisitorFiles
 from dashboard.widgets import button, column, folded, html, isolated, job_progress, note, row
@@ -17,14 +17,14 @@ from sstcore.diagnostics import CAUTIONS
 
 
 def saving_section(
-    state: State, files: VisitorFiles, browser: BrowserBridge, figure: FigureOptions
+    state: State, files: VisitorFiles, browser: BrowserBridge, plots: ShownPlots
 ) -> pn.Column:
     """Make the folded section of buttons that save things."""
-    return folded("Save", lambda: [_saving_controls(state, files, browser, figure)])
+    return folded("Save", lambda: [_saving_controls(state, files, browser, plots)])
 
 
 def _saving_controls(
-    state: State, files: VisitorFiles, browser: BrowserBridge, figure: FigureOptions
+    state: State, files: VisitorFiles, browser: BrowserBridge, plots: ShownPlots
 ) -> Column:
     """Make a button for each export, and show the code that repeats the fit."""
     job = Job(state.page, state.tell)
@@ -32,7 +32,7 @@ def _saving_controls(
 
     def save(label: str) -> None:
         try:
-            work = export_job(state, label, figure)
+            work = export_job(state, label, plots)
         except InputError as error:
             state.tell(str(error))
             return

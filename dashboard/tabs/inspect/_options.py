@@ -1,4 +1,4 @@
-"""The Inspect tab's part in the sidebar: its drawing options, and what a saved figure shows."""
+"""The Inspect tab's part in the sidebar: its drawing options."""
 
 from bokeh.models import LayoutDOM
 
@@ -15,9 +15,3 @@ def drawing_options(state: InspectState) -> list[LayoutDOM]:
         select("Hide estimates", state.param.least_flag, sizing_mode="stretch_width"),
         note(CAUTIONS["diurnal flags"]),
     ]
-
-
-def figure_options(state: InspectState) -> dict[str, object]:
-    """Return the arguments with which `save_figure` draws the present view."""
-    start, end = state.view
-    return {"start": start, "end": end, **state.scene_choices}

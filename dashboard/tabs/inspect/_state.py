@@ -1,37 +1,21 @@
 """What the Inspect tab shows of the fit: the range, the options, and what it is compared with."""
 
 from functools import partial
-from typing import NotRequired, TypedDict
 
 import numpy as np
 import param
 import xarray as xr
 
 from dashboard.page import Fitted, Job, LatestOnly, State
-from sstcore import Drifter, FitResult, InputError, Window, diagnostics
+from sstcore import Drifter, FitResult, InputError, diagnostics
 from sstcore.basics import HOUR, Times, as_time, format_time
 from sstcore.fit_plots import opening_view, whole_view
+from sstcore.fitting import FigureOptions
 
 # A click picks an outlier that is within the view's width divided by this.
 _CLICK_REACH_DIVISOR = 150
 # A wider view is too wide to show a single day's shape.
 _WIDEST_HALF_VIEW = 15 * 24 * HOUR
-
-
-class SceneChoices(TypedDict):
-    """Keyword arguments of `make_scene` and `save_figure`. The last three come with a fit."""
-
-    pinned: FitResult | None
-    band: float
-    level: int
-    least_flag: int
-    published: bool
-    grid: xr.Dataset | None
-    hide_doubtful: bool
-    companion: FitResult | None
-    windows: NotRequired[tuple[Window, ...]]
-    before: NotRequired[FitResult | None]
-    second: NotRequired[FitResult | None]
 
 
 class InspectState(param.Parameterized):
@@ -79,9 +63,9 @@ class InspectState(param.Parameterized):
         return self.fitted.result if self.fitted else None
 
     @property
-    def scene_choices(self) -> SceneChoices:
-        """The keyword arguments that describe the `Scene` to draw."""
-        choices = SceneChoices(
+    def figure_options(self) -> FigureOptions:
+        """The keyword arguments with which `make_scene` and `save_figure` draw these choices."""
+        options = FigureOptions(
             pinned=self.pinned,
             band=self.band,
             level=self.level,
@@ -92,10 +76,10 @@ class InspectState(param.Parameterized):
             companion=self.companion,
         )
         if self.fitted:
-            choices["windows"] = self.fitted.windows
-            choices["before"] = self.fitted.before
-            choices["second"] = self.fitted.second
-        return choices
+            options["windows"] = self.fitted.windows
+            options["before"] = self.fitted.before
+            options["second"] = self.fitted.second
+        return options
 
     def _follow_pinning(self, *_: object) -> None:
         """Pin the present fit, or release the pinned one, to match the toggle."""

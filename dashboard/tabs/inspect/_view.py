@@ -89,7 +89,7 @@ class Inspect(pn.viewable.Viewer):
 
     def _make_scene(self) -> None:
         state = self._state
-        self._scene = make_scene(state.drifter, state.result, **state.scene_choices)
+        self._scene = make_scene(state.drifter, state.result, **state.figure_options)
 
     def _draw_whole_record(self) -> None:
         """Draw the overview and the summary, which do not depend on the range in view."""
