@@ -26,12 +26,13 @@ from dashboard.widgets._layouts import (
 from dashboard.widgets._notice import LOST_CONNECTION, notice
 from dashboard.widgets._picker import Picker
 from dashboard.widgets._shell import SIDEBAR_WIDTH, Shell, dress_document
-from dashboard.widgets._styles import ACCENT, MUTED, style_sheet
+from dashboard.widgets._styles import ACCENT, ALARM, MUTED, style_sheet
 from dashboard.widgets._tables import Heading, RecordTable, fixed_table
 from dashboard.widgets._tabs import Tabs
 
 __all__ = [
     "ACCENT",
+    "ALARM",
     "LOST_CONNECTION",
     "MUTED",
     "ONLY_SHOWN_PARTS_NEED_ROOM",

@@ -4,9 +4,10 @@ import re
 from functools import cache
 from pathlib import Path
 
-# The colours of the header and of controls, and of small print.
+# The colours of the header and of controls, of small print, and of what needs attention.
 ACCENT = "#0b4f79"
 MUTED = "#555555"
+ALARM = "#a33b00"
 _FOLDER = Path(__file__).with_name("styles")
 _CSS_COMMENT = re.compile(r"/\*.*?\*/", flags=re.DOTALL)
 

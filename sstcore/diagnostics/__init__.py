@@ -3,7 +3,6 @@
 Only the names in `__all__` are public. The others are for the package's other folders.
 """
 
-from sstcore.basics import solar_hour as solar_hour
 from sstcore.diagnostics._cautions import CAUTIONS as CAUTIONS
 from sstcore.diagnostics._counts import (
     INTERVALS as INTERVALS,

@@ -14,6 +14,7 @@ from sstcore.diagnostics._soundness import doubt_sentences
 from sstcore.fitting import FitResult, checker_of, estimator_of
 from sstcore.fitting.adaptive import AdaptiveFit
 from sstcore.fitting.estimates import (
+    BEST_FLAG,
     COLDEST,
     FEW_OBSERVATIONS,
     LARGE_DIURNAL_ERROR,
@@ -293,7 +294,7 @@ def _diurnal_flag_reason(flag: int, value: float, error: float, count: int) -> s
             f"{size} exceeds its error, but that is {error:.2f} °C, not under "
             f"{LARGE_DIURNAL_ERROR:g}."
         )
-    enough = "over" if flag == 5 else "but that is not over"
+    enough = "over" if flag == BEST_FLAG else "but that is not over"
     return (
         f"{size} exceeds its error, {error:.3f} °C, from {count} observations, {enough} "
         f"{FEW_OBSERVATIONS}."

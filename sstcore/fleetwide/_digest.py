@@ -20,8 +20,8 @@ from sstcore.diagnostics import (
     sound,
 )
 from sstcore.fitting import FitResult
-from sstcore.fitting.estimates import Parameters
-from sstcore.fleetwide._tasks import BEST_FLAG, Case
+from sstcore.fitting.estimates import BEST_FLAG, Parameters
+from sstcore.fleetwide._tasks import Case
 
 # A track is thinned to this many fixes, for drawing.
 _TRACK_POINTS = 60

@@ -13,10 +13,10 @@ import xarray as xr
 
 from sstcore.basics import EARTH_KM, Floats, InputError, Progress
 from sstcore.diagnostics import ERRORS, Counts, add_counts
-from sstcore.fitting.estimates import Parameters
+from sstcore.fitting.estimates import BEST_FLAG, Parameters
 from sstcore.fleetwide._digest import CellSums, Digest, Row, digest_drifter
 from sstcore.fleetwide._tally import Tally
-from sstcore.fleetwide._tasks import BEST_FLAG, FleetRun, Resolution
+from sstcore.fleetwide._tasks import FleetRun, Resolution
 from sstcore.qc.decisions import Decisions
 from sstcore.reading import Fleet
 

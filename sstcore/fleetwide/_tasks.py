@@ -24,8 +24,6 @@ from sstcore.reading import Fleet, Recipe, recipe_for
 
 # The sensors' step in °C: one for all, or one for each id. Those not given are estimated.
 Resolution = float | Mapping[str, float] | None
-# The best of the quality flags, which run from 0 to 5.
-BEST_FLAG = 5
 
 _DRIFTERS_PER_TASK = 10
 # Tasks are made smaller in a small fleet, so that there are about this many to share out.

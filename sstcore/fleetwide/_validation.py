@@ -10,11 +10,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from sstcore.basics import Drifter, Floats, InputError, Progress, quiet, some_drifters
-from sstcore.diagnostics import Bins, Counts, add_counts, count_unsound, solar_hour, sound
-from sstcore.fitting.estimates import Parameters
+from sstcore.basics import Drifter, Floats, InputError, Progress, quiet, solar_hour, some_drifters
+from sstcore.diagnostics import Bins, Counts, add_counts, count_unsound, sound
+from sstcore.fitting.estimates import BEST_FLAG, Parameters
 from sstcore.fleetwide._tally import Tally
-from sstcore.fleetwide._tasks import BEST_FLAG, Case, FleetRun, Resolution
+from sstcore.fleetwide._tasks import Case, FleetRun, Resolution
 from sstcore.qc.decisions import Decisions
 from sstcore.qc.references import DailyGrids
 from sstcore.reading import Fleet

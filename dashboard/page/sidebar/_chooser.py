@@ -121,7 +121,7 @@ class _OptionsForm:
 
         self._any_dates = Choice(value=report.options.any_dates)
         self.any_dates_box = checkbox(
-            "Believe dates before 1970 or in the future, and a clock that falls back",
+            "Believe dates before 1971 or in the future, and a clock that falls back",
             self._any_dates.param.value,
         )
 

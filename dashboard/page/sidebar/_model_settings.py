@@ -9,6 +9,7 @@ from bokeh.models import Column, Div, LayoutDOM, Slider
 
 from dashboard.page import State
 from dashboard.widgets import (
+    ALARM,
     MUTED,
     SliderRange,
     button,
@@ -23,7 +24,6 @@ from dashboard.widgets import (
 
 _DOES_NOT_APPLY = "Does not apply to the adaptive method."
 _RESOLUTION_HELP = "Leave empty to estimate it. The maker's figure is better, if you have it."
-_ERROR_COLOR = "#a33b00"
 
 
 class _Setting(NamedTuple):
@@ -121,7 +121,7 @@ def _resolution_field(state: State) -> Column:
             state.resolution = float(text.replace(",", ".")) if text.strip() else None
             show_help(_RESOLUTION_HELP, MUTED)
         except ValueError:
-            show_help("Give a number from 0 to 10.", _ERROR_COLOR)
+            show_help("Give a number from 0 to 10.", ALARM)
 
     initial = "" if state.resolution is None else f"{state.resolution:g}"
     field = text_field(

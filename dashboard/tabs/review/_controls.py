@@ -14,6 +14,7 @@ from dashboard.tabs.review._form import FIELDS
 from dashboard.tabs.review._keys import PaintedCommands
 from dashboard.tabs.review._state import ReviewState
 from dashboard.widgets import (
+    ALARM,
     MUTED,
     column,
     dialog,
@@ -29,7 +30,6 @@ from sstcore.basics import DAY, plural, simulated_note
 from sstcore.qc.decisions import STATUS, TO_DO, WINDOW
 
 # Review's look, which its sidebar shares.
-ALARM_COLOUR = "#a33b00"
 COMPACT_CONTROLS = {"--height": "26px", "--padding": "7px", "--text-size": "12px"}
 
 
@@ -120,7 +120,7 @@ def _with_key(command: str, label: str) -> str:
 
 def _alarm(heading: str, markup: str) -> str:
     """Write a line of HTML in the colour of alarm."""
-    return f'<div style="color:{ALARM_COLOUR}"><b>{heading}:</b> {markup}</div>'
+    return f'<div style="color:{ALARM}"><b>{heading}:</b> {markup}</div>'
 
 
 class ReviewControls:
@@ -283,7 +283,7 @@ class ReviewControls:
         summary = escape(" · ".join(facts))
         if work.state.store_fault:
             message = "The decisions file cannot be used. Nothing is saved."
-            colour = ALARM_COLOUR
+            colour = ALARM
         else:
             message = escape(work.saved) or "&nbsp;"
             colour = MUTED

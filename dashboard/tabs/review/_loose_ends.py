@@ -8,9 +8,8 @@ import panel as pn
 from bokeh.models import Button, LayoutDOM
 
 from dashboard.tabs.review._commands import Commands
-from dashboard.tabs.review._controls import ALARM_COLOUR
 from dashboard.tabs.review._state import ReviewState
-from dashboard.widgets import button, column, dialog, html, isolated, note, row, text_field
+from dashboard.widgets import ALARM, button, column, dialog, html, isolated, note, row, text_field
 from sstcore import FileReport
 from sstcore.basics import format_time, plural
 from sstcore.qc.decisions import Refusal, Stray
@@ -19,7 +18,7 @@ from sstcore.qc.decisions import Refusal, Stray
 _MOST_LISTED = 12
 # The most drifters that are named as what one decision may be about.
 _MOST_CANDIDATES = 4
-_ALARM_STYLE_SHEET = f".bk-btn.bk-btn {{ color: {ALARM_COLOUR}; border-color: {ALARM_COLOUR}; }}"
+_ALARM_STYLE_SHEET = f".bk-btn.bk-btn {{ color: {ALARM}; border-color: {ALARM}; }}"
 _ENTRY_STYLES = {"border-top": "1px solid #ddd", "padding-top": "6px"}
 _ABOUT_STRAYS = (
     "None of these is applied. Look at the drifter that one may be about, then attach it there or "

@@ -15,13 +15,14 @@ import sstcore
 from dashboard.page import BrowserBridge, Job
 from dashboard.page.sidebar import file_bytes
 from dashboard.tabs.review._commands import Commands
-from dashboard.tabs.review._controls import ALARM_COLOUR, COMPACT_CONTROLS
+from dashboard.tabs.review._controls import COMPACT_CONTROLS
 from dashboard.tabs.review._keys import PaintedCommands
 from dashboard.tabs.review._loose_ends import LooseEnds
 from dashboard.tabs.review._queue import REFUSED
 from dashboard.tabs.review._state import ReviewState
 from dashboard.widgets import (
     ACCENT,
+    ALARM,
     Heading,
     RecordTable,
     button,
@@ -194,7 +195,7 @@ class ReviewSidebar(pn.viewable.Viewer):
             row_buttons=True,
             css_classes=["decided", "wrapping"],
         )
-        self._other_records = note(styles={"color": ALARM_COLOUR})
+        self._other_records = note(styles={"color": ALARM})
         exports = [
             button(label, partial(self._attempt, partial(self._export, name)))
             for name, label in _EXPORTS.items()

@@ -14,7 +14,13 @@ from sstcore.fitting.estimates._doubt import (
     DoubtChecker,
     Evidence,
 )
-from sstcore.fitting.estimates._flags import COLDEST, FEW_OBSERVATIONS, LARGE_DIURNAL_ERROR, WARMEST
+from sstcore.fitting.estimates._flags import (
+    BEST_FLAG,
+    COLDEST,
+    FEW_OBSERVATIONS,
+    LARGE_DIURNAL_ERROR,
+    WARMEST,
+)
 from sstcore.fitting.estimates._parameters import MAX_BANDWIDTH, METHODS, OUTLIER_RULES, Parameters
 from sstcore.fitting.estimates._sampling import SAMPLED_DAYS, Rows, distinct_rows, unsampled_hours
 from sstcore.fitting.estimates._screen import PLAUSIBLE, screen
@@ -42,6 +48,7 @@ from sstcore.fitting.estimates._variables import (
 __all__ = [
     "ASTRAY",
     "ATTRIBUTES",
+    "BEST_FLAG",
     "CANCELLING",
     "COLDEST",
     "COUNT_HOURS",

@@ -5,6 +5,7 @@ from numpy.typing import NDArray
 
 from sstcore.basics import Floats
 
+BEST_FLAG = 5
 # The paper's range of possible SST, in °C.
 COLDEST = -2.0
 WARMEST = 50.0

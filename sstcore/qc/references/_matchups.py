@@ -6,8 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sstcore.basics import Drifter, Floats, Progress, Times
-from sstcore.diagnostics import solar_hour
+from sstcore.basics import Drifter, Floats, Progress, Times, solar_hour
 from sstcore.qc.references._daily_grids import DailyGrids, collocate_cached
 
 # Between these local solar hours the sun warms the surface above what an analysis describes.

@@ -20,7 +20,7 @@ from sstcore.basics import (
     format_time,
     is_present,
 )
-from sstcore.fitting.estimates import ATTRIBUTES
+from sstcore.fitting.estimates import ATTRIBUTES, BEST_FLAG
 from sstcore.reading.records._cells import Cells
 from sstcore.reading.records._depths import below_surface
 from sstcore.reading.records._fixes import false_zeros, lone_jumps, track_cautions
@@ -52,8 +52,6 @@ _NEAR_FIX = 12 * HOUR
 _PAST_FIX = 3 * HOUR
 # Positions are matched by time if over one reading in this many has none.
 _READINGS_PER_UNPLACED = 10
-# The largest quality flag of a fitted product.
-_LARGEST_FLAG = 5
 # Values of another sensor at or beyond these limits are fills.
 _SENSOR_LIMITS = (-99, 1e6)
 
@@ -267,7 +265,7 @@ def _published(given: Columns) -> xr.Dataset:
     for name in PUBLISHED:
         values = columns.get(name, np.full(len(time), np.nan))
         if name.startswith("flg"):
-            values = np.where((values >= 0) & (values <= _LARGEST_FLAG), values, 0).astype(np.int8)
+            values = np.where((values >= 0) & (values <= BEST_FLAG), values, 0).astype(np.int8)
         variables[name] = ("time", values, ATTRIBUTES[name])
     if "doubt" in columns:
         doubt = columns["doubt"]
