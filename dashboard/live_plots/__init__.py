@@ -14,7 +14,7 @@ from dashboard.live_plots._figures import (
 )
 from dashboard.live_plots._gallery import FORMATS, ChartGrid, Gallery
 from dashboard.live_plots._layered_plot import Layer, LayeredPlot, Picture, weighted_size
-from dashboard.live_plots._layers import Dots, Doubtful, Line, Moment, Outliers
+from dashboard.live_plots._layers import Dots, Doubtful, Line, Outliers, TimeRule
 from dashboard.live_plots._legend import Legend, key_markup
 from dashboard.live_plots._linked_range import LinkedRange
 from dashboard.live_plots._local_fit import local_fit_layers
@@ -36,9 +36,9 @@ __all__ = [
     "Line",
     "LinkedRange",
     "Map",
-    "Moment",
     "Outliers",
     "Picture",
+    "TimeRule",
     "TrackFrame",
     "add_hover",
     "as_path",

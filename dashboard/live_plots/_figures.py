@@ -28,7 +28,7 @@ from bokeh.models import (
     UIElement,
 )
 
-from dashboard.live_plots.pixels import Span, from_clock
+from dashboard.live_plots.pixels import Span, from_epoch_ms
 from dashboard.widgets import isolated
 
 FONT = "Roboto, Helvetica, Arial, sans-serif"
@@ -186,7 +186,7 @@ def _time_ticks(x_range: Range1d) -> _TimeTicks:
 
 def time_label(span: Span, label: str = "Time (UTC)") -> str:
     """Add the span's years to an axis label, as the ticks have no room for them."""
-    first_year, last_year = (str(from_clock(edge))[:4] for edge in span)
+    first_year, last_year = (str(from_epoch_ms(edge))[:4] for edge in span)
     if first_year == last_year:
         return f"{label}, {first_year}"
     return f"{label}, {first_year} to {last_year}"

@@ -38,7 +38,7 @@ _SAVE_BUTTON_CSS = """
 
 @dataclass(frozen=True)
 class ChartGrid:
-    """Charts that `Gallery.hang` has drawn, ready for `Gallery.show`."""
+    """Charts that `Gallery.draw` has drawn, ready for `Gallery.show`."""
 
     layout: GridBox
 
@@ -70,7 +70,7 @@ class Gallery(pn.viewable.Viewer):
         self._browser = browser
         self._saving = LatestOnly(state.page, state.tell)
 
-    def hang(
+    def draw(
         self, charts: dict[str, Chart], plan: list[str], picked: Picked | None = None
     ) -> ChartGrid:
         """Draw charts into a grid. It is slow, so do it off the event loop.

@@ -9,7 +9,7 @@ from bokeh.models import ColumnDataSource, GlyphRenderer, LogScale, Plot, Span a
 
 from dashboard.live_plots import pixels
 from dashboard.live_plots._sources import NOTHING, SourceColumn, fill, new_source
-from dashboard.live_plots.pixels import Span, to_clock
+from dashboard.live_plots.pixels import Span, to_epoch_ms
 from sstcore.basics import Floats
 from sstcore.fit_plots import Columns, beyond, doubtful_spans, palette
 
@@ -105,7 +105,7 @@ class Dots:
 
     def show(self, points: Columns, y: Floats, span: Span, y_span: Span) -> None:
         """Draw `y` against the points' times."""
-        x = to_clock(points["time"])
+        x = to_epoch_ms(points["time"])
         if len(x) <= self._most_markers:
             self._clear_strokes()
             for_hover = {name: points[name] for name in self._hover_columns}
@@ -180,7 +180,7 @@ class Outliers:
 
         bottom, top = y_span
         inset = _EDGE_INSET * (top - bottom)
-        x = to_clock(points["time"][rows])
+        x = to_epoch_ms(points["time"][rows])
         y = np.choose(side + 1, [bottom + inset, points[column][rows], top - inset])
 
         drawn = pixels.distinct(x, y, span, y_span)
@@ -214,7 +214,7 @@ class Doubtful:
 
     def show(self, curves: Columns) -> None:
         """Shade each run of doubtful estimates."""
-        left, right = map(to_clock, doubtful_spans(curves))
+        left, right = map(to_epoch_ms, doubtful_spans(curves))
         if len(left) > pixels.BINS:
             # Join those less than a pixel apart, which would be painted over each other.
             pixel = (right[-1] - left[0]) / (2 * pixels.BINS)
@@ -228,7 +228,7 @@ class Doubtful:
         fill(self._source)
 
 
-class Moment:
+class TimeRule:
     """A vertical rule at one time, by default that at which the drogue came off."""
 
     def __init__(self, plot: Plot, name: str = "drogue", colour: str = palette.DROGUE) -> None:
@@ -247,4 +247,4 @@ class Moment:
         if time is None:
             self._rule.update(visible=False, location=0)
         else:
-            self._rule.update(visible=True, location=float(to_clock(time)))
+            self._rule.update(visible=True, location=float(to_epoch_ms(time)))

@@ -159,7 +159,7 @@ class TrackFrame(Map):
             "row": np.flatnonzero(self._known)[chosen],
         }
 
-    def beside(self, east: Floats, north: Floats) -> dict[str, Floats]:
+    def nearby_track(self, east: Floats, north: Floats) -> dict[str, Floats]:
         """Thin another track, and return its `x` and `y` within 180° of this one's middle."""
         middle_x = _midrange(self._x) if len(self._x) else 0
         step = _thinning_step(len(east))

@@ -46,12 +46,12 @@ class FlagRuns(NamedTuple):
     flag: Flags
 
 
-def to_clock(time: TimesLike) -> Floats:
+def to_epoch_ms(time: TimesLike) -> Floats:
     """Convert times to Bokeh's: float64 milliseconds since 1970."""
     return np.asarray(time, "datetime64[us]").astype(np.float64) / 1000
 
 
-def from_clock(milliseconds: float) -> np.datetime64:
+def from_epoch_ms(milliseconds: float) -> np.datetime64:
     """Convert Bokeh's milliseconds since 1970 to a time."""
     return np.datetime64(round(milliseconds * 1000), "us")
 
@@ -150,7 +150,7 @@ def flag_runs(time: Times, flags: Flags, span: Span) -> FlagRuns:
     Where several estimates share a bin, it takes their commonest flag, or the lowest if that is
     0 or 1, so that missing estimates never vanish.
     """
-    x = to_clock(time)
+    x = to_epoch_ms(time)
     if not len(x):
         return FlagRuns(x, x, flags)
     first_rows = np.arange(len(x))
@@ -158,7 +158,7 @@ def flag_runs(time: Times, flags: Flags, span: Span) -> FlagRuns:
         first_rows = _bin_starts(x, span)
         flags = _flag_of_each_bin(flags, first_rows)
     starts = _run_starts(flags)
-    edges = to_clock(cell_edges(time, np.r_[first_rows[starts], len(x)]))
+    edges = to_epoch_ms(cell_edges(time, np.r_[first_rows[starts], len(x)]))
     return FlagRuns(start=edges[:-1], end=edges[1:], flag=flags[starts])
 
 

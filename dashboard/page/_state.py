@@ -72,7 +72,7 @@ class State(param.Parameterized):
         default=Review(),
         doc="Decisions under the drifter's name. `review` has those that are about its record.",
     )
-    store_fault = param.String(doc="Why the decisions cannot be read, if they cannot")
+    decisions_error = param.String(doc="Why the decisions cannot be read, if they cannot")
     signed_out = param.Boolean(False)
     revision = param.Integer(doc="Changes when anyone decides anything")
 
@@ -166,15 +166,15 @@ class State(param.Parameterized):
         except InputError as error:
             self._show_store_fault(str(error))
             return
-        if self.store_fault and self.notice == self.store_fault:
+        if self.decisions_error and self.notice == self.decisions_error:
             self.notice = ""
-        changes: dict[str, object] = {"revision": revision, "store_fault": ""}
+        changes: dict[str, object] = {"revision": revision, "decisions_error": ""}
         # Param takes any new object for a change, and all that watches it would be redrawn.
         if named != self.named or revision != self.revision:
             changes["named"] = named
         self.param.update(**changes)
 
-    def take_fleet(self, fleet: Fleet) -> None:
+    def follow_fleet(self, fleet: Fleet) -> None:
         """Follow the server's files, staying with the drifter on show while it is there."""
         old_id = self.drifter_id
         new_id = old_id if old_id in fleet else _first_id(fleet)
@@ -215,15 +215,15 @@ class State(param.Parameterized):
     def _poll_decisions(self) -> None:
         """Pick up what other tabs and processes have decided."""
         try:
-            if self.decisions.revision() != self.revision or self.store_fault:
+            if self.decisions.revision() != self.revision or self.decisions_error:
                 self.read_decisions()
         except InputError as error:
-            if str(error) != self.store_fault:
+            if str(error) != self.decisions_error:
                 self._show_store_fault(str(error))
 
     def _show_store_fault(self, message: str) -> None:
         self.notice = message
-        self.store_fault = message
+        self.decisions_error = message
 
     def _request_for(self, id: str, marks: tuple[Mark, ...]) -> FitRequest:
         """Describe the fit of a drifter with the present settings."""

@@ -110,9 +110,10 @@ def prompt_and_add_user(options: Namespace) -> None:
 def _access_of(options: Namespace) -> Access:
     """Check the options for sharing, and warn of passwords that are stored in clear."""
     users = None if options.users is None else Users(options.users)
-    if users and users.in_clear:
+    if users and users.unhashed_count:
+        passwords = plural(users.unhashed_count, "password")
         print(
-            f"sst-dashboard: {users.path} holds {plural(users.in_clear, 'password')} in clear. "
+            f"sst-dashboard: {users.path} holds {passwords} in clear. "
             "Run --add-user for any name, which hashes them all.",
             file=sys.stderr,
         )

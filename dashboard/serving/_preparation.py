@@ -8,7 +8,7 @@ import panel as pn
 
 import sstcore
 from dashboard.page import BrowserBridge, PageLoop
-from dashboard.widgets import column, dress_document, html, progress_markup
+from dashboard.widgets import column, html, progress_markup, style_document
 from sstcore import Fleet
 from sstcore.basics import Progress
 from sstcore.reading import WatchedFleet
@@ -52,7 +52,7 @@ class Preparation:
 
 def waiting_page(preparation: Preparation) -> pn.Column:
     """Make a page that shows the progress, and loads itself again when all is ready."""
-    dress_document()
+    style_document()
     page = PageLoop()
     browser = BrowserBridge(query=None)
     bar = html(size=15, css_classes=["preparing"])

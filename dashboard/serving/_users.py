@@ -109,7 +109,7 @@ class Users:
             raise InputError(f"The users file {path} names nobody. {_ADVICE}")
 
     @property
-    def in_clear(self) -> int:
+    def unhashed_count(self) -> int:
         """How many passwords are not hashed."""
         return sum(isinstance(entry, str) for entry in self._entries.values())
 

@@ -25,7 +25,7 @@ from dashboard.widgets._layouts import (
 )
 from dashboard.widgets._notice import LOST_CONNECTION, notice
 from dashboard.widgets._picker import Picker
-from dashboard.widgets._shell import SIDEBAR_WIDTH, Shell, dress_document
+from dashboard.widgets._shell import SIDEBAR_WIDTH, Shell, style_document
 from dashboard.widgets._styles import ACCENT, ALARM, MUTED, style_sheet
 from dashboard.widgets._tables import Heading, RecordTable, fixed_table
 from dashboard.widgets._tabs import Tabs
@@ -48,7 +48,6 @@ __all__ = [
     "checkbox",
     "column",
     "dialog",
-    "dress_document",
     "drop_down",
     "error_table",
     "fixed_table",
@@ -65,6 +64,7 @@ __all__ = [
     "select",
     "set_text",
     "slider",
+    "style_document",
     "style_sheet",
     "text_field",
     "warning",

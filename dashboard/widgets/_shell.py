@@ -45,7 +45,7 @@ _HEADER_STYLES = {
 _NOT_ON_A_PHONE = "@media (max-width: 700px) { :host { display: none !important; } }"
 
 
-def dress_document() -> None:
+def style_document() -> None:
     """Give the visitor's document the page's font, icon and viewport."""
     pn.state.curdoc.template = _TEMPLATE
     pn.state.curdoc.template_variables.update(app_favicon=_ICON, apple_icon=_ICON)
@@ -74,7 +74,7 @@ class Shell(pn.viewable.Viewer):
         main: Sequence[Content],
     ) -> None:
         super().__init__()
-        dress_document()
+        style_document()
         self.sidebar = pn.Column(
             *sidebar,
             width=SIDEBAR_WIDTH,

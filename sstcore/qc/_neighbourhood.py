@@ -10,7 +10,7 @@ import numpy as np
 from sstcore.basics import DAY, EARTH_KM, Drifter, Floats, InputError, Times, Window, km_between
 from sstcore.qc._queue import Screening
 from sstcore.qc.decisions import Outline
-from sstcore.qc.detectors import NEAR_KM, with_neighbours
+from sstcore.qc.detectors import NEAR_KM, weigh_by_neighbours
 
 # An outline has one fix a day, at any hour of it, so two can be further apart than their drifters.
 _REACH_KM = 1.5 * NEAR_KM
@@ -110,7 +110,7 @@ class Neighbourhood:
             return screening
         with suppress(InputError):
             drifter = self._fleet[outline.id]
-            suggestions = with_neighbours(
+            suggestions = weigh_by_neighbours(
                 suggestions, screening.unconfirmed, drifter, lambda window: neighbours[window]
             )
         return replace(screening, suggestions=suggestions)

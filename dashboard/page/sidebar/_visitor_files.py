@@ -75,7 +75,7 @@ class VisitorFiles(param.Parameterized):
         changed = [
             report for report in server_fleet.reports if report != old_reports.get(report.path)
         ]
-        self._state.take_fleet(rebased(self._state.fleet, old_fleet, server_fleet))
+        self._state.follow_fleet(rebased(self._state.fleet, old_fleet, server_fleet))
         self._tell_failures(changed)
 
     def shown_path(self, path: Path) -> str:

@@ -233,7 +233,7 @@ def _draw(
     picked: Callable[[dict[str, str]], None] | None = None,
 ) -> _Show:
     """Draw charts for a gallery, which is slow, and return the function that shows them."""
-    return partial(gallery.show, gallery.hang(by_name, plan, picked))
+    return partial(gallery.show, gallery.draw(by_name, plan, picked))
 
 
 def _error_tables(drifter: Drifter, result: FitResult) -> list[pn.widgets.Tabulator]:

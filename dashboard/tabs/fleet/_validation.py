@@ -86,7 +86,7 @@ class ValidationSection(pn.viewable.Viewer):
         text = f"<b>{escape(validation.subject)}</b> · {describe_left_out(validation.left_out)}"
         rows = [_table_row(part, values) for part, values in validation.statistics.iterrows()]
         table = fixed_table(_HEADER, rows)
-        drawn_charts = self._charts.hang(sstcore.charts.of_validation(validation), _PLAN)
+        drawn_charts = self._charts.draw(sstcore.charts.of_validation(validation), _PLAN)
 
         def show() -> None:
             self._text.text = text

@@ -199,7 +199,7 @@ class FleetTab(pn.viewable.Viewer):
         above = [note(_NOTES.get(section, ""), margin=(2, 10), styles={"flex-basis": "100%"})]
         if section == _SUMMARIES:
             above += _error_tables(summary)
-        drawn_charts = self._charts.hang(charts.fleet_statistics(summary), _PLANS[section])
+        drawn_charts = self._charts.draw(charts.fleet_statistics(summary), _PLANS[section])
 
         def show() -> None:
             self._totals.objects = above

@@ -3,8 +3,8 @@
 import numpy as np
 from bokeh.models import Range1d, RangeTool, glyphs
 
-from dashboard.live_plots import Dots, Doubtful, Moment, fill, new_source, time_figure
-from dashboard.live_plots.pixels import BINS, Span, to_clock
+from dashboard.live_plots import Dots, Doubtful, TimeRule, fill, new_source, time_figure
+from dashboard.live_plots.pixels import BINS, Span, to_epoch_ms
 from sstcore.fit_plots import Columns, limits, palette, whole_view
 
 _LOWER_IN_A_SHORT_WINDOW = """
@@ -45,7 +45,7 @@ class Overview:
         self._outliers = new_source("overview_outliers", "x", "low", "high")
         ticks = glyphs.Segment(x0="x", y0="low", x1="x", y1="high", line_color=palette.OUTLIER)
         plot.add_glyph(self._outliers, ticks, level="overlay")
-        self._drogue = Moment(plot)
+        self._drogue = TimeRule(plot)
         tool = RangeTool(x_range=linked_range, start_gesture="pan")
         tool.overlay.update(
             fill_color=palette.TOTAL,
@@ -60,7 +60,7 @@ class Overview:
         """Draw the readings and the loss of the drogue, and fit the axes to the readings."""
         self._drogue.show(drogue_lost)
         if len(points["time"]):
-            start, end = to_clock(whole_view(points["time"])).tolist()
+            start, end = to_epoch_ms(whole_view(points["time"])).tolist()
             low, high = limits(np.quantile(points["sst"], _SST_QUANTILES)) or (0, 1)
             self.plot.x_range.update(start=start, end=end)
             self.plot.y_range.update(start=low, end=high)
@@ -73,7 +73,7 @@ class Overview:
         self._doubtful.show(curves)
         # Outliers that fall in one bin of the screen share a tick.
         bin_width = (end - start) / BINS
-        times = to_clock(points["time"][points["outlier"]])
+        times = to_epoch_ms(points["time"][points["outlier"]])
         x = np.unique(np.round(times / bin_width)) * bin_width
         top = low + (high - low) / _TICK_HEIGHT_DIVISOR
         fill(self._outliers, {"x": x, "low": np.full(len(x), low), "high": np.full(len(x), top)})

@@ -22,8 +22,8 @@ from dashboard.live_plots import (
     Doubtful,
     Legend,
     Line,
-    Moment,
     Outliers,
+    TimeRule,
     add_hover,
     drop_tooltips_on_resize,
     fill,
@@ -33,7 +33,7 @@ from dashboard.live_plots import (
     stacked,
     time_figure,
 )
-from dashboard.live_plots.pixels import Span, to_clock
+from dashboard.live_plots.pixels import Span, to_epoch_ms
 from dashboard.tabs.inspect._flags_plot import FlagsPlot
 from dashboard.tabs.inspect._track_map import PLACE_TOOLTIPS, TrackMap
 from sstcore.basics import View
@@ -114,7 +114,7 @@ class _Readout:
             hover.tooltips = [TIME_TOOLTIP, *place, *tooltips]
         stride = 1 + len(scene.curves["time"]) // _MOST_READOUT_POINTS
         data = {name: scene.curves[name][::stride].astype(np.float32) for name in self._COLUMNS}
-        fill(self._source, {"x": to_clock(scene.curves["time"][::stride])} | data)
+        fill(self._source, {"x": to_epoch_ms(scene.curves["time"][::stride])} | data)
 
 
 class _PartsPlot:
@@ -142,7 +142,7 @@ class _PartsPlot:
         self._comparisons: dict[tuple[str, str], Line] = {}
         self._companion: Dots | None = None
         self._outliers = Outliers(plot, f"{name}_outliers")
-        self.drogue = Moment(plot)
+        self.drogue = TimeRule(plot)
         self.legend = Legend(name, redraw, LEFT_BORDER)
         self.readout_rows = {palette.PART_NAMES[part]: (part, f"err_{part}") for part in parts}
         markers = [self._dots.markers, *self._outliers.renderers]
@@ -154,7 +154,7 @@ class _PartsPlot:
         self.plot.y_range.update(start=y_span[0], end=y_span[1])
         self.legend.show(scene.legend(self._column, self._parts, y_span, night))
         self._show_points(scene, span, y_span)
-        x = to_clock(scene.curves["time"])
+        x = to_epoch_ms(scene.curves["time"])
         for part, line in self._lines.items():
             if self.legend.shows(scene.part_label(part)):
                 half_width = scene.band * scene.curves[f"err_{part}"]
@@ -187,7 +187,9 @@ class _PartsPlot:
         for name, part in scene.compared(self._parts):
             if name in ticked:
                 curves = scene.others[name]
-                self._comparison_line(name, part).show(to_clock(curves["time"]), curves[part], span)
+                self._comparison_line(name, part).show(
+                    to_epoch_ms(curves["time"]), curves[part], span
+                )
         for (name, _), line in self._comparisons.items():
             if name not in ticked:
                 line.clear()
@@ -241,7 +243,7 @@ class _ErrorsPlot:
         self.legend.show(
             {label: look for label, look in ERROR_ENTRIES.items() if (sizes[label] > 0).any()}
         )
-        x = to_clock(scene.curves["time"])
+        x = to_epoch_ms(scene.curves["time"])
         for name, (label, colour) in reversed(ERROR_LINES.items()):
             if self.legend.shows(label):
                 self._line(name, colour).show(x, sizes[label], span)
@@ -290,7 +292,7 @@ class FitPlots:
         anomaly = self._anomaly.plot
         errors = self._errors.plot
         self._plots = [temperature, anomaly, errors, self._flags.plot]
-        self._pointer = Moment(temperature, "asked", palette.SIGMA)
+        self._pointer = TimeRule(temperature, "asked", palette.SIGMA)
         self._doubtful = Doubtful("doubtful", [temperature, anomaly, errors])
         track_map.follow(self._plots, shaded=[temperature, anomaly])
         self._readout = _Readout(track_map)
@@ -308,7 +310,7 @@ class FitPlots:
     def on_click(self, clicked: Callable[[np.datetime64], None]) -> None:
         """Call `clicked` with the time of each click on any of the plots."""
         for plot in self._plots:
-            plot.on_event(Tap, lambda event: clicked(pixels.from_clock(event.x)))
+            plot.on_event(Tap, lambda event: clicked(pixels.from_epoch_ms(event.x)))
 
     def point_at(self, time: np.datetime64 | None) -> None:
         """Mark a time on the temperature plot, or clear the mark with None."""
@@ -316,7 +318,7 @@ class FitPlots:
 
     def show(self, scene: Scene, view: View) -> None:
         """Draw the part of a scene that is in view."""
-        start, end = to_clock(view).tolist()
+        start, end = to_epoch_ms(view).tolist()
         span = (start, end)
         visible = scene.within(*view)
         self._temperature.show(visible, span, self._track_map.shows_night)

@@ -16,7 +16,7 @@ from bokeh.models import (
 from bokeh.palettes import Plasma256
 
 from dashboard.live_plots import TrackFrame, fill, key_markup, new_source, stacked
-from dashboard.live_plots.pixels import to_clock
+from dashboard.live_plots.pixels import to_epoch_ms
 from sstcore import Drifter
 from sstcore.basics import View, plausible_fixes
 from sstcore.fit_plots import night_spans, palette
@@ -157,12 +157,12 @@ class TrackMap(TrackFrame):
             fill(self._companion)
             return
         located = companion.select(plausible_fixes(companion.latitude, companion.longitude))
-        fill(self._companion, self.beside(located.longitude, located.latitude))
+        fill(self._companion, self.nearby_track(located.longitude, located.latitude))
 
     def _colour_track(self, drifter: Drifter) -> None:
         """Draw the fixes in the colours of their SST, and write the key to those colours."""
         fixes = self.fixes(self._known)
-        self._fix_times = to_clock(drifter.time[self._known])
+        self._fix_times = to_epoch_ms(drifter.time[self._known])
         sst = drifter.sst[fixes.pop("row")]
         fill(self._track, fixes | {"sst": sst})
         low, high = np.quantile(sst, _COLOUR_QUANTILES).tolist()
@@ -177,11 +177,11 @@ class TrackMap(TrackFrame):
     def _show_view(self, view: View) -> None:
         """Shade the nights in view, and send the track in view at even steps of time."""
         dusks, dawns = night_spans(self._drifter, *view)
-        fill(self._nights, {"left": to_clock(dusks), "right": to_clock(dawns)})
+        fill(self._nights, {"left": to_epoch_ms(dusks), "right": to_epoch_ms(dawns)})
         if not self._drifter:
             fill(self._view)
             return
-        start, end = to_clock(view)
+        start, end = to_epoch_ms(view)
         times = np.linspace(start, end, _STEPS_IN_VIEW)
         east = np.interp(times, self._fix_times, self._x, left=np.nan, right=np.nan)
         north = np.interp(times, self._fix_times, self._y, left=np.nan, right=np.nan)

@@ -162,7 +162,7 @@ class ReviewControls:
         work.param.watch(
             self._show, ["examined", "pending", "current", "form", "remark", "saved", "panning"]
         )
-        work.state.param.watch(self._show, ["tab", "revision", "store_fault"])
+        work.state.param.watch(self._show, ["tab", "revision", "decisions_error"])
         work.queue.param.watch(self._show, ["ready", "rows"])
 
     def _make_field(self, name: str) -> TextInput:
@@ -281,7 +281,7 @@ class ReviewControls:
             facts.append(f"{days:.1f} days of new data")
         facts += [f"“{mark.note}”" for mark in work.state.review.of_kind(STATUS) if mark.note]
         summary = escape(" · ".join(facts))
-        if work.state.store_fault:
+        if work.state.decisions_error:
             message = "The decisions file cannot be used. Nothing is saved."
             colour = ALARM
         else:

@@ -52,7 +52,7 @@ class ReviewMap(TrackFrame):
             if track is None:
                 fill(source)
             else:
-                fill(source, self.beside(track["east"], track["north"]))
+                fill(source, self.nearby_track(track["east"], track["north"]))
 
     def pick_out(self, name: str, rows: Mask) -> None:
         """Draw the fixes in `rows` as the layer "track", "view" or "selected"."""

@@ -24,7 +24,7 @@ from dashboard.live_plots import (
     Dots,
     Legend,
     Line,
-    Moment,
+    TimeRule,
     add_hover,
     fill,
     new_source,
@@ -32,7 +32,7 @@ from dashboard.live_plots import (
     time_figure,
     time_label,
 )
-from dashboard.live_plots.pixels import MOST_MARKERS, Span, distinct, from_clock, to_clock
+from dashboard.live_plots.pixels import MOST_MARKERS, Span, distinct, from_epoch_ms, to_epoch_ms
 from dashboard.tabs.review._readings import QUANTITIES, Readings
 from sstcore import Window
 from sstcore.basics import Floats, View
@@ -89,7 +89,7 @@ def _range_within(points: Columns, window: Window | None) -> Floats:
 
 def _clock_span(start: np.datetime64, end: np.datetime64) -> Span:
     """Convert two times to Bokeh's milliseconds."""
-    left, right = to_clock([start, end]).tolist()
+    left, right = to_epoch_ms([start, end]).tolist()
     return left, right
 
 
@@ -176,7 +176,7 @@ class _Panel:
         off_scale = (values < bottom) | (values > top)
         self.any_off_scale = bool(off_scale.any())
         drawn = off_scale & shows(labels.OFF_SCALE)
-        self._show_off_scale(to_clock(time[drawn]), values[drawn], span, y_span)
+        self._show_off_scale(to_epoch_ms(time[drawn]), values[drawn], span, y_span)
 
     def _show_off_scale(self, x: Floats, values: Floats, span: Span, y_span: Span) -> None:
         """Draw a triangle just inside the top or bottom edge, pointing towards each value."""
@@ -252,7 +252,7 @@ class ReviewPlots:
             )
             for label, (shape, colour) in _LINES.items()
         }
-        self._drogue = Moment(plot)
+        self._drogue = TimeRule(plot)
 
     def _add_other_panels(self, x_range: Range1d) -> None:
         """Make a panel for every other quantity, hidden until a drifter has it."""
@@ -315,7 +315,7 @@ class ReviewPlots:
     def _report_selection(self, one_edge: float, other_edge: float) -> None:
         """Call `selected` with two edges, given in Bokeh's milliseconds and in either order."""
         left, right = sorted((one_edge, other_edge))
-        self._selected(from_clock(left), from_clock(right))
+        self._selected(from_epoch_ms(left), from_epoch_ms(right))
 
     def show_selection(self, window: Window | None) -> None:
         """Move the selection box to a window, or hide it, without calling `selected`."""
@@ -335,8 +335,8 @@ class ReviewPlots:
             if any(overlap(window, Window(*view)) for window in windows):
                 entries[kind] = ("area", _STRIP_COLOURS[kind])
             drawn = windows if self._legend.shows(kind) else []
-            left = to_clock([window.start for window in drawn])
-            right = to_clock([window.end for window in drawn])
+            left = to_epoch_ms([window.start for window in drawn])
+            right = to_epoch_ms([window.end for window in drawn])
             fill(self._strips[kind], {"left": left, "right": right})
         self._legend.show(entries)
 
@@ -372,7 +372,7 @@ class ReviewPlots:
             self._marked.clear()
         for label, line in self._lines.items():
             if label in lines and shows(label):
-                line.show(to_clock(lines[label]["time"]), lines[label]["sst"], span)
+                line.show(to_epoch_ms(lines[label]["time"]), lines[label]["sst"], span)
             else:
                 line.clear()
         self._drogue.show(drogue_lost if shows(labels.DROGUE_LOST) else None)
@@ -400,7 +400,7 @@ class ReviewPlots:
                 line.clear()
             else:
                 in_view = between(track, start, end, margin=1)
-                line.show(to_clock(in_view["time"]), in_view["sst"], span)
+                line.show(to_epoch_ms(in_view["time"]), in_view["sst"], span)
 
     def show_others(
         self, readings: dict[str, Readings], view: View, suggestion: Window | None
@@ -430,7 +430,7 @@ class ReviewPlots:
     def _show_analysis_error(self, points: Columns, span: Span) -> None:
         """Draw the analysis's own error as a band about zero, and list it in the legend."""
         if self._legend.shows(_ANALYSIS_ERROR):
-            x = to_clock(points["time"])
+            x = to_epoch_ms(points["time"])
             self._analysis_error.show(x, np.zeros(len(x)), span, points["error"])
         else:
             self._analysis_error.clear()

@@ -54,7 +54,7 @@ class _Verdict(NamedTuple):
     id: str
 
 
-def with_neighbours(
+def weigh_by_neighbours(
     windows: Sequence[Window],
     unconfirmed: Collection[Window],
     drifter: Drifter,

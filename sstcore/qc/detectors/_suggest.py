@@ -21,7 +21,7 @@ from sstcore.qc.detectors import (
     _transfer,
 )
 from sstcore.qc.detectors._analysis import Differences
-from sstcore.qc.detectors._neighbours import with_neighbours
+from sstcore.qc.detectors._neighbours import weigh_by_neighbours
 from sstcore.qc.detectors._record import (
     FEWEST_READINGS,
     REASONS,
@@ -119,7 +119,9 @@ def suggest(
     matchups = matchups_of(drifter, grids) if grids else None
     examination = examine(drifter, climatology, matchups)
     others = list(neighbours) if examination.windows else []
-    return with_neighbours(examination.windows, examination.unconfirmed, drifter, lambda _: others)
+    return weigh_by_neighbours(
+        examination.windows, examination.unconfirmed, drifter, lambda _: others
+    )
 
 
 def examine(

@@ -52,6 +52,8 @@ _NEAR_FIX = 12 * HOUR
 _PAST_FIX = 3 * HOUR
 # Positions are matched by time if over one reading in this many has none.
 _READINGS_PER_UNPLACED = 10
+# The `doubt` of a fitted product is kept in one signed byte, so it lies below this.
+_DOUBT_LIMIT = 128
 # Values of another sensor at or beyond these limits are fills.
 _SENSOR_LIMITS = (-99, 1e6)
 
@@ -269,6 +271,6 @@ def _published(given: Columns) -> xr.Dataset:
         variables[name] = ("time", values, ATTRIBUTES[name])
     if "doubt" in columns:
         doubt = columns["doubt"]
-        doubt = np.where((doubt >= 0) & (doubt < np.iinfo(np.int8).max + 1), doubt, 0)
+        doubt = np.where((doubt >= 0) & (doubt < _DOUBT_LIMIT), doubt, 0)
         variables["doubt"] = ("time", doubt.astype(np.int8), ATTRIBUTES["doubt"])
     return xr.Dataset(variables, {"time": time})

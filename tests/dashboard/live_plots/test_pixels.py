@@ -19,7 +19,7 @@ def test_a_reduced_line_keeps_its_extremes_and_a_one_point_gap():
 def test_one_missing_estimate_shows_among_many_good_flags():
     time, flags = START + np.arange(50_000) * HOUR, np.full(50_000, 5)
     flags[777] = 0
-    assert pixels.flag_runs(time, flags, pixels.to_clock(time[[0, -1]]))[2].tolist() == [5, 0, 5]
+    assert pixels.flag_runs(time, flags, pixels.to_epoch_ms(time[[0, -1]]))[2].tolist() == [5, 0, 5]
 
 
 def test_every_dense_point_lies_on_a_stroke_whose_ends_are_real_points():

@@ -55,7 +55,7 @@ def test_adding_a_user_hashes_every_password(tmp_path):
     assert stat.S_IMODE(path.stat().st_mode) == 0o600
     path.write_text(json.dumps(json.loads(path.read_text()) | {"operator-2": "pässword 1"}))
     users = Users(path)
-    assert (users.in_clear, users.admits("operator-2", "pässword 1")) == (1, True)
+    assert (users.unhashed_count, users.admits("operator-2", "pässword 1")) == (1, True)
     add_user(path, "operator-3", "password 3")
     assert "ssword" not in path.read_text("utf-8")
     assert len({entry["scrypt"] for entry in json.loads(path.read_text()).values()}) == 3
