@@ -164,7 +164,7 @@ class State(param.Parameterized):
             revision = self.decisions.revision()
             named = Review(marks_named(self.decisions, self.drifter_id))
         except InputError as error:
-            self._show_store_fault(str(error))
+            self._show_decisions_error(str(error))
             return
         if self.decisions_error and self.notice == self.decisions_error:
             self.notice = ""
@@ -219,9 +219,9 @@ class State(param.Parameterized):
                 self.read_decisions()
         except InputError as error:
             if str(error) != self.decisions_error:
-                self._show_store_fault(str(error))
+                self._show_decisions_error(str(error))
 
-    def _show_store_fault(self, message: str) -> None:
+    def _show_decisions_error(self, message: str) -> None:
         self.notice = message
         self.decisions_error = message
 
