@@ -1,7 +1,7 @@
 """What every other folder builds on: times, a drifter, a window, errors and progress."""
 
 from sstcore.basics._conveniences import Summarised
-from sstcore.basics._distance import EARTH_KM, km_between, plausible_fixes, speeds
+from sstcore.basics._distance import EARTH_KM, km_between, on_globe, plausible_fixes, speeds
 from sstcore.basics._drifter import Drifter, wrap_longitude
 from sstcore.basics._errors import ChoiceNeeded, InputError
 from sstcore.basics._folders import cache_folder, default_decisions
@@ -56,6 +56,7 @@ __all__ = [
     "format_time",
     "is_present",
     "km_between",
+    "on_globe",
     "plausible_fixes",
     "plural",
     "progress_bar",

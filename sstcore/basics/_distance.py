@@ -1,4 +1,4 @@
-"""Distances at sea."""
+"""Positions and distances at sea."""
 
 import numpy as np
 
@@ -12,6 +12,12 @@ _SUSPECT_STEP_DEGREES = 2
 # A fix is stray if it lies this far from the median of itself and its neighbours on each side.
 _STRAY_KM = 200
 _NEIGHBOURS = 3
+
+
+def on_globe(north: Floats, east: Floats) -> Mask:
+    """Mark the positions, in degrees, that exist. Fill values and NaN do not."""
+    exists: Mask = (np.abs(north) <= 90) & (np.abs(east) <= 360)
+    return exists
 
 
 def km_between(north: Floats, east: Floats, other_north: Floats, other_east: Floats) -> Floats:

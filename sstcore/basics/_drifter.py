@@ -12,6 +12,7 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from sstcore.basics._conveniences import Summarised
+from sstcore.basics._distance import on_globe
 from sstcore.basics._errors import InputError
 from sstcore.basics._series import as_temperatures, is_present
 from sstcore.basics._times import Floats, Mask, Times, TimesLike, as_times, format_time
@@ -135,7 +136,7 @@ class Drifter(Summarised):
         rows = rows[np.argsort(times[rows], kind="stable")]
         north = np.asarray(north, float)[rows]
         east = np.asarray(east, float)[rows]
-        known = (np.abs(north) <= 90) & (np.abs(east) <= 360)
+        known = on_globe(north, east)
         return cls(
             id=str(id),
             time=times[rows],

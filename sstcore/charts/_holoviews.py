@@ -119,6 +119,7 @@ def _ticks(axis: Axis, span: Span) -> dict[float, str]:
 def _field_element(
     drawing: Drawing, field: Field, x: hv.Dimension, y: hv.Dimension
 ) -> tuple[hv.Element, Options]:
+    """Make the element that shows a field of colours, and its options."""
     value = _named(field.quantity or Quantity("value", field.label or "value"))
     rows, columns = field.values.shape
     x_edges = cell_edges(field.x, drawing.x, columns)
@@ -161,6 +162,7 @@ def _tidy_mesh(plot: ElementPlot, mesh: hv.QuadMesh) -> None:
 def _series_element(
     series: Series, along: Floats | Times, x: hv.Dimension, y: hv.Dimension
 ) -> tuple[hv.Element, Options]:
+    """Make the element that suits a series's shape, and its options."""
     heights = np.asarray(series.y, float)
     colour = series.colour
     look: Options

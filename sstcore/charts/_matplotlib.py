@@ -83,6 +83,7 @@ def _draw_field(axes: Axes, field: Field, x: Axis, y: Axis) -> None:
 
 
 def _draw_series(axes: Axes, series: Series, x: Floats) -> None:
+    """Draw a series in the way that its shape asks for."""
     shape = series.shape
     y = np.asarray(series.y, float)
     colour = series.colour

@@ -19,6 +19,10 @@ MILLISECONDS_PER_DAY = 86_400e3
 MOST_LEVEL_TICKS = 8
 # In the field's units. It gives a constant field a colour bar.
 _LEAST_COLOUR_SPAN = 1e-3
+# A logarithmic axis that spans more than the first labels only its powers of ten. Beyond the
+# second, it labels every other power.
+_WIDE_DECADES = 2.2
+_VERY_WIDE_DECADES = 6.5
 
 
 class Quantity(NamedTuple):
@@ -190,8 +194,9 @@ def cell_edges(span: Span, axis: Axis, count: int) -> Floats:
 def log_ticks(low: float, high: float) -> dict[float, str]:
     """Label the powers of ten, with their doubles and halves where there are few."""
     decades = np.log10(high / low)
-    steps = (1,) if decades > 2.2 else (1, 2, 5)
-    powers = range(-8, 11, 1 + int(decades > 6.5))
+    steps = (1,) if decades > _WIDE_DECADES else (1, 2, 5)
+    power_step = 2 if decades > _VERY_WIDE_DECADES else 1
+    powers = range(-8, 11, power_step)
     ticks = (float(f"{step}e{power}") for power in powers for step in steps)
     return {tick: np.format_float_positional(tick, trim="-") for tick in ticks}
 

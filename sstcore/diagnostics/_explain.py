@@ -220,6 +220,7 @@ def _local_lowess_fit(
 def _local_adaptive_fit(
     fit: AdaptiveFit, estimate: xr.Dataset, offset: Floats, row: int | None
 ) -> _LocalFit:
+    """Describe an adaptive estimate as a local fit, with each reading's influence as its weight."""
     influence = fit.influence(estimate.time.values[()])
     # The real and imaginary parts of each harmonic's phasor are its α and β.
     phasors = estimate.amplitude.values * np.exp(-1j * estimate.phase.values)

@@ -22,6 +22,8 @@ from sstcore.reading import Fleet
 
 # Density is per square with a side of this length.
 _DENSITY_SIDE_KM = 50
+_SMALLEST_BIN_DEGREES = 0.1
+_LARGEST_BIN_DEGREES = 30
 _COLUMNS = [
     "drifter",
     "start",
@@ -85,8 +87,13 @@ class FleetSummary:
     """
 
     def __init__(self, fleet: Fleet, degrees: float = 0.5) -> None:
-        if not 0.1 <= degrees <= 30 or not _divides_180(degrees):
-            raise InputError(f"Bins must be 0.1 to 30 degrees and divide 180, not {degrees!r}.")
+        if not _SMALLEST_BIN_DEGREES <= degrees <= _LARGEST_BIN_DEGREES or not _divides_180(
+            degrees
+        ):
+            raise InputError(
+                f"Bins must be {_SMALLEST_BIN_DEGREES} to {_LARGEST_BIN_DEGREES} degrees "
+                f"and divide 180, not {degrees!r}."
+            )
         self.degrees = degrees
         self._fleet = fleet
         self._lock = threading.Lock()

@@ -6,6 +6,7 @@ import os
 import re
 import tempfile
 import time
+from http import HTTPStatus
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple, cast
 from urllib.parse import quote
@@ -33,6 +34,8 @@ _COLUMNS = {
 TIMEOUT = (10.0, 120.0)
 # Seconds to wait before each further attempt.
 PAUSES = (1.0, 3.0)
+# These pass, as a server's own errors do.
+_BUSY_STATUSES = (HTTPStatus.REQUEST_TIMEOUT, HTTPStatus.TOO_MANY_REQUESTS)
 # So many characters of an error's body are searched, and so many of its message are quoted.
 _SEARCHED_CHARACTERS = 2000
 _QUOTED_CHARACTERS = 200
@@ -160,7 +163,7 @@ def _refusal(response: requests.Response, host: str, wanted: str) -> _Refusal:
         return _Refusal(cause, cure, is_temporary=True)
     if re.search("no matching results|nRows = 0", body):
         raise InputError(f"{host} has no data for {wanted}. Check the number.")
-    if status >= 500 or status in (408, 429):
+    if status >= HTTPStatus.INTERNAL_SERVER_ERROR or status in _BUSY_STATUSES:
         cause = f"it answered with error {status}{said}"
         return _Refusal(cause, "Try again later.", is_temporary=True)
     cause = f"it refused the request with error {status}{said}"

@@ -95,10 +95,12 @@ def _nearly_all(on_step: Mask) -> bool:
 
 
 def _scale_of(sst: Floats) -> Scale:
+    """Find the first of the known scales on whose steps nearly all the readings lie."""
     # A stuck value counts once, or its own roundness would pass for the file's.
     changes = sst[np.diff(sst, prepend=np.inf) != 0]
     # A lone value lies on some unit's step by chance.
-    for scale in _SCALES if len(changes) > 1 else _DECIMAL_SCALES:
+    candidates = _SCALES if len(changes) > 1 else _DECIMAL_SCALES
+    for scale in candidates:
         too_few = scale.step > _COARSE_CELSIUS and len(sst) < _FEWEST_FOR_COARSE_STEPS
         if not too_few and _nearly_all(scale.holds(changes)):
             return scale

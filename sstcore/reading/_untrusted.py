@@ -60,6 +60,7 @@ def _unpacked_size(path: Path, nested: bool = False) -> int:
 
 
 def _zipped_size(path: Path, nested: bool) -> int:
+    """Add up the bytes that a zip file unpacks to, with those of any packed files inside it."""
     with zipfile.ZipFile(path) as archive:
         size = sum(member.file_size for member in archive.infolist())
         names = archive.namelist()

@@ -10,7 +10,10 @@ from sstcore.basics import InputError
 MAX_ORDER = 3
 MAX_HARMONICS = 6
 MAX_ITERATIONS = 10
-# In days. No window is this wide on either side, however it is widened.
+_MIN_OUTLIER_FACTOR = 2
+_MAX_OUTLIER_FACTOR = 30
+# In days. No window reaches the second on either side, however it is widened.
+_MIN_BANDWIDTH = 0.25
 MAX_BANDWIDTH = 2.0
 OUTLIER_RULES = ("published", "local")
 METHODS = ("lowess", "adaptive")
@@ -71,10 +74,12 @@ class Parameters:
             if not (0 <= value <= most and value.is_integer()):
                 raise self._refusal(name, f"a whole number from 0 to {most}")
             object.__setattr__(self, name, int(value))
-        if not 2 <= self._number("outlier_factor") <= 30:
-            raise self._refusal("outlier_factor", "a number from 2 to 30")
-        if not 0.25 <= self._number("bandwidth") < MAX_BANDWIDTH:
-            raise self._refusal("bandwidth", "a number of days from 0.25 to under 2")
+        if not _MIN_OUTLIER_FACTOR <= self._number("outlier_factor") <= _MAX_OUTLIER_FACTOR:
+            allowed = f"a number from {_MIN_OUTLIER_FACTOR} to {_MAX_OUTLIER_FACTOR}"
+            raise self._refusal("outlier_factor", allowed)
+        if not _MIN_BANDWIDTH <= self._number("bandwidth") < MAX_BANDWIDTH:
+            allowed = f"a number of days from {_MIN_BANDWIDTH:g} to under {MAX_BANDWIDTH:g}"
+            raise self._refusal("bandwidth", allowed)
         for name, choices in (("outliers", OUTLIER_RULES), ("method", METHODS)):
             if getattr(self, name) not in choices:
                 raise self._refusal(name, " or ".join(map(repr, choices)))

@@ -19,6 +19,7 @@ from sstcore.basics import (
     Times,
     format_time,
     is_present,
+    on_globe,
 )
 from sstcore.fitting.estimates import ATTRIBUTES, BEST_FLAG
 from sstcore.reading.records._cells import Cells
@@ -208,7 +209,7 @@ def _positions(time: Times, fixes: _Fixes, present: Mask) -> tuple[Floats, Float
     """Give each row its own position, or else one matched by time from the separate fixes."""
     north = fixes.north
     east = fixes.east
-    placed = (np.abs(north) <= 90) & (np.abs(east) <= 360)
+    placed = on_globe(north, east)
     if not fixes.on_rows or (fixes.time != time)[placed & ~np.isnat(time)].any():
         return _matched(time, fixes.time, north, east)
     # A few readings without a position are left so; `position_at` bridges them.
@@ -221,7 +222,7 @@ def _positions(time: Times, fixes: _Fixes, present: Mask) -> tuple[Floats, Float
 
 def _matched(time: Times, fix_time: Times, north: Floats, east: Floats) -> tuple[Floats, Floats]:
     """Interpolate the fixes to `time`. Give NaN where no fix is near."""
-    known = ~np.isnat(fix_time) & (np.abs(north) <= 90) & (np.abs(east) <= 360)
+    known = ~np.isnat(fix_time) & on_globe(north, east)
     if not known.any():
         return np.full(len(time), np.nan), np.full(len(time), np.nan)
     fix_time, first = np.unique(fix_time[known], return_index=True)

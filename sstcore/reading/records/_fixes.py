@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sstcore.basics import DAY, Floats, Mask, Times, format_time, km_between, plural
+from sstcore.basics import DAY, Floats, Mask, Times, format_time, km_between, on_globe, plural
 
 # In m/s. No current goes faster than the first, and no ship faster than the second.
 FASTEST_DRIFT = 3.0
@@ -29,7 +29,7 @@ _SURE_GAP = 180 * DAY
 
 def is_fix(north: Floats, east: Floats) -> Mask:
     """Mark the positions that are known. A receiver with no fix reports 0°, 0°."""
-    fix: Mask = (np.abs(north) <= 90) & (np.abs(east) <= 360) & ((north != 0) | (east != 0))
+    fix: Mask = on_globe(north, east) & ((north != 0) | (east != 0))
     return fix & ~_is_scale_origin(north, east)
 
 
