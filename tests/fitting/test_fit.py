@@ -1,6 +1,8 @@
 """Properties that any correct fit has, on seeded series."""
 
 import multiprocessing
+import subprocess
+import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -110,6 +112,26 @@ def wrmse_of(seed):
 def test_many_threads_can_fit_at_once():
     with ThreadPoolExecutor(8) as pool:
         assert list(pool.map(wrmse_of, range(16))) == [wrmse_of(seed) for seed in range(16)]
+
+
+FIT_WHILE_EXITING = """
+import atexit
+import sstcore
+
+drifter = sstcore.simulate(days=200).drifter
+
+def fit():
+    return sstcore.fit(drifter.time, drifter.sst, threads=2).hourly
+
+earlier = fit()
+atexit.register(lambda: print(fit().identical(earlier)))
+"""
+
+
+def test_a_fit_finishes_though_python_has_closed_its_thread_pools():
+    command = [sys.executable, "-c", FIT_WHILE_EXITING]
+    ended = subprocess.run(command, capture_output=True, text=True, check=True)
+    assert ended.stdout.strip() == "True", ended.stderr
 
 
 @pytest.mark.filterwarnings("ignore:This process.*multi-threaded")

@@ -7,7 +7,7 @@ for `parallel=True` aborts when two threads enter it.
 import math
 import os
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from functools import cache
 from typing import TypeVar
 
@@ -47,6 +47,17 @@ if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=_pool.cache_clear)
 
 
+def _offer_to_pool(work: Callable[[], _One]) -> Future[_One]:
+    """Offer work to another thread. A caller that can cancel the offer does the work itself."""
+    try:
+        return _pool().submit(work)
+    except RuntimeError as error:
+        # Python closes every pool when the main thread ends, though other threads may still fit.
+        if "cannot schedule" not in str(error):
+            raise
+        return Future()
+
+
 def run_in_shares(work: Callable[[int, int], None], count: int, threads: int) -> None:
     """Call `work(begin, end)` over all of `range(count)`, on this thread and up to `threads`."""
     share = min(max(math.ceil(count / threads), _SMALLEST_SHARE), _LARGEST_SHARE)
@@ -57,7 +68,7 @@ def run_in_shares(work: Callable[[int, int], None], count: int, threads: int) ->
         for begin in unclaimed:
             work(begin, min(begin + share, count))
 
-    helpers = [_pool().submit(claim) for _ in range(min(threads, len(shares)) - 1)]
+    helpers = [_offer_to_pool(claim) for _ in range(min(threads, len(shares)) - 1)]
     claim()
     for helper in helpers:
         # A helper still queued behind another caller's work has nothing left to do.
@@ -67,7 +78,7 @@ def run_in_shares(work: Callable[[int, int], None], count: int, threads: int) ->
 
 def side_by_side(one: Callable[[], _One], other: Callable[[], _Other]) -> tuple[_One, _Other]:
     """Do both, the other on a second thread if one is free."""
-    helper = _pool().submit(other)
+    helper = _offer_to_pool(other)
     first = one()
     second = other() if helper.cancel() else helper.result()
     return first, second
