@@ -34,6 +34,7 @@ from sstcore.fit_plots._scene import (
     line_shape,
     make_scene,
 )
+from sstcore.fitting import FigureOptions
 
 __all__ = [
     "COMPANION",
@@ -42,6 +43,7 @@ __all__ = [
     "ERROR_LINES",
     "Columns",
     "Entries",
+    "FigureOptions",
     "Scene",
     "between",
     "beyond",

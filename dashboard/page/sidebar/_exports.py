@@ -11,7 +11,7 @@ from dashboard.page import State
 from dashboard.page.sidebar._visitor_files import safe_name
 from sstcore import InputError
 from sstcore.basics import Progress, View
-from sstcore.fitting import FigureOptions
+from sstcore.fit_plots import FigureOptions
 
 
 class ShownPlots(Protocol):

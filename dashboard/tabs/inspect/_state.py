@@ -9,8 +9,7 @@ import xarray as xr
 from dashboard.page import Fitted, Job, LatestOnly, State
 from sstcore import Drifter, FitResult, InputError, diagnostics
 from sstcore.basics import HOUR, Times, as_time, format_time
-from sstcore.fit_plots import opening_view, whole_view
-from sstcore.fitting import FigureOptions
+from sstcore.fit_plots import FigureOptions, opening_view, whole_view
 
 # A click picks an outlier that is within the view's width divided by this.
 _CLICK_REACH_DIVISOR = 150
