@@ -17,4 +17,4 @@ def run(options: Namespace) -> None:
     for id, reason in failed.items():
         tell(f"{id} was not scored. {reason}")
     print(comparison.scores.to_string(float_format="%.4f", na_rep=""))
-    print(f"Misses in °C. {comparison.verdict}")
+    print(f"mean_miss is the mean absolute error in °C. {comparison.verdict}")

@@ -28,6 +28,7 @@ from sstcore.diagnostics._models import (
     sweep,
 )
 from sstcore.diagnostics._prediction import (
+    METHOD_NAMES as METHOD_NAMES,
     MethodComparison,
     compare_methods,
     held_out_tally as held_out_tally,

@@ -53,8 +53,10 @@ class _Tally(NamedTuple):
 
 
 PAPER = "paper's settings"
-# Linear interpolation.
-JOINED_DOTS = "joined dots"
+# Programs look up linear interpolation's scores under this label.
+INTERPOLATION = "joined dots"
+# What a person reads in place of a label, where the two differ.
+METHOD_NAMES = {INTERPOLATION: "linear interpolation"}
 # No period is whole days, so that the gaps visit every time of day.
 _GAPS = {"6-hour gaps": _Gaps(65, 30, 36), "18-hour gaps": _Gaps(161, 70, 88)}
 # A reading is not scored if it is this many °C from the running median of this many readings.
@@ -124,10 +126,10 @@ def _tally_trial(
     common = np.all([answered[label] for label in able], axis=0)
 
     no_spread = np.full(len(interpolated), np.nan)
-    predictions = fitted | {JOINED_DOTS: _Prediction(interpolated, no_spread)}
+    predictions = fitted | {INTERPOLATION: _Prediction(interpolated, no_spread)}
     tallies = []
     for label, prediction in predictions.items():
-        scored = common & (label in able or label == JOINED_DOTS)
+        scored = common & (label in able or label == INTERPOLATION)
         miss = np.abs(readings - prediction.value)[scored]
         band = _BAND * prediction.spread[scored]
         banded = np.sum(band >= 0)
@@ -207,12 +209,12 @@ def _verdict(best: str, errors: pd.Series[float]) -> str:
     else:
         opening = f"The settings ({best}) predict"
     margins = []
-    for other in (PAPER, JOINED_DOTS):
+    for other, name in {PAPER: f"the {PAPER}", **METHOD_NAMES}.items():
         if other != best and np.isfinite(errors[other]):
             difference = abs(errors[best] / errors[other] - 1)
-            direction = "less" if errors[best] <= errors[other] else "more"
-            margins.append(f"{difference:.0%} {direction} than the {other}")
-    return f"{opening} hidden readings best of these fits, missing by {' and '.join(margins)}."
+            direction = "smaller" if errors[best] <= errors[other] else "larger"
+            margins.append(f"{difference:.0%} {direction} than with {name}")
+    return f"{opening} hidden readings best of these fits. The error is {' and '.join(margins)}."
 
 
 def compare_methods(

@@ -32,7 +32,7 @@ def hidden_readings(name, drifters):
     tallies = [held_out_tally(each.time, each.sst, labelled_settings([])) for each in drifters]
     scores = scores_of(tallies)
     print(f"\n{name}: {len(drifters)} drifters")
-    row("Hidden", "Paper's", "Joined dots", "Adaptive", "Of paper's", "Drifters worse than dots")
+    row("Hidden", "Paper's", "Linear", "Adaptive", "Of paper's", "Drifters worse than linear")
     each_drifter = [scores_of([each]).mean_miss for each in tallies]
     for hidden, table in scores.groupby("hidden", sort=False):
         miss, held = (table[column].droplevel(0) for column in ("mean_miss", "coverage"))

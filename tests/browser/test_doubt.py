@@ -37,7 +37,7 @@ def test_a_second_opinion_and_the_button_that_takes_it(server, visit, tmp_path):
     expected = OURS.hourly.sst.sel(time=times(tab, "sst"))
     tab.eventually(lambda: assert_allclose(tab.column("adaptive_sst", "y"), expected))
     tab.open_tab("Diagnose", "models")
-    expect(tab.page.locator(".held-out")).to_contain_text("joined dots")
+    expect(tab.page.locator(".held-out")).to_contain_text("linear interpolation")
     expect(tab.page.locator(".verdict")).to_contain_text("The adaptive method predicts")
     tab.click("Use these settings")
     expect(tab.page.locator(".slider-order .noUi-target")).to_have_attribute("disabled", "true")

@@ -34,6 +34,7 @@ def test_the_verdict_names_the_best_settings():
     assert (found.scores.readings.unstack().nunique(axis=1) == 1).all()
     assert found.best == Parameters(method="adaptive")
     assert found.verdict.startswith("The adaptive method predicts")
+    assert found.verdict.endswith("smaller than with linear interpolation.")
 
 
 def test_a_method_with_no_estimates_leaves_the_others_scored():

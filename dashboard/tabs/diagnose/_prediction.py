@@ -8,7 +8,7 @@ import panel as pn
 from dashboard.page import State
 from dashboard.widgets import button, column, fixed_table, html
 from sstcore import Parameters
-from sstcore.diagnostics import MethodComparison
+from sstcore.diagnostics import METHOD_NAMES, MethodComparison
 
 
 class Prediction(pn.viewable.Viewer):
@@ -64,8 +64,8 @@ def _score_table(scores: pd.DataFrame) -> pn.widgets.Tabulator:
     rows = []
     for method in scores.index.unique("method"):
         cells = [_cell(scores.loc[trial, method]) for trial in trials]
-        rows.append((method, *cells))
-    return fixed_table(("Mean miss, °C (held by 95% band)", *trials), rows)
+        rows.append((METHOD_NAMES.get(method, method), *cells))
+    return fixed_table(("Mean error, °C (held by 95% band)", *trials), rows)
 
 
 def _cell(score: "pd.Series[float]") -> str:
