@@ -1,5 +1,6 @@
 """Sphinx's settings for `make docs`."""
 
+import re
 from pathlib import Path
 
 import sstcore
@@ -38,5 +39,14 @@ def write_demonstration(app, error):
         sstcore.save_html(Path(app.outdir) / "simulated-drifter.html", drifter)
 
 
+def plain_defaults(app, kind, name, target, options, signature, returns):
+    """Rewrite the defaults that are not Python, or Sphinx splits their signature at every comma."""
+    if signature:
+        signature = signature.replace("<factory>", "...")
+        signature = re.sub(r"<function (\w+)>", r"\1", signature)
+    return signature, returns
+
+
 def setup(app):
+    app.connect("autodoc-process-signature", plain_defaults)
     app.connect("build-finished", write_demonstration)
