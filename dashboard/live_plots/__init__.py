@@ -1,6 +1,6 @@
 """Bokeh plots that are built once and updated in place, and that several tabs share."""
 
-from dashboard.live_plots._chart_figure import preload_holoviews
+from dashboard.live_plots._chart_figure import Picked, preload_holoviews
 from dashboard.live_plots._field import colour_bar, image_data
 from dashboard.live_plots._figures import (
     LEFT_BORDER,
@@ -37,6 +37,7 @@ __all__ = [
     "LinkedRange",
     "Map",
     "Outliers",
+    "Picked",
     "Picture",
     "TimeRule",
     "TrackFrame",

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from bokeh.models import Range1d
 
-from dashboard.live_plots.pixels import Span, from_epoch_ms, to_epoch_ms
+from dashboard.live_plots.pixels import Span, from_epoch_ms, span_of
 from dashboard.page import PageLoop
 from sstcore.basics import View
 
@@ -35,7 +35,7 @@ class LinkedRange:
 
     def show(self, view: View) -> None:
         """Move the range to a view, without reporting it."""
-        start, end = to_epoch_ms(view).tolist()
+        start, end = span_of(view)
         last_start, last_end = self._last_span
         # Sending back the range that was just reported would jerk a plot that is still moving.
         if max(abs(start - last_start), abs(end - last_end)) > _SAME_EDGE:

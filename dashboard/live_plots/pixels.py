@@ -8,12 +8,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sstcore.basics import Floats, Mask, Times, TimesLike
+from sstcore.basics import Floats, Indices, Mask, Times, TimesLike, View
 from sstcore.fit_plots import cell_edges, palette
 
 # The two ends of an axis, in its own units.
 Span = tuple[float, float]
-Indices = NDArray[np.intp]
 Flags = NDArray[np.integer]
 
 # Bins across a plot; about one for every two screen pixels.
@@ -49,6 +48,12 @@ class FlagRuns(NamedTuple):
 def to_epoch_ms(time: TimesLike) -> Floats:
     """Convert times to Bokeh's: float64 milliseconds since 1970."""
     return np.asarray(time, "datetime64[us]").astype(np.float64) / 1000
+
+
+def span_of(view: View) -> Span:
+    """Convert a first and a last time to Bokeh's milliseconds."""
+    start, end = to_epoch_ms(view).tolist()
+    return start, end
 
 
 def from_epoch_ms(milliseconds: float) -> np.datetime64:

@@ -1,7 +1,14 @@
 """What every other folder builds on: times, a drifter, a window, errors and progress."""
 
 from sstcore.basics._conveniences import Summarised
-from sstcore.basics._distance import EARTH_KM, km_between, on_globe, plausible_fixes, speeds
+from sstcore.basics._distance import (
+    EARTH_KM,
+    km_between,
+    on_globe,
+    plausible_fixes,
+    speeds,
+    unit_vectors,
+)
 from sstcore.basics._drifter import Drifter, wrap_longitude
 from sstcore.basics._errors import ChoiceNeeded, InputError
 from sstcore.basics._folders import cache_folder, default_decisions
@@ -13,6 +20,7 @@ from sstcore.basics._times import (
     HOUR,
     TIME,
     Floats,
+    Indices,
     Mask,
     TimeLike,
     Times,
@@ -36,6 +44,7 @@ __all__ = [
     "ChoiceNeeded",
     "Drifter",
     "Floats",
+    "Indices",
     "InputError",
     "Mask",
     "Progress",
@@ -66,5 +75,6 @@ __all__ = [
     "solar_time",
     "some_drifters",
     "speeds",
+    "unit_vectors",
     "wrap_longitude",
 ]

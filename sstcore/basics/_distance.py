@@ -29,6 +29,16 @@ def km_between(north: Floats, east: Floats, other_north: Floats, other_east: Flo
     return km
 
 
+def unit_vectors(north: Floats, east: Floats) -> Floats:
+    """Turn positions in degrees into rows of x, y and z on a unit sphere, which has no seam."""
+    latitude = np.radians(north)
+    longitude = np.radians(east)
+    x = np.cos(latitude) * np.cos(longitude)
+    y = np.cos(latitude) * np.sin(longitude)
+    z = np.sin(latitude)
+    return np.array([x, y, z])
+
+
 def speeds(time: Times, north: Floats, east: Floats) -> tuple[Times, Floats]:
     """Compute the speed in m/s between fixes about 3 hours apart.
 
@@ -61,11 +71,7 @@ def plausible_fixes(north: Floats, east: Floats) -> Mask:
 
 def _km_from_running_median(north: Floats, east: Floats) -> Floats:
     """Measure how far each fix is from those around it, in 3-D so as to cross the date line."""
-    latitude = np.radians(north)
-    longitude = np.radians(east)
-    x = np.cos(latitude) * np.cos(longitude)
-    y = np.cos(latitude) * np.sin(longitude)
-    points = np.array([x, y, np.sin(latitude)])
+    points = unit_vectors(north, east)
     padded = np.pad(points, ((0, 0), (_NEIGHBOURS, _NEIGHBOURS)), mode="reflect")
     windows = np.lib.stride_tricks.sliding_window_view(padded, 2 * _NEIGHBOURS + 1, axis=1)
     km: Floats = EARTH_KM * np.linalg.norm(points - np.median(windows, axis=2), axis=0)

@@ -13,6 +13,7 @@ from sstcore.basics._errors import InputError
 
 Floats = NDArray[np.float64]
 Mask = NDArray[np.bool_]
+Indices = NDArray[np.intp]
 Times = NDArray[np.datetime64]
 # What callers may give for one time and for many.
 TimeLike = str | date | np.datetime64

@@ -18,7 +18,7 @@ _MAX_DISTANCE_OUTSIDE = 5  # °C beyond the readings around an estimate.
 _MIN_MEDIAN_DOF = 2  # With fewer, the curve nearly passes through the data.
 
 # Days. A window has been widened only if it exceeds the bandwidth by more than this.
-_BANDWIDTH_TOLERANCE = 1e-6
+BANDWIDTH_TOLERANCE = 1e-6
 
 
 def doubts(result: FitResult) -> list[str]:
@@ -52,7 +52,7 @@ def doubts(result: FitResult) -> list[str]:
         )
 
     bandwidths = hourly["bandwidth"][estimated]
-    widened_share = np.mean(bandwidths > result.parameters.bandwidth + _BANDWIDTH_TOLERANCE)
+    widened_share = np.mean(bandwidths > result.parameters.bandwidth + BANDWIDTH_TOLERANCE)
     if widened_share > _MAX_WIDENED_SHARE:
         warnings.append(
             f"The window had to be widened at {widened_share:.0%} of the hours, typically to "

@@ -209,7 +209,8 @@ def _verdict(best: str, errors: pd.Series[float]) -> str:
     else:
         opening = f"The settings ({best}) predict"
     margins = []
-    for other, name in {PAPER: f"the {PAPER}", **METHOD_NAMES}.items():
+    baselines = {PAPER: f"the {PAPER}", INTERPOLATION: METHOD_NAMES[INTERPOLATION]}
+    for other, name in baselines.items():
         if other != best and np.isfinite(errors[other]):
             difference = abs(errors[best] / errors[other] - 1)
             direction = "smaller" if errors[best] <= errors[other] else "larger"

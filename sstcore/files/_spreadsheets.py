@@ -14,10 +14,15 @@ _TEXT_MARK = "'"
 
 
 def as_spreadsheet_text(text: str) -> str:
-    """Stop a spreadsheet from running text as a formula. Our readers drop the mark again."""
+    """Stop a spreadsheet from running text as a formula. `from_spreadsheet_text` undoes it."""
     if text.lstrip().startswith((*_FORMULA_STARTS, _TEXT_MARK)):
         return _TEXT_MARK + text
     return text
+
+
+def from_spreadsheet_text(cell: str) -> str:
+    """Drop the mark with which a cell is kept as text, if it has one."""
+    return cell.removeprefix(_TEXT_MARK)
 
 
 def iso_times(time: Times | np.datetime64) -> NDArray[np.str_] | np.str_:

@@ -87,9 +87,8 @@ class FleetSummary:
     """
 
     def __init__(self, fleet: Fleet, degrees: float = 0.5) -> None:
-        if not _SMALLEST_BIN_DEGREES <= degrees <= _LARGEST_BIN_DEGREES or not _divides_180(
-            degrees
-        ):
+        in_range = _SMALLEST_BIN_DEGREES <= degrees <= _LARGEST_BIN_DEGREES
+        if not (in_range and _divides_180(degrees)):
             raise InputError(
                 f"Bins must be {_SMALLEST_BIN_DEGREES} to {_LARGEST_BIN_DEGREES} degrees "
                 f"and divide 180, not {degrees!r}."

@@ -7,7 +7,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sstcore.basics import DAY, EARTH_KM, Drifter, Floats, InputError, Times, Window, km_between
+from sstcore.basics import (
+    DAY,
+    EARTH_KM,
+    Drifter,
+    Floats,
+    InputError,
+    Times,
+    Window,
+    km_between,
+    unit_vectors,
+)
 from sstcore.qc._queue import Screening
 from sstcore.qc.decisions import Outline
 from sstcore.qc.detectors import NEAR_KM, weigh_by_neighbours
@@ -39,12 +49,7 @@ def _bounding_box(outline: Outline) -> Floats:
     track = outline.track()
     if not len(track.time):
         return np.full((2, 4), np.nan)
-    latitude = np.radians(track.latitude)
-    longitude = np.radians(track.longitude)
-    x = np.cos(latitude) * np.cos(longitude)
-    y = np.cos(latitude) * np.sin(longitude)
-    z = np.sin(latitude)
-    places_km = EARTH_KM * np.array([x, y, z])
+    places_km = EARTH_KM * unit_vectors(track.latitude, track.longitude)
     days = _dates(outline).astype(float)
     minima = [days[0], *places_km.min(axis=1)]
     maxima = [days[-1], *places_km.max(axis=1)]

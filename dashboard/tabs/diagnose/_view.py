@@ -8,7 +8,7 @@ from typing import NamedTuple
 import panel as pn
 import param
 
-from dashboard.live_plots import Gallery
+from dashboard.live_plots import Gallery, Picked
 from dashboard.page import BrowserBridge, Fitted, Job, State
 from dashboard.tabs.diagnose._prediction import Prediction
 from dashboard.tabs.diagnose._warming import Warming
@@ -230,7 +230,7 @@ def _draw(
     gallery: Gallery,
     by_name: dict[str, Chart],
     plan: list[str],
-    picked: Callable[[dict[str, str]], None] | None = None,
+    picked: Picked | None = None,
 ) -> _Show:
     """Draw charts for a gallery, which is slow, and return the function that shows them."""
     return partial(gallery.show, gallery.draw(by_name, plan, picked))

@@ -4,7 +4,7 @@ import numpy as np
 from bokeh.models import Range1d, RangeTool, glyphs
 
 from dashboard.live_plots import Dots, Doubtful, TimeRule, fill, new_source, time_figure
-from dashboard.live_plots.pixels import BINS, Span, to_epoch_ms
+from dashboard.live_plots.pixels import BINS, Span, span_of, to_epoch_ms
 from sstcore.fit_plots import Columns, limits, palette, whole_view
 
 _LOWER_IN_A_SHORT_WINDOW = """
@@ -60,7 +60,7 @@ class Overview:
         """Draw the readings and the loss of the drogue, and fit the axes to the readings."""
         self._drogue.show(drogue_lost)
         if len(points["time"]):
-            start, end = to_epoch_ms(whole_view(points["time"])).tolist()
+            start, end = span_of(whole_view(points["time"]))
             low, high = limits(np.quantile(points["sst"], _SST_QUANTILES)) or (0, 1)
             self.plot.x_range.update(start=start, end=end)
             self.plot.y_range.update(start=low, end=high)

@@ -33,7 +33,7 @@ from dashboard.live_plots import (
     stacked,
     time_figure,
 )
-from dashboard.live_plots.pixels import Span, to_epoch_ms
+from dashboard.live_plots.pixels import Span, span_of, to_epoch_ms
 from dashboard.tabs.inspect._flags_plot import FlagsPlot
 from dashboard.tabs.inspect._track_map import PLACE_TOOLTIPS, TrackMap
 from sstcore.basics import View
@@ -318,8 +318,7 @@ class FitPlots:
 
     def show(self, scene: Scene, view: View) -> None:
         """Draw the part of a scene that is in view."""
-        start, end = to_epoch_ms(view).tolist()
-        span = (start, end)
+        span = span_of(view)
         visible = scene.within(*view)
         self._temperature.show(visible, span, self._track_map.shows_night)
         self._anomaly.show(visible, span)

@@ -11,7 +11,7 @@ from dashboard.page import LatestOnly
 from dashboard.tabs.inspect._state import InspectState
 from dashboard.widgets import button, html, row, warning
 from sstcore.basics import format_time
-from sstcore.diagnostics import Explanation, explain
+from sstcore.diagnostics import BANDWIDTH_TOLERANCE, Explanation, explain
 from sstcore.fit_plots import limits, palette
 
 # In a narrow window the panel lies over the plots. Beside them, it would leave them no room.
@@ -23,8 +23,6 @@ _OVER_THE_PLOTS_IF_NARROW = """
 """
 # For the adaptive method, the panel says what share of the estimate comes from within this time.
 _NEAR_HOURS = 3
-# Days. A window has been widened only if it exceeds the bandwidth by more than this.
-_BANDWIDTH_TOLERANCE = 1e-6
 
 
 class Why(pn.viewable.Viewer):
@@ -131,7 +129,7 @@ def _describe_support(explanation: Explanation) -> str:
         )
     chosen = estimate.attrs["bandwidth"]
     used = estimate["bandwidth"]
-    widened = f" (widened from {chosen:g})" if used > chosen + _BANDWIDTH_TOLERANCE else ""
+    widened = f" (widened from {chosen:g})" if used > chosen + BANDWIDTH_TOLERANCE else ""
     return f"Bandwidth {used:.2f} days{widened}, n = {count}, dof = {estimate.dof:.1f}."
 
 

@@ -32,7 +32,14 @@ from dashboard.live_plots import (
     time_figure,
     time_label,
 )
-from dashboard.live_plots.pixels import MOST_MARKERS, Span, distinct, from_epoch_ms, to_epoch_ms
+from dashboard.live_plots.pixels import (
+    MOST_MARKERS,
+    Span,
+    distinct,
+    from_epoch_ms,
+    span_of,
+    to_epoch_ms,
+)
 from dashboard.tabs.review._readings import QUANTITIES, Readings
 from sstcore import Window
 from sstcore.basics import Floats, View
@@ -85,12 +92,6 @@ def _range_within(points: Columns, window: Window | None) -> Floats:
     if not len(values):
         return NOTHING
     return np.quantile(values, _WINDOW_QUANTILES, method="nearest")
-
-
-def _clock_span(start: np.datetime64, end: np.datetime64) -> Span:
-    """Convert two times to Bokeh's milliseconds."""
-    left, right = to_epoch_ms([start, end]).tolist()
-    return left, right
 
 
 def _axis_label(label: str, units: str) -> str:
@@ -322,7 +323,7 @@ class ReviewPlots:
         self._moving = True
         box = self._box
         box.visible = window is not None
-        left, right = _clock_span(window.start, window.end) if window else (0, 0)
+        left, right = span_of((window.start, window.end)) if window else (0, 0)
         # The box that is being dragged is already there.
         if max(abs(left - box.left), abs(right - box.right)) > _ROUNDING_MILLISECONDS:
             box.update(left=left, right=right)
@@ -356,7 +357,7 @@ class ReviewPlots:
         The y range takes in the readings of the `suggestion`, however wild.
         """
         start, end = view
-        span = _clock_span(start, end)
+        span = span_of(view)
         kept = between(kept, start, end)
         marked = between(marked, start, end)
         lines = {label: between(line, start, end, margin=1) for label, line in lines.items()}
@@ -394,7 +395,7 @@ class ReviewPlots:
     def show_neighbours(self, tracks: list[Columns], view: View) -> None:
         """Draw the neighbours' temperatures, from their columns `time` and `sst`."""
         start, end = view
-        span = _clock_span(start, end)
+        span = span_of(view)
         for line, track in zip_longest(self._neighbours, tracks):
             if track is None:
                 line.clear()
@@ -406,7 +407,7 @@ class ReviewPlots:
         self, readings: dict[str, Readings], view: View, suggestion: Window | None
     ) -> None:
         """Draw the panels under the temperature plot."""
-        span = _clock_span(*view)
+        span = span_of(view)
         if list(readings) != self._shown:
             self._arrange(list(readings))
         for name, (units, all_points) in readings.items():

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from sstcore.basics import InputError, Window, as_time, quiet
-from sstcore.files import PathName, as_spreadsheet_text, iso_times, replacing
+from sstcore.files import PathName, as_spreadsheet_text, from_spreadsheet_text, iso_times, replacing
 from sstcore.qc.decisions import _marks as kinds
 from sstcore.qc.decisions._decisions import Decisions, merge_marks
 from sstcore.qc.decisions._marks import TIME_FIELDS, Mark
@@ -18,7 +18,7 @@ from sstcore.qc.decisions._outline import read_landmarks
 from sstcore.qc.decisions._seen import read_seen
 from sstcore.qc.decisions._store import Entry
 from sstcore.qc.decisions._tmpfl import PRECISION, read_tmpfl, write_tmpfl
-from sstcore.reading.records import FileReport, identifier, open_lines
+from sstcore.reading.records import FileReport, identifier, is_blank, open_lines
 
 # Each is a field of `Mark`.
 _COLUMNS = [
@@ -40,8 +40,6 @@ _COLUMNS = [
 _HISTORY_COLUMNS = ["number", "action", "in_force", *_COLUMNS, "by", "logged"]
 # A file is taken to use whichever of these is commonest in its header.
 _SEPARATORS = ",;\t"
-# `as_spreadsheet_text` puts this before text that a spreadsheet would run as a formula.
-_TEXT_GUARD = "'"
 
 
 def export_decisions(decisions: Decisions, path: PathName, history: bool = False) -> list[str]:
@@ -192,18 +190,14 @@ def _read_csv(lines: list[str], separator: str) -> Iterator[Mark]:
     if "drifter" not in header or "kind" not in header:
         raise InputError("It needs the columns drifter and kind, and start and end for windows.")
     for row in rows:
-        if _are_blank(row):
+        if is_blank(row):
             continue
         try:
-            if not _are_blank(row[len(header) :]):
+            if not is_blank(row[len(header) :]):
                 raise InputError("It has more cells than the header.")
             yield _read_mark(dict(zip(header, row, strict=False)))
         except ValueError as error:
             raise InputError(f"Line {rows.line_num}: {error}") from None
-
-
-def _are_blank(cells: list[str]) -> bool:
-    return not "".join(cells).strip()
 
 
 def _read_mark(row: dict[str, str]) -> Mark:
@@ -223,15 +217,15 @@ def _read_mark(row: dict[str, str]) -> Mark:
         kind=kind,
         start=times.get("start"),
         end=times.get("end"),
-        reason=cell("reason").removeprefix(_TEXT_GUARD),
-        note=cell("note").removeprefix(_TEXT_GUARD),
-        evidence=cell("evidence").removeprefix(_TEXT_GUARD),
+        reason=from_spreadsheet_text(cell("reason")),
+        note=from_spreadsheet_text(cell("note")),
+        evidence=from_spreadsheet_text(cell("evidence")),
         record_start=times.get("record_start"),
         record_end=times.get("record_end"),
         record_count=int(count) if count else None,
-        who=cell("who").removeprefix(_TEXT_GUARD),
+        who=from_spreadsheet_text(cell("who")),
         at=times.get("at"),
-        record=cell("record").strip().removeprefix(_TEXT_GUARD),
+        record=from_spreadsheet_text(cell("record").strip()),
         seen=cell("seen").strip(),
     )
 

@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sstcore.basics import DAY, Floats, Mask, Times, km_between
+from sstcore.basics import DAY, Floats, Indices, Mask, Times, km_between
 from sstcore.qc.decisions._outline import Outline, family_of
-from sstcore.qc.decisions._seen import MILLIDEGREES_A_DEGREE, Indices
+from sstcore.qc.decisions._seen import MILLIDEGREES_A_DEGREE
 from sstcore.reading.records import LONGEST_SILENCE, is_placeholder
 
 # Exports may round positions to a tenth of a degree.

@@ -10,10 +10,9 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from sstcore.basics import HOUR, TIME, Floats, InputError, Mask, Times, Window
+from sstcore.basics import HOUR, TIME, Floats, Indices, InputError, Mask, Times, Window
 from sstcore.qc.decisions._spans import TICK
 
-Indices = NDArray[np.intp]
 Integers = NDArray[np.int64]
 
 HOURS_A_DAY = 24

@@ -6,15 +6,13 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from sstcore.basics import Floats, InputError
+from sstcore.basics import Floats, Indices, InputError
 from sstcore.files import attribute, numbers
 
 if TYPE_CHECKING:
     from netCDF4 import Dataset, Variable
 
-_Indices = NDArray[np.intp]
 
 # A grid goes round the globe if the gap at its seam is under this many of its steps.
 _WIDEST_SEAM_STEPS = 1.5
@@ -24,8 +22,8 @@ _WIDEST_SEAM_STEPS = 1.5
 class Corners:
     """The four cells around each position, as (4, positions) arrays. Outside, weights are NaN."""
 
-    rows: _Indices
-    columns: _Indices
+    rows: Indices
+    columns: Indices
     weights: Floats
 
     def blend(self, values: Floats | float) -> Floats:
@@ -99,8 +97,8 @@ class _Bracket(NamedTuple):
     `fraction` is how far each position lies from `below` towards `above`. It is NaN off the axis.
     """
 
-    below: _Indices
-    above: _Indices
+    below: Indices
+    above: Indices
     fraction: Floats
 
 

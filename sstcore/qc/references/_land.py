@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sstcore.basics import EARTH_KM, Floats, Mask
-from sstcore.qc.references._rings import Indices, Rings
+from sstcore.basics import EARTH_KM, Floats, Indices, Mask
+from sstcore.qc.references._rings import Rings
 
 COAST_CREDIT = "GSHHG coast"
 COAST_NOTE = "Coast good to about 1 km"

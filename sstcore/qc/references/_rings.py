@@ -4,11 +4,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from sstcore.basics import Floats, Mask
-
-Indices = NDArray[np.intp]
+from sstcore.basics import Floats, Indices, Mask
 
 # A ring with fewer points encloses nothing.
 _FEWEST_CORNERS = 3

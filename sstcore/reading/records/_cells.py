@@ -10,6 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from sstcore.basics import Floats, InputError, Mask
+from sstcore.files import from_spreadsheet_text
 
 # A column's values: text as objects, or numbers or times where a format or pandas has parsed them.
 # NumPy has no narrower type for an array whose dtype depends on the file.
@@ -35,7 +36,7 @@ def tidy(cell: str) -> str:
     cell = cell.strip()
     if cell.startswith('="') and cell.endswith('"'):
         return cell[2:-1]
-    return cell.removeprefix("'")
+    return from_spreadsheet_text(cell)
 
 
 def _number(cell: str, compass: bool) -> float:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from sstcore.basics import EARTH_KM, Floats
+from sstcore.basics import EARTH_KM, Floats, unit_vectors
 from sstcore.reading.records import Cells, impossible_moves, is_fix
 
 Labels = NDArray[np.intp]
@@ -28,15 +28,6 @@ _FOLLOWING_CORRELATION = 0.9
 _FEWEST_BANDS = 5
 
 
-def _cartesian_km(north: Floats, east: Floats) -> Floats:
-    """Give positions as x, y and z from the Earth's centre, which have no date line."""
-    latitude = np.radians(north)
-    longitude = np.radians(east)
-    x = np.cos(latitude) * np.cos(longitude)
-    y = np.cos(latitude) * np.sin(longitude)
-    return EARTH_KM * np.column_stack([x, y, np.sin(latitude)])
-
-
 class MixedRecord:
     """Rows that may be of several series. `record` holds time, sst, latitude, longitude and owner.
 
@@ -51,7 +42,8 @@ class MixedRecord:
         self._east = record["longitude"]
         self._seconds = (self._time - self._time[:1]) / np.timedelta64(1, "s")
         self._fixes = np.flatnonzero(is_fix(self._north, self._east))
-        self._km = _cartesian_km(self._north, self._east)
+        # A row for each position: x, y and z from the Earth's centre.
+        self._km = EARTH_KM * unit_vectors(self._north, self._east).T
         self._jumps = self._impossible(self._fixes, self._owner)
 
     def tracks_are_parted_by(self, labels: Labels) -> bool:
