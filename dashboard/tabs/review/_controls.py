@@ -151,7 +151,7 @@ class ReviewControls:
             margin=0,
             css_classes=["suggestion"],
             min_width=280,
-            styles={"line-height": "16px", "max-height": "48px", "overflow": "auto"},
+            styles={"line-height": "16px", "max-height": "64px", "overflow": "auto"},
         )
         self._how_to_mark = note(_HOW_TO_MARK, min_width=200)
         self._help = pn.Column(margin=0)
@@ -192,7 +192,7 @@ class ReviewControls:
             self._button_row(_SUGGESTION_BUTTONS),
             gap=4,
             margin=0,
-            min_height=52,
+            min_height=68,
             styles=_SHADED,
         )
         form_line = row(
