@@ -240,7 +240,7 @@ def test_results_are_the_datasets_that_xarray_would_build():
 def test_a_long_record_is_the_same_in_pieces(monkeypatch):
     drifter = sstcore.simulate(3, days=40, duty_cycle=(16, 8)).drifter
     whole = drifter.fit()
-    monkeypatch.setattr("sstcore.fitting.lowess._estimator._PIECE", 37)
+    monkeypatch.setattr("sstcore.fitting.estimates._threads._LARGEST_SHARE", 37)
     pieces = drifter.fit()
     xr.testing.assert_identical(pieces.hourly, whole.hourly)
     xr.testing.assert_identical(pieces.observed, whole.observed)

@@ -19,7 +19,7 @@ _One = TypeVar("_One")
 _Other = TypeVar("_Other")
 # The number of estimates that a thread takes at once lies between these.
 _SMALLEST_SHARE = 1_000
-_LARGEST_SHARE = 8_192
+_LARGEST_SHARE = 16_384
 
 
 @cache

@@ -15,8 +15,10 @@ from sstcore.fitting.lowess._even_sampling import hourly_correlation
 from sstcore.fitting.lowess._robust import final_pass
 from sstcore.fitting.lowess._smoother import Smoother
 
-# Estimates that a thread takes at once on a long record, so that its working stays in the cache.
-_PIECE = 8192
+# Once the kernel's output is finished, these rows hold other things.
+_SST2 = rows.TOTAL
+_RESIDUAL_VARIANCE = rows.SQUARES
+_ERRORS = slice(rows.GAIN, rows.GAIN2 + 1)
 # A mean of few residuals is mostly noise, so it is drawn towards 0 by this many readings' worth.
 _RESIDUAL_PRIOR = 2.0
 # The usual bandwidth is the median over at most this many times.
@@ -62,21 +64,25 @@ class LowessFit:
 
     def coefficients(self, at: Times) -> Floats:
         """Fit at sorted times, and give the rows c₀, c₁, …, then α₁, β₁, α₂, and so on."""
-        return next(self.smoother.solutions(self.weight, at))[rows.COEFFICIENTS :]
+        return self.smoother.solutions(self.weight, at)[rows.COEFFICIENTS :]
 
     def variables(self, at: Times | None = None) -> Variables:
         """Estimate every variable, at the sorted times `at` or at the observations' own."""
-        count = len(self.time if at is None else at)
-        piece_size = max(_PIECE, self.smoother.share or 0) * self.smoother.threads
-        if count <= 2 * piece_size:
-            return self._to_variables(next(self.smoother.solutions(self.weight, at)))
-        whole: Variables = {}
-        for number, solved in enumerate(self.smoother.solutions(self.weight, at, piece_size)):
-            for name, values in self._to_variables(solved).items():
-                if number == 0:
-                    whole[name] = np.empty_like(values, shape=(count, *values.shape[1:]))
-                whole[name][number * piece_size : (number + 1) * piece_size] = values
-        return whole
+        solved = self.smoother.solutions(self.weight, at, self._finish)
+        order = self.parameters.order
+        coefficients = solved[rows.COEFFICIENTS :]
+        sst1 = coefficients[0]
+        n_obs = solved[rows.N_OBS]
+        return name_parts(sst1, solved[_SST2], solved[_ERRORS], n_obs) | {
+            "tendency": coefficients[1] if order else np.full(len(sst1), np.nan),
+            "amplitude": coefficients[order + 1 :: 2].T,
+            "phase": coefficients[order + 2 :: 2].T,
+            "n_obs": np.fmax(n_obs, 0).astype(np.int32),
+            "bandwidth": solved[rows.BANDWIDTH],
+            "dof": solved[rows.DOF],
+            "residual_variance": solved[_RESIDUAL_VARIANCE],
+            "error_variance": self._with_rounding(solved[_RESIDUAL_VARIANCE]),
+        }
 
     def errors_of_means(self, at: Times, errors: Floats, groups: Rows) -> Floats:
         """Give the standard error of each group's mean total, allowing for correlation.
@@ -117,31 +123,22 @@ class LowessFit:
         mean: Floats = total / (np.bincount(groups[hour], weight, count) + _RESIDUAL_PRIOR)
         return mean
 
-    def _to_variables(self, solutions: Floats) -> Variables:
-        """Turn the kernel's output into named variables, overwriting it to save memory."""
-        order = self.parameters.order
-        coefficients = solutions[rows.COEFFICIENTS :]
-        alpha = coefficients[order + 1 :: 2]
-        beta = coefficients[order + 2 :: 2]
-        sst1 = coefficients[0].copy()
-        n_obs = solutions[rows.N_OBS]
-        dof = solutions[rows.DOF].copy()
-        sst2 = np.where(np.isnan(sst1), np.nan, alpha.sum(axis=0))
-        variance = residual_variance(solutions[rows.SQUARES], dof, n_obs, len(coefficients))
-        error_variance = variance + self.resolution**2 / 12
-        # The variances of the total and its two parts, until their roots are taken below.
-        errors = np.maximum(solutions[rows.GAIN : rows.GAIN2 + 1], 0)
-        errors *= error_variance
+    def _with_rounding(self, variance: Floats) -> Floats:
+        """Add the variance of the sensor's rounding."""
+        return variance + self.resolution**2 / 12
+
+    def _finish(self, solved: Floats) -> None:
+        """Rework the kernel's output in place: its sums become errors, and each α, β an A, φ."""
+        coefficients = solved[rows.COEFFICIENTS :]
+        alpha = coefficients[self.parameters.order + 1 :: 2]
+        beta = coefficients[self.parameters.order + 2 :: 2]
+        solved[_SST2] = np.where(np.isnan(coefficients[0]), np.nan, alpha.sum(axis=0))
+        solved[_RESIDUAL_VARIANCE] = residual_variance(
+            solved[rows.SQUARES], solved[rows.DOF], solved[rows.N_OBS], len(coefficients)
+        )
+        variances = np.maximum(solved[_ERRORS], 0) * self._with_rounding(solved[_RESIDUAL_VARIANCE])
+        np.sqrt(variances, out=solved[_ERRORS])
         # α cos θ + β sin θ = A cos(θ + φ), with φ = atan2(−β, α) and A² = α² + β².
-        phase = np.arctan2(np.negative(beta, out=beta), alpha)
-        amplitude = np.square(alpha, out=alpha) + np.square(beta, out=beta)
-        return name_parts(sst1, sst2, np.sqrt(errors, out=errors), n_obs) | {
-            "tendency": coefficients[1].copy() if order else np.full(len(sst1), np.nan),
-            "amplitude": np.sqrt(amplitude, out=amplitude).T,
-            "phase": phase.T,
-            "n_obs": np.fmax(n_obs, 0).astype(np.int32),
-            "bandwidth": solutions[rows.BANDWIDTH].copy(),
-            "dof": dof,
-            "residual_variance": variance,
-            "error_variance": error_variance,
-        }
+        squared_amplitude = alpha**2 + beta**2
+        np.arctan2(-beta, alpha, out=beta)
+        np.sqrt(squared_amplitude, out=alpha)

@@ -46,11 +46,19 @@ from sstcore.fitting.lowess._moments import (
     add_readings,
     assemble_matrix,
     assemble_vector,
+    count_sums,
     details_start,
     residual_squares,
     squares_place,
 )
-from sstcore.fitting.lowess._sliding import FEWEST_READINGS, HELD_SIZE, WIDEST_GROUP, forget, slide
+from sstcore.fitting.lowess._sliding import (
+    FEWEST_READINGS,
+    HELD_SIZE,
+    WIDEST_GROUP,
+    Edges,
+    forget,
+    slide,
+)
 from sstcore.fitting.lowess._waves import MICROSECONDS_PER_DAY, Model
 
 _HOUR = MICROSECONDS_PER_DAY / 24
@@ -147,12 +155,11 @@ def estimate(
     model: Model,
     bandwidth: float,
     targets: Floats,
-    target_waves: Floats,
-    begin: int,
-    end: int,
+    waves: Floats,
+    first_column: int,
     out: Floats,
 ) -> None:
-    """Estimate at some of the targets, leaving `out` alone where no bandwidth serves.
+    """Estimate at the targets, leaving `out` alone where no bandwidth serves.
 
     Parameters
     ----------
@@ -164,21 +171,19 @@ def estimate(
         The `failure_scores` of these settings.
     model, bandwidth
         What is fitted, and the first h to try, in microseconds.
-    targets, target_waves
+    targets, waves
         Sorted times to estimate at, and their rows of the model's waves.
-    begin, end
-        The range of targets to do.
-    out
-        Receives a column for each target. With one row, it asks for the total alone.
+    first_column, out
+        From that column on, `out` receives one for each target. With one row, it asks for the
+        total alone.
     """
     order = model.order
     size = order + 1 + 2 * model.oscillations
     with_details = len(out) > 1
-    sums_size = squares_place(model) + 1 if with_details else details_start(model)
-    waves = target_waves[begin:end]
-    windows = _open_windows(record, scores, targets[begin:end], bandwidth)
+    sums_size = count_sums(model, with_details)
+    windows = _open_windows(record, scores, targets, bandwidth)
     # The first `pending` places of the queue hold the targets that have no estimate yet.
-    pending = end - begin
+    pending = len(targets)
     queue = np.empty(pending, uint64)
     for j in range(uint64(pending)):
         queue[j] = j
@@ -192,7 +197,6 @@ def estimate(
     coefficients = stack_block(1)
     sums = stack_block(SUMS_ROWS)
     # What `slide` remembers, and the largest Σw s² that has passed through it.
-    edges = np.empty(6, np.int64)
     held = np.empty(HELD_SIZE, np.int64)
     nodes = stack_block(1)
     kept = stack_block(SUMS_ROWS)
@@ -238,12 +242,14 @@ def estimate(
             span = windows.centre[trailer] - windows.centre[leader]
             slides = is_dense and span <= WIDEST_GROUP * windows.half_width[leader]
             if slides:
-                edges[0] = first
-                edges[1] = windows.first[trailer]
-                edges[2] = _first_after(record.time, windows.centre[leader])
-                edges[3] = _first_after(record.time, windows.centre[trailer])
-                edges[4] = windows.last[leader]
-                edges[5] = last
+                edges = Edges(
+                    first,
+                    windows.first[trailer],
+                    _first_after(record.time, windows.centre[leader]),
+                    _first_after(record.time, windows.centre[trailer]),
+                    windows.last[leader],
+                    last,
+                )
                 is_fresh = slide(
                     record, model, edges, window, with_details, held, nodes, kept, sums
                 )
@@ -288,7 +294,7 @@ def estimate(
                     queue[pending] = j
                     pending += 1
                     continue
-                column = uint64(begin) + j
+                column = uint64(first_column) + j
                 if with_details:
                     before = weighted_before[uint64(windows.first[j])]
                     out[N_OBS, column] = weighted_before[uint64(windows.last[j])] - before

@@ -82,6 +82,12 @@ def squares_place(model: Model) -> int:
 
 
 @compiled
+def count_sums(model: Model, with_details: bool) -> int:
+    """Count the sums that an estimate takes, with or without its standard errors."""
+    return squares_place(model) + 1 if with_details else details_start(model)
+
+
+@compiled
 def _weigh(
     record: Record, first: int, count: int, window: Block, side: float, offset: Block, weight: Block
 ) -> None:

@@ -7,6 +7,8 @@ The polynomials' degree is 9 + 2P, and 18 + 2P for the errors. Beyond 15 the int
 exact, but the nodes lie so close that it misses by under a part in 10⁹.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -28,8 +30,7 @@ from sstcore.fitting.lowess._moments import (
     HALF_WIDTH,
     Record,
     add_readings,
-    details_start,
-    squares_place,
+    count_sums,
 )
 from sstcore.fitting.lowess._waves import Model
 
@@ -48,6 +49,27 @@ _BEFORE_FIRST, _BEFORE_LAST, _AFTER_FIRST, _AFTER_LAST, _SINCE, _UNTIL = range(6
 HELD_SIZE = 6
 
 
+class Edges(NamedTuple):
+    """The rows at which a group of windows differ. Each run stops short of its last row.
+
+    Attributes
+    ----------
+    first, last
+        The rows that any of the windows holds.
+    before_first, before_last
+        Those that all of them hold before their centres.
+    after_first, after_last
+        Those that all of them hold after their centres.
+    """
+
+    first: int
+    before_first: int
+    before_last: int
+    after_first: int
+    after_last: int
+    last: int
+
+
 @compiled
 def forget(held: NDArray[np.int64]) -> None:
     """Have the next window's sums made afresh."""
@@ -59,7 +81,7 @@ def forget(held: NDArray[np.int64]) -> None:
 def slide(
     record: Record,
     model: Model,
-    edges: NDArray[np.int64],
+    edges: Edges,
     window: Block,
     with_details: bool,
     held: NDArray[np.int64],
@@ -74,9 +96,7 @@ def slide(
     record, model
         The observations, and what is fitted.
     edges
-        Six rows. All of the windows hold those from the second up to the third before their
-        centres, and from the fourth up to the fifth after. The rest, from the first up to the
-        last, must be weighed for each.
+        Which rows the windows share. The others must be weighed for each.
     window
         The lanes' windows. Their baseline is replaced by that of the kept sums.
     with_details, sums
@@ -89,7 +109,7 @@ def slide(
     bool
         Whether the kept sums were made afresh.
     """
-    size = squares_place(model) + 1 if with_details else details_start(model)
+    size = count_sums(model, with_details)
     earliest = get_lane(window, CENTRE, 0)
     half_width = get_lane(window, HALF_WIDTH, 0)
     is_among_nodes = (
@@ -99,8 +119,8 @@ def slide(
     if is_fresh:
         held[_SINCE] = earliest
         held[_UNTIL] = earliest + _NODES_SPAN * half_width
-        held[_BEFORE_FIRST] = held[_BEFORE_LAST] = edges[1]
-        held[_AFTER_FIRST] = held[_AFTER_LAST] = edges[3]
+        held[_BEFORE_FIRST] = held[_BEFORE_LAST] = edges.before_first
+        held[_AFTER_FIRST] = held[_AFTER_LAST] = edges.after_first
         for node in range(LANES):
             set_lane(nodes, CENTRE, node, earliest + (_NODES[node] + 1) * _reach(held))
         nodes[HALF_WIDTH] = half_width
@@ -110,9 +130,10 @@ def slide(
     window[BASELINE] = nodes[BASELINE]
 
     # Each of the four ends moves. Readings enter at the last of a run, and leave at its first.
-    for end in range(4):
+    ends = (edges.before_first, edges.before_last, edges.after_first, edges.after_last)
+    for end, new in enumerate(ends):
         old = held[end]
-        new = held[end] = edges[end + 1]
+        held[end] = new
         if new != old:
             for place in range(size):
                 sums[place] = 0.0
@@ -125,10 +146,13 @@ def slide(
                 kept[place] += sign * sums[place]
 
     _interpolate(nodes, kept, size, window, _reach(held), sums)
-    for part in range(0, 6, 2):
-        add_readings(
-            record, model, edges[part], edges[part + 1], window, EITHER, with_details, sums
-        )
+    unshared = (
+        (edges.first, edges.before_first),
+        (edges.before_last, edges.after_first),
+        (edges.after_last, edges.last),
+    )
+    for first, last in unshared:
+        add_readings(record, model, first, last, window, EITHER, with_details, sums)
     return is_fresh
 
 
