@@ -25,6 +25,7 @@ from sstcore.renderers.live import FONT, X_LABEL_GAP, time_label
 # A function to call with the facts of a marker that was clicked: its tooltip's texts, by heading.
 Picked = Callable[[dict[str, str]], None]
 
+_SPARE_GLYPHS = ("selection_glyph", "nonselection_glyph", "hover_glyph", "muted_glyph")
 # In pixels. Equal borders line up the charts of a column.
 _LEFT_BORDER = 62
 # Bokeh lays a legend out in one row, however narrow its plot. This lets it wrap.
@@ -52,6 +53,9 @@ def chart_figure(name: str, chart: Chart, picked: Picked | None = None) -> Plot:
     marker's facts when it is clicked.
     """
     figure = _render(chart)
+    for renderer in figure.renderers:
+        # Nothing here fades or is highlighted, and these copies are most of a figure to send.
+        renderer.update(**dict.fromkeys(_SPARE_GLYPHS))
     # HoloViews names ranges after their dimensions, such as "time". The page has those names.
     for model in figure.references():
         model.name = None
@@ -149,6 +153,4 @@ def _report_clicks(renderer: GlyphRenderer, series: Series, picked: Picked) -> N
             marker = new[0]
             picked({heading: texts[marker] for heading, texts in series.facts.items()})
 
-    # The ring shows the choice, so the other markers need not fade.
-    renderer.nonselection_glyph = None
     renderer.data_source.selected.on_change("indices", report)

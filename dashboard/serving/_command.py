@@ -28,6 +28,7 @@ def _run(arguments: Sequence[str] | None) -> int:
     from bokeh.settings import settings
 
     from dashboard.serving._launch import announce, make_parser, make_server, prompt_and_add_user
+    from dashboard.serving._messages import send_arrays_inline
     from sstcore import InputError
     from sstcore.commands import print_in_any_encoding
 
@@ -43,6 +44,7 @@ def _run(arguments: Sequence[str] | None) -> int:
         server = make_server(options)
         # These change the whole process, so they are for the command and not for notebooks.
         settings.compression_level.set_value(1 if server.shared else 0)
+        send_arrays_inline()
         sys.setswitchinterval(_SWITCH_SECONDS)
         # Stopping in order removes the visitors' temporary files.
         for stop_signal in (signal.SIGINT, signal.SIGTERM):

@@ -103,6 +103,8 @@ def _socket_handler(access: Access, pages: OpenPages, port: int) -> type[WSHandl
         _forget_page: Callable[[], None] | None = None
 
         def open(self, *args: str, **kwargs: str) -> None:
+            # A message is several small frames, and TCP would hold some back for up to 40 ms.
+            self.set_nodelay(True)
             token = (
                 self.request.headers.get("Sec-WebSocket-Protocol", "").rpartition(",")[2].strip()
             )

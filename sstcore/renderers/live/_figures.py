@@ -10,7 +10,6 @@ from bokeh.models import (
     Axis,
     CustomJS,
     CustomJSHover,
-    DatetimeAxis,
     DatetimeTicker,
     DatetimeTickFormatter,
     GlyphRenderer,
@@ -89,7 +88,7 @@ _TIME_TICKS: WeakKeyDictionary[Range1d, tuple[DatetimeTicker, DatetimeTickFormat
 
 def styled_figure(name: str, **properties: object) -> Plot:
     """Make a plot with two linear axes and a grid. `properties` are those of Bokeh's `Plot`."""
-    x_axis = _x_axis(LinearAxis)
+    x_axis = _x_axis()
     y_axis = _y_axis(LinearAxis)
     parts = {"left": [y_axis], "below": [x_axis], "center": _grid_lines(x_axis, y_axis)}
     return _plot(name, parts | properties)
@@ -107,7 +106,8 @@ def time_figure(
         formatter = DatetimeTickFormatter(**_TIME_FORMATS, boundary_scaling=False)
         _TIME_TICKS[x_range] = (DatetimeTicker(desired_num_ticks=7), formatter)
     ticker, formatter = _TIME_TICKS[x_range]
-    x_axis = _x_axis(DatetimeAxis, ticker=ticker, formatter=formatter)
+    # A DatetimeAxis differs only in its default ticker, which it would make and then drop.
+    x_axis = _x_axis(ticker=ticker, formatter=formatter)
     y_axis = _y_axis(LogAxis if scale == "log" else LinearAxis)
     parts: dict[str, object] = {"x_range": x_range, "left": [y_axis], x_side: [x_axis]}
     if scale != "rows":
@@ -123,9 +123,9 @@ def _plot(name: str, properties: Mapping[str, object]) -> Plot:
     return Plot(name=name, **{**_PLOT_STYLE, **ranges, **properties})
 
 
-def _x_axis(kind: type[Axis], **properties: object) -> Axis:
+def _x_axis(**properties: object) -> Axis:
     label_policy = NoOverlap(min_distance=X_LABEL_GAP)
-    return kind(**_AXIS_STYLE, major_label_policy=label_policy, **properties)
+    return LinearAxis(**_AXIS_STYLE, major_label_policy=label_policy, **properties)
 
 
 def _y_axis(kind: type[Axis]) -> Axis:

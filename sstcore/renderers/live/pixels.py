@@ -17,7 +17,7 @@ MOST_MARKERS = 1500
 # Columns across a plot of dense points; about one for each screen pixel.
 DENSE_COLUMNS = 1100
 # Points in a column that are no more rows apart than this would touch when drawn.
-_TOUCHING_ROWS = 2
+_TOUCHING_ROWS = 3
 # In columns. Browsers draw nothing for a stroke of no length, which a lone point would be.
 _LEAST_STROKE = 0.1
 # More large markers than this are thinned, to one in each cell of a coarse grid over the plot.
