@@ -16,7 +16,8 @@ from dashboard.tabs.inspect._summary import (
     summary_markup,
 )
 from dashboard.tabs.inspect._tools import tools
-from dashboard.tabs.inspect._track_map import PLACE_TOOLTIPS, TrackMap
+from dashboard.tabs.inspect._track_map import TrackMap
+from dashboard.tabs.inspect._whereabouts import PLACE_TOOLTIPS, Whereabouts
 from dashboard.tabs.inspect._why import Why
 from dashboard.widgets import column, html, isolated, job_progress
 from sstcore import View
@@ -40,11 +41,12 @@ class Inspect(pn.viewable.Viewer):
         self._state = InspectState(shared)
         self._range = LinkedRange(shared.page, "time", shared.show_range)
         self._overview = Overview(self._range.model)
-        self._track_map = TrackMap()
+        self._whereabouts = Whereabouts()
+        self._track_map: TrackMap | None = None
         self._plots = TimePlots(
-            self._range.model, SCALES, self._hide, formatters=self._track_map.formatters
+            self._range.model, SCALES, self._hide, formatters=self._whereabouts.formatters
         )
-        self._track_map.follow(self._plots.plots.values())
+        self._whereabouts.follow(self._plots.plots.values())
         for plot in self._plots.plots.values():
             plot.on_event("tap", lambda event: self._state.ask_about(time_at(event.x)))
         self.map = pn.Column(sizing_mode="stretch_both", min_height=100, visible=False)
@@ -102,11 +104,14 @@ class Inspect(pn.viewable.Viewer):
 
     def _draw_view(self, view: View, fits: Fits) -> None:
         """Draw the map and the plots for the range in view."""
-        self._track_map.show(self._shared.drifter, view.companion, view.time_range)
-        self.map.visible = self._track_map.has_track
-        if self._track_map.has_track and not self.map.objects:
-            # The map is added once the plots are up, so that they do not wait for it.
-            self._shared.page.call(self._add_map)
+        self._whereabouts.show(self._shared.drifter, view.time_range)
+        has_track = self._whereabouts.has_track
+        self.map.visible = has_track
+        if self._track_map:
+            self._draw_map()
+        elif has_track:
+            # The map is made once the plots are up, so that they do not wait for it.
+            self._shared.page.call(self._draw_map)
         self._range.show(view.time_range)
         picture = picture_of(view, replace(fits, grid=self._state.grid), BINS)
         self._cautions = picture.cautions
@@ -117,9 +122,15 @@ class Inspect(pn.viewable.Viewer):
             )
             pointed = replace(panel, series=[*panel.series, pointer])
             picture = replace(picture, panels={**picture.panels, name: pointed})
-        self._plots.show(picture, PLACE_TOOLTIPS if self._track_map.has_track else ())
+        self._plots.show(picture, PLACE_TOOLTIPS if has_track else ())
 
-    def _add_map(self) -> None:
+    def _draw_map(self) -> None:
+        """Draw the track of the drifter on show, on a map that is made if there is none yet."""
+        drifter = self._shared.drifter
+        if drifter is None:
+            return
+        self._track_map = self._track_map or TrackMap(self._whereabouts)
+        self._track_map.show(drifter, self._shared.view.companion)
         if not self.map.objects:
             self.map.objects = [self._track_map.layout]
 
