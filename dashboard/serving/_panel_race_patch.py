@@ -6,13 +6,13 @@ slider, that leaves the plot on the value before the last. Nothing public reache
 """
 
 import inspect
-import re
 import threading
 from collections.abc import Awaitable, Callable, Iterator, MutableMapping
 from contextlib import contextmanager
 
 import panel
 from bokeh.document import Document
+from packaging.version import Version
 from panel.io import document
 
 _Sender = Callable[[Document], Awaitable[None]]
@@ -32,7 +32,7 @@ async def _send_whatever_is_queued(doc: Document) -> None:
 
 def panel_has_the_race() -> bool:
     """Say whether Panel has the race, which came in 1.9.3 and went with this queue in 1.10."""
-    version = tuple(map(int, re.findall(r"\d+", panel.__version__)[:3]))
+    version = Version(panel.__version__).release
     queues = (getattr(document, name, None) for name in ("_WRITE_MSGS", "_WRITE_BLOCK"))
     return (
         version >= (1, 9, 3)

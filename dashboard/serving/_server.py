@@ -17,6 +17,7 @@ import panel as pn
 from bokeh.server.server import BaseServer
 from bokeh.server.tornado import BokehTornado
 from bokeh.server.util import bind_sockets
+from packaging.version import Version
 from panel.io.server import get_static_routes
 from tornado.httpserver import HTTPServer
 from tornado.ioloop import PeriodicCallback
@@ -78,7 +79,7 @@ class Server:
         self._session_count = 0
         self._failure: Exception | None = None
         # From 3.10, Bokeh runs each page's callbacks on threads, so no later moment is safe.
-        if tuple(map(int, bokeh.__version__.split(".")[:2])) >= (3, 10):
+        if Version(bokeh.__version__).release >= (3, 10):
             preload_holoviews()
         sockets, self.port = _listen(access.host, port)
         self.url = f"http://{access.name}:{self.port}{access.prefix}/"

@@ -75,21 +75,25 @@ def _with_fixes(frame: pd.DataFrame, fields: _Fields, parent: _Fields) -> pd.Dat
     times = _best_names("time", frame)
     if _best_names("latitude", frame) or not (times and _best_names("sst", frame)):
         return frame
-    near = [
-        value for value in (*fields.values(), parent, *parent.values()) if isinstance(value, dict)
-    ]
-    for holder in (fields, *(other for other in near if not _best_names("sst", other))):
+    for holder in _holders_of_fixes(fields, parent):
         fixes = _frame(holder, "latitude")
         names = [_best_names(role, fixes) for role in ("time", "latitude", "longitude")]
         if all(names):
             time, north, east = (best[0] for best in names)
             ids = frame[_best_names("id", frame)].iloc[0].to_dict()
-            fixes = fixes[[time, north, east]].rename(columns={time: times[0]}).assign(**ids)
-            return pd.concat([frame, fixes], ignore_index=True)
+            fixes = fixes[[time, north, east]].rename(columns={time: times[0]})
+            return pd.concat([frame, fixes.assign(**ids)], ignore_index=True)
         if lost := _best_names("latitude", holder):
             # Left empty, it is reported as a position that could not be used.
             frame = frame.assign(**{lost[0]: np.nan})
     return frame
+
+
+def _holders_of_fixes(fields: _Fields, parent: _Fields) -> list[_Fields]:
+    """List a struct, and then those of its children, parent and siblings that have no SST."""
+    relatives = (*fields.values(), parent, *parent.values())
+    structs = [value for value in relatives if isinstance(value, dict)]
+    return [fields, *(struct for struct in structs if not _best_names("sst", struct))]
 
 
 def _is_cells(value: object) -> bool:

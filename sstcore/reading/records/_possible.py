@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from sstcore.basics import ChoiceNeeded, Drifter, Floats, Times, format_time, km_between
+from sstcore.basics import ChoiceNeeded, Drifter, Floats, Rows, Times, format_time, km_between
 from sstcore.reading.records._fixes import FASTEST_DRIFT, POOR_FIX_KM, impossible_moves
 from sstcore.reading.records._options import ReadOptions
 from sstcore.reading.records._temperature import ZERO_CELSIUS, without_fills
@@ -87,27 +87,53 @@ def with_clock_checked(
         # The fault lasts until the clock leaps ahead by as much.
         leaps = np.flatnonzero(steps[fall + 1 :] > -steps[fall])
         late = rows[fall + 1 : fall + 2 + leaps[0]] if len(leaps) else rows[fall + 1 :]
-        readings = time.astype(np.int64) + 1j * sst
-        overlap = late[time[late] <= time[seam[0]]]
-        repeats = np.isin(readings[overlap], readings[rows[: fall + 1]])
-        is_repeat = 2 * repeats.sum() > len(overlap)
-        for period, unit in _PERIODS.items():
-            moved = (pd.DatetimeIndex(time[late]) + pd.DateOffset(**{unit: 1})).to_numpy(time.dtype)
-            ends = np.array([time[seam[0]], moved[0]])
-            gap = np.diff(ends).astype(np.int64)[0]
-            if is_repeat or not 0 < gap <= min(_STEPS_AT_SEAM * usual, -steps[fall]):
-                continue
-            if impossible_moves(ends, north[seam], east[seam], FASTEST_DRIFT).any():
-                continue
-            if not options.mend_clock:
-                raise ChoiceNeeded(
-                    f"The clock of {id} falls back from {format_time(ends[0])} to "
-                    f"{format_time(time[seam[1]])} while its record goes on, as if the {period} "
-                    "was not advanced. --mend-clock moves the later times on; --any-dates leaves "
-                    "them."
-                )
-            time[late] = moved
+        if _repeats_earlier(time, sst, early=rows[: fall + 1], late=late):
+            continue
+        longest_gap = min(_STEPS_AT_SEAM * usual, -steps[fall])
+        period = _missed_period(time[seam], north[seam], east[seam], longest_gap)
+        if period is None:
+            continue
+        if not options.mend_clock:
+            before, after = map(format_time, time[seam])
+            raise ChoiceNeeded(
+                f"The clock of {id} falls back from {before} to {after} while its record goes on, "
+                f"as if the {period} was not advanced. --mend-clock moves the later times on; "
+                "--any-dates leaves them."
+            )
+        time[late] = _advanced(time[late], period)
     return time
+
+
+def _repeats_earlier(time: Times, sst: Floats, early: Rows, late: Rows) -> bool:
+    """Tell whether most of the late rows that overlap the early ones are copies of them."""
+    # As one complex number, a time and a temperature are looked up together.
+    readings = time.astype(np.int64) + 1j * sst
+    overlap = late[time[late] <= time[early[-1]]]
+    copies = np.isin(readings[overlap], readings[early])
+    return bool(2 * copies.sum() > len(overlap))
+
+
+def _missed_period(seam: Times, north: Floats, east: Floats, longest_gap: float) -> str | None:
+    """Name the period by which the second of two readings would follow on from the first.
+
+    `longest_gap` is the most time that may then lie between them, in microseconds.
+    """
+    for period in _PERIODS:
+        mended = np.r_[seam[:1], _advanced(seam[1:], period)]
+        gap = np.diff(mended).astype(np.int64)[0]
+        if (
+            0 < gap <= longest_gap
+            and not impossible_moves(mended, north, east, FASTEST_DRIFT).any()
+        ):
+            return period
+    return None
+
+
+def _advanced(time: Times, period: str) -> Times:
+    """Move times on by one calendar year, month or day."""
+    offset = pd.DateOffset(**{_PERIODS[period]: 1})
+    moved: Times = (pd.DatetimeIndex(time) + offset).to_numpy(time.dtype)
+    return moved
 
 
 def disagreement(one: Drifter, other: Drifter, celsius: float = 0, km: float = 0) -> str:
