@@ -156,20 +156,28 @@ def test_a_lost_connection_leaves_a_read_only_page_and_a_way_back(visit, store, 
     users = tmp_path / "users.json"
     users.write_text(json.dumps({"operator-1": "secret"}))
 
+    attempts, answered = [], set()
+
+    def note_attempt(socket):
+        attempts.append(socket)
+        for event in ("framereceived", "close"):
+            socket.on(event, lambda _: answered.add(socket))
+
     def is_read_only():
         expect(tab.page.locator("#lost")).to_contain_text("read-only")
-        # Long enough for Bokeh to connect again by itself.
-        tab.page.wait_for_timeout(3000)
+        # Bokeh connects again by itself, if it can.
+        tab.eventually(lambda: not answered.isdisjoint(attempts), seconds=40)
         tab.page.keyboard.press("a")
         tab.page.mouse.click(*accept)
-        tab.page.wait_for_timeout(700)
-        assert store.history() == []
 
     def is_at_the_same_place():
         expect(tab.page.locator(".suggestion")).to_contain_text("2 of 3")
         expect(tab.page.get_by_label("Show", exact=True)).to_have_value("With open suggestions")
         expect(tab.page.get_by_label("Filter by id")).to_have_value("stuck")
         shows(tab, drifter.id)
+        # Whatever the old page sent has arrived before the new one.
+        assert store.history() == []
+        attempts.clear()
 
     with DelayedLink() as link:
         arguments = (
@@ -194,6 +202,7 @@ def test_a_lost_connection_leaves_a_read_only_page_and_a_way_back(visit, store, 
             box = tab.page.get_by_role("button", name="Leave out (A)").bounding_box()
             accept = box["x"] + 9, box["y"] + 9
             tab.page.get_by_label("Note").fill("half a <i>thought")
+            tab.page.on("websocket", note_attempt)
             link.drop()
             is_read_only()
             expect(tab.page.locator("#lost")).to_contain_text("half a <i>thought")
