@@ -86,7 +86,8 @@ class Drifter(Summarised):
         What has been subtracted from its temperatures by `corrected`, in °C.
     metadata : mapping of str to str
         Those that its files give of `wmo`, `program`, `type`, `sensor_depth` in metres, and the
-        provider's `license`, `credit` and `institution`. Products carry them on.
+        provider's `license`, `credit` and `institution`. Products carry them on. One that was
+        fitted with other `frequencies` gives those too.
     """
 
     id: str

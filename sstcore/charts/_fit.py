@@ -11,7 +11,7 @@ import pandas as pd
 from sstcore import diagnostics
 from sstcore.basics import Drifter, Floats
 from sstcore.charts._chart import Chart
-from sstcore.charts._hints import about
+from sstcore.charts._hints import about, with_parts_named
 from sstcore.charts._histograms import (
     BARS,
     COUNT_AXIS,
@@ -22,7 +22,7 @@ from sstcore.charts._histograms import (
 )
 from sstcore.diagnostics import Counts, count_fit, count_sampling, error_columns
 from sstcore.fitting import FitResult, local_hours
-from sstcore.fitting.estimates import is_daily
+from sstcore.fitting.estimates import is_daily, worded
 from sstcore.pictures import (
     MILLISECONDS_PER_DAY,
     Axis,
@@ -33,7 +33,7 @@ from sstcore.pictures import (
     palette,
 )
 from sstcore.settings import cycle_label
-from sstcore.views import ERROR_CURVES, SERIES, for_oscillations, title_of
+from sstcore.views import ERROR_CURVES, SERIES, title_of
 
 SOLAR_HOUR_AXIS = replace(
     Axis.of("solar_hour", "Local solar time", "h"),
@@ -186,20 +186,8 @@ def error_size_charts(
 
 
 def _about_parts(result: FitResult, charts: dict[str, Chart]) -> dict[str, Chart]:
-    """Label charts of a fit's three parts, of which none is diurnal if a tide was fitted."""
-    charts = about(title_of(result.drifter, result), charts)
-    if is_daily(result.parameters):
-        return charts
-    return {
-        name: replace(
-            chart,
-            title=for_oscillations(chart.title),
-            hint=for_oscillations(chart.hint),
-            y=replace(chart.y, label=for_oscillations(chart.y.label)),
-            series=[replace(one, label=for_oscillations(one.label)) for one in chart.series],
-        )
-        for name, chart in charts.items()
-    }
+    """Label charts of a fit's three parts with its drifter, and with what those parts are."""
+    return with_parts_named(about(title_of(result.drifter, result), charts), result.parameters)
 
 
 def cycle_charts(result: FitResult) -> dict[str, Chart]:
@@ -245,7 +233,8 @@ def _tendency_chart(result: FitResult) -> Chart:
     if tendency.isnull().all() and not result.parameters.order:
         return _over_time(result, "P = 0 has no rate of change", axis, [])
     line = _HourlyLine(tendency.values, palette.NON_DIURNAL, "")
-    return _over_time(result, "Rate of change of non-diurnal SST", axis, [line])
+    title = worded("Rate of change of non-diurnal SST", result.parameters)
+    return _over_time(result, title, axis, [line])
 
 
 def _day_by_hour(hours: pd.DataFrame) -> Field | None:

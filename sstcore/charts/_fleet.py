@@ -10,7 +10,7 @@ import pandas as pd
 from sstcore.basics import InputError, plural
 from sstcore.charts._chart import Chart
 from sstcore.charts._fit import TIME_AXIS
-from sstcore.charts._hints import about
+from sstcore.charts._hints import about, with_parts_named
 from sstcore.charts._histograms import (
     error_densities,
     error_histograms,
@@ -21,7 +21,7 @@ from sstcore.charts._histograms import (
 )
 from sstcore.charts._maps import map_chart
 from sstcore.diagnostics import INTERVALS, STEPS, Counts
-from sstcore.fleetwide import MAPS, FleetSummary, counts_of, subject_of
+from sstcore.fleetwide import MAPS, FleetSummary, counts_of, settings_of, subject_of
 from sstcore.pictures import (
     MILLISECONDS_PER_DAY,
     Axis,
@@ -122,7 +122,8 @@ def fleet_statistics(summary: FleetSummary) -> dict[str, Chart]:
         **steps_by_system,
         "residuals": residual_chart(counts["residuals"]),
     }
-    return about(subject_of(summary), charts | error_densities(counts) | error_histograms(counts))
+    charts |= error_densities(counts) | error_histograms(counts)
+    return with_parts_named(about(subject_of(summary), charts), settings_of(summary))
 
 
 def _resolutions_by_year(table: pd.DataFrame) -> Chart:

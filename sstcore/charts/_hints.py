@@ -3,6 +3,8 @@
 from dataclasses import replace
 
 from sstcore.charts._chart import Chart
+from sstcore.fitting.estimates import Parameters, worded
+from sstcore.pictures import Axis
 
 _STEPS = "Rows of counts show the sensor's resolution, and steps of degrees are spikes."
 _NOISE = "A second hump on the right means noisy sensors or a rough sea."
@@ -49,5 +51,27 @@ def about(subject: str, charts: dict[str, Chart]) -> dict[str, Chart]:
     """Label charts with whose data they show. Each that has no hint gets the one for its name."""
     return {
         name: replace(chart, subject=subject, hint=chart.hint or _HINTS[name])
+        for name, chart in charts.items()
+    }
+
+
+def with_parts_named(charts: dict[str, Chart], parameters: Parameters) -> dict[str, Chart]:
+    """Word charts of `sst1` and `sst2` for the settings that they were fitted with."""
+
+    def named(axis: Axis) -> Axis:
+        quantity = axis.quantity
+        if quantity:
+            quantity = quantity._replace(label=worded(quantity.label, parameters))
+        return replace(axis, label=worded(axis.label, parameters), quantity=quantity)
+
+    return {
+        name: replace(
+            chart,
+            title=worded(chart.title, parameters),
+            hint=worded(chart.hint, parameters),
+            x=named(chart.x),
+            y=named(chart.y),
+            series=[replace(one, label=worded(one.label, parameters)) for one in chart.series],
+        )
         for name, chart in charts.items()
     }

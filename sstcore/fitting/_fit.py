@@ -40,7 +40,7 @@ from sstcore.fitting._notes import (
     unit_note,
     unsampled_note,
 )
-from sstcore.fitting._published import REFIT_NOTE, PublishedFit
+from sstcore.fitting._published import REFIT_NOTE, TIDAL_NOTE, PublishedFit, published_settings
 from sstcore.fitting._statistics import FitStatistics, weighted_median, weighted_rms
 from sstcore.fitting.adaptive import AdaptiveFit
 from sstcore.fitting.compiling import announced
@@ -54,6 +54,7 @@ from sstcore.fitting.estimates import (
     checked_threads,
     distinct_rows,
     estimate_resolution,
+    is_daily,
     method_of,
     side_by_side,
 )
@@ -668,7 +669,8 @@ def as_published(drifter: Drifter) -> FitResult:
     assert drifter.published is not None
     if not len(drifter.time):
         raise InputError("No published estimate is left.")
-    source = PublishedFit(drifter.published)
+    parameters = published_settings(drifter)
+    source = PublishedFit(drifter.published, parameters)
     count = len(drifter.time)
     observed = source.variables(drifter.time) | {
         "observation": drifter.sst,
@@ -678,13 +680,13 @@ def as_published(drifter: Drifter) -> FitResult:
     }
     hours, _ = hours_of(drifter.time)
     result = FitResult(
-        hourly=as_dataset(hours, source.variables(hours), Parameters(), np.nan),
-        observed=as_dataset(drifter.time, observed, Parameters(), np.nan),
-        parameters=Parameters(),
+        hourly=as_dataset(hours, source.variables(hours), parameters, np.nan),
+        observed=as_dataset(drifter.time, observed, parameters, np.nan),
+        parameters=parameters,
         resolution=np.nan,
         wrmse=np.nan,
         root_median_variance=np.nan,
-        notes=(),
+        notes=() if is_daily(parameters) else (TIDAL_NOTE,),
         drifter=drifter,
         _published=source,
     )

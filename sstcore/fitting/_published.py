@@ -1,10 +1,12 @@
 """A product's own estimates, in the place of a fit's."""
 
+from contextlib import suppress
+
 import numpy as np
 import xarray as xr
 
-from sstcore.basics import HOUR, Floats, Rows, Times
-from sstcore.fitting.estimates import Parameters, Variables, arrays_of
+from sstcore.basics import HOUR, Drifter, Floats, InputError, Rows, Times
+from sstcore.fitting.estimates import Parameters, Variables, arrays_of, cycles_of
 
 _PARTS = ("sst", "sst1", "sst2")
 # A product does not hold these.
@@ -13,12 +15,25 @@ REFIT_NOTE = (
     "The input was already fitted, so this is a fit of estimates and not of readings. Its values "
     "can differ from the published ones, and its errors are too small."
 )
+TIDAL_NOTE = (
+    "This product's sst2 includes a tide or the like, which it does not hold apart. So it gives no "
+    "diurnal range or daily cycle. Fit the readings for those."
+)
+
+
+def published_settings(drifter: Drifter) -> Parameters:
+    """Give the paper's settings, with any other frequencies that a product says it has."""
+    with suppress(InputError):
+        listed = drifter.metadata.get("frequencies", "")
+        return Parameters(frequencies=listed)  # type: ignore[arg-type]
+    return Parameters()
 
 
 class PublishedFit:
     """Gives a product's estimates at any times. Between two of its hours, they are interpolated."""
 
-    def __init__(self, published: xr.Dataset) -> None:
+    def __init__(self, published: xr.Dataset, parameters: Parameters) -> None:
+        self._oscillations = len(cycles_of(parameters))
         columns = arrays_of(published)
         self._time, rows = np.unique(columns.pop("time"), return_index=True)
         self._columns = {name: values[rows] for name, values in columns.items()}
@@ -44,7 +59,7 @@ class PublishedFit:
             variables[f"flg_{part}"] *= ~np.isnan(variables[part])
         variables |= {name: np.full(len(at), np.nan) for name in _UNKNOWN}
         for name in ("amplitude", "phase"):
-            variables[name] = np.full((len(at), Parameters().harmonics), np.nan)
+            variables[name] = np.full((len(at), self._oscillations), np.nan)
         return variables | {"n_obs": np.zeros(len(at), np.int32)}
 
     def errors_of_means(self, at: Times, errors: Floats, groups: Rows) -> Floats:

@@ -34,7 +34,7 @@ from sstcore.fleetwide._selection import (
     thinned_track,
 )
 from sstcore.fleetwide._side_tables import POINT_OPTIONS, Points, read_offsets, read_points
-from sstcore.fleetwide._summary import MAPS, FleetSummary, counts_of, subject_of
+from sstcore.fleetwide._summary import MAPS, FleetSummary, counts_of, settings_of, subject_of
 from sstcore.fleetwide._summary_files import write_summary
 from sstcore.fleetwide._tasks import FleetRun, RunOptions
 from sstcore.fleetwide._validation import Validation, compared_counts, compared_means, validate

@@ -66,6 +66,8 @@ class FitTotals:
         Its histograms, by name.
     windows
         The times that QC decisions left out.
+    parameters
+        The settings of its estimates.
     """
 
     cells: NDArray[np.int64]
@@ -75,6 +77,7 @@ class FitTotals:
     errors: dict[tuple[int, str, str], Floats]
     counts: dict[str, Counts]
     windows: tuple[Window, ...]
+    parameters: Parameters
 
 
 @dataclass(frozen=True)
@@ -125,7 +128,8 @@ def digest_drifter(
     errors = error_columns(hourly)
     is_sound = sound(hourly)
     good_sst = is_sound & (hourly.flg_sst.values == BEST_FLAG)
-    good_anomaly = is_sound & (hourly.flg_sst2.values == BEST_FLAG)
+    anomaly = diurnal_anomaly(hourly)
+    good_anomaly = is_sound & (hourly.flg_sst2.values == BEST_FLAG) & ~np.isnan(anomaly)
     row |= _statistics(time, result, good_sst) | {
         "median_interval": pd.Series(
             sampling_intervals(whole.observed.time.values)[pairs]
@@ -146,7 +150,6 @@ def digest_drifter(
         return np.asarray(np.bincount(cell_of_hour, weights, len(cells)), float)
 
     sst = hourly.sst.values
-    anomaly = diurnal_anomaly(hourly)
     sums = CellSums(
         hours=sum_by_cell(1, good_sst),
         sst=sum_by_cell(sst, good_sst),
@@ -167,6 +170,7 @@ def digest_drifter(
         errors=_errors_by_drogue_state(drifter, levels),
         counts=counts,
         windows=case.kept.windows,
+        parameters=result.parameters,
     )
     return Digest(row, track, totals)
 

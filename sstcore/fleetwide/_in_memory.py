@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from sstcore.basics import InputError, Progress
-from sstcore.fitting.estimates import Parameters, as_attributes, attributes_for
+from sstcore.fitting.estimates import Parameters, as_attributes, attributes_for, most_general
 from sstcore.fleetwide._tasks import Case, FleetRun, Resolution
 from sstcore.qc.decisions import Decisions
 from sstcore.reading import Fleet
@@ -60,14 +60,15 @@ def fleet_dataset(
     run = FleetRun(resolution, decisions, jobs, scheduler, progress)
     tracks = {}
     reasons = []
-    for id, track in run.outcomes(fleet, partial(_hourly_columns, parameters, refit), "Fitting"):
-        if isinstance(track, InputError):
-            reasons.append(f"{id}: {track}")
+    settings = parameters or Parameters()
+    for id, outcome in run.outcomes(fleet, partial(_hourly_columns, parameters, refit), "Fitting"):
+        if isinstance(outcome, InputError):
+            reasons.append(f"{id}: {outcome}")
         else:
-            tracks[id] = track
+            tracks[id], own_settings = outcome
+            settings = most_general([settings, own_settings])
     if not tracks:
         raise InputError(f"No drifter could be fitted. {' '.join(reasons[:1])}")
-    settings = parameters or Parameters()
     by_variable = attributes_for(settings)
     variables = {
         name: (
@@ -87,8 +88,9 @@ def fleet_dataset(
 
 def _hourly_columns(
     parameters: Parameters | None, refit: bool, case: Case
-) -> dict[str, np.ndarray]:
-    hourly = case.fit(parameters, refit).hourly
+) -> tuple[dict[str, np.ndarray], Parameters]:
+    result = case.fit(parameters, refit)
+    hourly = result.hourly
     columns = {name: hourly[name].values for name in ("time", *PUBLISHED, "doubt")}
     columns["latitude"], columns["longitude"] = case.drifter.position_at(columns["time"])
-    return columns
+    return columns, result.parameters

@@ -14,7 +14,7 @@ import xarray as xr
 
 from sstcore.basics import EARTH_KM, Floats, InputError, Progress, Window, plural, some_of
 from sstcore.diagnostics import ERRORS, Counts, add_counts
-from sstcore.fitting.estimates import BEST_FLAG, Parameters
+from sstcore.fitting.estimates import BEST_FLAG, Parameters, most_general, worded
 from sstcore.fleetwide._digest import CellSums, Digest, Row, digest_drifter
 from sstcore.fleetwide._provenance import Attributes, provenance, windows_text
 from sstcore.fleetwide._selection import DROGUE_STATES, Selection
@@ -113,6 +113,8 @@ class FleetSummary:
         self._unselected: set[str] = set()
         self._windows: dict[str, tuple[Window, ...]] = {}
         self._parameters = Parameters()
+        # A product that is used as published may have had other settings.
+        self._most_general = Parameters()
         self._provenance: Attributes = {}
         self._lock = threading.Lock()
         self._rows: dict[str, Row] = {}
@@ -197,6 +199,7 @@ class FleetSummary:
             return
         if totals.windows:
             self._windows = self._windows | {id: totals.windows}
+        self._most_general = most_general([self._most_general, totals.parameters])
         self._sums[:, totals.cells] += totals.sums
         self._estimates_per_day.update(totals.estimates_per_day)
         self._flags = {level: self._flags[level] + totals.flags[level] for level in _LEVELS}
@@ -313,7 +316,11 @@ class FleetSummary:
         variables = {}
         for name, label in MAPS.items():
             values = fields[name].reshape(rows, -1)
-            attributes = {"long_name": label.title, "units": label.units}
+            # That map alone leaves any tide out, so it is diurnal whatever was fitted.
+            title = (
+                label.title if name == "diurnal_std" else worded(label.title, self._most_general)
+            )
+            attributes = {"long_name": title, "units": label.units}
             variables[name] = (("latitude", "longitude"), values, attributes)
         centres = (np.arange(2 * rows) + 0.5) * self.degrees
         coordinates = {
@@ -420,6 +427,11 @@ def _deviation(count: Floats, total: Floats, squares: Floats) -> Floats:
 def counts_of(summary: FleetSummary) -> dict[str, Counts]:
     """Give a summary's histograms by name, for its charts."""
     return summary._counts
+
+
+def settings_of(summary: FleetSummary) -> Parameters:
+    """Give the settings by which the parts of a summary's estimates are to be named."""
+    return summary._most_general
 
 
 def subject_of(summary: FleetSummary, tracks: bool = False) -> str:

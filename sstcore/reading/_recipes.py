@@ -65,6 +65,9 @@ class Recipe:
         if self.start is not None or self.end is not None:
             drifter = within(drifter, self.start, self.end)
         metadata = merged_metadata([self.metadata, drifter.metadata])
+        if drifter.published is None:
+            # In a file of readings, they are something else, such as those of a wave spectrum.
+            metadata.pop("frequencies", None)
         satellites = self.satellites or drifter.satellites
         if metadata or satellites:
             drifter = replace(drifter, metadata=metadata, satellites=satellites)

@@ -24,5 +24,5 @@ from sstcore.views._link import (
 from sstcore.views._notebook import fit_to_holoviews
 from sstcore.views._picture import SCALES, picture_of, title_of
 from sstcore.views._script import script_of
-from sstcore.views._series import ERROR_CURVES, SERIES, for_oscillations
+from sstcore.views._series import ERROR_CURVES, SERIES
 from sstcore.views._view import View, value_of

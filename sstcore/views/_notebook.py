@@ -7,13 +7,13 @@ import numpy as np
 
 from sstcore.basics import Drifter, InputError
 from sstcore.fitting import FitResult
-from sstcore.fitting.estimates import arrays_of, is_daily
+from sstcore.fitting.estimates import arrays_of, worded
 from sstcore.pictures import Panel, Quantity, Series
 from sstcore.renderers import as_elements
 from sstcore.views._curves import whole_range
 from sstcore.views._fits import MAIN, Fits
 from sstcore.views._picture import picture_of
-from sstcore.views._series import ERROR_CURVES, SERIES, for_oscillations
+from sstcore.views._series import ERROR_CURVES, SERIES
 from sstcore.views._view import View
 
 if TYPE_CHECKING:
@@ -53,9 +53,7 @@ def fit_to_holoviews(
         panel = picture.panels[name]
         series = [_named(series, name, result) for series in panel.series if series.key in _DRAWN]
         marks = [_told_apart(one, label, colour) for one in series if one.label and np.size(one.x)]
-        axis = replace(
-            panel.y, label=y_label if is_daily(result.parameters) else for_oscillations(y_label)
-        )
+        axis = replace(panel.y, label=worded(y_label, result.parameters))
         whole = Panel("", panel.x, axis, marks)
         overlays.append(as_elements(whole, "" if overlays else picture.title, size))
     first, *others = overlays
@@ -84,11 +82,8 @@ def _named(series: Series, panel: str, result: FitResult) -> Series:
         error = Quantity(f"err_{key}", "Standard error", "°C")
         quantities = (error, Quantity(f"flg_{key}", "Flag"), Quantity("doubt", "Doubt"))
         details = {quantity: result.hourly[quantity.name].values for quantity in quantities}
-    label = SERIES[key].label
-    quantity = _QUANTITIES[key]
-    if not is_daily(result.parameters):
-        label = for_oscillations(label)
-        quantity = Quantity(key, for_oscillations(quantity.label), "°C")
+    label = worded(SERIES[key].label, result.parameters)
+    quantity = Quantity(key, worded(_QUANTITIES[key].label, result.parameters), "°C")
     return replace(series, label=label, quantity=quantity, details=details)
 
 

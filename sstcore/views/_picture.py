@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from sstcore.basics import Drifter, Floats, plural, simulated_note, without_options
 from sstcore.fitting import FitResult, model_of
-from sstcore.fitting.estimates import arrays_of, cycles_of, is_daily, method_of
+from sstcore.fitting.estimates import Parameters, arrays_of, cycles_of, is_daily, method_of, worded
 from sstcore.pictures import (
     Axis,
     Panel,
@@ -36,7 +36,7 @@ from sstcore.views._curves import (
 from sstcore.views._daylight import night_spans
 from sstcore.views._fits import MAIN, Fits
 from sstcore.views._limits import error_limits, part_limits
-from sstcore.views._series import ERROR_CURVES, OSCILLATIONS, SERIES, for_oscillations
+from sstcore.views._series import ERROR_CURVES, OSCILLATIONS, SERIES
 from sstcore.views._view import View, value_of
 
 # The scale of each panel's y axis, from the top down, and each one's share of the height.
@@ -123,8 +123,7 @@ class _Scene:
         for columns in (*self._curves.values(), *self._points.values(), self._marked):
             columns["x"] = milliseconds(columns["time"])
         main = fits.results.get(MAIN)
-        self._is_daily = main is None or is_daily(main.parameters)
-        self._cycles = cycles_of(main.parameters) if main else ()
+        self._parameters = main.parameters if main else Parameters()
         self._nights = night_spans(drifter, *times)
 
     def temperature(self) -> Panel:
@@ -148,9 +147,10 @@ class _Scene:
         drawn = self._parts("diurnal", "anomalies", "anomaly", parts)
         span = self._span("anomaly", parts)
         each = []
-        if not self._is_daily:
+        # A product holds only their sum.
+        if not is_daily(self._parameters) and MAIN not in self._as_published:
             curves = self._curves[MAIN]
-            for key, cycles in zip(OSCILLATIONS, self._cycles, strict=False):
+            for key, cycles in zip(OSCILLATIONS, cycles_of(self._parameters), strict=False):
                 line = self._series(key, curves["x"], curves[key])
                 each.append(replace(line, label=cycle_label(cycles)))
         label = self._worded("Diurnal\n(°C)")
@@ -217,7 +217,7 @@ class _Scene:
                 sentences.append(f"The {SERIES[key].label} has no estimate to show in this range.")
                 if result.alternatives:
                     sentences += map(without_options, result.notes)
-        if "opinion" in self._fits.results and not self._is_daily:
+        if "opinion" in self._fits.results and not is_daily(self._parameters):
             sentences.append("The second opinion has daily harmonics only, not these frequencies.")
         return " ".join(sentences)
 
@@ -229,8 +229,7 @@ class _Scene:
         return replace(look, x=x, y=y, key=key, name=name or key, label=self._worded(look.label))
 
     def _worded(self, label: str) -> str:
-        """Call `sst2` what it is, and `sst1` too, if a tide or the like has been fitted."""
-        return label if self._is_daily else for_oscillations(label)
+        return worded(label, self._parameters)
 
     def _panel(self, label: str, span: Span | None, series: list[Series]) -> Panel:
         return Panel("", self._x_axis, Axis(label, span=span or (-1, 1)), series)

@@ -53,18 +53,3 @@ SERIES = {
 }
 # The lines of the panel of errors. Each key is also a column of `fit_curves`.
 ERROR_CURVES = ("err_sst", "err_sst1", "err_sst2", "sigma", "sigma1")
-
-
-def for_oscillations(label: str) -> str:
-    """Reword a label for a fit whose `sst2` is not all diurnal."""
-    for diurnal, general in (
-        ("non-diurnal", "trend"),
-        ("Non-diurnal SST", "Trend"),
-        ("Diurnal anomaly", "Sum of oscillations"),
-        ("diurnal anomaly", "sum of the oscillations"),
-        ("Daily warming", "An oscillation"),
-        ("Diurnal", "Oscillations"),
-        ("diurnal", "oscillations"),
-    ):
-        label = label.replace(diurnal, general)
-    return label

@@ -1,5 +1,7 @@
 """Any order and frequencies, at any rate of sampling."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -130,3 +132,62 @@ def test_a_product_says_what_was_fitted_and_can_be_made_again(tmp_path, monkeypa
         assert "oscillations" in first.sst2.long_name
         assert "oscillations at 1, 1.4181, 1.93227 cycles a day" in first.methods
         xr.testing.assert_equal(first.sst2, second.sst2)
+
+
+def labels_of(charts):
+    texts = []
+    for chart in charts:
+        texts += [chart.title, chart.hint, chart.x.label, chart.y.label]
+        texts += [series.label for series in chart.series]
+    return " ".join(texts)
+
+
+def written_and_read(path, drifter, parameters):
+    sstcore.write(path, drifter, drifter.fit(parameters))
+    return sstcore.read(path)[drifter.id]
+
+
+@pytest.mark.parametrize("suffix", ["nc", "csv"])
+def test_a_tidal_product_read_back_has_no_diurnal_range_and_says_why(tmp_path, suffix):
+    product = written_and_read(tmp_path / f"a.{suffix}", simulated(1800, tide=0.5), TIDAL)
+    result = product.estimates()
+    assert result.hourly.sst2.std() > 0.3
+    assert "oscillations" in result.hourly.sst2.long_name
+    assert result.daily.sst.notnull().any()
+    assert result.daily.diurnal_range.isnull().all()
+    assert "no diurnal range" in result.notes[0]
+    view = View(product)
+    panels = picture_of(view, fits_of(view)).panels.values()
+    assert "diurnal" not in " ".join(one.label for panel in panels for one in panel.series)
+    summary = sstcore.FleetSummary(sstcore.Fleet.of([product])).fill(jobs=1, refit=False)
+    assert summary.maps().diurnal_std.isnull().all()
+    assert summary.maps()["mean"].notnull().any()
+
+
+@pytest.mark.parametrize("suffix", ["nc", "csv"])
+def test_a_tide_stays_known_when_a_product_is_passed_on_as_published(tmp_path, suffix):
+    drifter = simulated(1800, tide=0.5)
+    daily = written_and_read(tmp_path / "a.nc", replace(drifter, id="a"), Parameters())
+    tidal = written_and_read(tmp_path / "b.nc", replace(drifter, id="b"), TIDAL)
+    fleet = sstcore.Fleet.of([daily, tidal])
+    sstcore.write(tmp_path / f"again.{suffix}", tidal, tidal.estimates())
+    again = sstcore.read(tmp_path / f"again.{suffix}")["b"].estimates()
+    assert again.parameters.frequencies == TIDAL.frequencies
+    assert "oscillations" in sstcore.fleet_dataset(fleet, jobs=1, refit=False).sst2.long_name
+
+
+@pytest.mark.parametrize("suffix", ["nc", "csv"])
+def test_frequencies_that_were_not_fitted_do_not_make_a_product_tidal(tmp_path, suffix):
+    ignored = replace(TIDAL, method="adaptive")
+    result = written_and_read(tmp_path / f"a.{suffix}", simulated(1800), ignored).estimates()
+    assert_allclose(result.daily.diurnal_range[2:-2], 0.6, atol=0.05)
+
+
+def test_no_chart_of_errors_calls_a_tide_diurnal():
+    drifter = simulated(1800, tide=0.5)
+    result = drifter.fit(TIDAL)
+    summary = sstcore.FleetSummary(sstcore.Fleet.of([drifter])).fill(TIDAL, jobs=1)
+    of_fleet = sstcore.charts.of_fleet(summary)
+    assert "diurnal anomaly" in labels_of([of_fleet.pop("map_diurnal_std")])
+    own = sstcore.charts.residual_charts(result) | sstcore.charts.error_size_charts(result)
+    assert "diurnal" not in labels_of([*of_fleet.values(), *own.values()]).lower()

@@ -31,9 +31,7 @@ from sstcore.basics import Progress, simulated_note, some_drifters
 from sstcore.charts import Chart
 from sstcore.diagnostics import CAUTIONS, count_unsound, describe_left_out
 from sstcore.fitting import model_of
-from sstcore.fitting.estimates import is_daily
 from sstcore.settings import PAPERS_METHOD
-from sstcore.views import for_oscillations
 
 # Puts finished work on the page. It is called on the event loop.
 _Show = Callable[[], None]
@@ -300,8 +298,7 @@ def _draw(
 def _error_tables(drifter: Drifter, result: FitResult) -> list[Div]:
     """Make the tables of a fit's flags, and of its median errors beside the paper's."""
     errors = diagnostics.median_errors(drifter, result)
-    tables = [flag_table(diagnostics.flag_counts(result)), error_table(errors, "Median (°C)")]
-    if not is_daily(result.parameters):
-        for table in tables:
-            table.text = for_oscillations(table.text)
-    return tables
+    return [
+        flag_table(diagnostics.flag_counts(result), result.parameters),
+        error_table(errors, "Median (°C)", result.parameters),
+    ]

@@ -1,5 +1,6 @@
 """The panel "Why this estimate?": the local fit at the time that the visitor clicked."""
 
+from dataclasses import replace
 from functools import partial
 from html import escape
 
@@ -12,6 +13,7 @@ from dashboard.tabs.inspect._state import InspectState
 from dashboard.widgets import button, html, row, warning
 from sstcore.basics import format_time
 from sstcore.diagnostics import Explanation, explain
+from sstcore.fitting.estimates import Parameters, worded
 from sstcore.pictures import Axis, Panel, limits, palette
 from sstcore.settings import METHODS
 
@@ -56,18 +58,20 @@ class Why(pn.viewable.Viewer):
         if result is None or result.is_published or moment is None:
             self._panel.visible = False
         else:
-            self._job.submit(partial(explain, result, moment), self._show)
+            self._job.submit(
+                partial(explain, result, moment), partial(self._show, result.parameters)
+            )
 
-    def _show(self, explanation: Explanation) -> None:
+    def _show(self, parameters: Parameters, explanation: Explanation) -> None:
         if self._state.asked is None:
             # The panel was closed while the explanation was being made.
             return
         if self._picture_plot is None:
             self._picture_plot = self._fill_panel()
-        self._picture_plot.show(_picture(explanation))
+        self._picture_plot.show(_picture(explanation, parameters))
         time = format_time(explanation.estimate.time.values)
         self._title.text = f"<b>Why this estimate?</b> {time} UTC"
-        self._text.text = _describe(explanation)
+        self._text.text = _describe(explanation, parameters)
         self._panel.visible = True
 
     def _fill_panel(self) -> LonePlot:
@@ -83,7 +87,7 @@ class Why(pn.viewable.Viewer):
         return self._panel
 
 
-def _picture(explanation: Explanation) -> Panel:
+def _picture(explanation: Explanation, parameters: Parameters) -> Panel:
     """Picture the local fit, with a y range that the outliers do not stretch."""
     window = explanation.window
     estimate = explanation.estimate
@@ -93,22 +97,23 @@ def _picture(explanation: Explanation) -> Panel:
         "",
         Axis("Hours from the estimate"),
         Axis("SST (°C)", span=y_span),
-        local_fit_series(explanation),
+        [
+            replace(one, label=worded(one.label, parameters))
+            for one in local_fit_series(explanation)
+        ],
     )
 
 
-def _describe(explanation: Explanation) -> str:
+def _describe(explanation: Explanation, parameters: Parameters) -> str:
     """Write the panel's HTML: doubts, estimate, robust passes and flags."""
     estimate = explanation.estimate
     paragraphs = []
     if explanation.doubts:
         paragraphs.append(warning(" ".join(["Doubtful.", *explanation.doubts])))
     if estimate.flg_sst > 0:
-        has_tide = (estimate.harmonic % 1).any()
-        first, second = ("trend", "oscillations") if has_tide else ("non-diurnal", "diurnal")
         paragraphs.append(
-            f"<b>{estimate.sst:.3f} °C</b> = {estimate.sst1:.3f} {first} {estimate.sst2:+.3f} "
-            f"{second}.<br>{escape(explanation.support)}"
+            f"<b>{estimate.sst:.3f} °C</b> = {estimate.sst1:.3f} non-diurnal "
+            f"{estimate.sst2:+.3f} diurnal.<br>{escape(explanation.support)}"
         )
         coefficients = [
             f"{name}&nbsp;=&nbsp;{value:.4f}" for name, value in explanation.coefficients.items()
@@ -120,7 +125,8 @@ def _describe(explanation: Explanation) -> str:
         flag = estimate[f"flg_{part}"].item()
         reason = explanation.flags[f"flg_{part}"]
         paragraphs.append(f"<b>{name.capitalize()}: flag {flag}.</b> {escape(reason)}")
-    return "".join(f'<div style="margin-bottom:7px">{paragraph}</div>' for paragraph in paragraphs)
+    markup = "".join(f'<div style="margin-bottom:7px">{text}</div>' for text in paragraphs)
+    return worded(markup, parameters)
 
 
 def _describe_passes(explanation: Explanation) -> str:

@@ -59,3 +59,4 @@ from sstcore.fitting.estimates._variables import (
     oscillations,
     sound,
 )
+from sstcore.fitting.estimates._wording import most_general, worded

@@ -129,9 +129,10 @@ def is_daily(parameters: Parameters) -> bool:
 
 
 def as_attributes(parameters: Parameters) -> dict[str, int | float | str]:
-    """Give the settings as NetCDF can hold them. `frequencies` is text, and there only if set."""
+    """Give the settings as NetCDF can hold them. `frequencies` is text, and there only if used."""
     attributes = vars(parameters).copy()
-    if frequencies := attributes.pop("frequencies"):
+    frequencies = attributes.pop("frequencies")
+    if frequencies and uses(parameters, "frequencies"):
         attributes["frequencies"] = SETTINGS["frequencies"].text(frequencies)
     return attributes
 

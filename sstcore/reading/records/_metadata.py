@@ -17,7 +17,11 @@ _PATTERNS = {
     "license": r"(provider )?licen[cs]e|distribution statement",
     "credit": r"acknowledge?ments?|citation|provider credit",
     "institution": r"(provider )?institution",
+    # Those that our own products were fitted with, which say what their `sst2` is.
+    "frequencies": r"frequencies|notes",
 }
+# A product in NetCDF lists them alone. One in CSV has them among the settings in its notes.
+_FREQUENCIES = re.compile(r"([\d.,]+)$|sstcore [^;]*frequencies ([^;]+);")
 # These are about all of a file's drifters. Where several are given, each must be honoured.
 OF_THE_FILE = ("license", "credit", "institution")
 _BETWEEN = " | "
@@ -41,6 +45,9 @@ def as_metadata(pairs: Iterable[tuple[str, object]]) -> Metadata:
         if key == "sensor_depth":
             is_depth = re.fullmatch(r"-?\d+(\.\d+)?", text) and abs(float(text)) <= DEEPEST_SENSOR
             text = f"{abs(float(text)):.4g}" if is_depth else ""
+        if key == "frequencies":
+            listed = _FREQUENCIES.match(text)
+            text = (listed[1] or listed[2]) if listed else ""
         if key == "imei" and not re.fullmatch(r"\d{15}", text):
             continue
         if not (_UNSET.fullmatch(text) or (key, text) == ("wmo", "0")):

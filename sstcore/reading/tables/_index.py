@@ -35,7 +35,7 @@ from sstcore.reading.records import (
 
 ROWS_IN_MEMORY = 500_000
 # Counts the changes to what an index holds, so that an older one is made afresh.
-_LAYOUT = 4
+_LAYOUT = 5
 _TYPES = {"time": TIME, "fix_time": TIME, "drogue_lost_date": TIME, "faults": np.int8}
 _REPORTED = ("format", "assumed", "cautions", "columns", "preview", "roles")
 
