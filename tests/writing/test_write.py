@@ -54,6 +54,18 @@ def test_products_of_format_1_still_open(name):
     assert_allclose(published.sst, RESULT.hourly.sst, atol=1e-3)
 
 
+@pytest.mark.parametrize("options", [{}, {"level": 2}, {"daily": True}, {"layout": "2d"}])
+def test_ids_that_are_only_0_and_1_read_back_as_they_are(tmp_path, options):
+    drifters = [
+        replace(
+            sstcore.simulate(seed, days=5).drifter, id=str(seed), metadata={"wmo": f"4410{seed}"}
+        )
+        for seed in (0, 1)
+    ]
+    sstcore.fit_fleet(sstcore.Fleet.of(drifters), tmp_path / "a.nc", jobs=1, **options)
+    assert list(sstcore.read(tmp_path / "a.nc")) == ["0", "1"]
+
+
 def test_an_id_is_no_formula_in_a_spreadsheet(tmp_path):
     sstcore.write(tmp_path / "out.csv", DRIFTER, RESULT, level=2)
     table = pd.read_csv(tmp_path / "out.csv")

@@ -48,6 +48,8 @@ _OPPOSITE = {"latitude": "longitude", "longitude": "latitude"}
 # So many °C from a column that is called SST, a temperature is not the sea's.
 _UNLIKE_THE_SEA = 8.0
 _NAMING = r"names?|ids?|identifier|label|serial|imei|wmo"
+# In characters. A longer text beside a trajectory describes it, and does not name it.
+_LONGEST_NAME = 60
 
 
 class _Rank(NamedTuple):
@@ -200,7 +202,10 @@ def choose_id(roles: Roles, among: list[Column]) -> Column | None:
     if not (declared or ranks):
         return None
     best = declared[0] if declared else min(ranks, key=ranks.__getitem__)
-    if (declared or best.says("traj|trajectory")) and (names := _names_beside(best, among)):
+    # A product's ids are those of its input, even if they are only 0, 1, 2.
+    is_product = any(column.name.words == "err sst" for column in roles.columns)
+    may_be_numbers = not is_product and (declared or best.says("traj|trajectory"))
+    if may_be_numbers and (names := _names_beside(best, among)):
         roles.set_aside(best, f"numbers the trajectories that {names} names")
         roles.give([names], "id", "names the numbered trajectories")
         return names
@@ -229,9 +234,13 @@ def _names_beside(numbered: Column, others: list[Column]) -> Column | None:
             continue
         if column.says(_NAMING) or column.name.fits("id"):
             by_name.append(column)
-        elif len(names) > 1 and all(re.search("[a-zA-Z]{3}", name) for name in names):
+        elif len(names) > 1 and all(map(_is_like_a_name, names)):
             by_values.append(column)
     return min(by_name or by_values, key=lambda column: column.place, default=None)
+
+
+def _is_like_a_name(text: str) -> bool:
+    return len(text) <= _LONGEST_NAME and bool(re.search("[a-zA-Z]{3}", text))
 
 
 def choose_depth(roles: Roles, among: list[Column]) -> Column | None:
