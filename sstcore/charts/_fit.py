@@ -239,7 +239,7 @@ def _tendency_chart(result: FitResult) -> Chart:
 
 def _day_by_hour(hours: pd.DataFrame) -> Field | None:
     """Lay the diurnal anomaly out with a column for each local day and a row for each hour."""
-    if hours.empty:
+    if hours.anomaly.isna().all():
         return None
     day, hour = np.divmod(hours.local.dt.round("h").to_numpy("datetime64[h]").astype(int), 24)
     values = np.full((24, np.ptp(day) + 1), np.nan)

@@ -15,7 +15,7 @@ from sstcore.charts._histograms import residual_chart, residual_density
 from sstcore.charts._labels import with_labels
 from sstcore.diagnostics import MODELS, RESIDUALS, Counts, confidence_ellipse
 from sstcore.fitting.estimates import Parameters, uses
-from sstcore.pictures import Axis, Quantity, Series, palette
+from sstcore.pictures import Axis, Quantity, Series, limits, palette
 
 _PAPERS_MODEL = 5
 _ORDER_COLOURS = ("#999933", "#332288", "#44AA99", "#882255")
@@ -84,8 +84,11 @@ def of_models(table: pd.DataFrame, present: Parameters | None = None) -> dict[st
         "models" has the root median variance against the WRMSE, with 95% ellipses for three or
         more drifters. "held_out" has each model's error in predicting held-out observations.
     """
+    # A model that cannot be fitted keeps its place on the axis.
+    ticks = {row.model: f"P{row.order} N{row.harmonics}" for row in table.itertuples()}
+    every_model = limits(table.model.to_numpy(float))
     table = table.dropna(subset=["wrmse", "root_median_variance"])
-    names = [f"P{row.order} N{row.harmonics}" for row in table.itertuples()]
+    names = [ticks[model] for model in table.model]
     ringed = table[:0]
     if present and uses(present, "order") and uses(present, "harmonics"):
         ringed = table[(table.order == present.order) & (table.harmonics == present.harmonics)]
@@ -111,14 +114,13 @@ def of_models(table: pd.DataFrame, present: Parameters | None = None) -> dict[st
         *markers("wrmse", "root_median_variance"),
     ]
     models = Chart(f"The 14 models{_averaged(table)}", *_PLANE, plane)
-    ticks = dict(zip(table.model.tolist(), names, strict=True))
     charts = {
         "models": with_labels(
             models, table.wrmse, table.root_median_variance, names, _MODELS_FRAME
         ),
         "held_out": Chart(
             "Error in predicting held-out observations",
-            Axis("", ticks=ticks, quantity=Quantity("model", "Model")),
+            Axis("", span=every_model, ticks=ticks, quantity=Quantity("model", "Model")),
             Axis(
                 "Mean absolute error (°C)",
                 quantity=Quantity("held_out_error", "Held-out error", "°C"),

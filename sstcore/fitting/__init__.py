@@ -22,5 +22,6 @@ from sstcore.fitting._fit import (
 from sstcore.fitting._hourly_fit import HourlyFit, fit_hourly
 from sstcore.fitting._hours import hours_of
 from sstcore.fitting._notes import changes_from
+from sstcore.fitting._published import published_settings
 from sstcore.fitting._statistics import weighted_rms
 from sstcore.fitting._warming import SOLAR, measure_days

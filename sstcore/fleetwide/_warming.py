@@ -7,8 +7,8 @@ import pandas as pd
 
 from sstcore.basics import HOUR, Drifter, InputError, Progress
 from sstcore.diagnostics import drogue_states
-from sstcore.fitting import as_published, measure_days, without_tides
-from sstcore.fitting.estimates import Parameters, is_daily, sound
+from sstcore.fitting import as_published, measure_days, published_settings, without_tides
+from sstcore.fitting.estimates import Parameters, is_daily, most_general, sound
 from sstcore.fleetwide._reaches import as_fleet
 from sstcore.fleetwide._selection import Selection
 from sstcore.fleetwide._tasks import Case, FleetRun
@@ -97,6 +97,7 @@ def warming(
 
 
 def _selected_days(selection: Selection, parameters: Parameters, case: Case) -> pd.DataFrame:
+    parameters = most_general([parameters, published_settings(case.kept)])
     if is_daily(parameters):
         return days_of(case.kept, selection)
     return days_of(without_tides(case.kept, case.fit(parameters).hourly), selection)

@@ -156,6 +156,8 @@ def test_a_tidal_product_read_back_has_no_diurnal_range_and_says_why(tmp_path, s
     assert result.daily.sst.notnull().any()
     assert result.daily.diurnal_range.isnull().all()
     assert "no diurnal range" in result.notes[0]
+    assert sstcore.charts.cycle_charts(result)["day_by_hour"].is_empty
+    assert_allclose(sstcore.warming(product, jobs=1).warming[2:-2], 0.6, atol=0.12)
     view = View(product)
     panels = picture_of(view, fits_of(view)).panels.values()
     assert "diurnal" not in " ".join(one.label for panel in panels for one in panel.series)

@@ -24,7 +24,8 @@ class Prediction(pn.viewable.Viewer):
         super().__init__()
         self._state = state
         self._best = Parameters()
-        self._table = pn.Column(css_classes=["held-out"])
+        own_width = {"flex": "0 1 auto", "width": "auto"}
+        self._table = pn.Column(css_classes=["held-out"], styles=own_width)
         self._verdict = html(css_classes=["verdict"], margin=0)
         self._use_button = button(
             "Use these settings",

@@ -8,6 +8,7 @@ from dashboard.page.sidebar import safe_name
 from dashboard.widgets import Heading, RecordTable, button, column, html, note, row
 from sstcore import Drifter, FitResult, Selection, diagnostics
 from sstcore.fitting import without_tides
+from sstcore.fitting.estimates import is_daily
 from sstcore.fleetwide import days_of
 
 _HEADINGS = {
@@ -47,9 +48,11 @@ class Warming(pn.viewable.Viewer):
     def show(self, drifter: Drifter, result: FitResult) -> None:
         """List the days of one fit."""
         fitted = diagnostics.daily_warming(drifter, result)
-        measured = days_of(
-            without_tides(result.drifter or drifter, result.hourly), Selection()
-        ).set_index("day")
+        kept = result.drifter or drifter
+        # A product does not hold its tide apart, so that is fitted again to be taken out.
+        hides_tide = result.is_published and not is_daily(result.parameters)
+        tidal = kept.fit(result.parameters) if hides_tide else result
+        measured = days_of(without_tides(kept, tidal.hourly), Selection()).set_index("day")
         days = fitted.join(measured[["warming", "err_warming", "kind"]], how="outer")
         days = days.astype({"peak_flag": "Int8", "hours": "Int8"}).rename_axis(fitted.index.name)
         self._days = days
