@@ -38,11 +38,11 @@ bench: .venv/.dev
 	$(BIN)/python -m pip install --quiet --editable '.[bench]'
 	$(BIN)/python -m tests.benchmarks $(ARGS)
 
-# An earlier commit, in its own environment. Today's browser benchmark then times both pages.
+# An earlier commit, in its own environment. Today's benchmarks then time both pages in turn.
 bench-against: .venv/.dev
 	rm -rf .baseline && mkdir .baseline && git archive $(BASE) | tar -x -C .baseline
-	SSTCORE_SHARED=$${SSTCORE_SHARED:-$(abspath ../shared)} $(MAKE) -C .baseline bench ARGS="$(or $(ARGS),fit reading batch crowd)"
-	SST_BASELINE=$(abspath .baseline)/.venv/bin/sst-dashboard $(BIN)/python -m tests.benchmarks browser
+	SSTCORE_SHARED=$${SSTCORE_SHARED:-$(abspath ../shared)} $(MAKE) -C .baseline bench ARGS="$(or $(ARGS),fit reading batch)"
+	SST_BASELINE=$(abspath .baseline)/.venv/bin/sst-dashboard $(BIN)/python -m tests.benchmarks browser crowd
 
 samples: .venv/.run
 	$(BIN)/python data-samples/regenerate.py

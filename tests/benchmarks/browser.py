@@ -15,13 +15,11 @@ import numpy as np
 import pandas as pd
 
 import sstcore
-from tests.benchmarks.measure import benchmark_drifter, repeated, row
+from tests.benchmarks.measure import COMMANDS, benchmark_drifter, compared_row, repeated, row
 from tests.browser.driver import Server, Visit, chromium
 from tests.browser.wire import Wire
 from tests.paths import DATA
 
-# This version, and the one that `make bench-against` names.
-COMMANDS = [None, *filter(None, [os.environ.get("SST_BASELINE")])]
 # The plots paint in the animation frame after their data changes; a task queued from the frame
 # after that runs once the painted frame has been handed to the screen.
 _TIME_NEXT_CHANGE = """() => {
@@ -69,11 +67,6 @@ def slider_row(label, browser, *arguments, whole=False, windowed=False):
             tab.page.wait_for_timeout(2000)
         taken = [[move_milliseconds(tab, *move) for tab in tabs] for move in MOVES]
     compared_row(label, taken, "{:.0f} ms")
-
-
-def compared_row(label, rounds, form):
-    medians = np.median(rounds, axis=0)
-    row(label, *map(form.format, medians), *(f"{medians[0] / old:.2f}" for old in medians[1:]))
 
 
 def start_seconds(browser, path, command):

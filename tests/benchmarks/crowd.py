@@ -13,7 +13,7 @@ import numpy as np
 import psutil
 from playwright.sync_api import expect
 
-from tests.benchmarks.measure import row
+from tests.benchmarks.measure import COMMANDS, compared_row, row
 from tests.benchmarks.reading import write_table
 from tests.browser.driver import Server, Visit, chromium
 from tests.browser.wire import Wire, page_token
@@ -68,24 +68,37 @@ async def arrive(server):
 
 
 async def open_at_once(*servers):
+    """Thirty open pages, and the seconds that they took."""
     # A server listens while it is still starting, which is not what is timed here.
     for server in servers:
         await page_token(server.url)
     await asyncio.sleep(3)
     start = time.perf_counter()
     wires = await asyncio.gather(*(Wire.open(servers[at % len(servers)]) for at in range(30)))
-    seconds = time.perf_counter() - start
-    print(f"30 pages at once, on {len(servers)} server(s), were all open after {seconds:.0f} s\n")
-    return wires
+    return wires, time.perf_counter() - start
 
 
-async def class_in_halves():
-    with Server(*_DATA, "--classroom") as one, Server(*_DATA, "--classroom") as two:
-        await asyncio.gather(*(wire.close() for wire in await open_at_once(one, two)))
+async def seconds_to_open(server_count, command):
+    with ExitStack() as stack:
+        start_server = partial(Server, *_DATA, "--classroom", command=command)
+        servers = [stack.enter_context(start_server()) for _ in range(server_count)]
+        wires, seconds = await open_at_once(*servers)
+        await asyncio.gather(*(wire.close() for wire in wires))
+    return seconds
+
+
+def compare_arrivals():
+    row("30 pages at once", "Now", *("Baseline", "Ratio") * (len(COMMANDS) - 1))
+    for label, count in (("On one server", 1), ("On two", 2)):
+        rounds = [
+            [asyncio.run(seconds_to_open(count, each)) for each in COMMANDS] for _ in range(3)
+        ]
+        compared_row(label, rounds, "{:.0f} s")
+    print()
 
 
 async def crowd(server, table):
-    wires = await open_at_once(server)
+    wires, _ = await open_at_once(server)
     row("5 of 30 visitors dragging", "Changes", "Median", "95th percentile", "Slowest")
     await measure("Alone", wires[:5], asyncio.sleep(20))
     await measure_beside_a_browser(server, wires[5:], table)
@@ -104,7 +117,7 @@ async def memory_after(server, visits):
 
 
 def main():
-    asyncio.run(class_in_halves())
+    compare_arrivals()
     with tempfile.TemporaryDirectory() as folder, Server(*_DATA, "--classroom") as server:
         asyncio.run(crowd(server, write_table(Path(folder) / "fleet.csv", 1_900_000)))
     with Server(*_DATA, "--classroom") as server:

@@ -1,5 +1,6 @@
 """What the benchmarks share."""
 
+import os
 import statistics
 import time
 
@@ -7,6 +8,9 @@ import numpy as np
 
 import sstcore
 from tests.paths import PAPER
+
+# The dashboard of this version, and of the one that `make bench-against` names.
+COMMANDS = [None, *filter(None, [os.environ.get("SST_BASELINE")])]
 
 
 def seconds(work, repeats=1):
@@ -35,3 +39,9 @@ def repeated(drifter, times):
 
 def row(*cells):
     print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+
+
+def compared_row(label, rounds, form):
+    """Print each version's median over the rounds, and this version's ratio to the others'."""
+    medians = np.median(rounds, axis=0)
+    row(label, *map(form.format, medians), *(f"{medians[0] / old:.2f}" for old in medians[1:]))
