@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from bokeh.core.serialization import Deserializer, Serializer
+from bokeh.core.serialization import Deserializer, Serialized, Serializer
 
 from dashboard.serving._messages import _encode
 
@@ -21,5 +21,5 @@ def test_only_a_long_array_gets_a_frame_and_every_one_arrives_whole(array, frame
     serializer = Serializer()
     encoded = _encode(array, serializer)
     assert len(serializer.buffers) == frames
-    arrived = Deserializer().deserialize(encoded, serializer.buffers)
+    arrived = Deserializer().deserialize(Serialized(encoded, serializer.buffers))
     np.testing.assert_array_equal(arrived, array, strict=True)
