@@ -76,6 +76,7 @@ def run(folder, script=SCRIPT, **variables):
 
 def edit(folder, name, old, new):
     path = folder / "sstcore" / "fitting" / name
+    assert old.encode() in path.read_bytes()
     path.write_bytes(path.read_bytes().replace(old.encode(), new.encode()))
 
 
@@ -90,7 +91,7 @@ def cache_files(folder):
         ("lowess/_callee.py", "100", "200", "211"),
         ("lowess/_constants.py", "TENS = 10", "TENS = 20", "121"),
         ("lowess/_constants.py", "UNITS = 1", "UNITS = 2", "112"),
-        ("compiling/_lanes.py", "_STRIDE = 17", "_STRIDE = 18", "111"),
+        ("compiling/_lanes.py", "\n_STRIDE = ", "\n_STRIDE = 1 + ", "111"),
     ],
     ids=["a callee", "an imported constant", "a module's constant", "the SIMD number"],
 )
