@@ -44,25 +44,33 @@ def judging(result):
     return judge
 
 
+def in_turn(work, yardstick, rounds):
+    """The median seconds of `work`, and its median ratio to `yardstick`. They alternate, since
+    the machine's speed drifts."""
+    pairs = [(seconds(work), seconds(yardstick, 3)) for _ in range(rounds)]
+    return median(mine for mine, _ in pairs), median(mine / usual for mine, usual in pairs)
+
+
 def compare_with_baselines(drifter):
     time, sst = drifter.time, drifter.sst
-    hours = sstcore.fit(time, sst).hourly.time.values
-    ours = seconds(lambda: sstcore.fit(time, sst), 61)
-    alone = seconds(lambda: sstcore.fit(time, sst, threads=1), 61)
-    adaptive = seconds(lambda: sstcore.fit(time, sst, Parameters(method="adaptive")), 21)
-    doubt = seconds(judging(sstcore.fit(time, sst)), 61)
-    theirs = seconds(lambda: lowess(sst, days(time), frac=52 / len(sst), it=3), 5)
-    plain = seconds(lambda: plain_fit(days(time), sst, days(hours), Parameters(), 0.05))
+    ours = partial(sstcore.fit, time, sst)
+    hours = days(ours().hourly.time.values)
+    plain = partial(plain_fit, days(time), sst, hours, Parameters(), 0.05)
+    others = {
+        "sstcore.fit, one thread": (partial(ours, threads=1), 61),
+        "of which doubt": (judging(ours()), 61),
+        "the adaptive method": (partial(ours, Parameters(method="adaptive")), 21),
+        "statsmodels lowess": (partial(lowess, sst, days(time), frac=52 / len(sst), it=3), 21),
+        "plain NumPy": (plain, 1),
+    }
     row(f"Drifter {drifter.id}, {len(sst):,} observations", "Time", "Times ours")
-    for name, taken in {
-        "sstcore.fit": ours,
-        "sstcore.fit, one thread": alone,
-        "of which doubt": doubt,
-        "the adaptive method": adaptive,
-        "statsmodels lowess": theirs,
-        "plain NumPy": plain,
-    }.items():
-        row(name, f"{taken * 1e3:,.1f} ms", f"{taken / ours:.2f}")
+    row("sstcore.fit", f"{seconds(ours, 61) * 1e3:.1f} ms", "1")
+    for name, (work, rounds) in others.items():
+        taken, ratio = in_turn(work, ours, rounds)
+        row(name, f"{taken * 1e3:,.1f} ms", f"{ratio:.2f}")
+    longer = partial(sstcore.fit, *repeated(drifter, 10))
+    _, gain = in_turn(partial(longer, threads=1), longer, 15)
+    print(f"\nOn a record 10 times as long, one thread takes {gain:.2f} times as long as all.")
 
 
 def compare_cases(drifter):
@@ -94,15 +102,13 @@ def compare_cases(drifter):
     default = partial(sstcore.fit, *record)
     for name, arguments in cases.items():
         work, count = partial(sstcore.fit, *arguments), len(arguments[0])
-        # In turn with the defaults, since the machine's speed drifts.
-        rounds = [(seconds(work), seconds(default, 3)) for _ in range(9 if count < 50_000 else 3)]
-        taken = median(mine for mine, _ in rounds)
+        taken, ratio = in_turn(work, default, 9 if count < 50_000 else 3)
         tracemalloc.start()
         result = work()
         peak = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
         widened = 1 - (result.hourly.bandwidth == result.parameters.bandwidth).mean()
-        cost = median(mine / usual for mine, usual in rounds) * len(record[0]) / count
+        cost = ratio * len(record[0]) / count
         row(name, f"{taken * 1e3:,.0f} ms", f"{cost:.1f}", f"{peak / count:.0f}", f"{widened:.0%}")
 
 
