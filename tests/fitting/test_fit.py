@@ -105,6 +105,16 @@ def test_thread_count_changes_nothing():
         xr.testing.assert_identical(shared.observed, alone.observed)
 
 
+@pytest.mark.parametrize("share", [1, 7])
+def test_the_size_of_a_threads_share_changes_nothing(share, monkeypatch):
+    time, sst = noisy_series(0, length=10)
+    whole = sstcore.fit(time, sst, threads=1)
+    monkeypatch.setattr("sstcore.fitting.estimates._threads._LARGEST_SHARE", share)
+    shared = sstcore.fit(time, sst, threads=1)
+    xr.testing.assert_identical(shared.hourly, whole.hourly)
+    xr.testing.assert_identical(shared.observed, whole.observed)
+
+
 def wrmse_of(seed):
     return sstcore.fit(*noisy_series(seed, length=200)).wrmse
 

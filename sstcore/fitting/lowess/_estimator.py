@@ -140,5 +140,6 @@ class LowessFit:
         np.sqrt(variances, out=solved[_ERRORS])
         # α cos θ + β sin θ = A cos(θ + φ), with φ = atan2(−β, α) and A² = α² + β².
         squared_amplitude = alpha**2 + beta**2
-        np.arctan2(-beta, alpha, out=beta)
+        # With `out=beta`, NumPy's rounding would depend on the share's size, and so on the threads.
+        beta[:] = np.arctan2(-beta, alpha)
         np.sqrt(squared_amplitude, out=alpha)
